@@ -1,0 +1,3 @@
+from qra.cli import main
+
+main()

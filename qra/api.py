@@ -1,0 +1,159 @@
+"""The Python API. Heavy libraries are imported on first use, so that `import qra` is instant."""
+
+from __future__ import annotations
+
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from qra.errors import QraError, QraWarning, suggestion
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from qra.study.run import Run
+
+
+def init(target: str | PathLike[str] = ".", *, example: str = "starter") -> Path:
+    """Write a runnable study into a folder, or to a `.yaml` path, and return its path."""
+    from qra.study.starter import write_example
+
+    return write_example(Path(target), example)
+
+
+def check(study: str | PathLike[str]) -> list[str]:
+    """Read a study and all its files, and return the warnings. Raises `QraError` on bad input."""
+    from qra.study.load import load_study
+
+    return load_study(Path(study)).document.warnings
+
+
+def run(
+    study: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    step_m: float | None = None,
+    convergence: bool = False,
+) -> Results:
+    """Compute a study, and write its results to the folder `out` if one is given.
+
+    `step_m` is the longest distance between accident points, in place of the automatic choice.
+    `convergence` computes everything again twice as finely, and reports the change.
+    Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
+    """
+    from qra.study.load import load_study
+    from qra.study.run import run_study
+
+    results = Results(run_study(load_study(Path(study), step_m), convergence))
+    if out is not None:
+        results.write(out)
+    for warning in results.warnings:
+        warnings.warn(warning, QraWarning, stacklevel=2)
+    return results
+
+
+class Results:
+    """What `run` returns. In every table, `name` is the route or installation."""
+
+    def __init__(self, computed: Run) -> None:
+        self._run = computed
+
+    def __repr__(self) -> str:
+        return f"<qra.Results of {self._run.study.title!r}>"
+
+    @property
+    def conclusion(self) -> str:
+        """The verdict in plain words, one sentence or finding to a line."""
+        return "\n".join(self.summary()["conclusion"])
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._run.warnings
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json, less its list of files."""
+        from qra.report.summary import summarise
+
+        return summarise(self._run)
+
+    def totals(self) -> DataFrame:
+        """Length, expected deaths, most deaths and the risk-averse measure."""
+        from qra.report import tables
+
+        return tables.totals(self._run)
+
+    def outcomes(self) -> DataFrame:
+        """Frequency, expected deaths and most deaths of each outcome."""
+        from qra.report import tables
+
+        return tables.outcomes(self._run)
+
+    def comparisons(self) -> DataFrame:
+        """The ratio, verdict and dominance of each pair of routes."""
+        from qra.report import tables
+
+        return tables.comparisons(self._run)
+
+    def criteria(self) -> DataFrame:
+        """The highest ratio to each acceptability line, and the areas between curve and line."""
+        from qra.report import tables
+
+        return tables.criteria(self._run)
+
+    def receptors(self) -> DataFrame:
+        """Individual risk and the frequency of being reached, by receptor and outcome."""
+        from qra.report import tables
+
+        return tables.receptors(self._run)
+
+    def fn(self, of: Literal["total", "outcome", "worst-kilometre"] = "total") -> DataFrame:
+        """F-N curves: the yearly frequency of `deaths` or more."""
+        from qra.report import tables
+
+        kinds = {
+            "total": tables.fn_totals,
+            "outcome": tables.fn_by_outcome,
+            "worst-kilometre": tables.fn_worst_kilometre,
+        }
+        return _choose(of, kinds)(self._run)
+
+    def contours(self) -> GeoDataFrame:
+        """For each level, the area where individual risk is at least that."""
+        from qra.report import gis
+
+        return gis.contours(self._run)
+
+    def segments(self) -> GeoDataFrame:
+        """The elementary segments of the routes, with their frequencies and expected deaths."""
+        from qra.report import gis
+
+        return gis.segments(self._run)
+
+    def plot_map(self) -> Figure:
+        """Iso-risk contours over the population."""
+        from qra.report.map_plot import plot_map
+
+        return plot_map(self._run)
+
+    def plot_fn(self, of: Literal["total", "outcome"] = "total") -> Figure:
+        """F-N curves: totals with the worst stretches and the acceptability lines, or by outcome."""
+        from qra.report.fn_plot import plot_fn, plot_fn_by_outcome
+
+        if not self._run.societal:
+            raise QraError("this study has no F-N curve to plot. Add a `population`.")
+        return _choose(of, {"total": plot_fn, "outcome": plot_fn_by_outcome})(self._run)
+
+    def write(self, out: str | PathLike[str]) -> None:
+        """Write all the files of `qra run` to a folder, in place of earlier results."""
+        from qra.report.folder import write_results
+
+        write_results(self._run, Path(out))
+
+
+def _choose(kind: str, kinds: dict[str, Any]) -> Any:
+    if kind not in kinds:
+        raise QraError(f"there are no curves of '{kind}'. {suggestion(kind, kinds)}")
+    return kinds[kind]

@@ -1,0 +1,1 @@
+"""From an accident to the probability of each effect."""

@@ -1,0 +1,100 @@
+"""The `qra` command. Each sub-command imports what it needs, so that help is instant."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qra.errors import QraError
+from qra.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+StudyPath = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file (YAML).", show_default=False)
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"qra {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Quantitative risk of dangerous-goods transport: risk contours, F-N curves and a verdict between routes."""
+
+
+@app.command()
+def run(
+    study: StudyPath,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path("results"),
+    step_m: Annotated[
+        float | None,
+        typer.Option(
+            metavar="METRES", help="Longest distance between accident points. Default: from the effects."
+        ),
+    ] = None,
+    convergence: Annotated[
+        bool, typer.Option("--convergence", help="Compute again twice as finely, and report the change.")
+    ] = False,
+) -> None:
+    """Compute a study, and write its maps, curves and report."""
+    from qra.cli import terminal
+
+    with terminal.progress_bars() as progress:
+        advance = progress("Reading the study", 1)
+        from qra.report.folder import check_folder, write_results
+        from qra.study.load import load_study
+        from qra.study.run import run_study
+
+        loaded = load_study(study, step_m)
+        check_folder(loaded, out)
+        advance(1)
+        computed = run_study(loaded, convergence, progress)
+        advance = progress("Writing the results", 1)
+        write_results(computed, out)
+        advance(1)
+    terminal.show_run(computed, out)
+
+
+@app.command()
+def check(study: StudyPath) -> None:
+    """Read a study and its files, and report what is wrong. Computes no risk."""
+    from qra.cli import terminal
+    from qra.study.load import load_study
+
+    terminal.show_check(load_study(study))
+
+
+@app.command()
+def init(
+    target: Annotated[Path, typer.Argument(help="A folder, or a path that ends in .yaml.")] = Path(),
+    example: Annotated[str, typer.Option(metavar="NAME", help="starter, or itineraries.")] = "starter",
+) -> None:
+    """Write a commented study that runs as it is."""
+    from qra.study.starter import write_example
+
+    study = write_example(target, example)
+    print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # a name that the terminal cannot show is no failure
+    try:
+        app(prog_name="qra")
+    except QraError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

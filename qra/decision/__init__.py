@@ -1,0 +1,1 @@
+"""Comparing routes with each other and with acceptability lines."""

@@ -1,0 +1,55 @@
+"""Which of two routes is the safer, and whether the difference counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from qra.risk.curves import Curve
+from qra.risk.tally import CLASS_EDGES
+
+# CETU (2005), as quoted in the INERIS note on transport risk indicators (2018, footnote 3).
+SIGNIFICANT_RATIO, INSIGNIFICANT_RATIO = 10, 3
+ROUNDING = 1e-5  # a ratio of exactly 3 or 10 stays between the two
+
+
+@dataclass(frozen=True)
+class Comparison:
+    lower: str
+    higher: str
+    ratio: float | None  # None when only the higher route kills anyone
+    verdict: str
+    dominates: bool
+    risk_averse_ratio: float | None  # of the same two routes: under 1 when aversion reverses them
+
+
+def ratio_verdict(ratio: float | None) -> str:
+    if ratio is None or ratio > SIGNIFICANT_RATIO * (1 + ROUNDING):
+        return "significant"
+    return "not-significant" if ratio < INSIGNIFICANT_RATIO * (1 - ROUNDING) else "sensitivity-study"
+
+
+def dominates(lower: Curve, higher: Curve) -> bool:
+    """Whether, from one death up, `lower` is never above `higher` and somewhere below it."""
+    counted = CLASS_EDGES >= 1
+    below, above = (curve.sums[counted, 0][::-1].cumsum() for curve in (lower, higher))
+    return bool(np.all(below <= above * (1 + ROUNDING)) and np.any(below < above * (1 - ROUNDING)))
+
+
+def compare_routes(curves: Mapping[str, Curve], aversion: float) -> list[Comparison]:
+    comparisons = []
+    for pair in combinations(curves, 2):
+        lower, higher = sorted(pair, key=lambda name: curves[name].expected_deaths_per_year)
+        low, high = curves[lower], curves[higher]
+        ratio, averse = (_ratio(high.moment(power), low.moment(power)) for power in (1, aversion))
+        comparisons.append(
+            Comparison(lower, higher, ratio, ratio_verdict(ratio), dominates(low, high), averse)
+        )
+    return comparisons
+
+
+def _ratio(higher: float, lower: float) -> float | None:
+    if lower == 0:
+        return 1.0 if higher == 0 else None
+    return higher / lower

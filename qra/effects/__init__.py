@@ -1,0 +1,1 @@
+"""Effect models. Each ends in a footprint: lethality around the accident."""

@@ -1,0 +1,121 @@
+"""The metric frame in which a study is computed."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from qra.arrays import Complexes, Floats
+from qra.errors import QraError
+
+Geometries = NDArray[np.object_]
+LONGITUDE_LATITUDE = pyproj.CRS("OGC:CRS84")
+# Beyond this stretch, about 2,000 km east or west of the centre, one local correction per accident
+# no longer holds over a whole footprint.
+LARGEST_SCALE = 1.05
+
+
+def parse_crs(text: str) -> pyproj.CRS:
+    try:
+        crs = pyproj.CRS.from_user_input(int(text) if text.isdigit() else text)
+    except pyproj.exceptions.CRSError:
+        raise QraError(f"'{text}' is not a known coordinate system. Give a code such as EPSG:2154.") from None
+    if not is_on_earth(crs):
+        raise QraError(
+            f"'{text}' is not a map system. Give a geographic or projected one, such as EPSG:2154."
+        )
+    return crs
+
+
+def is_on_earth(crs: pyproj.CRS) -> bool:
+    return crs.is_geographic or crs.is_projected
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise QraError(
+            f"coordinates cannot be converted from {source.name} to {target.name}. Use another system."
+        ) from None
+
+
+def convert(points: Floats, source: pyproj.CRS, target: pyproj.CRS) -> Floats:
+    """Points (n, 2), x or longitude first, in another system. Impossible points become infinite."""
+    points = np.asarray(points, float).reshape(-1, 2)
+    # Lists for a single point: pyproj would take a one-item array for a scalar.
+    x, y = points.T.tolist() if len(points) == 1 else points.T
+    return np.column_stack(_transformer(source, target).transform(x, y))
+
+
+def convert_shapes(shapes: Geometries, source: pyproj.CRS, target: pyproj.CRS) -> Geometries:
+    return shapely.transform(shapes, lambda points: convert(points, source, target))
+
+
+def longitude_latitude(points: Floats, crs: pyproj.CRS) -> Floats:
+    """Points in degrees, refusing any that cannot be coordinates of `crs`."""
+    points = np.asarray(points, float).reshape(-1, 2)
+    degrees = convert(points, crs, LONGITUDE_LATITUDE)
+    wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
+    if wrong.any():
+        x, y = points[wrong.argmax()]
+        raise QraError(
+            f"({x:.10g}, {y:.10g}) is not a place in {crs.name}. "
+            "Check the coordinate system, and put x or longitude first."
+        )
+    return degrees
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A transverse Mercator plane centred on the study.
+
+    It is conformal, so around any place one scale and one rotation turn its offsets into metres
+    on the ground and true bearings.
+    """
+
+    crs: pyproj.CRS
+
+    @classmethod
+    def around(cls, degrees: Floats) -> "Frame":
+        # Longitudes are taken from the first one, so that a study may cross the 180th meridian.
+        east = (degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180
+        longitude = (degrees[0, 0] + (east.min() + east.max()) / 2 + 180) % 360 - 180
+        latitude = (degrees[:, 1].min() + degrees[:, 1].max()) / 2
+        frame = cls(pyproj.CRS(proj="tmerc", lon_0=longitude, lat_0=latitude, datum="WGS84"))
+        points = frame.place(degrees, LONGITUDE_LATITUDE)
+        if np.ptp(east) > 120 or not (frame.scale(points) <= LARGEST_SCALE).all():
+            raise QraError(
+                "the routes and installations spread over more than 4,000 km from east to west. "
+                "Check their coordinate systems, or split the study."
+            )
+        return frame
+
+    def place(self, points: Floats, crs: pyproj.CRS) -> Floats:
+        return convert(points, crs, self.crs)
+
+    def scale(self, points: Floats) -> Floats:
+        """Frame metres per ground metre."""
+        return 1 / np.abs(self.to_ground(points))
+
+    def to_ground(self, points: Floats) -> Complexes:
+        """At each point, the factor that turns a frame offset `dy + i·dx` into ground `north + i·east`.
+
+        The product's modulus is then a distance in metres and its argument a true bearing.
+        """
+        if len(points) == 0:
+            return np.zeros(0, complex)
+        longitude, latitude = convert(points, self.crs, LONGITUDE_LATITUDE).T
+        factors = pyproj.Proj(self.crs).get_factors(longitude.tolist(), latitude.tolist())
+        with np.errstate(invalid="ignore"):
+            return np.exp(1j * np.radians(factors.meridian_convergence)) / np.array(factors.parallel_scale)
+
+
+def ground_offsets(origins: Floats, to_ground: Complexes, targets: Floats) -> Complexes:
+    """From origins to targets as `north + i·east`, in metres on the ground."""
+    offset = targets - origins
+    return (offset[..., 1] + 1j * offset[..., 0]) * to_ground

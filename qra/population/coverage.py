@@ -1,0 +1,47 @@
+"""How much of an effect band the population data leaves out."""
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from qra.arrays import Floats
+from qra.geo import Geometries
+
+# Many grids mark empty land as missing data, so only a wider hole counts as outside the data.
+WIDEST_EMPTY_GAP_M = 2000.0
+SAMPLES = 4000
+_PLASTIC_NUMBER = 1.324717957244746
+
+
+def share_outside(band: shapely.Geometry, known: Geometries) -> float:
+    """Share of the band's area that lies beyond the data's edge, or in a wide hole in it.
+
+    A place is outside if a disc of `WIDEST_EMPTY_GAP_M` across can cover it and touch no data.
+    """
+    if len(known) == 0:
+        return 1.0
+    samples = _samples(band)
+    inside = shapely.STRtree(shapely.points(samples)).query(known, predicate="intersects")[1]
+    doubtful = np.delete(samples, inside, axis=0)
+    radius_m = WIDEST_EMPTY_GAP_M / 2
+    outlines = cKDTree(shapely.get_coordinates(shapely.segmentize(known, radius_m / 10)))
+    outside = 0
+    for bearing in np.linspace(0, 2 * np.pi, 48, endpoint=False):
+        centres = doubtful + radius_m * np.array([np.sin(bearing), np.cos(bearing)])
+        clear = np.isinf(outlines.query(centres, distance_upper_bound=radius_m * 0.998)[0])
+        outside += clear.sum()
+        doubtful = doubtful[~clear]
+    return float(outside / len(samples))
+
+
+def _samples(band: shapely.Geometry) -> Floats:
+    """Points spread evenly over the band, from a low-discrepancy sequence in each part's own box."""
+    found = []
+    for part in shapely.get_parts(band):
+        corner, first, _, second = shapely.get_coordinates(shapely.oriented_envelope(part))[:4]
+        sides = np.array([first - corner, second - corner])
+        count = int(np.ceil(SAMPLES * abs(np.linalg.det(sides)) / band.area))
+        steps = np.arange(count)[:, None] * _PLASTIC_NUMBER ** np.array([-1.0, -2.0])
+        points = corner + ((0.5 + steps) % 1) @ sides
+        found.append(points[shapely.contains_xy(part, points)])
+    return np.concatenate(found)

@@ -1,0 +1,127 @@
+"""A population layer in the study's frame."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from qra.arrays import Floats, Integers, ragged
+from qra.geo import Geometries
+
+MOST_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Closed rings of even density: raster cells and polygons, kept in their own shapes.
+
+    Outlines run anticlockwise and holes clockwise, so a hole takes its people back out.
+    """
+
+    vertices: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    starts: Integers = field(default_factory=lambda: np.zeros(1, np.int64))
+    density: Floats = field(default_factory=lambda: np.zeros(0))  # people per square metre of the frame
+
+    @classmethod
+    def from_cells(cls, corners: Floats, people: Floats) -> "Patches":
+        """`corners` (cells, 4, 2) go round each cell either way."""
+        first, second = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
+        area = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
+        corners = np.where(area[:, None, None] < 0, corners[:, ::-1], corners)
+        return cls(
+            corners[:, [0, 1, 2, 3, 0]].reshape(-1, 2), 5 * np.arange(len(area) + 1), people / abs(area)
+        )
+
+    @classmethod
+    def from_polygons(cls, polygons: Geometries, density: Floats) -> "Patches":
+        parts, owner = _small_parts(polygons)
+        rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+        starts = np.append(0, shapely.get_num_coordinates(rings).cumsum()).astype(np.int64)
+        return cls(shapely.get_coordinates(rings), starts, density[owner[part]])
+
+    def __len__(self) -> int:
+        return len(self.density)
+
+    @cached_property
+    def circles(self) -> Floats:
+        """(x, y, radius) of a circle around each ring."""
+        if len(self) == 0:
+            return np.zeros((0, 3))
+        low = np.minimum.reduceat(self.vertices, self.starts[:-1])
+        high = np.maximum.reduceat(self.vertices, self.starts[:-1])
+        return np.column_stack([(low + high) / 2, np.hypot(*(high - low).T) / 2])
+
+    @cached_property
+    def people(self) -> Floats:
+        """People in each ring; negative for a hole."""
+        if len(self) == 0:
+            return np.zeros(0)
+        x, y = (self.vertices - np.repeat(self.circles[:, :2], np.diff(self.starts), axis=0)).T
+        cross = np.append(x[:-1] * y[1:] - y[:-1] * x[1:], 0)
+        cross[self.starts[1:] - 1] = 0
+        return self.density * np.add.reduceat(cross, self.starts[:-1]) / 2
+
+    def people_within(self, area: shapely.Geometry) -> float:
+        outline = area.boundary
+        shapely.prepare([area, outline])
+        share = shapely.contains_xy(area, self.circles[:, :2]).astype(float)
+        cut = np.flatnonzero(
+            shapely.dwithin(outline, shapely.points(self.circles[:, :2]), self.circles[:, 2])
+        )
+        if len(cut):
+            ring, rank = ragged(np.diff(self.starts)[cut])
+            rings = shapely.linearrings(self.vertices[self.starts[cut][ring] + rank], indices=ring)
+            polygons = shapely.make_valid(shapely.polygons(rings))
+            share[cut] = shapely.area(shapely.intersection(polygons, area)) / shapely.area(polygons)
+        return float(share @ self.people)
+
+
+def _small_parts(shapes: Geometries) -> tuple[Geometries, Integers]:
+    """Simple polygons of few vertices that cover the same ground, and the shape that each came from."""
+    done, owners = [shapes[:0]], [np.zeros(0, np.int64)]
+    owner = np.arange(len(shapes))
+    while len(shapes):
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        owner, solid = owner[index], shapely.area(shapes) > 0
+        simple = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+        west, south, east, north = shapely.bounds(shapes).T
+        long = (shapely.get_num_coordinates(shapes) > MOST_VERTICES) & (east - west + north - south > 10)
+        done.append(shapes[solid & simple & ~long])
+        owners.append(owner[solid & simple & ~long])
+        wide, cut, nested = east - west > north - south, solid & simple & long, solid & ~simple
+        x, y = (west + east) / 2, (south + north) / 2
+        first = shapely.box(west, south, np.where(wide, x, east), np.where(wide, north, y))
+        second = shapely.box(np.where(wide, x, west), np.where(wide, south, y), east, north)
+        halves = [shapely.intersection(shapes[cut], half[cut]) for half in (first, second)]
+        shapes = np.concatenate([*halves, shapes[nested]])
+        owner = np.concatenate([owner[cut], owner[cut], owner[nested]])
+    return np.concatenate(done), np.concatenate(owners)
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """Where the people of one layer are, at full presence."""
+
+    density_per_m2: float = 0.0
+    patches: Patches = field(default_factory=Patches)
+    points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    people_at_points: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def within(self, area: shapely.Geometry) -> float:
+        at_points = self.people_at_points[shapely.intersects_xy(area, self.points)].sum()
+        return float(self.density_per_m2 * area.area + self.patches.people_within(area) + at_points)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    name: str
+    people: People
+    presence: Floats  # per period
+    indoors: Floats
+    time_share: Floats | None = None
+
+    @property
+    def exposure(self) -> Floats:
+        """Share of the people who are (outdoors, indoors) in each period: (periods, 2)."""
+        return self.presence[:, None] * np.column_stack([1 - self.indoors, self.indoors])

@@ -1,0 +1,1 @@
+"""Results as tables, maps, figures and a report."""

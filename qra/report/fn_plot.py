@@ -1,0 +1,96 @@
+"""F-N plots."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from qra.decision.criteria import Line
+from qra.report.style import DASHES, line_styles, plain
+from qra.risk.curves import Curve
+from qra.study.run import Run
+
+Panel = tuple[str, Mapping[str, Curve], Sequence[Line]]
+DECADES_SHOWN = 7
+
+
+def plot_fn(run: Run) -> Figure:
+    """Whole curves with their lines, then each line per length with the stretches held against it."""
+    used = {one.line.name for found in run.assessments.values() for one in found}
+    lines = [line for line in run.study.lines if line.name in used]
+    totals = {name: result.risk.total for name, result in run.societal.items()}
+    panels: list[Panel] = [("All accidents", totals, [line for line in lines if not line.per_length_m])]
+    for line in (line for line in lines if line.per_length_m):
+        curves = {
+            name: one.window.curve
+            for name, found in run.assessments.items()
+            for one in found
+            if one.line is line and one.window
+        }
+        panels.append((f"Worst {line.per_length_m:,.0f} m against the line", curves, [line]))
+    worst = {
+        name: result.worst_kilometre.curve for name, result in run.societal.items() if result.worst_kilometre
+    }
+    if worst and not any(line.per_length_m == 1000 for line in lines):
+        panels.insert(1, ("Worst kilometre", worst, []))
+    return _figure(panels, line_styles(run.study.sources))
+
+
+def plot_fn_by_outcome(run: Run) -> Figure:
+    panels: list[Panel] = [
+        (name, dict(zip(run.study.sources[name].effects, result.risk.by_effect, strict=True)), [])
+        for name, result in run.societal.items()
+    ]
+    return _figure(panels, line_styles(run.study.effects))
+
+
+def _figure(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
+    columns = min(2, len(panels))
+    rows = -(-len(panels) // columns)
+    figure = Figure(figsize=(10 if columns == 2 else 7, 4.2 * rows), layout="constrained")
+    steps = [_from_one_death(curve) for _, curves, _ in panels for curve in curves.values()]
+    frequencies = [frequency for _, frequency in steps if len(frequency)]
+    starts = [line.at(np.array([line.from_deaths])) for _, _, lines in panels for line in lines]
+    top = np.floor(np.log10(max((one[0] for one in frequencies + starts), default=1e-5))) + 1
+    bottom = np.floor(np.log10(min((one[-1] for one in frequencies + starts), default=1e-8)) - 0.2)
+    deepest = np.floor(np.log10(min((one[0] for one in frequencies), default=1e-8))) - 1
+    bottom = min(max(bottom, min(top - DECADES_SHOWN, deepest)), top - 3)
+    right = 10 ** np.ceil(np.log10(1.2 * max([50, *(deaths[-1] for deaths, _ in steps if len(deaths))])))
+    for index, panel in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        axes.set(xscale="log", yscale="log", xlim=(1, right), ylim=(10**bottom, 10**top))
+        _draw(axes, panel, styles)
+    return figure
+
+
+def _from_one_death(curve: Curve) -> tuple[Any, Any]:
+    deaths, frequency = curve.steps
+    return deaths[deaths > 0.999], frequency[deaths > 0.999]
+
+
+def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> None:
+    title, curves, lines = panel
+    floor, right = axes.get_ylim()[0] / 10, axes.get_xlim()[1]
+    for name, curve in curves.items():
+        deaths, frequency = _from_one_death(curve)
+        if len(deaths):
+            x, y = [1, *deaths, deaths[-1]], [frequency[0], *frequency, floor]
+            axes.step(x, y, where="pre", label=plain(name), **styles[name])
+        else:
+            axes.plot([], [], label=f"{plain(name)} (under 1 death)", **styles[name])
+    for index, line in enumerate(lines):
+        ends = np.array([line.from_deaths, max(right, line.from_deaths)])
+        axes.plot(
+            ends, line.at(ends), color="0.2", linewidth=1, linestyle=DASHES[index % 4], label=plain(line.name)
+        )
+    axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
+    axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more, per year")
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)

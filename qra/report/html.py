@@ -1,0 +1,45 @@
+"""report.html: one file, with no script and nothing fetched."""
+
+import base64
+import io
+import warnings
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from qra.report.fn_plot import plot_fn, plot_fn_by_outcome
+from qra.report.map_plot import plot_map
+from qra.report.words import number
+from qra.study.run import Run
+
+
+def render_report(run: Run, summary: dict[str, Any]) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("qra.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = number
+    environment.filters["km"] = lambda metres: "–" if metres is None else f"{metres / 1000:,.2f}"
+    environment.filters["percent"] = lambda share: "–" if share is None else f"{share:.1%}"
+    plots = {"map": plot_map} | ({"fn": plot_fn, "fn_by_outcome": plot_fn_by_outcome} if run.societal else {})
+    return environment.get_template("report.html.jinja").render(
+        summary,
+        figures={name: _embedded(plot(run)) for name, plot in plots.items()},
+        societal=bool(run.societal),
+        receptors=list(run.study.receptors),
+        lines=run.study.lines,
+        study_file=run.study.document.path.name,
+    )
+
+
+def _embedded(figure: Figure) -> str:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is still readable in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(image, format="png", dpi=160)
+    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

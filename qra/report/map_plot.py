@@ -1,0 +1,210 @@
+"""Maps, drawn in the study's frame: north is up and a metre is the same in every direction."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from qra.arrays import Floats
+from qra.geo import convert_shapes
+from qra.report.style import line_styles, plain
+from qra.risk.contours import LEVELS_PER_YEAR
+from qra.risk.resolution import reach_of
+from qra.study.run import Run
+
+LEVEL_COLOURS = dict(
+    zip(LEVELS_PER_YEAR, ("#4a0c3b", "#a81c3d", "#ef5b2f", "#fdae4b", "#fde796"), strict=True)
+)
+GREYS = LinearSegmentedColormap.from_list("people", ["#f1f2f4", "#c3c8cf", "#636c78"])
+DENSITY_PER_KM2 = LogNorm(30, 30_000)
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+def plot_map(run: Run) -> Figure:
+    """One panel for each route or installation, all at one scale unless they lie far apart."""
+    sources = run.study.sources
+    boxes = {name: _box(run, name) for name in sources}
+    shared = np.array(
+        [np.min([box[0] for box in boxes.values()], 0), np.max([box[1] for box in boxes.values()], 0)]
+    )
+    for name, box in boxes.items():
+        boxes[name] = shared if np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
+    aspect = float(
+        np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for box in boxes.values()]), 0.4, 1.6)
+    )
+    columns = 1 if len(sources) == 1 else 3 if aspect > 1.1 and len(sources) not in (2, 4) else 2
+    rows, panel_width = -(-len(sources) // columns), min(10 / columns, 6.5 / aspect)
+    figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")
+    for index, (name, box) in enumerate(boxes.items()):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        half = max(np.ptp(box[:, 0]), np.ptp(box[:, 1]) / aspect) / 2 * np.array([1, aspect])
+        (west, south), (east, north) = box.mean(0) - half, box.mean(0) + half
+        axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
+        axes.set_title(plain(name), loc="left", fontsize=11, fontweight="bold")
+        axes.spines[:].set_color("0.75")
+        _draw_people(axes, run)
+        _draw_contours(axes, run, name)
+        _draw_sources(axes, run, name)
+        _draw_receptors(axes, run)
+        _draw_scale(axes)
+    _add_key(figure, run)
+    return figure
+
+
+def _box(run: Run, name: str) -> Floats:
+    source, grid = run.study.sources[name], run.study.grid
+    shapes = [
+        *source.shapes,
+        *convert_shapes(np.array(list(run.contours[name].values())), grid.crs, grid.frame.crs),
+    ]
+    box = shapely.total_bounds(shapes).reshape(2, 2)
+    size = np.ptp(box, axis=0).max()
+    margin = max(0.08 * size, min(reach_of(source.effects, run.study.effects), size or np.inf) / 3, 10)
+    return box + np.array([[-margin], [margin]])
+
+
+def _draw_people(axes: Axes, run: Run) -> None:
+    for population in run.study.population:
+        people, patches = population.layer.people, population.layer.people.patches
+        if len(patches):
+            # Large rings first, so that a hole covers its polygon and is covered by what fills it.
+            area = patches.people / patches.density
+            order = np.argsort(-np.abs(area) * np.where(area < 0, 1.001, 1))
+            colours = GREYS(DENSITY_PER_KM2(patches.density * 1e6))
+            colours[area < 0] = 1.0
+            rings = np.split(patches.vertices, patches.starts[1:-1])
+            shapes = PolyCollection(
+                [rings[i] for i in order], closed=False, facecolors=colours[order], antialiaseds=False
+            )
+            axes.add_collection(shapes, autolim=False)
+        size = 16 if len(people.points) < 50 else 5 if len(people.points) < 1000 else 0.5
+        axes.scatter(*people.points.T, s=size, marker="s", color="#2b3440", linewidths=0, zorder=4)
+
+
+def _draw_contours(axes: Axes, run: Run, name: str) -> None:
+    grid = run.study.grid
+    for level, area in sorted(run.contours[name].items()):
+        polygons = shapely.orient_polygons(shapely.get_parts(convert_shapes(area, grid.crs, grid.frame.crs)))
+        rings = [Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)]
+        colour = LEVEL_COLOURS[level]
+        outline = Path.make_compound_path(*rings)
+        axes.add_artist(
+            PathPatch(outline, facecolor=(colour, 0.72), edgecolor=colour, linewidth=0.6, zorder=2)
+        )
+
+
+def _draw_sources(axes: Axes, run: Run, own: str) -> None:
+    styles = line_styles(run.study.sources)
+    for name, source in run.study.sources.items():
+        if source.centreline is None:
+            colour = "black" if name == own else styles[name]["color"]
+            axes.scatter(
+                *source.places.T, s=70, marker="*", color=colour, edgecolors="white", linewidths=0.6, zorder=5
+            )
+            continue
+        lines = [shapely.get_coordinates(line) for line in source.shapes]
+        style: dict[str, Any] = {"color": "black", "linewidth": 0.5}
+        if name != own:
+            style = {"color": "#44607a", "linewidth": 0.6, "linestyle": (0, (3, 2))}
+        axes.add_collection(LineCollection(lines, zorder=3, **style), autolim=False)
+        window = run.societal[name].worst_kilometre if name == own and run.societal else None
+        if window and window.curve.expected_deaths_per_year > 0:
+            parts = shapely.get_parts(source.centreline.between(window.start_m, window.end_m))
+            stretch = [shapely.get_coordinates(part) for part in parts]
+            axes.add_collection(
+                LineCollection(stretch, color="#0072B2", linewidth=3, zorder=4), autolim=False
+            )
+
+
+def _draw_receptors(axes: Axes, run: Run) -> None:
+    """Labels go above or below, towards the middle, and only where they overlap no other."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    taken: list[tuple[float, float]] = []
+    for name, (x, y) in run.study.receptors.items():
+        axes.plot(x, y, marker="^", color="white", markeredgecolor="black", markersize=5.5, zorder=6)
+        across, up = (x - west) / (east - west), (y - south) / (north - south)
+        for side in (1, -1):
+            if all(abs(across - a) > 0.3 or abs(up + 0.03 * side - u) > 0.045 for a, u in taken):
+                taken.append((across, up + 0.03 * side))
+                axes.annotate(
+                    plain(name),
+                    (x, y),
+                    (4 if across < 0.6 else -4, 8 * side),
+                    textcoords="offset points",
+                    ha="left" if across < 0.6 else "right",
+                    va="center",
+                    fontsize=8,
+                    path_effects=HALO,
+                    zorder=7,
+                ).set_in_layout(False)
+                break
+
+
+def _draw_scale(axes: Axes) -> None:
+    width_m = np.ptp(axes.get_xlim())
+    lengths_m = 10 ** np.floor(np.log10(width_m / 4)) * np.array([1, 2, 5])
+    length_m = lengths_m[lengths_m <= width_m / 4][-1]
+    text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+    common: dict[str, Any] = {"transform": axes.transAxes, "zorder": 8}
+    axes.plot(
+        [0.04, 0.04 + length_m / width_m],
+        [0.035] * 2,
+        color="black",
+        linewidth=2,
+        solid_capstyle="butt",
+        **common,
+    )
+    axes.text(0.04, 0.05, text, fontsize=8, va="bottom", path_effects=HALO, **common)
+    axes.text(
+        0.96, 0.97, "↑\nN", fontsize=9, ha="center", va="top", linespacing=0.9, path_effects=HALO, **common
+    )
+
+
+def _add_key(figure: Figure, run: Run) -> None:
+    study, people = run.study, [one.layer.people for one in run.study.population]
+    reached = {level for levels in run.contours.values() for level in levels}
+    handles: list[Any] = [
+        Patch(color=colour, alpha=0.85, label=f"≥ 1e{np.log10(level):.0f} per year")
+        for level, colour in LEVEL_COLOURS.items()
+        if level in reached
+    ] or [Patch(color="none", label="individual risk is under 1e-8 per year")]
+    marker: dict[str, Any] = {"linestyle": "none"}
+    for shown, label, style in (
+        (study.routes, "route", {"color": "black", "linewidth": 0.8}),
+        (
+            study.routes and len(study.sources) > 1,
+            "other routes",
+            {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"},
+        ),
+        (study.routes and run.societal, "worst kilometre", {"color": "#0072B2", "linewidth": 3}),
+        (
+            len(study.sources) > len(study.routes),
+            "accident point",
+            {"marker": "*", "color": "black"} | marker,
+        ),
+        (
+            any(len(one.points) for one in people),
+            "point target",
+            {"marker": "s", "color": "#2b3440", "ms": 4} | marker,
+        ),
+        (study.receptors, "receptor", {"marker": "^", "color": "white", "markeredgecolor": "black"} | marker),
+    ):
+        if shown:
+            handles.append(Line2D([], [], label=label, **style))
+    figure.legend(handles=handles, loc="outside upper left", ncols=6, frameon=False, fontsize=9)
+    if any(len(one.patches) for one in people):
+        scale = ScalarMappable(DENSITY_PER_KM2, GREYS)
+        bar = figure.colorbar(
+            scale, ax=figure.axes, location="bottom", shrink=0.4, aspect=35, pad=0.02, format="{x:,.0f}"
+        )
+        bar.set_label("People per km², within reach of an effect", fontsize=9)
+        bar.ax.tick_params(labelsize=8)

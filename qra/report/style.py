@@ -1,0 +1,24 @@
+"""Colours and labels that the figures share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+# Okabe and Ito's palette, for colour-blind readers; the dashes tell lines apart in grey too.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", (0, (5, 1.2)), (0, (1.2, 1)), (0, (5, 1, 1, 1)))
+
+
+def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    return {
+        name: {
+            "color": COLOURS[index % len(COLOURS)],
+            "linestyle": DASHES[index % len(DASHES)],
+            "linewidth": 1.8,
+        }
+        for index, name in enumerate(names)
+    }
+
+
+def plain(text: str) -> str:
+    """A user's name as a label: not a formula, and not hidden from legends by a leading underscore."""
+    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

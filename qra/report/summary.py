@@ -1,0 +1,109 @@
+"""The content of summary.json."""
+
+import re
+from dataclasses import asdict
+from typing import Any
+
+from qra.decision.criteria import Assessment
+from qra.report.words import verdict_of
+from qra.risk.windows import Window
+from qra.study.load import Study
+from qra.study.run import Run
+from qra.version import __version__
+
+RESULTS_FORMAT = 1
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def map_files(study: Study) -> dict[str, str]:
+    """Each raster's path in the results: its name, less what a file system would refuse."""
+    files: dict[str, str] = {}
+    for name in study.sources:
+        stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.', "_", name).encode()[:200].decode(errors="ignore")
+        while _RESERVED.fullmatch(stem) or f"individual-risk/{stem}.tif".casefold() in map(
+            str.casefold, files.values()
+        ):
+            stem = f"_{stem}"
+        files[name] = f"individual-risk/{stem}.tif"
+    return files
+
+
+def summarise(run: Run) -> dict[str, Any]:
+    study, verdict, maps = run.study, verdict_of(run), map_files(run.study)
+    convergence = run.convergence and {
+        "relative_changes": run.convergence.changes,
+        "verdicts_hold": run.convergence.verdicts_hold,
+    }
+    return {
+        "format": RESULTS_FORMAT,
+        "qra_version": __version__,
+        "title": study.title,
+        "conclusion": [verdict.headline, *verdict.details],
+        "warnings": run.warnings,
+        "aversion": study.aversion,
+        "map_cell_m": study.grid.cell_m,
+        "results": {name: _result(run, name) | {"individual_risk_map": maps[name]} for name in study.sources},
+        "comparisons": [asdict(comparison) for comparison in run.comparisons],
+        "convergence": convergence,
+        "timings_s": dict(run.timings_s),
+    }
+
+
+def _result(run: Run, name: str) -> dict[str, Any]:
+    study, source, societal = run.study, run.study.sources[name], run.societal.get(name)
+    killed, reached = run.receptors[name]
+    risk = societal.risk if societal else None
+    result: dict[str, Any] = {"kind": source.kind}
+    if source.centreline:
+        result |= {"mode": study.routes[name].mode, "length_m": source.centreline.length_m}
+    result |= {
+        "expected_deaths_per_year": risk and risk.total.expected_deaths_per_year,
+        "max_deaths": risk and float(risk.max_deaths.max()),
+        "risk_averse_measure": risk and risk.total.moment(study.aversion),
+        "individual_risk_per_year": dict(zip(study.receptors, killed.sum(1).tolist(), strict=True)),
+        "reached_per_year": {
+            receptor: dict(zip(source.effects, row, strict=True))
+            for receptor, row in zip(study.receptors, reached.tolist(), strict=True)
+        },
+        "outcomes": {
+            effect: {
+                "frequency_per_year": float(source.frequency_per_year[:, index].sum()),
+                "expected_deaths_per_year": risk and risk.by_effect[index].expected_deaths_per_year,
+                "max_deaths": risk and float(risk.max_deaths[:, index].max()),
+            }
+            for index, effect in enumerate(source.effects)
+        },
+        "criteria": {one.line.name: _assessment(one) for one in run.assessments.get(name, [])},
+        "population": {
+            one.layer.name: {
+                "people_within_reach": one.people_within_reach[name],
+                "band_outside_data": one.band_outside_data.get(name),
+            }
+            for one in study.population
+        },
+    }
+    if source.centreline:
+        steps_m = [group.step_m for group in societal.groups] if societal else []
+        result["worst_kilometre"] = _window(societal and societal.worst_kilometre)
+        result["step_m"] = {"shortest": min(steps_m), "longest": max(steps_m)} if steps_m else None
+    return result
+
+
+def _window(window: Window | None) -> dict[str, float] | None:
+    if window is None:
+        return None
+    deaths = window.curve.expected_deaths_per_year
+    return {"start_m": window.start_m, "end_m": window.end_m, "expected_deaths_per_year": deaths}
+
+
+def _assessment(assessment: Assessment) -> dict[str, Any]:
+    return {
+        "highest_ratio": assessment.highest_ratio,
+        "at_deaths": assessment.at_deaths,
+        "stretch": _window(assessment.window),
+        "margin_area_deaths_per_year": assessment.margin_area_deaths_per_year,
+        "excess_area_decades2": assessment.excess_area_decades2,
+        "area_to_deaths": assessment.area_to_deaths,
+        "source": assessment.line.source,
+        "status": assessment.line.status,
+    }

@@ -1,0 +1,94 @@
+"""Numbers and verdicts in plain words, for the terminal and the report alike."""
+
+from typing import NamedTuple
+
+from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison
+from qra.study.population import SHARE_WORTH_A_WORD
+from qra.study.run import Run
+
+RULE = {
+    "significant": f"over {SIGNIFICANT_RATIO}, so the difference is significant",
+    "sensitivity-study": f"between {INSIGNIFICANT_RATIO} and {SIGNIFICANT_RATIO}, so a sensitivity study is needed",
+    "not-significant": f"under {INSIGNIFICANT_RATIO}, so the difference is not significant",
+}
+
+
+class Verdict(NamedTuple):
+    headline: str
+    details: list[str]
+
+
+def number(value: float | None) -> str:
+    """Three significant digits, or the whole number from 1,000 up."""
+    if value is None:
+        return "–"
+    if 0 < abs(value) < 0.01:
+        mantissa, exponent = f"{value:.2e}".split("e")
+        return f"{mantissa}e{int(exponent)}"
+    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
+
+
+def verdict_of(run: Run) -> Verdict:
+    if not run.societal:
+        return Verdict("This study has no population, so it gives individual risk only.", [])
+    expected = {name: result.risk.total.expected_deaths_per_year for name, result in run.societal.items()}
+    if not any(expected.values()):
+        return Verdict("No accident of this study kills anyone of its population.", _data_gaps(run))
+    if not run.comparisons:
+        totals = "; ".join(f"{name}, {number(deaths)}" for name, deaths in expected.items())
+        return Verdict(f"Expected deaths per year: {totals}.", _against_lines(run) + _data_gaps(run))
+    best = min(run.study.routes, key=lambda name: expected[name])
+    rivals = sorted(
+        (one for one in run.comparisons if one.lower == best), key=lambda one: expected[one.higher]
+    )
+    close = [one.higher for one in rivals if one.verdict == rivals[0].verdict]
+    headline = {
+        "significant": f"{best} is the {'safer' if len(rivals) == 1 else 'safest'} route, by a significant margin.",
+        "sensitivity-study": f"{best} has the fewest expected deaths, but its lead over {_and(close)} "
+        "must be confirmed by a sensitivity study.",
+        "not-significant": f"Risk alone does not decide between {_and([best, *close])}: weigh other criteria.",
+    }[rivals[0].verdict]
+    return Verdict(headline, [*map(_pair, rivals), *_against_lines(run), *_data_gaps(run)])
+
+
+def _and(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _pair(pair: Comparison) -> str:
+    if pair.ratio is None:
+        return f"No accident on {pair.lower} kills anyone, and some on {pair.higher} do."
+    text = f"{pair.higher} has {number(pair.ratio)} times the expected deaths of {pair.lower}: {RULE[pair.verdict]}."
+    if pair.dominates:
+        return f"{text} The F-N curve of {pair.lower} is nowhere above that of {pair.higher}."
+    text += f" The F-N curve of {pair.lower} is not below that of {pair.higher} throughout."
+    if pair.risk_averse_ratio is not None and pair.risk_averse_ratio < 0.999:
+        text += f" With aversion to large accidents, {pair.higher} comes out ahead."
+    return text
+
+
+def _against_lines(run: Run) -> list[str]:
+    sentences = []
+    for line in run.study.lines:
+        held = {name: one for name, found in run.assessments.items() for one in found if one.line is line}
+        above = [
+            f"{name} ({number(one.highest_ratio)} times)"
+            for name, one in held.items()
+            if one.highest_ratio > 1
+        ]
+        below = [name for name, one in held.items() if one.highest_ratio <= 1]
+        parts = [f"{word} by {_and(names)}" for word, names in (("exceeded", above), ("met", below)) if names]
+        if parts:
+            sentences.append(f"The line {line.name} is {', and '.join(parts)}.")
+    return sentences
+
+
+def _data_gaps(run: Run) -> list[str]:
+    largest = max(
+        (share for one in run.study.population for share in one.band_outside_data.values()), default=0
+    )
+    if largest < SHARE_WORTH_A_WORD:
+        return []
+    return [
+        f"Up to {largest:.1%} of an effect band has no population data and counts as empty: see the warnings."
+    ]

@@ -1,0 +1,1 @@
+"""Frequency times consequence: F-N curves, individual risk and contours."""

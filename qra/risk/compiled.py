@@ -1,0 +1,37 @@
+"""Compiling loops, and running them on all cores."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def compiled(function: Function) -> Function:
+    """Machine code that is cached on disk and releases the interpreter while it runs.
+
+    The cache is keyed on the function's own file, so a compiled function may only call others of
+    the same file. Fused multiply-adds are the only licence taken with arithmetic.
+    """
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write the cache
+        return numba.njit(**options)(function)
+
+
+def thread_count() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    """Answers in the order of the items, so that sums do not depend on the number of threads."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,264 @@
+"""Deaths at every wind heading from people spread over the ground.
+
+Around each accident the people are regridded, exactly, onto wedges and rings. Turning a footprint
+is then a shift along the rings, so one regridding serves all footprints and headings.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.arrays import Complexes, Floats, Integers
+from qra.risk.compiled import compiled
+
+TAPS_AT_ONCE = 8
+NOBODY = 1e-9  # people in a cell; less is the rounding of signed areas
+
+
+class PolarGrid(NamedTuple):
+    """Each ring is a regular polygon with the area of its circle, so that all edges are straight.
+
+    Within a wedge, a place has a depth along the wedge's axis and a slope (offset over depth),
+    and an area is half the squared depth times the span of slopes.
+    """
+
+    radii_m: Floats  # from 0
+    inverse_depths: Floats
+    ring_areas: Floats  # per unit of slope
+    rays: Floats  # unit vectors along the wedges' sides, with the first repeated at the end
+    axes: Floats
+    side_slope: float
+
+    @classmethod
+    def build(cls, radii_m: Floats, wedges: int) -> "PolarGrid":
+        half = np.pi / wedges
+        depths = radii_m * np.sqrt(half / np.tan(half))
+        angles = np.arange(wedges + 1) % wedges * 2 * half
+        rays, axes = (np.column_stack([np.cos(a), np.sin(a)]) for a in (angles, angles[:-1] + half))
+        return cls(
+            radii_m, np.append(np.inf, 1 / depths[1:]), np.diff(depths**2) / 2, rays, axes, np.tan(half)
+        )
+
+
+class Kernels(NamedTuple):
+    """Mean lethality in the cells of a polar grid, for a set of footprints.
+
+    Kernel 2k is footprint k outdoors and 2k + 1 indoors. Each is a part that is even all round a
+    ring, plus taps for the cells above it.
+    """
+
+    even: Floats  # (kernels, rings)
+    tap_starts: Integers
+    tap_offsets: Integers  # into rings that are laid out twice round
+    tap_weights: Floats
+    indoor_ratio: Floats  # per footprint; NaN unless indoors is a multiple of outdoors
+
+
+class Crowd(NamedTuple):
+    """The spread-out people of one layer. Patches and points are those near the accidents."""
+
+    density_per_m2: float
+    vertices: Floats
+    starts: Integers
+    circles: Floats
+    density: Floats
+    patches: Integers
+    points: Floats
+    people_at_points: Floats
+
+
+@compiled
+def _wedge_of(x: float, y: float, rays: Floats) -> int:
+    wedges = len(rays) - 1
+    # A rough angle, within 0.002 rad, then the exact side of each ray.
+    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
+    angle = ratio * (math.pi / 4 + (1 - ratio) * (0.2447 + 0.0663 * ratio))
+    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+    angle = math.pi - angle if x < 0 else angle
+    angle = 2 * math.pi - angle if y < 0 else angle
+    wedge = min(int(angle * (wedges / (2 * math.pi))), wedges - 1)
+    while rays[wedge, 0] * y < rays[wedge, 1] * x:
+        wedge = wedge - 1 if wedge > 0 else wedges - 1
+    while rays[wedge + 1, 0] * y > rays[wedge + 1, 1] * x:
+        wedge = wedge + 1 if wedge < wedges - 1 else 0
+    return wedge
+
+
+@compiled
+def _add_patches(
+    x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, spans: Floats, people: Floats
+) -> bool:
+    """Add each patch as the signed triangles between the accident and its edges.
+
+    A triangle fills every ring below its edge: `spans` notes that at the ring of the edge, and
+    `people` takes the part of that ring itself.
+    """
+    vertices, starts, circles, density = crowd.vertices, crowd.starts, crowd.circles, crowd.density
+    inverse, rays, axes, side = grid.inverse_depths, grid.rays, grid.axes, grid.side_slope
+    wedges, rings = len(axes), len(inverse) - 1
+    secant = math.sqrt(1 + side * side)
+    shrink = abs(turn)
+    reach = secant / inverse[rings] / shrink
+    found, ring = False, rings
+    for patch in crowd.patches:
+        if (circles[patch, 0] - x) ** 2 + (circles[patch, 1] - y) ** 2 > (reach + circles[patch, 2]) ** 2:
+            continue
+        found = True
+        # Bearings run clockwise, so the patch's orientation is mirrored here.
+        mirrored = -density[patch] / shrink**2
+        head_x = head_y = head_inverse = head_slope = 0.0
+        head_wedge = 0
+        for vertex in range(starts[patch], starts[patch + 1]):
+            tail_x, tail_y, tail_wedge = head_x, head_y, head_wedge
+            tail_inverse, tail_slope = head_inverse, head_slope
+            place = complex(vertices[vertex, 1] - y, vertices[vertex, 0] - x) * turn
+            head_x, head_y = place.real, place.imag
+            head_wedge = _wedge_of(head_x, head_y, rays)
+            head_inverse = 1 / max(head_x * axes[head_wedge, 0] + head_y * axes[head_wedge, 1], 1e-12)
+            head_slope = (head_y * axes[head_wedge, 0] - head_x * axes[head_wedge, 1]) * head_inverse
+            cross = tail_x * head_y - tail_y * head_x
+            if abs(cross) < 1e-8:  # no area; so too at the first vertex
+                continue
+            if cross > 0:
+                weight, wedge, near, slope = mirrored, tail_wedge, tail_inverse, tail_slope
+                last_wedge, last_inverse, last_slope = head_wedge, head_inverse, head_slope
+            else:
+                weight, wedge, near, slope = -mirrored, head_wedge, head_inverse, head_slope
+                last_wedge, last_inverse, last_slope = tail_wedge, tail_inverse, tail_slope
+            along_x, along_y = (head_x - tail_x) * secant / cross, (head_y - tail_y) * secant / cross
+            farthest = min(tail_inverse, head_inverse)
+            crossings = last_wedge - wedge if last_wedge >= wedge else last_wedge - wedge + wedges
+            if crossings > wedges // 2 + 1:  # an edge along a ray, rounded to the wrong side
+                continue
+            while ring > 0 and near > inverse[ring]:
+                ring -= 1
+            while ring < rings and near <= inverse[ring + 1]:
+                ring += 1
+            # Along a straight edge, the inverse of the depth is linear in the slope.
+            for crossing in range(crossings + 1):
+                if crossing == crossings:
+                    end_inverse, end_slope = last_inverse, last_slope
+                else:
+                    on_ray = rays[wedge + 1, 0] * along_y - rays[wedge + 1, 1] * along_x
+                    end_inverse, end_slope = max(on_ray, farthest / secant), side
+                while True:
+                    if end_inverse > inverse[ring]:
+                        move, far = -1, inverse[ring]
+                    elif ring < rings and end_inverse < inverse[ring + 1]:
+                        move, far = 1, inverse[ring + 1]
+                    else:
+                        move, far = 0, end_inverse
+                    span = end_slope - slope
+                    if move != 0:
+                        span *= (far - near) / (end_inverse - near)
+                    spans[ring, wedge] += weight * span
+                    people[ring, wedge] += 0.5 * weight * span / (near * far)
+                    near, slope, ring = far, slope + span, ring + move
+                    if move == 0:
+                        break
+                wedge, slope = (wedge + 1 if wedge < wedges - 1 else 0), -side
+    return found
+
+
+@compiled
+def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, work: Floats) -> bool:
+    """Leave in `work[1]` the people in each (ring, wedge) around a place; False if there are none.
+
+    `turn` takes frame offsets to ground metres, with the first wedge along the real axis.
+    """
+    spans, people = work[0], work[1]
+    wedges, rings = len(grid.axes), len(grid.ring_areas)
+    for ring in range(rings + 1):
+        for wedge in range(wedges):
+            spans[ring, wedge] = 0.0
+            people[ring, wedge] = 0.0
+    found = _add_patches(x, y, turn, crowd, grid, spans, people) or crowd.density_per_m2 > 0
+    points, radii_m, rays = crowd.points, grid.radii_m, grid.rays
+    for point in range(len(points)):
+        place = complex(points[point, 1] - y, points[point, 0] - x) * turn
+        squared = place.real**2 + place.imag**2
+        if squared <= radii_m[rings] ** 2:
+            ring = rings - 1
+            while ring > 0 and squared <= radii_m[ring] ** 2:
+                ring -= 1
+            people[ring, _wedge_of(place.real, place.imag, rays)] += crowd.people_at_points[point]
+            found = True
+    if not found:
+        return False
+    everywhere = crowd.density_per_m2 * 2 * grid.side_slope
+    for ring in range(rings - 1, -1, -1):
+        area, inner_area = grid.ring_areas[ring], 0.5 / grid.inverse_depths[ring] ** 2
+        for wedge in range(wedges):
+            beyond, own = spans[ring + 1, wedge], spans[ring, wedge]
+            count = people[ring, wedge] - own * inner_area + (beyond + everywhere) * area
+            people[ring, wedge] = count if count > NOBODY else 0.0
+            spans[ring, wedge] = own + beyond
+    return True
+
+
+@compiled
+def _correlate(cells: Floats, totals: Floats, kernels: Kernels, kernel: int, deaths: Floats) -> None:
+    even = 0.0
+    for ring in range(len(totals)):
+        even += kernels.even[kernel, ring] * totals[ring]
+    for heading in range(len(deaths)):
+        deaths[heading] = even
+    offsets, weights = kernels.tap_offsets, kernels.tap_weights
+    # Several taps a pass and unsigned indices let the compiler use vector instructions.
+    for tap in range(kernels.tap_starts[kernel], kernels.tap_starts[kernel + 1], TAPS_AT_ONCE):
+        o0, o1, o2, o3 = offsets[tap], offsets[tap + 1], offsets[tap + 2], offsets[tap + 3]
+        o4, o5, o6, o7 = offsets[tap + 4], offsets[tap + 5], offsets[tap + 6], offsets[tap + 7]
+        w0, w1, w2, w3 = weights[tap], weights[tap + 1], weights[tap + 2], weights[tap + 3]
+        w4, w5, w6, w7 = weights[tap + 4], weights[tap + 5], weights[tap + 6], weights[tap + 7]
+        for heading in range(len(deaths)):
+            at = np.uint64(heading)
+            first = w0 * cells[o0 + at] + w1 * cells[o1 + at] + w2 * cells[o2 + at] + w3 * cells[o3 + at]
+            second = w4 * cells[o4 + at] + w5 * cells[o5 + at] + w6 * cells[o6 + at] + w7 * cells[o7 + at]
+            deaths[at] += first + second
+
+
+@compiled
+def add_crowd_deaths(
+    places: Floats,
+    turns: Complexes,
+    crowd: Crowd,
+    exposure: Floats,
+    grid: PolarGrid,
+    kernels: Kernels,
+    deaths: Floats,
+) -> None:
+    """Add one layer to `deaths` (footprints, accidents, periods, headings)."""
+    wedges, rings = len(grid.axes), len(grid.ring_areas)
+    footprints, _, periods, headings = deaths.shape
+    work = np.empty((2, rings + 1, wedges))
+    people = work[1]
+    cells, totals = np.zeros(rings * 2 * wedges, np.float32), np.empty(rings)
+    outdoors, indoors = np.empty(headings, np.float32), np.empty(headings, np.float32)
+    for accident in range(len(places)):
+        if not regrid(places[accident, 0], places[accident, 1], turns[accident], crowd, grid, work):
+            continue
+        for ring in range(rings):
+            first = second = 0.0
+            for wedge in range(0, wedges, 2):
+                first += people[ring, wedge]
+                second += people[ring, wedge + 1]
+            totals[ring] = first + second
+        if headings > 1:
+            for lap in range(2 * rings):
+                start, ring = np.uint64(lap * wedges), lap // 2
+                for wedge in range(wedges):
+                    cells[start + np.uint64(wedge)] = people[ring, wedge]
+        for footprint in range(footprints):
+            _correlate(cells, totals, kernels, 2 * footprint, outdoors)
+            ratio = kernels.indoor_ratio[footprint]
+            if math.isnan(ratio):
+                _correlate(cells, totals, kernels, 2 * footprint + 1, indoors)
+            else:
+                for heading in range(headings):
+                    indoors[heading] = ratio * outdoors[heading]
+            for period in range(periods):
+                outside, inside = np.float32(exposure[period, 0]), np.float32(exposure[period, 1])
+                for heading in range(headings):
+                    killed = outside * outdoors[heading] + inside * indoors[heading]
+                    deaths[footprint, accident, period, heading] += killed

@@ -1,0 +1,46 @@
+"""The individual-risk raster."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qra.arrays import Floats
+from qra.risk.compiled import in_parallel
+from qra.risk.field import Field, risk_on_tile
+from qra.risk.grid import TILE, MapGrid, Tile
+
+
+@dataclass(frozen=True, eq=False)
+class RiskRaster:
+    grid: MapGrid
+    tiles: dict[Tile, Floats]  # risk per year at the centres of TILE × TILE cells
+
+    @classmethod
+    def blank(cls, grid: MapGrid, tiles: Sequence[Tile]) -> "RiskRaster":
+        return cls(grid, {tile: np.zeros((TILE, TILE), np.float32) for tile in tiles})
+
+    def with_margin(self, tile: Tile) -> Floats:
+        """A tile with the first row and column of its neighbours."""
+        row, column = tile
+        blank = np.zeros((TILE, TILE), np.float32)
+        own, east, south, corner = (
+            self.tiles.get((row + i, column + j), blank) for i in (0, 1) for j in (0, 1)
+        )
+        return np.block([[own, east[:, :1]], [south[:1], corner[:1, :1]]])
+
+
+def rasterise(
+    field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[int], None]
+) -> RiskRaster:
+    def compute(tile: Tile) -> Floats:
+        nodes = grid.nodes(tile)
+        cell_m = float(np.hypot(*(nodes[1, 1] - nodes[0, 0])) / np.sqrt(2))
+        near = field.near(nodes[:: TILE // 2, :: TILE // 2].reshape(-1, 2))
+        return risk_on_tile(nodes, near, cell_m)[:-1, :-1].astype(np.float32)
+
+    values = {}
+    for tile, risk in zip(tiles, in_parallel(compute, tiles), strict=True):
+        values[tile] = risk
+        advance(1)
+    return RiskRaster(grid, values)

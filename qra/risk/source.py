@@ -1,0 +1,72 @@
+"""Routes and installations as one thing: places where accidents happen, each with its frequencies."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from qra.arrays import Complexes, Floats, Integers
+from qra.geo import Frame, Geometries
+from qra.route.centreline import Centreline
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Each row is an elementary segment of a route, or an accident point of an installation."""
+
+    name: str
+    effects: tuple[str, ...]
+    places: Floats
+    to_ground: Complexes
+    frequency_per_year: Floats  # (rows, effects, periods)
+    centreline: Centreline | None = None
+    stretch: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    start_m: Floats = field(default_factory=lambda: np.zeros(0))
+    end_m: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @classmethod
+    def at_points(
+        cls, name: str, effects: tuple[str, ...], places: Floats, frequency_per_year: Floats, frame: Frame
+    ) -> "Source":
+        return cls(name, effects, places, frame.to_ground(places), frequency_per_year)
+
+    @classmethod
+    def along(
+        cls,
+        name: str,
+        effects: tuple[str, ...],
+        centreline: Centreline,
+        frequency_per_km_year: Floats,
+        segment_m: float,
+        frame: Frame,
+    ) -> "Source":
+        """`frequency_per_km_year` is (stretches, effects, periods)."""
+        stretch, start_m, end_m = centreline.segments(segment_m)
+        places = centreline.points((start_m + end_m) / 2)
+        frequency = frequency_per_km_year[stretch] * ((end_m - start_m) / 1000)[:, None, None]
+        return cls(
+            name, effects, places, frame.to_ground(places), frequency, centreline, stretch, start_m, end_m
+        )
+
+    @property
+    def kind(self) -> str:
+        return "installation" if self.centreline is None else "route"
+
+    @property
+    def shapes(self) -> Geometries:
+        """The stretches of a route or the points of an installation, in the frame."""
+        if self.centreline is None:
+            return shapely.points(self.places)
+        return self.centreline.lines(self.centreline.stretch_start_m, self.centreline.stretch_end_m)
+
+    @property
+    def largest_scale(self) -> float:
+        """The most frame metres that a ground metre takes, with room for the footprint's own extent."""
+        return float(1.001 / np.abs(self.to_ground).min())
+
+    def band(self, reach_m: float) -> shapely.Geometry:
+        """All the ground within reach, in the frame."""
+        radius = reach_m * self.largest_scale
+        # Detail far finer than the radius only slows the buffer down.
+        shapes = shapely.simplify(self.shapes, radius / 2000)
+        return shapely.union_all(shapely.buffer(shapes, radius, quad_segs=32))

@@ -1,0 +1,218 @@
+"""The sweep: every footprint, at every accident point and heading, over the population."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.arrays import Booleans, Complexes, Floats, Integers
+from qra.effects.footprint import Footprint
+from qra.errors import QraError
+from qra.geo import ground_offsets
+from qra.population.layer import Layer
+from qra.risk.accidents import Accidents, accident_points
+from qra.risk.compiled import in_parallel
+from qra.risk.consequences import Block, Consequences
+from qra.risk.polar import Crowd, add_crowd_deaths
+from qra.risk.resolution import Group
+from qra.risk.source import Source
+from qra.risk.tally import MOST_OCCASIONS, Jumps, Tally, collect, count_crowds, count_states
+from qra.risk.targets import Neighbourhood
+from qra.weather.rose import Rose
+
+ROWS_PER_BLOCK = 32
+TARGET_CLOSENESS = 0.05  # about 3° of bearing between accident points, seen from a target
+COMPACT_STEPS = 2  # a patch narrower than this many steps could slip between two points
+
+
+class _Plan(NamedTuple):
+    """How one group of footprints is swept along one source."""
+
+    group: Group
+    accidents: Accidents
+    exact: list[Booleans]  # per layer, the points that are followed one by one
+
+
+class _Sightings(NamedTuple):
+    """Each pair of an accident and an exact point target within reach."""
+
+    accident: Integers
+    offset: Complexes
+    state: Integers
+    people: Floats  # (pairs, periods, outdoors and indoors)
+
+
+class _Pass(NamedTuple):
+    """One group over one block."""
+
+    rows: Integers
+    shares: Floats
+    deaths: Floats  # (footprints, states, accidents, periods, headings)
+    sightings: _Sightings
+
+
+@dataclass(frozen=True)
+class Sweep:
+    layers: Sequence[Layer]
+    rose: Rose
+    fineness: float
+    _points: list[Neighbourhood]
+    _patches: list[Neighbourhood]
+
+    @classmethod
+    def over(cls, layers: Sequence[Layer], rose: Rose, fineness: float = 1.0) -> "Sweep":
+        people = [layer.people for layer in layers]
+        points = [Neighbourhood(one.points, one.people_at_points) for one in people]
+        patches = [Neighbourhood(one.patches.circles[:, :2], np.abs(one.patches.people)) for one in people]
+        return cls(layers, rose, fineness, points, patches)
+
+    def along(self, source: Source, groups: Sequence[Group], advance: Callable[[int], None]) -> Consequences:
+        plans = [self._plan(source, group) for group in groups]
+        count = len(source.places)
+        size = ROWS_PER_BLOCK if source.centreline else 1
+        ranges = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+        blocks = []
+        for block in in_parallel(lambda rows: self._block(source, plans, rows), ranges):
+            blocks.append(block)
+            advance(block.rows.stop - block.rows.start)
+        return Consequences(tuple(blocks))
+
+    def _plan(self, source: Source, group: Group) -> _Plan:
+        exact = [points.stands_out(group.reach_m) for points in self._points]
+        targets = [points.places[chosen] for points, chosen in zip(self._points, exact, strict=True)]
+        for layer, patches in zip(self.layers, self._patches, strict=True):
+            compact = 2 * layer.people.patches.circles[:, 2] < COMPACT_STEPS * group.step_m
+            if source.centreline and compact.any():
+                targets.append(patches.places[compact & patches.stands_out(group.reach_m)])
+        footprints = [member.footprint for member in group.members]
+        closeness = TARGET_CLOSENESS / self.fineness
+        accidents = accident_points(source, footprints, group.step_m, np.concatenate(targets), closeness)
+        return _Plan(group, accidents, exact)
+
+    def _block(self, source: Source, plans: Sequence[_Plan], rows: slice) -> Block:
+        reach = max((plan.group.reach_m for plan in plans), default=0.0) * source.largest_scale
+        # Every accident lies within half a segment of its row's place.
+        margin = (source.end_m - source.start_m)[rows].max(initial=0) * source.largest_scale / 2
+        box = np.array([source.places[rows].min(0) - margin, source.places[rows].max(0) + margin])
+        nearby = [_Nearby.of(layer, box, reach) for layer in self.layers]
+        occasional = [
+            near.layer.time_share is not None and near.anyone for near in nearby
+        ]  # each of these is a state of its own
+        states = np.cumsum(occasional) * occasional
+        periods = self.rose.probability.shape[1]
+        shares = [layer.time_share for layer, own in zip(self.layers, occasional, strict=True) if own]
+        time_shares = np.array([np.ones(periods), *shares])
+        passes = [self._pass(source, plan, rows, nearby, states) for plan in plans]
+
+        tally, distributions = Tally.empty(rows.stop - rows.start, periods), []
+        for effect in source.effects:
+            for plan, done in zip(plans, passes, strict=True):
+                for index, member in enumerate(plan.group.members):
+                    if member.effect == effect:
+                        wind = self.rose.by_heading(member.weather, plan.group.headings)
+                        _count(done, index, member.footprint, wind, time_shares, tally)
+            distributions.append(collect(tally))
+        return Block(rows, tuple(distributions))
+
+    def _pass(
+        self, source: Source, plan: _Plan, rows: slice, nearby: Sequence["_Nearby"], states: Integers
+    ) -> _Pass:
+        group, periods = plan.group, self.rose.probability.shape[1]
+        part = slice(*np.searchsorted(plan.accidents.row, [rows.start, rows.stop]))
+        row, shares, places = (column[part] for column in plan.accidents)
+        turns = source.to_ground[row] * np.exp(-1j * self.rose.first_edge_rad)
+        reach = group.reach_m * source.largest_scale
+        deaths = np.zeros(
+            (states.max() + 1, len(group.members), len(row), periods, group.headings), np.float32
+        )
+        seen = [_Sightings(row[:0], turns[:0], row[:0], np.zeros((0, periods, 2)))]
+        for near, exact, state in zip(nearby, plan.exact, states, strict=True):
+            people, exposure = near.layer.people, near.layer.exposure
+            patches = near.patches[near.patch_gaps <= reach]
+            points = near.points[near.point_gaps <= reach]
+            crowded, single = points[~exact[points]], points[exact[points]]
+            if people.density_per_m2 > 0 or len(patches) or len(crowded):
+                rings = people.patches
+                crowd = Crowd(
+                    people.density_per_m2,
+                    *(rings.vertices, rings.starts, rings.circles, rings.density, patches),
+                    *(people.points[crowded], people.people_at_points[crowded]),
+                )
+                add_crowd_deaths(places, turns, crowd, exposure, group.grid, group.kernels, deaths[state])
+            if len(single):
+                offsets = ground_offsets(places[:, None], turns[:, None], people.points[single])
+                accident, target = np.nonzero(np.abs(offsets) <= group.reach_m)
+                exposed = people.people_at_points[single][target, None, None] * exposure
+                seen.append(
+                    _Sightings(accident, offsets[accident, target], np.full(len(target), state), exposed)
+                )
+        sightings = _Sightings(*map(np.concatenate, zip(*seen, strict=True)))
+        return _Pass(row - rows.start, shares, np.ascontiguousarray(deaths.swapaxes(0, 1)), sightings)
+
+
+class _Nearby(NamedTuple):
+    """The patches and points of a layer that a block may reach, with their distances from its box."""
+
+    layer: Layer
+    patches: Integers
+    patch_gaps: Floats
+    points: Integers
+    point_gaps: Floats
+
+    @classmethod
+    def of(cls, layer: Layer, box: Floats, reach: float) -> "_Nearby":
+        def gaps(places: Floats) -> Floats:
+            return np.hypot(*(places - np.clip(places, *box)).T)
+
+        circles = layer.people.patches.circles
+        patch_gaps, point_gaps = gaps(circles[:, :2]) - circles[:, 2], gaps(layer.people.points)
+        patches, points = np.flatnonzero(patch_gaps <= reach), np.flatnonzero(point_gaps <= reach)
+        return cls(layer, patches, patch_gaps[patches], points, point_gaps[points])
+
+    @property
+    def anyone(self) -> bool:
+        return self.layer.people.density_per_m2 > 0 or len(self.patches) + len(self.points) > 0
+
+
+def _count(
+    done: _Pass, index: int, footprint: Footprint, wind: Floats, time_shares: Floats, tally: Tally
+) -> None:
+    deaths = done.deaths[index]
+    if len(time_shares) == 1 and len(done.sightings.accident) == 0:
+        count_crowds(deaths[0], done.rows, done.shares, wind, tally)
+        return
+    jumps = _jumps(done.sightings, footprint, deaths.shape)
+    if not count_states(deaths, jumps, time_shares, done.rows, done.shares, wind, tally):
+        raise QraError(
+            f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. "
+            "Put places that fill at the same time into one layer, or use `presence` for the small ones."
+        )
+
+
+def _jumps(sightings: _Sightings, footprint: Footprint, shape: tuple[int, ...]) -> Jumps:
+    """Follow each point target through the footprint's arcs as the wind goes round."""
+    states, accidents, periods, headings = shape
+    near = np.abs(sightings.offset) <= footprint.reach_m
+    accident, offset, state, people = (column[near] for column in sightings)
+    arcs = footprint.arcs(np.abs(offset))
+    lethality = np.stack([arcs.outdoors, arcs.indoors], axis=-1)
+    # The wind enters arc k at heading = bearing − (its upper edge), coming from arc k + 1.
+    turns, heading = np.divmod((np.angle(offset)[:, None] - arcs.edges_rad[:, 1:]) / (2 * np.pi), 1)
+    step = lethality - np.roll(lethality, -1, axis=1)
+    # At the first edge, the target is in the arc that the wind entered last on its way there.
+    entered = (turns == turns[:, -1:]).argmax(1)
+    initial = np.zeros((accidents, states, periods))
+    np.add.at(
+        initial, (accident, state), np.einsum("ips,is->ip", people, lethality[np.arange(len(state)), entered])
+    )
+    pair, arc = np.nonzero(step.any(-1))
+    order = np.lexsort((heading[pair, arc], accident[pair]))
+    pair, arc = pair[order], arc[order]
+    return Jumps(
+        np.searchsorted(accident[pair], np.arange(accidents + 1)),
+        heading[pair, arc] * headings,
+        state[pair],
+        np.ascontiguousarray(np.einsum("ips,is->ip", people[pair], step[pair, arc])),
+        initial,
+    )

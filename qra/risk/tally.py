@@ -1,0 +1,207 @@
+"""Counting accidents by their number of deaths."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.arrays import Floats, Integers
+from qra.risk.compiled import compiled
+
+FEWEST_DEATHS = 0.01  # below this, accidents share the first class and are left out of curves
+NO_DEATHS = 1e-9
+MOST_OCCASIONS = 16  # occasional layers hit by one accident; each doubles the work
+SAME_DEATHS = 2e-6  # 10 deaths computed as 9.999999 are 10
+
+
+def _class_edges() -> Floats:
+    """Lower edges at most 0.99 % apart, which include 1, 2, ... 9 times every power of ten."""
+    decade = np.concatenate(
+        [
+            np.geomspace(
+                digit, digit + 1, math.ceil(math.log1p(1 / digit) / math.log(1.0099)), endpoint=False
+            )
+            for digit in range(1, 10)
+        ]
+    )
+    return np.concatenate([[0.0], *(decade * 10.0**power for power in range(-2, 8))])
+
+
+CLASS_EDGES = _class_edges()
+CLASSES = len(CLASS_EDGES)
+# The leading 16 bits of a single-precision number fix it within 0.8 %, so within two classes.
+_NEXT_EDGE = np.append(CLASS_EDGES[1:] * (1 - SAME_DEATHS), np.inf).astype(np.float32)
+_LEADING = (np.arange(0x7F80, dtype=np.uint32) << 16).view(np.float32)
+_FIRST_GUESS = np.searchsorted(_NEXT_EDGE, _LEADING, side="right").astype(np.uint16)
+
+
+class Tally(NamedTuple):
+    """Scratch space for the rows of one block: probability and probability × deaths per class."""
+
+    sums: Floats  # (rows, periods, classes, 2)
+    most: Floats  # (rows, periods)
+    first_guess: Integers
+    next_edge: Floats
+
+    @classmethod
+    def empty(cls, rows: int, periods: int) -> "Tally":
+        return cls(np.zeros((rows, periods, CLASSES, 2)), np.zeros((rows, periods)), _FIRST_GUESS, _NEXT_EDGE)
+
+
+class Jumps(NamedTuple):
+    """Headings at which a point target passes from one arc of the footprint to the next."""
+
+    starts: Integers  # of each accident's jumps
+    heading: Floats  # in headings from the first edge, in order
+    state: Integers
+    change: Floats  # (jumps, periods), in deaths
+    initial: Floats  # (accidents, states, periods), at the first edge
+
+
+@compiled
+def class_of(deaths: float, first_guess: Integers, next_edge: Floats) -> np.uint64:
+    single = np.float32(deaths)
+    guess = np.uint64(first_guess[single.view(np.uint32) >> np.uint32(16)])
+    return guess + np.uint64(single >= next_edge[guess])
+
+
+@compiled
+def count_crowds(deaths: Floats, rows: Integers, shares: Floats, wind: Floats, tally: Tally) -> None:
+    """`deaths` is (accidents, periods, headings), and `wind` the probability (periods, headings)."""
+    sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
+    for accident in range(len(rows)):
+        row, share = np.uint64(rows[accident]), shares[accident]
+        for period in range(wind.shape[0]):
+            most = tally.most[row, period]
+            for heading in range(wind.shape[1]):
+                killed, probability = deaths[accident, period, heading], share * wind[period, heading]
+                if killed > NO_DEATHS and probability > 0:
+                    index = class_of(killed, first_guess, next_edge)
+                    sums[row, period, index, 0] += probability
+                    sums[row, period, index, 1] += probability * killed
+                    most = max(most, killed)
+            tally.most[row, period] = most
+
+
+@compiled
+def count_states(
+    deaths: Floats,
+    jumps: Jumps,
+    time_shares: Floats,
+    rows: Integers,
+    shares: Floats,
+    wind: Floats,
+    tally: Tally,
+) -> bool:
+    """As `count_crowds`, with point targets and occasional layers; False if those are too many.
+
+    `deaths` is (states, accidents, periods, headings). State 0 is always there, and each other
+    for its share of the time (states, periods).
+    """
+    sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
+    starts, jump_heading, jump_state, change = jumps.starts, jumps.heading, jumps.state, jumps.change
+    states = len(deaths)
+    targets = np.empty(states)
+    outcomes, chances = np.empty(2**MOST_OCCASIONS), np.empty(2**MOST_OCCASIONS)
+    for accident in range(len(rows)):
+        row = rows[accident]
+        for period in range(wind.shape[0]):
+            for state in range(states):
+                targets[state] = jumps.initial[accident, state, period]
+            jump, heading, position, most = starts[accident], 0, 0.0, tally.most[row, period]
+            while heading < wind.shape[1]:
+                jumping = jump < starts[accident + 1] and jump_heading[jump] < heading + 1
+                end = jump_heading[jump] if jumping else heading + 1.0
+                if end - position > 1e-9 and wind[period, heading] > 0:
+                    outcomes[0] = 0.0
+                    chances[0], count = shares[accident] * wind[period, heading] * (end - position), 1
+                    for state in range(states):
+                        killed = deaths[state, accident, period, heading] + targets[state]
+                        there = time_shares[state, period]
+                        if killed <= NO_DEATHS or there == 0:
+                            continue
+                        if there == 1:
+                            for case in range(count):
+                                outcomes[case] += killed
+                            continue
+                        if count == len(outcomes):
+                            return False
+                        for case in range(count):
+                            outcomes[count + case] = outcomes[case] + killed
+                            chances[count + case] = chances[case] * there
+                            chances[case] *= 1 - there
+                        count *= 2
+                    for case in range(count):
+                        if outcomes[case] > 0:
+                            index = class_of(outcomes[case], first_guess, next_edge)
+                            sums[row, period, index, 0] += chances[case]
+                            sums[row, period, index, 1] += chances[case] * outcomes[case]
+                            most = max(most, outcomes[case])
+                position = end
+                if jumping:
+                    targets[jump_state[jump]] += change[jump, period]
+                    jump += 1
+                else:
+                    heading += 1
+            tally.most[row, period] = most
+    return True
+
+
+class Distributions(NamedTuple):
+    """For one effect over a block of rows, the deaths given an accident: a sparse list per row and period."""
+
+    starts: Integers
+    classes: Integers
+    probability: Floats
+    deaths: Floats  # the mean within the class
+    most: Floats  # (rows, periods)
+
+
+@compiled
+def collect(tally: Tally) -> Distributions:
+    """Empty the tally into compact form."""
+    sums = tally.sums
+    rows, periods = tally.most.shape
+    tops, room = np.empty((rows, periods), np.int64), 1
+    for row in range(rows):
+        for period in range(periods):
+            tops[row, period] = class_of(tally.most[row, period], tally.first_guess, tally.next_edge)
+            room += tops[row, period] + 1
+    starts, classes = np.zeros(rows * periods + 1, np.int64), np.empty(room, np.uint16)
+    probability, weighted = np.empty(room), np.empty(room)
+    count, most = np.uint64(0), np.empty((rows, periods))
+    for row in range(rows):
+        for period in range(periods):
+            for index in range(tops[row, period] + 1):
+                # Writing always and advancing only when filled avoids a branch that cannot be predicted.
+                classes[count], probability[count] = index, sums[row, period, index, 0]
+                weighted[count] = sums[row, period, index, 1]
+                count += np.uint64(sums[row, period, index, 0] > 0)
+                sums[row, period, index, 0] = sums[row, period, index, 1] = 0.0
+            starts[row * periods + period + 1] = count
+            most[row, period], tally.most[row, period] = tally.most[row, period], 0.0
+    size = starts[rows * periods]
+    kept, chance, mean = np.empty(size, np.uint16), np.empty(size, np.float32), np.empty(size, np.float32)
+    for entry in range(size):
+        kept[entry], chance[entry] = classes[entry], probability[entry]
+        mean[entry] = weighted[entry] / probability[entry]
+    return Distributions(starts, kept, chance, mean, most)
+
+
+@compiled
+def weigh(given: Distributions, frequency: Floats, into: Integers, sums: Floats, expected: Floats) -> None:
+    """Add f and f·N per class to `sums[into[row]]`, and each row's Σ f·N to `expected`."""
+    starts, classes, probability, deaths = given.starts, given.classes, given.probability, given.deaths
+    rows, periods = frequency.shape
+    for row in range(rows):
+        target, total = np.uint64(into[row]), 0.0
+        for period in range(periods):
+            per_year = frequency[row, period]
+            if per_year > 0:
+                for entry in range(starts[row * periods + period], starts[row * periods + period + 1]):
+                    at = np.uint64(entry)
+                    chance = per_year * probability[at]
+                    sums[target, classes[at], 0] += chance
+                    sums[target, classes[at], 1] += chance * deaths[at]
+                    total += chance * deaths[at]
+        expected[row] += total

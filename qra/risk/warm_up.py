@@ -1,0 +1,29 @@
+"""Getting the compiled code ready, so that its cost is seen, and timed, apart from the work."""
+
+from functools import cache
+
+import numpy as np
+
+from qra.effects.footprint import Effect
+from qra.effects.zones import Zone, Zones
+from qra.population.layer import Layer, People
+from qra.risk.field import build_field, risk_at, risk_on_tile
+from qra.risk.resolution import Resolution, members_of, plan_groups
+from qra.risk.source import Source
+from qra.risk.sweep import Sweep
+from qra.weather.rose import Rose
+
+
+@cache
+def warm_up() -> None:
+    """Run each compiled function once, on one accident: it is compiled, or loaded from the cache."""
+    rose, one, origin = Rose.uniform(1), np.ones(1), np.zeros((1, 2))
+    effects: dict[str, Effect] = {"zone": {None: Zones((Zone(0.0, 1.0, 1.0, 1.0, 1.0),))}}
+    source = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
+    groups = plan_groups(members_of(source.effects, effects), rose, Resolution(), is_route=True)
+    for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
+        sweep = Sweep.over([Layer("", people, one, one)], rose)
+        sweep.along(source, groups, lambda _: None).risk(source.frequency_per_year)
+    field = build_field(source, effects, rose, 1.0)
+    risk_at(origin, field)
+    risk_on_tile(np.zeros((1, 1, 2)), field, 1.0)

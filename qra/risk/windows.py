@@ -1,0 +1,72 @@
+"""The worst stretch of a given length, found by sliding it along the route."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qra.arrays import Floats, ragged
+from qra.risk.consequences import Consequences
+from qra.risk.curves import Curve
+from qra.risk.source import Source
+
+WINDOWS_AT_ONCE = 1024
+TIE = 1e-6  # of windows this close, the first is the worst
+
+
+class Window(NamedTuple):
+    start_m: float
+    end_m: float
+    curve: Curve
+
+
+def most_deadly(
+    source: Source, consequences: Consequences, expected_by_row: Floats, length_m: float
+) -> Window:
+    """The stretch with the most expected deaths."""
+    starts_m = _starts_m(source, length_m)
+    return _best(
+        source, consequences, starts_m, length_m, _overlaps(source, starts_m, length_m) @ expected_by_row
+    )
+
+
+def highest_scoring(
+    source: Source, consequences: Consequences, score: Callable[[Floats], Floats], length_m: float
+) -> Window:
+    """The stretch with the highest score, a function of the sums (windows, classes, 2) of its curve."""
+    starts_m, scores = _starts_m(source, length_m), []
+    for first in range(0, len(starts_m), WINDOWS_AT_ONCE):
+        scores.append(score(_sums(source, consequences, starts_m[first : first + WINDOWS_AT_ONCE], length_m)))
+    return _best(source, consequences, starts_m, length_m, np.concatenate(scores))
+
+
+def _starts_m(source: Source, length_m: float) -> Floats:
+    """Frequency is even over a segment, so the worst window has an end at a segment's end."""
+    starts_m = np.concatenate([source.start_m, source.end_m - length_m])
+    return np.unique(np.clip(starts_m, 0, max(0, source.end_m[-1] - length_m)).round(6))
+
+
+def _overlaps(source: Source, starts_m: Floats, length_m: float) -> csr_array:
+    """The share of each segment that lies in each window."""
+    first = np.searchsorted(source.end_m, starts_m, side="right")
+    window, rank = ragged(np.searchsorted(source.start_m, starts_m + length_m) - first)
+    row, start_m = first[window] + rank, starts_m[window]
+    inside_m = np.minimum(source.end_m[row], start_m + length_m) - np.maximum(source.start_m[row], start_m)
+    share = inside_m * (inside_m > 1e-5) / (source.end_m - source.start_m)[row]
+    return csr_array((share, (window, row)), shape=(len(starts_m), len(source.start_m)))
+
+
+def _sums(source: Source, consequences: Consequences, starts_m: Floats, length_m: float) -> Floats:
+    overlaps = _overlaps(source, starts_m, length_m)
+    first, last = overlaps.indices.min(), overlaps.indices.max()
+    by_row = consequences.by_row(source.frequency_per_year, first, last)
+    return (overlaps[:, first : last + 1] @ by_row.reshape(len(by_row), -1)).reshape(len(starts_m), -1, 2)
+
+
+def _best(
+    source: Source, consequences: Consequences, starts_m: Floats, length_m: float, scores: Floats
+) -> Window:
+    start_m = starts_m[[np.argmax(scores >= scores.max() * (1 - TIE))]]
+    curve = Curve(_sums(source, consequences, start_m, length_m)[0])
+    return Window(float(start_m[0]), float(min(start_m[0] + length_m, source.end_m[-1])), curve)

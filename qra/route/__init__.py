@@ -1,0 +1,1 @@
+"""Route geometry: ordering pieces, attributes and elementary segments."""

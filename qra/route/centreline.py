@@ -1,0 +1,73 @@
+"""A route as one line with a chainage, cut into elementary segments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from qra.arrays import Floats, Integers, divide_evenly
+from qra.geo import Frame, Geometries
+from qra.route.chain import JOINT_M, order_pieces
+
+LONGEST_EDGE_M = 2000.0  # over this length the frame's scale and north are constant
+
+
+@dataclass(frozen=True, eq=False)
+class Centreline:
+    """Vertices in the frame with their chainage in ground metres, and the stretches between gaps.
+
+    A stretch is an unbroken run of pieces with the same rates and traffic. Chainage goes on across a
+    gap, as the crow flies, so that two places are never nearer along the route than on the ground.
+    """
+
+    vertices: Floats
+    chainage_m: Floats
+    stretch_start_m: Floats
+    stretch_end_m: Floats
+    stretch_piece: Integers  # a piece that has the stretch's rates and traffic
+
+    @classmethod
+    def from_pieces(cls, pieces: Sequence[Floats], values: Floats, frame: Frame) -> "Centreline":
+        """`values` (pieces, n) are whatever must be constant over a stretch."""
+        order = order_pieces(pieces)
+        lines = [shapely.linestrings(pieces[index][:: -1 if flip else 1]) for index, flip in order]
+        vertices, owner = shapely.get_coordinates(
+            shapely.segmentize(lines, LONGEST_EDGE_M), return_index=True
+        )
+        lengths_m = np.hypot(*np.diff(vertices, axis=0).T) / frame.scale((vertices[1:] + vertices[:-1]) / 2)
+        chainage_m = np.append(0, lengths_m.cumsum())
+        first = np.flatnonzero(np.diff(owner, prepend=-1))
+        start_m, end_m = chainage_m[first], chainage_m[np.append(first[1:], len(owner)) - 1]
+        piece = np.array([index for index, _ in order])
+        changes = (values[piece[1:]] != values[piece[:-1]]).any(1) | (start_m[1:] - end_m[:-1] > JOINT_M)
+        opens, closes = np.append(True, changes), np.append(changes, True)
+        return cls(vertices, chainage_m, start_m[opens], end_m[closes], piece[opens])
+
+    @property
+    def length_m(self) -> float:
+        return float((self.stretch_end_m - self.stretch_start_m).sum())
+
+    @property
+    def gaps_m(self) -> Floats:
+        """What separates each stretch from the next."""
+        return self.stretch_start_m[1:] - self.stretch_end_m[:-1]
+
+    def points(self, chainage_m: Floats) -> Floats:
+        return np.column_stack([np.interp(chainage_m, self.chainage_m, axis) for axis in self.vertices.T])
+
+    def lines(self, start_m: Floats, end_m: Floats) -> Geometries:
+        """The line between each pair of chainages."""
+        first = np.searchsorted(self.chainage_m, start_m, side="right")
+        last = np.searchsorted(self.chainage_m, end_m, side="left")
+        parts = zip(self.points(start_m), first, last, self.points(end_m), strict=True)
+        return np.array([shapely.linestrings(np.vstack([a, self.vertices[i:j], b])) for a, i, j, b in parts])
+
+    def between(self, start_m: float, end_m: float) -> shapely.MultiLineString:
+        """The route between two chainages, without its gaps."""
+        starts_m, ends_m = np.clip([self.stretch_start_m, self.stretch_end_m], start_m, end_m)
+        return shapely.multilinestrings(self.lines(starts_m[ends_m > starts_m], ends_m[ends_m > starts_m]))
+
+    def segments(self, longest_m: float) -> tuple[Integers, Floats, Floats]:
+        """Elementary segments, each of one linear frequency: (stretch, start, end)."""
+        return divide_evenly(self.stretch_start_m, self.stretch_end_m, longest_m)

@@ -1,0 +1,140 @@
+"""From the `population` of a study to layers, with what each has within reach."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+import shapely
+
+from qra.files.document import Document, Key
+from qra.files.geodata import RASTER_SUFFIXES
+from qra.geo import Frame, longitude_latitude
+from qra.population.coverage import share_outside
+from qra.population.layer import Layer, People
+from qra.population.reading import FARTHEST_FEATURES_M, Reading, place_features, read_raster
+from qra.study.geodata import FILE_KEYS, features_of, path_of, stated_crs
+from qra.study.schema import LayerSection
+from qra.study.validation import exactly_one, forbid, per_period, require
+
+SHARE_WORTH_A_WORD = 0.002
+POINTS_FOR_A_CENSUS = 100  # a study's only layer, with this many points, is meant to cover the ground
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    layer: Layer
+    people_within_reach: dict[str, float]  # by route or installation
+    band_outside_data: dict[str, float]  # share of each band; only for files that should cover it
+
+
+def build_population(
+    document: Document,
+    sections: Sequence[LayerSection],
+    periods: Sequence[str],
+    bands: Mapping[str, shapely.Geometry],
+    crs: pyproj.CRS,
+    frame: Frame,
+) -> list[Population]:
+    every_band = shapely.union_all(list(bands.values()))
+    built: list[Population] = []
+    for index, section in enumerate(sections):
+        key = ("population", index)
+        if any(section.name == other.layer.name for other in built):
+            raise document.error((*key, "name"), f"another layer is named '{section.name}'. Rename one.")
+        presence, indoors, time_share = (
+            None if value is None else per_period(document, (*key, name), value, periods)
+            for name in ("presence", "indoors", "time_share")
+            for value in [getattr(section, name)]
+        )
+        assert presence is not None and indoors is not None
+        reading = _read(document, key, section, every_band, crs, frame)
+        within = {name: reading.people.within(band) for name, band in bands.items()}
+        if not any(within.values()):
+            document.warn(key, f"nobody of '{section.name}' is within reach of any effect.")
+        outside = {}
+        if section.file and not section.complete and _should_cover(reading, len(sections)):
+            outside = {name: share_outside(band, reading.known) for name, band in bands.items()}
+            _warn_of_coverage(document, key, section.name, outside, bands)
+        built.append(
+            Population(Layer(section.name, reading.people, presence, indoors, time_share), within, outside)
+        )
+    return built
+
+
+def _read(
+    document: Document, key: Key, section: LayerSection, band: shapely.Geometry, crs: pyproj.CRS, frame: Frame
+) -> Reading:
+    with document.at(*key):
+        form = exactly_one(section, "density_per_km2", "at", "file")
+    nowhere = np.zeros(0, object)
+    if form != "file":
+        forbid(document, key, section, (*FILE_KEYS, "complete"), f"a layer with `{form}`")
+    if section.density_per_km2 is not None:
+        forbid(document, key, section, ("people",), "a uniform density")
+        return Reading(People(density_per_m2=section.density_per_km2 / 1e6), nowhere)
+    if section.at is not None:
+        if not isinstance(section.people, float):
+            raise document.error(
+                (*key, "people"), "a point target needs its number of people. Give a number."
+            )
+        with document.at(*key, "at"):
+            longitude_latitude(np.array(section.at), crs)
+        place = frame.place(np.array(section.at), crs)
+        if not (
+            np.isfinite(place).all() and band.distance(shapely.Point(place[0])) < 20 * FARTHEST_FEATURES_M
+        ):
+            raise document.error(
+                (*key, "at"), "this lies wholly elsewhere. Check `crs`, and put x or longitude first."
+            )
+        return Reading(People(points=place, people_at_points=np.array([section.people])), nowhere)
+
+    path = path_of(document, section.file or "")
+    if path.suffix.lower() in RASTER_SUFFIXES:
+        forbid(document, key, section, ("people", "layer", "where"), "a raster of people per cell")
+        with document.at(*key, "file"):
+            return read_raster(path, stated_crs(document, key, section), frame, band)
+    features = features_of(document, key, section)
+    require(
+        document,
+        key,
+        section,
+        ("people",),
+        "a file of polygons or points (a column, or a number per feature)",
+    )
+    with document.at(*key, "people"):
+        people = section.people
+        counts = (
+            features.amounts(people) if isinstance(people, str) else np.full(len(features.shapes), people)
+        )
+    with document.at(*key, "file"):
+        return place_features(
+            features, counts, frame, band, lambda text: document.warn((*key, "people"), text)
+        )
+
+
+def _should_cover(reading: Reading, layers: int) -> bool:
+    """Schools and other points are not expected everywhere."""
+    if len(reading.known) and not (shapely.get_dimensions(reading.known) == 2).any():
+        return layers == 1 and len(reading.known) >= POINTS_FOR_A_CENSUS
+    return True
+
+
+def _warn_of_coverage(
+    document: Document,
+    key: Key,
+    layer: str,
+    outside: Mapping[str, float],
+    bands: Mapping[str, shapely.Geometry],
+) -> None:
+    parts = [
+        f"{share:.1%} ({share * bands[name].area / 1e6:.3g} km²) of the effect band of '{name}'"
+        for name, share in outside.items()
+        if share >= SHARE_WORTH_A_WORD
+    ]
+    if parts:
+        document.warn(
+            key,
+            f"{', '.join(parts)} lies outside the data of '{layer}', and counts as empty, so deaths may be "
+            "too low. Use a wider file, or add `complete: true` if nobody of this layer is there.",
+        )

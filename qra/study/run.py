@@ -1,0 +1,127 @@
+"""Running a loaded study."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from qra.decision.compare import Comparison, compare_routes
+from qra.decision.criteria import AREA_TO_DEATHS, Assessment, assess
+from qra.risk.contours import LEVELS_PER_YEAR, iso_risk
+from qra.risk.field import build_field
+from qra.risk.raster import RiskRaster, rasterise
+from qra.risk.receptors import ReceptorRisk, risk_at_receptors
+from qra.risk.resolution import reach_of
+from qra.risk.warm_up import warm_up
+from qra.study.convergence import FINER, Convergence, changes_between
+from qra.study.load import Study
+from qra.study.societal import Societal, societal_risk
+
+# Called with a stage's name and its amount of work; returns what to call as that work gets done.
+Progress = Callable[[str, int], Callable[[int], None]]
+STRAIGHTENING_CELLS = 0.02
+
+
+def silent(stage: str, total: int) -> Callable[[int], None]:
+    return lambda done: None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Everything computed, by route or installation. With no population, `societal` is empty."""
+
+    study: Study
+    societal: dict[str, Societal]
+    receptors: dict[str, ReceptorRisk]
+    rasters: dict[str, RiskRaster]
+    contours: dict[str, dict[float, shapely.MultiPolygon]]
+    comparisons: list[Comparison]
+    assessments: dict[str, list[Assessment]]
+    convergence: Convergence | None
+    timings_s: dict[str, float]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.study.document.warnings + (self.convergence.warnings() if self.convergence else [])
+
+
+def run_study(study: Study, convergence: bool = False, progress: Progress = silent) -> Run:
+    timings_s: dict[str, float] = {}
+    rows = sum(len(source.places) for source in study.sources.values()) if study.population else 0
+
+    @contextmanager
+    def stage(key: str, label: str, total: int) -> Iterator[Callable[[int], None]]:
+        advance, start = progress(label, total) if total else silent(label, total), time.perf_counter()
+        yield advance
+        timings_s[key] = time.perf_counter() - start
+
+    with stage("compile", "Compiling (first run only)", 1) as advance:
+        warm_up()
+        advance(1)
+    with stage("societal", "Societal risk", rows) as advance:
+        societal = societal_risk(study, study.resolution, advance)
+    with stage(
+        "individual", "Individual risk", sum(map(len, study.tiles.values())) + len(study.tiles)
+    ) as advance:
+        receptors = _at_receptors(study, 1.0)
+        rasters, contours = _maps(study, advance)
+    with stage("decision", "Comparing", 1) as advance:
+        comparisons, assessments = _compare(study, societal), _assess(study, societal)
+        advance(1)
+    checked = None
+    if convergence:
+        with stage("convergence", "Convergence check", rows) as advance:
+            finer = societal_risk(study, replace(study.resolution, fineness=FINER), advance)
+            at_receptors = (receptors, _at_receptors(study, FINER))
+            changes = {name: changes_between(name, (societal, finer), at_receptors) for name in study.sources}
+            checked = Convergence(changes, _verdicts(comparisons) == _verdicts(_compare(study, finer)))
+    return Run(study, societal, receptors, rasters, contours, comparisons, assessments, checked, timings_s)
+
+
+def _at_receptors(study: Study, fineness: float) -> dict[str, ReceptorRisk]:
+    places = np.array(list(study.receptors.values())).reshape(-1, 2)
+    return {
+        name: risk_at_receptors(source, study.effects, study.rose, places, fineness)
+        for name, source in study.sources.items()
+    }
+
+
+def _maps(
+    study: Study, advance: Callable[[int], None]
+) -> tuple[dict[str, RiskRaster], dict[str, dict[float, shapely.MultiPolygon]]]:
+    rasters, contours = {}, {}
+    for name, source in study.sources.items():
+        if reach_of(source.effects, study.effects) > 0:
+            field = build_field(source, study.effects, study.rose, STRAIGHTENING_CELLS * study.grid.cell_m)
+            rasters[name] = rasterise(field, study.grid, study.tiles[name], advance)
+            contours[name] = iso_risk(rasters[name], field, LEVELS_PER_YEAR)
+        else:
+            rasters[name], contours[name] = RiskRaster.blank(study.grid, study.tiles[name]), {}
+            advance(len(study.tiles[name]))
+        advance(1)
+    return rasters, contours
+
+
+def _compare(study: Study, societal: Mapping[str, Societal]) -> list[Comparison]:
+    curves = {name: result.risk.total for name, result in societal.items() if name in study.routes}
+    return compare_routes(curves, study.aversion)
+
+
+def _verdicts(comparisons: list[Comparison]) -> list[str]:
+    return [comparison.verdict for comparison in comparisons]
+
+
+def _assess(study: Study, societal: Mapping[str, Societal]) -> dict[str, list[Assessment]]:
+    # One range of deaths for all, so that areas can be compared.
+    to_deaths = max([AREA_TO_DEATHS, *(float(one.risk.max_deaths.max()) for one in societal.values())])
+    return {
+        name: [
+            assess(line, study.sources[name], result.consequences, result.risk.total, to_deaths)
+            for line in study.lines
+            if line.covers(study.sources[name])
+        ]
+        for name, result in societal.items()
+    }

@@ -1,0 +1,43 @@
+"""The societal half of a run: the sweep, then the curves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qra.risk.consequences import Consequences, SocietalRisk
+from qra.risk.resolution import Group, Resolution, members_of, plan_groups
+from qra.risk.sweep import Sweep
+from qra.risk.windows import Window, most_deadly
+from qra.study.load import Study
+
+KILOMETRE_M = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Societal:
+    consequences: Consequences
+    risk: SocietalRisk
+    worst_kilometre: Window | None
+    groups: list[Group]
+
+
+def societal_risk(
+    study: Study, resolution: Resolution, advance: Callable[[int], None]
+) -> dict[str, Societal]:
+    if not study.population:
+        return {}
+    sweep = Sweep.over([one.layer for one in study.population], study.rose, resolution.fineness)
+    planned: dict[tuple[object, ...], list[Group]] = {}
+    results = {}
+    for name, source in study.sources.items():
+        alike = (source.kind, *source.effects)
+        if alike not in planned:
+            members = members_of(source.effects, study.effects)
+            planned[alike] = plan_groups(members, study.rose, resolution, source.kind == "route")
+        with study.document.at("population"):
+            consequences = sweep.along(source, planned[alike], advance)
+        risk = consequences.risk(source.frequency_per_year)
+        worst = None
+        if source.centreline:
+            worst = most_deadly(source, consequences, risk.expected_deaths_per_year.sum(1), KILOMETRE_M)
+        results[name] = Societal(consequences, risk, worst, planned[alike])
+    return results

@@ -1,0 +1,168 @@
+"""Holding a document against the schema, and saying what is wrong in the user's terms."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, get_args
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from qra.arrays import Floats
+from qra.errors import QraError, listing, suggestion
+from qra.files.document import Document, Key
+from qra.study.schema import StudySection
+
+SHARE_ROUNDING = 0.0015  # three thirds written as 0.333
+_BOUNDS = {
+    "greater_than_equal": ("ge", "at least"),
+    "greater_than": ("gt", "more than"),
+    "less_than_equal": ("le", "at most"),
+    "less_than": ("lt", "less than"),
+}
+_FORMS = {
+    "float_type": "a number, such as 0.5 or 1e-6",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text",
+    "string_too_short": "some text",
+    "list_type": "a list, such as [a, b]",
+    "dict_type": "keys with values, such as {name: value}",
+    "model_type": "keys with values, such as {name: value}",
+}
+
+
+def validate(document: Document) -> StudySection:
+    if not isinstance(document.data, dict):
+        raise document.error((), "this is not a study. Start from the one that `qra init` writes.")
+    version = document.data.get("format", 1)
+    if type(version) is not int or version != 1:
+        raise document.error(
+            ("format",), f"this version reads `format: 1`, not {version!r}. Mend it, or upgrade."
+        )
+    _refuse_blanks(document, document.data, ())
+    try:
+        return StudySection.model_validate(document.data)
+    except ValidationError as error:
+        faults = [(_key(document.data, fault), fault) for fault in error.errors()]
+    # A misspelt key is also a missing one, and the misspelling is the more useful of the two.
+    key, fault = min(
+        faults, key=lambda pair: (pair[1]["type"] != "extra_forbidden", document.lines.get(pair[0], 1e9))
+    )
+    if fault["type"] == "effect_model":
+        model = fault["input"].get("model") if isinstance(fault["input"], dict) else None
+        problem = "no model is named" if model is None else f"there is no model '{model}'"
+        raise document.error((*key, "model"), f"{problem}. Write `model: zones` or `model: profile`.")
+    raise document.error(key, _explain(key, fault))
+
+
+def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
+    """A key left blank would otherwise pass for one left out, and take its default."""
+    if value is None:
+        comma = re.fullmatch(r"\d+([eE][+-]?\d+)?", str(key[-1])) and isinstance(key[-1], str)
+        cure = (
+            "Write decimals with a point and no thousands mark." if comma else "Give one, or remove the key."
+        )
+        raise document.error(key, f"this has no value. {cure}")
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _refuse_blanks(document, item, (*key, name))
+
+
+def _key(data: Any, fault: Mapping[str, Any]) -> Key:
+    """The fault's place without the tags that pydantic adds for unions."""
+    key = []
+    for part in fault["loc"]:
+        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and isinstance(part, int)):
+            data = data[part]
+            key.append(part)
+    return (*key, fault["loc"][-1]) if fault["type"] == "missing" else tuple(key)
+
+
+def _explain(key: Key, fault: Mapping[str, Any]) -> str:
+    kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    shown = (
+        "a list" if isinstance(value, list) else "a set of keys" if isinstance(value, dict) else repr(value)
+    )
+    if kind == "extra_forbidden":
+        return f"unknown key. {suggestion(key[-1], _allowed_keys(fault['loc'][:-1]))}"
+    if kind == "missing":
+        example = ", the coordinate system, such as `crs: EPSG:2154`" if key == ("crs",) else ""
+        return f"this key is missing. Add it{example}."
+    if kind in _BOUNDS and np.isfinite(float(value)):
+        name, words = _BOUNDS[kind]
+        fraction = " (a fraction, not a percentage)" if name == "le" and context[name] == 1 else ""
+        return f"{shown} is not allowed. Give {words} {context[name]:g}{fraction}."
+    if kind in ("too_short", "too_long"):
+        limit = (
+            f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+        )
+        return f"this has {len(value)} item(s). Give {limit}."
+    if kind == "literal_error":
+        number = "a number or " if key[-1] == "probability" else ""
+        return f"{shown} is not allowed. Give {number}{context['expected']}."
+    form = _FORMS["finite_number"] if kind in _BOUNDS else _FORMS.get(kind, f"a valid value ({fault['msg']})")
+    return f"{shown} is not allowed. Give {form}."
+
+
+def _allowed_keys(location: Sequence[str | int]) -> list[str]:
+    def sections(annotation: Any) -> list[type[BaseModel]]:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return [annotation]
+        return [section for argument in get_args(annotation) for section in sections(argument)]
+
+    current: list[type[BaseModel]] = [StudySection]
+    named = False  # the next part is the user's name for an entry, or its index
+    for part in location:
+        if str(part).startswith("<") and str(part).endswith(">") and not named:
+            current = [one for one in current if one.__name__.lower().startswith(str(part)[1:-1])] or current
+        elif named:
+            named = isinstance(part, str) and current[0].__name__ == "ZoneSection"
+        else:
+            annotation = current[0].model_fields[str(part)].annotation
+            current, named = sections(annotation), bool(re.search(r"\b(dict|list)\[", str(annotation)))
+    return list(current[0].model_fields)
+
+
+def exactly_one(section: BaseModel, *names: str) -> str:
+    given = [name for name in names if getattr(section, name) is not None]
+    if len(given) != 1:
+        found = f"{' and '.join(given)} cannot go together" if given else "something is missing"
+        raise QraError(f"{found}. Give one of: {listing(names)}.")
+    return given[0]
+
+
+def require(document: Document, key: Key, section: BaseModel, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if getattr(section, name) is None:
+            raise document.error((*key, name), f"this key is missing. Add it: {reason} needs it.")
+
+
+def forbid(document: Document, key: Key, section: BaseModel, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if name in section.model_fields_set:
+            raise document.error((*key, name), f"this key does not apply to {reason}. Remove it.")
+
+
+def require_known(document: Document, key: Key, name: str, known: Iterable[str], section: str) -> None:
+    if name not in (known := list(known)):
+        raise document.error(key, f"'{name}' is not among the {section}. {suggestion(name, known)}")
+
+
+def per_period(
+    document: Document, key: Key, value: float | Mapping[str, float], periods: Sequence[str]
+) -> Floats:
+    if not isinstance(value, Mapping):
+        return np.full(len(periods), float(value))
+    for name in value:
+        require_known(document, (*key, name), name, periods, "`periods`")
+    if missing := [name for name in periods if name not in value]:
+        raise document.error(key, f"there is no value for {listing(missing)}. Give one for every period.")
+    return np.array([value[name] for name in periods], float)
+
+
+def shares_of_one(document: Document, key: Key, value: Mapping[str, float], periods: Sequence[str]) -> Floats:
+    shares = per_period(document, key, value, periods)
+    if abs(shares.sum() - 1) > SHARE_ROUNDING:
+        raise document.error(key, f"these shares sum to {shares.sum():.6g}. Make them sum to 1.")
+    return shares / shares.sum()

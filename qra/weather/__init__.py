@@ -1,0 +1,1 @@
+"""Weather classes and wind directions."""
