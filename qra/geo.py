@@ -34,14 +34,18 @@ def is_on_earth(crs: pyproj.CRS) -> bool:
     return crs.is_geographic or crs.is_projected
 
 
-@lru_cache(maxsize=64)
 def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    # Keyed on the text given for each system: hashing a CRS writes out its whole definition.
+    return _cached_transformer(source.srs, target.srs)
+
+
+@lru_cache(maxsize=64)
+def _cached_transformer(source: str, target: str) -> pyproj.Transformer:
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise QraError(
-            f"coordinates cannot be converted from {source.name} to {target.name}. Use another system."
-        ) from None
+        names = " to ".join(pyproj.CRS(text).name for text in (source, target))
+        raise QraError(f"coordinates cannot be converted from {names}. Use another system.") from None
 
 
 def convert(points: Floats, source: pyproj.CRS, target: pyproj.CRS) -> Floats:

@@ -62,6 +62,11 @@ class Patches:
         cross[self.starts[1:] - 1] = 0
         return self.density * np.add.reduceat(cross, self.starts[:-1]) / 2
 
+    def polygons(self, chosen: Integers) -> Geometries:
+        ring, rank = ragged(np.diff(self.starts)[chosen])
+        rings = shapely.linearrings(self.vertices[self.starts[chosen][ring] + rank], indices=ring)
+        return shapely.make_valid(shapely.polygons(rings))
+
     def people_within(self, area: shapely.Geometry) -> float:
         outline = area.boundary
         shapely.prepare([area, outline])
@@ -70,9 +75,7 @@ class Patches:
             shapely.dwithin(outline, shapely.points(self.circles[:, :2]), self.circles[:, 2])
         )
         if len(cut):
-            ring, rank = ragged(np.diff(self.starts)[cut])
-            rings = shapely.linearrings(self.vertices[self.starts[cut][ring] + rank], indices=ring)
-            polygons = shapely.make_valid(shapely.polygons(rings))
+            polygons = self.polygons(cut)
             share[cut] = shapely.area(shapely.intersection(polygons, area)) / shapely.area(polygons)
         return float(share @ self.people)
 
@@ -121,7 +124,7 @@ class Layer:
     indoors: Floats
     time_share: Floats | None = None
 
-    @property
+    @cached_property
     def exposure(self) -> Floats:
         """Share of the people who are (outdoors, indoors) in each period: (periods, 2)."""
         return self.presence[:, None] * np.column_stack([1 - self.indoors, self.indoors])

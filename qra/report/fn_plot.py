@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import StrMethodFormatter
 
 from qra.decision.criteria import Line
 from qra.report.style import DASHES, line_styles, plain
@@ -89,8 +89,8 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
     axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
     axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more, per year")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
+    axes.minorticks_off()
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)

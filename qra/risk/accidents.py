@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from qra.arrays import Floats, Integers, divide_evenly
+from qra.arrays import Booleans, Floats, Integers
 from qra.effects.footprint import Footprint
 from qra.risk.source import Source
 from qra.route.centreline import Centreline
@@ -18,37 +18,55 @@ NEAREST_TARGET_M = 4.0  # the step stops shrinking at this distance
 
 
 class Accidents(NamedTuple):
-    """Points in order of their row of the source, each with its share of that row's frequency."""
+    """Points in order along the source, each with its row and its share of that row's frequency.
+
+    People who are spread out are counted from `sites`, which are evenly spaced: each point takes
+    the count of the site that it belongs to.
+    """
 
     row: Integers
     share: Floats
     places: Floats
+    site: Integers
+    sites: Floats
+
+    def select(self, keep: Booleans | slice) -> "Accidents":
+        used, site = np.unique(self.site[keep], return_inverse=True)
+        return Accidents(self.row[keep], self.share[keep], self.places[keep], site, self.sites[used])
+
+    def each_its_own_site(self) -> "Accidents":
+        return self._replace(site=np.arange(len(self.row)), sites=self.places)
 
 
 def accident_points(
     source: Source, footprints: Sequence[Footprint], step_m: float, targets: Floats, closeness: float
 ) -> Accidents:
-    """Each point stands for a piece of route no longer than `step_m`.
+    """Each point stands for a piece of one segment, no longer than `step_m`.
 
     Near a target, a piece is also no longer than `closeness` times its distance, and it ends exactly
     where the target enters or leaves a zone.
     """
     line = source.centreline
     if line is None:
-        return Accidents(np.arange(len(source.places)), np.ones(len(source.places)), source.places)
-    row, start_m, end_m = divide_evenly(source.start_m, source.end_m, step_m)
+        rows = np.arange(len(source.places))
+        return Accidents(rows, np.ones(len(rows)), source.places, rows, source.places)
+    _, site_start_m, site_end_m = line.segments(step_m)
+    radii_m = np.unique(np.concatenate([(*one.steps_m, *one.tips_m) for one in footprints]))
+    crossings_m = _crossings_m(line, targets, radii_m, source.largest_scale) if len(targets) else []
+    cuts_m = np.unique(np.concatenate([source.start_m, source.end_m, site_start_m, crossings_m]))
+    start_m, end_m = cuts_m[:-1], cuts_m[1:]
+    row = np.searchsorted(source.start_m, start_m, side="right") - 1
+    # A sliver between two cuts that differ by rounding would take either side's lethality.
+    on_route = (row >= 0) & (start_m < source.end_m[row]) & (end_m - start_m > 1e-7)
+    start_m, end_m = start_m[on_route], end_m[on_route]
     if len(targets):
-        radii_m = np.unique(np.concatenate([(*one.steps_m, *one.tips_m) for one in footprints]))
-        cuts_m = np.concatenate([start_m, end_m, _crossings_m(line, targets, radii_m, source.largest_scale)])
-        cuts_m = np.unique(cuts_m)
-        start_m, end_m = cuts_m[:-1], cuts_m[1:]
-        row = np.searchsorted(source.start_m, start_m, side="right") - 1
-        on_route = (row >= 0) & (start_m < source.end_m[row])
-        reach = radii_m[-1] * source.largest_scale
-        start_m, end_m = _halve_near(line, start_m[on_route], end_m[on_route], targets, reach, closeness)
-        row = np.searchsorted(source.start_m, start_m, side="right") - 1
+        start_m, end_m = _halve_near(
+            line, start_m, end_m, targets, radii_m[-1] * source.largest_scale, closeness
+        )
+    middle_m = (start_m + end_m) / 2
+    row, site = (np.searchsorted(starts_m, middle_m) - 1 for starts_m in (source.start_m, site_start_m))
     share = (end_m - start_m) / (source.end_m - source.start_m)[row]
-    return Accidents(row, share, line.points((start_m + end_m) / 2))
+    return Accidents(row, share, line.points(middle_m), site, line.points((site_start_m + site_end_m) / 2))
 
 
 def _crossings_m(line: Centreline, targets: Floats, radii_m: Floats, largest_scale: float) -> Floats:
@@ -85,9 +103,7 @@ def _halve_near(
         middle_m = (start_m + end_m) / 2
         distance = tree.query(line.points(middle_m), distance_upper_bound=reach)[0]
         long = end_m - start_m > closeness * np.maximum(distance, NEAREST_TARGET_M)
-        # A sliver between two cuts that differ by rounding would take either side's lethality.
-        kept = ~long & (end_m - start_m > 1e-7)
-        starts.append(start_m[kept])
-        ends.append(end_m[kept])
+        starts.append(start_m[~long])
+        ends.append(end_m[~long])
         start_m, end_m = np.append(start_m[long], middle_m[long]), np.append(middle_m[long], end_m[long])
     return np.sort(np.concatenate(starts)), np.sort(np.concatenate(ends))

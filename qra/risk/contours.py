@@ -8,13 +8,14 @@ import shapely
 
 from qra.arrays import Floats
 from qra.risk.compiled import in_parallel
-from qra.risk.field import Field, risk_at
+from qra.risk.field import Field
+from qra.risk.field_values import risk_at
 from qra.risk.grid import TILE, Tile
 from qra.risk.raster import RiskRaster
 
 LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 AT_LEAST = 1 - 1e-5  # a plateau that equals a level is inside it, whatever the rounding
-STEEP = 1.3  # between cells that differ by more than this factor, the contour is found by bisection
+STEEP = 1.5  # between cells that differ by more than this factor, the contour is found by bisection
 BISECTIONS = 6
 SIMPLIFY_CELLS = 0.01
 
@@ -69,9 +70,9 @@ def _onto_level(
         inside = origin + np.where(falls, first[steep], second[steep])
         outside = origin + np.where(falls, second[steep], first[steep])
         start, end = raster.grid.to_frame(inside), raster.grid.to_frame(outside)
-        near, share = field.near(np.vstack([start, end])), np.full((len(start), 1), 0.5)
+        share = np.full((len(start), 1), 0.5)
         for halving in range(2, BISECTIONS + 2):
-            within = risk_at(start + share * (end - start), near) >= level
+            within = risk_at(start + share * (end - start), field) >= level
             share += np.where(within, 1, -1)[:, None] / 2**halving
         placed[steep] = inside + share * (outside - inside)
     return placed

@@ -37,8 +37,10 @@ def cell_means(footprint: Footprint, radii_m: Floats, wedges: int, nodes: int = 
     share = (radii * half * weight).ravel() / (np.diff(radii_m**2) / 2)[ring]
     arcs = footprint.arcs(radii.ravel())
     cells = np.zeros((2, len(radii_m) - 1, wedges))
-    _spread(arcs.edges_rad, arcs.outdoors, share, ring, cells[0])
-    _spread(arcs.edges_rad, arcs.indoors, share, ring, cells[1])
+    # One memory layout, so that one compiled version serves every model.
+    edges_rad, outdoors, indoors = map(np.ascontiguousarray, arcs)
+    _spread(edges_rad, outdoors, share, ring, cells[0])
+    _spread(edges_rad, indoors, share, ring, cells[1])
     return cells
 
 

@@ -7,8 +7,13 @@ import numpy as np
 
 from qra.arrays import Floats
 from qra.risk.compiled import in_parallel
-from qra.risk.field import Field, risk_on_tile
+from qra.risk.field import Field
+from qra.risk.field_values import risk_at, risk_on_tile
 from qra.risk.grid import TILE, MapGrid, Tile
+
+# Risk under both is mapped to a fixed error rather than a relative one.
+FAINT_PER_YEAR = 1e-9
+FAINT_SHARE = 1e-3  # of the risk where accidents happen
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +38,12 @@ class RiskRaster:
 def rasterise(
     field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[int], None]
 ) -> RiskRaster:
+    faint = min(FAINT_PER_YEAR, FAINT_SHARE * risk_at(field.pieces.ends[:1000, :2].copy(), field).max())
+
     def compute(tile: Tile) -> Floats:
         nodes = grid.nodes(tile)
         cell_m = float(np.hypot(*(nodes[1, 1] - nodes[0, 0])) / np.sqrt(2))
-        near = field.near(nodes[:: TILE // 2, :: TILE // 2].reshape(-1, 2))
-        return risk_on_tile(nodes, near, cell_m)[:-1, :-1].astype(np.float32)
+        return risk_on_tile(nodes, field, cell_m, faint)[:-1, :-1].astype(np.float32)
 
     values = {}
     for tile, risk in zip(tiles, in_parallel(compute, tiles), strict=True):

@@ -9,11 +9,12 @@ from qra.arrays import Floats
 from qra.effects.footprint import Effect
 from qra.geo import ground_offsets
 from qra.risk.accidents import accident_points
-from qra.risk.resolution import SEGMENT_M, members_of
-from qra.risk.source import Source
+from qra.risk.compiled import in_parallel
+from qra.risk.resolution import members_of, reach_of
+from qra.risk.source import SEGMENT_M, Source
 from qra.weather.rose import Rose
 
-RECEPTOR_CLOSENESS = 0.004  # a quarter of a degree of bearing between accident points
+RECEPTOR_CLOSENESS = 0.008  # half a degree of bearing between accident points
 
 
 class ReceptorRisk(NamedTuple):
@@ -27,13 +28,16 @@ def risk_at_receptors(
     source: Source, effects: Mapping[str, Effect], rose: Rose, places: Floats, fineness: float = 1.0
 ) -> ReceptorRisk:
     """Integrated exactly over the wind's direction, with no grid and no table."""
-    totals = np.zeros((2, len(places), len(source.effects)))
     members = members_of(source.effects, effects)
     footprints = [member.footprint for member in members]
-    for index, place in enumerate(places if members else ()):
-        row, share, points = accident_points(
-            source, footprints, SEGMENT_M, place[None], RECEPTOR_CLOSENESS / fineness
-        )
+    reach = reach_of(source.effects, effects) * source.largest_scale + source.half_segment
+
+    def at(place: Floats) -> Floats:
+        totals = np.zeros((2, len(source.effects)))
+        if not members or np.hypot(*(source.places - place).T).min() > reach:
+            return totals
+        closeness = RECEPTOR_CLOSENESS / fineness
+        row, share, points, *_ = accident_points(source, footprints, SEGMENT_M, place[None], closeness)
         offsets = ground_offsets(points, source.to_ground[row], place)
         for effect, weather, footprint in members:
             near = np.flatnonzero(np.abs(offsets) <= footprint.reach_m)
@@ -43,5 +47,8 @@ def risk_at_receptors(
             wind = -np.diff(rose.cumulative(weather, headings))  # (periods, accidents, arcs)
             frequency = (source.frequency_per_year[row[near], column] * share[near, None]).T
             by_arc = np.einsum("pa,pak->ak", frequency, np.where(wind > 1e-13, wind, 0))
-            totals[:, index, column] += (by_arc * arcs.outdoors).sum(), by_arc[arcs.outdoors > 0].sum()
-    return ReceptorRisk(*totals)
+            totals[:, column] += (by_arc * arcs.outdoors).sum(), by_arc[arcs.outdoors > 0].sum()
+        return totals
+
+    found = np.reshape(list(in_parallel(at, places)), (len(places), 2, len(source.effects)))
+    return ReceptorRisk(found[:, 0], found[:, 1])

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,17 @@ from qra.risk.polar import Kernels, PolarGrid
 from qra.weather.rose import Rose
 
 # These are our choices, held against much finer runs: see docs/validation.md.
-SEGMENT_M = 50.0
 SHORTEST_STEP_M = 1.0
-STEPS_PER_RADIUS = 12  # of the smallest circle
-STEPS_PER_CLOUD = 12  # of the reach of a footprint that turns with the wind
+STEPS_PER_RADIUS = 8  # of the smallest circle, or of the reach
+STEP_GROWTH_M = 4.0  # a step is also at most the geometric mean of this and the reach
 HEADINGS_PER_CLOUD = 5  # across its typical opening
-FEWEST_HEADINGS, MOST_HEADINGS = 96, 480
+FEWEST_HEADINGS, MOST_HEADINGS = 96, 360
 RING_GROWTH = 0.07  # a ring's thickness is this share of its radius, plus
 FIRST_RING = 0.012  # this share of the reach
-INSTALLATION_FINENESS = 6  # one point has no neighbours to average its errors with, and costs little
+LETHALITY_PER_RING = 0.12  # relative change, for footprints that do not turn
+WEDGES_FOR_CIRCLES = 64
+LANDMARK_ZOOM = 4
+INSTALLATION_ZOOM = 8  # one point has no neighbours to average its errors with, and costs little
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,6 @@ class Resolution:
 
     step_m: float | None = None
     fineness: float = 1.0
-
-    @property
-    def segment_m(self) -> float:
-        return max(SEGMENT_M, self.step_m or 0)
 
 
 class Member(NamedTuple):
@@ -45,14 +44,61 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Footprints of like size, which share accident points and one polar grid."""
+    """Footprints of like size, which share accident points and one polar grid.
+
+    `zoom` refines the grid alone.
+    """
 
     members: tuple[Member, ...]
-    reach_m: float
-    step_m: float
-    headings: int
-    grid: PolarGrid
-    kernels: Kernels
+    rose: Rose
+    resolution: Resolution
+    zoom: float
+
+    @cached_property
+    def footprints(self) -> list[Footprint]:
+        return [member.footprint for member in self.members]
+
+    @property
+    def reach_m(self) -> float:
+        return self.footprints[0].reach_m
+
+    @property
+    def turns(self) -> bool:
+        return self.footprints[0].turns
+
+    @cached_property
+    def step_m(self) -> float:
+        automatic_m = max(min(map(_step_m, self.footprints)), SHORTEST_STEP_M)
+        return float(self.resolution.step_m or automatic_m) / self.resolution.fineness
+
+    @cached_property
+    def grid(self) -> PolarGrid:
+        fineness = self.resolution.fineness * self.zoom
+        if not self.turns:
+            wedges = 8 * math.ceil(fineness * WEDGES_FOR_CIRCLES / 8)
+            return PolarGrid.build(_level_radii(self.footprints, fineness), wedges)
+        wanted = HEADINGS_PER_CLOUD * 2 * np.pi / min(map(opening_rad, self.footprints))
+        wedges = self.rose.whole_sectors(
+            fineness * np.clip(wanted, FEWEST_HEADINGS, MOST_HEADINGS), multiple=8
+        )
+        return PolarGrid.build(ring_radii(self.footprints, fineness), wedges)
+
+    @cached_property
+    def kernels(self) -> Kernels:
+        return build_kernels(self.footprints, self.grid.radii_m, len(self.grid.axes))
+
+    @property
+    def headings(self) -> int:
+        return len(self.grid.axes) if self.turns else 1
+
+    @cached_property
+    def winds(self) -> list[Floats]:
+        """Probability (periods, headings) for each member."""
+        return [self.rose.by_heading(member.weather, self.headings) for member in self.members]
+
+    @cached_property
+    def close_up(self) -> "Group":
+        return replace(self, zoom=LANDMARK_ZOOM)
 
 
 def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[Member]:
@@ -73,33 +119,26 @@ def plan_groups(members: Sequence[Member], rose: Rose, resolution: Resolution, i
         if largest is None or largest.turns != footprint.turns or largest.reach_m >= 2 * footprint.reach_m:
             sets.append([])
         sets[-1].append(member)
-    return [_group(tuple(alike), rose, resolution, is_route) for alike in sets]
-
-
-def _group(members: tuple[Member, ...], rose: Rose, resolution: Resolution, is_route: bool) -> Group:
-    footprints = [member.footprint for member in members]
-    turns, fineness = footprints[0].turns, resolution.fineness * (1 if is_route else INSTALLATION_FINENESS)
-    wanted = HEADINGS_PER_CLOUD * 2 * np.pi / min(map(_opening_rad, footprints)) if turns else 0
-    wedges = rose.whole_sectors(fineness * np.clip(wanted, FEWEST_HEADINGS, MOST_HEADINGS), multiple=8)
-    radii_m = ring_radii(footprints, fineness if turns else 2 * fineness)
-    step_m = resolution.step_m or float(np.clip(min(map(_step_m, footprints)), SHORTEST_STEP_M, SEGMENT_M))
-    return Group(
-        members,
-        footprints[0].reach_m,
-        step_m / resolution.fineness,
-        wedges if turns else 1,
-        PolarGrid.build(radii_m, wedges),
-        build_kernels(footprints, radii_m, wedges),
-    )
+    return [Group(tuple(alike), rose, resolution, 1 if is_route else INSTALLATION_ZOOM) for alike in sets]
 
 
 def _step_m(footprint: Footprint) -> float:
     # A small core inside a wide zone matters, but not without limit.
-    smallest_circle_m = max(footprint.steps_m.min(initial=np.inf), footprint.reach_m / 4)
-    return min(smallest_circle_m / STEPS_PER_RADIUS, footprint.reach_m / STEPS_PER_CLOUD)
+    radius_m = max(footprint.steps_m.min(initial=footprint.reach_m), footprint.reach_m / 4)
+    return min(radius_m / STEPS_PER_RADIUS, math.sqrt(STEP_GROWTH_M * footprint.reach_m))
 
 
-def _opening_rad(footprint: Footprint) -> float:
+def _level_radii(footprints: Sequence[Footprint], fineness: float) -> Floats:
+    """For footprints that do not turn: rings only where lethality changes, and there thin ones."""
+    radii_m = ring_radii(footprints, 8 * fineness)
+    arcs = [footprint.arcs((radii_m[1:] + radii_m[:-1]) / 2) for footprint in footprints]
+    lethality = np.array([side.max(1) for one in arcs for side in (one.outdoors, one.indoors)])
+    level = np.floor(np.log(np.maximum(lethality, 1e-300)) * fineness / LETHALITY_PER_RING)
+    jumps = np.isin(radii_m[1:-1], np.concatenate([footprint.steps_m for footprint in footprints]))
+    return radii_m[np.concatenate([[True], np.diff(level).any(0) | jumps, [True]])]
+
+
+def opening_rad(footprint: Footprint) -> float:
     """The angle over which a footprint kills, as a geometric mean over its lethal area."""
     radii_m = (np.arange(64) + 0.5) / 64 * footprint.reach_m
     arcs = footprint.arcs(radii_m)

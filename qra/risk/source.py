@@ -1,6 +1,7 @@
 """Routes and installations as one thing: places where accidents happen, each with its frequencies."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -8,6 +9,8 @@ import shapely
 from qra.arrays import Complexes, Floats, Integers
 from qra.geo import Frame, Geometries
 from qra.route.centreline import Centreline
+
+SEGMENT_M = 50.0  # the longest elementary segment
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +40,10 @@ class Source:
         effects: tuple[str, ...],
         centreline: Centreline,
         frequency_per_km_year: Floats,
-        segment_m: float,
         frame: Frame,
     ) -> "Source":
         """`frequency_per_km_year` is (stretches, effects, periods)."""
-        stretch, start_m, end_m = centreline.segments(segment_m)
+        stretch, start_m, end_m = centreline.segments(SEGMENT_M)
         places = centreline.points((start_m + end_m) / 2)
         frequency = frequency_per_km_year[stretch] * ((end_m - start_m) / 1000)[:, None, None]
         return cls(
@@ -52,14 +54,19 @@ class Source:
     def kind(self) -> str:
         return "installation" if self.centreline is None else "route"
 
-    @property
+    @cached_property
     def shapes(self) -> Geometries:
         """The stretches of a route or the points of an installation, in the frame."""
         if self.centreline is None:
             return shapely.points(self.places)
         return self.centreline.lines(self.centreline.stretch_start_m, self.centreline.stretch_end_m)
 
-    @property
+    @cached_property
+    def half_segment(self) -> float:
+        """How far from its row's place an accident can be, in the frame."""
+        return float((self.end_m - self.start_m).max(initial=0) * self.largest_scale / 2)
+
+    @cached_property
     def largest_scale(self) -> float:
         """The most frame metres that a ground metre takes, with room for the footprint's own extent."""
         return float(1.001 / np.abs(self.to_ground).min())

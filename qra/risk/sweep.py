@@ -1,10 +1,10 @@
 """The sweep: every footprint, at every accident point and heading, over the population."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from qra.arrays import Booleans, Complexes, Floats, Integers
 from qra.effects.footprint import Footprint
@@ -14,22 +14,24 @@ from qra.population.layer import Layer
 from qra.risk.accidents import Accidents, accident_points
 from qra.risk.compiled import in_parallel
 from qra.risk.consequences import Block, Consequences
-from qra.risk.polar import Crowd, add_crowd_deaths
+from qra.risk.polar import Crowd, Kernels, PolarGrid, add_crowd_deaths
 from qra.risk.resolution import Group
 from qra.risk.source import Source
-from qra.risk.tally import MOST_OCCASIONS, Jumps, Tally, collect, count_crowds, count_states
-from qra.risk.targets import Neighbourhood
+from qra.risk.tally import MOST_OCCASIONS, Jumps, Tally, Weights, collect, count_crowds, count_states
+from qra.risk.targets import Neighbourhood, landmarks
 from qra.weather.rose import Rose
 
 ROWS_PER_BLOCK = 32
-TARGET_CLOSENESS = 0.05  # about 3° of bearing between accident points, seen from a target
-COMPACT_STEPS = 2  # a patch narrower than this many steps could slip between two points
+# The step near a target, over its distance. Turning with the wind smooths a footprint's own edges.
+TURNING_CLOSENESS, FIXED_CLOSENESS = 0.05, 0.015
 
 
 class _Plan(NamedTuple):
     """How one group of footprints is swept along one source."""
 
     group: Group
+    grid: PolarGrid
+    kernels: Kernels
     accidents: Accidents
     exact: list[Booleans]  # per layer, the points that are followed one by one
 
@@ -46,29 +48,21 @@ class _Sightings(NamedTuple):
 class _Pass(NamedTuple):
     """One group over one block."""
 
-    rows: Integers
-    shares: Floats
-    deaths: Floats  # (footprints, states, accidents, periods, headings)
+    weights: Weights
+    deaths: Floats  # (footprints, states, sites, periods, headings)
     sightings: _Sightings
 
 
-@dataclass(frozen=True)
 class Sweep:
-    layers: Sequence[Layer]
-    rose: Rose
-    fineness: float
-    _points: list[Neighbourhood]
-    _patches: list[Neighbourhood]
-
-    @classmethod
-    def over(cls, layers: Sequence[Layer], rose: Rose, fineness: float = 1.0) -> "Sweep":
-        people = [layer.people for layer in layers]
-        points = [Neighbourhood(one.points, one.people_at_points) for one in people]
-        patches = [Neighbourhood(one.patches.circles[:, :2], np.abs(one.patches.people)) for one in people]
-        return cls(layers, rose, fineness, points, patches)
+    def __init__(self, layers: Sequence[Layer], rose: Rose) -> None:
+        self.layers, self.rose = layers, rose
+        self._points = [Neighbourhood(layer.people.points, layer.people.people_at_points) for layer in layers]
 
     def along(self, source: Source, groups: Sequence[Group], advance: Callable[[int], None]) -> Consequences:
-        plans = [self._plan(source, group) for group in groups]
+        route = cKDTree(source.places)
+        circles = (layer.people.patches.circles for layer in self.layers)
+        gaps = [route.query(one[:, :2])[0] - one[:, 2] - source.half_segment for one in circles]
+        plans = [plan for group in groups for plan in self._plans(source, group, gaps)]
         count = len(source.places)
         size = ROWS_PER_BLOCK if source.centreline else 1
         ranges = [slice(start, min(start + size, count)) for start in range(0, count, size)]
@@ -78,27 +72,38 @@ class Sweep:
             advance(block.rows.stop - block.rows.start)
         return Consequences(tuple(blocks))
 
-    def _plan(self, source: Source, group: Group) -> _Plan:
+    def _plans(self, source: Source, group: Group, gaps: Sequence[Floats]) -> list[_Plan]:
+        """The group as it is, and in close-up on the segments that reach a landmark."""
+        reach = group.reach_m * source.largest_scale
         exact = [points.stands_out(group.reach_m) for points in self._points]
         targets = [points.places[chosen] for points, chosen in zip(self._points, exact, strict=True)]
-        for layer, patches in zip(self.layers, self._patches, strict=True):
-            compact = 2 * layer.people.patches.circles[:, 2] < COMPACT_STEPS * group.step_m
-            if source.centreline and compact.any():
-                targets.append(patches.places[compact & patches.stands_out(group.reach_m)])
-        footprints = [member.footprint for member in group.members]
-        closeness = TARGET_CLOSENESS / self.fineness
-        accidents = accident_points(source, footprints, group.step_m, np.concatenate(targets), closeness)
-        return _Plan(group, accidents, exact)
+        found = [
+            landmarks(layer.people.patches, gap, source, reach)
+            for layer, gap in zip(self.layers, gaps, strict=True)
+        ]
+        circles = np.concatenate(found) if source.centreline else np.zeros((0, 3))
+        targets.append(circles[circles[:, 2] < group.step_m, :2])  # these could slip between two points
+        closeness = (TURNING_CLOSENESS if group.turns else FIXED_CLOSENESS) / group.resolution.fineness
+        accidents = accident_points(
+            source, group.footprints, group.step_m, np.concatenate(targets), closeness
+        )
+        close = np.zeros(len(accidents.row), bool)
+        for x, y, radius in circles:
+            close |= np.hypot(*(accidents.places - (x, y)).T) <= reach + radius + group.step_m
+        parts = (
+            (group, accidents.select(~close)),
+            (group.close_up, accidents.select(close).each_its_own_site()),
+        )
+        return [_Plan(one, one.grid, one.kernels, part, exact) for one, part in parts if len(part.row)]
 
     def _block(self, source: Source, plans: Sequence[_Plan], rows: slice) -> Block:
         reach = max((plan.group.reach_m for plan in plans), default=0.0) * source.largest_scale
-        # Every accident lies within half a segment of its row's place.
-        margin = (source.end_m - source.start_m)[rows].max(initial=0) * source.largest_scale / 2
+        longest_step_m = max((plan.group.step_m for plan in plans), default=0.0)
+        margin = source.half_segment + longest_step_m * source.largest_scale / 2
         box = np.array([source.places[rows].min(0) - margin, source.places[rows].max(0) + margin])
         nearby = [_Nearby.of(layer, box, reach) for layer in self.layers]
-        occasional = [
-            near.layer.time_share is not None and near.anyone for near in nearby
-        ]  # each of these is a state of its own
+        # Each occasional layer within reach is a state of its own.
+        occasional = [near.layer.time_share is not None and near.anyone for near in nearby]
         states = np.cumsum(occasional) * occasional
         periods = self.rose.probability.shape[1]
         shares = [layer.time_share for layer, own in zip(self.layers, occasional, strict=True) if own]
@@ -110,8 +115,7 @@ class Sweep:
             for plan, done in zip(plans, passes, strict=True):
                 for index, member in enumerate(plan.group.members):
                     if member.effect == effect:
-                        wind = self.rose.by_heading(member.weather, plan.group.headings)
-                        _count(done, index, member.footprint, wind, time_shares, tally)
+                        _count(done, index, member.footprint, plan.group.winds[index], time_shares, tally)
             distributions.append(collect(tally))
         return Block(rows, tuple(distributions))
 
@@ -120,11 +124,12 @@ class Sweep:
     ) -> _Pass:
         group, periods = plan.group, self.rose.probability.shape[1]
         part = slice(*np.searchsorted(plan.accidents.row, [rows.start, rows.stop]))
-        row, shares, places = (column[part] for column in plan.accidents)
+        row, shares, places, site, sites = plan.accidents.select(part)
         turns = source.to_ground[row] * np.exp(-1j * self.rose.first_edge_rad)
+        site_turns = turns[np.searchsorted(site, np.arange(len(sites)))]
         reach = group.reach_m * source.largest_scale
         deaths = np.zeros(
-            (states.max() + 1, len(group.members), len(row), periods, group.headings), np.float32
+            (states.max() + 1, len(group.members), len(sites), periods, group.headings), np.float32
         )
         seen = [_Sightings(row[:0], turns[:0], row[:0], np.zeros((0, periods, 2)))]
         for near, exact, state in zip(nearby, plan.exact, states, strict=True):
@@ -139,7 +144,7 @@ class Sweep:
                     *(rings.vertices, rings.starts, rings.circles, rings.density, patches),
                     *(people.points[crowded], people.people_at_points[crowded]),
                 )
-                add_crowd_deaths(places, turns, crowd, exposure, group.grid, group.kernels, deaths[state])
+                add_crowd_deaths(sites, site_turns, crowd, exposure, plan.grid, plan.kernels, deaths[state])
             if len(single):
                 offsets = ground_offsets(places[:, None], turns[:, None], people.points[single])
                 accident, target = np.nonzero(np.abs(offsets) <= group.reach_m)
@@ -148,7 +153,9 @@ class Sweep:
                     _Sightings(accident, offsets[accident, target], np.full(len(target), state), exposed)
                 )
         sightings = _Sightings(*map(np.concatenate, zip(*seen, strict=True)))
-        return _Pass(row - rows.start, shares, np.ascontiguousarray(deaths.swapaxes(0, 1)), sightings)
+        return _Pass(
+            Weights(row - rows.start, site, shares), np.ascontiguousarray(deaths.swapaxes(0, 1)), sightings
+        )
 
 
 class _Nearby(NamedTuple):
@@ -180,10 +187,10 @@ def _count(
 ) -> None:
     deaths = done.deaths[index]
     if len(time_shares) == 1 and len(done.sightings.accident) == 0:
-        count_crowds(deaths[0], done.rows, done.shares, wind, tally)
+        count_crowds(deaths[0], done.weights, wind, tally)
         return
-    jumps = _jumps(done.sightings, footprint, deaths.shape)
-    if not count_states(deaths, jumps, time_shares, done.rows, done.shares, wind, tally):
+    jumps = _jumps(done.sightings, footprint, (len(done.weights.row), len(time_shares), *wind.shape))
+    if not count_states(deaths, jumps, time_shares, done.weights, wind, tally):
         raise QraError(
             f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. "
             "Put places that fill at the same time into one layer, or use `presence` for the small ones."
@@ -192,7 +199,7 @@ def _count(
 
 def _jumps(sightings: _Sightings, footprint: Footprint, shape: tuple[int, ...]) -> Jumps:
     """Follow each point target through the footprint's arcs as the wind goes round."""
-    states, accidents, periods, headings = shape
+    accidents, states, periods, headings = shape
     near = np.abs(sightings.offset) <= footprint.reach_m
     accident, offset, state, people = (column[near] for column in sightings)
     arcs = footprint.arcs(np.abs(offset))

@@ -48,6 +48,14 @@ class Tally(NamedTuple):
         return cls(np.zeros((rows, periods, CLASSES, 2)), np.zeros((rows, periods)), _FIRST_GUESS, _NEXT_EDGE)
 
 
+class Weights(NamedTuple):
+    """For each accident: its row in the block, its site, and its share of the row's frequency."""
+
+    row: Integers
+    site: Integers
+    share: Floats
+
+
 class Jumps(NamedTuple):
     """Headings at which a point target passes from one arc of the footprint to the next."""
 
@@ -66,15 +74,16 @@ def class_of(deaths: float, first_guess: Integers, next_edge: Floats) -> np.uint
 
 
 @compiled
-def count_crowds(deaths: Floats, rows: Integers, shares: Floats, wind: Floats, tally: Tally) -> None:
-    """`deaths` is (accidents, periods, headings), and `wind` the probability (periods, headings)."""
+def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -> None:
+    """`deaths` is (sites, periods, headings), and `wind` the probability (periods, headings)."""
     sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
+    rows, sites, shares = weights
     for accident in range(len(rows)):
         row, share = np.uint64(rows[accident]), shares[accident]
         for period in range(wind.shape[0]):
             most = tally.most[row, period]
             for heading in range(wind.shape[1]):
-                killed, probability = deaths[accident, period, heading], share * wind[period, heading]
+                killed, probability = deaths[sites[accident], period, heading], share * wind[period, heading]
                 if killed > NO_DEATHS and probability > 0:
                     index = class_of(killed, first_guess, next_edge)
                     sums[row, period, index, 0] += probability
@@ -88,14 +97,13 @@ def count_states(
     deaths: Floats,
     jumps: Jumps,
     time_shares: Floats,
-    rows: Integers,
-    shares: Floats,
+    weights: Weights,
     wind: Floats,
     tally: Tally,
 ) -> bool:
     """As `count_crowds`, with point targets and occasional layers; False if those are too many.
 
-    `deaths` is (states, accidents, periods, headings). State 0 is always there, and each other
+    `deaths` is (states, sites, periods, headings). State 0 is always there, and each other
     for its share of the time (states, periods).
     """
     sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
@@ -103,6 +111,7 @@ def count_states(
     states = len(deaths)
     targets = np.empty(states)
     outcomes, chances = np.empty(2**MOST_OCCASIONS), np.empty(2**MOST_OCCASIONS)
+    rows, sites, shares = weights
     for accident in range(len(rows)):
         row = rows[accident]
         for period in range(wind.shape[0]):
@@ -116,7 +125,7 @@ def count_states(
                     outcomes[0] = 0.0
                     chances[0], count = shares[accident] * wind[period, heading] * (end - position), 1
                     for state in range(states):
-                        killed = deaths[state, accident, period, heading] + targets[state]
+                        killed = deaths[state, sites[accident], period, heading] + targets[state]
                         there = time_shares[state, period]
                         if killed <= NO_DEATHS or there == 0:
                             continue

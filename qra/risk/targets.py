@@ -1,20 +1,26 @@
-"""Which people need a finer look than the polar grid and the even step give."""
+"""Which people need a closer look than the even step and the polar grid give."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from qra.arrays import Booleans, Floats
+from qra.population.layer import Patches
+from qra.risk.source import Source
 
-CROWD = 32  # with this many others in reach, the errors on single features average out
+CROWD = 32  # with this many others in reach, the errors on single points average out
 OUTSTANDING = 10  # times the median number of people
+LANDMARK_SHARE = 0.02  # of a layer's people within reach of the route
+LARGE_LANDMARK_SHARE = 0.1
+LANDMARK_SIZE = 0.25  # radius or distance, as a share of the reach
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
-    """The points, or the patches, of one layer."""
+    """The point targets of one layer."""
 
     places: Floats
     people: Floats
@@ -31,3 +37,21 @@ class Neighbourhood:
     def stands_out(self, reach_m: float) -> Booleans:
         """Whether each has few others of its weight within reach."""
         return self._crowd_radius > reach_m
+
+
+def landmarks(patches: Patches, gaps: Floats, source: Source, reach: float) -> Floats:
+    """Circles (x, y, radius) around the patches that hold much of a layer, yet are only just touched.
+
+    Such a patch is small, like a stadium, or stands well back from the route. `gaps` are at most
+    the distances from the patches to the route.
+    """
+    people = np.abs(patches.people) * (gaps <= reach)
+    heavy = np.flatnonzero(people > LANDMARK_SHARE * people.sum())
+    chosen = patches.circles[heavy, 2] < LANDMARK_SIZE * reach
+    large = ~chosen & (people[heavy] > LARGE_LANDMARK_SHARE * people.sum())
+    if large.any():
+        distances = shapely.distance(
+            patches.polygons(heavy[large]), shapely.geometrycollections(source.shapes)
+        )
+        chosen[large] = distances > LANDMARK_SIZE * reach
+    return patches.circles[heavy[chosen]]

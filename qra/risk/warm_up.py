@@ -7,7 +7,8 @@ import numpy as np
 from qra.effects.footprint import Effect
 from qra.effects.zones import Zone, Zones
 from qra.population.layer import Layer, People
-from qra.risk.field import build_field, risk_at, risk_on_tile
+from qra.risk.field import build_field
+from qra.risk.field_values import risk_at, risk_on_tile
 from qra.risk.resolution import Resolution, members_of, plan_groups
 from qra.risk.source import Source
 from qra.risk.sweep import Sweep
@@ -22,8 +23,8 @@ def warm_up() -> None:
     source = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
     groups = plan_groups(members_of(source.effects, effects), rose, Resolution(), is_route=True)
     for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
-        sweep = Sweep.over([Layer("", people, one, one)], rose)
+        sweep = Sweep([Layer("", people, one, one)], rose)
         sweep.along(source, groups, lambda _: None).risk(source.frequency_per_year)
-    field = build_field(source, effects, rose, 1.0)
+    field = build_field(source, effects, rose)
     risk_at(origin, field)
-    risk_on_tile(np.zeros((1, 1, 2)), field, 1.0)
+    risk_on_tile(np.zeros((1, 1, 2)), field, 1.0, 1.0)

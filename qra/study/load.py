@@ -69,9 +69,7 @@ def load_study(path: Path, step_m: float | None = None) -> Study:
     lines = {name: read_lines(document, name, section, crs) for name, section in spec.routes.items()}
     frame = _frame(document, spec, lines, crs)
     routes = {
-        name: build_route(
-            document, name, section, lines[name], cargoes, spec.periods, frame, resolution.segment_m
-        )
+        name: build_route(document, name, section, lines[name], cargoes, spec.periods, frame)
         for name, section in spec.routes.items()
     }
     sources = {name: route.source for name, route in routes.items()} | {

@@ -64,7 +64,6 @@ def build_route(
     cargoes: Mapping[str, Tree],
     periods: Mapping[str, float],
     frame: Frame,
-    segment_m: float,
 ) -> Route:
     key = ("routes", name)
     mode = section.mode or ("pipeline" if section.failures_per_km_year is not None else None)
@@ -96,7 +95,7 @@ def build_route(
     )
     _warn_of_shape(document, key, parts, centreline)
     of_stretch = feature[centreline.stretch_piece]
-    source = Source.along(name, tuple(by_effect), centreline, frequency[of_stretch], segment_m, frame)
+    source = Source.along(name, tuple(by_effect), centreline, frequency[of_stretch], frame)
     return Route(source, mode, inputs.iloc[of_stretch].reset_index(drop=True))
 
 

@@ -22,7 +22,6 @@ from qra.study.societal import Societal, societal_risk
 
 # Called with a stage's name and its amount of work; returns what to call as that work gets done.
 Progress = Callable[[str, int], Callable[[int], None]]
-STRAIGHTENING_CELLS = 0.02
 
 
 def silent(stage: str, total: int) -> Callable[[int], None]:
@@ -95,7 +94,7 @@ def _maps(
     rasters, contours = {}, {}
     for name, source in study.sources.items():
         if reach_of(source.effects, study.effects) > 0:
-            field = build_field(source, study.effects, study.rose, STRAIGHTENING_CELLS * study.grid.cell_m)
+            field = build_field(source, study.effects, study.rose)
             rasters[name] = rasterise(field, study.grid, study.tiles[name], advance)
             contours[name] = iso_risk(rasters[name], field, LEVELS_PER_YEAR)
         else:

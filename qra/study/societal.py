@@ -25,7 +25,7 @@ def societal_risk(
 ) -> dict[str, Societal]:
     if not study.population:
         return {}
-    sweep = Sweep.over([one.layer for one in study.population], study.rose, resolution.fineness)
+    sweep = Sweep([one.layer for one in study.population], study.rose)
     planned: dict[tuple[object, ...], list[Group]] = {}
     results = {}
     for name, source in study.sources.items():
