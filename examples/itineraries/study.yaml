@@ -2,7 +2,7 @@
 # INVENTED: the town, its people, wind, traffic, rates and effect zones are made up for this example.
 # Use none of them in a real study.
 format: 1
-title: Valmerin (an invented town), through the centre or by the bypass
+title: "Valmerin, an invented town: centre or bypass?"
 crs: EPSG:32631
 periods: {day: 0.44, night: 0.56}
 weather: {rose: rose.csv}

@@ -1,5 +1,6 @@
 """The `qra` command. Each sub-command imports what it needs, so that help is instant."""
 
+import gc
 import shlex
 import sys
 from pathlib import Path
@@ -30,7 +31,7 @@ def options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Quantitative risk of dangerous-goods transport: risk contours, F-N curves and a verdict between routes."""
+    """Quantitative risk of dangerous-goods transport: contours, F-N curves and a verdict between routes."""
 
 
 @app.command()
@@ -56,6 +57,7 @@ def run(
         from qra.study.load import load_study
         from qra.study.run import run_study
 
+        gc.freeze()  # the libraries just loaded stay to the end: spare the collector from walking them
         loaded = load_study(study, step_m)
         check_folder(loaded, out)
         advance(1)

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
-
 from qra.risk.curves import Curve
 from qra.risk.tally import CLASS_EDGES
 
@@ -30,11 +28,17 @@ def ratio_verdict(ratio: float | None) -> str:
     return "not-significant" if ratio < INSIGNIFICANT_RATIO * (1 - ROUNDING) else "sensitivity-study"
 
 
+def first_above(curve: Curve, other: Curve) -> float | None:
+    """The fewest deaths, from one up, at which `curve` is above `other`, if it ever is."""
+    counted = CLASS_EDGES >= 1
+    own, others = (one.sums[counted, 0][::-1].cumsum()[::-1] for one in (curve, other))
+    above = own > others * (1 + ROUNDING)
+    return float(CLASS_EDGES[counted][above.argmax()]) if above.any() else None
+
+
 def dominates(lower: Curve, higher: Curve) -> bool:
     """Whether, from one death up, `lower` is never above `higher` and somewhere below it."""
-    counted = CLASS_EDGES >= 1
-    below, above = (curve.sums[counted, 0][::-1].cumsum() for curve in (lower, higher))
-    return bool(np.all(below <= above * (1 + ROUNDING)) and np.any(below < above * (1 - ROUNDING)))
+    return first_above(lower, higher) is None and first_above(higher, lower) is not None
 
 
 def compare_routes(curves: Mapping[str, Curve], aversion: float) -> list[Comparison]:

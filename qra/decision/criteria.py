@@ -36,7 +36,7 @@ class Line:
         return kinds in ("all", f"{source.kind}s")
 
     def ratios(self, sums: Floats) -> Floats:
-        """Curve over line at each step, for the sums (..., classes, 2) of curves; 0 where it does not apply."""
+        """Curve over line at each step, from sums (..., classes, 2); 0 where the line does not apply."""
         frequency, weighted = sums[..., 0], sums[..., 1]
         deaths = weighted / np.where(frequency > 0, frequency, 1)
         counted = deaths >= self.from_deaths * (1 - SAME_DEATHS)

@@ -44,7 +44,7 @@ class Document:
             line = text.count("\n", 0, getattr(error, "position", 0)) + 1
             reason = str(error).partition("\n")[0]
             raise QraError(f"{path}, line {line}: this is not valid YAML ({reason}). Retype it.") from None
-        self.data = None if root is None else self._convert(root, ())
+        self.data: Any = None if root is None else self._convert(root, ())
 
     def locate(self, key: Key) -> str:
         known = next(key[:size] for size in range(len(key), -1, -1) if key[:size] in self.lines)

@@ -62,6 +62,21 @@ class Patches:
         cross[self.starts[1:] - 1] = 0
         return self.density * np.add.reduceat(cross, self.starts[:-1]) / 2
 
+    @cached_property
+    def across(self) -> Integers:
+        """For the edge that ends at each vertex, the ring that has the same edge reversed, or −1."""
+        ring = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        place = self.vertices[:, 0] + 1j * self.vertices[:, 1]
+        edge = np.flatnonzero((ring[1:] == ring[:-1]) & (place[1:] != place[:-1])) + 1
+        edge = edge[np.argsort(place[edge] + place[edge - 1])]
+        first, second = edge[:-1], edge[1:]
+        paired = (place[first] == place[second - 1]) & (place[second] == place[first - 1])
+        paired &= ring[first] != ring[second]
+        paired[1:] &= ~paired[:-1]  # an edge of three rings joins one pair only
+        across = np.full(len(place), -1)
+        across[first[paired]], across[second[paired]] = ring[second[paired]], ring[first[paired]]
+        return across
+
     def polygons(self, chosen: Integers) -> Geometries:
         ring, rank = ragged(np.diff(self.starts)[chosen])
         rings = shapely.linearrings(self.vertices[self.starts[chosen][ring] + rank], indices=ring)
@@ -110,6 +125,14 @@ class People:
     patches: Patches = field(default_factory=Patches)
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     people_at_points: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def grain_m(self) -> float:
+        """The size of the finest detail: a quarter of the people are in smaller patches. Points have none."""
+        if len(self.points) or len(self.patches) == 0:
+            return 0.0 if len(self.points) else np.inf
+        sizes, people = 2 * self.patches.circles[:, 2], np.abs(self.patches.people)
+        return float(np.quantile(sizes, 0.25, weights=people, method="inverted_cdf"))
 
     def within(self, area: shapely.Geometry) -> float:
         at_points = self.people_at_points[shapely.intersects_xy(area, self.points)].sum()

@@ -76,7 +76,8 @@ def place_features(
     lines = shapely.get_dimensions(features.shapes) == 1
     if lines.any():
         raise QraError(
-            f"{features.origin}, feature {listing(features.table.index[lines], 5)}: a line cannot hold people. "
+            f"{features.origin}, feature {listing(features.table.index[lines], 5)}: a line cannot "
+            "hold people. "
             "Give polygons or points, or leave it out with `where`."
         )
     unknown = np.isnan(people)

@@ -14,7 +14,7 @@ from qra.risk.curves import Curve
 from qra.study.run import Run
 
 Panel = tuple[str, Mapping[str, Curve], Sequence[Line]]
-DECADES_SHOWN = 7
+DECADES_SHOWN = 9
 
 
 def plot_fn(run: Run) -> Figure:

@@ -41,7 +41,8 @@ def check_folder(study: Study, folder: Path) -> list[str]:
         raise QraError(f"{folder} cannot be opened ({error.strerror}). Choose another folder.") from None
     if foreign:
         raise QraError(
-            f"{folder} holds {listing(foreign)}, which no earlier run lists as its own. Choose another folder, or move them."
+            f"{folder} holds {listing(foreign)}, which no earlier run lists as its own. Choose "
+            "another folder, or move them."
         )
     return earlier
 

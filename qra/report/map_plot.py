@@ -41,7 +41,9 @@ def plot_map(run: Run) -> Figure:
     aspect = float(
         np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for box in boxes.values()]), 0.4, 1.6)
     )
-    columns = 1 if len(sources) == 1 else 3 if aspect > 1.1 and len(sources) not in (2, 4) else 2
+    columns = (
+        1 if len(sources) == 1 or aspect < 0.55 else 3 if aspect > 0.9 and len(sources) not in (2, 4) else 2
+    )
     rows, panel_width = -(-len(sources) // columns), min(10 / columns, 6.5 / aspect)
     figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")
     for index, (name, box) in enumerate(boxes.items()):
@@ -87,7 +89,15 @@ def _draw_people(axes: Axes, run: Run) -> None:
             )
             axes.add_collection(shapes, autolim=False)
         size = 16 if len(people.points) < 50 else 5 if len(people.points) < 1000 else 0.5
-        axes.scatter(*people.points.T, s=size, marker="s", color="#2b3440", linewidths=0, zorder=4)
+        axes.scatter(
+            people.points[:, 0],
+            people.points[:, 1],
+            s=size,
+            marker="s",
+            color="#2b3440",
+            linewidths=0,
+            zorder=4,
+        )
 
 
 def _draw_contours(axes: Axes, run: Run, name: str) -> None:
@@ -108,7 +118,14 @@ def _draw_sources(axes: Axes, run: Run, own: str) -> None:
         if source.centreline is None:
             colour = "black" if name == own else styles[name]["color"]
             axes.scatter(
-                *source.places.T, s=70, marker="*", color=colour, edgecolors="white", linewidths=0.6, zorder=5
+                source.places[:, 0],
+                source.places[:, 1],
+                s=70,
+                marker="*",
+                color=colour,
+                edgecolors="white",
+                linewidths=0.6,
+                zorder=5,
             )
             continue
         lines = [shapely.get_coordinates(line) for line in source.shapes]

@@ -84,7 +84,7 @@ def _result(run: Run, name: str) -> dict[str, Any]:
     }
     if source.centreline:
         steps_m = [group.step_m for group in societal.groups] if societal else []
-        result["worst_kilometre"] = _window(societal and societal.worst_kilometre)
+        result["worst_kilometre"] = _window(societal.worst_kilometre if societal else None)
         result["step_m"] = {"shortest": min(steps_m), "longest": max(steps_m)} if steps_m else None
     return result
 

@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison
+from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison, first_above
 from qra.study.population import SHARE_WORTH_A_WORD
 from qra.study.run import Run
 
 RULE = {
     "significant": f"over {SIGNIFICANT_RATIO}, so the difference is significant",
-    "sensitivity-study": f"between {INSIGNIFICANT_RATIO} and {SIGNIFICANT_RATIO}, so a sensitivity study is needed",
+    "sensitivity-study": (
+        f"between {INSIGNIFICANT_RATIO} and {SIGNIFICANT_RATIO}, so a sensitivity study is needed"
+    ),
     "not-significant": f"under {INSIGNIFICANT_RATIO}, so the difference is not significant",
 }
 
@@ -41,27 +43,40 @@ def verdict_of(run: Run) -> Verdict:
     rivals = sorted(
         (one for one in run.comparisons if one.lower == best), key=lambda one: expected[one.higher]
     )
-    close = [one.higher for one in rivals if one.verdict == rivals[0].verdict]
+    names = [one.higher for one in rivals if one.verdict == rivals[0].verdict]
+    lead = "the lowest F-N curve" if all(one.dominates for one in rivals) else "the fewest expected deaths"
     headline = {
-        "significant": f"{best} is the {'safer' if len(rivals) == 1 else 'safest'} route, by a significant margin.",
-        "sensitivity-study": f"{best} has the fewest expected deaths, but its lead over {_and(close)} "
-        "must be confirmed by a sensitivity study.",
-        "not-significant": f"Risk alone does not decide between {_and([best, *close])}: weigh other criteria.",
+        "significant": (
+            f"{best} is the {'safer' if len(rivals) == 1 else 'safest'} route, by a significant margin."
+        ),
+        "sensitivity-study": (
+            f"{best} has {lead}, but a sensitivity study must confirm its lead over {_and(names)}."
+        ),
+        "not-significant": (
+            f"{best} has {lead}, but its lead over {_and(names)} is not significant: weigh other criteria."
+        ),
     }[rivals[0].verdict]
-    return Verdict(headline, [*map(_pair, rivals), *_against_lines(run), *_data_gaps(run)])
+    if rivals[0].ratio is not None and rivals[0].ratio < 1.001:
+        headline = f"{best} and {rivals[0].higher} have the same expected deaths: weigh other criteria."
+    return Verdict(headline, [*(_pair(run, one) for one in rivals), *_against_lines(run), *_data_gaps(run)])
 
 
 def _and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _pair(pair: Comparison) -> str:
+def _pair(run: Run, pair: Comparison) -> str:
     if pair.ratio is None:
         return f"No accident on {pair.lower} kills anyone, and some on {pair.higher} do."
-    text = f"{pair.higher} has {number(pair.ratio)} times the expected deaths of {pair.lower}: {RULE[pair.verdict]}."
+    text = (
+        f"{pair.higher} has {number(pair.ratio)} times the expected deaths of {pair.lower}: "
+        f"{RULE[pair.verdict]}."
+    )
     if pair.dominates:
         return f"{text} The F-N curve of {pair.lower} is nowhere above that of {pair.higher}."
-    text += f" The F-N curve of {pair.lower} is not below that of {pair.higher} throughout."
+    deaths = first_above(run.societal[pair.lower].risk.total, run.societal[pair.higher].risk.total)
+    if deaths is not None:
+        text += f" But accidents that kill {number(deaths)} or more are more frequent on {pair.lower}."
     if pair.risk_averse_ratio is not None and pair.risk_averse_ratio < 0.999:
         text += f" With aversion to large accidents, {pair.higher} comes out ahead."
     return text

@@ -31,8 +31,12 @@ class Accidents(NamedTuple):
     sites: Floats
 
     def select(self, keep: Booleans | slice) -> "Accidents":
-        used, site = np.unique(self.site[keep], return_inverse=True)
-        return Accidents(self.row[keep], self.share[keep], self.places[keep], site, self.sites[used])
+        site = self.site[keep]
+        new = np.ones(len(site), bool)
+        new[1:] = site[1:] != site[:-1]
+        return Accidents(
+            self.row[keep], self.share[keep], self.places[keep], new.cumsum() - 1, self.sites[site[new]]
+        )
 
     def each_its_own_site(self) -> "Accidents":
         return self._replace(site=np.arange(len(self.row)), sites=self.places)
@@ -52,8 +56,9 @@ def accident_points(
         return Accidents(rows, np.ones(len(rows)), source.places, rows, source.places)
     _, site_start_m, site_end_m = line.segments(step_m)
     radii_m = np.unique(np.concatenate([(*one.steps_m, *one.tips_m) for one in footprints]))
-    crossings_m = _crossings_m(line, targets, radii_m, source.largest_scale) if len(targets) else []
-    cuts_m = np.unique(np.concatenate([source.start_m, source.end_m, site_start_m, crossings_m]))
+    cuts_m = np.unique(np.concatenate([source.start_m, source.end_m, site_start_m]))
+    if len(targets):
+        cuts_m = np.union1d(cuts_m, _crossings_m(line, targets, radii_m, source.largest_scale))
     start_m, end_m = cuts_m[:-1], cuts_m[1:]
     row = np.searchsorted(source.start_m, start_m, side="right") - 1
     # A sliver between two cuts that differ by rounding would take either side's lethality.

@@ -44,12 +44,9 @@ def build_field(source: Source, effects: Mapping[str, Effect], rose: Rose) -> Fi
     members = members_of(source.effects, effects)
     footprints = [member.footprint for member in members]
     frequency = source.frequency_per_year
-    if source.centreline is None:
-        row = owner = np.arange(len(frequency))
-        ends, share = np.tile(source.places, 2), np.ones(len(row))
-    else:
+    ends, owner, share, row = _pieces(source)
+    if source.centreline:
         frequency = np.add.reduceat(frequency, np.flatnonzero(np.diff(source.stretch, prepend=-1)))
-        ends, owner, share, row = _straight_pieces(source)
     mixes, weights = _channels(frequency.reshape(len(frequency), -1))
     mixes = mixes.reshape(len(mixes), *frequency.shape[1:])
 
@@ -77,10 +74,12 @@ def build_field(source: Source, effects: Mapping[str, Effect], rose: Rose) -> Fi
     return Field(pieces, closeness, WIDEST_BLOCK[source.kind], radii_m, guess, table)
 
 
-def _straight_pieces(source: Source) -> tuple[Floats, Integers, Floats, Integers]:
-    """A route's edges, their stretch, their share of it, and the row at their middle."""
+def _pieces(source: Source) -> tuple[Floats, Integers, Floats, Integers]:
+    """A route's edges, their stretch, their share of it, and the row at their middle; or a site's points."""
     line = source.centreline
-    assert line is not None
+    if line is None:
+        rows = np.arange(len(source.places))
+        return np.tile(source.places, 2), rows, np.ones(len(rows)), rows
     length_m, middle_m = np.diff(line.chainage_m), (line.chainage_m[1:] + line.chainage_m[:-1]) / 2
     row = np.searchsorted(source.start_m, middle_m, side="right") - 1
     solid = (length_m > 1e-9) & (middle_m < source.end_m[row])

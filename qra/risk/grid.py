@@ -12,7 +12,7 @@ from qra.geo import Frame, convert, convert_shapes
 
 TILE = 128  # cells; a power of two
 CELLS_PER_REACH = {"route": 40, "installation": 100}  # of the smallest footprint
-USUAL_CELLS = 4e6  # the automatic cell grows until a band fits in this
+USUAL_CELLS = 3e6  # the automatic cell grows until a band fits in this
 MOST_CELLS = 2e8
 Tile = tuple[int, int]  # row and column
 
@@ -59,7 +59,8 @@ class MapGrid:
             raise QraError(f"the study crosses the edge of {self.crs.name}. Choose a system centred on it.")
         if outline.area > MOST_CELLS:
             raise QraError(
-                f"cells of {self.cell_m:g} m would make a map of {outline.area:.2g} cells. Choose larger ones."
+                f"cells of {self.cell_m:g} m would make a map of {outline.area:.2g} cells. Choose "
+                "larger ones."
             )
         tiles = set()
         for part in shapely.get_parts(shapely.transform(outline.buffer(4), lambda points: points / TILE)):

@@ -56,11 +56,12 @@ class Kernels(NamedTuple):
 
 
 class Crowd(NamedTuple):
-    """The spread-out people of one layer. Patches and points are those near the accidents."""
+    """The spread-out people of one layer. `patches` must list every patch that an accident can touch."""
 
     density_per_m2: float
     vertices: Floats
     starts: Integers
+    across: Integers
     circles: Floats
     density: Floats
     patches: Integers
@@ -86,27 +87,31 @@ def _wedge_of(x: float, y: float, rays: Floats) -> int:
 
 
 @compiled
+def _touches(x: float, y: float, radius: float) -> bool:
+    return x * x + y * y <= radius * radius
+
+
+@compiled
 def _add_patches(
     x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, spans: Floats, people: Floats
 ) -> bool:
     """Add each patch as the signed triangles between the accident and its edges.
 
     A triangle fills every ring below its edge: `spans` notes that at the ring of the edge, and
-    `people` takes the part of that ring itself.
+    `people` takes the part of that ring itself. An edge between two patches is added once, with
+    the difference of their densities.
     """
     vertices, starts, circles, density = crowd.vertices, crowd.starts, crowd.circles, crowd.density
     inverse, rays, axes, side = grid.inverse_depths, grid.rays, grid.axes, grid.side_slope
     wedges, rings = len(axes), len(inverse) - 1
     secant = math.sqrt(1 + side * side)
-    shrink = abs(turn)
-    reach = secant / inverse[rings] / shrink
+    across, stretch = crowd.across, 1 / abs(turn) ** 2
+    reach = secant / inverse[rings] / abs(turn)
     found, ring = False, rings
     for patch in crowd.patches:
-        if (circles[patch, 0] - x) ** 2 + (circles[patch, 1] - y) ** 2 > (reach + circles[patch, 2]) ** 2:
+        if not _touches(circles[patch, 0] - x, circles[patch, 1] - y, reach + circles[patch, 2]):
             continue
         found = True
-        # Bearings run clockwise, so the patch's orientation is mirrored here.
-        mirrored = -density[patch] / shrink**2
         head_x = head_y = head_inverse = head_slope = 0.0
         head_wedge = 0
         for vertex in range(starts[patch], starts[patch + 1]):
@@ -120,6 +125,14 @@ def _add_patches(
             cross = tail_x * head_y - tail_y * head_x
             if abs(cross) < 1e-8:  # no area; so too at the first vertex
                 continue
+            other, jump = across[vertex], density[patch]
+            if other >= 0 and _touches(
+                circles[other, 0] - x, circles[other, 1] - y, reach + circles[other, 2]
+            ):
+                if other < patch:
+                    continue
+                jump -= density[other]
+            mirrored = -jump * stretch  # bearings run clockwise, which mirrors every ring
             if cross > 0:
                 weight, wedge, near, slope = mirrored, tail_wedge, tail_inverse, tail_slope
                 last_wedge, last_inverse, last_slope = head_wedge, head_inverse, head_slope

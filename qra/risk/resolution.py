@@ -16,8 +16,9 @@ from qra.weather.rose import Rose
 
 # These are our choices, held against much finer runs: see docs/validation.md.
 SHORTEST_STEP_M = 1.0
-STEPS_PER_RADIUS = 8  # of the smallest circle, or of the reach
-STEP_GROWTH_M = 4.0  # a step is also at most the geometric mean of this and the reach
+STEPS_PER_GRAIN = 10  # across a cell or block of population, within the next two bounds
+STEPS_PER_RADIUS = (3, 6)  # of the smallest circle, or of the reach
+STEP_GROWTH_M = 16.0  # a step is also at most the geometric mean of this and the reach
 HEADINGS_PER_CLOUD = 5  # across its typical opening
 FEWEST_HEADINGS, MOST_HEADINGS = 96, 360
 RING_GROWTH = 0.07  # a ring's thickness is this share of its radius, plus
@@ -46,12 +47,14 @@ class Member(NamedTuple):
 class Group:
     """Footprints of like size, which share accident points and one polar grid.
 
-    `zoom` refines the grid alone.
+    `grain_m` is the size of the population's detail.
+    `zoom` refines the grid, and the automatic step by its square root.
     """
 
     members: tuple[Member, ...]
     rose: Rose
     resolution: Resolution
+    grain_m: float
     zoom: float
 
     @cached_property
@@ -68,7 +71,8 @@ class Group:
 
     @cached_property
     def step_m(self) -> float:
-        automatic_m = max(min(map(_step_m, self.footprints)), SHORTEST_STEP_M)
+        longest_m = min(_step_m(footprint, self.grain_m) for footprint in self.footprints)
+        automatic_m = max(longest_m / math.sqrt(self.zoom), SHORTEST_STEP_M)
         return float(self.resolution.step_m or automatic_m) / self.resolution.fineness
 
     @cached_property
@@ -98,7 +102,7 @@ class Group:
 
     @cached_property
     def close_up(self) -> "Group":
-        return replace(self, zoom=LANDMARK_ZOOM)
+        return replace(self, grain_m=0.0, zoom=LANDMARK_ZOOM)
 
 
 def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[Member]:
@@ -111,7 +115,9 @@ def reach_of(names: Sequence[str], effects: Mapping[str, Effect]) -> float:
     return max((member.footprint.reach_m for member in members_of(names, effects)), default=0.0)
 
 
-def plan_groups(members: Sequence[Member], rose: Rose, resolution: Resolution, is_route: bool) -> list[Group]:
+def plan_groups(
+    members: Sequence[Member], rose: Rose, resolution: Resolution, grain_m: float, is_route: bool
+) -> list[Group]:
     """Groups of footprints that all turn or all do not, and whose reaches are within a factor of two."""
     sets: list[list[Member]] = []
     for member in sorted(members, key=lambda member: (member.footprint.turns, -member.footprint.reach_m)):
@@ -119,13 +125,17 @@ def plan_groups(members: Sequence[Member], rose: Rose, resolution: Resolution, i
         if largest is None or largest.turns != footprint.turns or largest.reach_m >= 2 * footprint.reach_m:
             sets.append([])
         sets[-1].append(member)
-    return [Group(tuple(alike), rose, resolution, 1 if is_route else INSTALLATION_ZOOM) for alike in sets]
+    return [
+        Group(tuple(alike), rose, resolution, grain_m, 1 if is_route else INSTALLATION_ZOOM) for alike in sets
+    ]
 
 
-def _step_m(footprint: Footprint) -> float:
+def _step_m(footprint: Footprint, grain_m: float) -> float:
     # A small core inside a wide zone matters, but not without limit.
     radius_m = max(footprint.steps_m.min(initial=footprint.reach_m), footprint.reach_m / 4)
-    return min(radius_m / STEPS_PER_RADIUS, math.sqrt(STEP_GROWTH_M * footprint.reach_m))
+    fewest, most = STEPS_PER_RADIUS
+    step_m = min(max(grain_m / STEPS_PER_GRAIN, radius_m / most), radius_m / fewest)
+    return min(step_m, math.sqrt(STEP_GROWTH_M * footprint.reach_m))
 
 
 def _level_radii(footprints: Sequence[Footprint], fineness: float) -> Floats:
@@ -157,5 +167,5 @@ def ring_radii(footprints: Sequence[Footprint], fineness: float, first_ring: flo
     offset_m = first_ring * fixed[-1] / RING_GROWTH
     levels = np.log(fixed + offset_m)
     counts = np.ceil(np.diff(levels) * fineness / RING_GROWTH - 0.3).clip(1).astype(int)
-    between = [np.linspace(*levels[gap : gap + 2], count + 1)[1:-1] for gap, count in enumerate(counts)]
+    between = [np.linspace(levels[gap], levels[gap + 1], count + 1)[1:-1] for gap, count in enumerate(counts)]
     return np.sort(np.concatenate([fixed, np.exp(np.concatenate(between)) - offset_m]))

@@ -22,6 +22,7 @@ from qra.risk.targets import Neighbourhood, landmarks
 from qra.weather.rose import Rose
 
 ROWS_PER_BLOCK = 32
+CORNERS = 1.01  # the polar grid's outer ring is a polygon, whose corners pass the reach
 # The step near a target, over its distance. Turning with the wind smooths a footprint's own edges.
 TURNING_CLOSENESS, FIXED_CLOSENESS = 0.05, 0.015
 
@@ -59,10 +60,12 @@ class Sweep:
         self._points = [Neighbourhood(layer.people.points, layer.people.people_at_points) for layer in layers]
 
     def along(self, source: Source, groups: Sequence[Group], advance: Callable[[int], None]) -> Consequences:
-        route = cKDTree(source.places)
+        route = cKDTree(source.places, balanced_tree=False)
         circles = (layer.people.patches.circles for layer in self.layers)
         gaps = [route.query(one[:, :2])[0] - one[:, 2] - source.half_segment for one in circles]
-        plans = [plan for group in groups for plan in self._plans(source, group, gaps)]
+        plans = [
+            plan for some in in_parallel(lambda one: self._plans(source, one, gaps), groups) for plan in some
+        ]
         count = len(source.places)
         size = ROWS_PER_BLOCK if source.centreline else 1
         ranges = [slice(start, min(start + size, count)) for start in range(0, count, size)]
@@ -84,20 +87,22 @@ class Sweep:
         circles = np.concatenate(found) if source.centreline else np.zeros((0, 3))
         targets.append(circles[circles[:, 2] < group.step_m, :2])  # these could slip between two points
         closeness = (TURNING_CLOSENESS if group.turns else FIXED_CLOSENESS) / group.resolution.fineness
-        accidents = accident_points(
-            source, group.footprints, group.step_m, np.concatenate(targets), closeness
-        )
-        close = np.zeros(len(accidents.row), bool)
+        close = np.zeros(len(source.places), bool)
         for x, y, radius in circles:
-            close |= np.hypot(*(accidents.places - (x, y)).T) <= reach + radius + group.step_m
-        parts = (
-            (group, accidents.select(~close)),
-            (group.close_up, accidents.select(close).each_its_own_site()),
-        )
-        return [_Plan(one, one.grid, one.kernels, part, exact) for one, part in parts if len(part.row)]
+            close |= np.hypot(*(source.places - (x, y)).T) <= reach + radius + source.half_segment
+        plans = []
+        for chosen, rows in ((group, ~close), (group.close_up, close)):
+            if rows.any():
+                accidents = accident_points(
+                    source, group.footprints, chosen.step_m, np.vstack(targets), closeness
+                )
+                accidents = accidents.select(rows[accidents.row])
+                accidents = accidents if chosen is group else accidents.each_its_own_site()
+                plans.append(_Plan(chosen, chosen.grid, chosen.kernels, accidents, exact))
+        return plans
 
     def _block(self, source: Source, plans: Sequence[_Plan], rows: slice) -> Block:
-        reach = max((plan.group.reach_m for plan in plans), default=0.0) * source.largest_scale
+        reach = max((plan.group.reach_m for plan in plans), default=0.0) * source.largest_scale * CORNERS
         longest_step_m = max((plan.group.step_m for plan in plans), default=0.0)
         margin = source.half_segment + longest_step_m * source.largest_scale / 2
         box = np.array([source.places[rows].min(0) - margin, source.places[rows].max(0) + margin])
@@ -127,7 +132,7 @@ class Sweep:
         row, shares, places, site, sites = plan.accidents.select(part)
         turns = source.to_ground[row] * np.exp(-1j * self.rose.first_edge_rad)
         site_turns = turns[np.searchsorted(site, np.arange(len(sites)))]
-        reach = group.reach_m * source.largest_scale
+        reach = group.reach_m * source.largest_scale * CORNERS
         deaths = np.zeros(
             (states.max() + 1, len(group.members), len(sites), periods, group.headings), np.float32
         )
@@ -141,7 +146,7 @@ class Sweep:
                 rings = people.patches
                 crowd = Crowd(
                     people.density_per_m2,
-                    *(rings.vertices, rings.starts, rings.circles, rings.density, patches),
+                    *(rings.vertices, rings.starts, rings.across, rings.circles, rings.density, patches),
                     *(people.points[crowded], people.people_at_points[crowded]),
                 )
                 add_crowd_deaths(sites, site_turns, crowd, exposure, plan.grid, plan.kernels, deaths[state])
@@ -201,7 +206,7 @@ def _jumps(sightings: _Sightings, footprint: Footprint, shape: tuple[int, ...]) 
     """Follow each point target through the footprint's arcs as the wind goes round."""
     accidents, states, periods, headings = shape
     near = np.abs(sightings.offset) <= footprint.reach_m
-    accident, offset, state, people = (column[near] for column in sightings)
+    accident, offset, state, people = _Sightings._make(column[near] for column in sightings)
     arcs = footprint.arcs(np.abs(offset))
     lethality = np.stack([arcs.outdoors, arcs.indoors], axis=-1)
     # The wind enters arc k at heading = bearing − (its upper edge), coming from arc k + 1.

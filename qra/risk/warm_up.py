@@ -21,7 +21,7 @@ def warm_up() -> None:
     rose, one, origin = Rose.uniform(1), np.ones(1), np.zeros((1, 2))
     effects: dict[str, Effect] = {"zone": {None: Zones((Zone(0.0, 1.0, 1.0, 1.0, 1.0),))}}
     source = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
-    groups = plan_groups(members_of(source.effects, effects), rose, Resolution(), is_route=True)
+    groups = plan_groups(members_of(source.effects, effects), rose, Resolution(), 0.0, is_route=True)
     for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
         sweep = Sweep([Layer("", people, one, one)], rose)
         sweep.along(source, groups, lambda _: None).risk(source.frequency_per_year)

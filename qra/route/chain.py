@@ -32,7 +32,8 @@ def order_pieces(pieces: Sequence[Floats]) -> list[tuple[int, bool]]:
         if found is None:
             gaps = np.linalg.norm(ends[None] - tips[:, None, None], axis=-1)
             gaps[:, ~free] = np.inf
-            found = tuple(int(index) for index in np.unravel_index(gaps.argmin(), gaps.shape))
+            nearest = np.unravel_index(gaps.argmin(), gaps.shape)
+            found = (int(nearest[0]), int(nearest[1]), int(nearest[2]))
         tip, index, side = found
         free[index], tips[tip] = False, ends[index, 1 - side]
         if tip == 0:

@@ -31,7 +31,8 @@ class Convergence:
 
     def warnings(self) -> list[str]:
         found = [
-            f"convergence: {figure.replace('_', ' ')} of '{name}' moves by {change:.1%} at twice the resolution. "
+            f"convergence: {figure.replace('_', ' ')} of '{name}' moves by {change:.1%} at twice the "
+            "resolution. "
             "Set a smaller `resolution.step_m`."
             for name, changes in self.changes.items()
             for figure, change in changes.items()

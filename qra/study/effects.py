@@ -143,7 +143,8 @@ def _check_probit_unit(document: Document, key: Key, section: ProfileSection, co
     elif section.probit.unit is None:
         raise document.error(
             (*key, "unit"),
-            "say which concentration these constants are for. Add `unit: mg/m3` or `unit: ppm`; time is in minutes.",
+            "say which concentration these constants are for. Add `unit: mg/m3` or `unit: ppm`; time "
+            "is in minutes.",
         )
     elif section.probit.unit != unit:
         raise document.error(

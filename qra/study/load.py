@@ -112,7 +112,7 @@ def _check_names(document: Document, spec: StudySection) -> None:
     # Names become columns and files, where letter case tells nothing apart.
     for sections in (("routes", "installations"), ("effects",), ("cargoes",)):
         seen: set[str] = set()
-        for section, name in ((section, name) for section in sections for name in getattr(spec, section)):
+        for section, name in [(one, name) for one in sections for name in getattr(spec, one)]:
             if name.casefold() in seen or not name.strip():
                 problem = f"this name is blank, or already among the {' and '.join(sections)}"
                 raise document.error((section, name), f"{problem}. Rename it.")
@@ -180,7 +180,8 @@ def _map(
         document.warn(
             ("resolution", "map_cell_m"),
             f"map cells of {cell_m:g} m are coarse beside an effect that reaches {smallest_m:.0f} m, so the "
-            "highest contours may be broken. Set smaller cells. Receptors and F-N curves do not depend on them.",
+            "highest contours may be broken. Set smaller cells. Receptors and F-N curves do not "
+            "depend on them.",
         )
     with document.at(*(("resolution", "map_cell_m") if spec.resolution.map_cell_m else ("crs",))):
         grid = MapGrid.with_cell(crs, frame, cell_m)

@@ -122,9 +122,11 @@ def _accidents_per_km_year(
     if rate.max() > 0.01:
         raise document.error(
             (*key, "accidents_per_vehicle_km"),
-            f"{rate.max():g} means an accident every {1 / rate.max():.3g} km. If it is per million km, add e-6.",
+            f"{rate.max():g} means an accident every {1 / rate.max():.3g} km. If it is per million "
+            "km, add e-6.",
         )
-    inputs, accidents = {"accidents_per_vehicle_km": rate}, {}
+    inputs = {"accidents_per_vehicle_km": rate}
+    accidents: dict[str, Floats] = {}
     for cargo, value in section.vehicles_per_year.items():
         require_known(document, (*key, "vehicles_per_year", cargo), cargo, cargoes, "`cargoes`")
         vehicles = _along(document, (*key, "vehicles_per_year", cargo), value, lines)
@@ -147,7 +149,10 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
         for label in sorted(set(table) - set(labels)):
             near = difflib.get_close_matches(label.casefold(), folded, n=1, cutoff=0.85)
             if near and value.default is not None:
-                message = f"no feature has this value, but '{folded[near[0]]}' takes the default. Check the spelling."
+                message = (
+                    f"no feature has this value, but '{folded[near[0]]}' takes the default. "
+                    "Check the spelling."
+                )
                 document.warn((*key, "values", label), message)
     blank = np.isnan(found)
     present = listing(f"'{label}'" for label in sorted(set(np.array(labels)[blank])))
@@ -166,7 +171,8 @@ def _warn_of_shape(document: Document, key: Key, parts: np.ndarray, centreline: 
         document.warn(
             key,
             f"this route is not one unbroken line: it has {len(gaps_m)} gap(s) or branch(es), the widest "
-            f"{gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a gap. Check the file and `where`.",
+            f"{gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a gap. Check the "
+            "file and `where`.",
         )
     if len(parts) > 1 and (twice := shapely.length(parts).sum() - shapely.union_all(parts).length) > 1:
         document.warn(key, f"{twice:,.0f} m of this route lie on top of other pieces, and count each time.")

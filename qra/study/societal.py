@@ -26,13 +26,14 @@ def societal_risk(
     if not study.population:
         return {}
     sweep = Sweep([one.layer for one in study.population], study.rose)
+    grain_m = min(one.layer.people.grain_m for one in study.population)
     planned: dict[tuple[object, ...], list[Group]] = {}
     results = {}
     for name, source in study.sources.items():
         alike = (source.kind, *source.effects)
         if alike not in planned:
             members = members_of(source.effects, study.effects)
-            planned[alike] = plan_groups(members, study.rose, resolution, source.kind == "route")
+            planned[alike] = plan_groups(members, study.rose, resolution, grain_m, source.kind == "route")
         with study.document.at("population"):
             consequences = sweep.along(source, planned[alike], advance)
         risk = consequences.risk(source.frequency_per_year)
