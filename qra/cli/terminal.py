@@ -31,7 +31,7 @@ def progress_bars() -> Iterator[Progress]:
         *columns, *extras, console=console, transient=True, disable=not console.is_terminal
     ) as bars:
 
-        def start(stage: str, total: int) -> Callable[[int], None]:
+        def start(stage: str, total: int) -> Callable[[float], None]:
             task = bars.add_task(stage, total=None if total == 1 else total)
             return lambda done: bars.update(task, advance=done, total=total)
 

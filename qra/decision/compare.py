@@ -9,6 +9,9 @@ from qra.risk.tally import CLASS_EDGES
 
 # CETU (2005), as quoted in the INERIS note on transport risk indicators (2018, footnote 3).
 SIGNIFICANT_RATIO, INSIGNIFICANT_RATIO = 10, 3
+# In deaths and in frequency. Itineraries often share their worst accident, and the sweep's own error
+# must not decide which of them is above.
+ACCURACY = 0.03
 ROUNDING = 1e-5  # a ratio of exactly 3 or 10 stays between the two
 
 
@@ -29,11 +32,10 @@ def ratio_verdict(ratio: float | None) -> str:
 
 
 def first_above(curve: Curve, other: Curve) -> float | None:
-    """The fewest deaths, from one up, at which `curve` is above `other`, if it ever is."""
-    counted = CLASS_EDGES >= 1
-    own, others = (one.sums[counted, 0][::-1].cumsum()[::-1] for one in (curve, other))
-    above = own > others * (1 + ROUNDING)
-    return float(CLASS_EDGES[counted][above.argmax()]) if above.any() else None
+    """The fewest deaths, from one up, at which `curve` is clearly above `other`, if it ever is."""
+    deaths = CLASS_EDGES[CLASS_EDGES >= 1]
+    above = curve.at_least(deaths) > other.at_least(deaths / (1 + ACCURACY)) * (1 + ACCURACY)
+    return float(deaths[above.argmax()]) if above.any() else None
 
 
 def dominates(lower: Curve, higher: Curve) -> bool:

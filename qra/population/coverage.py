@@ -7,24 +7,27 @@ from scipy.spatial import cKDTree
 from qra.arrays import Floats
 from qra.geo import Geometries
 
-# Many grids mark empty land as missing data, so only a wider hole counts as outside the data.
-WIDEST_EMPTY_GAP_M = 2000.0
+# Many grids mark empty land as missing data, so there only a wide hole counts as outside the data.
+# A file that writes its zeros leaves out nothing but slivers, such as streets between blocks.
+WIDEST_EMPTY_GAP_M = 1000.0
+WIDEST_SLIVER_M = 200.0
 SAMPLES = 4000
 _PLASTIC_NUMBER = 1.324717957244746
 
 
-def share_outside(band: shapely.Geometry, known: Geometries) -> float:
+def share_outside(band: shapely.Geometry, known: Geometries, has_zeros: bool) -> float:
     """Share of the band's area that lies beyond the data's edge, or in a wide hole in it.
 
-    A place is outside if a disc of `WIDEST_EMPTY_GAP_M` across can cover it and touch no data.
+    A place is outside if a disc as wide as the allowed gap can cover it and touch no data.
     """
     if len(known) == 0:
         return 1.0
     samples = _samples(band)
     inside = shapely.STRtree(shapely.points(samples)).query(known, predicate="intersects")[1]
     doubtful = np.delete(samples, inside, axis=0)
-    radius_m = WIDEST_EMPTY_GAP_M / 2
-    outlines = cKDTree(shapely.get_coordinates(shapely.segmentize(known, radius_m / 10)))
+    radius_m = (WIDEST_SLIVER_M if has_zeros else WIDEST_EMPTY_GAP_M) / 2
+    around = shapely.STRtree(known).query(shapely.points(doubtful), "dwithin", 2 * radius_m)[1]
+    outlines = cKDTree(shapely.get_coordinates(shapely.segmentize(known[np.unique(around)], radius_m / 10)))
     outside = 0
     for bearing in np.linspace(0, 2 * np.pi, 48, endpoint=False):
         centres = doubtful + radius_m * np.array([np.sin(bearing), np.cos(bearing)])

@@ -48,9 +48,10 @@ class Patches:
         """(x, y, radius) of a circle around each ring."""
         if len(self) == 0:
             return np.zeros((0, 3))
-        low = np.minimum.reduceat(self.vertices, self.starts[:-1])
-        high = np.maximum.reduceat(self.vertices, self.starts[:-1])
-        return np.column_stack([(low + high) / 2, np.hypot(*(high - low).T) / 2])
+        counts, starts = np.diff(self.starts), self.starts[:-1]
+        centres = (np.add.reduceat(self.vertices, starts) - self.vertices[starts]) / (counts - 1)[:, None]
+        distances = np.hypot(*(self.vertices - np.repeat(centres, counts, axis=0)).T)
+        return np.column_stack([centres, np.maximum.reduceat(distances, starts)])
 
     @cached_property
     def people(self) -> Floats:

@@ -28,6 +28,7 @@ FARTHEST_FEATURES_M = 5000.0
 class Reading:
     people: People
     known: Geometries  # where the file says how many people there are, even none
+    has_zeros: bool = False
 
 
 def read_raster(path: Path, stated_crs: pyproj.CRS | None, frame: Frame, band: shapely.Geometry) -> Reading:
@@ -49,6 +50,7 @@ def read_raster(path: Path, stated_crs: pyproj.CRS | None, frame: Frame, band: s
         reached, around = reached.buffer(1), in_cells(band.buffer(WIDEST_EMPTY_GAP_M)).buffer(1)
         shapely.prepare([reached, around])
         cells, people, known = [np.zeros((0, 2))], [np.zeros(0)], []
+        has_zeros = False
         for window in _windows(around.intersection(extent)):
             counts = _counts(raster, window, path)
             row, column = np.nonzero(counts > 0)
@@ -56,6 +58,7 @@ def read_raster(path: Path, stated_crs: pyproj.CRS | None, frame: Frame, band: s
             near = shapely.contains_xy(reached, corner + 0.5)
             cells.append(corner[near])
             people.append(counts[row, column][near])
+            has_zeros |= bool((counts == 0).any())
             valid = ~np.isnan(counts)
             shift = rasterio.Affine.translation(window.col_off, window.row_off)
             outlines = rasterio.features.shapes(valid.astype(np.uint8), valid, transform=shift)
@@ -65,7 +68,7 @@ def read_raster(path: Path, stated_crs: pyproj.CRS | None, frame: Frame, band: s
             to_frame(corners.reshape(-1, 2)).reshape(-1, 4, 2), np.concatenate(people)
         )
         outlines = shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame)
-    return Reading(People(patches=patches), outlines)
+    return Reading(People(patches=patches), outlines, has_zeros)
 
 
 def place_features(
@@ -106,8 +109,15 @@ def place_features(
     # The people of a multi-point, or of a polygon that has collapsed, are shared among its vertices.
     pointed = counted & ~spread
     points, owner = shapely.get_coordinates(shapes[pointed], return_index=True)
-    at_points = people[pointed][owner] / np.bincount(owner)[owner]
-    return Reading(People(patches=patches, points=points, people_at_points=at_points), shapes)
+    shares = people[pointed][owner] / np.bincount(owner)[owner]
+    # The flats of one address are one target.
+    _, first, same = np.unique(points.round(2), axis=0, return_index=True, return_inverse=True)
+    points, at_points = points[first], np.bincount(same, shares).astype(float)
+    return Reading(
+        People(patches=patches, points=points, people_at_points=at_points),
+        shapes,
+        bool(((people == 0) & (area > 0)).any()),
+    )
 
 
 def _affine(transform: Any, points: Floats) -> Floats:

@@ -42,7 +42,7 @@ def plot_map(run: Run) -> Figure:
         np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for box in boxes.values()]), 0.4, 1.6)
     )
     columns = (
-        1 if len(sources) == 1 or aspect < 0.55 else 3 if aspect > 0.9 and len(sources) not in (2, 4) else 2
+        1 if len(sources) == 1 or aspect < 0.45 else 3 if aspect > 0.9 and len(sources) not in (2, 4) else 2
     )
     rows, panel_width = -(-len(sources) // columns), min(10 / columns, 6.5 / aspect)
     figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")

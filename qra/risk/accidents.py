@@ -30,13 +30,17 @@ class Accidents(NamedTuple):
     site: Integers
     sites: Floats
 
-    def select(self, keep: Booleans | slice) -> "Accidents":
+    def select(self, keep: Booleans) -> "Accidents":
+        """Some of the points, with their own sites alone."""
         site = self.site[keep]
         new = np.ones(len(site), bool)
         new[1:] = site[1:] != site[:-1]
         return Accidents(
             self.row[keep], self.share[keep], self.places[keep], new.cumsum() - 1, self.sites[site[new]]
         )
+
+    def keeping_sites(self, keep: Booleans | slice) -> "Accidents":
+        return Accidents(self.row[keep], self.share[keep], self.places[keep], self.site[keep], self.sites)
 
     def each_its_own_site(self) -> "Accidents":
         return self._replace(site=np.arange(len(self.row)), sites=self.places)
@@ -106,7 +110,8 @@ def _halve_near(
     starts, ends = [], []
     while len(start_m):
         middle_m = (start_m + end_m) / 2
-        distance = tree.query(line.points(middle_m), distance_upper_bound=reach)[0]
+        # A landmark has a width, so the pieces just out of its centre's reach matter too.
+        distance = tree.query(line.points(middle_m), distance_upper_bound=1.25 * reach)[0]
         long = end_m - start_m > closeness * np.maximum(distance, NEAREST_TARGET_M)
         starts.append(start_m[~long])
         ends.append(end_m[~long])

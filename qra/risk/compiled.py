@@ -35,3 +35,17 @@ def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterat
         yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def run_all(tasks: Iterable[Callable[[], None]], advance: Callable[[float], None], amount: float) -> None:
+    """Run tasks while the next are being prepared, and report `amount` of progress over them."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        futures = [pool.submit(task) for task in tasks]
+        for future in futures:
+            future.result()
+            advance(amount / len(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if not futures:
+        advance(amount)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.arrays import Floats, Integers
 from qra.risk.curves import Curve
 from qra.risk.tally import CLASSES, Distributions, weigh
 
 
 class Block(NamedTuple):
     rows: slice
-    effects: tuple[Distributions, ...]
+    given: Distributions
 
 
 class SocietalRisk(NamedTuple):
@@ -29,26 +29,21 @@ class Consequences:
     blocks: tuple[Block, ...]
 
     def risk(self, frequency_per_year: Floats) -> SocietalRisk:
-        rows, effects, _ = frequency_per_year.shape
-        sums, expected, most = (
-            np.zeros((effects, CLASSES, 2)),
-            np.zeros((effects, rows)),
-            np.zeros((effects, rows)),
-        )
-        for block in self.blocks:
-            for effect, given in enumerate(block.effects):
-                frequency = np.ascontiguousarray(frequency_per_year[block.rows, effect])
-                weigh(given, frequency, np.full(len(frequency), effect), sums, expected[effect, block.rows])
-                most[effect, block.rows] = (given.most * (frequency > 0)).max(1)
-        return SocietalRisk(Curve(sums.sum(0)), tuple(map(Curve, sums)), expected.T, most.T)
+        effects = frequency_per_year.shape[1]
+        sums, expected, most = np.zeros((effects, CLASSES, 2)), [], []
+        for rows, given in self.blocks:
+            frequency = np.ascontiguousarray(frequency_per_year[rows])
+            expected.append(weigh(given, frequency, np.tile(np.arange(effects), (len(frequency), 1)), sums))
+            most.append((given.most.swapaxes(0, 1) * (frequency > 0)).max(2))
+        return SocietalRisk(Curve(sums.sum(0)), tuple(map(Curve, sums)), np.vstack(expected), np.vstack(most))
 
-    def by_row(self, frequency_per_year: Floats, first: int, last: int) -> Floats:
-        """f and f·N (rows, classes, 2) of all effects together, for rows `first` to `last` inclusive."""
-        sums = np.zeros((last + 1 - first, CLASSES, 2))
-        for block in self.blocks:
-            into = np.arange(block.rows.start, block.rows.stop) - first
-            wanted = (into >= 0) & (into < len(sums))
-            for effect, given in enumerate(block.effects if wanted.any() else ()):
-                frequency = frequency_per_year[block.rows, effect] * wanted[:, None]
-                weigh(given, frequency, into * wanted, sums, np.zeros(len(into)))
+    def by_row(self, frequency_per_year: Floats, rows: Integers) -> Floats:
+        """f and f·N (rows, classes, 2) of all effects together."""
+        sums, rank = np.zeros((len(rows), CLASSES, 2)), np.full(len(frequency_per_year), -1)
+        rank[rows] = np.arange(len(rows))
+        for block, given in self.blocks:
+            if (wanted := rank[block] >= 0).any():
+                frequency = np.ascontiguousarray(frequency_per_year[block] * wanted[:, None, None])
+                into = np.repeat((rank[block] * wanted)[:, None], frequency.shape[1], axis=1)
+                weigh(given, frequency, into, sums)
         return sums

@@ -15,8 +15,8 @@ from qra.weather.rose import Rose
 
 TABLE_SIZE = {"route": (6, 360), "installation": (32, 720)}  # fineness of the rings, and bearings
 WIDEST_BLOCK = {"route": 32, "installation": 8}  # cells to interpolate over; a route smooths its zones
-STEPS_PER_SECTOR = 5  # as seen from the place, or per opening of the narrowest cloud if that is wider
-CLOSENESS = (0.02, 0.1)  # bounds on the length of a step over its distance
+STEPS_PER_OPENING = 3  # of the narrowest cloud, as seen from the place
+CLOSENESS = (0.01, 0.1)  # bounds on the length of a step over its distance
 
 
 class Pieces(NamedTuple):
@@ -67,8 +67,9 @@ def build_field(source: Source, effects: Mapping[str, Effect], rose: Rose) -> Fi
 
     # Bearing j of the table is the middle of heading j.
     turns = source.to_ground[row] * np.exp(-1j * (rose.first_edge_rad + np.pi / bearings))
-    sharpest_rad = max(2 * np.pi / rose.sectors, min(map(opening_rad, footprints)))
-    closeness = float(np.clip(sharpest_rad / STEPS_PER_SECTOR, *CLOSENESS))
+    # With no rose, the table is the same at every bearing.
+    sharpest_rad = min(map(opening_rad, footprints)) if rose.sectors > 1 else 2 * np.pi
+    closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
     guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], 16384, endpoint=False), side="right") - 1
     pieces = _with_runs(ends, turns, weights[owner] * share[:, None])
     return Field(pieces, closeness, WIDEST_BLOCK[source.kind], radii_m, guess, table)

@@ -60,7 +60,8 @@ def _risk_and_distance(x: float, y: float, field: Field) -> tuple[float, float]:
         while near_ring < last and near > radii_m[near_ring + 1]:
             near_ring += 1
         while True:
-            stop = min(end, start + max(closeness * near, shortest))
+            # Steps are halved near the foot, where the distance is least linear in the position.
+            stop = min(end, start + max(closeness * (near + abs(start)) / 2, shortest))
             stop = 0.0 if start < 0 < stop else stop
             far = min(math.sqrt(aside + stop**2), reach)
             ring = ring_guess[min(int(far * per_metre), len(ring_guess) - 1)]

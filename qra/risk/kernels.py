@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from qra.arrays import Floats, Integers
 from qra.effects.footprint import Footprint
 from qra.risk.compiled import compiled
 from qra.risk.polar import TAPS_AT_ONCE, Kernels
+
+
+@cache
+def _quadrature(nodes: int) -> tuple[Floats, Floats]:
+    """Gauss's rule over an angle, which also suits the square-root shape at the tip of a zone."""
+    angle, weight = np.polynomial.legendre.leggauss(nodes)
+    weight = weight * np.cos(angle * np.pi / 2)
+    return np.sin(angle * np.pi / 2), 2 * weight / weight.sum()
 
 
 @compiled
@@ -26,11 +35,11 @@ def _spread(edges_rad: Floats, values: Floats, weights: Floats, rings: Integers,
                     cells[rings[circle], wedge % wedges] += value * (min(end, wedge + 1) - max(start, wedge))
 
 
-def cell_means(footprint: Footprint, radii_m: Floats, wedges: int, nodes: int = 6) -> Floats:
+def cell_means(footprint: Footprint, radii_m: Floats, wedges: int, nodes: int = 4) -> Floats:
     """Mean lethality (outdoors and indoors, rings, wedges) between the given radii."""
     breaks = np.unique(np.concatenate([radii_m, footprint.steps_m, footprint.tips_m]))
     breaks = breaks[breaks <= footprint.reach_m]
-    position, weight = np.polynomial.legendre.leggauss(nodes)
+    position, weight = _quadrature(nodes)
     half = np.diff(breaks)[:, None] / 2
     radii = breaks[:-1, None] + half * (1 + position)
     ring = np.repeat(np.searchsorted(radii_m, breaks[:-1], side="right") - 1, nodes)
@@ -49,14 +58,15 @@ def build_kernels(footprints: Sequence[Footprint], radii_m: Floats, wedges: int)
     for footprint in footprints:
         outdoors, indoors = cell_means(footprint, radii_m, wedges if footprint.turns else 1)
         ratio = indoors.sum() / outdoors.sum() if outdoors.any() else np.nan
-        ratios.append(ratio if np.allclose(indoors, ratio * outdoors, rtol=1e-9, atol=0) else np.nan)
-        for cells in (outdoors, indoors):
+        proportional = (np.abs(indoors - ratio * outdoors) <= 1e-9 * indoors).all()
+        ratios.append(ratio if proportional else np.nan)
+        for cells in (outdoors, indoors[:, :1] * 0 if proportional else indoors):
             even.append(cells.min(1))
             above = cells - even[-1][:, None]
             ring, wedge = np.nonzero(above > 1e-12)
-            padding = (0, -len(ring) % TAPS_AT_ONCE)
-            offsets.append(np.pad(ring * 2 * wedges + wedge, padding))
-            weights.append(np.pad(above[ring, wedge], padding))
+            padding = np.zeros(-len(ring) % TAPS_AT_ONCE, int)
+            offsets.append(np.append(ring * 2 * wedges + wedge, padding))
+            weights.append(np.append(above[ring, wedge], padding))
     return Kernels(
         np.array(even),
         np.cumsum([0, *map(len, offsets)]),

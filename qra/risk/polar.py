@@ -240,10 +240,11 @@ def add_crowd_deaths(
     grid: PolarGrid,
     kernels: Kernels,
     deaths: Floats,
+    place: tuple[int, int],
 ) -> None:
-    """Add one layer to `deaths` (footprints, accidents, periods, headings)."""
+    """Add one layer to `deaths` (footprints, states, sites, periods, headings), from a state and site."""
     wedges, rings = len(grid.axes), len(grid.ring_areas)
-    footprints, _, periods, headings = deaths.shape
+    (footprints, _, _, periods, headings), (state, first_site) = deaths.shape, place
     work = np.empty((2, rings + 1, wedges))
     people = work[1]
     cells, totals = np.zeros(rings * 2 * wedges, np.float32), np.empty(rings)
@@ -272,6 +273,7 @@ def add_crowd_deaths(
                     indoors[heading] = ratio * outdoors[heading]
             for period in range(periods):
                 outside, inside = np.float32(exposure[period, 0]), np.float32(exposure[period, 1])
+                site = np.uint64(first_site + accident)
                 for heading in range(headings):
                     killed = outside * outdoors[heading] + inside * indoors[heading]
-                    deaths[footprint, accident, period, heading] += killed
+                    deaths[footprint, np.uint64(state), site, period, heading] += killed

@@ -36,7 +36,7 @@ class RiskRaster:
 
 
 def rasterise(
-    field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[int], None]
+    field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
 ) -> RiskRaster:
     faint = min(FAINT_PER_YEAR, FAINT_SHARE * risk_at(field.pieces.ends[:1000, :2].copy(), field).max())
 

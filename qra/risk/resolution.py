@@ -19,14 +19,33 @@ SHORTEST_STEP_M = 1.0
 STEPS_PER_GRAIN = 10  # across a cell or block of population, within the next two bounds
 STEPS_PER_RADIUS = (3, 6)  # of the smallest circle, or of the reach
 STEP_GROWTH_M = 16.0  # a step is also at most the geometric mean of this and the reach
-HEADINGS_PER_CLOUD = 5  # across its typical opening
-FEWEST_HEADINGS, MOST_HEADINGS = 96, 360
-RING_GROWTH = 0.07  # a ring's thickness is this share of its radius, plus
-FIRST_RING = 0.012  # this share of the reach
+HEADINGS_PER_CLOUD = 4  # across its typical opening
+FEWEST_HEADINGS, MOST_HEADINGS = 72, 360
+RING_GROWTH = 0.06  # a ring's thickness is this share of its radius, plus
+FIRST_RING = 0.018  # this share of the reach
 LETHALITY_PER_RING = 0.12  # relative change, for footprints that do not turn
 WEDGES_FOR_CIRCLES = 64
-LANDMARK_ZOOM = 4
-INSTALLATION_ZOOM = 8  # one point has no neighbours to average its errors with, and costs little
+# The step near a point target, over its distance. Turning with the wind smooths a footprint's edges.
+TURNING_CLOSENESS, FIXED_CLOSENESS = 0.05, 0.015
+LANDMARK_LEVEL = 2
+
+
+class Detail(NamedTuple):
+    """A level of detail divides the step and the grid's spacing.
+
+    A segment goes on to the next level where a second difference of its deaths is over `rough`
+    times the most deaths on the route.
+    """
+
+    steps: int
+    zoom: int
+    rough: float = math.inf
+
+
+# A finer grid costs little unless the footprint turns.
+TURNING_DETAILS = (Detail(1, 1, 0.75), Detail(3, 2, 0.2), Detail(6, 5, 0.2), Detail(18, 5))
+FIXED_DETAILS = (Detail(1, 1, 0.05), Detail(3, 2, 0.02), Detail(6, 4, 0.02), Detail(18, 4))
+INSTALLATION_DETAILS = (Detail(1, 8),)  # one point has no neighbours to average its errors with
 
 
 @dataclass(frozen=True)
@@ -47,15 +66,14 @@ class Member(NamedTuple):
 class Group:
     """Footprints of like size, which share accident points and one polar grid.
 
-    `grain_m` is the size of the population's detail.
-    `zoom` refines the grid, and the automatic step by its square root.
+    `grain_m` is the size of the population's detail. `details` start with this group's own level.
     """
 
     members: tuple[Member, ...]
     rose: Rose
     resolution: Resolution
     grain_m: float
-    zoom: float
+    details: tuple[Detail, ...]
 
     @cached_property
     def footprints(self) -> list[Footprint]:
@@ -72,12 +90,19 @@ class Group:
     @cached_property
     def step_m(self) -> float:
         longest_m = min(_step_m(footprint, self.grain_m) for footprint in self.footprints)
-        automatic_m = max(longest_m / math.sqrt(self.zoom), SHORTEST_STEP_M)
-        return float(self.resolution.step_m or automatic_m) / self.resolution.fineness
+        step_m = self.resolution.step_m or max(longest_m, SHORTEST_STEP_M)
+        return (
+            float(max(step_m / self.details[0].steps, min(step_m, SHORTEST_STEP_M)))
+            / self.resolution.fineness
+        )
+
+    @property
+    def closeness(self) -> float:
+        return (TURNING_CLOSENESS if self.turns else FIXED_CLOSENESS) / self.resolution.fineness
 
     @cached_property
     def grid(self) -> PolarGrid:
-        fineness = self.resolution.fineness * self.zoom
+        fineness = self.resolution.fineness * self.details[0].zoom
         if not self.turns:
             wedges = 8 * math.ceil(fineness * WEDGES_FOR_CIRCLES / 8)
             return PolarGrid.build(_level_radii(self.footprints, fineness), wedges)
@@ -101,8 +126,9 @@ class Group:
         return [self.rose.by_heading(member.weather, self.headings) for member in self.members]
 
     @cached_property
-    def close_up(self) -> "Group":
-        return replace(self, grain_m=0.0, zoom=LANDMARK_ZOOM)
+    def levels(self) -> list["Group"]:
+        """This group, then ever finer ones."""
+        return [self, *(replace(self, details=self.details[start:]) for start in range(1, len(self.details)))]
 
 
 def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[Member]:
@@ -125,9 +151,13 @@ def plan_groups(
         if largest is None or largest.turns != footprint.turns or largest.reach_m >= 2 * footprint.reach_m:
             sets.append([])
         sets[-1].append(member)
-    return [
-        Group(tuple(alike), rose, resolution, grain_m, 1 if is_route else INSTALLATION_ZOOM) for alike in sets
-    ]
+    groups = []
+    for alike in sets:
+        on_route = TURNING_DETAILS if alike[0].footprint.turns else FIXED_DETAILS
+        groups.append(
+            Group(tuple(alike), rose, resolution, grain_m, on_route if is_route else INSTALLATION_DETAILS)
+        )
+    return groups
 
 
 def _step_m(footprint: Footprint, grain_m: float) -> float:

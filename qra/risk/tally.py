@@ -36,16 +36,14 @@ _FIRST_GUESS = np.searchsorted(_NEXT_EDGE, _LEADING, side="right").astype(np.uin
 
 
 class Tally(NamedTuple):
-    """Scratch space for the rows of one block: probability and probability × deaths per class."""
+    """Scratch space for a few rows: probability and probability × deaths per class."""
 
     sums: Floats  # (rows, periods, classes, 2)
     most: Floats  # (rows, periods)
-    first_guess: Integers
-    next_edge: Floats
 
     @classmethod
     def empty(cls, rows: int, periods: int) -> "Tally":
-        return cls(np.zeros((rows, periods, CLASSES, 2)), np.zeros((rows, periods)), _FIRST_GUESS, _NEXT_EDGE)
+        return cls(np.zeros((rows, periods, CLASSES, 2)), np.zeros((rows, periods)))
 
 
 class Weights(NamedTuple):
@@ -67,16 +65,16 @@ class Jumps(NamedTuple):
 
 
 @compiled
-def class_of(deaths: float, first_guess: Integers, next_edge: Floats) -> np.uint64:
+def class_of(deaths: float) -> np.uint64:
     single = np.float32(deaths)
-    guess = np.uint64(first_guess[single.view(np.uint32) >> np.uint32(16)])
-    return guess + np.uint64(single >= next_edge[guess])
+    guess = np.uint64(_FIRST_GUESS[single.view(np.uint32) >> np.uint32(16)])
+    return guess + np.uint64(single >= _NEXT_EDGE[guess])
 
 
 @compiled
 def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -> None:
     """`deaths` is (sites, periods, headings), and `wind` the probability (periods, headings)."""
-    sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
+    sums = tally.sums
     rows, sites, shares = weights
     for accident in range(len(rows)):
         row, share = np.uint64(rows[accident]), shares[accident]
@@ -85,7 +83,7 @@ def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -
             for heading in range(wind.shape[1]):
                 killed, probability = deaths[sites[accident], period, heading], share * wind[period, heading]
                 if killed > NO_DEATHS and probability > 0:
-                    index = class_of(killed, first_guess, next_edge)
+                    index = class_of(killed)
                     sums[row, period, index, 0] += probability
                     sums[row, period, index, 1] += probability * killed
                     most = max(most, killed)
@@ -103,12 +101,12 @@ def count_states(
 ) -> bool:
     """As `count_crowds`, with point targets and occasional layers; False if those are too many.
 
-    `deaths` is (states, sites, periods, headings). State 0 is always there, and each other
+    `deaths` is (first states, sites, periods, headings). State 0 is always there, and each other
     for its share of the time (states, periods).
     """
-    sums, first_guess, next_edge = tally.sums, tally.first_guess, tally.next_edge
+    sums = tally.sums
     starts, jump_heading, jump_state, change = jumps.starts, jumps.heading, jumps.state, jumps.change
-    states = len(deaths)
+    states = len(time_shares)
     targets = np.empty(states)
     outcomes, chances = np.empty(2**MOST_OCCASIONS), np.empty(2**MOST_OCCASIONS)
     rows, sites, shares = weights
@@ -125,7 +123,9 @@ def count_states(
                     outcomes[0] = 0.0
                     chances[0], count = shares[accident] * wind[period, heading] * (end - position), 1
                     for state in range(states):
-                        killed = deaths[state, sites[accident], period, heading] + targets[state]
+                        killed = targets[state]
+                        if state < len(deaths):
+                            killed += deaths[state, sites[accident], period, heading]
                         there = time_shares[state, period]
                         if killed <= NO_DEATHS or there == 0:
                             continue
@@ -142,7 +142,7 @@ def count_states(
                         count *= 2
                     for case in range(count):
                         if outcomes[case] > 0:
-                            index = class_of(outcomes[case], first_guess, next_edge)
+                            index = class_of(outcomes[case])
                             sums[row, period, index, 0] += chances[case]
                             sums[row, period, index, 1] += chances[case] * outcomes[case]
                             most = max(most, outcomes[case])
@@ -157,60 +157,60 @@ def count_states(
 
 
 class Distributions(NamedTuple):
-    """For one effect over a block of rows, the deaths given an accident: a sparse list per row and period."""
+    """The deaths given an accident, over a block of rows: a sparse list per effect, row and period."""
 
-    starts: Integers
-    classes: Integers
-    probability: Floats
-    deaths: Floats  # the mean within the class
-    most: Floats  # (rows, periods)
+    spans: Integers  # (effects, rows, periods, 2): where each list starts and ends
+    most: Floats  # (effects, rows, periods)
+    entries: Floats  # (n, 2): for each class met, probability and probability × deaths
+
+    @classmethod
+    def with_room(cls, effects: int, rows: int, periods: int) -> "Distributions":
+        """Memory that is never written costs nothing."""
+        shape = (effects, rows, periods)
+        entries = np.empty((math.prod(shape) * CLASSES + 1, 2), np.float32)
+        return cls(np.zeros((*shape, 2), np.int64), np.zeros(shape), entries)
+
+    def trim(self) -> None:
+        self.entries.resize((self.spans.max(), 2), refcheck=False)
 
 
 @compiled
-def collect(tally: Tally) -> Distributions:
-    """Empty the tally into compact form."""
-    sums = tally.sums
-    rows, periods = tally.most.shape
-    tops, room = np.empty((rows, periods), np.int64), 1
+def collect(tally: Tally, effect: int, first_row: int, filled: int, into: Distributions) -> int:
+    """Empty the tally into the lists of one effect, after `filled` entries, and return the new number."""
+    sums, spans, entries = tally.sums, into.spans[effect, first_row:], into.entries
+    rows, periods = min(len(spans), len(sums)), sums.shape[1]
+    count = np.uint64(filled)
     for row in range(rows):
         for period in range(periods):
-            tops[row, period] = class_of(tally.most[row, period], tally.first_guess, tally.next_edge)
-            room += tops[row, period] + 1
-    starts, classes = np.zeros(rows * periods + 1, np.int64), np.empty(room, np.uint16)
-    probability, weighted = np.empty(room), np.empty(room)
-    count, most = np.uint64(0), np.empty((rows, periods))
-    for row in range(rows):
-        for period in range(periods):
-            for index in range(tops[row, period] + 1):
+            spans[row, period, 0], most = count, tally.most[row, period]
+            for index in range(np.int64(class_of(most)) + 1):
                 # Writing always and advancing only when filled avoids a branch that cannot be predicted.
-                classes[count], probability[count] = index, sums[row, period, index, 0]
-                weighted[count] = sums[row, period, index, 1]
-                count += np.uint64(sums[row, period, index, 0] > 0)
+                probability = np.float32(sums[row, period, index, 0])
+                entries[count, 0], entries[count, 1] = probability, sums[row, period, index, 1]
+                count += np.uint64(probability > 1e-30)
                 sums[row, period, index, 0] = sums[row, period, index, 1] = 0.0
-            starts[row * periods + period + 1] = count
-            most[row, period], tally.most[row, period] = tally.most[row, period], 0.0
-    size = starts[rows * periods]
-    kept, chance, mean = np.empty(size, np.uint16), np.empty(size, np.float32), np.empty(size, np.float32)
-    for entry in range(size):
-        kept[entry], chance[entry] = classes[entry], probability[entry]
-        mean[entry] = weighted[entry] / probability[entry]
-    return Distributions(starts, kept, chance, mean, most)
+            spans[row, period, 1] = count
+            into.most[effect, first_row + row, period], tally.most[row, period] = most, 0.0
+    return int(count)
 
 
 @compiled
-def weigh(given: Distributions, frequency: Floats, into: Integers, sums: Floats, expected: Floats) -> None:
-    """Add f and f·N per class to `sums[into[row]]`, and each row's Σ f·N to `expected`."""
-    starts, classes, probability, deaths = given.starts, given.classes, given.probability, given.deaths
-    rows, periods = frequency.shape
-    for row in range(rows):
-        target, total = np.uint64(into[row]), 0.0
-        for period in range(periods):
-            per_year = frequency[row, period]
-            if per_year > 0:
-                for entry in range(starts[row * periods + period], starts[row * periods + period + 1]):
-                    at = np.uint64(entry)
-                    chance = per_year * probability[at]
-                    sums[target, classes[at], 0] += chance
-                    sums[target, classes[at], 1] += chance * deaths[at]
-                    total += chance * deaths[at]
-        expected[row] += total
+def weigh(given: Distributions, frequency: Floats, into: Integers, sums: Floats) -> Floats:
+    """Add f and f·N per class to `sums[into[row, effect]]`, and return Σ f·N (rows, effects)."""
+    spans, entries = given.spans, given.entries
+    rows, effects, periods = frequency.shape
+    expected = np.zeros((rows, effects))
+    for effect in range(effects):
+        for row in range(rows):
+            target, total = np.uint64(into[row, effect]), 0.0
+            for period in range(periods):
+                per_year = frequency[row, effect, period]
+                if per_year > 0:
+                    for entry in range(spans[effect, row, period, 0], spans[effect, row, period, 1]):
+                        probability, weighted = entries[np.uint64(entry), 0], entries[np.uint64(entry), 1]
+                        index = class_of(weighted / probability)
+                        sums[target, index, 0] += per_year * probability
+                        sums[target, index, 1] += per_year * weighted
+                        total += per_year * weighted
+            expected[row, effect] = total
+    return expected

@@ -34,9 +34,9 @@ class Neighbourhood:
         radius[heavy] = Neighbourhood(self.places[heavy], self.people[heavy])._crowd_radius
         return radius
 
-    def stands_out(self, reach_m: float) -> Booleans:
-        """Whether each has few others of its weight within reach."""
-        return self._crowd_radius > reach_m
+    def crowded(self, reach_m: float) -> Booleans:
+        """Whether each has many others of its weight within reach."""
+        return self._crowd_radius < reach_m
 
 
 def landmarks(patches: Patches, gaps: Floats, source: Source, reach: float) -> Floats:

@@ -23,7 +23,7 @@ def warm_up() -> None:
     source = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
     groups = plan_groups(members_of(source.effects, effects), rose, Resolution(), 0.0, is_route=True)
     for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
-        sweep = Sweep([Layer("", people, one, one)], rose)
+        sweep = Sweep([Layer("", people, one, one)])
         sweep.along(source, groups, lambda _: None).risk(source.frequency_per_year)
     field = build_field(source, effects, rose)
     risk_at(origin, field)

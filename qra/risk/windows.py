@@ -16,6 +16,8 @@ TIE = 1e-6  # of windows this close, the first is the worst
 
 
 class Window(NamedTuple):
+    """On a loop, a window may pass the route's end, and then ends before it starts."""
+
     start_m: float
     end_m: float
     curve: Curve
@@ -41,27 +43,36 @@ def highest_scoring(
     return _best(source, consequences, starts_m, length_m, np.concatenate(scores))
 
 
+def _wraps(source: Source, length_m: float) -> bool:
+    return source.centreline is not None and source.centreline.is_loop and source.end_m[-1] > length_m
+
+
 def _starts_m(source: Source, length_m: float) -> Floats:
     """Frequency is even over a segment, so the worst window has an end at a segment's end."""
-    starts_m = np.concatenate([source.start_m, source.end_m - length_m])
-    return np.unique(np.clip(starts_m, 0, max(0, source.end_m[-1] - length_m)).round(6))
+    starts_m, total_m = np.concatenate([source.start_m, source.end_m - length_m]), source.end_m[-1]
+    starts_m = (
+        starts_m % total_m if _wraps(source, length_m) else starts_m.clip(0, max(0, total_m - length_m))
+    )
+    return np.unique(starts_m.round(6))
 
 
 def _overlaps(source: Source, starts_m: Floats, length_m: float) -> csr_array:
     """The share of each segment that lies in each window."""
-    first = np.searchsorted(source.end_m, starts_m, side="right")
-    window, rank = ragged(np.searchsorted(source.start_m, starts_m + length_m) - first)
+    laps_m = np.array([[0], [source.end_m[-1]]] if _wraps(source, length_m) else [[0]])
+    from_m, to_m, rows = (source.start_m + laps_m).ravel(), (source.end_m + laps_m).ravel(), len(source.end_m)
+    first = np.searchsorted(to_m, starts_m, side="right")
+    window, rank = ragged(np.searchsorted(from_m, starts_m + length_m) - first)
     row, start_m = first[window] + rank, starts_m[window]
-    inside_m = np.minimum(source.end_m[row], start_m + length_m) - np.maximum(source.start_m[row], start_m)
-    share = inside_m * (inside_m > 1e-5) / (source.end_m - source.start_m)[row]
-    return csr_array((share, (window, row)), shape=(len(starts_m), len(source.start_m)))
+    inside_m = np.minimum(to_m[row], start_m + length_m) - np.maximum(from_m[row], start_m)
+    share = inside_m * (inside_m > 1e-5) / (to_m - from_m)[row]
+    return csr_array((share, (window, row % rows)), shape=(len(starts_m), rows))
 
 
 def _sums(source: Source, consequences: Consequences, starts_m: Floats, length_m: float) -> Floats:
     overlaps = _overlaps(source, starts_m, length_m)
-    first, last = overlaps.indices.min(), overlaps.indices.max()
-    by_row = consequences.by_row(source.frequency_per_year, first, last)
-    return (overlaps[:, first : last + 1] @ by_row.reshape(len(by_row), -1)).reshape(len(starts_m), -1, 2)
+    rows = np.unique(overlaps.indices)
+    by_row = consequences.by_row(source.frequency_per_year, rows)
+    return (overlaps[:, rows] @ by_row.reshape(len(rows), -1)).reshape(len(starts_m), -1, 2)
 
 
 def _best(
@@ -69,4 +80,7 @@ def _best(
 ) -> Window:
     start_m = starts_m[[np.argmax(scores >= scores.max() * (1 - TIE))]]
     curve = Curve(_sums(source, consequences, start_m, length_m)[0])
-    return Window(float(start_m[0]), float(min(start_m[0] + length_m, source.end_m[-1])), curve)
+    end_m, total_m = start_m[0] + length_m, source.end_m[-1]
+    if end_m > total_m:
+        end_m = end_m - total_m if _wraps(source, length_m) and end_m > total_m + 1e-5 else total_m
+    return Window(float(start_m[0]), float(end_m), curve)

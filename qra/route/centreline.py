@@ -10,6 +10,7 @@ from qra.arrays import Floats, Integers, divide_evenly
 from qra.geo import Frame, Geometries
 from qra.route.chain import JOINT_M, order_pieces
 
+LOOP_GAP_M = 50.0  # ends this close make a ring road
 LONGEST_EDGE_M = 2000.0  # over this length the frame's scale and north are constant
 
 
@@ -49,6 +50,10 @@ class Centreline:
         return float((self.stretch_end_m - self.stretch_start_m).sum())
 
     @property
+    def is_loop(self) -> bool:
+        return bool(np.hypot(*(self.vertices[-1] - self.vertices[0])) <= LOOP_GAP_M)
+
+    @property
     def gaps_m(self) -> Floats:
         """What separates each stretch from the next."""
         return self.stretch_start_m[1:] - self.stretch_end_m[:-1]
@@ -64,8 +69,11 @@ class Centreline:
         return np.array([shapely.linestrings(np.vstack([a, self.vertices[i:j], b])) for a, i, j, b in parts])
 
     def between(self, start_m: float, end_m: float) -> shapely.MultiLineString:
-        """The route between two chainages, without its gaps."""
-        starts_m, ends_m = np.clip([self.stretch_start_m, self.stretch_end_m], start_m, end_m)
+        """The route between two chainages, without its gaps; round a loop if it ends before it starts."""
+        spans = [(start_m, end_m)] if start_m < end_m else [(start_m, np.inf), (0, end_m)]
+        starts_m, ends_m = np.hstack(
+            [np.clip([self.stretch_start_m, self.stretch_end_m], *span) for span in spans]
+        )
         return shapely.multilinestrings(self.lines(starts_m[ends_m > starts_m], ends_m[ends_m > starts_m]))
 
     def segments(self, longest_m: float) -> tuple[Integers, Floats, Floats]:

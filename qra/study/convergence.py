@@ -1,14 +1,12 @@
 """How far the results move when everything is computed twice as finely."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from qra.arrays import Floats
 from qra.risk.curves import Curve
-from qra.risk.receptors import ReceptorRisk
-from qra.study.societal import Societal
+from qra.study.figures import Figures
 
 FINER = 2.0
 CURVE_DEPTH = 1e-3  # curves are compared down to this share of their value at one death
@@ -20,6 +18,7 @@ LIMITS = {
     "max_deaths": 0.1,
     "worst_kilometre": 0.02,
     "fn_curve": 0.05,
+    "line_ratios": 0.1,
     "receptors": 0.02,
 }
 
@@ -29,11 +28,16 @@ class Convergence:
     changes: dict[str, dict[str, float]]  # source, then figure, to the relative change
     verdicts_hold: bool
 
+    @classmethod
+    def between(cls, usual: Figures, finer: Figures) -> "Convergence":
+        changes = {name: _changes(name, usual, finer) for name in usual.receptors}
+        return cls(changes, _verdicts(usual) == _verdicts(finer))
+
     def warnings(self) -> list[str]:
         found = [
             f"convergence: {figure.replace('_', ' ')} of '{name}' moves by {change:.1%} at twice the "
             "resolution. "
-            "Set a smaller `resolution.step_m`."
+            "Raise `resolution.fineness`, or shorten the step if you set one."
             for name, changes in self.changes.items()
             for figure, change in changes.items()
             if change > LIMITS[figure]
@@ -43,25 +47,28 @@ class Convergence:
         )
 
 
-def changes_between(
-    name: str,
-    societal: tuple[Mapping[str, Societal], Mapping[str, Societal]],
-    receptors: tuple[Mapping[str, ReceptorRisk], Mapping[str, ReceptorRisk]],
-) -> dict[str, float]:
-    """Each pair is (as run, finer)."""
-    changes = {}
-    if name in societal[0]:
-        usual, finer = (results[name] for results in societal)
+def _verdicts(figures: Figures) -> list[object]:
+    pairs = [(pair.verdict, pair.dominates) for pair in figures.comparisons]
+    return [*pairs, *(one.highest_ratio > 1 for found in figures.assessments.values() for one in found)]
+
+
+def _changes(name: str, usual: Figures, finer: Figures) -> dict[str, float]:
+    changes, both = {}, (usual, finer)
+    if name in usual.societal:
+        first, second = (one.societal[name] for one in both)
         changes["expected_deaths"] = _change(
-            *(one.risk.total.expected_deaths_per_year for one in (usual, finer))
+            *(one.risk.total.expected_deaths_per_year for one in (first, second))
         )
-        changes["max_deaths"] = _change(usual.risk.max_deaths.max(), finer.risk.max_deaths.max())
-        changes["fn_curve"] = curve_change(usual.risk.total, finer.risk.total)
-        if usual.worst_kilometre and finer.worst_kilometre:
-            windows = (usual.worst_kilometre, finer.worst_kilometre)
+        changes["max_deaths"] = _change(first.risk.max_deaths.max(), second.risk.max_deaths.max())
+        changes["fn_curve"] = curve_change(first.risk.total, second.risk.total)
+        if first.worst_kilometre and second.worst_kilometre:
+            windows = (first.worst_kilometre, second.worst_kilometre)
             changes["worst_kilometre"] = _change(*(one.curve.expected_deaths_per_year for one in windows))
-    if len(receptors[0][name].killed):
-        changes["receptors"] = _change(*(risks[name].killed.sum(1) for risks in receptors))
+        if usual.assessments[name]:
+            ratios = (np.array([held.highest_ratio for held in one.assessments[name]]) for one in both)
+            changes["line_ratios"] = _change(*ratios)
+    if len(usual.receptors[name].killed):
+        changes["receptors"] = _change(*(one.receptors[name].killed.sum(1) for one in both))
     return changes
 
 

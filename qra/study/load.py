@@ -64,7 +64,7 @@ def load_study(path: Path, step_m: float | None = None) -> Study:
     rose = _rose(document, spec)
     effects = {name: build_effect(document, name, section, rose) for name, section in spec.effects.items()}
     cargoes = {name: build_cargo(document, name, section, effects) for name, section in spec.cargoes.items()}
-    resolution = Resolution(step_m or spec.resolution.step_m)
+    resolution = Resolution(step_m or spec.resolution.step_m, spec.resolution.fineness)
 
     lines = {name: read_lines(document, name, section, crs) for name, section in spec.routes.items()}
     frame = _frame(document, spec, lines, crs)

@@ -18,7 +18,7 @@ from qra.study.schema import LayerSection
 from qra.study.validation import exactly_one, forbid, per_period, require
 
 SHARE_WORTH_A_WORD = 0.002
-POINTS_FOR_A_CENSUS = 100  # a study's only layer, with this many points, is meant to cover the ground
+POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +38,27 @@ def build_population(
 ) -> list[Population]:
     every_band = shapely.union_all(list(bands.values()))
     built: list[Population] = []
-    for index, section in enumerate(sections):
+    readings = [
+        _read(document, ("population", index), one, every_band, crs, frame)
+        for index, one in enumerate(sections)
+    ]
+    for index, (section, reading) in enumerate(zip(sections, readings, strict=True)):
         key = ("population", index)
         if any(section.name == other.layer.name for other in built):
             raise document.error((*key, "name"), f"another layer is named '{section.name}'. Rename one.")
-        presence, indoors, time_share = (
-            None if value is None else per_period(document, (*key, name), value, periods)
-            for name in ("presence", "indoors", "time_share")
-            for value in [getattr(section, name)]
-        )
-        assert presence is not None and indoors is not None
-        reading = _read(document, key, section, every_band, crs, frame)
+        presence = per_period(document, (*key, "presence"), section.presence, periods)
+        indoors = per_period(document, (*key, "indoors"), section.indoors, periods)
+        time_share = None
+        if section.time_share is not None:
+            time_share = per_period(document, (*key, "time_share"), section.time_share, periods)
         within = {name: reading.people.within(band) for name, band in bands.items()}
         if not any(within.values()):
             document.warn(key, f"nobody of '{section.name}' is within reach of any effect.")
         outside = {}
-        if section.file and not section.complete and _should_cover(reading, len(sections)):
-            outside = {name: share_outside(band, reading.known) for name, band in bands.items()}
+        if section.file and not section.complete and _should_cover(reading, readings):
+            outside = {
+                name: share_outside(band, reading.known, reading.has_zeros) for name, band in bands.items()
+            }
             _warn_of_coverage(document, key, section.name, outside, bands)
         built.append(
             Population(Layer(section.name, reading.people, presence, indoors, time_share), within, outside)
@@ -113,11 +117,18 @@ def _read(
         )
 
 
-def _should_cover(reading: Reading, layers: int) -> bool:
-    """Schools and other points are not expected everywhere."""
-    if len(reading.known) and not (shapely.get_dimensions(reading.known) == 2).any():
-        return layers == 1 and len(reading.known) >= POINTS_FOR_A_CENSUS
-    return True
+def _should_cover(reading: Reading, readings: Sequence[Reading]) -> bool:
+    """Schools and other points are not expected everywhere, unless nothing else covers the ground."""
+    if not _is_points(reading):
+        return True
+    ground = any(
+        one.people.density_per_m2 > 0 or (len(one.known) and not _is_points(one)) for one in readings
+    )
+    return not ground and len(reading.known) >= POINTS_FOR_A_CENSUS
+
+
+def _is_points(reading: Reading) -> bool:
+    return len(reading.known) > 0 and not (shapely.get_dimensions(reading.known) == 2).any()
 
 
 def _warn_of_coverage(

@@ -13,7 +13,7 @@ from qra.arrays import Floats
 from qra.bowtie.event_tree import outcome_probabilities
 from qra.errors import QraError, listing
 from qra.files.document import Document, Key
-from qra.files.geodata import Features, require_shapes
+from qra.files.geodata import Features, as_label, require_shapes
 from qra.geo import Frame, convert_shapes, longitude_latitude
 from qra.risk.source import Source
 from qra.route.centreline import Centreline
@@ -23,6 +23,7 @@ from qra.study.schema import ByAttribute, RouteSection
 from qra.study.validation import exactly_one, forbid, require, require_known, shares_of_one
 
 GAP_WORTH_A_WORD_M = 1.0
+BOW_WORTH_A_WORD_M = 3.0
 VEHICLE_KEYS = ("accidents_per_vehicle_km", "vehicles_per_year")
 PIPELINE_KEYS = ("failures_per_km_year", "cargo")
 
@@ -94,6 +95,7 @@ def build_route(
         list(map(shapely.get_coordinates, parts)), inputs.to_numpy()[feature], frame
     )
     _warn_of_shape(document, key, parts, centreline)
+    _warn_of_long_edges(document, key, lines, frame)
     of_stretch = feature[centreline.stretch_piece]
     source = Source.along(name, tuple(by_effect), centreline, frequency[of_stretch], frame)
     return Route(source, mode, inputs.iloc[of_stretch].reset_index(drop=True))
@@ -142,7 +144,7 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
         labels = lines.labels(value.by)
         found = lines.amounts(value.by) if value.values is None else None
     if found is None:
-        table = value.values or {}
+        table = {_as_typed(label, labels): number for label, number in (value.values or {}).items()}
         found = np.array([table.get(label, np.nan) for label in labels])
         unlisted = sorted(set(labels) - set(table) - {""})
         folded = {label.casefold(): label for label in unlisted}
@@ -165,14 +167,40 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
     return np.where(blank, value.default or 0.0, found)
 
 
+def _as_typed(key: str, labels: Sequence[str]) -> str:
+    """Keys are text, so `50.0` and `True` need the spelling that attributes get."""
+    if key in labels:
+        return key
+    if key.lower() in ("true", "false"):
+        return key.lower()
+    try:
+        return as_label(float(key)) or key
+    except ValueError:
+        return key
+
+
+def _warn_of_long_edges(document: Document, key: Key, lines: Features, frame: Frame) -> None:
+    """A GIS draws an edge straight in its own system; on the ground, that is a curve."""
+    points, owner = shapely.get_coordinates(shapely.get_parts(lines.shapes), return_index=True)
+    placed, middles = (frame.place(one, lines.crs) for one in (points, (points[1:] + points[:-1]) / 2))
+    along, aside = placed[1:] - placed[:-1], middles - placed[:-1]
+    bows_m = np.abs(along[:, 0] * aside[:, 1] - along[:, 1] * aside[:, 0]) / np.hypot(*along.T).clip(1e-9)
+    if (bow_m := bows_m[owner[1:] == owner[:-1]].max(initial=0)) > BOW_WORTH_A_WORD_M:
+        document.warn(
+            key,
+            f"between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
+            f"the line that a map in {lines.crs.name} draws. Add points along its longest edges.",
+        )
+
+
 def _warn_of_shape(document: Document, key: Key, parts: np.ndarray, centreline: Centreline) -> None:
     gaps_m = centreline.gaps_m[centreline.gaps_m > GAP_WORTH_A_WORD_M]
     if len(gaps_m):
         document.warn(
             key,
             f"this route is not one unbroken line: it has {len(gaps_m)} gap(s) or branch(es), the widest "
-            f"{gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a gap. Check the "
-            "file and `where`.",
+            f"{gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a gap. The worst "
+            "kilometre does not turn into a branch, so it may be too low. Check the file and `where`.",
         )
     if len(parts) > 1 and (twice := shapely.length(parts).sum() - shapely.union_all(parts).length) > 1:
         document.warn(key, f"{twice:,.0f} m of this route lie on top of other pieces, and count each time.")

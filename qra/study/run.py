@@ -14,31 +14,26 @@ from qra.risk.contours import LEVELS_PER_YEAR, iso_risk
 from qra.risk.field import build_field
 from qra.risk.raster import RiskRaster, rasterise
 from qra.risk.receptors import ReceptorRisk, risk_at_receptors
-from qra.risk.resolution import reach_of
+from qra.risk.resolution import Resolution, reach_of
 from qra.risk.warm_up import warm_up
-from qra.study.convergence import FINER, Convergence, changes_between
+from qra.study.convergence import FINER, Convergence
+from qra.study.figures import Figures
 from qra.study.load import Study
 from qra.study.societal import Societal, societal_risk
 
 # Called with a stage's name and its amount of work; returns what to call as that work gets done.
-Progress = Callable[[str, int], Callable[[int], None]]
+Progress = Callable[[str, int], Callable[[float], None]]
 
 
-def silent(stage: str, total: int) -> Callable[[int], None]:
+def silent(stage: str, total: int) -> Callable[[float], None]:
     return lambda done: None
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    """Everything computed, by route or installation. With no population, `societal` is empty."""
-
+class Run(Figures):
     study: Study
-    societal: dict[str, Societal]
-    receptors: dict[str, ReceptorRisk]
     rasters: dict[str, RiskRaster]
     contours: dict[str, dict[float, shapely.MultiPolygon]]
-    comparisons: list[Comparison]
-    assessments: dict[str, list[Assessment]]
     convergence: Convergence | None
     timings_s: dict[str, float]
 
@@ -52,7 +47,7 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
     rows = sum(len(source.places) for source in study.sources.values()) if study.population else 0
 
     @contextmanager
-    def stage(key: str, label: str, total: int) -> Iterator[Callable[[int], None]]:
+    def stage(key: str, label: str, total: int) -> Iterator[Callable[[float], None]]:
         advance, start = progress(label, total) if total else silent(label, total), time.perf_counter()
         yield advance
         timings_s[key] = time.perf_counter() - start
@@ -65,31 +60,33 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
     with stage(
         "individual", "Individual risk", sum(map(len, study.tiles.values())) + len(study.tiles)
     ) as advance:
-        receptors = _at_receptors(study, 1.0)
+        receptors = _at_receptors(study, study.resolution)
         rasters, contours = _maps(study, advance)
     with stage("decision", "Comparing", 1) as advance:
         comparisons, assessments = _compare(study, societal), _assess(study, societal)
         advance(1)
-    checked = None
+    figures, checked = Figures(societal, receptors, comparisons, assessments), None
     if convergence:
         with stage("convergence", "Convergence check", rows) as advance:
-            finer = societal_risk(study, replace(study.resolution, fineness=FINER), advance)
-            at_receptors = (receptors, _at_receptors(study, FINER))
-            changes = {name: changes_between(name, (societal, finer), at_receptors) for name in study.sources}
-            checked = Convergence(changes, _verdicts(comparisons) == _verdicts(_compare(study, finer)))
-    return Run(study, societal, receptors, rasters, contours, comparisons, assessments, checked, timings_s)
+            resolution = replace(study.resolution, fineness=FINER * study.resolution.fineness)
+            finer = societal_risk(study, resolution, advance)
+            again = Figures(
+                finer, _at_receptors(study, resolution), _compare(study, finer), _assess(study, finer)
+            )
+            checked = Convergence.between(figures, again)
+    return Run(societal, receptors, comparisons, assessments, study, rasters, contours, checked, timings_s)
 
 
-def _at_receptors(study: Study, fineness: float) -> dict[str, ReceptorRisk]:
+def _at_receptors(study: Study, resolution: Resolution) -> dict[str, ReceptorRisk]:
     places = np.array(list(study.receptors.values())).reshape(-1, 2)
     return {
-        name: risk_at_receptors(source, study.effects, study.rose, places, fineness)
+        name: risk_at_receptors(source, study.effects, study.rose, places, resolution.fineness)
         for name, source in study.sources.items()
     }
 
 
 def _maps(
-    study: Study, advance: Callable[[int], None]
+    study: Study, advance: Callable[[float], None]
 ) -> tuple[dict[str, RiskRaster], dict[str, dict[float, shapely.MultiPolygon]]]:
     rasters, contours = {}, {}
     for name, source in study.sources.items():
@@ -107,10 +104,6 @@ def _maps(
 def _compare(study: Study, societal: Mapping[str, Societal]) -> list[Comparison]:
     curves = {name: result.risk.total for name, result in societal.items() if name in study.routes}
     return compare_routes(curves, study.aversion)
-
-
-def _verdicts(comparisons: list[Comparison]) -> list[str]:
-    return [comparison.verdict for comparison in comparisons]
 
 
 def _assess(study: Study, societal: Mapping[str, Societal]) -> dict[str, list[Assessment]]:

@@ -193,6 +193,7 @@ SHORTEST_STEP_M, LONGEST_STEP_M = 0.1, 1000
 
 class ResolutionSection(Section):
     step_m: Annotated[float, _real(ge=SHORTEST_STEP_M, le=LONGEST_STEP_M)] | None = None
+    fineness: Annotated[float, _real(ge=1, le=4)] = 1.0
     map_cell_m: Annotated[float, _real(ge=0.01, le=1000)] | None = None
 
 

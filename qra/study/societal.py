@@ -21,11 +21,11 @@ class Societal:
 
 
 def societal_risk(
-    study: Study, resolution: Resolution, advance: Callable[[int], None]
+    study: Study, resolution: Resolution, advance: Callable[[float], None]
 ) -> dict[str, Societal]:
     if not study.population:
         return {}
-    sweep = Sweep([one.layer for one in study.population], study.rose)
+    sweep = Sweep([one.layer for one in study.population])
     grain_m = min(one.layer.people.grain_m for one in study.population)
     planned: dict[tuple[object, ...], list[Group]] = {}
     results = {}

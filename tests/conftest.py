@@ -1,0 +1,38 @@
+import json
+import warnings
+from pathlib import Path
+
+import pytest
+
+import qra
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("the folder of check cases and real data is not beside the checkout")
+    return SHARED
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save a study given as a dictionary, and return its path."""
+
+    def save(study, name="study.yaml"):
+        path = tmp_path / name
+        path.write_text(json.dumps(study, indent=1, default=lambda value: value.tolist()))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def run(write):
+    def compute(study, **options):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", qra.QraWarning)
+            return qra.run(write(study), **options)
+
+    return compute

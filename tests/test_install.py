@@ -1,0 +1,42 @@
+"""The package as users get it, away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def pip(*arguments):
+    subprocess.run(
+        [sys.executable, "-m", "pip", "-q", *map(str, arguments), "--no-deps", "--no-build-isolation"],
+        check=True,
+    )
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_init_and_run_once_installed(tmp_path, origin):
+    if origin == "wheel":
+        pip("wheel", ROOT, "--wheel-dir", tmp_path)
+        (package,) = tmp_path.glob("transport_qra-*.whl")
+    elif (ROOT / ".git").exists() and shutil.which("git"):
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this is not a git checkout")
+    pip("install", package, "--target", tmp_path / "site")
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
+
+    assert python("-c", "import qra; print(qra.__file__)").startswith(str(tmp_path / "site"))
+    for example in ("starter", "itineraries"):
+        python("-m", "qra", "init", example, "--example", example)
+        assert "The line netherlands-routes is" in python(
+            "-m", "qra", "run", f"{example}/study.yaml", "--out", f"{example}/out"
+        )
+        assert (tmp_path / example / "out/report.html").is_file()
