@@ -180,3 +180,23 @@ def test_far_from_the_middle_of_a_study(run, tmp_path, latitude):
     expected = 1e-5 * half_angle(500, 1000, 100) / (np.pi / 6)
     assert result(results)["individual_risk_per_year"]["r"] == close(expected, 1e-3)
     assert at_least(results, 10) == close(expected, 1e-3)
+
+
+def test_the_flats_of_one_address_are_one_target(run, tmp_path):
+    """Forty points in one place, which only 20 m of the route can reach."""
+    layer = {
+        "name": "p",
+        "file": write_shapes(tmp_path / "p.gpkg", shapely.points([(99.5, 700)] * 40)),
+        "people": 10,
+    }
+    assert at_least(run(road_study(population=[layer])), 400) == close(
+        PER_METRE * 2 * np.sqrt(100**2 - 99.5**2), 1e-4
+    )
+
+
+def test_a_dense_block_is_resolved_whatever_lies_elsewhere(run, tmp_path):
+    """At 265 m the cloud is 38 m wide, so it can cover a 20 m block whole."""
+    shapes = [shapely.box(245, 490, 265, 510), shapely.box(-2000, 4000, 2000, 8000)]
+    layer = {"name": "p", "file": write_shapes(tmp_path / "p.gpkg", shapes, n=[500, 50_000]), "people": "n"}
+    study = road_study(ellipse(300, 60), routes={"a": road((0, 0), (0, 6000))}, population=[layer])
+    assert result(run(study))["max_deaths"] == close(500, 0.01)

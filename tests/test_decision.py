@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scenes import PER_METRE, UNIFORM, at, circle, close, result, road, road_study, site_study
+from scenes import PER_METRE, UNIFORM, at, circle, close, result, road, road_study, site_study, write_raster
 
 
 def targets(*people_at):
@@ -34,7 +34,7 @@ def test_crossing_curves_and_aversion(run):
     assert (pair["lower"], pair["dominates"]) == ("a", False)
     assert [pair["ratio"], pair["risk_averse_ratio"]] == close([4, 0.08], 1e-5)
     assert result(results)["risk_averse_measure"] == close(200 * PER_METRE * 500**2, 1e-5)
-    assert "10.1 or more are more frequent on a" in results.conclusion
+    assert "10.4 or more are more frequent on a" in results.conclusion
     assert "With aversion to large accidents, b comes out ahead" in results.conclusion
 
 
@@ -79,3 +79,11 @@ def test_a_line_per_kilometre_meets_its_own_worst_kilometre(run):
     assert held["stretch"]["start_m"] <= 3900.01 and held["stretch"]["end_m"] >= 4099.99
     assert found["criteria"]["own"]["highest_ratio"] == close(4 * each * 60 / 1e-4, 1e-5)
     assert "netherlands-routes is exceeded by a" in results.conclusion
+
+
+def test_rounding_does_not_decide_dominance(run, tmp_path):
+    """b is a and 17 m more, with twice the traffic, so its curve is the higher everywhere."""
+    counts = np.random.default_rng(0).lognormal(3, 1, (30, 10))
+    layer = {"name": "p", "file": write_raster(tmp_path / "p.tif", counts, *at(-500, 2500), 100)}
+    routes = {"a": road(), "b": road((0, -17), (0, 2000), vehicles_per_year={"lpg": 2000})}
+    assert run(road_study(circle(150), routes=routes, population=[layer])).comparisons().dominates.item()

@@ -140,5 +140,8 @@ def test_warnings_reach_python_callers(write):
 
 
 def test_importing_qra_loads_no_heavy_library():
-    code = "import sys, qra, qra.cli; print([name for name in ('numpy', 'numba', 'pandas') if name in sys.modules])"
+    code = (
+        "import sys, qra, qra.cli; print([name for name in ('numpy', 'numba', 'pandas') if name "
+        "in sys.modules])"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -100,3 +100,20 @@ def test_real_files_keep_their_stated_totals(run, shared, file, keys, centre, to
     )
     study["installations"]["a"]["sources"][0]["at"] = centre
     assert result(run(study))["max_deaths"] == close(total, 1e-5)
+
+
+def test_a_hole_in_a_file_that_writes_its_zeros_is_outside_the_data(run, tmp_path):
+    """600 m of no data across the band."""
+    counts = np.ones((60, 40))
+    counts[27:33] = -1
+    counts[20, 22] = 0
+    layer = {"name": "p", "file": write_raster(tmp_path / "p.tif", counts, *at(-2000, 4000), 100, nodata=-1)}
+    share = result(run(road_study(population=[layer])))["population"]["p"]["band_outside_data"]
+    assert share == close(600 * 200 / (200 * 2000 + np.pi * 100**2), 0.03)
+
+
+def test_a_census_of_points_should_cover_the_band_even_beside_a_school(run, tmp_path):
+    points = np.stack(np.meshgrid(np.arange(-1000, 1001, 50), np.arange(-1000, 1001, 50)), -1).reshape(-1, 2)
+    census = {"name": "p", "file": write_shapes(tmp_path / "p.gpkg", shapely.points(points)), "people": 2}
+    results = run(road_study(population=[census, {"name": "school", "at": at(0, 5), "people": 1}]))
+    assert result(results)["population"]["p"]["band_outside_data"] == close(0.5, 0.03)

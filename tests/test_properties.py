@@ -10,6 +10,7 @@ import pytest
 import rasterio
 import shapely
 from scenes import at_least, close, result, write_rose
+from scipy.stats import qmc
 
 SEEDS = range(4)
 LEVELS = [0.1, 1, 2, 5, 10, 20, 50, 100, 200]
@@ -208,14 +209,14 @@ def test_expected_deaths_are_the_integral_of_population_times_individual_risk(ru
     found = result(run(scene.study(tmp_path), out=tmp_path / "out"))
     _, blocks, people, *_ = scene.draw()
     with rasterio.open(tmp_path / "out/individual-risk/a.tif") as raster:
-        samples = np.stack(np.meshgrid(*[np.arange(-1498, 1500, 4.0)] * 2), -1).reshape(-1, 2)
+        samples = qmc.Sobol(2, seed=0).random(2**19) * 3000 - 1500  # a lattice would beat with the cells
         row, column = np.array(rasterio.transform.rowcol(raster.transform, *scene.place(samples).T)) + 1
         risk = np.pad(raster.read(1), 1)[row.clip(0, raster.height + 1), column.clip(0, raster.width + 1)]
     block, sample = shapely.STRtree(shapely.points(samples)).query(blocks, predicate="contains")
-    spread = 16 * risk[sample] @ (people / shapely.area(blocks))[block]
+    spread = 3000**2 / len(samples) * risk[sample] @ (people / shapely.area(blocks))[block]
     at_points = found["individual_risk_per_year"]
     assert found["expected_deaths_per_year"] == close(
-        spread + 120 * at_points["school"] + 30 * at_points["fair"], 5e-3
+        spread + 120 * at_points["school"] + 30 * at_points["fair"], 3e-3
     )
 
 

@@ -1,5 +1,6 @@
 """Linear frequencies, event trees and the order of pieces, against sums done by hand."""
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -95,3 +96,33 @@ def test_a_misspelt_value_that_falls_to_the_default_is_reported(run, tmp_path):
     assert any(
         "motorwy" in warning and "'motorway' takes the default" in warning for warning in results.warnings
     )
+
+
+def test_numbers_as_keys_match_however_they_are_typed(run, tmp_path):
+    file = write_shapes(tmp_path / "r.gpkg", PIECES, speed=[50.0, 90.0, 90.0])
+    rate = {"by": "speed", "values": {"50.0": 1e-5, "9e1": 2e-6}, "default": 0}
+    outcomes = run(road_study(routes={"a": road(file=file, accidents_per_vehicle_km=rate)})).outcomes()
+    assert outcomes.frequency_per_year.item() == close(10 * (1.03 * 1e-5 + 1.97 * 2e-6), 1e-6)
+
+
+def test_the_worst_kilometre_of_a_loop_may_pass_its_start(run, tmp_path):
+    loop = road((0, 0), (0, 1000), (1500, 1000), (1500, -1000), (0, -1000), (0, 0))
+    population = [{"name": "p", "at": at(-60, 0), "people": 30}]
+    study = road_study(
+        routes={"a": loop}, population=population, decision={"criteria": ["netherlands-routes"]}
+    )
+    found = result(run(study, out=tmp_path / "out"))
+    assert found["worst_kilometre"]["expected_deaths_per_year"] == close(30 * 160 * PER_METRE, 1e-4)
+    assert found["worst_kilometre"]["end_m"] < found["worst_kilometre"]["start_m"]
+    assert found["criteria"]["netherlands-routes"]["highest_ratio"] == close(
+        160 * PER_METRE * 30**2 / 1e-2, 1e-4
+    )
+    assert gpd.read_file(tmp_path / "out/risk.gpkg", layer="worst_kilometres").length.item() == close(
+        1000, 1e-5
+    )
+
+
+def test_an_edge_that_a_map_draws_elsewhere_is_reported(run):
+    """The sagitta of 21.5 km along the 50th parallel: L²·tan(50°) / 8R = 10.8 m."""
+    study = road_study(crs="EPSG:4326", routes={"a": road() | {"line": [[3, 50], [3.3, 50]]}})
+    assert "up to 11 m" in run(study).warnings[0]

@@ -1,0 +1,45 @@
+"""What later releases must keep, and what the docs promise."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel
+from scenes import close, result
+
+import qra
+from qra.study import schema
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def test_a_study_of_format_1_opens():
+    """By hand: density × area × mean lethality × mean presence, and the fair's chord."""
+    results = qra.run(ROOT / "tests/formats/1.yaml")
+    road = 1e-5 * 1e-3 * np.pi * 100**2 * 0.75 * 0.6 + 1e-8 * 2 * np.sqrt(100**2 - 20**2) * 100 * 0.1
+    assert result(results, "road")["expected_deaths_per_year"] == close(road, 1e-4)
+    assert result(results, "pipe")["expected_deaths_per_year"] == close(
+        1e-5 * 1e-3 * np.pi * 100 * 20 * 0.75, 1e-3
+    )
+    assert list(result(results, "depot")["outcomes"]) == ["heat", "blast", "toxic"]
+
+
+def test_the_docs_name_every_key_and_every_public_name():
+    def words(page):
+        return set(
+            re.findall(
+                r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text("utf-8")))
+            )
+        )
+
+    sections = [one for one in vars(schema).values() if isinstance(one, type) and issubclass(one, BaseModel)]
+    assert {key for one in sections if one is not BaseModel for key in one.model_fields} <= words("study.md")
+    summary = qra.run(ROOT / "tests/formats/1.yaml").summary()
+    names = {
+        *qra.__all__,
+        *vars(qra.Results),
+        *summary,
+        *summary["results"]["road"],
+        *summary["comparisons"][0],
+    }
+    assert {name for name in names if not name.startswith("_")} <= words("results.md")
