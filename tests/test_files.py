@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scenes import at, close, ellipse, result, site_study, write_rose
 
+import qra
 from qra.files.document import Document
 
 FORMS = {
@@ -46,3 +47,25 @@ def test_yaml_is_version_1_2_with_merges_and_names_as_text(tmp_path):
     (tmp_path / "a.yaml").write_text("a: &a {rate: 1e-6, no: yes, 2030: 007}\nb: {<<: *a, rate: 2}\n")
     first = {"rate": 1e-6, "no": "yes", "2030": "007"}
     assert Document(tmp_path / "a.yaml").data == {"a": first, "b": first | {"rate": 2}}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "words"),
+    [
+        ("roads.geojson", '{"type": "Feature",', '{"type": "FEATURE",', "feature 1: only 14 of 15"),
+        ("residents.asc", "\n0 0 ", "\n0 n/a ", "line 6: this is neither"),
+        ("residents.asc", "\n0 0 ", "\n0 0 0 ", "7,489 values"),
+        ("residents.asc", "ncols", "\ufeffncols", "byte-order mark"),
+    ],
+)
+def test_damage_that_gdal_would_pass_over_is_refused(tmp_path, file, old, new, words):
+    study, path = qra.init(tmp_path, example="itineraries"), tmp_path / file
+    path.write_text(path.read_text().replace(old, new, 1), encoding="utf-8")
+    with pytest.raises(qra.QraError, match=words):
+        qra.check(study)
+
+
+def test_a_piece_left_out_for_its_letter_case_is_reported(tmp_path):
+    study, path = qra.init(tmp_path, example="itineraries"), tmp_path / "roads.geojson"
+    path.write_text(path.read_text().replace('"centre"', '"Centre"', 1))
+    assert ["'Centre' are left out" in warning for warning in qra.check(study)] == [True]

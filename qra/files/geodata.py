@@ -16,6 +16,7 @@ import shapely
 
 from qra.arrays import Booleans, Floats
 from qra.errors import QraError, listing, suggestion
+from qra.files.strict import check_ascii_grid, check_geojson
 from qra.files.text import require_file
 from qra.geo import Geometries, is_on_earth, longitude_latitude
 
@@ -90,10 +91,13 @@ def read_features(path: Path, layer: str | None, stated_crs: pyproj.CRS | None) 
             f"{path} cannot be read as map features ({str(error).partition(';')[0]}). "
             "Export it again as GeoPackage, GeoJSON or a shapefile."
         ) from None
+    is_geojson = path.suffix.lower() in (".geojson", ".json")
+    if is_geojson:
+        check_geojson(path, len(frame))
     if frame.empty:
         raise QraError(f"{path} holds no features. Export it again.")
     # GeoJSON that names no system is reported as WGS 84, whatever its coordinates.
-    assumed = path.suffix.lower() in (".geojson", ".json") and frame.crs == "EPSG:4326"
+    assumed = is_geojson and frame.crs == "EPSG:4326"
     crs = stated_crs if stated_crs and assumed else _settle_crs(path, frame.crs, stated_crs)
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).set_axis(range(1, len(frame) + 1))
     features = Features(str(path), crs, np.asarray(frame.geometry.array), table)
@@ -148,6 +152,8 @@ def open_raster(path: Path, stated_crs: pyproj.CRS | None) -> Iterator[tuple[Any
     """An open one-band raster and its coordinate system."""
     require_file(path)
     try:
+        if path.suffix.lower() == ".asc":
+            check_ascii_grid(path)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             raster = rasterio.open(path)
@@ -158,7 +164,7 @@ def open_raster(path: Path, stated_crs: pyproj.CRS | None) -> Iterator[tuple[Any
             if raster.count != 1:
                 raise QraError(f"{path} has {raster.count} bands. Export the one band that counts people.")
             yield raster, crs
-    except rasterio.errors.RasterioError as error:
+    except (rasterio.errors.RasterioError, OSError) as error:
         raise QraError(
             f"{path} cannot be read as a raster ({error.__cause__ or error}). Export it again as a GeoTIFF."
         ) from None

@@ -28,5 +28,13 @@ def features_of(document: Document, key: Key, section: FromFile) -> Features:
         features = read_features(path, section.layer, stated_crs(document, key, section))
     for column, wanted in section.where.items():
         with document.at(*key, "where", column):
-            features = features.where(column, wanted)
+            labels, features = set(features.labels(column)), features.where(column, wanted)
+        kept = set(features.labels(column))
+        folded = {label.casefold() for label in kept}
+        if alike := sorted(label for label in labels - kept if label.casefold() in folded):
+            document.warn(
+                (*key, "where", column),
+                f"features with '{alike[0]}' are left out, since letter case counts. List it too if "
+                "it belongs.",
+            )
     return features

@@ -38,7 +38,8 @@ def validate(document: Document) -> StudySection:
     version = document.data.get("format", 1)
     if type(version) is not int or version != 1:
         raise document.error(
-            ("format",), f"this version reads `format: 1`, not {version!r}. Mend it, or upgrade."
+            ("format",),
+            f"this version reads `format: 1`, with no quotes, and not {version!r}. Mend it, or upgrade.",
         )
     _refuse_blanks(document, document.data, ())
     try:
