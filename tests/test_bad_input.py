@@ -64,6 +64,10 @@ def folder(tmp_path):
     write_shapes(tmp_path / "far.gpkg", [shapely.box(90_000, 0, 91_000, 1000)])
     write_shapes(tmp_path / "minus.gpkg", [shapely.box(0, 0, 100, 100)], n=[-1])
     write_shapes(tmp_path / "bare.shp", [shapely.LineString([(0, 0), (0, 1000)])])
+    write_shapes(tmp_path / "degrees.geojson", [shapely.LineString([(0, 0), (0, 1000)])], "EPSG:4326")
+    write_shapes(tmp_path / "text.gpkg", [shapely.box(0, 0, 100, 100)], n=["1.234"])
+    write_shapes(tmp_path / "twice.gpkg", [shapely.box(-2000, -2000, 2000, 3000)] * 2)
+    write_raster(tmp_path / "coded.tif", 65535 * counts, *at(-2000, 3000), 100)
     (tmp_path / "bare.prj").unlink()
     (tmp_path / "metres.geojson").write_text(
         json.dumps({"type": "LineString", "coordinates": [at(0, 0), at(0, 9)]})
@@ -135,6 +139,23 @@ def test_the_study_is_valid_before_it_is_damaged(folder):
         ("people.tif", "people.tif\n    crs: EPSG:2154", 7, "population[0].file", "says that it is in"),
         ("[150050, 6400500]", "[6400500, 150050]", 9, "population[1].at", "x or longitude first"),
         ("[150020, 6400100]", "[6400100, 150020]", 35, "receptors.gate", "x or longitude first"),
+        ("lpg: 1000", "lpg:1000", 33, "routes.a.vehicles_per_year.lpg:1000", "a space after"),
+        (
+            "file: roads.gpkg\n    where: {route: north}\n    accidents_per_vehicle_km: "
+            "{by: kind, values: {motorway: 1e-6}}",
+            "line: [[150000, 6400000], [150000.08, 6400000]]\n    accidents_per_vehicle_km: 1e-6",
+            30,
+            "routes.a.line",
+            "degrees",
+        ),
+        (
+            "roads.gpkg",
+            "degrees.geojson\n    crs: EPSG:3007",
+            30,
+            "routes.a.file",
+            "says that it is in WGS 84",
+        ),
+        ("people.tif", "text.gpkg\n    people: n", 8, "population[0].people", "thousands mark"),
         ("uk-hse", "uk-hsa", 36, "decision.criteria[0]", "Did you mean 'uk-hse'"),
     ],
 )
@@ -207,3 +228,30 @@ def test_random_damage_gives_a_study_or_our_own_error(folder):
             assert re.match(r".*study\.yaml, line \d+", str(error))
             refused += 1
     assert refused > 300
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("[60, 30, 4]", "[60000, 30000, 0]", "If these are in W/m²"),
+        ("length_m: 100, width_m: 30", "length_m: 0.3, width_m: 0.1", "distances are in metres"),
+        ("motorway: 1e-6", "motorway: 0", "no accident ever happens"),
+        (
+            "receptors:",
+            "installations: "
+            "{b: {sources: [{at: [150000, 6400000], outcomes_per_year: {pool: 5e7}}]}}\nreceptors:",
+            "lost minus sign",
+        ),
+        (
+            "routes:",
+            "routes:\n  b: {file: roads.gpkg, accidents_per_vehicle_km: 1e-6, vehicles_per_year: {lpg: 1}}",
+            "also carry fuel",
+        ),
+        ("people.tif", "coded.tif", "code for missing data"),
+        ("people.tif", "twice.gpkg\n    people: 100", "stored twice"),
+        ("rose: rose.csv", "rose: rose.csv, sectors: 12", "no wind blows between"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(folder, old, new, words):
+    (folder / "study.yaml").write_text(STUDY.replace(old, new))
+    assert any(words in warning for warning in qra.check(folder / "study.yaml"))

@@ -34,7 +34,7 @@ def test_crossing_curves_and_aversion(run):
     assert (pair["lower"], pair["dominates"]) == ("a", False)
     assert [pair["ratio"], pair["risk_averse_ratio"]] == close([4, 0.08], 1e-5)
     assert result(results)["risk_averse_measure"] == close(200 * PER_METRE * 500**2, 1e-5)
-    assert "10.4 or more are more frequent on a" in results.conclusion
+    assert "kill 11 or more are more frequent on a" in results.conclusion
     assert "With aversion to large accidents, b comes out ahead" in results.conclusion
 
 
@@ -87,3 +87,10 @@ def test_rounding_does_not_decide_dominance(run, tmp_path):
     layer = {"name": "p", "file": write_raster(tmp_path / "p.tif", counts, *at(-500, 2500), 100)}
     routes = {"a": road(), "b": road((0, -17), (0, 2000), vehicles_per_year={"lpg": 2000})}
     assert run(road_study(circle(150), routes=routes, population=[layer])).comparisons().dominates.item()
+
+
+def test_a_route_with_no_population_data_does_not_win(run, tmp_path):
+    layer = {"name": "p", "file": write_raster(tmp_path / "p.tif", np.ones((30, 10)), *at(-500, 2500), 100)}
+    results = run(two_routes(1000, [layer], decision={"criteria": ["netherlands-routes"]}))
+    assert results.conclusion.startswith("No verdict") and "effect band of b." in results.conclusion
+    assert "met" not in results.conclusion

@@ -16,10 +16,14 @@ if TYPE_CHECKING:
     from qra.study.load import Study
     from qra.study.run import Progress, Run
 
+MOST_RECEPTORS, MOST_COLUMNS = 10, 6  # more are left to the report
+
 
 def _console(stderr: bool = False) -> Console:
-    # Names are the user's own text: no markup, and no line break inside a path.
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    # Names are the user's own text, not markup. Sentences are wrapped for a reader, not for a pipe.
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    console.soft_wrap = not console.is_terminal
+    return console
 
 
 @contextmanager
@@ -33,14 +37,15 @@ def progress_bars() -> Iterator[Progress]:
 
         def start(stage: str, total: int) -> Callable[[float], None]:
             task = bars.add_task(stage, total=None if total == 1 else total)
-            return lambda done: bars.update(task, advance=done, total=total)
+            # Fractions that add up to a hair under the total would leave the bar running.
+            return lambda done: bars.update(task, advance=done * (1 + 1e-9), total=total)
 
         yield start
 
 
 def show_run(run: Run, out: Path) -> None:
     from qra.report.summary import summarise
-    from qra.report.words import number
+    from qra.report.words import highest_receptors, number
 
     console, summary = _console(), summarise(run)
     results = summary["results"]
@@ -50,7 +55,7 @@ def show_run(run: Run, out: Path) -> None:
             "Length\nkm",
             "Expected deaths\nper year",
             "Most\ndeaths",
-            "Worst kilometre\ndeaths per year",
+            "Deaths per year\nin worst km",
         )
         rows = {
             name: (
@@ -62,12 +67,14 @@ def show_run(run: Run, out: Path) -> None:
             for name, result in results.items()
         }
         console.print(_table("", headers, ((name, *map(number, row)) for name, row in rows.items())))
-    if run.study.receptors:
+    if run.study.receptors and len(results) <= MOST_COLUMNS:
         risks = (
             (receptor, *(number(result["individual_risk_per_year"][receptor]) for result in results.values()))
-            for receptor in run.study.receptors
+            for receptor in highest_receptors(run, MOST_RECEPTORS)
         )
-        console.print(_table("Individual risk per year", list(results), risks))
+        console.print(_table("Individual risk\nper year", list(results), risks))
+        if len(run.study.receptors) > MOST_RECEPTORS:
+            console.print(f"Those at most risk, of {len(run.study.receptors)}: see receptors.csv.\n")
     if run.convergence:
         changes = run.convergence.changes
         figures = list(dict.fromkeys(figure for found in changes.values() for figure in found))
@@ -75,14 +82,12 @@ def show_run(run: Run, out: Path) -> None:
             (name, *(f"{found[f]:.2%}" if f in found else "–" for f in figures))
             for name, found in changes.items()
         )
-        console.print(
-            _table("Change at twice\nthe resolution", [f.replace("_", "\n") for f in figures], moved)
-        )
+        console.print(_table("Change if\ntwice as fine", [f.replace("_", "\n") for f in figures], moved))
     _show_warnings(run.warnings)
     headline, *details = summary["conclusion"]
-    console.print(headline, style="bold", soft_wrap=True)
+    console.print(headline, style="bold")
     for sentence in details:
-        console.print(f"- {sentence}", soft_wrap=True)
+        console.print(f"- {sentence}")
     console.print(f"\nReport: {out / 'report.html'}", soft_wrap=True)
 
 
@@ -108,7 +113,7 @@ def show_check(study: Study) -> None:
 
 
 def _table(corner: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    table = Table(box=rich.box.SIMPLE_HEAD)
+    table = Table(box=rich.box.SIMPLE_HEAD, padding=(0, 0, 0, 1))
     table.add_column(corner, overflow="fold")
     for header in headers:
         table.add_column(header, justify="right", overflow="fold")
@@ -120,4 +125,4 @@ def _table(corner: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -
 def _show_warnings(warnings: Iterable[str]) -> None:
     console = _console(stderr=True)
     for warning in warnings:
-        console.print(f"Warning: {warning}\n", style="yellow", soft_wrap=True)
+        console.print(f"Warning: {warning}\n", style="yellow")

@@ -64,7 +64,7 @@ def assess(
     window = None
     if line.per_length_m:
         window = highest_scoring(
-            source, consequences, lambda sums: line.ratios(sums).max(-1), line.per_length_m
+            source, consequences, lambda sums: line.ratios(sums).max(-1), line.from_deaths, line.per_length_m
         )
     curve = window.curve if window else total
     ratios = line.ratios(curve.sums)

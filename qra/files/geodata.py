@@ -1,5 +1,6 @@
 """Vector and raster files, each with its coordinate system."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -63,6 +64,12 @@ class Features:
                 f"{self.origin}, feature {column.index[first]}, column {name}: '{labels[first]}' is not a "
                 f"number of zero or more ({wrong.sum()} such in all). Correct it, or name another column."
             )
+        marked = [label for label in labels if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", label)]
+        if marked and not pd.api.types.is_numeric_dtype(column):
+            raise QraError(
+                f"{self.origin}, column {name}: the text '{marked[0]}' may hold a decimal point or a "
+                "thousands mark. Store the column as numbers."
+            )
         return values
 
     def select(self, keep: Booleans) -> "Features":
@@ -73,8 +80,8 @@ class Features:
         for label in map(as_label, wanted):
             if label not in labels:
                 raise QraError(
-                    f"no feature of {self.origin} matches {column} = '{label}'. "
-                    + suggestion(label, sorted(set(labels) - {""}))
+                    f"none of the {len(labels)} features kept so far from {self.origin} matches "
+                    f"{column} = '{label}'. " + suggestion(label, sorted(set(labels) - {""}))
                 )
         return self.select(np.isin(labels, [as_label(value) for value in wanted]))
 
@@ -95,9 +102,10 @@ def read_features(path: Path, layer: str | None, stated_crs: pyproj.CRS | None) 
     if is_geojson:
         check_geojson(path, len(frame))
     if frame.empty:
-        raise QraError(f"{path} holds no features. Export it again.")
-    # GeoJSON that names no system is reported as WGS 84, whatever its coordinates.
+        raise QraError(f"{path} holds no features. Name another file or `layer`.")
+    # GeoJSON that names no system is reported as WGS 84, even if its coordinates cannot be degrees.
     assumed = is_geojson and frame.crs == "EPSG:4326"
+    assumed = assumed and not (np.abs(frame.total_bounds) <= [180, 90, 180, 90]).all()
     crs = stated_crs if stated_crs and assumed else _settle_crs(path, frame.crs, stated_crs)
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).set_axis(range(1, len(frame) + 1))
     features = Features(str(path), crs, np.asarray(frame.geometry.array), table)

@@ -26,12 +26,12 @@ def share_outside(band: shapely.Geometry, known: Geometries, has_zeros: bool) ->
     inside = shapely.STRtree(shapely.points(samples)).query(known, predicate="intersects")[1]
     doubtful = np.delete(samples, inside, axis=0)
     radius_m = (WIDEST_SLIVER_M if has_zeros else WIDEST_EMPTY_GAP_M) / 2
-    around = shapely.STRtree(known).query(shapely.points(doubtful), "dwithin", 2 * radius_m)[1]
-    outlines = cKDTree(shapely.get_coordinates(shapely.segmentize(known[np.unique(around)], radius_m / 10)))
+    outlines = shapely.get_coordinates(shapely.segmentize(known, radius_m / 10))
+    tree = cKDTree(outlines, balanced_tree=False)
     outside = 0
     for bearing in np.linspace(0, 2 * np.pi, 48, endpoint=False):
         centres = doubtful + radius_m * np.array([np.sin(bearing), np.cos(bearing)])
-        clear = np.isinf(outlines.query(centres, distance_upper_bound=radius_m * 0.998)[0])
+        clear = np.isinf(tree.query(centres, distance_upper_bound=radius_m * 0.998)[0])
         outside += clear.sum()
         doubtful = doubtful[~clear]
     return float(outside / len(samples))

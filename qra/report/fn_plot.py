@@ -15,6 +15,7 @@ from qra.study.run import Run
 
 Panel = tuple[str, Mapping[str, Curve], Sequence[Line]]
 DECADES_SHOWN = 9
+MOST_IN_A_LEGEND = 5  # a longer one would hide the curves, and goes below them
 
 
 def plot_fn(run: Run) -> Figure:
@@ -50,19 +51,28 @@ def plot_fn_by_outcome(run: Run) -> Figure:
 def _figure(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
-    figure = Figure(figsize=(10 if columns == 2 else 7, 4.2 * rows), layout="constrained")
+    crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MOST_IN_A_LEGEND
+    figure = Figure(figsize=(10 if columns == 2 or crowded else 7, 4.2 * rows), layout="constrained")
     steps = [_from_one_death(curve) for _, curves, _ in panels for curve in curves.values()]
     frequencies = [frequency for _, frequency in steps if len(frequency)]
-    starts = [line.at(np.array([line.from_deaths])) for _, _, lines in panels for line in lines]
+    most = max([1, *(deaths[-1] for deaths, _ in steps if len(deaths))])
+    starts = [line.at(np.maximum(line.from_deaths, [1, most])) for _, _, lines in panels for line in lines]
     top = np.floor(np.log10(max((one[0] for one in frequencies + starts), default=1e-5))) + 1
     bottom = np.floor(np.log10(min((one[-1] for one in frequencies + starts), default=1e-8)) - 0.2)
     deepest = np.floor(np.log10(min((one[0] for one in frequencies), default=1e-8))) - 1
     bottom = min(max(bottom, min(top - DECADES_SHOWN, deepest)), top - 3)
-    right = 10 ** np.ceil(np.log10(1.2 * max([50, *(deaths[-1] for deaths, _ in steps if len(deaths))])))
+    right = 10 ** np.ceil(np.log10(1.2 * max(50, most)))
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         axes.set(xscale="log", yscale="log", xlim=(1, right), ylim=(10**bottom, 10**top))
         _draw(axes, panel, styles)
+        if not crowded:
+            axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)
+    if crowded:
+        key = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
+        per_row = int(np.clip(135 // (max(map(len, key)) + 8), 1, 5))  # characters across the figure
+        figure.legend(key.values(), key, loc="outside lower left", ncols=per_row, fontsize=9, frameon=False)
+        figure.set_figheight(4.2 * rows + 0.2 * np.ceil(len(key) / per_row))
     return figure
 
 
@@ -93,4 +103,3 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
     axes.minorticks_off()
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)

@@ -10,8 +10,10 @@ from matplotlib.figure import Figure
 
 from qra.report.fn_plot import plot_fn, plot_fn_by_outcome
 from qra.report.map_plot import plot_map
-from qra.report.words import number
+from qra.report.words import highest_receptors, number
 from qra.study.run import Run
+
+MOST_RECEPTORS = 20
 
 
 def render_report(run: Run, summary: dict[str, Any]) -> str:
@@ -30,16 +32,18 @@ def render_report(run: Run, summary: dict[str, Any]) -> str:
         summary,
         figures={name: _embedded(plot(run)) for name, plot in plots.items()},
         societal=bool(run.societal),
-        receptors=list(run.study.receptors),
+        receptors=highest_receptors(run, MOST_RECEPTORS),
+        receptor_count=len(run.study.receptors),
         lines=run.study.lines,
         study_file=run.study.document.path.name,
     )
 
 
-def _embedded(figure: Figure) -> str:
+def _embedded(figure: Figure) -> dict[str, Any]:
     image = io.BytesIO()
     with warnings.catch_warnings():
         # A name in a script that the font lacks is still readable in the tables.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(image, format="png", dpi=160)
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+    data = base64.b64encode(image.getvalue()).decode()
+    return {"src": f"data:image/png;base64,{data}", "width": round(100 * figure.get_figwidth())}

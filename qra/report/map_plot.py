@@ -26,6 +26,8 @@ LEVEL_COLOURS = dict(
 )
 GREYS = LinearSegmentedColormap.from_list("people", ["#f1f2f4", "#c3c8cf", "#636c78"])
 DENSITY_PER_KM2 = LogNorm(30, 30_000)
+THINNEST = 100  # the map's width over the reach
+MOST_LABELS = 15
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -36,22 +38,23 @@ def plot_map(run: Run) -> Figure:
     shared = np.array(
         [np.min([box[0] for box in boxes.values()], 0), np.max([box[1] for box in boxes.values()], 0)]
     )
+    panels = []
     for name, box in boxes.items():
-        boxes[name] = shared if np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
-    aspect = float(
-        np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for box in boxes.values()]), 0.4, 1.6)
-    )
-    columns = (
-        1 if len(sources) == 1 or aspect < 0.45 else 3 if aspect > 0.9 and len(sources) not in (2, 4) else 2
-    )
-    rows, panel_width = -(-len(sources) // columns), min(10 / columns, 6.5 / aspect)
+        panels.append(
+            (name, name, shared if np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box)
+        )
+        panels += _close_up(run, name, panels[-1][2])
+    aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
+    columns = 3 if aspect > 0.9 and len(panels) not in (2, 4) else 2
+    columns = 1 if len(panels) == 1 or (aspect < 0.45 and len(panels) < 5) else columns
+    rows, panel_width = -(-len(panels) // columns), min(10 / columns, 6.5 / aspect)
     figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")
-    for index, (name, box) in enumerate(boxes.items()):
+    for index, (name, title, box) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         half = max(np.ptp(box[:, 0]), np.ptp(box[:, 1]) / aspect) / 2 * np.array([1, aspect])
         (west, south), (east, north) = box.mean(0) - half, box.mean(0) + half
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
-        axes.set_title(plain(name), loc="left", fontsize=11, fontweight="bold")
+        axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
         axes.spines[:].set_color("0.75")
         _draw_people(axes, run)
         _draw_contours(axes, run, name)
@@ -60,6 +63,27 @@ def plot_map(run: Run) -> Figure:
         _draw_scale(axes)
     _add_key(figure, run)
     return figure
+
+
+def _close_up(run: Run, name: str, box: Floats) -> list[tuple[str, str, Floats]]:
+    """A panel on the worst kilometre, or else the middle, if the contours are too thin to see in `box`."""
+    source = run.study.sources[name]
+    reach_m = reach_of(source.effects, run.study.effects)
+    if source.centreline is None or not run.contours[name] or np.ptp(box, axis=0).max() < THINNEST * reach_m:
+        return []
+    window = run.societal[name].worst_kilometre if run.societal else None
+    centre = (
+        source.centreline.points(np.array([window.start_m + 500]))
+        if window
+        else source.places[len(source.places) // 2]
+    )
+    return [
+        (
+            name,
+            f"{name}: {'worst kilometre' if window else 'middle'}",
+            centre + (700 + reach_m) * np.array([[-1], [1]]),
+        )
+    ]
 
 
 def _box(run: Run, name: str) -> Floats:
@@ -102,13 +126,15 @@ def _draw_people(axes: Axes, run: Run) -> None:
 
 def _draw_contours(axes: Axes, run: Run, name: str) -> None:
     grid = run.study.grid
-    for level, area in sorted(run.contours[name].items()):
-        polygons = shapely.orient_polygons(shapely.get_parts(convert_shapes(area, grid.crs, grid.frame.crs)))
+    inner = shapely.Polygon()
+    for level, contour in sorted(run.contours[name].items(), reverse=True):
+        # Rings rather than stacked areas, so that the population shows through all of them.
+        area = shapely.make_valid(convert_shapes(contour, grid.crs, grid.frame.crs), method="structure")
+        polygons, inner = shapely.orient_polygons(shapely.get_parts(area.difference(inner))), area
         rings = [Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)]
-        colour = LEVEL_COLOURS[level]
-        outline = Path.make_compound_path(*rings)
+        colour, outline = LEVEL_COLOURS[level], Path.make_compound_path(*rings)
         axes.add_artist(
-            PathPatch(outline, facecolor=(colour, 0.72), edgecolor=colour, linewidth=0.6, zorder=2)
+            PathPatch(outline, facecolor=(colour, 0.68), edgecolor=colour, linewidth=0.6, zorder=2)
         )
 
 
@@ -146,11 +172,14 @@ def _draw_receptors(axes: Axes, run: Run) -> None:
     """Labels go above or below, towards the middle, and only where they overlap no other."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float]] = []
-    for name, (x, y) in run.study.receptors.items():
-        axes.plot(x, y, marker="^", color="white", markeredgecolor="black", markersize=5.5, zorder=6)
+    receptors = run.study.receptors
+    places, few = np.reshape(list(receptors.values()), (-1, 2)), len(receptors) <= MOST_LABELS
+    axes.plot(*places.T, "^", color="white", markeredgecolor="black", markersize=5.5 if few else 3, zorder=6)
+    for name, (x, y) in receptors.items() if few else ():
         across, up = (x - west) / (east - west), (y - south) / (north - south)
         for side in (1, -1):
-            if all(abs(across - a) > 0.3 or abs(up + 0.03 * side - u) > 0.045 for a, u in taken):
+            inside = 0.1 < up + 0.03 * side < 0.95
+            if inside and all(abs(across - a) > 0.3 or abs(up + 0.03 * side - u) > 0.045 for a, u in taken):
                 taken.append((across, up + 0.03 * side))
                 axes.annotate(
                     plain(name),
@@ -190,7 +219,7 @@ def _add_key(figure: Figure, run: Run) -> None:
     study, people = run.study, [one.layer.people for one in run.study.population]
     reached = {level for levels in run.contours.values() for level in levels}
     handles: list[Any] = [
-        Patch(color=colour, alpha=0.85, label=f"≥ 1e{np.log10(level):.0f} per year")
+        Patch(color=colour, alpha=0.75, label=f"≥ 1e{np.log10(level):.0f} per year")
         for level, colour in LEVEL_COLOURS.items()
         if level in reached
     ] or [Patch(color="none", label="individual risk is under 1e-8 per year")]

@@ -1,11 +1,16 @@
 """Numbers and verdicts in plain words, for the terminal and the report alike."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison, first_above
 from qra.study.population import SHARE_WORTH_A_WORD
 from qra.study.run import Run
 
+MOST_NAMED = 4
+NO_DATA_SHARE = 0.9  # our assumption
 RULE = {
     "significant": f"over {SIGNIFICANT_RATIO}, so the difference is significant",
     "sensitivity-study": (
@@ -34,11 +39,20 @@ def verdict_of(run: Run) -> Verdict:
     if not run.societal:
         return Verdict("This study has no population, so it gives individual risk only.", [])
     expected = {name: result.risk.total.expected_deaths_per_year for name, result in run.societal.items()}
+    if blind := _without_data(run):
+        headline = f"No verdict: the population data covers almost none of the effect band of {_and(blind)}."
+        return Verdict(
+            headline,
+            ["Check the coordinates, or use a wider file. The figures below count that ground as empty."],
+        )
     if not any(expected.values()):
         return Verdict("No accident of this study kills anyone of its population.", _data_gaps(run))
     if not run.comparisons:
-        totals = "; ".join(f"{name}, {number(deaths)}" for name, deaths in expected.items())
-        return Verdict(f"Expected deaths per year: {totals}.", _against_lines(run) + _data_gaps(run))
+        totals = [
+            f"{number(expected[name])} from {name}"
+            for name in sorted(expected, key=lambda one: -expected[one])
+        ]
+        return Verdict(f"Expected deaths per year: {_and(totals)}.", _against_lines(run) + _data_gaps(run))
     best = min(run.study.routes, key=lambda name: expected[name])
     rivals = sorted(
         (one for one in run.comparisons if one.lower == best), key=lambda one: expected[one.higher]
@@ -58,10 +72,29 @@ def verdict_of(run: Run) -> Verdict:
     }[rivals[0].verdict]
     if rivals[0].ratio is not None and rivals[0].ratio < 1.001:
         headline = f"{best} and {rivals[0].higher} have the same expected deaths: weigh other criteria."
-    return Verdict(headline, [*(_pair(run, one) for one in rivals), *_against_lines(run), *_data_gaps(run)])
+    return Verdict(
+        headline, [*(_pair(run, one) for one in rivals[:MOST_NAMED]), *_against_lines(run), *_data_gaps(run)]
+    )
+
+
+def highest_receptors(run: Run, most: int) -> list[str]:
+    """All the receptors in their own order, or if they are too many, those at most risk."""
+    names = list(run.study.receptors)
+    risk = np.max([one.killed.sum(1) for one in run.receptors.values()], axis=0)
+    return names if len(names) <= most else [names[index] for index in np.argsort(-risk)[:most]]
+
+
+def _without_data(run: Run) -> list[str]:
+    """Those whose band is outside every layer that should cover it: they would win for lack of data."""
+    shares = [one.band_outside_data for one in run.study.population if one.band_outside_data]
+    if not shares or any(one.layer.people.density_per_m2 for one in run.study.population):
+        return []
+    return [name for name in run.study.sources if min(one[name] for one in shares) >= NO_DATA_SHARE]
 
 
 def _and(names: list[str]) -> str:
+    if len(names) > MOST_NAMED + 1:
+        names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} others"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
@@ -76,7 +109,7 @@ def _pair(run: Run, pair: Comparison) -> str:
         return f"{text} The F-N curve of {pair.lower} is nowhere above that of {pair.higher}."
     deaths = first_above(run.societal[pair.lower].risk.total, run.societal[pair.higher].risk.total)
     if deaths is not None:
-        text += f" But accidents that kill {number(deaths)} or more are more frequent on {pair.lower}."
+        text += f" But accidents that kill {math.ceil(deaths):,} or more are more frequent on {pair.lower}."
     if pair.risk_averse_ratio is not None and pair.risk_averse_ratio < 0.999:
         text += f" With aversion to large accidents, {pair.higher} comes out ahead."
     return text
@@ -87,8 +120,8 @@ def _against_lines(run: Run) -> list[str]:
     for line in run.study.lines:
         held = {name: one for name, found in run.assessments.items() for one in found if one.line is line}
         above = [
-            f"{name} ({number(one.highest_ratio)} times)"
-            for name, one in held.items()
+            f"{name} (by a factor of {number(one.highest_ratio)})"
+            for name, one in sorted(held.items(), key=lambda pair: -pair[1].highest_ratio)
             if one.highest_ratio > 1
         ]
         below = [name for name, one in held.items() if one.highest_ratio <= 1]

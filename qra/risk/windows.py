@@ -10,6 +10,7 @@ from qra.arrays import Floats, ragged
 from qra.risk.consequences import Consequences
 from qra.risk.curves import Curve
 from qra.risk.source import Source
+from qra.risk.tally import CLASS_EDGES
 
 WINDOWS_AT_ONCE = 1024
 TIE = 1e-6  # of windows this close, the first is the worst
@@ -34,12 +35,22 @@ def most_deadly(
 
 
 def highest_scoring(
-    source: Source, consequences: Consequences, score: Callable[[Floats], Floats], length_m: float
+    source: Source,
+    consequences: Consequences,
+    score: Callable[[Floats], Floats],
+    from_deaths: float,
+    length_m: float,
 ) -> Window:
-    """The stretch with the highest score, a function of the sums (windows, classes, 2) of its curve."""
+    """The stretch with the highest score, from the sums (windows, classes, 2) of its accidents.
+
+    Classes that are empty or under `from_deaths` may be left out of those sums.
+    """
     starts_m, scores = _starts_m(source, length_m), []
     for first in range(0, len(starts_m), WINDOWS_AT_ONCE):
-        scores.append(score(_sums(source, consequences, starts_m[first : first + WINDOWS_AT_ONCE], length_m)))
+        overlaps, by_row = _terms(source, consequences, starts_m[first : first + WINDOWS_AT_ONCE], length_m)
+        used = (from_deaths / 1.02 <= CLASS_EDGES) & by_row[..., 0].any(0)
+        used[0] = True  # never none
+        scores.append(score(_sums(overlaps, by_row[:, used])))
     return _best(source, consequences, starts_m, length_m, np.concatenate(scores))
 
 
@@ -68,18 +79,24 @@ def _overlaps(source: Source, starts_m: Floats, length_m: float) -> csr_array:
     return csr_array((share, (window, row % rows)), shape=(len(starts_m), rows))
 
 
-def _sums(source: Source, consequences: Consequences, starts_m: Floats, length_m: float) -> Floats:
+def _terms(
+    source: Source, consequences: Consequences, starts_m: Floats, length_m: float
+) -> tuple[csr_array, Floats]:
+    """The overlaps with the segments that these windows meet, and those segments' sums."""
     overlaps = _overlaps(source, starts_m, length_m)
     rows = np.unique(overlaps.indices)
-    by_row = consequences.by_row(source.frequency_per_year, rows)
-    return (overlaps[:, rows] @ by_row.reshape(len(rows), -1)).reshape(len(starts_m), -1, 2)
+    return overlaps[:, rows], consequences.by_row(source.frequency_per_year, rows)
+
+
+def _sums(overlaps: csr_array, by_row: Floats) -> Floats:
+    return (overlaps @ by_row.reshape(len(by_row), -1)).reshape(overlaps.shape[0], -1, 2)
 
 
 def _best(
     source: Source, consequences: Consequences, starts_m: Floats, length_m: float, scores: Floats
 ) -> Window:
     start_m = starts_m[[np.argmax(scores >= scores.max() * (1 - TIE))]]
-    curve = Curve(_sums(source, consequences, start_m, length_m)[0])
+    curve = Curve(_sums(*_terms(source, consequences, start_m, length_m))[0])
     end_m, total_m = start_m[0] + length_m, source.end_m[-1]
     if end_m > total_m:
         end_m = end_m - total_m if _wraps(source, length_m) and end_m > total_m + 1e-5 else total_m

@@ -11,6 +11,7 @@ from qra.effects.profile import Profile
 from qra.effects.zones import Zone, Zones
 from qra.errors import listing
 from qra.files.document import Document, Key
+from qra.study.plausibility import warn_of_intensity, warn_of_reach
 from qra.study.schema import ProfileRows, ProfileSection, ZoneSection, ZonesSection
 from qra.study.validation import exactly_one, forbid, require
 from qra.weather.rose import Rose, normalise_class
@@ -54,8 +55,7 @@ def build_effect(document: Document, name: str, section: ZonesSection | ProfileS
             rose,
             lambda at, rows: _profile(document, key, at, section, rows),
         )
-    if not any(footprint.reach_m for footprint in effect.values()):
-        document.warn(key, "this effect kills nobody at any distance. Check its values and their units.")
+    warn_of_reach(document, key, max(footprint.reach_m for footprint in effect.values()))
     return effect
 
 
@@ -112,6 +112,7 @@ def _profile(
             (*rows_key, column),
             f"{len(intensity)} values for {len(distance_m)} distances. Give one for each.",
         )
+    warn_of_intensity(document, rows_key, column, intensity.max())
     factor, seconds = INTENSITIES[column]
     if seconds is None:
         forbid(document, key, section, ("exposure_s",), "overpressure")

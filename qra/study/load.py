@@ -22,6 +22,7 @@ from qra.study.effects import build_effect
 from qra.study.geodata import path_of
 from qra.study.installations import build_installation
 from qra.study.outcomes import build_cargo
+from qra.study.plausibility import warn_of_cargoes, warn_of_frequencies
 from qra.study.population import Population, build_population
 from qra.study.routes import Route, build_route, read_lines
 from qra.study.schema import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
@@ -76,6 +77,11 @@ def load_study(path: Path, step_m: float | None = None) -> Study:
         name: build_installation(document, name, section, effects, period_shares, crs, frame)
         for name, section in spec.installations.items()
     }
+    warn_of_frequencies(document, sources)
+    warn_of_cargoes(
+        document,
+        {name: set(one.vehicles_per_year) for name, one in spec.routes.items() if one.vehicles_per_year},
+    )
     used = {effect for source in sources.values() for effect in source.effects}
     for name in (name for name in effects if name not in used):
         document.warn(
@@ -179,7 +185,7 @@ def _map(
     if cell_m > smallest_m / 2:
         document.warn(
             ("resolution", "map_cell_m"),
-            f"map cells of {cell_m:g} m are coarse beside an effect that reaches {smallest_m:.0f} m, so the "
+            f"map cells of {cell_m:g} m are coarse beside an effect that reaches {smallest_m:.3g} m, so the "
             "highest contours may be broken. Set smaller cells. Receptors and F-N curves do not "
             "depend on them.",
         )

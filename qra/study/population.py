@@ -14,6 +14,7 @@ from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
 from qra.population.reading import FARTHEST_FEATURES_M, Reading, place_features, read_raster
 from qra.study.geodata import FILE_KEYS, features_of, path_of, stated_crs
+from qra.study.plausibility import warn_of_density
 from qra.study.schema import LayerSection
 from qra.study.validation import exactly_one, forbid, per_period, require
 
@@ -63,6 +64,7 @@ def build_population(
         built.append(
             Population(Layer(section.name, reading.people, presence, indoors, time_share), within, outside)
         )
+        warn_of_density(document, key, built[-1].layer)
     return built
 
 
@@ -80,7 +82,8 @@ def _read(
     if section.at is not None:
         if not isinstance(section.people, float):
             raise document.error(
-                (*key, "people"), "a point target needs its number of people. Give a number."
+                (*key, "people"),
+                "a point target needs its number of people. Give one, with no thousands mark.",
             )
         with document.at(*key, "at"):
             longitude_latitude(np.array(section.at), crs)

@@ -19,11 +19,11 @@ from qra.risk.source import Source
 from qra.route.centreline import Centreline
 from qra.study.geodata import FILE_KEYS, features_of
 from qra.study.outcomes import Tree
+from qra.study.plausibility import warn_of_long_edges, warn_of_shape
 from qra.study.schema import ByAttribute, RouteSection
 from qra.study.validation import exactly_one, forbid, require, require_known, shares_of_one
 
-GAP_WORTH_A_WORD_M = 1.0
-BOW_WORTH_A_WORD_M = 3.0
+SHORTEST_ROUTE_M = 10.0
 VEHICLE_KEYS = ("accidents_per_vehicle_km", "vehicles_per_year")
 PIPELINE_KEYS = ("failures_per_km_year", "cargo")
 
@@ -86,16 +86,18 @@ def build_route(
 
     parts, feature = shapely.get_parts(convert_shapes(lines.shapes, lines.crs, frame.crs), return_index=True)
     solid = (shapely.length(parts) > 1e-3) & (shapely.get_dimensions(parts) == 1)
-    if not solid.any():
+    if (length_m := shapely.length(parts[solid]).sum()) < SHORTEST_ROUTE_M:
         raise document.error(
-            (*key, "line" if section.line else "file"), "this route has no length. Check its points."
+            (*key, "line" if section.line else "file"),
+            f"this route is {length_m:.2g} m long in {lines.crs.name}. If its points are in degrees "
+            "or kilometres, mend them or `crs`. One place is an installation.",
         )
     parts, feature = parts[solid], feature[solid]
     centreline = Centreline.from_pieces(
         list(map(shapely.get_coordinates, parts)), inputs.to_numpy()[feature], frame
     )
-    _warn_of_shape(document, key, parts, centreline)
-    _warn_of_long_edges(document, key, lines, frame)
+    warn_of_shape(document, key, parts, centreline)
+    warn_of_long_edges(document, key, lines, frame)
     of_stretch = feature[centreline.stretch_piece]
     source = Source.along(name, tuple(by_effect), centreline, frequency[of_stretch], frame)
     return Route(source, mode, inputs.iloc[of_stretch].reset_index(drop=True))
@@ -149,7 +151,7 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
         unlisted = sorted(set(labels) - set(table) - {""})
         folded = {label.casefold(): label for label in unlisted}
         for label in sorted(set(table) - set(labels)):
-            near = difflib.get_close_matches(label.casefold(), folded, n=1, cutoff=0.85)
+            near = difflib.get_close_matches(label.casefold(), folded, n=1, cutoff=0.78)
             if near and value.default is not None:
                 message = (
                     f"no feature has this value, but '{folded[near[0]]}' takes the default. "
@@ -177,30 +179,3 @@ def _as_typed(key: str, labels: Sequence[str]) -> str:
         return as_label(float(key)) or key
     except ValueError:
         return key
-
-
-def _warn_of_long_edges(document: Document, key: Key, lines: Features, frame: Frame) -> None:
-    """A GIS draws an edge straight in its own system; on the ground, that is a curve."""
-    points, owner = shapely.get_coordinates(shapely.get_parts(lines.shapes), return_index=True)
-    placed, middles = (frame.place(one, lines.crs) for one in (points, (points[1:] + points[:-1]) / 2))
-    along, aside = placed[1:] - placed[:-1], middles - placed[:-1]
-    bows_m = np.abs(along[:, 0] * aside[:, 1] - along[:, 1] * aside[:, 0]) / np.hypot(*along.T).clip(1e-9)
-    if (bow_m := bows_m[owner[1:] == owner[:-1]].max(initial=0)) > BOW_WORTH_A_WORD_M:
-        document.warn(
-            key,
-            f"between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
-            f"the line that a map in {lines.crs.name} draws. Add points along its longest edges.",
-        )
-
-
-def _warn_of_shape(document: Document, key: Key, parts: np.ndarray, centreline: Centreline) -> None:
-    gaps_m = centreline.gaps_m[centreline.gaps_m > GAP_WORTH_A_WORD_M]
-    if len(gaps_m):
-        document.warn(
-            key,
-            f"this route is not one unbroken line: it has {len(gaps_m)} gap(s) or branch(es), the widest "
-            f"{gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a gap. The worst "
-            "kilometre does not turn into a branch, so it may be too low. Check the file and `where`.",
-        )
-    if len(parts) > 1 and (twice := shapely.length(parts).sum() - shapely.union_all(parts).length) > 1:
-        document.warn(key, f"{twice:,.0f} m of this route lie on top of other pieces, and count each time.")

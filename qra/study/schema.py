@@ -171,7 +171,7 @@ class InstallationSection(Section):
 
 class LineSection(Section):
     name: Text
-    frequency_per_year: Positive
+    frequency_per_year: Annotated[float, _real(gt=0, le=1)]
     at_deaths: Annotated[float, _real(ge=1, le=1e6)]
     slope: Annotated[float, _real(ge=-5, lt=0)]
     from_deaths: Annotated[float, _real(ge=1, le=1e6)] = 1.0

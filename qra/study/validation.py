@@ -60,10 +60,11 @@ def validate(document: Document) -> StudySection:
 def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
     """A key left blank would otherwise pass for one left out, and take its default."""
     if value is None:
-        comma = re.fullmatch(r"\d+([eE][+-]?\d+)?", str(key[-1])) and isinstance(key[-1], str)
-        cure = (
-            "Write decimals with a point and no thousands mark." if comma else "Give one, or remove the key."
-        )
+        cure = "Give one, or remove the key."
+        if isinstance(key[-1], str) and re.fullmatch(r"\d+([eE][+-]?\d+)?", key[-1]):
+            cure = "Write decimals with a point and no thousands mark."
+        elif ":" in str(key[-1]):
+            cure = "Put a space after the colon."
         raise document.error(key, f"this has no value. {cure}")
     if isinstance(value, dict | list):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
@@ -92,8 +93,8 @@ def _explain(key: Key, fault: Mapping[str, Any]) -> str:
         return f"this key is missing. Add it{example}."
     if kind in _BOUNDS and np.isfinite(float(value)):
         name, words = _BOUNDS[kind]
-        fraction = " (a fraction, not a percentage)" if name == "le" and context[name] == 1 else ""
-        return f"{shown} is not allowed. Give {words} {context[name]:g}{fraction}."
+        hint = " (not a percentage; mind the minus sign in 1e-4)" if context.get("le") == 1 else ""
+        return f"{shown} is not allowed. Give {words} {context[name]:g}{hint}."
     if kind in ("too_short", "too_long"):
         limit = (
             f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"

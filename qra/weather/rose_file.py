@@ -30,6 +30,12 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Cal
             f"{path} lists {count} direction(s), so the wind is spread over {360 / count:g}° around each. "
             "Set `weather.sectors` if the sectors are narrower."
         )
+    listed = np.unique(sector_of_row)
+    if 4 <= len(listed) < count and np.ptp(np.diff(listed, append=listed[0] + count)) == 0:
+        warn(
+            f"{path} lists {len(listed)} directions evenly round the compass, but `sectors` says "
+            f"{count}, so no wind blows between them. Remove `sectors` unless that is meant."
+        )
 
     tables: dict[str, Floats] = {}
     first_line: dict[tuple[str, int, int], int] = {}
