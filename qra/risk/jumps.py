@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from qra.arrays import Complexes, Floats, Integers
 from qra.effects.footprint import Footprint
@@ -36,11 +37,13 @@ class Sightings(NamedTuple):
         reach = reach_m / np.abs(turns).min()
         inside = (targets.places >= places.min(0) - reach) & (targets.places <= places.max(0) + reach)
         near = np.flatnonzero(inside.all(1))
-        offsets = ground_offsets(places[:, None], turns[:, None], targets.places[near])
-        accident, target = np.nonzero(np.abs(offsets) <= reach_m)
-        return cls(
-            accident, offsets[accident, target], targets.state[near[target]], targets.people[near[target]]
+        pairs = cKDTree(places).sparse_distance_matrix(
+            cKDTree(targets.places[near]), 1.001 * reach, output_type="ndarray"
         )
+        order = np.lexsort((pairs["j"], pairs["i"]))  # so that sums do not depend on the trees' shapes
+        accident, target = pairs["i"][order], near[pairs["j"][order]]
+        offsets = ground_offsets(places[accident], turns[accident], targets.places[target])
+        return cls(accident, offsets, targets.state[target], targets.people[target])
 
 
 def jumps_of(sightings: Sightings, footprint: Footprint, shape: tuple[int, ...]) -> Jumps:

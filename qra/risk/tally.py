@@ -8,7 +8,7 @@ import numpy as np
 from qra.arrays import Floats, Integers
 from qra.risk.compiled import compiled
 
-FEWEST_DEATHS = 0.01  # below this, accidents share the first class and are left out of curves
+POWERS_OF_TEN = range(-2, 8)  # under 0.01 deaths, accidents share the first class and are left out of curves
 NO_DEATHS = 1e-9
 MOST_OCCASIONS = 16  # occasional layers hit by one accident; each doubles the work
 SAME_DEATHS = 2e-6  # 10 deaths computed as 9.999999 are 10
@@ -24,7 +24,7 @@ def _class_edges() -> Floats:
             for digit in range(1, 10)
         ]
     )
-    return np.concatenate([[0.0], *(decade * 10.0**power for power in range(-2, 8))])
+    return np.concatenate([[0.0], *(decade * 10.0**power for power in POWERS_OF_TEN)])
 
 
 CLASS_EDGES = _class_edges()
