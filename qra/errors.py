@@ -19,11 +19,16 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     return (", ".join(texts[:most]) or "none") + more
 
 
+def nearest(given: str, known: Iterable[str], likeness: float) -> str | None:
+    """The known name most like `given`, letter case aside, if one is alike enough (from 0 to 1)."""
+    folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(given.casefold(), folded, n=1, cutoff=likeness)
+    return folded[near[0]] if near else None
+
+
 def suggestion(given: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = [str(name) for name in known]
-    folded = {name.casefold(): name for name in names}
-    near = difflib.get_close_matches(str(given).casefold(), folded, n=1, cutoff=0.7)
-    if near:
-        return f"Did you mean '{folded[near[0]]}'?"
+    if (near := nearest(str(given), names, 0.7)) is not None:
+        return f"Did you mean '{near}'?"
     return f"Choose from: {listing(names, 20)}." if names else "None is defined."

@@ -64,8 +64,8 @@ class Features:
                 f"{self.origin}, feature {column.index[first]}, column {name}: '{labels[first]}' is not a "
                 f"number of zero or more ({wrong.sum()} such in all). Correct it, or name another column."
             )
-        marked = [label for label in labels if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", label)]
-        if marked and not pd.api.types.is_numeric_dtype(column):
+        texts = [] if pd.api.types.is_numeric_dtype(column) else labels
+        if marked := [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text)]:
             raise QraError(
                 f"{self.origin}, column {name}: the text '{marked[0]}' may hold a decimal point or a "
                 "thousands mark. Store the column as numbers."

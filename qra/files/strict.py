@@ -31,8 +31,7 @@ def check_geojson(path: Path, features_read: int) -> None:
         )
         raise QraError(
             f"{path}, feature {next(odd, features_read + 1)}: only {features_read} of {len(entries)} "
-            "features can be read. "
-            'Give each `"type": "Feature"`, or export the file again.'
+            'features can be read. Give each `"type": "Feature"`, or export the file again.'
         )
 
 

@@ -80,8 +80,7 @@ def place_features(
     if lines.any():
         raise QraError(
             f"{features.origin}, feature {listing(features.table.index[lines], 5)}: a line cannot "
-            "hold people. "
-            "Give polygons or points, or leave it out with `where`."
+            "hold people. Give polygons or points, or leave it out with `where`."
         )
     unknown = np.isnan(people)
     if unknown.all():
@@ -104,13 +103,13 @@ def place_features(
     area = shapely.area(shapes)
     shapely.prepare(band)
     counted = (people > 0) & shapely.dwithin(band, shapes, 1.0)
-    outlines = shapely.to_wkb(shapes[counted & (area > 0)])
+    spread = counted & (area > 0)
+    outlines = shapely.to_wkb(shapes[spread])
     if twice := len(outlines) - len(set(outlines)):
         warn(
             f"{twice} polygon(s) of {features.origin} repeat another's outline, and all count. Check "
             "that none is stored twice."
         )
-    spread = counted & (area > 0)
     patches = Patches.from_polygons(shapes[spread], people[spread] / area[spread])
     # The people of a multi-point, or of a polygon that has collapsed, are shared among its vertices.
     pointed = counted & ~spread

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numba
@@ -28,24 +29,28 @@ def thread_count() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
-def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-    """Answers in the order of the items, so that sums do not depend on the number of threads."""
+@contextmanager
+def _pool() -> Iterator[ThreadPoolExecutor]:
+    """Unlike the pool's own `with`, this drops the waiting work on an error or Ctrl-C."""
     pool = ThreadPoolExecutor(thread_count())
     try:
-        yield from pool.map(work, items)
+        yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    """Answers in the order of the items, so that sums do not depend on the number of threads."""
+    with _pool() as pool:
+        yield from pool.map(work, items)
 
 
 def run_all(tasks: Iterable[Callable[[], None]], advance: Callable[[float], None], amount: float) -> None:
     """Run tasks while the next are being prepared, and report `amount` of progress over them."""
-    pool = ThreadPoolExecutor(thread_count())
-    try:
+    with _pool() as pool:
         futures = [pool.submit(task) for task in tasks]
         for future in futures:
             future.result()
             advance(amount / len(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
     if not futures:
         advance(amount)

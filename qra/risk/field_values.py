@@ -16,7 +16,10 @@ BLOCK_STEPS = 5  # and where the block is no wider than this many steps, at its 
 
 @compiled
 def _angle(x: float, y: float) -> float:
-    """The angle of (x, y) from 0 to 2π, within 0.1°: a tenth of the table's spacing."""
+    """The angle of (x, y) from 0 to 2π, within 0.1°: a tenth of the table's spacing.
+
+    `polar._wedge_of` starts with the same lines, since compiled code is not shared between files.
+    """
     ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
     angle = ratio * (math.pi / 4 + (1 - ratio) * (0.2447 + 0.0663 * ratio))
     angle = math.pi / 2 - angle if abs(y) > abs(x) else angle

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from qra.arrays import Floats
 from qra.errors import QraError
@@ -42,10 +41,10 @@ class Sweep:
     def along(
         self, source: Source, groups: Sequence[Group], advance: Callable[[float], None]
     ) -> Consequences:
-        route = cKDTree(source.places, balanced_tree=False)
-        circles = (layer.people.patches.circles for layer in self._layers)
-        gaps = [route.query(one[:, :2])[0] - one[:, 2] - source.half_segment for one in circles]
-        refinements = [self._refinement(source, group, gaps) for group in groups]
+        refinements = [
+            Refinement(source, group, *self._sort_people(group.reach_m), found)
+            for group, found in zip(groups, self._landmarks(source, groups), strict=True)
+        ]
         count, levels = len(source.places), max((len(group.details) for group in groups), default=0)
         for level in range(levels):
             share = count * SHARES_OF_WORK[level]
@@ -82,12 +81,13 @@ class Sweep:
             targets.append(Targets(layer.people.points[~crowded], np.full(len(exposed), state), exposed))
         return spread, Targets.join(targets)
 
-    def _refinement(self, source: Source, group: Group, gaps: Sequence[Floats]) -> Refinement:
-        reach = group.reach_m * source.largest_scale
-        found: list[Floats] = [np.zeros((0, 3))]
-        for layer, gap in zip(self._layers, gaps, strict=True) if source.centreline else ():
-            found.append(landmarks(layer.people.patches, gap, source, reach))
-        return Refinement(source, group, *self._sort_people(group.reach_m), np.concatenate(found))
+    def _landmarks(self, source: Source, groups: Sequence[Group]) -> list[Floats]:
+        """Those of each group. An installation has none: its grid is already the finest."""
+        if source.centreline is None:
+            return [np.zeros((0, 3))] * len(groups)
+        reaches = [group.reach_m * source.largest_scale for group in groups]
+        by_layer = [landmarks(layer.people.patches, source, reaches) for layer in self._layers]
+        return [np.concatenate(found) for found in zip(*by_layer, strict=True)]
 
     def _block(self, source: Source, parts: Sequence[Part], rows: slice) -> Block:
         periods, filled = self._time_shares.shape[1], 0

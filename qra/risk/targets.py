@@ -1,5 +1,6 @@
 """Which people need a closer look than the even step and the polar grid give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,12 +40,17 @@ class Neighbourhood:
         return self._crowd_radius < reach_m
 
 
-def landmarks(patches: Patches, gaps: Floats, source: Source, reach: float) -> Floats:
-    """Circles (x, y, radius) around the patches that hold much of a layer, yet are only just touched.
+def landmarks(patches: Patches, source: Source, reaches: Sequence[float]) -> list[Floats]:
+    """For each reach, circles (x, y, radius) around patches that hold much of a layer, yet are barely hit.
 
-    Such a patch is small, like a stadium, or stands well back from the route. `gaps` are at most
-    the distances from the patches to the route.
+    Such a patch is small, like a stadium, or stands well back from the route.
     """
+    distances = cKDTree(source.places, balanced_tree=False).query(patches.circles[:, :2])[0]
+    gaps = distances - patches.circles[:, 2] - source.half_segment  # at most the true ones
+    return [_landmarks(patches, gaps, source, reach) for reach in reaches]
+
+
+def _landmarks(patches: Patches, gaps: Floats, source: Source, reach: float) -> Floats:
     people = np.abs(patches.people) * (gaps <= reach)
     heavy = np.flatnonzero(people > LANDMARK_SHARE * people.sum())
     chosen = patches.circles[heavy, 2] < LANDMARK_SIZE * reach

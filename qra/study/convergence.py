@@ -36,8 +36,7 @@ class Convergence:
     def warnings(self) -> list[str]:
         found = [
             f"convergence: {figure.replace('_', ' ')} of '{name}' moves by {change:.1%} at twice the "
-            "resolution. "
-            "Raise `resolution.fineness`, or shorten the step if you set one."
+            "resolution. Raise `resolution.fineness`, or shorten the step if you set one."
             for name, changes in self.changes.items()
             for figure, change in changes.items()
             if change > LIMITS[figure]
@@ -60,7 +59,7 @@ def _changes(name: str, usual: Figures, finer: Figures) -> dict[str, float]:
             *(one.risk.total.expected_deaths_per_year for one in (first, second))
         )
         changes["max_deaths"] = _change(first.risk.max_deaths.max(), second.risk.max_deaths.max())
-        changes["fn_curve"] = curve_change(first.risk.total, second.risk.total)
+        changes["fn_curve"] = _curve_change(first.risk.total, second.risk.total)
         if first.worst_kilometre and second.worst_kilometre:
             windows = (first.worst_kilometre, second.worst_kilometre)
             changes["worst_kilometre"] = _change(*(one.curve.expected_deaths_per_year for one in windows))
@@ -72,11 +71,13 @@ def _changes(name: str, usual: Figures, finer: Figures) -> dict[str, float]:
     return changes
 
 
-def curve_change(usual: Curve, finer: Curve, slack: float = CURVE_SLACK) -> float:
+def _curve_change(usual: Curve, finer: Curve) -> float:
     reference = np.maximum(usual.at_least(ROUND_DEATHS), finer.at_least(ROUND_DEATHS))
     deaths = ROUND_DEATHS[reference >= CURVE_DEPTH * reference[0]]
     frequency = usual.at_least(deaths)
-    nearest = np.clip(frequency, finer.at_least(deaths * (1 + slack)), finer.at_least(deaths * (1 - slack)))
+    nearest = np.clip(
+        frequency, finer.at_least(deaths * (1 + CURVE_SLACK)), finer.at_least(deaths * (1 - CURVE_SLACK))
+    )
     return _change(frequency, nearest)
 
 

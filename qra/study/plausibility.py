@@ -102,10 +102,9 @@ def warn_of_shape(document: Document, key: Key, parts: Geometries, centreline: C
         document.warn(
             key,
             f"this route is not one unbroken line: it has {len(gaps_m)} gap(s) or branch(es), and its "
-            "chainage "
-            f"jumps by up to {gaps_m.max():,.0f} m. Every piece counts, and no accident happens in a "
-            "gap. The "
-            "worst kilometre does not turn into a branch, so it may be too low. Check the file and `where`.",
+            f"chainage jumps by up to {gaps_m.max():,.0f} m. Every piece counts, and no accident happens in "
+            "a gap. The worst kilometre does not turn into a branch, so it may be too low. Check the file "
+            "and `where`.",
         )
     if (twice := shapely.length(parts).sum() - shapely.union_all(parts).length) > 1:
         document.warn(key, f"{twice:,.0f} m of this route lie on top of another part, and count each time.")

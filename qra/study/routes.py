@@ -1,6 +1,5 @@
 """From the `routes` of a study to centrelines with linear frequencies."""
 
-import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ import shapely
 
 from qra.arrays import Floats
 from qra.bowtie.event_tree import outcome_probabilities
-from qra.errors import QraError, listing
+from qra.errors import QraError, listing, nearest
 from qra.files.document import Document, Key
 from qra.files.geodata import Features, as_label, require_shapes
 from qra.geo import Frame, convert_shapes, longitude_latitude
@@ -149,14 +148,10 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
         table = {_as_typed(label, labels): number for label, number in (value.values or {}).items()}
         found = np.array([table.get(label, np.nan) for label in labels])
         unlisted = sorted(set(labels) - set(table) - {""})
-        folded = {label.casefold(): label for label in unlisted}
         for label in sorted(set(table) - set(labels)):
-            near = difflib.get_close_matches(label.casefold(), folded, n=1, cutoff=0.78)
+            near = nearest(label, unlisted, 0.78)
             if near and value.default is not None:
-                message = (
-                    f"no feature has this value, but '{folded[near[0]]}' takes the default. "
-                    "Check the spelling."
-                )
+                message = f"no feature has this value, but '{near}' takes the default. Check the spelling."
                 document.warn((*key, "values", label), message)
     blank = np.isnan(found)
     present = listing(f"'{label}'" for label in sorted(set(np.array(labels)[blank])))

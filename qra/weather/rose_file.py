@@ -80,8 +80,7 @@ def _sectors(path: Path, directions_deg: Floats, stated: int | None) -> tuple[in
     if np.ptp(offsets) > 2 * DIRECTION_ROUNDING_DEG or (stated is None and len(set(sector)) < count):
         raise QraError(
             f"{path}, column wind_from_deg: {listing(f'{value:g}' for value in distinct)} are not the "
-            "centres "
-            f"of {count} equal sectors. List every sector, with 0 for those without wind, or give their "
-            "number in `weather.sectors`."
+            f"centres of {count} equal sectors. List every sector, with 0 for those without wind, or give "
+            "their number in `weather.sectors`."
         )
     return count, float(first), sector
