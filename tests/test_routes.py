@@ -6,6 +6,8 @@ import pytest
 import shapely
 from scenes import PER_METRE, UNIFORM, at, circle, close, result, road, road_study, site_study, write_shapes
 
+import qra
+
 KILLED = 0.0025 * np.pi * 100**2
 PIECES = [shapely.LineString([(0, a), (0, b)]) for a, b in ((0, 1030), (1030, 1500), (1500, 3000))]
 TREE = {
@@ -126,3 +128,16 @@ def test_an_edge_that_a_map_draws_elsewhere_is_reported(run):
     """The sagitta of 21.5 km along the 50th parallel: L²·tan(50°) / 8R = 10.8 m."""
     study = road_study(crs="EPSG:4326", routes={"a": road() | {"line": [[3, 50], [3.3, 50]]}})
     assert "up to 11 m" in run(study).warnings[0]
+
+
+def test_where_matches_numbers_however_they_are_typed(run, tmp_path):
+    file = write_shapes(tmp_path / "r.gpkg", PIECES, speed=[50.0, 90.0, 90.0])
+    study = road_study(routes={"a": road(file=file, where={"speed": 90.0})})
+    assert result(run(study))["length_m"] == close(1970, 1e-6)
+
+
+def test_one_value_under_two_spellings_is_refused(run, tmp_path):
+    file = write_shapes(tmp_path / "r.gpkg", PIECES, speed=[50, 90, 90])
+    rate = {"by": "speed", "values": {"50": 1e-5, "50.0": 1e-7}, "default": 0}
+    with pytest.raises(qra.QraError, match=r"values\.50\.0: '50' is given twice"):
+        run(road_study(routes={"a": road(file=file, accidents_per_vehicle_km=rate)}))

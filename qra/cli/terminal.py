@@ -75,6 +75,8 @@ def show_run(run: Run, out: Path) -> None:
         console.print(_table("Individual risk\nper year", list(results), risks))
         if len(run.study.receptors) > MOST_RECEPTORS:
             console.print(f"Those at most risk, of {len(run.study.receptors)}: see receptors.csv.\n")
+    elif run.study.receptors:
+        console.print("Individual risk at the receptors is in receptors.csv.\n")
     if run.convergence:
         changes = run.convergence.changes
         figures = list(dict.fromkeys(figure for found in changes.values() for figure in found))

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -33,6 +33,19 @@ def as_label(value: Any) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def as_stored(typed: object, labels: Collection[str]) -> str:
+    """A value typed in a study, spelt as a column's labels are: `50.0` is "50" unless "50.0" is there."""
+    text = as_label(typed)
+    if text in labels:
+        return text
+    if text.lower() in ("true", "false"):
+        return text.lower()
+    try:
+        return as_label(float(text)) or text
+    except ValueError:
+        return text
 
 
 @dataclass(frozen=True)
@@ -77,13 +90,14 @@ class Features:
 
     def where(self, column: str, wanted: Sequence[object]) -> "Features":
         labels = self.labels(column)
-        for label in map(as_label, wanted):
+        stored = [as_stored(value, labels) for value in wanted]
+        for label in stored:
             if label not in labels:
                 raise QraError(
                     f"none of the {len(labels)} features kept so far from {self.origin} matches "
                     f"{column} = '{label}'. " + suggestion(label, sorted(set(labels) - {""}))
                 )
-        return self.select(np.isin(labels, [as_label(value) for value in wanted]))
+        return self.select(np.isin(labels, stored))
 
 
 def read_features(path: Path, layer: str | None, stated_crs: pyproj.CRS | None) -> Features:

@@ -12,7 +12,7 @@ from qra.arrays import Floats
 from qra.bowtie.event_tree import outcome_probabilities
 from qra.errors import QraError, listing, nearest
 from qra.files.document import Document, Key
-from qra.files.geodata import Features, as_label, require_shapes
+from qra.files.geodata import Features, as_stored, require_shapes
 from qra.geo import Frame, convert_shapes, longitude_latitude
 from qra.risk.source import Source
 from qra.route.centreline import Centreline
@@ -145,7 +145,11 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
         labels = lines.labels(value.by)
         found = lines.amounts(value.by) if value.values is None else None
     if found is None:
-        table = {_as_typed(label, labels): number for label, number in (value.values or {}).items()}
+        table: dict[str, float] = {}
+        for typed, number in (value.values or {}).items():
+            if (label := as_stored(typed, labels)) in table:
+                raise document.error((*key, "values", typed), f"'{label}' is given twice. Keep only one.")
+            table[label] = number
         found = np.array([table.get(label, np.nan) for label in labels])
         unlisted = sorted(set(labels) - set(table) - {""})
         for label in sorted(set(table) - set(labels)):
@@ -162,15 +166,3 @@ def _along(document: Document, key: Key, value: float | ByAttribute, lines: Feat
     if blank.all():
         document.warn(key, f"the whole route takes the default, since {value.by} is only {present}.")
     return np.where(blank, value.default or 0.0, found)
-
-
-def _as_typed(key: str, labels: Sequence[str]) -> str:
-    """Keys are text, so `50.0` and `True` need the spelling that attributes get."""
-    if key in labels:
-        return key
-    if key.lower() in ("true", "false"):
-        return key.lower()
-    try:
-        return as_label(float(key)) or key
-    except ValueError:
-        return key
