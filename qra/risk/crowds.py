@@ -31,10 +31,11 @@ def crowd_work(
     """
     states = 1 + max((spread.state for spread in layers), default=0)
     periods, grid, kernels = group.rose.probability.shape[1], group.grid, group.kernels
-    deaths = np.zeros((len(group.members), states, len(sites), periods, group.headings), np.float32)
+    deaths = np.empty((len(group.members), states, len(sites), periods, group.headings), np.float32)
     reach = group.reach_m * CORNERS / np.abs(turns).min()
 
     def fill(part: slice, crowds: list[Crowd]) -> None:
+        deaths[:, :, part] = 0.0  # adding to untouched memory would fault every page twice
         for (layer, _, state), crowd in zip(layers, crowds, strict=True):
             if crowd.density_per_m2 > 0 or len(crowd.patches) or len(crowd.points):
                 place = (state, part.start)

@@ -43,7 +43,8 @@ class Tally(NamedTuple):
 
     @classmethod
     def empty(cls, rows: int, periods: int) -> "Tally":
-        return cls(np.zeros((rows, periods, CLASSES, 2)), np.zeros((rows, periods)))
+        # Filled, not left to the system: adding to untouched memory would fault every page twice.
+        return cls(np.full((rows, periods, CLASSES, 2), 0.0), np.zeros((rows, periods)))
 
 
 class Weights(NamedTuple):
