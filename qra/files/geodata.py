@@ -1,27 +1,23 @@
-"""Vector and raster files, each with its coordinate system."""
+"""Vector files, each with its coordinate system."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyogrio
 import pyproj
-import rasterio
 import shapely
 
 from qra.arrays import Booleans
 from qra.errors import QraError, listing, suggestion
 from qra.files.attributes import Attributes, as_stored
-from qra.files.strict import check_ascii_grid, check_geojson
-from qra.files.text import require_file
-from qra.geo import Geometries, is_on_earth, longitude_latitude
-
-RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".bil")
+from qra.files.inputs import require_file
+from qra.files.strict import check_geojson
+from qra.files.systems import settle_crs
+from qra.geo import Geometries, longitude_latitude
 
 
 @dataclass(frozen=True)
@@ -66,7 +62,7 @@ def read_features(path: Path, layer: str | None, stated_crs: pyproj.CRS | None) 
     # GeoJSON that names no system is reported as WGS 84, even if its coordinates cannot be degrees.
     assumed = is_geojson and frame.crs == "EPSG:4326"
     assumed = assumed and not (np.abs(frame.total_bounds) <= [180, 90, 180, 90]).all()
-    crs = stated_crs if stated_crs and assumed else _settle_crs(path, frame.crs, stated_crs)
+    crs = stated_crs if stated_crs and assumed else settle_crs(path, frame.crs, stated_crs)
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).set_axis(range(1, len(frame) + 1))
     features = Features(str(path), table, crs, np.asarray(frame.geometry.array))
     try:
@@ -94,45 +90,3 @@ def _choose_layer(path: Path, layer: str | None) -> str:
     if layer is not None and layer not in names:
         raise QraError(f"{path} has no layer '{layer}'. {suggestion(layer, names)}")
     return layer or names[0]
-
-
-def _settle_crs(path: Path, found: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
-    own = pyproj.CRS.from_user_input(found) if found else None
-    if own is None or not is_on_earth(own) or own.name.lower().startswith("undefined"):
-        if stated is None:
-            raise QraError(
-                f"{path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`."
-            )
-        return stated
-    if stated is not None and not own.equals(stated, ignore_axis_order=True) and _code(own) != _code(stated):
-        raise QraError(
-            f"{path} says that it is in {own.name}, not {stated.name}. Remove `crs`, or mend the file."
-        )
-    return own
-
-
-def _code(crs: pyproj.CRS) -> object:
-    return crs.to_authority() or crs.to_wkt()
-
-
-@contextmanager
-def open_raster(path: Path, stated_crs: pyproj.CRS | None) -> Iterator[tuple[Any, pyproj.CRS]]:
-    """An open one-band raster and its coordinate system."""
-    require_file(path)
-    try:
-        if path.suffix.lower() == ".asc":
-            check_ascii_grid(path)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            raster = rasterio.open(path)
-        with raster:
-            crs = _settle_crs(path, raster.crs and raster.crs.to_wkt(), stated_crs)
-            if raster.transform.is_identity:
-                raise QraError(f"{path} is not georeferenced. Export it again as a GeoTIFF.")
-            if raster.count != 1:
-                raise QraError(f"{path} has {raster.count} bands. Export the one band that counts people.")
-            yield raster, crs
-    except (rasterio.errors.RasterioError, OSError) as error:
-        raise QraError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}). Export it again as a GeoTIFF."
-        ) from None

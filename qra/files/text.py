@@ -3,7 +3,8 @@
 import codecs
 from pathlib import Path
 
-from qra.errors import QraError, suggestion
+from qra.errors import QraError
+from qra.files.inputs import require_file
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -11,19 +12,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-def require_file(path: Path) -> None:
-    try:
-        if path.is_file():
-            return
-        if path.is_dir():
-            raise QraError(f"{path} is a folder. Name a file in it.")
-        beside = sorted(p.name for p in path.parent.iterdir() if p.is_file()) if path.parent.is_dir() else []
-    except (OSError, ValueError) as error:
-        raise QraError(f"{path} cannot be opened ({error}). Check the path and its permissions.") from None
-    hint = suggestion(path.name, beside)
-    raise QraError(f"the file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
 
 
 def read_text(path: Path) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.errors import QraError
-from qra.files.text import require_file
+from qra.files.inputs import require_file
 
 
 @dataclass(frozen=True)

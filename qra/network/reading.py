@@ -14,7 +14,7 @@ import shapely
 
 from qra.errors import QraError, listing
 from qra.files.geodata import Features, read_features
-from qra.files.text import require_file
+from qra.files.inputs import require_file
 from qra.geo import LONGITUDE_LATITUDE
 from qra.network.tags import NOT_ROADS, ROADS, is_kept, tags_of
 

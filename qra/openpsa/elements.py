@@ -12,7 +12,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from qra.errors import QraError
-from qra.files.text import read_text, require_file
+from qra.files.inputs import require_file
+from qra.files.text import read_text
 
 Value = TypeVar("Value")
 _DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)["']""")

@@ -14,7 +14,8 @@ import shapely.geometry
 
 from qra.arrays import Floats
 from qra.errors import QraError, listing
-from qra.files.geodata import Features, open_raster, require_shapes
+from qra.files.geodata import Features, require_shapes
+from qra.files.raster import open_raster
 from qra.geo import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.layer import Patches, People

@@ -7,7 +7,7 @@ from typing import Any
 
 from qra.errors import QraError
 from qra.files.document import Document, Origin
-from qra.files.text import require_file
+from qra.files.inputs import require_file
 from qra.study.bowtie_schema import BowtieFileSection, BowtieSection
 from qra.study.depot_bowties import generic_section
 from qra.study.validation import forbid, validate

@@ -8,7 +8,7 @@ import pyproj
 import shapely
 
 from qra.files.document import Document, Key, Origin
-from qra.files.geodata import RASTER_SUFFIXES
+from qra.files.raster import RASTER_SUFFIXES
 from qra.geo import Frame, longitude_latitude
 from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
