@@ -31,7 +31,7 @@ def noting_inputs() -> Iterator[list[Path]]:
 def require_file(
     path: Path, largest_mb: float | None = None, cure: str = "Cut it to the study's area."
 ) -> Path:
-    """The absolute path, which is the one to give to a library: it cannot pass for a URL or a driver's prefix."""
+    """The absolute path. Give that to a library: it cannot pass for a URL or a driver's prefix."""
     if _REMOTE.search(path.as_posix()):
         raise QraError(
             f"{path} is an address or a virtual path, and a study reads only files on disk. Download or "

@@ -9,7 +9,8 @@ from qra.study.defaults import Defaults
 from qra.study.library import Carriage, find_cargo, modes_of, shipped_numbers, suggest_cargo
 from qra.study.outcomes import Tree, build_cargo
 from qra.study.recipes import Recipe
-from qra.study.schema import CargoSection, RouteSection, StudySection
+from qra.study.route_schema import RouteSection
+from qra.study.schema import CargoSection, StudySection
 from qra.study.validation import exactly_one, forbid
 
 LIBRARY_KEYS = ("library", "load", "effects", "changes")

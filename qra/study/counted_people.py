@@ -12,7 +12,7 @@ from qra.geo import Frame
 from qra.population.layer import People
 from qra.population.reading import Reading, place_features
 from qra.study.defaults import Defaults
-from qra.study.schema import LayerSection
+from qra.study.population_schema import LayerSection
 from qra.study.shapes import placed, read_shapes
 from qra.study.validation import exactly_one, forbid
 

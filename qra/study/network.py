@@ -24,7 +24,8 @@ from qra.network.tags import Rules, check_one_way, has_category, is_tunnel, leve
 from qra.study.cargoes import mode_of
 from qra.study.defaults import Defaults
 from qra.study.network_schema import NetworkSection
-from qra.study.schema import RouteSection, StudySection
+from qra.study.route_schema import RouteSection
+from qra.study.schema import StudySection
 from qra.study.tunnel_options import first_category_barring
 from qra.study.tunnel_places import with_diverted_traffic
 from qra.study.validation import forbid, require_known, validate

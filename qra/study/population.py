@@ -17,7 +17,7 @@ from qra.study.counted_people import is_counted, read_counted
 from qra.study.defaults import Defaults
 from qra.study.geodata import FILE_KEYS, features_of, stated_crs
 from qra.study.plausibility import warn_of_density
-from qra.study.schema import LayerSection
+from qra.study.population_schema import LayerSection
 from qra.study.validation import exactly_one, forbid, per_period, require
 
 SHARE_WORTH_A_WORD = 0.002

@@ -22,7 +22,7 @@ from qra.study.cargoes import Cargoes, mode_of
 from qra.study.cases import Cases
 from qra.study.geodata import FILE_KEYS, features_of
 from qra.study.plausibility import warn_of_long_edges, warn_of_shape
-from qra.study.schema import RouteSection
+from qra.study.route_schema import RouteSection
 from qra.study.traffic import Carried, Traffic
 from qra.study.tunnel_places import Span, find_spans, warn_of_undescribed, zones_of
 from qra.study.tunnel_schema import TunnelSection

@@ -2,18 +2,17 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field
 
 from qra.study.bowtie_schema import BowtieSection, ExposureSection
 from qra.study.effect_schema import EffectSection, LoadSection, VulnerabilitySection
 from qra.study.network_schema import NetworkSection
+from qra.study.population_schema import LayerSection
+from qra.study.route_schema import RouteSection
 from qra.study.sections import (
     Amount,
     Cell,
-    Flag,
-    FromFile,
     Other,
-    PerPeriod,
     Place,
     Positive,
     Section,
@@ -24,8 +23,8 @@ from qra.study.sections import (
     either,
     real,
 )
-from qra.study.site_schema import PhenomenonSection, ShapeSection, SiteSection, ToxicThresholdsSection
-from qra.study.tunnel_schema import RoadUsersSection, TunnelSection
+from qra.study.site_schema import PhenomenonSection, SiteSection, ToxicThresholdsSection
+from qra.study.tunnel_schema import TunnelSection
 from qra.study.uncertainty_schema import SensitivitySection, UncertaintySection
 from qra.study.variant_schema import VariantSection
 
@@ -41,24 +40,6 @@ class WeatherSection(Section):
     temperature_c: Annotated[float, real(ge=-90, le=60)] | None = None
     humidity_percent: Annotated[float, real(ge=0, le=100)] | None = None
     roughness_m: Positive | None = None
-
-
-Count = Annotated[Annotated[Text, This] | Annotated[Amount, Other], Discriminator(either(str))]  # or a column
-
-
-class LayerSection(ShapeSection):
-    name: Text
-    density_per_km2: Amount | None = None
-    people: Count | None = None
-    dwellings: Count | None = None
-    vehicles_per_day: Count | None = None
-    trains_per_day: Count | None = None
-    land: Literal["open", "lightly used", "busy"] | None = None
-    factor: Annotated[float, real(gt=0, le=1000)] = 1.0
-    complete: Flag = False
-    presence: PerPeriod = 1.0
-    indoors: PerPeriod = 0.0
-    time_share: PerPeriod | None = None
 
 
 class BranchSection(Section):
@@ -81,40 +62,6 @@ class CargoSection(Section):
     effects: dict[str, LoadSection] | None = None
     changes: BowtieSection | None = None
     barred_from: Literal["B", "C", "D", "E", "never"] | None = None
-
-
-class ByAttribute(Section):
-    by: Text
-    values: Annotated[dict[str, Amount], Field(min_length=1)] | None = None
-    default: Amount | None = None
-
-
-AlongRoute = Annotated[Annotated[ByAttribute, This] | Annotated[Amount, Other], Discriminator(either(dict))]
-
-
-class StretchSection(Section):
-    from_m: Amount
-    to_m: Amount
-    attributes: Annotated[dict[str, Cell], Field(min_length=1)]
-
-
-class RouteSection(FromFile):
-    line: Annotated[list[Place], Field(min_length=2)] | None = None
-    mode: Literal["road", "rail", "waterway", "pipeline"] | None = None
-    accidents_per_vehicle_km: (
-        Annotated[
-            Annotated[Literal["library"], Tag("<library>")] | Annotated[AlongRoute, Tag("<given>")],
-            Discriminator(lambda value: "<library>" if value == "library" else "<given>"),
-        ]
-        | None
-    ) = None
-    vehicles_per_year: Annotated[dict[str, AlongRoute], Field(min_length=1)] | None = None
-    traffic_share: dict[str, Share] | None = None
-    failures_per_km_year: AlongRoute | None = None
-    cargo: Text | None = None
-    attributes: dict[str, Cell] = {}
-    stretches: list[StretchSection] = []
-    road_users: RoadUsersSection | None = None
 
 
 class AccidentPointSection(Section):

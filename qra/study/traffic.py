@@ -19,7 +19,7 @@ from qra.study.cargoes import Cargoes, carried, mode_of
 from qra.study.cases import Cases, check_attributes
 from qra.study.outcomes import Tree
 from qra.study.rates import CLASSES, SWITCHES, check_is_of_accidents, library_rate, note_rate, with_classes
-from qra.study.schema import ByAttribute, RouteSection
+from qra.study.route_schema import ByAttribute, RouteSection
 from qra.study.validation import forbid, require, shares_of_one
 from qra.study.values import AMOUNT
 

@@ -12,7 +12,8 @@ from qra.errors import listing
 from qra.files.attributes import Attributes
 from qra.files.document import Document, Origin
 from qra.route.centreline import Centreline
-from qra.study.schema import RouteSection, StudySection
+from qra.study.route_schema import RouteSection
+from qra.study.schema import StudySection
 from qra.study.tunnel_schema import TunnelSection
 from qra.study.validation import exactly_one, forbid, require_known
 
