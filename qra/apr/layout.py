@@ -12,12 +12,13 @@ from typing import TypeVar
 from qra.apr import columns
 from qra.apr.notation import folded, looks_grouped
 from qra.errors import QraError, listing, nearest
-from qra.files.table import DELIMITERS, check_quotes, split_lines
-from qra.files.text import read_text
+from qra.files.delimited import check_quotes, delimiters_of, split_lines
+from qra.files.text import code_page_doubt, read_text
 from qra.files.workbook import Cell, Sheet, column_letters, is_workbook, read_sheets
 
 T = TypeVar("T")
 Warn = Callable[[str], None]
+LARGEST_WORKSHEET_MB = 20.0
 _GARBLED = re.compile("Ã[¡-¿]|[¡-ÿ]{4}")  # what Windows-1252 makes of other encodings
 _NOTHING = re.compile(r"[-–—/ ]*|n/?a|sans objet|none|aucune?", re.IGNORECASE)
 
@@ -74,8 +75,8 @@ def find_table(path: Path, warn: Warn) -> Table:
     if workbook:
         sheets = read_sheets(path)
     else:
-        text = read_text(path)
-        lines = {delimiter: dict(split_lines(path, text, delimiter)) for delimiter in DELIMITERS}
+        text = read_text(path, LARGEST_WORKSHEET_MB, "Split it into several worksheets.")
+        lines = {delimiter: dict(split_lines(path, text, delimiter)) for delimiter in delimiters_of(text)}
         sheets = [_as_sheet(delimiter, found) for delimiter, found in lines.items()]
     found = sorted(((sheet, *_header(sheet)) for sheet in sheets), key=lambda one: _fit(one[2]), reverse=True)
     sheet, row, headers = found[0]
@@ -90,7 +91,9 @@ def find_table(path: Path, warn: Warn) -> Table:
         _check_other_sheets(path, sheet, [(other, names) for other, _, names in found[1:]], warn)
     else:
         check_quotes(path, text, sheet.name)
-        if garbled := _GARBLED.search(text):
+        if doubt := code_page_doubt(path):
+            warn(doubt)
+        elif garbled := _GARBLED.search(text):
             warn(f"{path}: '{garbled[0]}' looks like text in another encoding. Save the file as UTF-8.")
         _check_widths(path, sheet.name, lines[sheet.name], row)
     by_key: dict[str, int] = {}

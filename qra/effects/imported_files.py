@@ -13,8 +13,8 @@ from qra.arrays import Floats
 from qra.effects.imported import Field
 from qra.errors import QraError, listing
 from qra.files.inputs import require_file
+from qra.files.rows import MissingColumnsError, Row, read_table
 from qra.files.strict import check_ascii_grid
-from qra.files.table import MissingColumnsError, Row, read_table
 
 DOWNWIND, CROSSWIND, DISTANCE = "downwind_m", "crosswind_m", "distance_m"
 FARTHEST_M = 100_000.0  # larger coordinates are a map's

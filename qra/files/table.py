@@ -1,103 +1,324 @@
-"""Delimited text tables."""
+"""One reader for every table: CSV, TSV and XLSX, with whatever stands above and below it."""
 
-import csv
 import io
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from qra.errors import QraError, listing
-from qra.files.text import read_text
+import numpy as np
 
-DELIMITERS = ",;\t|"
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+from qra.arrays import Floats
+from qra.errors import QraError, listing, suggestion
+from qra.files.delimited import (
+    LARGEST_TABLE_MB,
+    Lines,
+    blocks,
+    check_quotes,
+    delimiters_of,
+    regular_lines,
+    split_lines,
+)
+from qra.files.footers import without_footer
+from qra.files.numbers import decimal_marks, doubt, is_doubtful, parse_number
+from qra.files.workbook import is_workbook, read_sheets, sheet_lines
+
+if TYPE_CHECKING:
+    import pandas
+
+HEADER_WITHIN = 1000  # rows
+MOST_COLUMNS = 16_384
+_SHORT_NUMBER = re.compile(r"\n[+-]?[1-9]\d{0,2}\.\d{3}\n")
 
 
-class MissingColumnsError(QraError):
-    """No line of the file names all the columns. A caller may then try other columns."""
+@lru_cache(maxsize=4096)
+def folded(name: str) -> str:
+    """Case, accents, stray spaces and punctuation aside: " Vitesse (m/s) " gives "vitesse_m_s"."""
+    letters = unicodedata.normalize("NFKD", name).casefold().replace("œ", "oe")
+    letters = "".join(sign for sign in letters if unicodedata.category(sign) not in ("Mn", "Cf"))
+    return re.sub(r"[\W_]+", "_", letters).strip("_")
 
 
-@dataclass(frozen=True)
-class Row:
+@dataclass(eq=False)
+class Grid:
+    """A sheet, or a text split by one delimiter."""
+
     path: Path
-    line: int
-    cells: dict[str, str]
+    sheet: str | None
+    delimiter: str | None
+    lines: Lines  # a whole sheet, or the first rows of a text
+    largest_mb: float = LARGEST_TABLE_MB
+    faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by line and column
 
-    def error(self, column: str, message: str) -> QraError:
-        return QraError(f"{self.path}, line {self.line}, column {column}: {message}")
+    def place(self, line: int) -> str:
+        return (
+            f"{self.path}, line {line}"
+            if self.sheet is None
+            else f"{self.path}, sheet {self.sheet}, row {line}"
+        )
 
-    def text(self, column: str) -> str:
-        if not self.cells[column]:
-            raise self.error(column, "this cell is empty. Fill it in.")
-        return self.cells[column]
-
-    def number(self, column: str, low: float, high: float) -> float:
-        """A number within bounds. A comma is a decimal mark, so keep `high` under 1,000."""
-        text = self.text(column)
-        plain = text.replace(",", ".")
-        value = float(plain) if _NUMBER.fullmatch(plain) else math.nan
-        if not low <= value <= high:
-            raise self.error(column, f"'{text}' is not allowed. Give a number from {low:g} to {high:g}.")
-        return value
-
-
-def split_lines(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    """The cells of each row, with the number of the line on which it ends."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise QraError(f"{path}, line {reader.line_num}: {error}. Save the table as CSV.") from None
+    def all_lines(self) -> Lines:
+        if self.delimiter is None:
+            return self.lines
+        text = "".join(text for text, _ in blocks(self.path, self.largest_mb))
+        return list(split_lines(self.path, text, self.delimiter))
 
 
-def check_quotes(path: Path, text: str, delimiter: str) -> None:
-    """In a table of free text, a quote left open would swallow the rows under it."""
-    unpadded = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(unpadded), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 0
-    try:
-        for _ in reader:
-            line = reader.line_num
-    except csv.Error:
-        raise QraError(
-            f"{path}, line {line + 1}: a cell starts with a quote, and does not end with one. "
-            "Close the quote at the end of the cell, or remove it."
-        ) from None
+def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABLE_MB) -> list[Grid]:
+    """Every way to see the file as rows of cells."""
+    if is_workbook(path):
+        sheets = read_sheets(path)
+        if sheet is not None:
+            names = [one.name for one in sheets]
+            sheets = [one for one in sheets if one.name == sheet] or [
+                one for one in sheets if folded(one.name) == folded(sheet)
+            ]
+            if not sheets:
+                raise QraError(f"{path} has no sheet '{sheet}'. {suggestion(sheet, names)}")
+        found = [(one.name, *sheet_lines(one)) for one in sheets]
+        return [Grid(path, name, None, lines, faults=faults) for name, lines, faults in found]
+    if sheet is not None:
+        raise QraError(f"{path} is not a workbook, so it has no sheet '{sheet}'. Do not name one.")
+    text = next(blocks(path, largest_mb))[0]
+    splits, errors = [], []
+    for mark in delimiters_of(text):
+        try:
+            lines = list(islice(split_lines(path, text, mark), 2 * HEADER_WITHIN))
+            splits.append(Grid(path, None, mark, lines, largest_mb))
+        except QraError as error:  # with the wrong delimiter, a quote may seem to be left open
+            errors.append(error)
+    if not splits:
+        raise errors[0]
+    return splits
 
 
-def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
-    """The rows under the first line that names all the columns, in any order and letter case."""
-    text = read_text(path)
-    missing = list(columns)
-    for delimiter in DELIMITERS:
-        lines = split_lines(path, text, delimiter)
-        for index, (line, cells) in enumerate(lines):
-            header = [re.sub(r"[\s-]+", "_", cell.casefold()) for cell in cells]
-            absent = [column for column in columns if column not in header]
-            missing = min(missing, absent, key=len)
-            if absent:
-                continue
-            if twice := [column for column in columns if header.count(column) > 1]:
-                raise QraError(f"{path}, line {line}: two columns are named {twice[0]}. Keep only one.")
-            return _rows(path, header, lines[index + 1 :])
-    raise MissingColumnsError(
-        f"{path}, line 1: the header lacks {listing(missing)}. Start a CSV file with: {','.join(columns)}"
-    )
+@dataclass(eq=False)
+class Table:
+    grid: Grid
+    header_line: int
+    names: list[str]  # as written, trimmed
+    left_out: list[int] = field(default_factory=list)  # lines of notes and totals, once the rows are read
+    _marks: dict[str, set[str]] = field(default_factory=dict)
 
+    @property
+    def path(self) -> Path:
+        return self.grid.path
 
-def _rows(path: Path, header: list[str], lines: list[tuple[int, list[str]]]) -> list[Row]:
-    width = max(index for index, name in enumerate(header) if name) + 1
-    rows = []
-    for line, cells in lines:
-        if any(cells[width:]):
-            raise QraError(
-                f"{path}, line {line}: more cells than the header has. "
-                "With decimal commas, separate the columns by semicolons."
+    def error(self, line: int, column: str, message: str) -> QraError:
+        return QraError(f"{self.grid.place(line)}, column {column}: {message}")
+
+    def column(self, *spellings: str) -> str | None:
+        """The name of the column that has the first of these folded spellings to be found."""
+        for spelling in spellings:
+            if found := [name for name in self.names if name and folded(name) == spelling]:
+                if len(found) > 1:
+                    raise self._twice(found[0])
+                return found[0]
+        return None
+
+    def _twice(self, name: str) -> QraError:
+        return QraError(f"{self.grid.place(self.header_line)}: two columns are named {name}. Keep only one.")
+
+    def _positions(self, columns: Sequence[str]) -> dict[str, int]:
+        if twice := [name for name in columns if self.names.count(name) > 1]:
+            raise self._twice(twice[0])
+        return {name: self.names.index(name) for name in columns}
+
+    def rows(self, columns: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+        """The line and these cells of each row, without pandas."""
+        positions = list(self._positions(columns).values())
+        for lines, last in self._parts():
+            yield from self._pick(self._split(*lines) if isinstance(lines, tuple) else lines, last, positions)
+
+    def chunks(self, columns: Sequence[str]) -> Iterator["pandas.DataFrame"]:
+        """Trimmed text, indexed by line. No chunk is empty."""
+        import pandas
+
+        positions = self._positions(columns)
+        for lines, last in self._parts():
+            frame = self._fast(*lines, positions) if isinstance(lines, tuple) and not last else None
+            if frame is None:
+                lines = self._split(*lines) if isinstance(lines, tuple) else lines
+                rows = self._pick(lines, last, list(positions.values()))
+                index = [line for line, _ in rows]
+                frame = pandas.DataFrame([cells for _, cells in rows], index, list(positions), object)
+            if len(frame):
+                yield frame
+
+    def _parts(self) -> Iterator[tuple[Lines | tuple[str, int], bool]]:
+        """Under the header: a sheet's rows, or blocks of text with the number of lines before each."""
+        if self.grid.delimiter is None:
+            yield [one for one in self.grid.lines if one[0] > self.header_line], True
+            return
+        before = 0
+        for text, last in blocks(self.path, self.grid.largest_mb):
+            if not before:
+                text, before = (
+                    "".join(text.split("\n", self.header_line)[self.header_line :]),
+                    self.header_line,
+                )
+            yield (text, before), last
+            before += text.count("\n")
+
+    def _split(self, text: str, before: int) -> Lines:
+        lines = list(split_lines(self.path, text, str(self.grid.delimiter), before))
+        if len(lines) < text.count("\n") + (not text.endswith("\n")):
+            check_quotes(self.path, text, str(self.grid.delimiter), before)
+        return lines
+
+    def _pick(self, lines: Lines, last: bool, positions: list[int]) -> Lines:
+        width = len(self.names)
+        lines = [(line, cells) for line, cells in lines if any(cells) and cells[:width] != self.names]
+        if last:
+            lines, self.left_out = without_footer(lines, self.names)
+        kept = {line for line, _ in lines} if self.grid.faults else set()
+        for (line, position), fault in self.grid.faults.items():
+            if line in kept and position in positions:
+                raise self.error(line, self.names[position], fault)
+        for line, cells in lines:
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
+            elif self.grid.delimiter and any(cells[width:]):
+                raise QraError(
+                    f"{self.grid.place(line)}: more cells than the header has. "
+                    "With decimal commas, separate the columns by semicolons."
+                )
+        return [(line, [cells[at] for at in positions]) for line, cells in lines]
+
+    def _fast(self, text: str, before: int, positions: dict[str, int]) -> "pandas.DataFrame | None":
+        """None for a block with anything odd, which is then read row by row."""
+        import pandas
+
+        mark, width = str(self.grid.delimiter), len(self.names)
+        if not positions or not text.endswith("\n"):
+            return None
+        if text.partition("\n")[0].endswith(mark) and text.count(mark + "\n") == text.count("\n"):
+            text = (
+                text.replace(mark + "\n", "\n") if regular_lines(text.encode(), mark, width) is None else text
             )
-        if any(cells):
-            rows.append(Row(path, line, dict(zip(header[:width], cells + [""] * width, strict=False))))
-    if not rows:
-        raise QraError(f"{path}: there is nothing under the header. Add the rows.")
-    return rows
+        if (lines := regular_lines(content := text.encode(), mark, width)) is None:
+            return None
+        frame = pandas.read_csv(
+            io.BytesIO(content),
+            sep=mark,
+            header=None,
+            names=range(width),
+            usecols=list(positions.values()),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+        )
+        if len(frame) != len(lines):
+            return None
+        cells = {name: frame[at].to_numpy() for name, at in positions.items()}
+        if not text.isascii() or any(sign in text for sign in ' \t"' if sign != mark):
+            cells = {name: np.array([*map(str.strip, one)], object) for name, one in cells.items()}
+        empty = np.all([one == "" for one in cells.values()], axis=0)
+        header = np.all([one == name for name, one in cells.items()], axis=0)
+        return None if (empty | header).any() else pandas.DataFrame(cells, lines + before, dtype=object)
+
+    def numbers(self, texts: "pandas.Series") -> Floats:
+        """NaN where empty. 12 % is 0.12."""
+        return self.parse(texts.tolist(), texts.index, str(texts.name))
+
+    def parse(self, texts: list[str], lines: Sequence[int], column: str) -> Floats:
+        joined = "\n" + "\n".join(texts) + "\n"
+        settled = "." not in joined or self._marks.get(column) == {"."}
+        if joined.isascii() and "_" not in joined and (settled or not _SHORT_NUMBER.search(joined)):
+            try:
+                values = np.array(texts, float)
+                if np.isfinite(values).all():
+                    if not settled and self.grid.delimiter:
+                        self._marks.setdefault(column, set()).add(".")
+                    return values
+            except ValueError:
+                pass
+        distinct = dict.fromkeys(texts)
+        mark = self.decimal_mark(column, list(distinct))
+        known = {text: parse_number(text, mark) for text in distinct}
+        for text, value in known.items():
+            if text and value != value:
+                problem = doubt(text) if is_doubtful(text) else f"'{text[:60]}' is not a number. Correct it."
+                raise self.error(lines[texts.index(text)], column, problem)
+        return np.array([known[text] for text in texts], float)
+
+    def decimal_mark(self, column: str, texts: Sequence[str]) -> str | None:
+        """What the column proves, or else the first rows of the file."""
+        marks = self._marks.setdefault(column, set())
+        marks |= decimal_marks(texts)
+        if not (doubtful := [text for text in texts if is_doubtful(text)]):
+            return None
+        proved = marks or self._marks_of_file
+        if (
+            self.grid.delimiter is None
+        ):  # true numbers are written here with a point, whatever the author's mark
+            proved = proved - {"."}
+        elif not proved and self.grid.delimiter == "," and not any("," in text for text in doubtful):
+            # Commas between cells go with a decimal point, but 950 beside 1.200 looks like thousands.
+            proved = set() if any(text.isdigit() and text != "0" for text in texts) else {"."}
+        return next(iter(proved)) if len(proved) == 1 else None
+
+    @cached_property
+    def _marks_of_file(self) -> set[str]:
+        return decimal_marks(
+            {text for line, cells in self.grid.lines if line > self.header_line for text in cells}
+        )
+
+
+def table_at(grid: Grid, line: int, cells: list[str]) -> Table:
+    width = max(index for index, name in enumerate(cells) if name) + 1
+    if width > MOST_COLUMNS:
+        raise QraError(f"{grid.place(line)}: over the limit of {MOST_COLUMNS:,} columns. Keep those needed.")
+    return Table(grid, line, cells[:width])
+
+
+def tables_in(found: Sequence[Grid], is_header: Callable[[list[str]], bool]) -> list[Table]:
+    """One for each sheet that has such a header, or the one that the best delimiter gives."""
+    tables = []
+    for grid in found:
+        for line, cells in grid.lines[:HEADER_WITHIN]:
+            if any(cells) and is_header([folded(cell[:200]) for cell in cells[: MOST_COLUMNS + 1]]):
+                tables.append(table_at(grid, line, cells))
+                break
+    if tables and tables[0].grid.delimiter:
+        return [max(tables, key=lambda table: len(table.names))]
+    return tables
+
+
+def find_table(
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    sheet: str | None = None,
+    largest_mb: float = LARGEST_TABLE_MB,
+) -> Table | None:
+    """The table under the first row whose folded names satisfy `is_header`."""
+    tables = tables_in(grids(path, sheet, largest_mb), is_header)
+    if len(tables) > 1:
+        raise QraError(
+            f"{path}: the sheets {listing(table.grid.sheet for table in tables)} each hold such a table. "
+            "Keep only one, or save it as CSV."
+        )
+    return tables[0] if tables else None
+
+
+def _likeliest(found: Sequence[Grid]) -> Grid:
+    def fit(grid: Grid) -> tuple[bool, int, bool]:
+        widths = [len(cells) for _, cells in grid.lines[:50] if len(cells) > 1]
+        # 1,5;2,5 splits evenly at commas too, but nothing else puts a semicolon or a tab in every row.
+        return bool(widths), max(map(widths.count, widths), default=0), grid.delimiter != ","
+
+    return max(found, key=fit) if found[0].delimiter else next((one for one in found if one.lines), found[0])
+
+
+def first_rows(path: Path, sheet: str | None = None) -> list[list[str]]:
+    """Up to `HEADER_WITHIN` rows that are not empty, split by the likeliest delimiter."""
+    return [cells for _, cells in _likeliest(grids(path, sheet)).lines[:HEADER_WITHIN] if any(cells)]
+
+
+def headless_table(path: Path, names: Sequence[str], sheet: str | None = None) -> Table:
+    """A table with no header, whose columns are given these names."""
+    return Table(_likeliest(grids(path, sheet)), 0, list(names))

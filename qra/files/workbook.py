@@ -1,15 +1,25 @@
 """The sheets of an XLSX workbook, as cells of text."""
 
 import datetime
+import html
 import io
 import re
 import warnings
+import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from qra.errors import QraError
+from qra.files.archives import ARCHIVE_ERRORS, open_archive
 from qra.files.inputs import require_file
+from qra.files.numbers import is_doubtful
+from qra.files.text import read_bytes
+
+LARGEST_UNPACKED_MB = 200.0
+MOST_CELLS = 2_000_000
+MERGED_WEIGHT = 4  # openpyxl takes that much longer over a merged cell
+_RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([^"'<>]*)""")
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,7 @@ class Cell:
     value: Any = None  # the number or date behind the text, if it is one
     merged: bool = False  # it only shows the cell above it
     fault: str = ""  # why it cannot be read
+    percent: bool = False  # 0.05 is shown as 5 %
 
 
 @dataclass(frozen=True)
@@ -27,13 +38,26 @@ class Sheet:
 
 
 def is_workbook(path: Path) -> bool:
-    """By its content, since files get renamed."""
-    require_file(path)
+    """By its content, since files get renamed. Spreadsheets of other kinds are refused."""
+    start = read_bytes(path, None, count=100)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise _unreadable(path, " (it is an old .xls, or has a password)")
+    if not start.startswith(b"PK\x03\x04"):
+        return False
     try:
-        with path.open("rb") as file:
-            return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-    except OSError as error:
-        raise QraError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+        with zipfile.ZipFile(require_file(path)) as archive:
+            names = set(archive.namelist())
+    except ARCHIVE_ERRORS:
+        raise _unreadable(path, " or a zip archive") from None
+    if "content.xml" in names or "xl/workbook.bin" in names:
+        raise _unreadable(path, " (it is an .ods or .xlsb)")
+    return "[Content_Types].xml" in names or path.suffix.lower() in (".xlsx", ".xlsm")
+
+
+def _unreadable(path: Path, detail: str = "") -> QraError:
+    return QraError(
+        f"{path} cannot be read as an XLSX workbook{detail}. Save it as .xlsx without a password, or as CSV."
+    )
 
 
 def column_letters(column: int) -> str:
@@ -43,17 +67,56 @@ def column_letters(column: int) -> str:
 def read_sheets(path: Path) -> list[Sheet]:
     import openpyxl
 
+    has_formulas = _check_size(path)
     try:
-        content = path.read_bytes()
+        content = read_bytes(path, None)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            stored = openpyxl.load_workbook(io.BytesIO(content), data_only=True, rich_text=True)
-            typed = openpyxl.load_workbook(io.BytesIO(content))
+            stored = openpyxl.load_workbook(
+                io.BytesIO(content), data_only=True, rich_text=True, keep_links=False
+            )
+            typed = openpyxl.load_workbook(io.BytesIO(content), keep_links=False) if has_formulas else stored
+        sheets = [_sheet(*pair) for pair in zip(stored.worksheets, typed.worksheets, strict=True)]
     except Exception:  # a damaged archive can fail in any of the parsers under openpyxl
-        raise QraError(
-            f"{path} cannot be read as an XLSX workbook. Save it as .xlsx without a password, or as CSV."
-        ) from None
-    return [_sheet(*pair) for pair in zip(stored.worksheets, typed.worksheets, strict=True)]
+        raise _unreadable(path) from None
+    if sum(max(cells) + 1 for sheet in sheets for cells in sheet.rows.values()) > 10 * MOST_CELLS:
+        raise _too_large(path)
+    if not sheets:
+        raise _unreadable(path)
+    return sheets
+
+
+def _too_large(path: Path) -> QraError:
+    return QraError(
+        f"{path} is over the limit of {MOST_CELLS:,} cells, merged ones included. Save the table as CSV."
+    )
+
+
+def _check_size(path: Path) -> bool:
+    """Before openpyxl makes an object for every cell, even of a range. Also: is there any formula?"""
+    from openpyxl.utils.cell import range_boundaries
+
+    cells, tags, has_formulas = 0, 0, False
+    with open_archive(path, LARGEST_UNPACKED_MB) as archive:
+        try:
+            for member in archive.infolist():
+                content = archive.read(member).replace(b"\0", b"")  # XML may be in UTF-16
+                if not content.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
+                    continue
+                tags += content.count(b"<")
+                if tags > 8 * MOST_CELLS:
+                    raise _too_large(path)
+                cells += sum(map(content.count, (b"<c ", b"<c>", b"<c/", b":c ")))
+                has_formulas |= bool(re.search(rb"[<:]f[\s>/]", content))
+                for found in _RANGE.finditer(content):
+                    left, top, right, bottom = range_boundaries(html.unescape(found[1].decode()))
+                    columns, rows = (right or 16_384) - (left or 1), (bottom or 1_048_576) - (top or 1)
+                    cells += (abs(columns) + 1) * (abs(rows) + 1) * MERGED_WEIGHT
+                if cells > MOST_CELLS:
+                    raise _too_large(path)
+        except ARCHIVE_ERRORS:
+            raise _unreadable(path) from None
+    return has_formulas
 
 
 def _sheet(stored: Any, typed: Any) -> Sheet:
@@ -70,6 +133,25 @@ def _sheet(stored: Any, typed: Any) -> Sheet:
     return Sheet(stored.title, dict(sorted(rows.items())))
 
 
+def sheet_lines(sheet: Sheet) -> tuple[list[tuple[int, list[str]]], dict[tuple[int, int], str]]:
+    """The rows as a CSV file would have them, and the faults by row and column."""
+    lines, faults = [], {}
+    for row, cells in sheet.rows.items():
+        if all(cell.merged for cell in cells.values()):
+            continue
+        texts = [""] * (max(cells) + 1)
+        for column, cell in cells.items():
+            texts[column] = cell.text or "#"
+            if cell.fault and cell.text != "#N/A":  # which a column may allow, as a missing value
+                faults[row, column] = cell.fault
+            elif cell.percent:
+                texts[column] = f"{100 * cell.value:.15g}%"
+            elif cell.value is not None and is_doubtful(cell.text):
+                texts[column] += "0"  # a true number is in no doubt
+        lines.append((row, texts))
+    return lines, faults
+
+
 def _cell(found: Any, is_formula: bool) -> Cell:
     value = found.value
     if value is None:
@@ -84,7 +166,9 @@ def _cell(found: Any, is_formula: bool) -> Cell:
         return Cell(str(value).replace("_x000D_", "").strip())
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Cell(str(value).removesuffix(" 00:00:00"), value)
-    return Cell(f"{value:.15g}", value)
+    # A quoted or escaped % is only a label, and does not scale the number.
+    percent = "%" in re.sub(r'"[^"]*"|[\\_*].', "", found.number_format)
+    return Cell(f"{value:.15g}", value, percent=percent)
 
 
 def _run_of_text(run: Any) -> str:

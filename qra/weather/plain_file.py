@@ -8,7 +8,7 @@ import numpy as np
 
 from qra.arrays import Floats
 from qra.errors import QraError, listing, nearest
-from qra.files.table import MissingColumnsError, Row, read_table
+from qra.files.rows import MissingColumnsError, Row, read_table
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
 from qra.weather.stability import KNOT_M_S
 

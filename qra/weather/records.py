@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from qra.arrays import Booleans, Floats
-from qra.files.table import Row
+from qra.files.rows import Row
 from qra.weather.sun import Position
 
 _BLANKS = {"", "-", "--", "?", "m", "mq", "na", "n/a", "#n/a", "nan", "null", "none"}

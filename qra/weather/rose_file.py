@@ -8,7 +8,7 @@ import numpy as np
 
 from qra.arrays import Floats, Integers
 from qra.errors import QraError, listing, suggestion
-from qra.files.table import read_table
+from qra.files.rows import read_table
 from qra.weather.rose import Rose, class_name
 
 COLUMNS = ("period", "stability", "wind_speed_m_s", "wind_from_deg", "probability")

@@ -9,7 +9,7 @@ import numpy as np
 
 from qra.arrays import Floats
 from qra.errors import QraError, listing
-from qra.files.table import Row
+from qra.files.rows import Row
 from qra.files.text import read_text
 from qra.weather.plain_file import read_plain
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h

@@ -1,0 +1,58 @@
+"""Numbers as people write them: 1234.5, 1 234,5, 1'234.5, 1,234.5, −3, 12 %."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009\u2007’ʼ", "----    ''")
+_PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_OTHER = {".": ",", ",": "."}
+LONGEST = 400  # characters
+
+
+def _bare(text: str) -> str:
+    return text.translate(_SIGNS).strip().removesuffix("%").rstrip() if len(text) <= LONGEST else ""
+
+
+def is_doubtful(text: str) -> bool:
+    """1,234 and 1.234 are each a little over one in some countries, and over a thousand in others."""
+    return bool(_DOUBTFUL.fullmatch(_bare(text))) and "%" not in text
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that these texts prove to be decimal: 0,5 and 1.234.567 both prove the comma."""
+    marks = set()
+    for text in texts:
+        if ("." not in text and "," not in text) or _DOUBTFUL.fullmatch(bare := _bare(text)):
+            continue
+        if _PLAIN.fullmatch(bare):
+            marks.add("." if "." in bare else ",")
+        elif grouped := _GROUPED.fullmatch(bare):
+            marks.add(grouped[2] or _OTHER[grouped[1]])
+    return marks
+
+
+def parse_number(text: str, decimal_mark: str | None = None) -> float:
+    """NaN for what is no finite number, and for a doubtful one if the decimal mark is not known."""
+    bare = _bare(text)
+    if is_doubtful(text):
+        if decimal_mark is None:
+            return math.nan
+        bare = bare.replace(_OTHER[decimal_mark], "")
+    elif not _PLAIN.fullmatch(bare):
+        if not (grouped := _GROUPED.fullmatch(bare)):
+            return math.nan
+        bare = bare.replace(grouped[1], "")
+    digits, _, exponent = bare.replace(",", ".").lower().partition("e")
+    # Through the exponent, so that 1.1 % is the same float as 0.011.
+    value = float(f"{digits}e{int(exponent or 0) - 2 * ('%' in text)}")
+    return value if math.isfinite(value) else math.nan
+
+
+def doubt(text: str) -> str:
+    return (
+        f"'{text}' may hold a mark for thousands or for decimals. "
+        "Write nothing between thousands, or add a fourth decimal."
+    )
