@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from qra.code_cache import cache_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -18,11 +20,10 @@ def compiled(function: Function) -> Function:
     The cache is keyed on the function's own file, so a compiled function may only call others of
     the same file. Fused multiply-adds are the only licence taken with arithmetic.
     """
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write the cache
-        return numba.njit(**options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    if not numba.config.DISABLE_JIT:
+        cache_on_disk(dispatcher)
+    return dispatcher
 
 
 def thread_count() -> int:

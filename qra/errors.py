@@ -1,6 +1,7 @@
 """The error that users see, and help in wording it."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -18,6 +19,11 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return (", ".join(texts[:most]) or "none") + more
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot drive the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
 def _composed(text: str) -> str:

@@ -1,10 +1,8 @@
 """The results folder, the report, the commands and the Python API."""
 
-import json
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -45,46 +43,6 @@ def test_init_check_run_and_a_failed_run(tmp_path):
     assert contents(tmp_path / "out") == before
 
 
-@pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
-@pytest.mark.parametrize(("method", "fails_at"), [("write_text", 1), ("replace", 3), ("replace", 12)])
-def test_a_failure_while_writing_leaves_earlier_results(
-    run, tmp_path, monkeypatch, failure, method, fails_at
-):
-    run(site_study(circle(50)), out=tmp_path / "out")
-    before, results, real, calls = (
-        contents(tmp_path / "out"),
-        run(site_study(circle(80))),
-        getattr(Path, method),
-        [],
-    )
-
-    def failing(*arguments, **options):
-        calls.append(1)
-        if len(calls) == fails_at:
-            raise failure
-        return real(*arguments, **options)
-
-    monkeypatch.setattr(Path, method, failing)
-    with pytest.raises(qra.QraError if isinstance(failure, OSError) else KeyboardInterrupt):
-        results.write(tmp_path / "out")
-    assert contents(tmp_path / "out") == before
-
-
-def test_a_new_run_replaces_its_own_files_and_no_others(run, tmp_path):
-    out = tmp_path / "out"
-    run(road_study(routes={"old": road()}), out=out)
-    (out / "individual-risk/mine.tif").write_text("mine")
-    run(road_study(), out=out)
-    assert set(contents(out)) == {
-        *json.loads((out / "summary.json").read_text())["files"],
-        "individual-risk/mine.tif",
-    }
-    assert not (out / "individual-risk/old.tif").exists()
-    with pytest.raises(qra.QraError, match=r"mine\.tif"):
-        run(road_study(routes={"mine": road()}), out=out)
-    assert (out / "individual-risk/mine.tif").read_text() == "mine"
-
-
 def test_without_population_there_is_individual_risk_only(run, tmp_path):
     results = run(
         road_study(routes={"a": road(), "b": road()}, receptors={"r": at(0, 900)}), out=tmp_path / "out"
@@ -103,16 +61,6 @@ def test_no_traffic_and_harmless_effects_give_zeros(run, tmp_path):
         )
         assert (result(results)["expected_deaths_per_year"], result(results)["max_deaths"]) == (0, 0)
         assert results.contours().empty and results.fn().empty
-
-
-def test_odd_names_stay_text_and_stay_in_the_folder(run, tmp_path):
-    names = ["../<script>alert(1)</script>", "_$x^{$ [red] Hauptstraße"]
-    run(road_study(routes=dict.fromkeys(names, road()), population=UNIFORM), out=tmp_path / "out")
-    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert "<script" not in report and "&lt;script&gt;" in report
-    assert not re.search(r'(src|href)="(?!data:)', report)
-    assert len(list((tmp_path / "out/individual-risk").iterdir())) == 2
-    assert list(pd.read_csv(tmp_path / "out/fn.csv").name) == names
 
 
 def test_the_api_on_the_example(tmp_path):

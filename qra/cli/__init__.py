@@ -2,6 +2,7 @@
 
 import gc
 import shlex
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +16,7 @@ from qra.cli.library import library
 from qra.cli.rose import rose
 from qra.cli.route import route
 from qra.cli.tree import tree
-from qra.errors import QraError
+from qra.errors import QraError, printable
 from qra.version import __version__
 
 app = typer.Typer(
@@ -70,8 +71,9 @@ def run(
         advance(1)
         computed = run_study(loaded, convergence, progress)
         advance = progress("Writing the results", 1)
-        write_results(computed, out)
+        notices = write_results(computed, out)
         advance(1)
+    terminal.show_warnings(notices)
     terminal.show_run(computed, out)
 
 
@@ -111,8 +113,17 @@ def main() -> None:
             stream.reconfigure(
                 errors="backslashreplace"
             )  # a name that the terminal cannot show is no failure
+    # A polite kill unwinds as Ctrl-C does, and so leaves no half-written files behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="qra")
     except QraError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print(
+            "Error: there is not enough memory. Close other programs, coarsen `resolution`, or run fewer "
+            "routes at once.",
+            file=sys.stderr,
+        )
         sys.exit(2)

@@ -7,12 +7,15 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import rich.box
 import rich.progress
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
+
+from qra.errors import printable
 
 if TYPE_CHECKING:
     from qra.study.load import Study
@@ -21,9 +24,14 @@ if TYPE_CHECKING:
 MOST_RECEPTORS, MOST_ACCIDENTS, MOST_COLUMNS = 10, 15, 6  # more are left to the report
 
 
+class _Console(Console):
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str(printable(text), **options)
+
+
 def make_console(stderr: bool = False) -> Console:
     # Names are the user's own text, not markup. Sentences are wrapped for a reader, not for a pipe.
-    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    console = _Console(stderr=stderr, markup=False, highlight=False, emoji=False)
     console.soft_wrap = not console.is_terminal
     if not console.is_terminal and "COLUMNS" not in os.environ:
         console.width = 140

@@ -1,12 +1,15 @@
 """The gate that every input file passes: it must be a file on disk, within its limit, and it is noted."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 from qra.errors import QraError, suggestion
+from qra.files.bundled import bundled
 
 MEGABYTE = 1_000_000
 # Path() has by now folded the two slashes of a URL into one.
@@ -14,18 +17,51 @@ _REMOTE = re.compile(
     r"(^|/)((https?|ftps?|s3|gs|az|file|zip|tar|gzip)(\+\w+)?:/|vsi(curl|s3|gs|az|zip|tar|gzip|mem|stdin)\w*[/?])",
     re.I,
 )
-_noted: ContextVar[tuple[list[Path], ...]] = ContextVar("noted", default=())
+Stamps = dict[Path, tuple[int, int]]  # the size and time of each file, when it was first read
+_noted: ContextVar[tuple[Stamps, ...]] = ContextVar("noted", default=())
+
+
+@dataclass(frozen=True)
+class Input:
+    path: Path  # resolved
+    size_bytes: int
+    sha256: str
 
 
 @contextmanager
-def noting_inputs() -> Iterator[list[Path]]:
-    """The list fills with the resolved path of each file that is read in this block."""
-    paths: list[Path] = []
-    token = _noted.set((*_noted.get(), paths))
+def noting_inputs() -> Iterator[Stamps]:
+    """What it yields fills with each file that is read in this block."""
+    stamps: Stamps = {}
+    token = _noted.set((*_noted.get(), stamps))
     try:
-        yield paths
+        yield stamps
     finally:
         _noted.reset(token)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def checksums_of(stamps: Stamps) -> list[Input]:
+    """Call it as soon as the files are read: people edit a study while it runs."""
+    found = []
+    for path, stamp in stamps.items():
+        try:
+            digest = sha256_of(path)
+            unchanged = _stamp(path) == stamp
+        except OSError:
+            unchanged = False
+        if not unchanged:
+            raise QraError(f"{path} changed while it was being read. Run again once it is saved.")
+        found.append(Input(path, stamp[0], digest))
+    return found
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
 
 
 def require_file(
@@ -55,7 +91,8 @@ def _admit(path: Path, largest_mb: float | None, cure: str) -> Path:
     size_mb = path.stat().st_size / MEGABYTE
     if largest_mb is not None and size_mb > largest_mb:
         raise QraError(f"{path} weighs {size_mb:,.0f} MB, over the limit of {largest_mb:,g} MB. {cure}")
-    for paths in _noted.get():
-        if path.resolve() not in paths:
-            paths.append(path.resolve())
+    # The library is read once for many studies, and has its own checksum.
+    if (resolved := path.resolve()).parent != bundled("data").resolve():
+        for stamps in _noted.get():
+            stamps.setdefault(resolved, _stamp(resolved))
     return path.absolute()

@@ -13,6 +13,7 @@ from qra.apr.grid import STAGES
 from qra.apr.model import Scenario
 from qra.errors import QraError
 from qra.files.workbook import Cell
+from qra.report.csv_files import as_text
 from qra.report.single_files import MARK, write_files
 
 _FIGURES = {
@@ -109,8 +110,7 @@ def _csv(rows: Rows, delimiter: str) -> bytes:
     def text(value: Any) -> Any:
         if isinstance(value, float):
             return f"{value:.12g}".replace(".", "," if delimiter == ";" else ".")
-        runs = isinstance(value, str) and re.match(r"[=+@-](?![\d.,]*$)", value)
-        return f"'{value}" if runs else value  # or a spreadsheet would take it for a formula
+        return as_text(value)
 
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(text, row) for row in rows)
     return buffer.getvalue().encode("utf-8-sig")

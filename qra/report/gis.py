@@ -190,7 +190,7 @@ def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, shape: str) -> N
     )
 
 
-def write_raster(raster: RiskRaster, path: Path) -> None:
+def write_raster(raster: RiskRaster, path: Path, holds: str = "individual risk") -> None:
     """A tiled GeoTIFF in which tiles out of reach take no room and read as zero."""
     grid, tiles = raster.grid, np.array(list(raster.tiles))
     (top, left), (rows, columns) = tiles.min(0), np.ptp(tiles, axis=0) + 1
@@ -210,7 +210,7 @@ def write_raster(raster: RiskRaster, path: Path) -> None:
         with memory.open(
             width=columns * TILE, height=rows * TILE, zlevel=1, predictor=3, **profile, **layout
         ) as file:
-            file.descriptions, file.units = ("individual risk",), ("1/year",)
+            file.descriptions, file.units = (holds,), ("1/year",)
             for (row, column), risk in raster.tiles.items():
                 window = rasterio.windows.Window((column - left) * TILE, (row - top) * TILE, TILE, TILE)
                 file.write(risk, 1, window=window)

@@ -1,7 +1,8 @@
 """The results of `qra route`: the routes found with their comparison, or the map of a network."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,11 @@ import pyogrio
 from matplotlib.figure import Figure
 
 from qra.errors import QraError, listing
-from qra.report.folder import (
-    SUMMARY,
-    check_names,
-    earlier_among,
-    replace_results,
-    write_results,
-    write_summary,
-)
+from qra.files.inputs import Input, checksums_of, noting_inputs
+from qra.report.folder import write_results
 from qra.report.network_plot import plot_network, plot_routes
+from qra.report.ownership import check_names, earlier_among, replace_results
+from qra.report.provenance import provenance
 from qra.report.summary import RESULTS_FORMAT, summarise
 from qra.study.network_risk import NetworkRisk, map_network
 from qra.study.network_search import Compared, compare_found, edge_table, find_routes
@@ -46,23 +43,26 @@ def route_network(
     if inputs := earlier_among([study, network], folder):
         raise QraError(f"new results in {folder} would replace {listing(inputs)}. Choose another folder.")
     if start is None or end is None:
-        check_names([MAP_FILE, MAP_PICTURE, SUMMARY], folder)
+        check_names([MAP_FILE, MAP_PICTURE], folder)
         advance = progress("Mapping the network", 1)
-        summary = _write_map(map_network(study, network), folder)
+        with noting_inputs() as read:
+            risk = map_network(study, network)
+        summary = _write_map(risk, checksums_of(read), folder)
         advance(1)
         return summary, None
-    check_names([ROUTES_FILE, STUDY_FILE, ROUTES_PICTURE, SUMMARY], folder)
+    check_names([ROUTES_FILE, STUDY_FILE, ROUTES_PICTURE], folder)
     advance = progress("Searching the network", 1)
-    found = find_routes(study, network, start, end)
+    with noting_inputs() as read:
+        found = find_routes(study, network, start, end)
     advance(1)
-    compared = compare_found(found, progress)
+    compared = compare_found(found, read, progress)
     advance, more = progress("Writing the results", 1), {"route_search": _of_search(compared)}
     files = {
         ROUTES_FILE: compared.geojson,
         STUDY_FILE: compared.document.as_yaml(folder).encode(),
         ROUTES_PICTURE: _png(plot_routes(found)),
     }
-    write_results(compared.run, folder, files, more)
+    compared.document.warnings += write_results(compared.run, folder, files, more)
     advance(1)
     return summarise(compared.run) | more, compared.run
 
@@ -113,8 +113,8 @@ def _of_search(compared: Compared) -> dict[str, Any]:
     }
 
 
-def _write_map(risk: NetworkRisk, folder: Path) -> dict[str, Any]:
-    network, graph, files = risk.network, risk.graph, [MAP_FILE, MAP_PICTURE, SUMMARY]
+def _write_map(risk: NetworkRisk, inputs: Sequence[Input], folder: Path) -> dict[str, Any]:
+    network, graph = risk.network, risk.graph
     edges = edge_table(risk, np.arange(len(graph.lines)), restriction=_restrictions(risk))
     usable = edges.assign(road=np.array(network.road_names())[graph.road]).dropna(
         subset="expected_deaths_per_year"
@@ -136,12 +136,11 @@ def _write_map(risk: NetworkRisk, folder: Path) -> dict[str, Any]:
         "undescribed_tunnels_m": float(usable["length_m"][usable["undescribed_tunnel"]].sum()),
         "worst_roads": worst.reset_index().to_dict("records"),
         "rests_on": network.defaults.listed(),
+        **provenance(network.document.path, network.spec, inputs),
     }
-
-    def write(aside: Path) -> None:
-        pyogrio.write_dataframe(edges.to_crs(network.crs), aside / MAP_FILE, layer="edges")
-        (aside / MAP_PICTURE).write_bytes(_png(plot_network(risk)))
-        write_summary(summary | {"files": files}, aside)
-
-    replace_results(folder, files, write)
+    writers: dict[str, Callable[[Path], object]] = {
+        MAP_FILE: partial(pyogrio.write_dataframe, edges.to_crs(network.crs), layer="edges"),
+        MAP_PICTURE: partial(Path.write_bytes, data=_png(plot_network(risk))),
+    }
+    network.document.warnings += replace_results(folder, summary, writers, [one.path for one in inputs])
     return summary

@@ -10,6 +10,7 @@ from qra.decision.criteria import Assessment
 from qra.report.confidence import summarise_sensitivity, summarise_uncertainty
 from qra.report.file_names import stems_of
 from qra.report.origin_outputs import summarise_origins
+from qra.report.provenance import provenance
 from qra.report.site_summary import summarise_site
 from qra.report.tunnel_summary import summarise_tunnel
 from qra.report.variant_summary import summarise_variants
@@ -60,6 +61,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "bowties": [_abridged(case) for case in run.bowties],
         "rests_on": study.defaults.listed(),
         "convergence": convergence,
+        **provenance(study.document.path, study.spec, run.inputs),
         "timings_s": dict(run.timings_s),
     }
 

@@ -6,16 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import rasterio
 from matplotlib.figure import Figure
 
 from qra.report.bowtie_tables import Data
+from qra.report.csv_files import write_csv
 from qra.report.gis import write_raster
 from qra.report.variant_plot import plot_difference, plot_variant_fn
 from qra.report.variant_summary import CURVES_FILE, difference_files
 from qra.report.variant_tables import variant_details, variants_table
 from qra.report.variant_words import money, variant_sentences
-from qra.risk.raster import RiskRaster
 from qra.study.variant_run import VariantRun
 
 
@@ -23,7 +22,10 @@ def variant_files(runs: Mapping[str, VariantRun]) -> dict[str, Callable[[Path], 
     """Each path in the results, and what writes it."""
     maps = difference_files({key: run.variant for key, run in runs.items()})
     writers = {
-        file: partial(_write_map, runs[key].differences[name].raster) for (key, name), file in maps.items()
+        file: partial(
+            write_raster, runs[key].differences[name].raster, holds="individual risk: variant less base"
+        )
+        for (key, name), file in maps.items()
     }
     return {CURVES_FILE: partial(_write_curves, runs), **writers} if runs else {}
 
@@ -36,14 +38,7 @@ def _write_curves(runs: Mapping[str, VariantRun], path: Path) -> None:
         for step in zip(*curve.steps, strict=True)
     ]
     table = pd.DataFrame(rows, columns=["variant", "name", "deaths", "frequency_per_year"])
-    table.to_csv(path, index=False, float_format="%.7g", lineterminator="\n")
-
-
-def _write_map(difference: RiskRaster, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_raster(difference, path)
-    with rasterio.open(path, "r+") as file:
-        file.descriptions = ("individual risk: variant less base",)
+    write_csv(table, path)
 
 
 def variants_chapter(

@@ -1,6 +1,6 @@
 """Reading a study and all its files, and checking them, before anything is computed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from qra.decision.criteria import Line
 from qra.effects.footprint import Effect
 from qra.errors import QraError
 from qra.files.document import Document
+from qra.files.inputs import Stamps, noting_inputs
 from qra.geo import Frame, longitude_latitude
 from qra.risk.grid import CELLS_PER_REACH, MapGrid, Tile, automatic_cell_m
 from qra.risk.resolution import Resolution, members_of, reach_of
@@ -38,6 +39,7 @@ from qra.study.weather import Weather
 from qra.weather.rose import Rose
 
 FARTHEST_RECEPTOR_M = 100_000
+MOST_OCCASIONAL_LAYERS = 200  # each is swept apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,7 @@ class Study:
     resolution: Resolution
     grid: MapGrid
     tiles: dict[str, list[Tile]]
+    files: Stamps = field(default_factory=dict)  # all that were read
 
     def frequency_per_year(self, name: str) -> Floats:
         """Of all a source's accidents, each where it happens, even in a tunnel."""
@@ -77,11 +80,14 @@ def load_study(path: Path, step_m: float | None = None) -> Study:
         raise QraError(
             f"a step of {step_m:g} m is not allowed. Give {SHORTEST_STEP_M} to {LONGEST_STEP_M} m."
         )
-    return load_document(Document(path), step_m)
+    with noting_inputs() as files:
+        study = load_document(Document(path), step_m)
+    return replace(study, files=files)
 
 
 def load_document(document: Document, step_m: float | None = None) -> Study:
     spec = validate(document, StudySection)
+    _limit_occasional_layers(document, spec)
     defaults = Defaults()
     accidents = read_accidents(document, spec, defaults)
     crs, frame, sources, periods = accidents.crs, accidents.frame, accidents.sources, list(spec.periods)
@@ -143,6 +149,16 @@ def load_document(document: Document, step_m: float | None = None) -> Study:
         grid=grid,
         tiles=tiles,
     )
+
+
+def _limit_occasional_layers(document: Document, spec: StudySection) -> None:
+    occasional = [index for index, one in enumerate(spec.population) if one.time_share is not None]
+    if len(occasional) > MOST_OCCASIONAL_LAYERS:
+        raise document.error(
+            ("population", occasional[MOST_OCCASIONAL_LAYERS], "time_share"),
+            f"{len(occasional):,} layers have a `time_share`, over the limit of {MOST_OCCASIONAL_LAYERS}. "
+            "Put places that fill at the same time into one layer, or use `presence` for the small ones.",
+        )
 
 
 def _receptors(

@@ -3,7 +3,7 @@
 import io
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,6 +15,7 @@ import shapely
 from qra.arrays import Floats
 from qra.errors import QraError, listing
 from qra.files.attributes import as_label
+from qra.files.inputs import Stamps, noting_inputs
 from qra.geo import LONGITUDE_LATITUDE, convert_shapes
 from qra.network import search
 from qra.network.ends import SHORTEST_TRIP_M, join_ends
@@ -136,10 +137,15 @@ def find_routes(study: Path, path: Path, start: Sequence[float], end: Sequence[f
     return found
 
 
-def compare_found(found: Found, progress: Progress = silent) -> Compared:
+def compare_found(found: Found, files: Stamps, progress: Progress = silent) -> Compared:
+    """`files` are those that the search read."""
     pyogrio.write_dataframe(found.lines(), buffer := io.BytesIO(), layer="routes", driver="GeoJSON")
     document = RoutesDocument(found.risk.network, list(found.routes), buffer.getvalue())
-    study = load_document(document)
+    with noting_inputs() as read:
+        study = load_document(document)
+    # The routes are a result here, and their file is a temporary one.
+    read.pop(document.routes_path.resolve(), None)
+    study = replace(study, files=read | files)
     # What the search said of the cargoes' models, the comparison has said again under its first route.
     old, said = f": routes.{found.risk.network.traffic_of}.", set(document.warnings)
     document.warnings[:] = [

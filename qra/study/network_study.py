@@ -65,11 +65,11 @@ class RoutesDocument(Document):
                     own.update({("routes", name, *key[2:]): value for name in names})
         self._written, self._files = deepcopy(self.data), set[str]()
         # The routes must be a file before the results folder may be touched, and for as long as this lives.
-        self._routes = Path(tempfile.mkdtemp(prefix="qra-"), ROUTES_FILE)
-        weakref.finalize(self, shutil.rmtree, self._routes.parent, ignore_errors=True)
-        self._routes.write_bytes(geojson)
+        self.routes_path = Path(tempfile.mkdtemp(prefix="qra-"), ROUTES_FILE)
+        weakref.finalize(self, shutil.rmtree, self.routes_path.parent, ignore_errors=True)
+        self.routes_path.write_bytes(geojson)
         for route in self.data["routes"].values():
-            route["file"] = self._routes.as_posix()
+            route["file"] = self.routes_path.as_posix()
 
     def path_to(self, text: str) -> Path:
         self._files.add(text)

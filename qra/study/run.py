@@ -12,6 +12,7 @@ import shapely
 from qra.bowtie.analysis import analyse
 from qra.decision.compare import Comparison, compare_routes
 from qra.decision.criteria import AREA_TO_DEATHS, Assessment, assess
+from qra.files.inputs import Input, checksums_of, noting_inputs
 from qra.risk.consequences import SocietalRisk
 from qra.risk.curves import Curve
 from qra.risk.raster import RiskRaster
@@ -51,6 +52,7 @@ class Run(Figures):
     uncertainty: Uncertainty | None
     origins: dict[str, Origins]  # by source
     variants: dict[str, VariantRun]
+    inputs: list[Input]
 
     def curve_of(self, name: str) -> Curve:
         """Of a source, or of a sum of sources."""
@@ -65,7 +67,9 @@ class Run(Figures):
 
 def run_study(study: Study, convergence: bool = False, progress: Progress = silent) -> Run:
     timings_s: dict[str, float] = {}
-    loaded = load_variants(study)  # first, so that a fault in one costs no run
+    with noting_inputs() as files:
+        loaded = load_variants(study)  # first, so that a fault in one costs no run
+    inputs = checksums_of(study.files | files)
     rows = sum(len(source.places) for source in study.sources.values()) if study.population else 0
 
     @contextmanager
@@ -145,6 +149,7 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
         uncertainty,
         origins,
         variants,
+        inputs,
     )
 
 

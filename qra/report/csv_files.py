@@ -1,0 +1,22 @@
+"""Tables as CSV files in which names stay text."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+_FORMULA = re.compile(r"\s*[=+@-](?![\d.,]*$)")
+
+
+def as_text(cell: object) -> object:
+    """With a leading apostrophe, if a spreadsheet would run it as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    texts = {
+        name: column.replace({one: as_text(one) for one in column.unique() if as_text(one) is not one})
+        for name, column in table.select_dtypes(exclude=["number", "bool"]).items()
+    }
+    safe = table.assign(**texts).rename(columns=as_text)
+    safe.to_csv(path, index=False, float_format="%.7g", lineterminator="\n")
