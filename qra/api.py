@@ -63,7 +63,7 @@ def find_routes(
     start: tuple[float, float] | None = None,
     end: tuple[float, float] | None = None,
 ) -> dict[str, Any]:
-    """Search a road network between two (longitude, latitude), or with none map its risk, as `qra route` does.
+    """Search a road network between two (longitude, latitude), or else map its risk, as `qra route` does.
 
     It writes to the folder `out`, and returns the content of its summary.json.
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.

@@ -184,3 +184,65 @@ def test_the_categories_of_a_tunnel(run, tmp_path):
     )
     results.write(tmp_path / "out")
     assert "Tornado plot" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_a_smaller_effect_that_kills_nobody_flips_nothing(run):
+    layers = [{"name": str(east), "at": at(east, 1000), "people": 100} for east in (90, 3090)]
+    results = run(two_roads(population=layers))
+    assert ends(factors(results)["size of the effects"]) == close([5, 5], 1e-3)
+    assert results.summary()["sensitivity"][0]["verdict"] == "robust"
+
+
+@pytest.mark.parametrize("east_m", [99, 101, 126])
+def test_a_school_at_the_edge_of_an_effect(run, east_m):
+    """People times the chord, and density times area, as above."""
+    layers = [UNIFORM[0] | {"density_per_km2": 100}, {"name": "school", "at": at(east_m, 1000), "people": 50}]
+    found = factors(run(two_roads(population=layers, sensitivity={"run": "always"})))
+
+    def ratio(radius_m, people):
+        spread = 2000 * 1e-4 * np.pi * radius_m**2
+        return 5 * spread / (spread + people * 2 * np.sqrt(max(radius_m**2 - east_m**2, 0)))
+
+    assert found["people of school"]["ratio_at_high"] == close(ratio(100, 75), 0.005)
+    assert ends(found["size of the effects"]) == close([ratio(80, 50), ratio(125, 50)], 0.01)
+
+
+def test_a_third_route_leaves_the_study_of_a_pair_alone(run):
+    study = two_roads()
+    study["effects"] |= dict.fromkeys("wxyz", circle(100))
+    study["cargoes"] |= {"other": {"outcomes": {"w": 0.01}}, "worst": {"outcomes": dict.fromkeys("xyz", 0.1)}}
+    study["routes"]["b"]["vehicles_per_year"] = {"other": 1000}
+    alone = run(study).summary()["sensitivity"][0]
+    study["routes"]["c"] = road((6000, 0), (6000, 2000), vehicles_per_year={"worst": 1000})
+    together = run(study).summary()["sensitivity"][0]
+    assert (together["higher"], together["two_together"]) == ("b", close(5 / 9, 1e-5))
+    assert alone["two_together"] == close(5 / 9, 1e-5)
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        {"no ignition": {"probability": 0.9}, "ignition": {"probability": "rest"}},
+        {"no ignition": {"probability": "rest"}, "ignition": {"probability": 0.1}},
+        {"no ignition": {"probability": 0.9}, "ignition": {"probability": 0.1}},
+        {"unignited": {"probability": 0.9}, "flames": {"probability": "rest"}},
+    ],
+)
+def test_ignition_is_the_same_however_the_tree_is_written(run, branches):
+    study, last = two_roads(), list(branches)[-1]
+    then = branches | {last: branches[last] | {"effect": next(iter(study["effects"]))}}
+    tree = {"leak": {"probability": 0.1, "then": then}, "none": {"probability": "rest"}}
+    study["cargoes"]["other"] = {"event_tree": tree}
+    study["routes"]["b"]["vehicles_per_year"] = {"other": 1000}
+    assert ends(factors(run(study))["ignition"]) == close([2.5, 10], 1e-5)
+
+
+def test_traffic_does_not_move_a_pipeline(run):
+    study = two_roads()
+    study["routes"]["a"] = {
+        "line": road()["line"],
+        "mode": "pipeline",
+        "failures_per_km_year": 1e-3,
+        "cargo": "lpg",
+    }
+    assert ends(factors(run(study))["all the traffic"]) == close([2.5, 10], 1e-5)

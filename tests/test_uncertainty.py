@@ -20,6 +20,7 @@ from scenes import (
     write_shapes,
 )
 from scipy import stats
+from scipy.special import ndtr
 from test_sites import site_of
 from test_tunnels import study_of
 
@@ -339,3 +340,33 @@ def test_draws_over_one_are_held_with_a_warning(run):
 def test_a_bad_distribution_gets_a_located_error(write, study, message):
     with pytest.raises(qra.QraError, match=rf"study.yaml, line \d+: .*{message}"):
         qra.check(write(study))
+
+
+def test_the_bands_follow_an_uncertain_crowd_among_fixed_residents(run):
+    """The largest accident kills the stadium, at its percentile, and 31 residents."""
+    crowd = {"distribution": "uniform", "low": 100, "high": 1900}
+    layers = [
+        {"name": "residents", "density_per_km2": 1000},
+        {"name": "stadium", "at": at(50, 1000), "time_share": 0.005, "people": crowd},
+    ]
+    bands = run(road_study(population=layers)).fn("bands")
+    largest = [bands.deaths[bands[f"p{level}_per_year"] > 0].max() for level in (5, 50, 95)]
+    assert largest == close([221, 1031, 1841], 0.125)  # the bands have 20 points a decade
+
+
+def test_the_headline_and_the_warnings_heed_the_draws(run):
+    wide = {"distribution": "lognormal", "mean": 5e-6, "error_factor": 30}
+    routes = {"a": road(), "b": road((3000, 0), (3000, 2000), accidents_per_vehicle_km=wide)}
+    study = road_study(population=UNIFORM, routes=routes)
+    study["effects"]["other"] = circle(100)
+    chances = {
+        "other": 0.5,
+        next(iter(study["effects"])): {"distribution": "uniform", "low": 0.1, "high": 0.7},
+    }
+    results = run(study | {"cargoes": {"lpg": {"outcomes": chances}}})
+    sigma = np.log(30) / 1.6448536
+    assert (
+        f"in only {ndtr(np.log(5) / sigma - sigma / 2):.0%} of the draws"
+        in results.conclusion.splitlines()[0]
+    )
+    assert any("in 33% of the draws these chances sum to over 1" in one for one in results.warnings)

@@ -1,7 +1,7 @@
 """Sensitivity and uncertainty in summary.json, and in words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from qra.study.sensitivity import Sensitivity
 from qra.study.uncertainty import Spread, Uncertainty
 
 MOST_PAIRS = 4
+SURE_SHARE = 0.945  # our assumption: 95 % of the draws, once rounded
 AFTER_STUDY = {
     "robust": "and the sensitivity study confirms the lead over {}.",
     "likely": "and the sensitivity study finds the lead over {} likely, but not certain.",
@@ -58,7 +59,7 @@ def sensitivity_words(one: Sensitivity) -> str:
             for swing in one.swings
             if swing.lowest <= 1 and swing.flips_at is not None
         ]
-        return f"{lead}: within its range, the ranking flips with {and_list(flips) or worst.factor.name}."
+        return f"{lead}: within its range, the ranking flips with {and_list(flips or [worst.factor.name])}."
     both = f"{worst.factor.name} and {second.factor.name}"
     if one.verdict == "likely":
         least = number(worst.lowest)
@@ -135,6 +136,19 @@ def uncertainty_words(found: Uncertainty, best: str | None) -> list[str]:
                 f"ratio is {low} to {high}."
             )
     return sentences[:MOST_PAIRS]
+
+
+def doubt_from_draws(found: Uncertainty, best: str, rivals: Sequence[str]) -> str:
+    """A sentence for the headline, if the study's own distributions undo a lead that it announces."""
+    chances = {
+        higher: _safer(one)
+        for (lower, higher), one in found.ratios.items()
+        if lower == best and higher in rivals
+    }
+    rival = min(chances, key=chances.__getitem__, default=None)
+    if rival is None or chances[rival] >= SURE_SHARE:
+        return ""
+    return f" But it is safer than {rival} in only {chances[rival]:.0%} of the draws."
 
 
 def parameter_names(parameters: list[Distribution]) -> list[str]:

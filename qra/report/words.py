@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison, first_above
-from qra.report.confidence import after_study, sensitivity_words, uncertainty_words
+from qra.report.confidence import after_study, doubt_from_draws, sensitivity_words, uncertainty_words
 from qra.report.numbers import MOST_NAMED, and_list, number
 from qra.report.site_words import site_conclusion
 from qra.report.tunnel_words import conclusion_of
@@ -102,6 +102,8 @@ def _of_sources(run: Run, expected: dict[str, float]) -> Verdict:
     if rivals[0].verdict == "sensitivity-study" and studied:
         doubts = {one.pair.higher: one.verdict for one in studied if one.pair.higher in names}
         headline = after_study(f"{best} has {lead}", doubts)
+    if run.uncertainty and rivals[0].verdict != "not-significant":
+        headline += doubt_from_draws(run.uncertainty, best, [one.higher for one in rivals])
     if rivals[0].ratio is not None and rivals[0].ratio < 1.001:
         headline = f"{best} and {rivals[0].higher} have the same expected deaths: weigh other criteria."
     return Verdict(

@@ -11,7 +11,7 @@ import pandas as pd
 from qra.arrays import Floats
 from qra.decision.sensitivity import Factor
 from qra.errors import suggestion
-from qra.risk.perturbations import RING_RATIO, Perturbed, lethality_tables, perturb, rings_to
+from qra.risk.perturbations import RING_RATIO, Perturbed, Rings, lethality_tables, perturb
 from qra.risk.resolution import reach_of
 from qra.study.defaults import Defaults
 from qra.study.load import Study
@@ -22,7 +22,6 @@ from qra.study.terms import terms_of
 from qra.study.unit_deaths import residents_per_accident, users_per_accident
 
 WIDEST = (1e-3, 1e3)
-LEADING_OUTCOMES = 3
 # From a factor's value, to the deaths a year of each line: (users and residents, lines).
 Outcome = Callable[[float], Floats]
 
@@ -70,8 +69,8 @@ class Ledger:
 
     def factors(self) -> Iterator[tuple[Factor, Outcome]]:
         lines, study = self.lines, self._study
-        cargoes = pd.unique(lines.cargo)
-        leading = pd.Series(self.deaths.sum(0)).groupby(lines.effect).sum().nlargest(LEADING_OUTCOMES).index
+        carried = ~lines.route.isin([name for name, one in study.routes.items() if one.mode == "pipeline"])
+        cargoes = pd.unique(lines.cargo[carried])
         both, users, residents = np.array([[[1], [1]], [[1], [0]], [[0], [1]]])
         for route in self._routes:
             own = (lines.route == route).to_numpy()
@@ -83,13 +82,15 @@ class Ledger:
                     self._factor(f"{words} {route}", kind, WIDEST)._replace(route=route),
                     partial(self._scaled, sides * own),
                 )
-        shared = [("all the traffic", "traffic", lines.cargo.notna())]
+        shared = [("all the traffic", "traffic", carried)]
         shared += [
-            (f"traffic of {name}", "traffic", lines.cargo == name) for name in cargoes if len(cargoes) > 1
+            (f"traffic of {name}", "traffic", carried & (lines.cargo == name))
+            for name in cargoes
+            if len(cargoes) > 1
         ]
         shared += [
             (f"chance of {name}", "outcome", lines.effect == name)
-            for name in leading
+            for name in pd.unique(lines.effect)
             if lines.effect.nunique() > 1
         ]
         for name, kind, chosen in shared:
@@ -145,7 +146,8 @@ class Ledger:
             totals(by_size),
             totals(np.array([by_probit[0], by_size[steps], by_probit[1]])),
         )
-        moved = partial(self._moved, own, *self._shares_of_effects())
+        moved = partial(self._moved, own)
+        resized = partial(self._resized, own, self._shares_of_effects())
         for index, layer in enumerate(layers if len(layers) > 1 else ()):
             alone = totals(by_size[steps], present * (np.arange(len(layers)) == index)[:, None])
             yield (
@@ -158,26 +160,30 @@ class Ledger:
         )
         yield (
             self._factor("size of the effects", "effect_size"),
-            lambda value: moved(_between(sizes, steps + math.log(value, RING_RATIO))),
+            lambda value: resized(_between(sizes, steps + math.log(value, RING_RATIO))),
         )
         yield (
             Factor("probit", "probit_shift", -shift, shift, (-shift, shift), True),
             lambda value: moved(_between(probits, 1 + value / (shift or 1))),
         )
 
-    def _shares_of_effects(self) -> tuple[Floats, Floats]:
+    def _shares_of_effects(self) -> Floats:
         """Each line's share in the deaths, and in the accidents, of its route, effect and period."""
         groups = self.lines.groupby(["route", "effect", "period"]).ngroup().to_numpy()
         accidents = self._frequency * self.lines.weight.to_numpy()
         deaths, accidents = (
             one / np.maximum(np.bincount(groups, one)[groups], 1e-300) for one in (self.deaths[1], accidents)
         )
-        return np.where(np.bincount(groups, deaths)[groups] > 0, deaths, accidents), self.deaths[1]
+        return np.where(np.bincount(groups, deaths)[groups] > 0, deaths, accidents)
 
-    def _moved(self, own: Floats, shares: Floats, exact: Floats, changed: Floats) -> Floats:
-        """The coarse pass gives a fall as a ratio, and a rise as a sum, since it may start from nobody."""
-        fallen = exact * changed / np.maximum(own, 1e-300)
-        return np.array([self.deaths[0], np.where(changed < own, fallen, exact + shares * (changed - own))])
+    def _moved(self, own: Floats, changed: Floats) -> Floats:
+        """The coarse pass gives only the ratio by which the sweep's deaths change."""
+        return self.deaths * [np.ones_like(own), np.divide(changed, own, np.ones_like(own), where=own > 0)]
+
+    def _resized(self, own: Floats, shares: Floats, changed: Floats) -> Floats:
+        """A rise is a sum here, since a larger effect may start from nobody."""
+        risen = self.deaths + np.outer([0, 1], shares * (changed - own))
+        return np.where(changed < own, self._moved(own, changed), risen)
 
     def _perturbed(self, steps: int, shift: float) -> Perturbed:
         """With a last axis of lines, each holding the deaths of its whole route, effect and period."""
@@ -193,16 +199,19 @@ class Ledger:
         population = build_population(
             quiet, study.spec.population, study.periods, bands, study.grid.crs, study.grid.frame, Defaults()
         )
-        radii_m = rings_to(max(reaches_m.values()))
+        footprints = [
+            one for effect in pd.unique(self.lines.effect) for one in study.effects[effect].values()
+        ]
+        rings = Rings.around(footprints, max(reaches_m.values()))
         tables = {
-            effect: lethality_tables(study.effects[effect], study.rose, radii_m, shift)
+            effect: lethality_tables(study.effects[effect], study.rose, rings.fine_m, shift)
             for effect in pd.unique(self.lines.effect)
         }
         parts = []
         for name, source in sources.items():
             lines = self.lines[self.lines.route == name]
             found = perturb(
-                source, [one.layer.people for one in population], tables, study.rose, radii_m, steps
+                source, [one.layer.people for one in population], tables, study.rose, rings, steps
             )
             parts.append([one[..., lines.column, lines.period] for one in found])
         return Perturbed(*(np.concatenate(some, axis=-1) for some in zip(*parts, strict=True)))

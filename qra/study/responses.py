@@ -17,6 +17,10 @@ from qra.files.document import LocatedError, Origin
 from qra.study.schema import BranchSection
 
 IGNITION = re.compile("ignit|inflamm|allum", re.IGNORECASE)
+_NEGATED = re.compile(
+    r"(?<![a-z])(?:(?:no|not|non|never|without|pas|sans|absence|aucune?)(?![a-z]).*|un|non|in(?=inflamm))(?:ignit|inflamm|allum)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,10 @@ def of_bowtie(engine: Engine, setting: Setting, change: Change) -> dict[str, Flo
     chances = dict(numbers.probabilities)
     for name in (one for one in engine.bowtie.conditions if change.is_ignition(one)):
         change.ignitions.add(name)
-        chances[name] = np.minimum(change.ignition_factor * chances[name], 1)
+        if _NEGATED.search(name):
+            chances[name] = np.maximum(chances[name] - (change.ignition_factor - 1) * (1 - chances[name]), 0)
+        else:
+            chances[name] = np.minimum(change.ignition_factor * chances[name], 1)
     count = max(
         len(one) for some in (chances, numbers.events_per_year, numbers.duration_h) for one in some.values()
     )
@@ -67,7 +74,7 @@ def of_table(
         for effect, one in table.items()
     }
     # The ends of one accident exclude each other.
-    total = np.maximum(sum(found.values()), 1) if are_chances else 1
+    total = _at_least_one(origin, sum(found.values()), change) if are_chances else 1
     return {effect: one / total for effect, one in found.items()}
 
 
@@ -82,13 +89,15 @@ def of_tree(origin: Origin, branches: Mapping[str, BranchSection], change: Chang
         raise origin.error(
             "with an uncertain branch, another must take up the difference. Give one `probability: rest`."
         )
-    for name in (one for one in given if has_rest and change.is_ignition(one)):
-        change.ignitions.add(name)
-        given[name] = change.ignition_factor * given[name]
     total: Any = sum(given.values(), np.zeros((1, 1)))
+    whole, rest = (
+        _at_least_one(origin, total, change),
+        next((one for one in branches if one not in given), None),
+    )
+    chances = {name: given[name] / whole if name in given else np.maximum(1 - total, 0) for name in branches}
     found: dict[str, Floats] = {}
-    for name, branch in branches.items():
-        chance = given[name] / np.maximum(total, 1) if name in given else np.maximum(1 - total, 0)
+    for name, chance in _with_ignition(chances, rest, change).items():
+        branch = branches[name]
         ends = (
             of_tree(origin / name / "then", branch.then, change)
             if branch.then
@@ -99,3 +108,32 @@ def of_tree(origin: Origin, branches: Mapping[str, BranchSection], change: Chang
         for effect, one in ends.items():
             found[effect] = found.get(effect, 0) + chance * one
     return found
+
+
+def _at_least_one(origin: Origin, total: Any, change: Change) -> Floats:
+    """What to divide exclusive chances by."""
+    change.draws.over_one[origin] = float(np.mean(total > 1 + 1e-6))
+    return np.maximum(total, 1)
+
+
+def _with_ignition(chances: dict[str, Floats], rest: str | None, change: Change) -> dict[str, Floats]:
+    """The branches that ignite are scaled. The `rest` gives way, or else all the other branches do."""
+    named = [name for name in chances if change.is_ignition(name)]
+    negated = [name for name in named if _NEGATED.search(name)]
+    igniting = [name for name in named if name not in negated]
+    igniting = igniting or [name for name in chances if negated and name not in negated]
+    yielding = [name for name in chances if name not in igniting]
+    if not igniting or not yielding:
+        return chances
+    change.ignitions.update(named)
+    if change.ignition_factor == 1:
+        return chances
+    yielding = [rest] if rest in yielding and rest is not None and not negated else negated or yielding
+    fire, room = (sum((chances[name] for name in some), np.zeros((1, 1))) for some in (igniting, yielding))
+    gain = np.minimum((change.ignition_factor - 1) * fire, room)
+    scaled = {name: chances[name] * (1 + gain / np.maximum(fire, 1e-300)) for name in igniting}
+    shares = {
+        name: np.where(room > 0, chances[name] / np.maximum(room, 1e-300), 1 / len(yielding))
+        for name in yielding
+    }
+    return chances | scaled | {name: chances[name] - gain * shares[name] for name in yielding}

@@ -18,6 +18,7 @@ from qra.study.load import Study
 from qra.study.societal import Societal
 
 NEEDED = "sensitivity-study"
+LEADING_OUTCOMES = 3
 STILL = 1e-6  # a factor that moves the ratio less has no bar
 
 
@@ -111,9 +112,9 @@ def _weights(name: str, tunnel: str | None, lines: pd.DataFrame, study: Study) -
     return taken * np.where(escorted & (lines.tunnel == tunnel).to_numpy(), in_convoy, 1.0)
 
 
-def _ratio(weights: Sequence[Floats], deaths: Floats) -> float:
+def _ratio(weights: Sequence[Floats], deaths: Floats, if_none: float = 1.0) -> float:
     lower, higher = (float((one * deaths).sum()) for one in weights)
-    return higher / lower if lower else np.inf if higher else 1.0
+    return higher / lower if lower else np.inf if higher else if_none
 
 
 def _study(
@@ -123,9 +124,18 @@ def _study(
     factors: Sequence[tuple[Factor, Outcome]],
     routes: Sequence[str],
 ) -> Sensitivity:
+    # Where a change leaves no deaths on either side, it has not changed the ranking.
+    ratio_of = partial(_ratio, weights, if_none=_ratio(weights, own))
     outcomes = {factor: outcome for factor, outcome in factors if factor.route in (None, *routes)}
+    stakes = {
+        factor: float((np.sum(weights, axis=0) * (own - outcome(0))).sum())
+        for factor, outcome in outcomes.items()
+        if factor.kind == "outcome"
+    }
+    for factor in sorted(stakes, key=lambda one: -stakes[one])[LEADING_OUTCOMES:]:
+        del outcomes[factor]
     swings = [
-        swing_of(factor, partial(lambda outcome, value: _ratio(weights, outcome(value)), outcome))
+        swing_of(factor, partial(lambda outcome, value: ratio_of(outcome(value)), outcome))
         for factor, outcome in outcomes.items()
     ]
     swings.sort(key=lambda one: round(one.lowest, 9))
@@ -134,5 +144,5 @@ def _study(
         for one in swings[:2]
     )
     # Line by line the two changes multiply; from no deaths at all, they add.
-    together = _ratio(weights, np.where(own > 0, first * second / np.where(own > 0, own, 1), first + second))
+    together = ratio_of(np.where(own > 0, first * second / np.where(own > 0, own, 1), first + second))
     return Sensitivity(pair, _ratio(weights, own), swings, together, verdict_of(swings, together))

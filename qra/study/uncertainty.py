@@ -1,7 +1,7 @@
 """Sampling a study's distributions. Consequences are re-weighted, and not swept again."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from qra.bowtie.distributions import Distribution, Drawn, Draws
 from qra.decision.compare import Comparison
 from qra.decision.sampling import percentiles, sobol_of_logarithms, uniform_draws
 from qra.files.document import Origin
+from qra.population.layer import Layer
 from qra.risk.curves import Curve
 from qra.study.distributions import POPULATION_KEYS
 from qra.study.load import Study
 from qra.study.responses import Change
+from qra.study.road_risk import RoadRisk
 from qra.study.societal import Societal, societal_of
 from qra.study.terms import Term, terms_of
 from qra.study.unit_deaths import residents_per_accident, swept, users_per_accident
@@ -22,6 +24,8 @@ from qra.study.unit_deaths import residents_per_accident, swept, users_per_accid
 PER_DECADE = 20
 BELOW_ONE = 2  # decades of deaths that a larger population may lift onto the curve
 CLIPPED_SHARE = 0.01
+# Where only some people are uncertain, they are swept at these quantiles, each for a class of draws.
+LEVELS, LEVEL_EDGES = (0.05, 0.225, 0.5, 0.775, 0.95), (0.1, 0.35, 0.65, 0.9)
 
 
 class Spread(NamedTuple):
@@ -44,7 +48,7 @@ class Uncertainty:
 class _Basis(NamedTuple):
     term: Term
     deaths: Floats  # (groups of people, effects × periods): users and fixed layers, then each uncertain layer
-    curves: Floats  # (effects × periods, deaths)
+    curves: Floats  # (levels of the uncertain layers, effects × periods, deaths)
 
 
 def is_uncertain(study: Study) -> bool:
@@ -79,18 +83,29 @@ def sample(
     if not (parameters := find_parameters(study)) or not societal:
         return None
     section, layers, periods = study.spec.uncertainty, _layer_numbers(study), len(study.periods)
+    shares = uniform_draws(section.draws, len(parameters), section.seed)
+
+    def draw(shares: Floats) -> tuple[Draws, Floats]:
+        draws = Draws({one: one.quantile(row) for one, row in zip(parameters, shares, strict=True)})
+        each = (_factor(numbers, draws) for numbers in ([], *layers.values()))
+        return draws, np.hstack([np.broadcast_to(one, (draws.count, 1)) for one in each])
+
+    drawn = draw(shares)[1][:, 1:]
+    levels = [dict(zip(layers, row, strict=True)) for row in np.quantile(drawn, LEVELS, axis=0)]
     most = max(10.0, *(float(one.risk.max_deaths.max()) for one in societal.values())) * (
         10 if layers else 1.2
     )
     deaths = 10 ** (np.arange(-BELOW_ONE * PER_DECADE, PER_DECADE * np.log10(most) + 1) / PER_DECADE)
-    bases = {name: _bases(study, name, one, list(layers), deaths) for name, one in societal.items()}
+    are_alike = len(layers) == len(study.population) and np.allclose(drawn, drawn[:, :1])
+    bases = {
+        name: _bases(study, name, one, list(layers), deaths, levels if not are_alike or one.road else [])
+        for name, one in societal.items()
+    }
+    level_of_draw = np.searchsorted(np.quantile(drawn[:, 0], LEVEL_EDGES), drawn[:, 0]) if layers else 0
     pairs = [(one.lower, one.higher) for one in comparisons]
 
     def evaluate(shares: Floats, with_curves: bool) -> tuple[Floats, dict[str, Floats], Draws]:
-        draws = Draws({one: one.quantile(row) for one, row in zip(parameters, shares, strict=True)})
-        factors = np.hstack(
-            [np.broadcast_to(_factor(numbers, draws), (draws.count, 1)) for numbers in ([], *layers.values())]
-        )
+        draws, factors = draw(shares)
         expected, curves = {}, {}
         for name, own in bases.items():
             by_group, curve = np.zeros_like(factors), np.zeros((draws.count * with_curves, len(deaths)))
@@ -100,11 +115,15 @@ def sample(
                 by_group += frequencies @ basis.deaths.T
                 if with_curves:
                     used = frequencies.any(0)
-                    curve += frequencies[:, used] @ basis.curves[used]
+                    for level, at_level in enumerate(basis.curves):
+                        chosen = level_of_draw == level if len(basis.curves) > 1 else slice(None)
+                        curve[chosen] += (frequencies if len(frequencies) == 1 else frequencies[chosen])[
+                            :, used
+                        ] @ at_level[used]
             expected[name], plain = (by_group * factors).sum(1), by_group.sum(1)
             curves[name] = (
                 _stretched(curve, expected[name] / np.where(plain > 0, plain, np.inf))
-                if with_curves and layers
+                if with_curves and layers and all(len(one.curves) == 1 for one in own)
                 else curve
             )
         for name, terms in study.sums.items():
@@ -119,13 +138,19 @@ def sample(
             draws,
         )
 
-    values, curves, draws = evaluate(uniform_draws(section.draws, len(parameters), section.seed), True)
+    values, curves, draws = evaluate(shares, True)
     indices = sobol_of_logarithms(lambda shares: evaluate(shares, False)[0], len(parameters), section.seed)
     for parameter, share in draws.seen.items():
         if share > CLIPPED_SHARE:
             Origin(study.document, ("uncertainty",)).warn(
                 f"{share:.0%} of the draws of '{parameter.name}' pass what that number can be, and are held "
                 "at the limit. Narrow it."
+            )
+    for origin, share in draws.over_one.items():
+        if share > CLIPPED_SHARE:
+            origin.warn(
+                f"in {share:.0%} of the draws these chances sum to over 1, and are scaled down to 1. Narrow "
+                "them."
             )
     spreads, shown = list(map(Spread, values, *indices)), deaths >= 1
     return Uncertainty(
@@ -158,7 +183,12 @@ def _ratio(higher: Floats, lower: Floats) -> Floats:
 
 
 def _bases(
-    study: Study, name: str, result: Societal, uncertain: Sequence[int], deaths: Floats
+    study: Study,
+    name: str,
+    result: Societal,
+    uncertain: Sequence[int],
+    deaths: Floats,
+    levels: Sequence[Mapping[int, float]],
 ) -> list[_Basis]:
     layers = (
         study.site_people[name].public if name in study.sites else [one.layer for one in study.population]
@@ -180,21 +210,39 @@ def _bases(
         swept(study, name),
         [],
     )
+    results = [result]
+    if levels and any(one.any() for one in groups):
+        results = [_swept_at(study, name, layers, factors) for factors in levels]
     for term in terms_of(study, name):
         weights = term.weights * known * term.frequencies(Change(), len(study.periods)).any((0, 2))
-        curves = np.zeros((*residents.shape[1:], len(deaths)))
-        for period, only in enumerate(np.eye(len(study.periods))):
-            frequency = weights[..., None] * only
-            sums = (
-                result.road.part_of(frequency, period, term.tunnel).sums
-                if result.road
-                else [one.sums for one in result.consequences.risk(frequency).by_effect]
-            )
-            for effect in np.flatnonzero(weights.any(0)):
-                curves[effect, period] = Curve(sums[effect]).at_least(deaths)
+        curves = np.array([_curves(one, weights, term.tunnel, len(study.periods), deaths) for one in results])
         totals = np.einsum("re,grep->gep", weights, per_accident)
-        bases.append(_Basis(term, totals.reshape(len(totals), -1), curves.reshape(-1, len(deaths))))
+        bases.append(_Basis(term, totals.reshape(len(totals), -1), curves))
     return bases
+
+
+def _swept_at(study: Study, name: str, layers: Sequence[Layer], factors: Mapping[int, float]) -> Societal:
+    scaled = [replace(one, presence=one.presence * factors.get(index, 1)) for index, one in enumerate(layers)]
+    result = societal_of(study, study.sources[name], scaled, study.resolution)
+    return (
+        replace(result, road=RoadRisk.of(study.roads[name], result.consequences))
+        if name in study.roads
+        else result
+    )
+
+
+def _curves(result: Societal, weights: Floats, tunnel: str | None, periods: int, deaths: Floats) -> Floats:
+    curves = np.zeros((weights.shape[1], periods, len(deaths)))
+    for period, only in enumerate(np.eye(periods)):
+        frequency = weights[..., None] * only
+        sums = (
+            result.road.part_of(frequency, period, tunnel).sums
+            if result.road
+            else [one.sums for one in result.consequences.risk(frequency).by_effect]
+        )
+        for effect in np.flatnonzero(weights.any(0)):
+            curves[effect, period] = Curve(sums[effect]).at_least(deaths)
+    return curves.reshape(-1, len(deaths))
 
 
 def _stretched(curves: Floats, factors: Floats) -> Floats:
