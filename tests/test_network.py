@@ -347,3 +347,31 @@ def test_porto_alegre_beats_the_routes_drawn(shared, write):
     safest = swept(load_document(document))["least-risk"]
     assert found.routes["least-risk"].risk == close(safest, 0.02)
     assert safest < min(swept(load_study(path)).values())
+
+
+def test_a_driveway_does_not_open_the_restricted_road_beside_it(find, network):
+    path = network(
+        [(0, -100), (0, 0)],
+        DIRECT,
+        ROUND,
+        service=["driveway", None, None],
+        hazmat=[None, "destination", None],
+    )
+    assert shortest_m(find(path, start=(0, -100))) == close(1900, 1e-4)
+    inside = find(path, start=(0, -100), end=(0, 600))
+    assert shortest_m(inside) == close(700, 1e-4) and "only through hazmat=destination" in warnings_of(inside)
+
+
+def test_names_cut_by_a_shapefile_keep_their_meaning(find, network):
+    found = find(
+        network(DIRECT, ROUND, hazmat_for=["no", None], hazmat_con=[None, "no @ wet"], MAXWEIGHT=[None, 7.5])
+    )
+    assert shortest_m(found) == close(1800, 1e-4)
+    assert found.not_honoured("shortest") == ["MAXWEIGHT=7.5", "hazmat_con=no @ wet"]
+
+
+def test_a_typed_attribute_serves_the_roads_that_have_none(find, network):
+    rate = {"by": "maxspeed", "values": {"50": 1e-6, "90": 1e-6}, "default": 1e-9}
+    routes = {"a": road(accidents_per_vehicle_km=rate, attributes={"maxspeed": 50})}
+    found = find(network(DIRECT, ROUND, maxspeed=["90", None]), routes=routes)
+    assert found.routes["least-risk"].length_m == close(1000, 1e-4)

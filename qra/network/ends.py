@@ -71,9 +71,37 @@ def join_ends(
                     warn(
                         f"the {name} is moved {moved_m:.0f} m to a road{why}. That distance carries no risk."
                     )
+            allowed = _least_local(graph, rules, road_names, allowed, (start, end), warn)
             return Trip(graph, allowed, (start, end), (start_m, end_m))
     start, end = starts[0][0], ends[0][0]
     raise QraError(_obstacles(graph, rules, road_names, allowed_for(start, end), start, end))
+
+
+def _least_local(
+    graph: Graph,
+    rules: Rules,
+    road_names: Sequence[str],
+    allowed: Booleans,
+    nodes: tuple[int, int],
+    warn: Callable[[str], None],
+) -> Booleans:
+    """Of the roads for local traffic, only the kinds that the trip needs: a driveway opens no other."""
+    reasons = np.where(allowed, rules.reasons[graph.road], "")
+    costs = graph.length_m[:, None] * np.where(reasons != "", 1, 1e-6)
+    found = Arcs(graph.nodes, allowed).cheapest(costs, *nodes)
+    assert found is not None
+    opened = reasons == ""
+    for reason in sorted(set(reasons[found]) - {""}):
+        alike, taken = reasons == reason, found[0][reasons[found] == reason]
+        zone = groups_of(graph.nodes[alike.any(1)], graph.node_count)[graph.nodes[:, :1]]
+        opened |= alike & np.isin(zone, zone[taken])
+        if not reason.startswith("service="):
+            names = listing(dict.fromkeys(road_names[road] for road in graph.road[taken]), 4)
+            warn(
+                f"an end can be reached only through {reason}, on {names}. Check that the vehicles may use "
+                "it."
+            )
+    return allowed & opened
 
 
 def _gaps_m(graph: Graph, degrees: Floats) -> Floats:

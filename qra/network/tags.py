@@ -29,6 +29,7 @@ GOODS_KEYS = ("hazmat", "hazmat:water", "hazmat:explosive")  # each holds
 CATEGORY_KEYS = ("hazmat:adr_tunnel_cat", "hazmat:tunnel_cat")
 ONE_WAY_KEYS = ("oneway:hgv", "oneway")
 LIMIT_KEYS = ("maxweight", "maxweightrating", "maxaxleload", "maxheight", "maxwidth", "maxlength")
+SHAPEFILE_LETTERS = 10
 DIRECTIONS = ("forward", "backward")
 KEYS = (
     *("highway", "railway", "waterway", "barrier", "junction", "service", "bridge", "tunnel", "layer"),
@@ -64,9 +65,18 @@ def is_kept(tag: str) -> bool:
 
 
 def is_not_honoured(tag: str) -> bool:
-    first = tag.partition(":")[0]
-    restricts = first in (*VEHICLE_KEYS, "hazmat", "oneway")
-    return first in LIMIT_KEYS or (restricts and tag.endswith(":conditional"))
+    """A shapefile cuts a name to ten letters, and numbers those that then clash."""
+    plain = tag.strip().lower().replace(":", "_")
+    if any(plain == key[:SHAPEFILE_LETTERS] or plain.startswith(key) for key in LIMIT_KEYS):
+        return True
+    for key in (*VEHICLE_KEYS, "hazmat", "oneway"):
+        if plain.startswith(f"{key}_") and plain.endswith("_conditional"):
+            return True
+        if len(plain) == SHAPEFILE_LETTERS and plain.startswith(key[:8]):
+            is_cut = len(key) < 9 and f"{key}_conditional".startswith(plain)
+            if is_cut or plain[-1].isdigit():
+                return True
+    return False
 
 
 def tags_of(roads: Attributes) -> pd.DataFrame:
@@ -75,7 +85,9 @@ def tags_of(roads: Attributes) -> pd.DataFrame:
     found = {}
     for key in KEYS:
         plain = key.replace(":", "_")
-        name = columns.get(plain, None if key.endswith(DIRECTIONS) else columns.get(plain[:10]))
+        cut = plain[:SHAPEFILE_LETTERS]
+        is_first = next(one for one in KEYS if one.replace(":", "_").startswith(cut)) == key
+        name = columns.get(plain, columns.get(cut) if is_first else None)
         codes, labels = (np.zeros(len(roads.table), int), [""]) if name is None else roads.coded(name)
         found[key] = np.array([label.lower() for label in labels], object)[codes]
     return pd.DataFrame(found, roads.table.index, dtype=object)

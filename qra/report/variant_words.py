@@ -46,6 +46,8 @@ def _of_source(name: str, result: Data, variant: Data) -> str | None:
         )
     cost = result["cost_per_death_avoided"]
     price = "" if cost is None else f", at {money(cost, variant)} per death avoided"
+    if price and result["kind"] != "sum" and _rises_elsewhere(name, variant):
+        price += " (before the rise elsewhere: a `sums` entry gives the net price)"
     if result["status"] == "removed":
         return f"{name} is removed{price}"
     if not deaths or not deaths["difference"]:
@@ -60,6 +62,11 @@ def _of_source(name: str, result: Data, variant: Data) -> str | None:
         return f"expected deaths {place} fall {size}{price}"
     wasted = "" if variant["cost_per_year"] is None else ", so its cost avoids no death there"
     return f"expected deaths {place} rise {size}{wasted}"
+
+
+def _rises_elsewhere(name: str, variant: Data) -> bool:
+    others = (one["expected_deaths_per_year"] for key, one in variant["results"].items() if key != name)
+    return any(deaths and (deaths["difference"] or 0) > 0 for deaths in others)
 
 
 def _verdicts(variant: Data) -> list[str]:

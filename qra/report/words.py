@@ -127,6 +127,8 @@ def highest_receptors(run: Run, most: int) -> list[str]:
 def _pair(run: Run, pair: Comparison) -> str:
     if pair.ratio is None:
         return f"No accident on {pair.lower} kills anyone, and some on {pair.higher} do."
+    if pair.ratio < 1.001 and pair.dominates:
+        return f"{pair.lower} and {pair.higher} cannot be told apart."
     text = (
         f"{pair.higher} has {number(pair.ratio)} times the expected deaths of {pair.lower}: "
         f"{RULE[pair.verdict]}."

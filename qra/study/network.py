@@ -195,7 +195,9 @@ def _for_any_road(origin: Origin, section: RouteSection, roads: Features) -> tup
     own = {*roads.table, *(["road_class"] if "highway" in roads.table else [])}
     kept = {name: value for name, value in section.attributes.items() if name not in own}
     if replaced := [name for name in section.attributes if name in own]:
-        (origin / "attributes").warn(f"the search takes {listing(replaced)} from the network, not from here.")
+        (origin / "attributes").warn(
+            f"the search takes {listing(replaced)} from the network, wherever that gives one."
+        )
     if kept:
         (origin / "attributes").warn(f"the search gives this {listing(kept)} to every road of the network.")
     if section.stretches:
@@ -212,4 +214,8 @@ def _for_any_road(origin: Origin, section: RouteSection, roads: Features) -> tup
     table = roads.table.assign(
         **{name: pd.Series(value, roads.table.index, object) for name, value in (blank | kept).items()}
     )
+    for name in (one for one in replaced if one in roads.table):
+        table[name] = (
+            table[name].astype(object).mask(np.array(roads.labels(name)) == "", section.attributes[name])
+        )
     return section.model_copy(update={"attributes": kept, "stretches": []}), replace(roads, table=table)

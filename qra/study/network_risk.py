@@ -88,7 +88,10 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
             deaths = on_open_road(users, lines_of(effects[effect]), after_s, weather.rose)
             per_km += frequency[road, index] @ [one.mean for one in deaths]
     if not per_km.any():
-        network.warn("nobody dies on any road, so risk tells no route from another. Check the population.")
+        network.warn(
+            "nobody dies on any road, so risk tells no route from another. Check the traffic and the "
+            "population."
+        )
     expected = np.full(len(usable), np.nan)
     expected[usable] = per_km * lengths_km
     return NetworkRisk(network, graph, expected)

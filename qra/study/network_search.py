@@ -128,8 +128,9 @@ def find_routes(study: Path, path: Path, start: Sequence[float], end: Sequence[f
             network.warn(
                 f"'{name}' takes a tunnel that is not described, on "
                 f"{listing(f'{road} ({length_m:,.0f} m)' for road, length_m in tunnels.items())}. It counts "
-                "as open road, and its true risk may be far higher. Describe it under `tunnels` in a copy "
-                "of routes.yaml, or search again with `network: {tunnels: avoid}`."
+                "as open road, and its true risk may be far higher. Describe it under `tunnels` in "
+                "routes.yaml, in a copy of the results folder, or search again with `network: "
+                "{tunnels: avoid}`."
             )
         if limits := found.not_honoured(name):
             network.warn(f"'{name}' meets {listing(limits)}, which the search does not honour. Check them.")

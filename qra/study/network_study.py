@@ -26,7 +26,8 @@ DROPPED = {
 }
 HEADER = (
     "# The comparison of the routes that `qra route` found. Run it again with `qra run`.\n"
-    "# The next search into this folder replaces this file: copy it under another name to edit it.\n"
+    "# The next search into this folder replaces this file and its routes. To keep them, copy the whole\n"
+    "# folder to another beside it.\n"
 )
 
 

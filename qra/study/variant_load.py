@@ -130,9 +130,18 @@ def _lay_over(base: Study, origin: Origin, section: VariantSection) -> tuple[Nod
     return root, added
 
 
+# The types tell these keys from a user's names.
+DISTRIBUTION_KEYS: dict[str, Any] = {
+    "distribution": str,
+    "parameter": str,
+    "median": int | float,
+    "error_factor": int | float,
+}
+
+
 def _refuse_distributions(data: Any, origin: Origin) -> None:
     if isinstance(data, dict) and any(
-        isinstance(data.get(key), str) for key in ("distribution", "parameter")
+        isinstance(data.get(key), kind) for key, kind in DISTRIBUTION_KEYS.items()
     ):
         raise origin.error("variants are not sampled, so this cannot be a distribution. Give its mean.")
     if isinstance(data, dict | list) and origin.key[-1] not in (*changes.COLUMN_MAPS, "other_criteria"):
