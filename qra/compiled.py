@@ -1,7 +1,8 @@
 """Compiling loops, and running them on all cores."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ import numba
 
 from qra.code_cache import cache_on_disk
 
+AHEAD_PER_THREAD = 8  # items taken before their turn, which bounds the memory that waits
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -43,7 +45,13 @@ def _pool() -> Iterator[ThreadPoolExecutor]:
 def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
     """Answers in the order of the items, so that sums do not depend on the number of threads."""
     with _pool() as pool:
-        yield from pool.map(work, items)
+        waiting: deque[Future[Answer]] = deque()
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > AHEAD_PER_THREAD * thread_count():
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
 
 
 def run_all(tasks: Iterable[Callable[[], None]], advance: Callable[[float], None], amount: float) -> None:
