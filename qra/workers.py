@@ -38,7 +38,7 @@ def on_a_cluster() -> bool:
 def spread(work: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]) -> Iterator[Answer]:
     """`work(shared, item)` for each item, in their order. Only a few items are taken ahead of the answers.
 
-    `work` is a function of a module, and pure. What it takes and gives may be pickled, and `shared` only once.
+    `work` is a function of a module, and pure. What it takes and gives may be pickled; `shared` once.
     """
     cluster = _cluster.get()
     return cluster(work, shared, items) if cluster else in_parallel(partial(work, shared), items)
