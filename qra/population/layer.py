@@ -9,6 +9,7 @@ import shapely
 from qra.arrays import Floats, Integers, ragged
 from qra.geo import Geometries
 
+SQUARE_M = 1000.0  # of the index of patches
 MOST_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
 
 
@@ -78,6 +79,26 @@ class Patches:
         across[first[paired]], across[second[paired]] = ring[second[paired]], ring[first[paired]]
         return across
 
+    @cached_property
+    def _squares(self) -> "_Squares":
+        return _Squares(self.circles)
+
+    def near(self, low: Floats, high: Floats, reach: float) -> Integers:
+        """The rings whose circles come within `reach` of a box, in their own order."""
+        found = self._squares.around(low - reach, high + reach)
+        x, y, radius = self.circles[found].T
+        gap_x, gap_y = (
+            np.maximum(low[0] - x, x - high[0]).clip(0),
+            np.maximum(low[1] - y, y - high[1]).clip(0),
+        )
+        return found[gap_x**2 + gap_y**2 <= (reach + radius) ** 2]
+
+    def select(self, chosen: Integers) -> "Patches":
+        counts = self.starts[chosen + 1] - self.starts[chosen]
+        ring, rank = ragged(counts)
+        vertices = self.vertices[self.starts[chosen][ring] + rank]
+        return Patches(vertices, np.append(0, counts.cumsum()), self.density[chosen])
+
     def polygons(self, chosen: Integers) -> Geometries:
         ring, rank = ragged(np.diff(self.starts)[chosen])
         rings = shapely.linearrings(self.vertices[self.starts[chosen][ring] + rank], indices=ring)
@@ -94,6 +115,31 @@ class Patches:
             polygons = self.polygons(cut)
             share[cut] = shapely.area(shapely.intersection(polygons, area)) / shapely.area(polygons)
         return float(share @ self.people)
+
+
+class _Squares:
+    """Circles sorted by the square that holds their centre. The few large ones are always candidates."""
+
+    def __init__(self, circles: Floats) -> None:
+        is_large = circles[:, 2] > SQUARE_M
+        self._large, small = np.flatnonzero(is_large), np.flatnonzero(~is_large).astype(np.int32)
+        keys = self._key(*((circles[small, axis] // SQUARE_M).astype(np.int64) for axis in (0, 1)))
+        order = np.argsort(keys, kind="stable")
+        self._keys, firsts = np.unique(keys[order], return_index=True)
+        self._members, self._starts = small[order], np.append(firsts, len(small))
+
+    @staticmethod
+    def _key(column: Integers, row: Integers) -> Integers:
+        return (row << 24) + column
+
+    def around(self, low: Floats, high: Floats) -> Integers:
+        first, last = (low // SQUARE_M).astype(np.int64) - 1, (high // SQUARE_M).astype(np.int64) + 2
+        rows = np.arange(first[1], last[1])
+        starts, ends = (
+            self._starts[np.searchsorted(self._keys, self._key(one[0], rows))] for one in (first, last)
+        )
+        row, rank = ragged(ends - starts)
+        return np.sort(np.concatenate([self._large, self._members[starts[row] + rank]]))
 
 
 def _small_parts(shapes: Geometries) -> tuple[Geometries, Integers]:
