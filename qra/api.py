@@ -38,17 +38,25 @@ def run(
     *,
     step_m: float | None = None,
     convergence: bool = False,
+    cache: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Results:
     """Compute a study, and write its results to the folder `out` if one is given.
 
     `step_m` is the longest distance between accident points, in place of the automatic choice.
     `convergence` computes everything again twice as finely, and reports the change.
+    `cache=False` leaves the cache of consequences alone. `workers` starts a local Dask cluster of that
+    many processes, and `scheduler` is the address of one that is running.
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
+    from qra.study.computing import computing
     from qra.study.load import load_study
     from qra.study.run import run_study
 
-    results = Results(run_study(load_study(Path(study), step_m), convergence))
+    loaded = load_study(Path(study), step_m)
+    with computing(cache, workers, scheduler):
+        results = Results(run_study(loaded, convergence))
     if out is not None:
         results.write(out)
     _issue(results.warnings)

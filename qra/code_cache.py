@@ -34,7 +34,7 @@ class _SealedFiles:
         return code if stored_key == key else None
 
     def save(self, key: object, code: object) -> None:
-        write_sealed(self._path(key), self._stamp + dumps((key, code)))
+        write_sealed(self._path(key), [self._stamp, dumps((key, code))])
 
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._stem}.*.nbc"):

@@ -35,10 +35,16 @@ def on_a_cluster() -> bool:
     return _cluster.get() is not None
 
 
-def spread(work: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]) -> Iterator[Answer]:
+def spread(
+    work: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item], is_threaded: bool = False
+) -> Iterator[Answer]:
     """`work(shared, item)` for each item, in their order. Only a few items are taken ahead of the answers.
 
     `work` is a function of a module, and pure. What it takes and gives may be pickled; `shared` once.
+    If it `is_threaded`, two run at a time here: one keeps the cores busy while the other interprets.
     """
-    cluster = _cluster.get()
-    return cluster(work, shared, items) if cluster else in_parallel(partial(work, shared), items)
+    if cluster := _cluster.get():
+        return cluster(work, shared, items)
+    if is_threaded:
+        return in_parallel(partial(work, shared), items, ahead=2, most_threads=2)
+    return in_parallel(partial(work, shared), items)

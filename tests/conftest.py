@@ -1,4 +1,5 @@
 import json
+import os
 import warnings
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from ties import analysed
 
 import qra
 
+# Tests that compare two runs must compute both, and none may touch the user's cache.
+os.environ["QRA_CACHE_LIMIT_MB"] = "0"
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

@@ -11,6 +11,7 @@ import typer
 
 from qra.cli.apr import apr
 from qra.cli.bowtie import bowtie
+from qra.cli.cache import NoCache, Scheduler, Workers, cache
 from qra.cli.effect import effect
 from qra.cli.library import library
 from qra.cli.rose import rose
@@ -55,6 +56,9 @@ def run(
     convergence: Annotated[
         bool, typer.Option("--convergence", help="Compute again twice as finely, and report the change.")
     ] = False,
+    no_cache: NoCache = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Compute a study, and write its maps, curves and report."""
     from qra.cli import terminal
@@ -62,6 +66,7 @@ def run(
     with terminal.progress_bars() as progress:
         advance = progress("Reading the study", 1)
         from qra.report.folder import check_folder, write_results
+        from qra.study.computing import computing
         from qra.study.load import load_study
         from qra.study.run import run_study
 
@@ -69,12 +74,14 @@ def run(
         loaded = load_study(study, step_m)
         check_folder(loaded, out)
         advance(1)
-        computed = run_study(loaded, convergence, progress)
+        with computing(not no_cache, workers, scheduler) as used:
+            computed = run_study(loaded, convergence, progress)
         advance = progress("Writing the results", 1)
         notices = write_results(computed, out)
         advance(1)
     terminal.show_warnings(notices)
     terminal.show_run(computed, out)
+    terminal.show_cache(used)
 
 
 @app.command()
@@ -103,7 +110,7 @@ def init(
     print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")
 
 
-for command in (route, effect, library, rose, bowtie, tree, apr):
+for command in (route, effect, library, rose, bowtie, tree, apr, cache):
     app.command()(command)
 
 

@@ -18,6 +18,7 @@ from rich.text import Text
 from qra.errors import printable
 
 if TYPE_CHECKING:
+    from qra.files.cache import Cache
     from qra.study.load import Study
     from qra.study.run import Progress, Run
 
@@ -43,9 +44,15 @@ def progress_bars() -> Iterator[Progress]:
     console = make_console(stderr=True)
     columns = (rich.progress.TextColumn("{task.description}"), rich.progress.BarColumn())
     extras = (rich.progress.TaskProgressColumn(), rich.progress.TimeElapsedColumn())
-    with rich.progress.Progress(
-        *columns, *extras, console=console, transient=True, disable=not console.is_terminal
-    ) as bars:
+    from qra.compiled import on_compiling
+
+    notice = "Compiling the engine. This takes up to a minute, and is done once."
+    with (
+        on_compiling(lambda: console.print(notice)),
+        rich.progress.Progress(
+            *columns, *extras, console=console, transient=True, disable=not console.is_terminal
+        ) as bars,
+    ):
 
         def start(stage: str, total: int) -> Callable[[float], None]:
             task = bars.add_task(stage, total=None if total == 1 else total)
@@ -124,6 +131,16 @@ def show_run(run: Run, out: Path) -> None:
     for sentence in details:
         console.print(f"- {sentence}")
     console.print(f"\nReport: {out / 'report.html'}", soft_wrap=True)
+
+
+def show_cache(cache: Cache | None) -> None:
+    if cache and cache.hits:
+        make_console().print(f"{cache.hits} of {cache.hits + cache.misses} tile(s) came from the cache.")
+    if cache and cache.not_stored:
+        make_console().print(
+            f"{cache.not_stored} tile(s) were not cached: {cache.folder} is full or read-only. See `qra "
+            "cache`."
+        )
 
 
 def show_check(study: Study) -> None:

@@ -3,27 +3,38 @@
 import contextlib
 import hashlib
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 _DIGEST_BYTES = 32
 
 
-def read_sealed(path: Path) -> memoryview | None:
+def read_sealed(path: Path, label: str = "") -> memoryview | None:
+    """`label` is sealed with the content, so that a file under another's name is damaged too."""
     try:
-        stored = memoryview(path.read_bytes())
+        with path.open("rb") as file:
+            digest, content = file.read(_DIGEST_BYTES), np.fromfile(file, np.uint8).data
     except OSError:
         return None
-    digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-    return content if hashlib.sha256(content).digest() == digest else None
+    return content if _digest([content], label) == digest else None
 
 
-def write_sealed(path: Path, content: bytes) -> bool:
+def _digest(parts: Sequence[bytes | memoryview], label: str) -> bytes:
+    digest = hashlib.sha256(label.encode())
+    for part in parts:
+        digest.update(part)
+    return digest.digest()
+
+
+def write_sealed(path: Path, parts: Sequence[bytes | memoryview], label: str = "") -> bool:
     """False if it cannot be written, which costs only time."""
     aside = path.with_name(f"{path.name}.{uuid.uuid4().hex[:12]}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with aside.open("wb") as file:
-            file.writelines([hashlib.sha256(content).digest(), content])
+            file.writelines([_digest(parts, label), *parts])
         aside.replace(path)
     except OSError:
         return False

@@ -133,6 +133,8 @@ class _Squares:
         return (row << 24) + column
 
     def around(self, low: Floats, high: Floats) -> Integers:
+        if len(self._members) == 0:
+            return self._large
         first, last = (low // SQUARE_M).astype(np.int64) - 1, (high // SQUARE_M).astype(np.int64) + 2
         rows = np.arange(first[1], last[1])
         starts, ends = (
@@ -173,13 +175,22 @@ class People:
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     people_at_points: Floats = field(default_factory=lambda: np.zeros(0))
 
-    @property
+    @cached_property
     def grain_m(self) -> float:
         """The size of the finest detail: a quarter of the people are in smaller patches. Points have none."""
         if len(self.points) or len(self.patches) == 0:
             return 0.0 if len(self.points) else np.inf
         sizes, people = 2 * self.patches.circles[:, 2], np.abs(self.patches.people)
         return float(np.quantile(sizes, 0.25, weights=people, method="inverted_cdf"))
+
+    @cached_property
+    def _squares(self) -> _Squares:
+        return _Squares(np.column_stack([self.points, np.zeros(len(self.points))]))
+
+    def points_near(self, low: Floats, high: Floats, reach: float) -> Integers:
+        """The points in a box that is `reach` wider all round."""
+        found = self._squares.around(low - reach, high + reach)
+        return found[((self.points[found] >= low - reach) & (self.points[found] <= high + reach)).all(1)]
 
     def within(self, area: shapely.Geometry) -> float:
         at_points = self.people_at_points[shapely.intersects_xy(area, self.points)].sum()

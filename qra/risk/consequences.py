@@ -1,11 +1,13 @@
 """Deaths given an accident, kept apart from how often it happens."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from qra.arrays import Floats, Integers
+from qra.compiled import in_parallel
 from qra.risk.curves import Curve
 from qra.risk.tally import CLASSES, Distributions, weigh
 
@@ -13,7 +15,11 @@ from qra.risk.tally import CLASSES, Distributions, weigh
 class Block(NamedTuple):
     rows: Integers
     effects: Integers
-    given: Distributions
+    fetch: Callable[[], Sequence[np.ndarray]]  # a large study's do not all fit in memory
+
+    @property
+    def given(self) -> Distributions:
+        return Distributions(*self.fetch())
 
 
 class SocietalRisk(NamedTuple):
@@ -36,11 +42,19 @@ class Consequences:
         self._require_swept(frequency_per_year)
         shape = frequency_per_year.shape[:2]
         sums, expected, most = np.zeros((shape[1], CLASSES, 2)), np.zeros(shape), np.zeros(shape)
-        for rows, effects, given in self.blocks:
-            cells = np.ix_(rows, effects)
-            frequency = np.ascontiguousarray(frequency_per_year[cells])
-            expected[cells] = weigh(given, frequency, np.tile(effects, (len(rows), 1)), sums)
+
+        def weigh_block(block: Block) -> Floats | None:
+            cells = np.ix_(block.rows, block.effects)
+            if not (frequency := np.ascontiguousarray(frequency_per_year[cells])).any():
+                return None
+            given, own = block.given, np.full((len(block.effects), CLASSES, 2), 0.0)
+            expected[cells] = weigh(given, frequency, np.tile(np.arange(len(own)), (len(block.rows), 1)), own)
             most[cells] = (given.most.swapaxes(0, 1) * (frequency > 0)).max(2)
+            return own
+
+        for block, own in zip(self.blocks, in_parallel(weigh_block, self.blocks), strict=True):
+            if own is not None:
+                sums[block.effects] += own
         return SocietalRisk(Curve(sums.sum(0)), tuple(map(Curve, sums)), expected, most)
 
     def by_row(self, frequency_per_year: Floats, rows: Integers) -> Floats:
@@ -48,13 +62,13 @@ class Consequences:
         self._require_swept(frequency_per_year)
         sums, rank = np.zeros((len(rows), CLASSES, 2)), np.full(len(frequency_per_year), -1)
         rank[rows] = np.arange(len(rows))
-        for block, effects, given in self.blocks:
+        for block, effects, fetch in self.blocks:
             if (wanted := rank[block] >= 0).any():
                 frequency = np.ascontiguousarray(
                     frequency_per_year[np.ix_(block, effects)] * wanted[:, None, None]
                 )
                 into = np.repeat((rank[block] * wanted)[:, None], frequency.shape[1], axis=1)
-                weigh(given, frequency, into, sums)
+                weigh(Distributions(*fetch()), frequency, into, sums)
         return sums
 
     def _require_swept(self, frequency_per_year: Floats) -> None:

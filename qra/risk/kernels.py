@@ -9,7 +9,7 @@ import numpy as np
 from qra.arrays import Floats, Integers
 from qra.compiled import compiled
 from qra.effects.footprint import Footprint
-from qra.risk.polar import TAPS_AT_ONCE, Kernels
+from qra.risk.polar import Kernels
 
 
 @cache
@@ -75,11 +75,10 @@ def build_kernels(footprints: Sequence[Footprint], radii_m: Floats, wedges: int)
             even.append(cells.min(1))
             above = cells - even[-1][:, None]
             ring, wedge = np.nonzero(above > 1e-12)
-            padding = np.zeros(-len(ring) % TAPS_AT_ONCE, int)
-            offsets.append(np.append(ring * 2 * wedges + wedge, padding))
-            weights.append(np.append(above[ring, wedge], padding))
+            offsets.append(ring * 2 * wedges + wedge)
+            weights.append(above[ring, wedge])
     return Kernels(
-        np.array(even),
+        np.array(even)[:, : 1 + np.flatnonzero(np.any(even, axis=0)).max(initial=0)].copy(),
         np.cumsum([0, *map(len, offsets)]),
         np.concatenate(offsets).astype(np.uint64),
         np.concatenate(weights).astype(np.float32),

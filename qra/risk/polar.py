@@ -5,14 +5,18 @@ is then a shift along the rings, so one regridding serves all footprints and hea
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from qra.arrays import Complexes, Floats, Integers
 from qra.compiled import compiled
 
-TAPS_AT_ONCE = 8
+VECTOR, LANES = 16, 80  # headings in the widest vector register, and those correlated at once
 NOBODY = 1e-9  # people in a cell; less is the rounding of signed areas
 
 
@@ -48,7 +52,7 @@ class Kernels(NamedTuple):
     ring, plus taps for the cells above it.
     """
 
-    even: Floats  # (kernels, rings)
+    even: Floats  # (kernels, rings out to the last that has such a part)
     tap_starts: Integers
     tap_offsets: Integers  # into rings that are laid out twice round
     tap_weights: Floats
@@ -92,6 +96,18 @@ def _touches(x: float, y: float, radius: float) -> bool:
 
 
 @compiled
+def _seen(
+    east: float, north: float, turn: complex, rays: Floats, axes: Floats
+) -> tuple[float, float, int, float, float]:
+    """A vertex's place on the ground, its wedge, the inverse of its depth, and its slope."""
+    place = complex(north, east) * turn
+    x, y = place.real, place.imag
+    wedge = _wedge_of(x, y, rays)
+    inverse = 1 / max(x * axes[wedge, 0] + y * axes[wedge, 1], 1e-12)
+    return x, y, wedge, inverse, (y * axes[wedge, 0] - x * axes[wedge, 1]) * inverse
+
+
+@compiled
 def _add_patches(
     x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, spans: Floats, people: Floats
 ) -> bool:
@@ -107,31 +123,33 @@ def _add_patches(
     secant = math.sqrt(1 + side * side)
     across, stretch = crowd.across, 1 / abs(turn) ** 2
     reach = secant / inverse[rings] / abs(turn)
-    found, ring = False, rings
+    found, ring, fold = False, rings, -1 if people.shape[1] > 1 else 0
     for patch in crowd.patches:
         if not _touches(circles[patch, 0] - x, circles[patch, 1] - y, reach + circles[patch, 2]):
             continue
         found = True
         head_x = head_y = head_inverse = head_slope = 0.0
-        head_wedge = 0
-        for vertex in range(starts[patch], starts[patch + 1]):
-            tail_x, tail_y, tail_wedge = head_x, head_y, head_wedge
-            tail_inverse, tail_slope = head_inverse, head_slope
-            place = complex(vertices[vertex, 1] - y, vertices[vertex, 0] - x) * turn
-            head_x, head_y = place.real, place.imag
-            head_wedge = _wedge_of(head_x, head_y, rays)
-            head_inverse = 1 / max(head_x * axes[head_wedge, 0] + head_y * axes[head_wedge, 1], 1e-12)
-            head_slope = (head_y * axes[head_wedge, 0] - head_x * axes[head_wedge, 1]) * head_inverse
-            cross = tail_x * head_y - tail_y * head_x
-            if abs(cross) < 1e-8:  # no area; so too at the first vertex
-                continue
+        head_wedge, head = 0, -1
+        for vertex in range(starts[patch] + 1, starts[patch + 1]):
             other, jump = across[vertex], density[patch]
             if other >= 0 and _touches(
                 circles[other, 0] - x, circles[other, 1] - y, reach + circles[other, 2]
             ):
-                if other < patch:
-                    continue
                 jump -= density[other]
+                if other < patch or jump == 0:
+                    continue
+            if head != vertex - 1:
+                head_x, head_y, head_wedge, head_inverse, head_slope = _seen(
+                    vertices[vertex - 1, 0] - x, vertices[vertex - 1, 1] - y, turn, rays, axes
+                )
+            tail_x, tail_y, tail_wedge = head_x, head_y, head_wedge
+            tail_inverse, tail_slope, head = head_inverse, head_slope, vertex
+            head_x, head_y, head_wedge, head_inverse, head_slope = _seen(
+                vertices[vertex, 0] - x, vertices[vertex, 1] - y, turn, rays, axes
+            )
+            cross = tail_x * head_y - tail_y * head_x
+            if abs(cross) < 1e-8:  # no area
+                continue
             mirrored = -jump * stretch  # bearings run clockwise, which mirrors every ring
             if cross > 0:
                 weight, wedge, near, slope = mirrored, tail_wedge, tail_inverse, tail_slope
@@ -165,8 +183,8 @@ def _add_patches(
                     span = end_slope - slope
                     if move != 0:
                         span *= (far - near) / (end_inverse - near)
-                    spans[ring, wedge] += weight * span
-                    people[ring, wedge] += 0.5 * weight * span / (near * far)
+                    spans[np.uint64(ring), np.uint64(wedge & fold)] += weight * span
+                    people[np.uint64(ring), np.uint64(wedge & fold)] += 0.5 * weight * span / (near * far)
                     near, slope, ring = far, slope + span, ring + move
                     if move == 0:
                         break
@@ -179,9 +197,10 @@ def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, wor
     """Leave in `work[1]` the people in each (ring, wedge) around a place; False if there are none.
 
     `turn` takes frame offsets to ground metres, with the first wedge along the real axis.
+    Where `work` has room for one wedge only, that takes whole rings.
     """
     spans, people = work[0], work[1]
-    wedges, rings = len(grid.axes), len(grid.ring_areas)
+    wedges, rings = work.shape[2], len(grid.ring_areas)
     for ring in range(rings + 1):
         for wedge in range(wedges):
             spans[ring, wedge] = 0.0
@@ -195,11 +214,11 @@ def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, wor
             ring = rings - 1
             while ring > 0 and squared <= radii_m[ring] ** 2:
                 ring -= 1
-            people[ring, _wedge_of(place.real, place.imag, rays)] += crowd.people_at_points[point]
+            people[ring, _wedge_of(place.real, place.imag, rays) % wedges] += crowd.people_at_points[point]
             found = True
     if not found:
         return False
-    everywhere = crowd.density_per_m2 * 2 * grid.side_slope
+    everywhere = crowd.density_per_m2 * 2 * grid.side_slope * (len(grid.axes) // wedges)
     for ring in range(rings - 1, -1, -1):
         area, inner_area = grid.ring_areas[ring], 0.5 / grid.inverse_depths[ring] ** 2
         for wedge in range(wedges):
@@ -224,25 +243,56 @@ def add_people(places: Floats, turns: Complexes, weights: Floats, crowd: Crowd, 
     return totals
 
 
+@intrinsic
+def _sum_taps(
+    context: Any, cells: Any, offsets: Any, weights: Any, start: Any, even: Any, deaths: Any
+) -> Any:
+    """deaths[start:][:LANES] = even + Σ weights[k] × cells[offsets[k] + start:][:LANES].
+
+    Written as vectors, the sums stay in registers; the compiler's own loop stores them after each pass.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        cells, offsets, weights, deaths = (
+            context.make_array(signature.args[rank])(context, builder, arguments[rank])
+            for rank in (0, 1, 2, 5)
+        )
+        vector, lanes = ir.VectorType(ir.FloatType(), VECTOR), ir.VectorType(ir.IntType(32), VECTOR)
+
+        def repeated(value: Any) -> Any:
+            one = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(one, one, lanes(None))
+
+        def vectors_at(array: Any, index: Any) -> list[Any]:
+            places = (builder.add(index, index.type(first)) for first in range(0, LANES, VECTOR))
+            return [builder.bitcast(builder.gep(array.data, [one]), vector.as_pointer()) for one in places]
+
+        totals = [cgutils.alloca_once_value(builder, repeated(arguments[4])) for _ in range(0, LANES, VECTOR)]
+        with cgutils.for_range(builder, weights.nitems) as loop:
+            offset, weight = (builder.load(builder.gep(one.data, [loop.index])) for one in (offsets, weights))
+            for total, people in zip(
+                totals, vectors_at(cells, builder.add(offset, arguments[3])), strict=True
+            ):
+                product = builder.fmul(repeated(weight), builder.load(people, align=4), flags=["contract"])
+                builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
+        for total, place in zip(totals, vectors_at(deaths, arguments[3]), strict=True):
+            builder.store(builder.load(total), place, align=4)
+
+    return types.void(cells, offsets, weights, types.int64, types.float32, deaths), generate
+
+
 @compiled
-def _correlate(cells: Floats, totals: Floats, kernels: Kernels, kernel: int, deaths: Floats) -> None:
+def _correlate(
+    cells: Floats, totals: Floats, kernels: Kernels, kernel: int, headings: int, deaths: Floats
+) -> None:
+    """`cells` and `deaths` have room for `LANES` more."""
     even = 0.0
     for ring in range(len(totals)):
         even += kernels.even[kernel, ring] * totals[ring]
-    for heading in range(len(deaths)):
-        deaths[heading] = even
-    offsets, weights = kernels.tap_offsets, kernels.tap_weights
-    # Several taps a pass and unsigned indices let the compiler use vector instructions.
-    for tap in range(kernels.tap_starts[kernel], kernels.tap_starts[kernel + 1], TAPS_AT_ONCE):
-        o0, o1, o2, o3 = offsets[tap], offsets[tap + 1], offsets[tap + 2], offsets[tap + 3]
-        o4, o5, o6, o7 = offsets[tap + 4], offsets[tap + 5], offsets[tap + 6], offsets[tap + 7]
-        w0, w1, w2, w3 = weights[tap], weights[tap + 1], weights[tap + 2], weights[tap + 3]
-        w4, w5, w6, w7 = weights[tap + 4], weights[tap + 5], weights[tap + 6], weights[tap + 7]
-        for heading in range(len(deaths)):
-            at = np.uint64(heading)
-            first = w0 * cells[o0 + at] + w1 * cells[o1 + at] + w2 * cells[o2 + at] + w3 * cells[o3 + at]
-            second = w4 * cells[o4 + at] + w5 * cells[o5 + at] + w6 * cells[o6 + at] + w7 * cells[o7 + at]
-            deaths[at] += first + second
+    taps = slice(kernels.tap_starts[kernel], kernels.tap_starts[kernel + 1])
+    offsets, weights = kernels.tap_offsets[taps], kernels.tap_weights[taps]
+    for start in range(0, headings, LANES):
+        _sum_taps(cells, offsets, weights, start, np.float32(even), deaths)
 
 
 @compiled
@@ -257,31 +307,30 @@ def add_crowd_deaths(
     place: tuple[int, int],
 ) -> None:
     """Add one layer to `deaths` (footprints, states, sites, periods, headings), from a state and site."""
-    wedges, rings = len(grid.axes), len(grid.ring_areas)
     (footprints, _, _, periods, headings), (state, first_site) = deaths.shape, place
+    wedges, rings, even_rings = headings, len(grid.ring_areas), kernels.even.shape[1]
     work = np.empty((2, rings + 1, wedges))
     people = work[1]
-    cells, totals = np.zeros(rings * 2 * wedges, np.float32), np.empty(rings)
-    outdoors, indoors = np.empty(headings, np.float32), np.empty(headings, np.float32)
+    cells, totals = np.zeros(rings * 2 * wedges + LANES, np.float32), np.empty(even_rings)
+    outdoors, indoors = np.empty(headings + LANES, np.float32), np.empty(headings + LANES, np.float32)
     for accident in range(len(places)):
         if not regrid(places[accident, 0], places[accident, 1], turns[accident], crowd, grid, work):
             continue
-        for ring in range(rings):
-            first = second = 0.0
-            for wedge in range(0, wedges, 2):
-                first += people[ring, wedge]
-                second += people[ring, wedge + 1]
-            totals[ring] = first + second
+        for ring in range(even_rings):
+            total = 0.0
+            for wedge in range(wedges):
+                total += people[ring, wedge]
+            totals[ring] = total
         if headings > 1:
             for lap in range(2 * rings):
                 start, ring = np.uint64(lap * wedges), lap // 2
                 for wedge in range(wedges):
                     cells[start + np.uint64(wedge)] = people[ring, wedge]
         for footprint in range(footprints):
-            _correlate(cells, totals, kernels, 2 * footprint, outdoors)
+            _correlate(cells, totals, kernels, 2 * footprint, headings, outdoors)
             ratio = kernels.indoor_ratio[footprint]
             if math.isnan(ratio):
-                _correlate(cells, totals, kernels, 2 * footprint + 1, indoors)
+                _correlate(cells, totals, kernels, 2 * footprint + 1, headings, indoors)
             else:
                 for heading in range(headings):
                     indoors[heading] = ratio * outdoors[heading]

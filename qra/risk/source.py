@@ -50,6 +50,14 @@ class Source:
             name, effects, places, frame.to_ground(places), frequency, centreline, stretch, start_m, end_m
         )
 
+    def part(self, rows: slice) -> "Source":
+        """Some rows of a route, with their own chainage."""
+        assert self.centreline is not None
+        start_m, end_m, stretch = self.start_m[rows], self.end_m[rows], self.stretch[rows]
+        line = self.centreline.part(slice(stretch[0], stretch[-1] + 1), start_m[0], end_m[-1])
+        own = self.places[rows], self.to_ground[rows], self.frequency_per_year[rows]
+        return Source(self.name, self.effects, *own, line, stretch - stretch[0], start_m, end_m)
+
     @property
     def kind(self) -> str:
         return "installation" if self.centreline is None else "route"

@@ -1,17 +1,15 @@
 """The sweep: every footprint, at every accident point and heading, over the population."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import in_parallel, run_all, thread_count
+from qra.arrays import Floats, Integers
+from qra.compiled import in_parallel, run_all
 from qra.errors import QraError
 from qra.population.layer import Layer
 from qra.risk.accidents import Accidents
-from qra.risk.consequences import Block, Consequences
 from qra.risk.crowds import SpreadLayer, crowd_work
 from qra.risk.jumps import Sightings, Targets, jumps_of
 from qra.risk.parts import Selection, independent_parts
@@ -22,10 +20,14 @@ from qra.risk.tally import MOST_OCCASIONS, Distributions, Tally, Weights, collec
 from qra.risk.targets import Neighbourhood, landmarks
 from qra.risk.zoom import first_zooms, wanted_zooms
 
-ROWS_PER_BLOCK = 320  # at most
+ROWS_PER_BLOCK = 160
 ROWS_PER_TALLY = 40  # few enough to stay in the processor's cache
-SHARES_OF_WORK = (0.6, 0.1, 0.1, 0.0)  # of each level of detail, for the progress shown
-SHARES_AT_POINTS = (0.5, 0.2)  # of the first sweep and the second
+Counted = tuple[Integers, Integers, Distributions]  # rows, effects, and their deaths
+
+
+class Swept(NamedTuple):
+    blocks: list[Counted]
+    zooms: Integers  # at an installation, of each group
 
 
 class Sweep:
@@ -42,37 +44,26 @@ class Sweep:
         occasional = [layer.time_share is not None for layer in self._layers]
         self._states = (np.cumsum(occasional) * occasional).tolist()
 
-    def along(
-        self, source: Source, groups: Sequence[Group], advance: Callable[[float], None]
-    ) -> Consequences:
+    def along(self, source: Source, groups: Sequence[Group]) -> Swept:
         """A route."""
         refinements = [
             Refinement(source, group, *self._sort_people(group.reach_m), found)
             for group, found in zip(groups, self._landmarks(source, groups), strict=True)
         ]
-        count, levels = len(source.places), max((len(group.details) for group in groups), default=0)
-        for level in range(levels):
-            share = count * SHARES_OF_WORK[level]
-            run_all((task for one in refinements for task in one.work(level)), advance, share)
+        for level in range(max((len(group.details) for group in groups), default=0)):
+            run_all(task for one in refinements for task in one.work(level))
             for one in refinements:
                 one.settle(level)
-        parts = [part for one in refinements for part in one.parts]
-        threads = thread_count()
-        edges = np.linspace(
-            0, count, min(count, threads * math.ceil(count / ROWS_PER_BLOCK / threads)) + 1
-        ).astype(int)
-        ranges = [slice(int(start), int(stop)) for start, stop in pairwise(edges)]
-        blocks, counting = [], 1 - sum(SHARES_OF_WORK[:levels])
-        for block in in_parallel(lambda rows: self._block(source, parts, rows), ranges):
-            blocks.append(block)
-            advance(counting * len(block.rows))
-        return Consequences(tuple(blocks))
+        parts, effects = [part for one in refinements for part in one.parts], np.arange(len(source.effects))
 
-    def at_points(
-        self, source: Source, plan: Callable[[Source], list[Group]], advance: Callable[[float], None]
-    ) -> tuple[Consequences, list[Group]]:
+        def block_of(rows: slice) -> Counted:
+            return np.arange(rows.start, rows.stop), effects, self._block(source, parts, rows)
+
+        return Swept(list(in_parallel(block_of, _blocks(len(source.places)))), np.zeros(0, np.int64))
+
+    def at_points(self, source: Source, plan: Callable[[Source], list[Group]]) -> Swept:
         """An installation, part by part: coarsely first, then finely where that matters."""
-        selections, count = independent_parts(source), len(source.places)
+        selections = independent_parts(source)
         planned = [(one.source, group) for one in selections for group in plan(one.source)]
         zooms, parts = first_zooms(planned), {}
 
@@ -82,22 +73,17 @@ class Sweep:
                 parts[rank], tasks = self._part(alone, group.at_zoom(zooms[rank]))
                 yield from tasks
 
-        run_all(work(range(len(planned))), advance, count * SHARES_AT_POINTS[0])
+        run_all(work(range(len(planned))))
         zooms = wanted_zooms([(planned[rank][0], part) for rank, part in parts.items()], self._time_shares)
-        finer = [rank for rank, part in parts.items() if zooms[rank] > part.group.zoom]
-        run_all(work(finer), advance, count * SHARES_AT_POINTS[1])
+        run_all(work([rank for rank, part in parts.items() if zooms[rank] > part.group.zoom]))
 
-        def block_of(selection: Selection, start: int) -> Block:
-            rows = slice(start, min(start + ROWS_PER_BLOCK, len(selection.rows)))
+        def block_of(selection: Selection, rows: slice) -> Counted:
             own = [part for rank, part in parts.items() if planned[rank][0] is selection.source]
-            return Block(
-                selection.rows[rows], selection.effects, self._block(selection.source, own, rows).given
-            )
+            return selection.rows[rows], selection.effects, self._block(selection.source, own, rows)
 
-        starts = [(one, start) for one in selections for start in range(0, len(one.rows), ROWS_PER_BLOCK)]
-        blocks = tuple(in_parallel(lambda pair: block_of(*pair), starts))
-        advance(count * (1 - sum(SHARES_AT_POINTS)))
-        return Consequences(blocks), [part.group for part in parts.values()]
+        pairs = [(one, rows) for one in selections for rows in _blocks(len(one.rows))]
+        blocks = list(in_parallel(lambda pair: block_of(*pair), pairs))
+        return Swept(blocks, np.array([part.group.zoom for part in parts.values()], np.int64))
 
     def _part(self, source: Source, group: Group) -> tuple[Part, list[Callable[[], None]]]:
         spread, targets = self._sort_people(group.reach_m)
@@ -129,7 +115,7 @@ class Sweep:
         by_layer = [landmarks(layer.people.patches, source, reaches) for layer in self._layers]
         return [np.concatenate(found) for found in zip(*by_layer, strict=True)]
 
-    def _block(self, source: Source, parts: Sequence[Part], rows: slice) -> Block:
+    def _block(self, source: Source, parts: Sequence[Part], rows: slice) -> Distributions:
         periods, filled = self._time_shares.shape[1], 0
         tally = Tally.empty(min(ROWS_PER_TALLY, rows.stop - rows.start), periods)
         given = Distributions.with_room(len(source.effects), rows.stop - rows.start, periods)
@@ -150,7 +136,7 @@ class Sweep:
                             self._count(part, index, weights, sightings, tally)
                 filled = collect(tally, rank, first - rows.start, filled, given)
         given.trim()
-        return Block(np.arange(rows.start, rows.stop), np.arange(len(source.effects)), given)
+        return given
 
     def _count(self, part: Part, index: int, weights: Weights, sightings: Sightings, tally: Tally) -> None:
         deaths, wind = part.deaths[index], part.group.winds[index]
@@ -164,3 +150,7 @@ class Sweep:
                 f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. "
                 "Put places that fill at the same time into one layer, or use `presence` for the small ones."
             )
+
+
+def _blocks(rows: int) -> list[slice]:
+    return [slice(start, min(start + ROWS_PER_BLOCK, rows)) for start in range(0, rows, ROWS_PER_BLOCK)]

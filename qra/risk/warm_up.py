@@ -1,13 +1,14 @@
 """Getting the compiled code ready, so that its cost is seen, and timed, apart from the work."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from qra.effects.footprint import Effect
 from qra.effects.zones import Zone, Zones
 from qra.population.layer import Layer, People
+from qra.risk.consequences import Block, Consequences
 from qra.risk.field import build_field
 from qra.risk.field_values import risk_at, risk_on_tile
 from qra.risk.point_field import build_point_fields
@@ -30,7 +31,8 @@ def warm_up() -> None:
     groups = plan_groups(members_of(route.effects, effects), rose, Resolution(), 0.0, is_route=True)
     for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
         sweep = Sweep([Layer("", people, one, one)])
-        sweep.along(route, groups, lambda _: None).risk(route.frequency_per_year)
+        ((rows, columns, given),) = sweep.along(route, groups).blocks
+        Consequences((Block(rows, columns, partial(list, given)),)).risk(route.frequency_per_year)
     risk_from_points(build_point_fields(site, effects, rose), origin)
     field = build_field(route, effects, rose)
     risk_at(origin, field)

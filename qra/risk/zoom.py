@@ -23,6 +23,11 @@ def first_zooms(planned: Sequence[tuple[Source, Group]]) -> list[int]:
     return [1 if group.turns and len(source.places) >= MANY_ROWS else 2 for source, group in planned]
 
 
+def is_finest(zooms: Sequence[int]) -> bool:
+    """If so, the frequencies choose nothing."""
+    return all(zoom == FINEST_ZOOM for zoom in zooms)
+
+
 def wanted_zooms(swept: Sequence[tuple[Source, Part]], time_shares: Floats) -> list[int]:
     """From a first sweep: finer for the groups that hold much of the expected deaths, or the most deaths.
 

@@ -55,6 +55,15 @@ class Centreline:
         vertices = self.vertices if chainage_m is self.chainage_m else self.points(chainage_m)
         return Centreline(vertices, chainage_m, start_m, end_m, piece)
 
+    def part(self, stretches: slice, from_m: float, to_m: float) -> "Centreline":
+        """These stretches, cut to two chainages. Each is numbered as its own piece."""
+        first = max(int(np.searchsorted(self.chainage_m, from_m, side="left")) - 1, 0)
+        kept = slice(first, int(np.searchsorted(self.chainage_m, to_m, side="right")) + 1)
+        start_m, end_m = (
+            one[stretches].clip(from_m, to_m) for one in (self.stretch_start_m, self.stretch_end_m)
+        )
+        return Centreline(self.vertices[kept], self.chainage_m[kept], start_m, end_m, np.arange(len(end_m)))
+
     def merged(self, values: Floats) -> tuple["Centreline", Booleans]:
         """Join neighbours that meet and have the same `values` (stretches, n). Also, which rows are kept."""
         changes = (values[1:] != values[:-1]).any(1) | (self.gaps_m > JOINT_M)

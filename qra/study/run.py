@@ -13,6 +13,7 @@ from qra.bowtie.analysis import analyse
 from qra.decision.compare import Comparison, compare_routes
 from qra.decision.criteria import AREA_TO_DEATHS, Assessment, assess
 from qra.files.inputs import Input, checksums_of, noting_inputs
+from qra.fingerprint import code_fingerprint
 from qra.risk.consequences import SocietalRisk
 from qra.risk.curves import Curve
 from qra.risk.raster import RiskRaster
@@ -78,8 +79,9 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
         yield advance
         timings_s[key] = time.perf_counter() - start
 
-    with stage("compile", "Compiling (first run only)", 1) as advance:
+    with stage("compile", "Loading the engine", 1) as advance:
         warm_up()
+        code_fingerprint()
         advance(1)
     with stage("bowties", "Bow-ties", len(study.cases)) as advance:
         bowties = [analyse(case) for case in study.cases]

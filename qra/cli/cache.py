@@ -1,0 +1,28 @@
+"""The `qra cache` command, and the options that say how a run computes."""
+
+from typing import Annotated
+
+import typer
+
+NoCache = Annotated[
+    bool, typer.Option("--no-cache", help="Neither read nor write the cache of consequences.")
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Compute on a local Dask cluster of N processes.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on a Dask cluster, such as tcp://HOST:8786.")
+]
+
+
+def cache(clear: Annotated[bool, typer.Option("--clear", help="Remove all its entries.")] = False) -> None:
+    """Show or clear the cache of consequences."""
+    from qra.files.cache import Cache
+
+    found = Cache.of_user()
+    if clear:
+        found.clear()
+    print(
+        f"{found.folder}: {len(found.entries())} tile(s), {found.size_mb():,.0f} MB of "
+        f"{found.limit_mb:,.0f} MB."
+    )
