@@ -178,7 +178,7 @@ def test_a_mistake_is_located(folder, old, new, line, key, words):
         ("day,D,5,90.0", "day,D,5,360", "line 2 has the same"),
         ("day,D,5,90.0", "day,D,5,75", "not the centres of 5 equal sectors"),
         ("day,D,5,90.0", "dusk,D,5,90.0", "line 3, column period"),
-        ("wind_from_deg", "direction", "lacks wind_from_deg"),
+        ("wind_from_deg", "angle", "lacks wind_from_deg"),
     ],
 )
 def test_a_mistake_in_the_rose_is_located(folder, old, new, words):

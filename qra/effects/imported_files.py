@@ -13,6 +13,7 @@ from qra.arrays import Floats
 from qra.effects.imported import Field
 from qra.errors import QraError, listing
 from qra.files.inputs import require_file
+from qra.files.numbers import doubt, is_doubtful, parse_number
 from qra.files.rows import MissingColumnsError, Row, read_table
 from qra.files.strict import check_ascii_grid
 
@@ -20,7 +21,11 @@ DOWNWIND, CROSSWIND, DISTANCE = "downwind_m", "crosswind_m", "distance_m"
 FARTHEST_M = 100_000.0  # larger coordinates are a map's
 MOST_CELLS = 16_000_000
 _LOCAL = "in metres from the accident, which is at 0, 0, with the wind blowing towards +x"
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_FRENCH = {
+    "flux(_thermique)?_kw_m2": "heat_flux_kw_m2",
+    "surpression_kpa": "overpressure_kpa",
+    "letalite": "lethality",
+}
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
@@ -55,6 +60,12 @@ def _table(path: Path, column: str | None, highest: float, warn: Callable[[str],
         column, *others = [name for name in names if name and name not in axes] or [""]
         if others or not column:
             raise QraError(f"{path} must have one column beside {listing(axes)}. Keep only the values.")
+    return _field(path, rows, axes, column, highest, warn)
+
+
+def _field(
+    path: Path, rows: Sequence[Row], axes: list[str], column: str, highest: float, warn: Callable[[str], None]
+) -> Field:
     *coordinates, values = _numbers(rows, [*axes, column])
     if (bad := ~np.isfinite(values) | (values < 0) | (values > highest)).any():
         row = rows[bad.argmax()]
@@ -80,7 +91,7 @@ def _rows(path: Path, column: str | None) -> list[Row]:
     value = [column] if column else []
     for axes in ([DOWNWIND, CROSSWIND], [DISTANCE]):
         try:
-            return read_table(path, axes + value)
+            return read_table(path, axes + value, _key_of)
         except MissingColumnsError:
             continue
     name = column or "value"
@@ -91,25 +102,34 @@ def _rows(path: Path, column: str | None) -> list[Row]:
 
 
 def _numbers(rows: Sequence[Row], columns: Sequence[str]) -> Floats:
-    """(columns, rows), NaN for what is no number. The decimal mark is a point or a comma."""
-    texts = [[row.text(column).replace("−", "-") for row in rows] for column in columns]
-    distinct = {text for one in texts for text in one if _NUMBER.fullmatch(text)}
-    commas, points = ({text for text in distinct if mark in text} for mark in ",.")
-    grouped = {text for text in commas | points if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text)}
-    # 1,500 and 1.500 are in doubt unless another number shows that their mark is the decimal one.
-    doubtful = {text for marked in (commas, points) if marked <= grouped for text in marked}
-    for column, one in zip(columns, texts, strict=True):
-        if (
-            doubtful
-            and (at := next((at for at, text in enumerate(one) if text in doubtful), None)) is not None
-        ):
-            raise rows[at].error(
-                column,
-                f"'{one[at]}' may hold a mark for thousands or for decimals. "
-                "Write nothing between thousands, or add a fourth decimal.",
-            )
-    known = {text: float(text.replace(",", ".")) for text in distinct}
-    return np.array([[known.get(text, math.nan) for text in one] for one in texts])
+    """(columns, rows), NaN for what is no number."""
+    table, found = rows[0].table, []
+    for column in columns:
+        texts = [row.text(column) for row in rows]
+        distinct = list(dict.fromkeys(texts))
+        mark = table.decimal_mark(column, distinct) if table else None
+        if mark is None and (text := next(filter(is_doubtful, distinct), None)):
+            raise rows[texts.index(text)].error(column, doubt(text))
+        is_share = column in ("lethality", "value")
+        known = {text: parse_number(text, mark) for text in distinct if is_share or "%" not in text}
+        found.append([known.get(text, math.nan) for text in texts])
+    return np.array(found)
+
+
+def _key_of(name: str) -> str:
+    name = name.replace("_en_", "_").replace("_in_", "_")
+    return next((key for french, key in _FRENCH.items() if re.fullmatch(french, name)), name)
+
+
+def read_profile(path: Path, quantities: Sequence[str]) -> tuple[str, Floats, Floats]:
+    """Which of the quantities a table gives, its distances in rising order, and its values."""
+    rows = read_table(path, [DISTANCE], _key_of, quantities)
+    if len(given := [name for name in quantities if name in rows[0].cells]) != 1:
+        raise QraError(
+            f"{path} must have, beside {DISTANCE}, exactly one of the columns {listing(quantities)}."
+        )
+    field = _field(path, rows, [DISTANCE], given[0], math.inf, lambda _: None)
+    return given[0], field.x_m, field.values
 
 
 def _distinct(rows: Sequence[Row], column: str, points: Floats, values: Floats) -> tuple[Floats, Floats]:

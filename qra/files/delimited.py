@@ -27,6 +27,11 @@ BLOCK = 1_000_000  # characters; also the longest line
 _TABLES = (".csv", ".tsv", ".txt", ".tab")
 
 
+def is_packed(path: Path) -> bool:
+    """A zip archive, a workbook or a gzip file."""
+    return read_bytes(path, None, count=4).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"))
+
+
 @contextmanager
 def _opened(path: Path, largest_mb: float) -> Iterator[tuple[IO[bytes], float]]:
     """The unpacked bytes, and how many of them are allowed."""
@@ -98,7 +103,7 @@ def split_lines(path: Path, text: str, delimiter: str, before: int = 0) -> Itera
             yield before + reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
         raise QraError(
-            f"{path}, line {before + reader.line_num}: {error}. Close any open quote, and save the table as CSV."
+            f"{path}, line {before + reader.line_num}: {error}. Close any open quote, and save it as CSV."
         ) from None
 
 

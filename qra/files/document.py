@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from qra.errors import QraError
-from qra.files.text import read_text
+from qra.files.text import code_page_doubt, read_text
+from qra.files.yaml_syntax import compose, is_plain_data, split_decimal, unquoted
 
 Key = tuple[str | int, ...]
-MOST_VALUES = 2_000_000  # aliases of aliases multiply a short file without limit
-DEEPEST = 60
+LARGEST_DOCUMENT_MB = 20.0
+_PAIRS = ("at", "day_hours")  # two numbers and never one, so that [0,5] is in no doubt
 
 
 class LocatedError(QraError):
@@ -44,23 +45,12 @@ class Document:
         self.starts: dict[Key, int] = {}  # of each mapping in the text; an alias has that of its anchor
         self.numbers: dict[Key, float] = {}  # those that stand for a distribution
         self.warnings: list[str] = []
-        text = read_text(path)
+        self.hints: dict[Key, str] = {}  # how YAML may have misread what is at a key
+        text = read_text(path, LARGEST_DOCUMENT_MB, "Move long lists of points and rows to their own files.")
         self._yaml = YAML(typ="safe", pure=True)
-        try:
-            root = self._yaml.compose(text)
-        except MarkedYAMLError as error:
-            mark = error.problem_mark or error.context_mark
-            opened = (
-                f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-            )
-            raise QraError(
-                f"{path}, line {mark.line + 1}: this is not valid YAML ({error.problem}{opened}). "
-                "Indent with spaces, close every bracket, and quote text that holds ': ' or '#'."
-            ) from None
-        except (YAMLError, RecursionError, AssertionError) as error:
-            line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-            reason = str(error).partition("\n")[0]
-            raise QraError(f"{path}, line {line}: this is not valid YAML ({reason}). Retype it.") from None
+        root = compose(path, text, self._yaml)
+        if doubt := code_page_doubt(path):
+            self.warnings.append(doubt)
         self.data: Any = None if root is None else self._convert(root, ())
 
     def path_to(self, text: str) -> Path:
@@ -92,45 +82,69 @@ class Document:
 
     def _convert(self, node: Node, key: Key) -> Any:
         self.lines.setdefault(key, node.start_mark.line + 1)
-        if len(self.lines) > MOST_VALUES or len(key) > DEEPEST:
-            raise self.error(key[:2], "this is too large or refers to itself. Remove the nested aliases.")
+        if not is_plain_data(node):
+            raise self.error(
+                key, f"the tag {node.tag} cannot be read: a study holds only data. Remove its tag."
+            )
         if isinstance(node, SequenceNode):
+            self._check_commas(node, key)
             return [self._convert(item, (*key, index)) for index, item in enumerate(node.value)]
         if isinstance(node, MappingNode):
             mapping, self.starts[key] = {}, node.start_mark.index
-            for name, (line, value) in self._entries(node, key, 0).items():
+            for name, (line, value) in self._entries(node, key).items():
                 self.lines[(*key, name)] = line
                 mapping[name] = self._convert(value, (*key, name))
             return mapping
+        if (text := self._text(node)) != node.value:
+            return text
         kind = str(node.tag).rpartition(":")[2]
         if kind in ("str", "timestamp", "value") or re.fullmatch(r"0\d+", node.value):
             return node.value  # a code such as 0033 must keep its zeros
         try:
             value = self._yaml.constructor.construct_object(node)
-            return _Written(value, node.value) if isinstance(value, float) else value
-        except (YAMLError, ValueError, KeyError):
-            raise self.error(key, f"'{node.value}' cannot be read. Remove its tag, or quote it.") from None
+            if isinstance(value, int):
+                float(value)  # a whole number may be too large for any arithmetic
+        except (YAMLError, ValueError, LookupError, OverflowError):
+            raise self.error(
+                key, f"'{node.value[:60]}' cannot be read. Remove its tag, or quote it."
+            ) from None
+        if kind in ("null", "bool") and node.value:
+            self.hints[key] = f"If {node.value} is a name, put it in quotes."
+        return _Written(value, node.value) if isinstance(value, float) else value
 
-    def _entries(self, node: Node, key: Key, depth: int) -> dict[str, tuple[int, Node]]:
+    def _text(self, node: Node) -> str:
+        try:
+            return unquoted(node)
+        except QraError as error:
+            raise LocatedError(f"{self.path}, line {node.start_mark.line + 1}: {error}") from None
+
+    def _check_commas(self, node: SequenceNode, key: Key) -> None:
+        if joined := split_decimal(node):
+            self.hints[key] = (
+                f"{joined} is read as two numbers. Write decimals with a point, and no thousands mark."
+            )
+            is_pair = len(node.value) == 2 and key and (key[-1] in _PAIRS or isinstance(key[-1], int))
+            if not is_pair:
+                self.warn(key, f"{self.hints[key]} If two are meant, put a space after the comma.")
+
+    def _entries(self, node: Node, key: Key) -> dict[str, tuple[int, Node]]:
         """Name to (line, value) for a mapping, with `<<` merged in. Names are always text."""
-        if not isinstance(node, MappingNode) or depth > DEEPEST:
+        if not isinstance(node, MappingNode):
             raise self.error(key, "'<<' must be followed by the alias of another mapping.")
         own: dict[str, tuple[int, Node]] = {}
         for name, value in node.value:
             line = name.start_mark.line + 1
             if not isinstance(name, ScalarNode):
                 raise LocatedError(f"{self.path}, line {line}: a key must be a name. Remove its brackets.")
-            if name.value in own:
-                self.lines[(*key, name.value)] = line
-                first = own[name.value][0]
-                raise self.error(
-                    (*key, name.value), f"duplicate key, already on line {first}. Keep only one."
-                )
-            own[name.value] = (line, value)
+            if (text := self._text(name)) in own:
+                self.lines[(*key, text)] = line
+                first = own[text][0]
+                raise self.error((*key, text), f"duplicate key, already on line {first}. Keep only one.")
+            own[text] = (line, value)
         if "<<" in own:
             merged = own.pop("<<")[1]
             for parent in merged.value if isinstance(merged, SequenceNode) else [merged]:
-                own = self._entries(parent, key, depth + 1) | own
+                own = self._entries(parent, key) | own
         return own
 
 

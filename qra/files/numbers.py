@@ -56,3 +56,21 @@ def doubt(text: str) -> str:
         f"'{text}' may hold a mark for thousands or for decimals. "
         "Write nothing between thousands, or add a fourth decimal."
     )
+
+
+def respelling(text: str) -> str:
+    """Why a study does not take this text as a number, and what to write. Empty if it is none at all."""
+    if is_doubtful(text) and "," in text:
+        readings = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+        return f"Its comma may mark decimals or thousands: write {readings}."
+    if math.isnan(value := parse_number(text, ".")):
+        return ""
+    if "%" in text:
+        return f"It has a percent sign: write {value:.12g} for a share, or no sign if the key is in percent."
+    causes = (
+        (decimal_marks([text]) == {","} and "," in text, "a decimal comma"),
+        (_GROUPED.fullmatch(_bare(text)) and not _PLAIN.fullmatch(_bare(text)), "a mark between thousands"),
+        (not text.isascii(), "a typographic dash or space"),
+        (re.match(r"0\d", text), "a leading zero"),
+    )
+    return f"It has {next((cause for found, cause in causes if found), 'quotes')}: write {value:.12g}."

@@ -10,7 +10,7 @@ from qra.files.numbers import parse_number
 from qra.files.table import Table, find_table, folded
 
 LARGEST_MB = 200.0
-MOST_ROWS = 2_000_000
+MOST_ROWS = 4_000_000
 
 
 class MissingColumnsError(QraError):
@@ -43,7 +43,9 @@ class Row:
         return value
 
 
-def read_table(path: Path, columns: Sequence[str], key_of: Callable[[str], str] = str) -> list[Row]:
+def read_table(
+    path: Path, columns: Sequence[str], key_of: Callable[[str], str] = str, optional: Sequence[str] = ()
+) -> list[Row]:
     """The rows under the first line that has all the columns. `key_of` renames a folded name."""
     missing = list(columns)
 
@@ -60,11 +62,14 @@ def read_table(path: Path, columns: Sequence[str], key_of: Callable[[str], str] 
     names: dict[str, str] = {}
     for name in filter(None, table.names):
         key = key_of(folded(name))
-        if key in names and (key in columns or key != folded(name) or names[key] != name):
+        if key != folded(name) and key in map(folded, table.names):
+            continue  # the key's own name wins over a translation
+        if key not in names:
+            names[key] = name
+        elif key in columns or key in optional:
             raise QraError(
                 f"{table.grid.place(table.header_line)}: two columns are named {key}. Keep only one."
             )
-        names[key] = name
     return rows_of(table, {key: name for key, name in names.items() if table.names.count(name) == 1})
 
 

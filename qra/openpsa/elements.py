@@ -16,6 +16,8 @@ from qra.files.inputs import require_file
 from qra.files.text import read_text
 
 Value = TypeVar("Value")
+LARGEST_MODEL_MB = 100.0
+MOST_ELEMENTS = 3_000_000
 _DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
 _UNMARKED = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
 
@@ -101,7 +103,7 @@ def read_elements(path: Path) -> Element:
 
 def _decoded(path: Path) -> str:
     """Editors change a file's encoding and leave its declaration, so valid UTF-8 and marks come first."""
-    require_file(path)
+    require_file(path, LARGEST_MODEL_MB, "Split the model into several files.")
     with suppress(OSError, UnicodeError, LookupError):  # `read_text` finds another way, or says what is wrong
         content = path.read_bytes()
         if content[:2] in _UNMARKED:
@@ -123,7 +125,7 @@ class _Builder:
     """Takes the parser's events."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self._count = path, 0
         self.open = [Element("", {}, path, 0)]
         self.parser = DefusedXMLParser(target=self)
         self._expat = self.parser.parser
@@ -131,6 +133,9 @@ class _Builder:
         self._expat.buffer_text = False  # so that stray text is reported at its own line
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._count += 1
+        if self._count > MOST_ELEMENTS:
+            raise QraError(f"{self.path} is over the limit of {MOST_ELEMENTS:,} elements. Split the model.")
         trimmed = {key: value.strip() for key, value in attributes.items()}
         element = Element(tag, trimmed, self.path, self._expat.CurrentLineNumber)
         self.open[-1].children.append(element)

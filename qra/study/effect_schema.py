@@ -58,6 +58,7 @@ class ProbitSection(Section):
 
 
 class ProfileRows(Section):
+    file: Text | None = None
     distance_m: Annotated[list[Distance], Field(min_length=2)] | None = None
     heat_flux_kw_m2: list[Amount] | None = None
     overpressure_kpa: list[Amount] | None = None

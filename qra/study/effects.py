@@ -5,7 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from qra.arrays import Floats
 from qra.effects.footprint import Effect, Footprint
+from qra.effects.imported_files import read_profile
 from qra.effects.probit import Probit
 from qra.effects.profile import Profile
 from qra.effects.zones import Zone, Zones
@@ -99,9 +101,7 @@ def _zones(document: Document, key: Key, sections: Sequence[ZoneSection]) -> Zon
     return Zones(tuple(zones))
 
 
-def _profile(
-    document: Document, key: Key, rows_key: Key, section: ProfileSection, rows: ProfileRows
-) -> Profile:
+def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[str, Floats, Floats]:
     require(document, rows_key, rows, ("distance_m",), "a profile")
     with document.at(*rows_key):
         column = exactly_one(rows, *INTENSITIES)
@@ -113,6 +113,18 @@ def _profile(
             (*rows_key, column),
             f"{len(intensity)} values for {len(distance_m)} distances. Give one for each.",
         )
+    return column, distance_m, intensity
+
+
+def _profile(
+    document: Document, key: Key, rows_key: Key, section: ProfileSection, rows: ProfileRows
+) -> Profile:
+    if rows.file is None:
+        column, distance_m, intensity = _typed_rows(document, rows_key, rows)
+    else:
+        forbid(document, rows_key, rows, ("distance_m", *INTENSITIES), "a profile that is read from a `file`")
+        with document.at(*rows_key, "file"):
+            column, distance_m, intensity = read_profile(document.path_to(rows.file), list(INTENSITIES))
     warn_of_intensity(document, rows_key, column, intensity.max())
     factor, seconds = INTENSITIES[column]
     if seconds is None:

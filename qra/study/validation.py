@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from qra.arrays import Floats
 from qra.errors import QraError, listing, suggestion
 from qra.files.document import Document, Key, Origin
+from qra.files.numbers import respelling
 from qra.study.effect_schema import MODELS
 
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -67,17 +68,19 @@ def read_section(origin: Origin, data: Any, schema: type[Schema]) -> Schema:
         model = fault["input"].get("model") if isinstance(fault["input"], dict) else None
         problem = "no model is named" if model is None else f"there is no model '{model}'"
         raise document.error((*key, "model"), f"{problem}. {suggestion(model, MODELS)}")
-    raise document.error(key, _explain(key, fault))
+    raise document.error(key, f"{_explain(key, fault)} {_cause(document, key, fault)}".strip())
 
 
 def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
     """A key left blank would otherwise pass for one left out, and take its default."""
     if value is None:
         cure = "Give one, or remove the key."
-        if isinstance(key[-1], str) and re.fullmatch(r"\d+([eE][+-]?\d+)?", key[-1]):
+        if isinstance(key[-1], str) and re.fullmatch(r"[\d.]+([eE][+-]?\d+)? ?%?", key[-1]):
             cure = "Write decimals with a point and no thousands mark."
         elif ":" in str(key[-1]):
             cure = "Put a space after the colon."
+        elif key in document.hints:
+            cure += f" {document.hints[key]}"
         raise document.error(key, f"this has no value. {cure}")
     if isinstance(value, dict | list):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
@@ -94,6 +97,18 @@ def _key(data: Any, fault: Mapping[str, Any]) -> Key:
     if fault["type"] == "unknown_key":
         return (*key, fault["ctx"]["key"])
     return (*key, fault["loc"][-1]) if fault["type"] == "missing" else tuple(key)
+
+
+def _cause(document: Document, key: Key, fault: Mapping[str, Any]) -> str:
+    """How the value was typed, if that is why it is refused."""
+    value = fault["input"]
+    if isinstance(value, str) and fault["type"] in ("float_type", "int_type"):
+        return respelling(value)
+    if isinstance(value, str) and fault["type"] == "bool_type":
+        return "YAML 1.2 reads yes, no, on and off as text."
+    if isinstance(value, bool) and fault["type"] != "string_type":
+        return ""
+    return document.hints.get(key) or document.hints.get(key[:-1], "")
 
 
 def _explain(key: Key, fault: Mapping[str, Any]) -> str:

@@ -10,18 +10,35 @@ from qra.arrays import Floats
 from qra.errors import QraError, listing, nearest
 from qra.files.rows import MissingColumnsError, Row, read_table
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
+from qra.weather.rose_words import bearing_deg, meaning_of_o
 from qra.weather.stability import KNOT_M_S
 
 SPEEDS = {"wind_speed_m_s": 1.0, "wind_speed_km_h": 1 / 3.6, "wind_speed_knots": KNOT_M_S}
 CLOUDS = {"cloud_oktas": 8, "cloud_tenths": 10, "cloud_percent": 100}
 OPTIONAL = ("date", "stability", "ceiling_m", "radiation_w_m2", "temperature_c", "humidity_percent", *CLOUDS)
-VARIABLE = ("vrb", "var", "variable", "calm", "990")
+VARIABLE = ("vrb", "var", "variable", "calm", "calme", "990")
 ENOUGH_TO_JUDGE = 500  # records, to tell from a column's range that its unit is wrong
+_FRENCH = {
+    "heure|date_(et_)?heure|horodatage": "time",
+    "direction_du_vent(_deg|_degres)?": "wind_from_deg",
+    "vitesse(_du_vent)?_m_s": "wind_speed_m_s",
+    "vitesse(_du_vent)?_km_h": "wind_speed_km_h",
+    "vitesse(_du_vent)?_noeuds": "wind_speed_knots",
+    "(classe_de_)?stabilite": "stability",
+    "nebulosite_o[ck]tas": "cloud_oktas",
+    "plafond_m": "ceiling_m",
+    "rayonnement(_global)?_w_m2": "radiation_w_m2",
+    "humidite(_relative)?": "humidity_percent",
+}
+
+
+def _key_of(name: str) -> str:
+    return next((key for french, key in _FRENCH.items() if re.fullmatch(french, name)), name)
 
 
 def read_plain(path: Path, warn: Callable[[str], None]) -> Records:
     try:
-        rows = read_table(path, ("time", "wind_from_deg"))
+        rows = read_table(path, ("time", "wind_from_deg"), _key_of, (*SPEEDS, *OPTIONAL))
     except MissingColumnsError:
         raise QraError(
             f"{path} is not an EPW, TMY3 or KNMI file, nor a table with the columns time and wind_from_deg. "
@@ -41,6 +58,7 @@ def read_plain(path: Path, warn: Callable[[str], None]) -> Records:
             f"Add a column: stability, {listing(CLOUDS)} or radiation_w_m2."
         )
     clock_h, offset_h = _times(rows)
+    _points_to_degrees(rows)
     from_deg = numbers(rows, "wind_from_deg", 0, 360, VARIABLE)
     _require_range(rows, "wind_from_deg", from_deg, 36, "degrees, not tens of degrees or radians")
     humidity = numbers(rows, "humidity_percent", 0, 110)
@@ -61,6 +79,18 @@ def read_plain(path: Path, warn: Callable[[str], None]) -> Records:
         temperature_c=numbers(rows, "temperature_c", -70, 70),
         humidity_percent=humidity,
     )
+
+
+def _points_to_degrees(rows: Sequence[Row]) -> None:
+    texts = sorted({text for row in rows if (text := row.cells["wind_from_deg"])[:1].isalpha()})
+    try:
+        o = meaning_of_o(texts)
+    except QraError as error:
+        raise QraError(f"{rows[0].path}, column wind_from_deg: {error}") from None
+    # 360, since some stations keep 0 for calms.
+    points = {text: f"{bearing or 360:g}" for text in texts if (bearing := bearing_deg(text, o)) >= 0}
+    for row in rows if points else ():
+        row.cells["wind_from_deg"] = points.get(row.cells["wind_from_deg"], row.cells["wind_from_deg"])
 
 
 def _one_of(rows: Sequence[Row], choices: Mapping[str, float]) -> str | None:

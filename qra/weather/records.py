@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from qra.arrays import Booleans, Floats
+from qra.files.numbers import decimal_marks, doubt, is_doubtful, parse_number
 from qra.files.rows import Row
 from qra.weather.sun import Position
 
@@ -51,18 +52,18 @@ def numbers(rows: Sequence[Row], column: str, low: float, high: float, words: Se
     """A column that may be absent, or have missing values. `words` are read as missing too."""
     texts = [row.cells.get(column, "") for row in rows]
     distinct = dict(zip(texts[::-1], rows[::-1], strict=True))  # each with its first row
-    for mark in ",." if high >= 1000 else "":
-        marked = [text for text in distinct if mark in text]
-        if marked and all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", text) for text in marked):
-            raise distinct[marked[-1]].error(
-                column, f"'{marked[-1]}' may hold a mark for thousands or for decimals. Write a whole number."
-            )
+    mark = None
+    if high >= 1000 and (doubtful := [text for text in distinct if is_doubtful(text)]):
+        marks = decimal_marks(distinct)
+        if table := rows[0].table:
+            marks = {table.decimal_mark(column, list(distinct)) or ""} - {""}
+        if len(marks) != 1:
+            raise distinct[doubtful[-1]].error(column, doubt(doubtful[-1]))
+        (mark,) = marks
     values, faults = {}, []
     for text, row in distinct.items():
-        try:
-            value = float(text.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            value = math.nan
+        bare = text.removesuffix("%") if column.endswith("percent") else text.removesuffix("°")
+        value = math.nan if "%" in bare else parse_number(bare, mark or ("," if "," in bare else "."))
         if low <= value <= high:
             values[text] = value
         elif value in _MISSING_CODES or text.casefold() in _BLANKS or text.casefold() in words:

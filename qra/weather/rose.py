@@ -14,8 +14,8 @@ def class_name(stability: str, wind_speed_m_s: float) -> str:
 
 
 def normalise_class(text: str) -> str:
-    """`d5.0` and `D 5` are `D5`."""
-    match = re.fullmatch(r"([A-Za-z][A-Za-z/-]*) ?(\d+\.?\d*)", text.strip())
+    """`d5.0`, `D5,0` and `D 5` are `D5`."""
+    match = re.fullmatch(r"([A-Za-z][A-Za-z/-]*) ?(\d+\.?\d*)", text.strip().replace(",", "."))
     return class_name(match[1], float(match[2])) if match else text
 
 

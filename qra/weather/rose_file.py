@@ -1,30 +1,38 @@
 """Reading a wind rose from a table."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from qra.arrays import Floats, Integers
 from qra.errors import QraError, listing, suggestion
-from qra.files.rows import read_table
+from qra.weather import rose_words as words
 from qra.weather.rose import Rose, class_name
+from qra.weather.rose_layouts import Entry, read_entries
+from qra.weather.rose_words import DIRECTION, EVERY_PERIOD, PERIOD, PROBABILITY, SPEED, STABILITY
 
-COLUMNS = ("period", "stability", "wind_speed_m_s", "wind_from_deg", "probability")
-EVERY_PERIOD = "always"
 SUM_ROUNDING = 0.03  # a hundred cells rounded to 0.1 % stay well within this
 DIRECTION_ROUNDING_DEG = 0.51  # 22.5° written as 22 or 23
+MOST_CELLS = 5_000_000  # classes × periods × sectors
 
 
 def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Callable[[str], None]) -> Rose:
-    rows = read_table(path, COLUMNS)
-    shared = {row.text("period").casefold() for row in rows} == {EVERY_PERIOD}
-    names = [EVERY_PERIOD] if shared else list(periods)
-    period_index = {name.casefold(): index for index, name in enumerate(names)}
-    period_index |= {name: index for index, name in enumerate(names)}
-    directions = np.array([row.number("wind_from_deg", 0, 360) % 360 for row in rows])
-    count, first_deg, sector_of_row = _sectors(path, directions, sectors)
+    entries = read_entries(path, periods)
+    for entry in entries:
+        for role in (role for role, text in entry.texts.items() if not text):
+            if role in (STABILITY, SPEED) and words.is_calm(entry.texts[DIRECTION]):
+                raise entry.error(
+                    role, "calms need a class. Give the one that stands for them, such as F1.5."
+                )
+            raise entry.error(role, "this cell is empty. Fill it in.")
+    names, period_of_entry = _periods(entries, periods)
+    directions = _directions(path, entries)
+    windy = ~np.isnan(directions)
+    count, first_deg, sector_of_row = _sectors(path, directions[windy], sectors)
     if count < 4 and sectors is None:
         warn(
             f"{path} lists {count} direction(s), so the wind is spread over {360 / count:g}° around each. "
@@ -37,36 +45,126 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Cal
             f"{count}, so no wind blows between them. Remove `sectors` unless that is meant."
         )
 
+    sector_of_entry = np.full(len(entries), count)  # calms are one more sector, until they are spread
+    sector_of_entry[windy] = sector_of_row
+
     tables: dict[str, Floats] = {}
-    first_line: dict[tuple[str, int, int], int] = {}
-    for row, sector in zip(rows, sector_of_row, strict=True):
-        name, stability = row.text("period"), row.text("stability")
-        period = period_index.get(name, period_index.get(name.casefold()))
-        if period is None:
-            raise row.error(
-                "period", f"'{name}' is not among the study's `periods`. {suggestion(name, names)}"
+    first: dict[tuple[str, int, int], Entry] = {}
+    for entry, period, sector in zip(entries, period_of_entry, sector_of_entry, strict=True):
+        weather = _class(entry)
+        if (earlier := first.setdefault((weather, period, sector), entry)) is not entry:
+            same_sheet = earlier.grid is entry.grid
+            cure = "" if PERIOD in entry.texts else f", or name each one's period: {listing(periods)}"
+            raise entry.error(
+                DIRECTION,
+                f"{f'line {earlier.line}' if same_sheet else f'sheet {earlier.grid.sheet}'} has the same "
+                f"period, class and direction. Keep only one{cure}.",
             )
-        if not re.fullmatch(r"[A-G]([/-]?[A-G])?", stability.upper()):
-            raise row.error("stability", f"'{stability}' is not a Pasquill class. Give a letter from A to G.")
-        weather = class_name(stability, row.number("wind_speed_m_s", 0, 100))
-        if (earlier := first_line.setdefault((weather, period, sector), row.line)) != row.line:
-            raise row.error(
-                "wind_from_deg", f"line {earlier} has the same period, class and direction. Keep only one."
-            )
-        table = tables.setdefault(weather, np.zeros((len(names), count)))
-        table[period, sector] = row.number("probability", 0, 1)
+        if weather not in tables:
+            if (len(tables) + 1) * len(names) * count > MOST_CELLS:
+                raise QraError(
+                    f"{path} is over the limit of {MOST_CELLS:,} cells. Group its speeds in classes."
+                )
+            tables[weather] = np.zeros((len(names), count + 1))
+        tables[weather][period, sector] = _probability(entry)
 
     tables = {weather: table for weather, table in tables.items() if table.any()}
+    calms = [weather for weather, table in tables.items() if table[:, -1].any()]
+    if calms:
+        warn(f"{path}: the calms of {listing(calms)} keep their class, and are spread over all directions.")
+    tables = {weather: table[:, :-1] + table[:, -1:] / count for weather, table in tables.items()}
     totals = sum(tables.values(), np.zeros((len(names), count))).sum(1)
+    whole = 100 if totals.min() > 10 else 1
     for name, total in zip(names, totals, strict=True):
-        if abs(total - 1) > SUM_ROUNDING:
+        if abs(total / whole - 1) > SUM_ROUNDING:
             raise QraError(
-                f"{path}, column probability: period '{name}' sums to {total:.4g}, not 1. "
-                "Give each period its own rows, as fractions that sum to 1."
+                f"{path}, column probability: period '{name}' sums to {total:.4g}, not {whole}. "
+                "Give each period its own rows, as fractions that sum to 1 or percentages that sum to 100."
             )
     probability = np.array(list(tables.values())) / totals[:, None]
     probability = np.broadcast_to(probability, (len(tables), len(periods), count))
     return Rose(tuple(tables), probability, float(np.radians((first_deg + 180 - 180 / count) % 360)))
+
+
+def _periods(entries: Sequence[Entry], periods: Sequence[str]) -> tuple[list[str], list[int]]:
+    """The periods that the rose tells apart, and that of each entry."""
+    texts = [entry.texts.get(PERIOD, EVERY_PERIOD) for entry in entries]
+    named = {text: words.period_named(text, periods) for text in dict.fromkeys(texts)}
+    if all(
+        text.casefold() == EVERY_PERIOD or (not name and words.period_named(text, [EVERY_PERIOD]))
+        for text, name in named.items()
+    ):
+        return [EVERY_PERIOD], [0] * len(entries)
+    for text in (text for text, name in named.items() if name is None):
+        entry = entries[texts.index(text)]
+        problem = f"'{text}' is not" if PERIOD in entry.texts else "these rows name no period"
+        raise entry.error(PERIOD, f"{problem} among the study's `periods`. {suggestion(text, periods)}")
+    return list(periods), [periods.index(str(named[text])) for text in texts]
+
+
+def _directions(path: Path, entries: Sequence[Entry]) -> Floats:
+    """Where the wind comes from. NaN for calms."""
+    labels = [(one.texts[DIRECTION], one.headers[DIRECTION], one.titles) for one in entries]
+    distinct, found = dict.fromkeys(labels), {}
+    try:
+        o = words.meaning_of_o(text for text, _, _ in distinct)
+        turned = {above: words.blows_towards(*above) for above in {label[1:] for label in distinct}}
+    except QraError as error:
+        raise QraError(f"{path}: {error}") from None
+    for label in distinct:
+        found[label] = (words.bearing_deg(label[0], o) + 180 * turned[label[1:]]) % 360
+        if math.isnan(found[label]) and not words.is_calm(label[0]):
+            raise entries[labels.index(label)].error(
+                DIRECTION, f"'{label[0]}' is not allowed. Give a number from 0 to 360, or a compass point."
+            )
+    if np.isnan(list(found.values())).all():
+        raise QraError(f"{path} has only calms. Add the directions.")
+    return np.array([found[label] for label in labels])
+
+
+def _class(entry: Entry) -> str:
+    stability, speed, role = entry.texts[STABILITY], entry.texts.get(SPEED), SPEED
+    if not (both := words.split_class(stability)):
+        if not words.is_stability(stability):
+            raise entry.error(STABILITY, f"'{stability}' is not a Pasquill class. Give a letter from A to G.")
+        if speed is None:
+            raise entry.error(
+                STABILITY, f"'{stability}' has no speed. Add the column {SPEED}, or write the class as D5."
+            )
+    try:
+        speeds = (
+            [_speed_m_s(speed, words.unit_of_header(entry.headers[SPEED]), entry.titles)] if speed else []
+        )
+        if both:
+            stability, role = both[0], STABILITY
+            speeds.append(_speed_m_s(both[1], words.unit_in(entry.headers[STABILITY]), entry.titles))
+    except QraError as error:
+        raise entry.error(role, str(error)) from None
+    if len(set(speeds)) > 1:
+        raise entry.error(SPEED, f"'{speed}' is not the speed of {entry.texts[STABILITY]}. Keep only one.")
+    return class_name(stability, speeds[0])
+
+
+@lru_cache(maxsize=256)
+def _speed_m_s(text: str, header_unit: float | None, titles: str) -> float:
+    figure, written = re.split(r"(?=[A-DF-Za-df-z])|$", text, maxsplit=1)
+    unit = words.unit_of_header(written) or header_unit
+    if unit is None and words.unit_in(titles) not in (None, 1):
+        raise QraError(
+            "a title names a unit other than m/s. Give the unit in the header, as in 'speed (km/h)'."
+        )
+    speed_m_s = words.plain_number(figure) * (unit or 1)
+    if not 0 <= speed_m_s <= 100 or "%" in text:
+        raise QraError(f"'{text}' is not allowed. Give a number from 0 to 100, in m/s.")
+    return speed_m_s if unit in (None, 1) else round(speed_m_s, 2)  # it becomes part of the class's name
+
+
+def _probability(entry: Entry) -> float:
+    if not 0 <= (value := words.plain_number(text := entry.texts[PROBABILITY])) <= 100:
+        raise entry.error(
+            PROBABILITY, f"'{text}' is not allowed. Give a number from 0 to 1, or a percentage."
+        )
+    return value
 
 
 def _sectors(path: Path, directions_deg: Floats, stated: int | None) -> tuple[int, float, Integers]:

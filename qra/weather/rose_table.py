@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qra.errors import QraError
 from qra.weather.rose import Rose
-from qra.weather.rose_file import COLUMNS
+from qra.weather.rose_words import COLUMNS
 
 
 def write_rose(path: Path, rose: Rose, periods: Sequence[str]) -> None:

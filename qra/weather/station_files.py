@@ -9,7 +9,8 @@ import numpy as np
 
 from qra.arrays import Floats
 from qra.errors import QraError, listing
-from qra.files.rows import Row
+from qra.files.delimited import is_packed
+from qra.files.rows import LARGEST_MB, Row
 from qra.files.text import read_text
 from qra.weather.plain_file import read_plain
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
@@ -30,7 +31,9 @@ _EPW_MOST_FIELDS = 35
 
 
 def read_records(path: Path, warn: Callable[[str], None]) -> Records:
-    text = read_text(path).replace("\xa0", " ")
+    if is_packed(path):
+        return read_plain(path, warn)
+    text = read_text(path, LARGEST_MB, "Keep fewer years.").replace("\xa0", " ")
     for kind, pattern in _MARKS.items():
         mark = re.search(pattern, text[:100_000], re.MULTILINE | re.IGNORECASE)
         # A plain table may have a column named `location`.

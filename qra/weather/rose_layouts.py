@@ -1,0 +1,226 @@
+"""The cells of a wind rose, from a list or from a matrix."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qra.errors import QraError, listing
+from qra.files.delimited import Lines
+from qra.files.footers import TOTAL
+from qra.files.rows import rows_of
+from qra.files.table import Grid, Table, grids, tables_in
+from qra.weather import rose_words as words
+from qra.weather.rose_words import COLUMNS, DIRECTION, PERIOD, PROBABILITY, SPEED, STABILITY
+
+LARGEST_ROSE_MB = 10.0
+_NOTHING = ("", "-", "–", "—", ".")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One probability and its labels, as written."""
+
+    grid: Grid
+    line: int
+    texts: dict[str, str]  # by role; a period or a speed may be absent
+    headers: dict[str, str]
+    titles: str  # what stands above the header
+
+    def error(self, role: str, message: str) -> QraError:
+        column = self.headers.get(role) or self.headers[PROBABILITY]
+        return QraError(f"{self.grid.place(self.line)}, column {column}: {message}")
+
+
+def read_entries(path: Path, periods: Sequence[str]) -> list[Entry]:
+    found = grids(path, largest_mb=LARGEST_ROSE_MB)
+    plain = tables_in(found, lambda names: set(names) >= set(COLUMNS))  # which no title can pass for
+    others = [] if plain and found[0].delimiter else tables_in(found, _is_list_header)
+    lists = {table.grid: table for table in (*others, *plain)}
+    entries: list[Entry] = []
+    if found[0].delimiter:  # one file, seen through each delimiter
+        found = list(lists) or sorted(found, key=_width_of_matrix)[-1:]
+    for grid in found:
+        entries += _list(lists[grid], periods) if grid in lists else _matrix(grid, periods)
+    if not entries:
+        raise _no_header(path)
+    return entries
+
+
+def _roles(names: Sequence[str]) -> set[str]:
+    return {words.role_of(name)[1] for name in names}
+
+
+def _is_list_header(names: list[str]) -> bool:
+    roles = _roles(names) | ({PROBABILITY} if "" in names else set())  # a header of "%" folds to nothing
+    is_matrix = any(words.split_class(name.replace("_", ".")) for name in names) and PROBABILITY not in names
+    return roles >= {STABILITY, DIRECTION, PROBABILITY} and not is_matrix
+
+
+def _no_header(path: Path) -> QraError:
+    headers = (_roles(cells[:50]) for grid in grids(path) for _, cells in grid.lines[:100])
+    missing = min(
+        ([role for role in COLUMNS[1:] if role not in roles] for roles in headers), key=len, default=[]
+    )
+    return QraError(
+        f"{path}, line 1: the header lacks {listing(missing or COLUMNS)}. Start a CSV file with: "
+        f"{','.join(COLUMNS)}. Or lay out a matrix of directions and classes such as D5."
+    )
+
+
+def _period_of(grid: Grid, titles: Sequence[str], periods: Sequence[str]) -> dict[str, str]:
+    """From the nearest title that names just one, or else from the sheet's name."""
+    for title in (*reversed(titles), grid.sheet or ""):
+        if title.strip() and len(named := words.periods_in(title.strip(), periods)) == 1:
+            return {PERIOD: named[0]}
+    return {}
+
+
+def _list(table: Table, periods: Sequence[str]) -> list[Entry]:
+    headers: dict[str, str] = {}
+    for name in sorted(filter(None, table.names), key=words.role_of):
+        rank, role = words.role_of(name)
+        if role in headers and words.role_of(headers[role])[0] == rank:
+            raise QraError(
+                f"{table.grid.place(table.header_line)}: two columns are named {role}, or mean it: "
+                f"'{headers[role]}' and '{name}'. Keep only one."
+            )
+        if role:
+            headers.setdefault(role, name)
+    if PROBABILITY not in headers:
+        raise _no_header(table.path)
+    titles = [" ".join(cells) for line, cells in table.grid.lines if line < table.header_line]
+    period, above = _period_of(table.grid, titles, periods), " ".join(titles)[:2000]
+    return [
+        Entry(table.grid, row.line, period | row.cells, headers, above) for row in rows_of(table, headers)
+    ]
+
+
+def _is_direction(text: str) -> bool:
+    return words.is_calm(text) or not math.isnan(words.bearing_deg(text))
+
+
+def _is_class(text: str) -> bool:
+    return words.split_class(text) is not None
+
+
+def _matrix_header(cells: list[str], below: Lines) -> tuple[str, int] | None:
+    """What runs across, and from which column, if this row heads a matrix."""
+    for role, is_across, least in ((STABILITY, _is_class, 1), (DIRECTION, _is_direction, 4)):
+        across = [at for at, text in enumerate(cells[:400]) if text and is_across(text)]
+        if len(across) >= least:
+            labels = [text for _, row in below for text in row[: across[0]] if text]
+            if role == STABILITY:
+                return (role, across[0]) if any(map(_is_direction, labels)) else None
+            is_data = any(words.is_stability(text) for text in cells[: across[0]])
+            if not is_data and any(_is_class(text) or words.is_stability(text) for text in labels):
+                return role, across[0]
+    return None
+
+
+def _width_of_matrix(grid: Grid) -> int:
+    lines = [one for one in grid.lines[:200] if any(one[1])]
+    headers = (cells for at, (_, cells) in enumerate(lines) if _matrix_header(cells, lines[at + 1 : at + 3]))
+    return sum(_is_class(text) or _is_direction(text) for text in next(headers, []))
+
+
+def _matrix(grid: Grid, periods: Sequence[str]) -> Iterator[Entry]:
+    if not _width_of_matrix(grid):
+        return
+    lines = [one for one in grid.all_lines() if any(one[1])]
+    block: _Block | None = None
+    titles: list[list[str]] = []  # since the last row of figures
+    above = ""
+    for at, (line, cells) in enumerate(lines):
+        found = _matrix_header(cells, lines[at + 1 : at + 3])
+        if found and (block is None or found[0] == block.across):
+            above = " ".join([above, *(" ".join(title) for title in titles)])[:2000]
+            block = _Block(
+                grid, cells, *found, _periods_across(titles, found[1], len(cells), periods), above, {}
+            )
+        elif block is None or not block.has_figures(cells):
+            titles.append(cells)
+        else:
+            if period := _period_of(grid, [" ".join(title) for title in titles], periods):
+                block = replace(block, period=period) if titles or not block.period else block
+            titles = []
+            yield from block.entries(line, cells, periods)
+
+
+def _periods_across(
+    titles: list[list[str]], start: int, width: int, periods: Sequence[str]
+) -> dict[int, str]:
+    """A row of periods above the header, each over the first of its columns."""
+    named = {at: text for at, text in enumerate(titles[-1] if titles else []) if text and at >= start}
+    if len(named) < 2 or not any(words.period_named(text, periods) for text in named.values()):
+        return {}
+    return {at: named[max(one for one in named if one <= at)] for at in range(min(named), width)}
+
+
+@dataclass
+class _Block:
+    grid: Grid
+    header: list[str]
+    across: str
+    start: int
+    periods_across: dict[int, str]
+    titles: str
+    period: dict[str, str]
+
+    def has_figures(self, cells: list[str]) -> bool:
+        """Or it has a row's label, so that a row of mistyped figures does not pass for a note."""
+        is_label = _is_direction if self.across == STABILITY else _is_class
+        if any(text and is_label(text) for text in cells[: self.start]):
+            return True
+        is_note = re.match(r"[#*©]|[^\W\d][\w. ]{1,30}:", next(filter(None, cells)))
+        return not is_note and any(words.plain_number(text) >= 0 for text in cells[self.start :])
+
+    def entries(self, line: int, cells: list[str], periods: Sequence[str]) -> Iterator[Entry]:
+        if any(TOTAL.fullmatch(text) for text in cells[: self.start]):
+            return
+        labels, headers = self._labels(line, cells, periods)
+        figures = {at: text for at, text in enumerate(cells) if at >= self.start and text not in _NOTHING}
+        counted = [at for at in range(self.start, len(self.header)) if self._counts(at)]
+        for at in figures:
+            if at >= len(self.header) or not self.header[at]:
+                raise QraError(
+                    f"{self.grid.place(line)}: more cells than the header has. "
+                    "With decimal commas, separate the columns by semicolons."
+                )
+        if words.is_calm(labels.get(DIRECTION, "")) and len(counted) > 1 and len(figures) == 1:
+            raise QraError(
+                f"{self.grid.place(line)}: the calms have one figure for all classes. Put it under the class "
+                "that stands for calms, such as F1.5, and 0 under the others."
+            )
+        for at in counted:
+            period = {PERIOD: self.periods_across[at]} if at in self.periods_across else self.period
+            texts = period | labels | {self.across: self.header[at], PROBABILITY: figures.get(at, "0")}
+            entry = Entry(self.grid, line, texts, headers | {PROBABILITY: self.header[at]}, self.titles)
+            if fault := self.grid.faults.get((line, at)):
+                raise entry.error(PROBABILITY, fault)
+            yield entry
+
+    def _counts(self, at: int) -> bool:
+        return bool(self.header[at]) and not TOTAL.fullmatch(self.header[at])
+
+    def _labels(
+        self, line: int, cells: list[str], periods: Sequence[str]
+    ) -> tuple[dict[str, str], dict[str, str]]:
+        down = DIRECTION if self.across == STABILITY else STABILITY
+        corner = " ".join(filter(None, self.header[: self.start]))
+        labels, headers = {}, {DIRECTION: corner, STABILITY: corner}
+        for name, text in zip(self.header[: self.start], cells, strict=False):
+            role = words.role_of(name)[1]
+            if not text:
+                continue
+            if role == PERIOD or (words.period_named(text, periods) and not _is_direction(text)):
+                self.period = {PERIOD: text}  # it holds for the rows below, where it is left blank
+            elif down == STABILITY and STABILITY in labels:
+                labels[SPEED], headers[SPEED] = text, name
+            else:
+                labels[down] = text
+        if down not in labels:
+            kind = "direction" if down == DIRECTION else "class"
+            raise QraError(f"{self.grid.place(line)}: these figures have no {kind}. Give it, or write Total.")
+        return labels, headers
