@@ -1,28 +1,42 @@
-"""People from raster and vector files, near the routes and installations."""
+"""What a file gives of the people near the routes and installations; polygons and points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import pyproj
-import rasterio.features
-import rasterio.windows
 import shapely
-import shapely.geometry
 
-from qra.arrays import Floats
+from qra.arrays import Booleans, Floats
 from qra.errors import QraError, listing
 from qra.files.geodata import Features, require_shapes
-from qra.files.raster import open_raster
 from qra.geo import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
-from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.layer import Patches, People
 
-WINDOW_CELLS = 512
 # A file of schools or campsites may rightly have nobody within reach; one further off is a mistake.
 FARTHEST_FEATURES_M = 5000.0
+POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
+MOST_NEAR = 5_000_000  # cells or rows that are kept
+MOST_PEOPLE = 1e9  # in one cell
+UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What a study says of a file."""
+
+    crs: pyproj.CRS | None = None
+    unit: str | None = None
+    no_data: tuple[str | float, ...] = ()
+    cell_m: float | None = None
+    anchor: Literal["centre", "south-west"] | None = None
+
+    @property
+    def unit_area_m2(self) -> float | None:
+        """None for counts."""
+        return UNIT_AREA_M2.get(self.unit or "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,52 +44,20 @@ class Reading:
     people: People
     known: Geometries  # where the file says how many people there are, even none
     has_zeros: bool = False
-
-
-def read_raster(path: Path, stated_crs: pyproj.CRS | None, frame: Frame, band: shapely.Geometry) -> Reading:
-    """The cells around `band` of a raster of people per cell. Only their windows are read."""
-    with open_raster(path, stated_crs) as (raster, crs):
-
-        def to_frame(cells: Floats) -> Floats:
-            return frame.place(_affine(raster.transform, cells), crs)
-
-        def in_cells(area: shapely.Geometry) -> shapely.Geometry:
-            shape = _in_file_crs(area, frame, crs, path)
-            return shapely.transform(shape, lambda points: _affine(~raster.transform, points))
-
-        extent, reached = shapely.box(0, 0, raster.width, raster.height), in_cells(band)
-        if not reached.intersects(extent):
-            middle = _affine(raster.transform, np.array([[raster.width / 2, raster.height / 2]]))
-            raise _elsewhere(path, middle, crs, frame, band)
-        # A cell may touch the band while its centre is 0.71 cells outside.
-        reached, around = reached.buffer(1), in_cells(band.buffer(WIDEST_EMPTY_GAP_M)).buffer(1)
-        shapely.prepare([reached, around])
-        cells, people, known = [np.zeros((0, 2))], [np.zeros(0)], []
-        has_zeros = False
-        for window in _windows(around.intersection(extent)):
-            counts = _counts(raster, window, path)
-            row, column = np.nonzero(counts > 0)
-            corner = np.column_stack([column + window.col_off, row + window.row_off])
-            near = shapely.contains_xy(reached, corner + 0.5)
-            cells.append(corner[near])
-            people.append(counts[row, column][near])
-            has_zeros |= bool((counts == 0).any())
-            valid = ~np.isnan(counts)
-            shift = rasterio.Affine.translation(window.col_off, window.row_off)
-            outlines = rasterio.features.shapes(valid.astype(np.uint8), valid, transform=shift)
-            known += [shapely.geometry.shape(outline) for outline, _ in outlines]
-        corners = np.concatenate(cells)[:, None] + np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-        patches = Patches.from_cells(
-            to_frame(corners.reshape(-1, 2)).reshape(-1, 4, 2), np.concatenate(people)
-        )
-        outlines = shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame)
-    return Reading(People(patches=patches), outlines, has_zeros)
+    people_read: float | None = None
+    whole_file: bool = True  # else `people_read` is of the part around the study
+    form: str = ""
 
 
 def place_features(
-    features: Features, people: Floats, frame: Frame, band: shapely.Geometry, warn: Callable[[str], None]
+    features: Features,
+    people: Floats,
+    frame: Frame,
+    band: shapely.Geometry,
+    warn: Callable[[str], None],
+    coded: Booleans | None = None,
 ) -> Reading:
-    """Polygons and points around `band`. NaN people are unknown."""
+    """Polygons and points around `band`. NaN people are unknown, and reported unless `coded`."""
     require_shapes(features)
     lines = shapely.get_dimensions(features.shapes) == 1
     if lines.any():
@@ -86,16 +68,19 @@ def place_features(
     unknown = np.isnan(people)
     if unknown.all():
         raise QraError(f"{features.origin}: the column of people is empty. Name another in `people`.")
-    if unknown.any():
+    if (empty := unknown if coded is None else unknown & ~coded).any():
         warn(
-            f"{unknown.sum()} of {len(people)} features of {features.origin} have no number of people "
-            f"(feature {listing(features.table.index[unknown], 5)}) and count as empty. Fill them in."
+            f"{empty.sum()} of {len(people)} features of {features.origin} have no number of people "
+            f"(feature {listing(features.table.index[empty], 5)}) and count as empty. Fill them in."
         )
-    around = _in_file_crs(band.buffer(FARTHEST_FEATURES_M), frame, features.crs, features.origin)
+    around = in_file_crs(band.buffer(FARTHEST_FEATURES_M), frame, features.crs, features.origin)
     near = np.sort(shapely.STRtree(features.shapes).query(around, predicate="intersects"))
     if len(near) == 0:
         middle = shapely.total_bounds(features.shapes).reshape(2, 2).mean(0, keepdims=True)
-        raise _elsewhere(features.origin, middle, features.crs, frame, band)
+        swapped = shapely.intersects_xy(around, shapely.get_coordinates(features.shapes)[:, ::-1]).any()
+        raise elsewhere(features.origin, middle, features.crs, frame, band, bool(swapped))
+    total, kinds = float(np.nansum(people)), set(shapely.get_dimensions(features.shapes).tolist())
+    form = " and ".join(name for kind, name in ((2, "polygons"), (0, "points")) if kind in kinds)
     near = near[~unknown[near]]
     shapes, people = convert_shapes(features.shapes[near], features.crs, frame.crs), people[near]
     invalid = ~shapely.is_valid(shapes)
@@ -116,22 +101,54 @@ def place_features(
     pointed = counted & ~spread
     points, owner = shapely.get_coordinates(shapes[pointed], return_index=True)
     shares = people[pointed][owner] / np.bincount(owner)[owner]
-    # The flats of one address are one target.
-    _, first, same = np.unique(points.round(2), axis=0, return_index=True, return_inverse=True)
-    points, at_points = points[first], np.bincount(same, shares).astype(float)
+    points, at_points = merged(points, shares)
     return Reading(
         People(patches=patches, points=points, people_at_points=at_points),
         shapes,
         bool(((people == 0) & (area > 0)).any()),
+        total,
+        form=f"{form}, {system_name(features.crs)}",
     )
 
 
-def _affine(transform: Any, points: Floats) -> Floats:
-    a, b, c, d, e, f = transform[:6]
-    return points @ np.array([[a, d], [b, e]]) + np.array([c, f])
+def merged(points: Floats, people: Floats) -> tuple[Floats, Floats]:
+    """The flats of one address are one target."""
+    _, first, same = np.unique(points.round(2), axis=0, return_index=True, return_inverse=True)
+    return points[first], np.bincount(same, people).astype(float)
 
 
-def _in_file_crs(area: shapely.Geometry, frame: Frame, crs: pyproj.CRS, origin: object) -> shapely.Geometry:
+def equal_area(frame: Frame) -> pyproj.CRS:
+    """A plane whose areas are those of the ground. Even Mollweide's are not: it is drawn for a sphere."""
+    longitude, latitude = convert(np.zeros(2), frame.crs, LONGITUDE_LATITUDE)[0]
+    return pyproj.CRS(proj="laea", lon_0=longitude, lat_0=latitude, datum="WGS84")
+
+
+def ground_areas_m2(outlines: Floats, crs: pyproj.CRS, frame: Frame) -> Floats:
+    """Of cells given as (cells, corners, 2)."""
+    corners = convert(outlines, crs, equal_area(frame)).reshape(outlines.shape)
+    with np.errstate(invalid="ignore"):
+        x, y = (corners - corners[:, :1]).T
+        return np.abs((x * np.roll(y, -1, 0) - y * np.roll(x, -1, 0)).sum(0)) / 2
+
+
+def system_name(crs: pyproj.CRS) -> str:
+    return _system_name(crs.srs)
+
+
+@lru_cache(maxsize=64)
+def _system_name(definition: str) -> str:
+    crs = pyproj.CRS(definition)
+    return ":".join(code) if (code := crs.to_authority()) and code[0] in ("EPSG", "ESRI") else crs.name
+
+
+def too_many(origin: object) -> QraError:
+    return QraError(
+        f"{origin} has more cells or rows around the study than the limit of {MOST_NEAR:,}. Use a coarser "
+        "grid, or split the study."
+    )
+
+
+def in_file_crs(area: shapely.Geometry, frame: Frame, crs: pyproj.CRS, origin: object) -> shapely.Geometry:
     area = shapely.segmentize(area, 500)
     shape = convert_shapes(area, frame.crs, crs)
     if not np.isfinite(shapely.get_coordinates(shape)).all():
@@ -147,9 +164,20 @@ def _in_file_crs(area: shapely.Geometry, frame: Frame, crs: pyproj.CRS, origin: 
     return shapely.make_valid(shape)
 
 
-def _elsewhere(
-    origin: object, middle: Floats, crs: pyproj.CRS, frame: Frame, band: shapely.Geometry
+def elsewhere(
+    origin: object,
+    middle: Floats,
+    crs: pyproj.CRS,
+    frame: Frame,
+    band: shapely.Geometry,
+    swapped: bool = False,
 ) -> QraError:
+    if swapped:
+        axes = "latitude and longitude" if crs.is_geographic else "x and y"
+        return QraError(
+            f"{origin} lies wholly elsewhere, since its {axes} are swapped: the other way round, it is at "
+            "the study. Swap the coordinates, or the names of their columns."
+        )
     file_x, file_y = convert(middle, crs, LONGITUDE_LATITUDE)[0]
     study_x, study_y = convert(shapely.get_coordinates(band.centroid), frame.crs, LONGITUDE_LATITUDE)[0]
     return QraError(
@@ -157,32 +185,3 @@ def _elsewhere(
         f"{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. "
         "Check the file, both coordinate systems and the order of the coordinates."
     )
-
-
-def _windows(area: shapely.Geometry) -> list[Any]:
-    """Windows that cover an area given in cells."""
-    left, top, right, bottom = area.bounds
-    right, bottom = int(np.ceil(right)), int(np.ceil(bottom))
-    return [
-        rasterio.windows.Window(
-            column, row, min(WINDOW_CELLS, right - column), min(WINDOW_CELLS, bottom - row)
-        )
-        for row in range(int(top), bottom, WINDOW_CELLS)
-        for column in range(int(left), right, WINDOW_CELLS)
-        if area.intersects(shapely.box(column, row, column + WINDOW_CELLS, row + WINDOW_CELLS))
-    ]
-
-
-def _counts(raster: Any, window: Any, path: Path) -> Floats:
-    """People per cell, NaN where there is no data."""
-    stored = raster.read(1, window=window, masked=True).astype(float).filled(np.nan)
-    counts = stored * raster.scales[0] + raster.offsets[0]
-    wrong = (counts < 0) | (counts > 1e9)
-    if wrong.any():
-        row, column = np.argwhere(wrong)[0]
-        raise QraError(
-            f"{path}, row {row + window.row_off + 1}, column {column + window.col_off + 1}: "
-            f"{counts[row, column]:g} is not a number of people. If it marks missing data, declare it as "
-            "the raster's no-data value."
-        )
-    return counts

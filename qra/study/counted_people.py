@@ -12,7 +12,7 @@ from qra.geo import Frame
 from qra.population.layer import People
 from qra.population.reading import Reading, place_features
 from qra.study.defaults import Defaults
-from qra.study.population_schema import LayerSection
+from qra.study.population_schema import GRID_KEYS, LayerSection
 from qra.study.shapes import placed, read_shapes
 from qra.study.validation import exactly_one, forbid
 
@@ -42,7 +42,13 @@ def read_counted(
 ) -> Reading:
     with origin.blamed():
         rule = exactly_one(section, *RULES)
-    forbid(origin.document, origin.key, section, ("density_per_km2", "complete"), f"a layer with `{rule}`")
+    forbid(
+        origin.document,
+        origin.key,
+        section,
+        ("density_per_km2", "complete", *GRID_KEYS),
+        f"a layer with `{rule}`",
+    )
     rate = (
         1.0
         if rule == "people"
@@ -54,7 +60,7 @@ def read_counted(
         )
     )
     if rule == "land" and not (section.file or section.area or section.line or section.at):
-        return Reading(People(density_per_m2=rate / 1e4), np.zeros(0, object))
+        return Reading(People(density_per_m2=rate / 1e4), np.zeros(0, object), form="uniform density")
     features = read_shapes(origin, section, crs)
     shapes = placed(origin, features, frame)
     if (wrong := ~np.isin(shapely.get_dimensions(shapes), RULES[rule])).any():
@@ -76,4 +82,5 @@ def read_counted(
         shapes = shapely.buffer(shapes, HALF_WIDTH_M, cap_style="flat", quad_segs=2)
     with origin.blamed():
         in_frame = replace(features, origin=features.origin or "this layer", crs=frame.crs, shapes=shapes)
-        return place_features(in_frame, rate * amounts, frame, band, (origin / rule).warn)
+        reading = place_features(in_frame, rate * amounts, frame, band, (origin / rule).warn)
+    return replace(reading, form="one area" if rule == "people" else f"counted from `{rule}`")

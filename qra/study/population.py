@@ -8,21 +8,20 @@ import pyproj
 import shapely
 
 from qra.files.document import Document, Key, Origin
-from qra.files.raster import RASTER_SUFFIXES
 from qra.geo import Frame, longitude_latitude
 from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
-from qra.population.reading import FARTHEST_FEATURES_M, Reading, place_features, read_raster
+from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, Reading
 from qra.study.counted_people import is_counted, read_counted
 from qra.study.defaults import Defaults
-from qra.study.geodata import FILE_KEYS, features_of, stated_crs
+from qra.study.geodata import FILE_KEYS
 from qra.study.plausibility import warn_of_density
-from qra.study.population_schema import LayerSection
-from qra.study.validation import exactly_one, forbid, per_period, require
+from qra.study.population_files import read_file
+from qra.study.population_schema import GRID_KEYS, LayerSection
+from qra.study.validation import exactly_one, forbid, per_period
 
 SHARE_WORTH_A_WORD = 0.002
 NO_DATA_SHARE = 0.9  # our assumption
-POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +29,10 @@ class Population:
     layer: Layer
     people_within_reach: dict[str, float]  # by route or installation
     band_outside_data: dict[str, float]  # share of each band; only for files that should cover it
+    people_read: float | None  # before `factor`; None for a density that holds everywhere
+    read_whole_file: bool  # else `people_read` is of the part around the study
+    people_within_any_reach: float  # each person once, however many bands overlap
+    understood_as: str
 
 
 def build_population(
@@ -72,8 +75,14 @@ def build_population(
                 name: share_outside(band, reading.known, reading.has_zeros) for name, band in bands.items()
             }
             _warn_of_coverage(document, key, section.name, outside, bands)
+        layer = Layer(section.name, reading.people, presence, indoors, time_share)
+        anywhere = max(within.values(), default=0.0)
+        if len(bands) > 1:
+            anywhere = section.factor * reading.people.within(every_band)
         built.append(
-            Population(Layer(section.name, reading.people, presence, indoors, time_share), within, outside)
+            Population(
+                layer, within, outside, reading.people_read, reading.whole_file, anywhere, reading.form
+            )
         )
         warn_of_density(document, key, built[-1].layer)
     return built
@@ -94,10 +103,10 @@ def _read(
         form = exactly_one(section, "density_per_km2", "at", "file")
     nowhere = np.zeros(0, object)
     if form != "file":
-        forbid(document, key, section, (*FILE_KEYS, "complete"), f"a layer with `{form}`")
+        forbid(document, key, section, (*FILE_KEYS, *GRID_KEYS, "complete"), f"a layer with `{form}`")
     if section.density_per_km2 is not None:
         forbid(document, key, section, ("people",), "a uniform density")
-        return Reading(People(density_per_m2=section.density_per_km2 / 1e6), nowhere)
+        return Reading(People(density_per_m2=section.density_per_km2 / 1e6), nowhere, form="uniform density")
     if section.at is not None:
         if not isinstance(section.people, float):
             raise document.error(
@@ -113,30 +122,10 @@ def _read(
             raise document.error(
                 (*key, "at"), "this lies wholly elsewhere. Check `crs`, and put x or longitude first."
             )
-        return Reading(People(points=place, people_at_points=np.array([section.people])), nowhere)
+        people = People(points=place, people_at_points=np.array([section.people]))
+        return Reading(people, nowhere, people_read=section.people, form="one point")
 
-    path = document.path_to(section.file or "")
-    if path.suffix.lower() in RASTER_SUFFIXES:
-        forbid(document, key, section, ("people", "layer", "where"), "a raster of people per cell")
-        with document.at(*key, "file"):
-            return read_raster(path, stated_crs(document, key, section), frame, band)
-    features = features_of(document, key, section)
-    require(
-        document,
-        key,
-        section,
-        ("people",),
-        "a file of polygons or points (a column, or a number per feature)",
-    )
-    with document.at(*key, "people"):
-        people = section.people
-        counts = (
-            features.amounts(people) if isinstance(people, str) else np.full(len(features.shapes), people)
-        )
-    with document.at(*key, "file"):
-        return place_features(
-            features, counts, frame, band, lambda text: document.warn((*key, "people"), text)
-        )
+    return read_file(document, key, section, band, frame)
 
 
 def _should_cover(reading: Reading, readings: Sequence[Reading]) -> bool:

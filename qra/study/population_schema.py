@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Discriminator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field
 
 from qra.study.sections import (
     Amount,
@@ -17,12 +17,32 @@ from qra.study.sections import (
 from qra.study.site_schema import ShapeSection
 
 Count = Annotated[Annotated[Text, This] | Annotated[Amount, Other], Discriminator(either(str))]  # or a column
+Code = Annotated[
+    Annotated[Text, This] | Annotated[Annotated[float, real()], Other], Discriminator(either(str))
+]
+Codes = Annotated[
+    list[Code],
+    Field(max_length=100),
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+]
+GRID_KEYS = ("unit", "no_data", "band", "cell_m", "anchor")
+
+
+def _cell_size(cell_m: float) -> float:
+    if 0 < cell_m < 1:
+        raise ValueError("give the size in metres, from 1, or 0 for mere points")
+    return cell_m
 
 
 class LayerSection(ShapeSection):
     name: Text
     density_per_km2: Amount | None = None
     people: Count | None = None
+    unit: Literal["people", "per_km2", "per_ha"] | None = None
+    no_data: Codes = []
+    band: Annotated[int, Field(strict=True, ge=1)] | None = None
+    cell_m: Annotated[float, real(ge=0, le=100_000), AfterValidator(_cell_size)] | None = None
+    anchor: Literal["centre", "south-west"] | None = None
     dwellings: Count | None = None
     vehicles_per_day: Count | None = None
     trains_per_day: Count | None = None

@@ -1,0 +1,147 @@
+"""Finding which columns of a table say where its people are."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from qra.errors import QraError, listing, suggestion
+from qra.files.table import Table, find_table, first_rows, folded
+from qra.population.cell_ids import LAEA_EUROPE, form_of, parse_ids, size_in_name
+from qra.population.reading import Stated
+
+SWISS_GRID = 2056
+_CENTRE = "mp|c|centre|center|centroid|centroide|centr|mid"
+_CORNER = "llc|ll|sw|llcorner|min"
+_ANY = "coord|coords|koord|coordinate|coordonnee|point|pos|utm|l93|lambert|lambert93|laea|etrs|wgs84|wgs"
+_ANY += r"|\d{4,5}"
+# {} is x or y. A size may end the name, as in x_mp_100m.
+_PLANE = re.compile(
+    rf"(?:(?P<before>{_CENTRE}|{_CORNER}|{_ANY})_?)?(?P<axis>x|y|e|n|east|north|easting|northing)"
+    rf"(?:_?(?P<after>{_CENTRE}|{_CORNER}|{_ANY}))?(?:_m|_\d+k?m)?"
+)
+_DEGREES = re.compile(
+    rf"(?:(?:{_CENTRE}|{_ANY}|geo|gps|intpt)_?)?(?P<axis>lon|long|lng|longitude|longitud|laengengrad|langengrad"
+    rf"|lat|latitude|latitud|breitengrad)(?:_?(?:{_CENTRE}|{_ANY}|deg|degres|degrees|dd|gps|wgs_84))?"
+)
+_WKT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\s*[ZM]*\s*\(", re.I)
+_NAMES_A_PLACE = re.compile(r"(^|_)(id|wkt|geom)|id(_|$)|28992|carr")
+
+
+@dataclass(frozen=True)
+class Axes:
+    x: str
+    y: str
+    degrees: bool = False
+    anchor: Literal["centre", "south-west"] | None = None
+    cell_m: float | None = None
+    epsg: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    table: Table
+    sample: pd.DataFrame  # the first rows, with every column
+    people: str | None
+    ids: str | None
+    axes: Axes | None
+    shapes: str | None
+
+
+def named(table: Table, name: str) -> str:
+    """A column that the study names, in any letter case."""
+    if (found := name if name in table.names else table.column(folded(name))) is None:
+        raise QraError(f"{table.path} has no column '{name}'. {suggestion(name, table.names)}")
+    return found
+
+
+def find_layout(path: Path, people: str | None, sheet: str | None, stated: Stated) -> Layout:
+    """`people` is None if the study gives one number for every row."""
+    table = _find(path, people, sheet)
+    single = [name for name in table.names if name and table.names.count(name) == 1]
+    sample = next(table.chunks(single), None)
+    if sample is None:
+        raise QraError(f"{path}: there is nothing under the header. Add the rows.")
+    column = named(table, people) if people else None
+    head = {name: [text for text in sample[name].iloc[:200] if text] for name in single if name != column}
+    shapes = [name for name, texts in head.items() if texts and _WKT.match(texts[0])]
+    shapes.sort(key=lambda name: "wkt" not in folded(name))
+    found = [
+        name
+        for name, texts in head.items()
+        if 3 * sum(bool(form_of(text, name)) for text in texts) > len(texts)
+    ]
+    # A parent cell is shared by several rows, and is never the smaller.
+    found.sort(key=lambda name: (-sample[name].nunique(), _mean_size_m(sample[name], name)))
+    ids, axes = next(iter(found), None), _axes([name for name in table.names if name != column], stated)
+    if axes and axes.epsg == SWISS_GRID and not sample[axes.x].iloc[:-1].str.endswith("00").all():
+        axes = Axes(axes.x, axes.y, epsg=SWISS_GRID)  # addresses, under the names of the hectare grid
+    if shapes and ("wkt" in folded(shapes[0]) or not ids):
+        return Layout(table, sample, column, None, None, shapes[0])
+    if ids and axes and len(sample[[axes.x, axes.y]].drop_duplicates()) > sample[ids].nunique() + 2:
+        ids = None  # addresses or finer cells, each with the id of the cell around it
+    if not ids and not axes:
+        raise QraError(
+            f"{path} does not say where its people are: none of {listing(table.names)} holds known cell ids, "
+            "coordinates or WKT. Name two columns lon and lat, or x and y."
+        )
+    return Layout(table, sample, column, ids, axes, None)
+
+
+def _mean_size_m(texts: pd.Series, column: str) -> float:
+    sizes_m = parse_ids(texts.to_numpy(object), column).size_m
+    return float(np.nanmean(sizes_m)) if np.isfinite(sizes_m).any() else size_in_name(column) or np.inf
+
+
+def _find(path: Path, people: str | None, sheet: str | None) -> Table:
+    def places(names: list[str]) -> bool:
+        return _axes(names, Stated()) is not None or any(_NAMES_A_PLACE.search(name) for name in names)
+
+    def counts(names: list[str]) -> bool:
+        return people is None or (folded(people) in names and sum(map(bool, names)) > 1)
+
+    table = find_table(path, lambda names: counts(names) and places(names), sheet)
+    if table := table or find_table(path, lambda names: counts(names) and sum(map(bool, names)) > 1, sheet):
+        return table
+    header = max(first_rows(path, sheet)[:30], key=lambda cells: sum(map(bool, cells)), default=[])
+    if people is None or folded(people) in map(folded, header):
+        raise QraError(f"{path} has no columns of places. Give it cell ids, or columns lon and lat.")
+    raise QraError(f"{path} has no column '{people}'. {suggestion(people, filter(None, header))}")
+
+
+def _axes(names: list[str], stated: Stated) -> Axes | None:
+    """Columns pair up when their names differ only by the axis."""
+    pairs: dict[tuple[bool, str], dict[bool, str]] = {}
+    for name in names:
+        if match := _DEGREES.fullmatch(folded(name)) or _PLANE.fullmatch(folded(name)):
+            degrees, axis = match.re is _DEGREES, match["axis"]
+            rest = f"{match.string[: match.start('axis')]} {match.string[match.end('axis') :]}"
+            kind = "" if degrees or axis[0] in "xy" else "compass"
+            north = axis.startswith(("lat", "brei", "y", "n"))
+            pair = pairs.setdefault((degrees, rest + kind), {})
+            # A second column of one name is refused when it is read.
+            pair.setdefault(north, name)
+    found = [
+        _pair(pair[False], pair[True], degrees) for (degrees, _), pair in pairs.items() if len(pair) == 2
+    ]
+    in_degrees = stated.crs is None or stated.crs.is_geographic
+    found.sort(key=lambda one: (one.epsg is None, one.degrees != in_degrees, not one.anchor, one.cell_m or 0))
+    return next(iter(found), None)
+
+
+def _pair(x: str, y: str, degrees: bool) -> Axes:
+    if degrees:
+        return Axes(x, y, True)
+    name = folded(x)
+    if name == "e_koord":  # the Swiss hectare grid
+        return Axes(x, y, False, "south-west", 100.0, SWISS_GRID)
+    match = _PLANE.fullmatch(name)
+    word, size_m = (match and (match["after"] or match["before"])) or "", size_in_name(x)
+    if re.fullmatch(_CORNER, word):
+        return Axes(x, y, False, "south-west", size_m)
+    if re.fullmatch(_CENTRE, word):
+        return Axes(x, y, False, "centre", size_m, LAEA_EUROPE if word == "mp" and size_m else None)
+    return Axes(x, y, False, None, size_m)

@@ -1,0 +1,172 @@
+"""People from a raster. Only the windows around the study are read."""
+
+from collections.abc import Callable
+
+import numpy as np
+import rasterio.features
+import shapely
+import shapely.geometry
+
+from qra.arrays import Floats
+from qra.errors import QraError
+from qra.files.mosaic import is_code
+from qra.files.raster import WINDOW_CELLS, Raster
+from qra.files.systems import settle_crs
+from qra.geo import Frame
+from qra.population.codes import warn_if_density
+from qra.population.coverage import WIDEST_EMPTY_GAP_M
+from qra.population.layer import Patches, People
+from qra.population.reading import (
+    MOST_NEAR,
+    MOST_PEOPLE,
+    Reading,
+    Stated,
+    elsewhere,
+    ground_areas_m2,
+    in_file_crs,
+    system_name,
+    too_many,
+)
+
+MOST_WINDOW_CELLS = 400_000_000
+MOST_WINDOWS_SPANNED = 1_000_000  # by the box around the study
+MOST_ISLANDS = 1_000_000  # separate patches of data
+# Up to this size the whole file is summed. A density needs the area of each cell, which costs more.
+SUMMED_CELLS, SUMMED_DENSITIES = 16_000_000, 500_000
+_CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+Window = tuple[int, int, int, int]  # column, row, width, height
+
+
+def read_raster(
+    raster: Raster, stated: Stated, frame: Frame, band: shapely.Geometry, warn: Callable[[str], None]
+) -> Reading:
+    crs = settle_crs(raster.origin, raster.system, stated.crs)  # type: ignore[arg-type]
+    warn_if_density(raster.origin, raster.notes, stated, warn)
+
+    def to_frame(cells: Floats) -> Floats:
+        return frame.place(_affine(raster.transform, cells), crs)
+
+    def in_cells(area: shapely.Geometry) -> shapely.Geometry:
+        shape = in_file_crs(area, frame, crs, raster.origin)
+        return shapely.transform(shape, lambda points: _affine(~raster.transform, points))
+
+    def people_in(cells: Floats, values: Floats) -> Floats:
+        if stated.unit_area_m2 is None:
+            return values
+        outlines = _affine(raster.transform, cells[:, None] + _CORNERS)
+        return values * ground_areas_m2(outlines, crs, frame) / stated.unit_area_m2
+
+    extent, reached = shapely.box(0, 0, raster.width, raster.height), in_cells(band)
+    if not np.abs(reached.bounds).max() < 1e12 or not reached.intersects(extent):
+        middle = _affine(raster.transform, np.array([[raster.width / 2, raster.height / 2]]))
+        raise elsewhere(raster.origin, middle, crs, frame, band)
+    # A cell may touch the band while its centre is 0.71 cells outside.
+    reached, around = reached.buffer(1), in_cells(band.buffer(WIDEST_EMPTY_GAP_M)).buffer(1)
+    shapely.prepare(reached)
+    cells, values, known = [np.zeros((0, 2))], [np.zeros(0)], []
+    has_zeros, near_count = False, 0
+    for window in _windows(raster, around.intersection(extent)):
+        counts = _values(raster, window, stated)
+        _check(raster, window, counts)
+        row, column = np.nonzero(counts > 0)
+        corner = np.column_stack([column, row]) + window[:2]
+        near = shapely.contains_xy(reached, corner + 0.5)
+        cells.append(corner[near])
+        values.append(counts[row, column][near])
+        has_zeros |= bool((counts == 0).any())
+        valid = ~np.isnan(counts)
+        shift = rasterio.Affine.translation(*window[:2])
+        outlines = rasterio.features.shapes(valid.astype(np.uint8), valid, transform=shift)
+        known += [shapely.geometry.shape(outline) for outline, _ in outlines]
+        if (near_count := near_count + near.sum()) > MOST_NEAR:
+            raise too_many(raster.origin)
+        if len(known) > MOST_ISLANDS:
+            raise QraError(
+                f"{raster.origin} has more separate patches of data around the study than the limit of "
+                f"{MOST_ISLANDS:,}. Write 0 in its empty cells, or use a coarser grid."
+            )
+    kept = np.concatenate(cells)
+    people = people_in(kept, np.concatenate(values))
+    corners = to_frame((kept[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2)
+    if not np.isfinite(corners).all():
+        raise QraError(
+            f"{raster.origin}: its cells are too large to be placed. Check its size and its system."
+        )
+    total = np.nan
+    if raster.width * raster.height <= (SUMMED_DENSITIES if stated.unit_area_m2 else SUMMED_CELLS):
+        total = _whole_sum(raster, extent, stated, people_in)
+    whole = bool(np.isfinite(total))
+    sides = np.hypot(*np.diff(to_frame(np.floor(reached.centroid.coords[0]) + _CORNERS[:3]), axis=0).T)
+    size = " × ".join(dict.fromkeys(f"{float(f'{side:.2g}'):g}" for side in sides))
+    return Reading(
+        People(patches=Patches.from_cells(corners, people)),
+        shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame),
+        has_zeros,
+        float(total if whole else people.sum()),
+        whole,
+        f"{raster.format}, cells of about {size} m, {system_name(crs)}",
+    )
+
+
+def _whole_sum(
+    raster: Raster, extent: shapely.Geometry, stated: Stated, people_in: Callable[[Floats, Floats], Floats]
+) -> float:
+    """NaN if the file is damaged away from the study, which changes no result."""
+    total = 0.0
+    for window in _windows(raster, extent):
+        try:
+            counts = _values(raster, window, stated)
+            _check(raster, window, counts)
+        except (QraError, rasterio.errors.RasterioError):
+            return np.nan
+        row, column = np.nonzero(counts > 0)
+        total += people_in(np.column_stack([column, row]) + window[:2], counts[row, column]).sum()
+    return total
+
+
+def _affine(transform: rasterio.Affine, points: Floats) -> Floats:
+    a, b, c, d, e, f = transform[:6]
+    return points @ np.array([[a, d], [b, e]]) + np.array([c, f])
+
+
+def _windows(raster: Raster, area: shapely.Geometry) -> list[Window]:
+    """Windows that cover an area given in cells."""
+    left, top, right, bottom = area.bounds
+    right, bottom = int(np.ceil(right)), int(np.ceil(bottom))
+    columns, rows = np.arange(int(left), right, WINDOW_CELLS), np.arange(int(top), bottom, WINDOW_CELLS)
+    if len(columns) * len(rows) <= MOST_WINDOWS_SPANNED and area.area <= MOST_WINDOW_CELLS:
+        shapely.prepare(area)
+        windows = [
+            (column, row, min(WINDOW_CELLS, right - column), min(WINDOW_CELLS, bottom - row))
+            for row in rows.tolist()
+            for column in columns[
+                shapely.intersects(
+                    area, shapely.box(columns, row, columns + WINDOW_CELLS, row + WINDOW_CELLS)
+                )
+            ].tolist()
+        ]
+        if sum(width * height for *_, width, height in windows) <= MOST_WINDOW_CELLS:
+            return windows
+    raise QraError(
+        f"{raster.origin} has more cells around the study than the limit of {MOST_WINDOW_CELLS:,}. Use a "
+        "coarser grid, or split the study."
+    )
+
+
+def _values(raster: Raster, window: Window, stated: Stated) -> Floats:
+    """NaN where there is no data."""
+    stored = raster.stored(*window)
+    if stated.no_data:
+        stored[is_code(stored, [float(code) for code in stated.no_data])] = np.nan
+    with np.errstate(over="ignore", invalid="ignore"):
+        return stored * raster.scale + raster.offset
+
+
+def _check(raster: Raster, window: Window, counts: Floats) -> None:
+    if (wrong := (counts < 0) | (counts > MOST_PEOPLE)).any():
+        row, column = np.argwhere(wrong)[0].tolist()
+        code = f"{raster.stored(column + window[0], row + window[1], 1, 1)[0, 0]:.8g}"
+        raise QraError(
+            f"{raster.origin}, row {row + window[1] + 1}, column {column + window[0] + 1}: {code} is not a "
+            f"number of people. If it is the no-data value, add `no_data: {code}` beside `file:`."
+        )

@@ -1,0 +1,211 @@
+"""One pass over a table of people, which keeps only the rows near the study."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from qra.arrays import Booleans, Floats
+from qra.errors import QraError, listing, suggestion
+from qra.files.attributes import as_label
+from qra.files.footers import TOTAL
+from qra.files.numbers import parse_number
+from qra.geo import Frame
+from qra.population.codes import CURE, Codes, refuse_negative
+from qra.population.layout import Layout, named
+from qra.population.reading import FARTHEST_FEATURES_M, MOST_NEAR, MOST_PEOPLE, Stated, in_file_crs, too_many
+
+MOST_PLACELESS = 1000
+MOST_LABELS = 1000  # that are remembered for a suggestion
+_COUNTRY = ("cntr_code", "cntr_id", "country")  # a cell on a border has a row for each
+
+
+@dataclass(eq=False)
+class Scan:
+    layout: Layout
+    stated: Stated
+    where: Mapping[str, Sequence[object]]
+    each: float | None  # people in every row, if no column has them
+    frame: Frame
+    band: shapely.Geometry
+    warn: Callable[[str], None]
+    total: float = 0.0
+    has_zeros: bool = False
+    rows: int = 0
+    _kept: list[pd.DataFrame] = field(default_factory=list)
+    rows_near: int = 0
+    _empty: list[int] = field(default_factory=list)
+    _empty_rows: int = 0
+    _placeless: list[tuple[int, float, str]] = field(default_factory=list)
+    _areas: dict[tuple[str, float], shapely.Geometry] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.table, self.codes = self.layout.table, Codes(self.stated.no_data)
+        self.origin = str(self.table.path)
+        self.where = {named(self.table, name): wanted for name, wanted in self.where.items()}
+        # Rows of one cell are added only if one of these tells them apart.
+        self.parts = [name for name, wanted in self.where.items() if len(wanted) > 1]
+        self.parts += filter(None, [self.table.column(*_COUNTRY)])
+
+    def chunks(self, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+        """The rows that `where` keeps."""
+        seen: dict[str, Counter[str]] = {name: Counter() for name in self.where}
+        matched: set[tuple[str, str]] = set()
+        needed = dict.fromkeys(filter(None, [*columns, self.layout.people, *self.where, *self.parts]))
+        for chunk in self.table.chunks(list(needed)):
+            for name, wanted in self.where.items():
+                labels = chunk[name].unique().tolist()
+                if len(seen[name]) < MOST_LABELS:
+                    seen[name].update(labels)
+                pairs = [(label, as_label(one)) for one in wanted for label in labels if _same(label, one)]
+                matched |= {(name, typed) for _, typed in pairs}
+                chunk = chunk[chunk[name].isin([label for label, _ in pairs])]
+            if len(chunk):
+                yield chunk
+        for name, wanted in self.where.items():
+            for typed in map(as_label, wanted):
+                if (name, typed) not in matched:
+                    raise QraError(
+                        f"no row of {self.origin} matches {name} = '{typed}' in `where`. "
+                        + suggestion(typed, sorted(set(seen[name]) - {""}))
+                    )
+            kept = {as_label(one).casefold() for one in wanted}
+            alike = [one for one in seen[name] if one.casefold() in kept]
+            if alike := [one for one in alike if not any(_same(one, typed) for typed in wanted)]:
+                self.warn(
+                    f"rows with '{alike[0]}' are left out, since letter case counts. List it too if it "
+                    "belongs."
+                )
+
+    def values(self, chunk: pd.DataFrame, placed: Booleans) -> Floats:
+        """0 where secret and NaN where missing. Rows that are not `placed` are set aside."""
+        if (column := self.layout.people) is None:
+            values = np.full(len(chunk), self.each, float)
+        else:
+            texts = chunk[column]
+            secret, missing = self.codes.find(texts)
+            try:
+                values = self.table.numbers(texts.mask(secret | missing, "0"))
+            except QraError as error:
+                raise QraError(f"{error} {CURE}" if "not a number" in str(error) else str(error)) from None
+            refuse_negative(
+                values, texts, lambda line, text: self.table.error(line, column, text), MOST_PEOPLE
+            )
+            empty = np.isnan(values) & placed
+            self._empty_rows += int(empty.sum())
+            self._empty = (self._empty + chunk.index[empty][:5].tolist())[:5]
+            self.has_zeros |= bool(((values == 0) & placed & ~secret & ~missing).any())
+            values[missing] = np.nan
+        for rank in np.flatnonzero(~placed & (values > 0))[: MOST_PLACELESS + 1 - len(self._placeless)]:
+            self._placeless.append((chunk.index[rank], values[rank], chunk.iloc[rank, 0]))
+        self.total += float(np.nansum(values[placed]))
+        self.rows += int(placed.sum())
+        return values
+
+    def around(self, crs: pyproj.CRS, size_m: float = 0.0) -> shapely.Geometry:
+        # By powers of two, so that a table of many sizes needs few outlines.
+        reach_m = FARTHEST_FEATURES_M + 2 ** np.ceil(np.log2(max(size_m, 1.0)))
+        if (crs.srs, reach_m) not in self._areas:
+            area = in_file_crs(self.band.buffer(reach_m), self.frame, crs, self.origin)
+            shapely.prepare(area)
+            self._areas[crs.srs, reach_m] = area
+        return self._areas[crs.srs, reach_m]
+
+    def near(self, points: Floats, crs: pyproj.CRS, size_m: float = 0.0) -> Booleans:
+        area = self.around(crs, size_m)
+        near = ((points >= area.bounds[:2]) & (points <= area.bounds[2:])).all(1)
+        near[near] = shapely.contains_xy(area, points[near])
+        return near
+
+    def keep(self, chunk: pd.DataFrame, near: Booleans, **columns: np.ndarray) -> None:
+        if near.any():
+            kept = pd.DataFrame({name: values[near] for name, values in columns.items()}, chunk.index[near])
+            parts = chunk.loc[near, list(dict.fromkeys(self.parts))]
+            kept["part"] = pd.util.hash_pandas_object(parts, index=False) if self.parts else 0
+            self._kept.append(kept)
+            self.rows_near += len(kept)
+            if self.rows_near > MOST_NEAR:
+                raise too_many(self.origin)
+
+    def finish(self, places: str) -> pd.DataFrame | None:
+        """Report what was left out, and give the rows that were kept. `places` is the column of places."""
+        for line, value, label in self._placeless:
+            is_total = TOTAL.fullmatch(label) or (
+                self.rows > 1 and abs(value - self.total) <= 1e-3 * self.total
+            )
+            if len(self._placeless) > MOST_PLACELESS or not (is_total or re.search("(?i)unallocated", label)):
+                raise self.table.error(
+                    line,
+                    places,
+                    f"'{label[:60]}' is no place, yet the row has {value:,.10g} people. Mend it, delete it, "
+                    "or leave it out with `where`.",
+                )
+        if self._placeless:
+            lines, values, _ = zip(*self._placeless, strict=True)
+            self.warn(
+                f"line {listing(lines, 5)} of {self.origin}: totals, or people with no place, are left out "
+                f"({sum(values):,.0f} in all)."
+            )
+        if self.table.left_out:
+            self.warn(
+                f"line {listing(self.table.left_out, 5)} of {self.origin}: notes or totals are left out."
+            )
+        if self.rows == 0:
+            raise QraError(f"{self.origin}: no row has a place in column {places}. Fill it in.")
+        if self._empty_rows + self.codes.found.total() >= self.rows and not (self.total or self.has_zeros):
+            raise QraError(f"{self.origin}: the column of people holds no number. Name another in `people`.")
+        if self._empty_rows:
+            self.warn(
+                f"{self._empty_rows:,} of {self.rows:,} rows of {self.origin} have no number of people (line "
+                f"{listing(self._empty)}) and count as empty. Fill them in."
+            )
+        self.codes.report(self.origin, self.warn)
+        return pd.concat(self._kept) if self._kept else None
+
+    def once_each(self, kept: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
+        """Rows that are stored twice count once. Rows of one cell that differ are not ours to add."""
+        key = [*cell, "part"]
+        if not (shared := kept.duplicated(key, keep=False)).any():
+            return kept
+        names = list(self.layout.sample.columns)
+        group = kept[shared].groupby(key).ngroup()
+        # Only now is the rest of those rows worth reading.
+        firsts: dict[int, tuple[int, list[str]]] = {}
+        for chunk in self.table.chunks(names):
+            rows = chunk[chunk.index.isin(group.index)]
+            for line, cell_rank, cells in zip(
+                rows.index, group[rows.index], rows.to_numpy().tolist(), strict=True
+            ):
+                first, earlier = firsts.setdefault(cell_rank, (line, cells))
+                differ = [rank for rank, text in enumerate(cells) if text != earlier[rank]]
+                if differ:
+                    rank = next((one for one in differ if names[one] != self.layout.people), None)
+                    cure = "Keep one row for each cell."
+                    if rank is not None:
+                        cure = (
+                            f"Keep one with `where: {{{names[rank]}: {earlier[rank]}}}`, or list there the "
+                            "values whose rows are to be added."
+                        )
+                    raise QraError(
+                        f"{self.origin}, lines {first} and {line}: several rows for one cell, which differ "
+                        f"in {listing([names[one] for one in differ], 4)}. {cure}"
+                    )
+        again = kept.duplicated(key)
+        self.warn(
+            f"{again.sum():,} row(s) of {self.origin} near the study are stored twice (line "
+            f"{listing(kept.index[again], 5)}), and count once."
+        )
+        self.total = np.nan  # rows further off were not compared
+        return kept[~again]
+
+
+def _same(label: str, typed: object) -> bool:
+    text = as_label(typed)
+    if label == text or (isinstance(typed, bool) and label.lower() == text):
+        return True
+    return label[:1].isdigit() and text[:1].isdigit() and parse_number(label) == parse_number(text)
