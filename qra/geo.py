@@ -1,10 +1,13 @@
 """The metric frame in which a study is computed."""
 
+import os
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import pyproj
+import pyproj.network
 import shapely
 from numpy.typing import NDArray
 
@@ -16,13 +19,40 @@ LONGITUDE_LATITUDE = pyproj.CRS("OGC:CRS84")
 # Beyond this stretch, about 2,000 km east or west of the centre, one local correction per accident
 # no longer holds over a whole footprint.
 LARGEST_SCALE = 1.05
+# A grid or a file given by a path or an address, in PROJ's syntax or in WKT. A bare name is PROJ's own.
+_OUTSIDE = re.compile(
+    r"""(grids|init|file|model)\s*=\s*("[^"]{0,999}|\S{0,999})[/\\]"""
+    r"""|(PARAMETERFILE\s*[\[(]\s*"[^"]{0,999}"|PROJ4_GRIDS")\s*,\s*"[^"]{0,999}[/\\]""",
+    re.I,
+)
+
+# With its network on, PROJ fetches grids: a study could reach out, and results would depend on the machine.
+# The variable is for the copies of PROJ inside GDAL.
+os.environ["PROJ_NETWORK"] = "OFF"
+pyproj.network.set_network_enabled(False)
+
+
+class SwappedError(QraError):
+    """Latitude comes first."""
+
+
+def refuse_outside_parts(definition: str) -> None:
+    if _OUTSIDE.search(definition):
+        raise QraError(
+            "this coordinate system names a grid or a file by its path or address, which qra does not "
+            "follow. Give a code such as EPSG:2154."
+        )
 
 
 def parse_crs(text: str) -> pyproj.CRS:
+    refuse_outside_parts(text)
     try:
         crs = pyproj.CRS.from_user_input(int(text) if text.isdigit() else text)
-    except pyproj.exceptions.CRSError:
-        raise QraError(f"'{text}' is not a known coordinate system. Give a code such as EPSG:2154.") from None
+    except (pyproj.exceptions.CRSError, ValueError, RecursionError):
+        raise QraError(
+            f"'{text[:200]}' is not a known coordinate system. Give a code such as EPSG:2154."
+        ) from None
+    refuse_outside_parts(crs.to_wkt())
     if not is_on_earth(crs):
         raise QraError(
             f"'{text}' is not a map system. Give a geographic or projected one, such as EPSG:2154."
@@ -41,6 +71,7 @@ def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
 
 @lru_cache(maxsize=64)
 def _cached_transformer(source: str, target: str) -> pyproj.Transformer:
+    pyproj.network.set_network_enabled(False)  # the program that calls qra may have turned it on since
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
@@ -67,6 +98,11 @@ def longitude_latitude(points: Floats, crs: pyproj.CRS) -> Floats:
     wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
     if wrong.any():
         x, y = points[wrong.argmax()]
+        if crs.is_geographic and (np.abs(points) <= [90, 180]).all():
+            raise SwappedError(
+                f"({x:.10g}, {y:.10g}) is not a place in {crs.name}: latitude and longitude are swapped, "
+                "since no latitude passes 90. Put x or longitude first."
+            )
         raise QraError(
             f"({x:.10g}, {y:.10g}) is not a place in {crs.name}. "
             "Check the coordinate system, and put x or longitude first."

@@ -1,15 +1,17 @@
 """Tables of attributes, and matching their cells to values typed in a study."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qra.arrays import Floats, Integers
+from qra.arrays import Booleans, Floats, Integers
 from qra.errors import QraError, suggestion
+from qra.files.numbers import decimal_marks, is_doubtful, parse_number
+from qra.files.table import Table
 
 
 def as_label(value: Any) -> str:
@@ -43,10 +45,17 @@ class Attributes:
     origin: str
     table: pd.DataFrame
 
+    def spelt(self, name: str) -> str | None:
+        """The column of this name, or else the only one that differs from it by letter case."""
+        if name in self.table.columns:
+            return name
+        alike = [one for one in self.table.columns if str(one).casefold() == name.casefold()]
+        return alike[0] if len(alike) == 1 else None
+
     def column(self, name: str) -> pd.Series:
-        if name not in self.table.columns:
+        if (spelt := self.spelt(name)) is None:
             raise QraError(f"{self.origin} has no column '{name}'. {suggestion(name, self.table.columns)}")
-        return self.table[name]
+        return self.table[spelt]
 
     def coded(self, name: str) -> tuple[Integers, list[str]]:
         """Each row's index in a short list of labels, so that long columns are matched quickly."""
@@ -67,8 +76,7 @@ class Attributes:
             values = column.to_numpy(float, na_value=np.nan)
             filled = ~np.isnan(values)
         else:
-            labels = pd.Series(self.labels(name), dtype=object)
-            values, filled = pd.to_numeric(labels, errors="coerce").to_numpy(float), (labels != "").to_numpy()
+            values, filled = self._parsed(name)
         wrong = filled & ~(np.isfinite(values) & (signed | (values >= 0)))
         if wrong.any():
             first = wrong.argmax()
@@ -77,10 +85,43 @@ class Attributes:
                 f"'{as_label(column.iloc[first])}' is not a number{'' if signed else ' of zero or more'} "
                 f"({wrong.sum()} such in all). Correct it, or name another column."
             )
-        texts = [] if pd.api.types.is_numeric_dtype(column) else [x for x in column if isinstance(x, str)]
-        if marked := [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text.strip())]:
+        return values
+
+    def _parsed(self, name: str) -> tuple[Floats, Booleans]:
+        """Text is read as in a table, with the decimal mark that the column proves."""
+        cells = self.column(name).tolist()
+        texts = {cell.strip() for cell in cells if isinstance(cell, str)}
+        marks = decimal_marks(texts)
+        mark = marks.pop() if len(marks) == 1 else None
+        if mark is None and (doubtful := sorted(filter(is_doubtful, texts))):
             raise QraError(
-                f"{self.origin}, column {name}: the text '{marked[0]}' may hold a decimal point or a "
+                f"{self.origin}, column {name}: the text '{doubtful[0]}' may hold a decimal point or a "
                 "thousands mark. Store the column as numbers."
             )
-        return values
+        known = {text: parse_number(text, mark) for text in texts}
+        labels = self.labels(name)
+        values = [
+            known[label] if isinstance(cell, str) else cell if _is_number(cell) else np.nan
+            for cell, label in zip(cells, labels, strict=True)
+        ]
+        return np.array(values, float), np.array(labels, object) != ""
+
+
+def _is_number(cell: object) -> bool:
+    return isinstance(cell, Real) and not isinstance(cell, bool)
+
+
+def with_numbers(table: Table, cells: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Columns of numbers as such, read by the marks of the whole file; and why the others are not."""
+    columns, faults = {}, {}
+    for name, texts in cells.items():
+        columns[name] = texts
+        try:
+            numbers = table.numbers(texts)
+        except QraError as error:
+            faults[str(name)] = str(error)
+            continue
+        # A code such as 0033, or one of twenty digits, must keep its spelling.
+        if not texts.str.match(r"0\d|\d{16}").any():
+            columns[name] = pd.Series(numbers, cells.index)
+    return pd.DataFrame(columns, cells.index), faults

@@ -1,74 +1,60 @@
 """Vector files, each with its coordinate system."""
 
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import tempfile
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import pyogrio
 import pyproj
 import shapely
 
-from qra.arrays import Booleans
 from qra.errors import QraError, listing, suggestion
-from qra.files.attributes import Attributes, as_stored
-from qra.files.inputs import require_file
-from qra.files.strict import check_geojson
-from qra.files.systems import settle_crs
-from qra.geo import Geometries, longitude_latitude
+from qra.files.features import Features, Layer, Request
+from qra.files.gdal_vectors import Stage
+from qra.files.map_formats import layers_of
+from qra.geo import Geometries, SwappedError, longitude_latitude
+
+__all__ = ["Features", "only_lines", "read_features", "require_shapes", "staging"]
 
 
-@dataclass(frozen=True)
-class Features(Attributes):
-    """Shapes with their attributes."""
-
-    crs: pyproj.CRS
-    shapes: Geometries
-
-    def select(self, keep: Booleans) -> "Features":
-        return replace(self, shapes=self.shapes[keep], table=self.table[keep])
-
-    def where(self, column: str, wanted: Sequence[object]) -> "Features":
-        labels = self.labels(column)
-        stored = [as_stored(value, labels) for value in wanted]
-        for label in stored:
-            if label not in labels:
-                raise QraError(
-                    f"none of the {len(labels)} features kept so far from {self.origin} matches "
-                    f"{column} = '{label}'. " + suggestion(label, sorted(set(labels) - {""}))
-                )
-        return self.select(np.isin(labels, stored))
-
-
-def read_features(path: Path, layer: str | None, stated_crs: pyproj.CRS | None) -> Features:
-    require_file(path)
+@contextmanager
+def staging(request: Request) -> Iterator[Stage]:
     try:
-        with warnings.catch_warnings():
-            # GDAL remarks on field types and ids; what matters here is checked below.
-            warnings.simplefilter("ignore")
-            frame = pyogrio.read_dataframe(path, layer=_choose_layer(path, layer), force_2d=True)
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
+        with tempfile.TemporaryDirectory(prefix="qra-", ignore_cleanup_errors=True) as folder:
+            yield Stage(request, Path(folder))
+    except OSError as error:
         raise QraError(
-            f"{path} cannot be read as map features ({str(error).partition(';')[0]}). "
-            "Export it again as GeoPackage, GeoJSON or a shapefile."
+            f"{request.path} cannot be read ({error.strerror}). Check its permissions, and that the "
+            "temporary folder has room for a copy."
         ) from None
-    is_geojson = path.suffix.lower() in (".geojson", ".json")
-    if is_geojson:
-        check_geojson(path, len(frame))
-    if frame.empty:
+
+
+def read_features(
+    path: Path,
+    layer: str | None,
+    stated_crs: pyproj.CRS | None,
+    lines: bool = False,
+    where: Mapping[str, Sequence[object]] | None = None,
+    study_crs: pyproj.CRS | None = None,
+) -> Features:
+    """See `Request` for the arguments. `where` only helps to choose a layer: the caller applies it."""
+    request = Request(path, layer, stated_crs, lines, where or {}, study_crs)
+    with staging(request) as stage:
+        features = _choose(request, layers_of(stage))
+    if not len(features.shapes):
         raise QraError(f"{path} holds no features. Name another file or `layer`.")
-    # GeoJSON that names no system is reported as WGS 84, even if its coordinates cannot be degrees.
-    assumed = is_geojson and frame.crs == "EPSG:4326"
-    assumed = assumed and not (np.abs(frame.total_bounds) <= [180, 90, 180, 90]).all()
-    crs = stated_crs if stated_crs and assumed else settle_crs(path, frame.crs, stated_crs)
-    table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).set_axis(range(1, len(frame) + 1))
-    features = Features(str(path), table, crs, np.asarray(frame.geometry.array))
     try:
-        longitude_latitude(shapely.get_coordinates(features.shapes), crs)
+        longitude_latitude(shapely.get_coordinates(features.shapes), features.crs)
     except QraError as error:
-        raise QraError(f"{path}: {error} If the file names no system, add `crs:` beside `file:`.") from None
+        cure = (
+            ""
+            if isinstance(error, SwappedError)
+            else " If the file names no system, add `crs:` beside `file:`."
+        )
+        raise QraError(f"{path}: {error}{cure}") from None
     return features
 
 
@@ -81,12 +67,46 @@ def require_shapes(features: Features) -> None:
         )
 
 
-def _choose_layer(path: Path, layer: str | None) -> str:
-    names = [str(name) for name, geometry in pyogrio.list_layers(path) if geometry is not None]
-    if not names:
-        raise QraError(f"{path} is a table with no geometry. Export it as GeoPackage or GeoJSON.")
-    if layer is None and len(names) > 1:
-        raise QraError(f"{path} has several layers: {listing(names)}. Add `layer:` beside `file:`.")
-    if layer is not None and layer not in names:
-        raise QraError(f"{path} has no layer '{layer}'. {suggestion(layer, names)}")
-    return layer or names[0]
+def only_lines(shapes: Geometries) -> Geometries:
+    """Each collection that holds lines, reduced to them."""
+    shapes = shapes.copy()
+    for index in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts = shapes[index : index + 1]
+        while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+            parts = shapely.get_parts(parts)
+        if len(lines := parts[(shapely.get_dimensions(parts) == 1) & ~shapely.is_empty(parts)]):
+            shapes[index] = shapely.multilinestrings(lines)
+    return shapes
+
+
+def _choose(request: Request, layers: list[Layer]) -> Features:
+    path, seen = request.path, Counter[str]()
+    for index, one in enumerate(layers):
+        seen[one.name] += 1
+        if seen[one.name] > 1:
+            layers[index] = replace(one, name=f"{one.name} (#{seen[one.name]})")
+    if not layers:
+        raise QraError(f"{path} holds no features with a geometry. Export it as GeoPackage or GeoJSON.")
+    if request.layer is not None:
+        named = [one for one in layers if one.name == request.layer]
+        named = named or [one for one in layers if one.name.casefold() == request.layer.casefold()]
+        if len(named) != 1:
+            names = [one.name for one in layers]
+            raise QraError(f"{path} has no layer '{request.layer}'. {suggestion(request.layer, names)}")
+        return named[0].read()
+    layers = [one for one in layers if not one.only_by_name] or layers
+    if len(layers) == 1:
+        return layers[0].read()
+    if request.lines:
+        read = ((one, one.read()) for one in layers if one.may_hold_lines)
+        holding = [pair for pair in read if (shapely.get_dimensions(only_lines(pair[1].shapes)) == 1).any()]
+        if not holding:
+            names = [one.name for one in layers]
+            raise QraError(f"{path} holds no lines in its layers, {listing(names)}. Name a file of lines.")
+        matching = [pair for pair in holding if all(pair[1].has_any(*one) for one in request.where.items())]
+        if len(matching or holding) == 1:
+            return (matching or holding)[0][1]
+        layers = [one for one, _ in matching or holding]
+    raise QraError(
+        f"{path} has several layers: {listing(one.name for one in layers)}. Add `layer:` beside `file:`."
+    )

@@ -1,38 +1,15 @@
 """Checks for text formats in which GDAL passes over damage without a word."""
 
-import json
 import re
 from pathlib import Path
 
 from qra.errors import QraError
-from qra.files.text import read_text
 
 _HEADER = re.compile(
     rb"\s*(ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)\s*", re.IGNORECASE
 )
 _NUMBER = rb"[+-]?+(?:(?:\d++[.,]?+\d*+|[.,]\d++)(?:e[+-]?+\d++)?+|nan)"
 _NUMBERS = re.compile(rb"\s*+(?:" + _NUMBER + rb"(?:\s++|$))*+", re.IGNORECASE)
-
-
-def check_geojson(path: Path, features_read: int) -> None:
-    """GDAL skips an entry whose `type` is not exactly "Feature"."""
-    try:
-        content = json.loads(read_text(path), strict=False)
-    except json.JSONDecodeError as error:
-        raise QraError(
-            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
-        ) from None
-    entries = content.get("features") if isinstance(content, dict) else None
-    if isinstance(entries, list) and len(entries) > features_read:
-        odd = (
-            rank
-            for rank, one in enumerate(entries, 1)
-            if not isinstance(one, dict) or one.get("type") != "Feature"
-        )
-        raise QraError(
-            f"{path}, feature {next(odd, features_read + 1)}: only {features_read} of {len(entries)} "
-            'features can be read. Give each `"type": "Feature"`, or export the file again.'
-        )
 
 
 def check_ascii_grid(path: Path) -> None:

@@ -6,11 +6,17 @@ from typing import Any
 import pyproj
 
 from qra.errors import QraError
-from qra.geo import is_on_earth
+from qra.geo import is_on_earth, refuse_outside_parts
 
 
 def settle_crs(path: Path, found: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
-    own = pyproj.CRS.from_user_input(found) if found else None
+    try:
+        own = pyproj.CRS.from_user_input(found) if found else None
+        refuse_outside_parts(own.to_wkt() if own else "")
+    except pyproj.exceptions.CRSError:
+        own = None
+    except QraError as error:
+        raise QraError(f"{path}: {error}") from None
     if own is None or not is_on_earth(own) or own.name.lower().startswith("undefined"):
         if stated is None:
             raise QraError(

@@ -1,20 +1,19 @@
 """The roads of an OpenStreetMap file, or of any file of lines."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import pyproj
 import shapely
 
 from qra.errors import QraError, listing
-from qra.files.geodata import Features, read_features
-from qra.files.inputs import require_file
+from qra.files.features import Request
+from qra.files.geodata import Features, read_features, staging
+from qra.files.map_formats import osm_copy
 from qra.geo import LONGITUDE_LATITUDE
 from qra.network.tags import NOT_ROADS, ROADS, is_kept, tags_of
 
@@ -33,7 +32,9 @@ def read_roads(
     warn: Callable[[str], None],
 ) -> Features:
     """Of OpenStreetMap's many tags, those that restrict a road and `more_tags` become columns."""
-    features = _read_osm(path) if is_osm(path) else read_features(path, layer, crs)
+    features = _read_osm(path) if is_osm(path) else read_features(path, layer, crs, lines=True)
+    for note in features.notes:
+        warn(note)
     if (absent := shapely.is_missing(features.shapes) | shapely.is_empty(features.shapes)).any():
         ranks = listing(features.table.index[absent], 5)
         raise QraError(f"{path}, feature {ranks}: no geometry. Draw it, or delete the feature.")
@@ -56,16 +57,13 @@ def read_roads(
 
 
 def _read_osm(path: Path) -> Features:
-    require_file(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frame = pyogrio.read_dataframe(path, layer="lines", where="highway IS NOT NULL")
-    except (RuntimeError, ValueError) as error:
-        raise QraError(
-            f"{path} cannot be read as OpenStreetMap data ({str(error).partition(';')[0]}). Download it "
-            "again, as PBF or XML with its nodes."
-        ) from None
+    with staging(Request(path)) as stage:
+        copy = osm_copy(stage)
+        try:
+            frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")
+        except QraError as error:
+            reason = str(error).replace("as map features", "as OpenStreetMap data").partition(" Export it")[0]
+            raise QraError(f"{reason} Download it again, as PBF or XML with its nodes.") from None
     table = pd.DataFrame(frame[["osm_id", "name", "highway", "other_tags"]])
     shapes = np.asarray(frame.geometry.array)
     return Features(str(path), table.set_axis(range(1, len(frame) + 1)), LONGITUDE_LATITUDE, shapes)

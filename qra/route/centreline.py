@@ -1,7 +1,7 @@
 """A route as one line with a chainage, cut into elementary segments."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ from qra.geo import Frame, Geometries
 from qra.route.chain import JOINT_M, order_pieces
 
 LOOP_GAP_M = 50.0  # ends this close make a ring road
+JOINED_GAP_M = 10.0  # a gap this short is a slip of drawing, and part of the route (our assumption)
 LONGEST_EDGE_M = 2000.0  # over this length the frame's scale and north are constant
 
 
@@ -41,6 +42,11 @@ class Centreline:
         first = np.flatnonzero(np.diff(owner, prepend=-1))
         start_m, end_m = chainage_m[first], chainage_m[np.append(first[1:], len(owner)) - 1]
         return cls(vertices, chainage_m, start_m, end_m, np.array([index for index, _ in order]))
+
+    def joined(self) -> "Centreline":
+        """Each stretch carried on across the small gap that follows it."""
+        end_m = np.where(self.gaps_m <= JOINED_GAP_M, self.stretch_start_m[1:], self.stretch_end_m[:-1])
+        return replace(self, stretch_end_m=np.append(end_m, self.stretch_end_m[-1]))
 
     def cut(self, at_m: Iterable[float]) -> "Centreline":
         """Split the stretches at these chainages, except where a joint is already there."""

@@ -5,9 +5,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.arrays import Booleans, Floats
 
 JOINT_M = 0.05  # ends closer than this meet
+
+
+class _FreeEnds:
+    """The ends of the pieces that `free` still marks, in a tree that is rebuilt as they are taken."""
+
+    def __init__(self, ends: Floats, free: Booleans) -> None:
+        self._ends, self._free = ends.reshape(-1, 2), free
+        self._held, self._work = np.empty(0, int), 0
+
+    def nearest(self, tips: Floats) -> tuple[int, int, int]:
+        """(tip, piece, side); of those equally near, the first."""
+        from scipy.spatial import KDTree
+
+        if self._work >= len(self._held):
+            self._held, self._work = np.flatnonzero(self._free.repeat(2)), 0
+            self._tree = KDTree(self._ends[self._held])
+        count = 16
+        while True:
+            count = min(count, len(self._held))
+            gaps, found = self._tree.query(tips, count)
+            self._work += count
+            found = self._held[found]
+            free_gaps = np.where(self._free[found // 2], gaps, np.inf)
+            if free_gaps.min() < gaps[:, -1].min() or count == len(self._held):
+                tip, rank = np.nonzero(free_gaps == free_gaps.min())
+                best, end = min(zip(tip.tolist(), found[tip, rank].tolist(), strict=True))
+                return best, end // 2, end % 2
+            count *= 4
 
 
 def order_pieces(pieces: Sequence[Floats]) -> list[tuple[int, bool]]:
@@ -25,15 +53,13 @@ def order_pieces(pieces: Sequence[Floats]) -> list[tuple[int, bool]]:
         meeting[ends[index, side].tobytes()].append((index, side))
     free = np.ones(len(pieces), bool)
     free[0] = False
+    finder = _FreeEnds(ends, free)
     chain, tips = deque([(0, False)]), np.array([ends[0, 1], ends[0, 0]])  # head, then tail
     for _ in range(len(pieces) - 1):
         exact = ((tip, *end) for tip in (0, 1) for end in meeting[tips[tip].tobytes()] if free[end[0]])
         found = next(exact, None)
         if found is None:
-            gaps = np.linalg.norm(ends[None] - tips[:, None, None], axis=-1)
-            gaps[:, ~free] = np.inf
-            nearest = np.unravel_index(gaps.argmin(), gaps.shape)
-            found = (int(nearest[0]), int(nearest[1]), int(nearest[2]))
+            found = finder.nearest(tips)
         tip, index, side = found
         free[index], tips[tip] = False, ends[index, 1 - side]
         if tip == 0:

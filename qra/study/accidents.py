@@ -17,9 +17,12 @@ from qra.study.installations import build_installation
 from qra.study.lorry_fires import LorryFires, read_lorry_fires
 from qra.study.plausibility import warn_of_cargoes, warn_of_frequencies
 from qra.study.road_users import RoadUsers, users_by_route
-from qra.study.routes import Route, build_route, read_lines
+from qra.study.route_lines import read_lines
+from qra.study.routes import Route, build_route
 from qra.study.schema import StudySection
 from qra.study.sites import Site, build_sites, read_boundaries
+from qra.study.stretches import with_stretch_tables
+from qra.study.swaps import refuse_swaps
 from qra.study.tunnel_places import warn_of_alternative, with_diverted_traffic
 from qra.study.validation import require_known, shares_of_one
 
@@ -41,7 +44,7 @@ class Accidents:
 def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -> Accidents:
     _check_names(document, spec)
     _check_sums(document, spec)
-    spec = with_diverted_traffic(document, spec)
+    spec = with_stretch_tables(document, with_diverted_traffic(document, spec))
     if spec.crs is None:
         raise document.error(
             ("crs",), "this key is missing. Add it, the coordinate system, such as `crs: EPSG:2154`."
@@ -54,6 +57,7 @@ def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -
     cargoes = Cargoes(document, spec, cases, defaults)
     lines = {name: read_lines(document, name, section, crs) for name, section in spec.routes.items()}
     boundaries = read_boundaries(document, spec, crs)
+    refuse_swaps(document, spec, lines | boundaries, crs)
     frame = _frame(document, spec, lines | boundaries, crs)
     routes = {
         name: build_route(

@@ -15,10 +15,15 @@ def stated_crs(document: Document, key: Key, section: FromFile) -> pyproj.CRS | 
         return parse_crs(section.crs) if section.crs else None
 
 
-def features_of(document: Document, key: Key, section: FromFile) -> Features:
+def features_of(
+    document: Document, key: Key, section: FromFile, lines_in: pyproj.CRS | None = None
+) -> Features:
+    """A route asks for lines by giving the study's system, `lines_in`, which a table of x and y may take."""
     with document.at(*key, "file"):
-        path = document.path_to(section.file or "")
-        features = read_features(path, section.layer, stated_crs(document, key, section))
+        path, crs = document.path_to(section.file or ""), stated_crs(document, key, section)
+        features = read_features(path, section.layer, crs, lines_in is not None, section.where, lines_in)
+    for note in features.notes:
+        document.warn((*key, "file"), note)
     for column, wanted in section.where.items():
         with document.at(*key, "where", column):
             labels, features = set(features.labels(column)), features.where(column, wanted)

@@ -11,12 +11,10 @@ import shapely
 from qra.errors import listing
 from qra.files.document import Document, Key
 from qra.files.geodata import Features
-from qra.geo import Frame, Geometries
+from qra.geo import Frame
 from qra.population.layer import Layer
 from qra.risk.source import Source
-from qra.route.centreline import Centreline
 
-GAP_WORTH_A_WORD_M = 1.0
 BOW_WORTH_A_WORD_M = 3.0
 SHORTEST_REACH_M = 2.0
 DENSEST_PER_KM2, DENSE_OVER_M2 = 300_000, 5000  # a building may be denser, a neighbourhood not
@@ -96,17 +94,3 @@ def warn_of_long_edges(document: Document, key: Key, lines: Features, frame: Fra
             f"between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
             f"the line that a map in {lines.crs.name} draws. Add points along its longest edges.",
         )
-
-
-def warn_of_shape(document: Document, key: Key, parts: Geometries, centreline: Centreline) -> None:
-    gaps_m = centreline.gaps_m[centreline.gaps_m > GAP_WORTH_A_WORD_M]
-    if len(gaps_m):
-        document.warn(
-            key,
-            f"this route is not one unbroken line: it has {len(gaps_m)} gap(s) or branch(es), and its "
-            f"chainage jumps by up to {gaps_m.max():,.0f} m. Every piece counts, and no accident happens in "
-            "a gap. The worst kilometre does not turn into a branch, so it may be too low. Check the file "
-            "and `where`.",
-        )
-    if (twice := shapely.length(parts).sum() - shapely.union_all(parts).length) > 1:
-        document.warn(key, f"{twice:,.0f} m of this route lie on top of another part, and count each time.")

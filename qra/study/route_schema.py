@@ -1,12 +1,13 @@
 """The keys of a route."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
 
 from qra.study.sections import (
     Amount,
     Cell,
+    Flag,
     FromFile,
     Other,
     Place,
@@ -34,6 +35,23 @@ class StretchSection(Section):
     attributes: Annotated[dict[str, Cell], Field(min_length=1)]
 
 
+class StretchTable(StretchSection):
+    """Stands for the rows of a table until it is read."""
+
+    file: str
+
+
+class StretchRow(StretchSection):
+    place: str  # its file and line
+    faults: dict[str, str]  # why a column of its table is not one of numbers
+
+
+def _typed_or_table(value: Any, as_typed: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, str) and value:
+        return [StretchTable.model_construct(from_m=0.0, to_m=0.0, attributes={}, file=value)]
+    return as_typed(value)
+
+
 class RouteSection(FromFile):
     line: Annotated[list[Place], Field(min_length=2)] | None = None
     mode: Literal["road", "rail", "waterway", "pipeline"] | None = None
@@ -49,5 +67,6 @@ class RouteSection(FromFile):
     failures_per_km_year: AlongRoute | None = None
     cargo: Text | None = None
     attributes: dict[str, Cell] = {}
-    stretches: list[StretchSection] = []
+    stretches: Annotated[list[StretchSection], WrapValidator(_typed_or_table)] = []
+    keep_overlaps: Flag = False
     road_users: RoadUsersSection | None = None

@@ -13,13 +13,14 @@ from qra.bowtie.engine import Engine
 from qra.bowtie.event_tree import outcome_probabilities
 from qra.bowtie.exposure import Setting
 from qra.bowtie.values import Lookup, Places, Use
+from qra.errors import listing
 from qra.files.attributes import Attributes
 from qra.files.document import Origin
 from qra.study.cargoes import Cargoes, carried, mode_of
 from qra.study.cases import Cases, check_attributes
 from qra.study.outcomes import Tree
 from qra.study.rates import CLASSES, SWITCHES, check_is_of_accidents, library_rate, note_rate, with_classes
-from qra.study.route_schema import ByAttribute, RouteSection
+from qra.study.route_schema import ByAttribute, RouteSection, StretchRow
 from qra.study.validation import forbid, require, shares_of_one
 from qra.study.values import AMOUNT
 
@@ -80,6 +81,8 @@ class Traffic:
         self._uses += [
             use for one in self._cargoes.values() if isinstance(one, Engine) for use in one.bowtie.uses
         ]
+        for use in self._uses:
+            self._spell(use.by)
         if self._of_library or section.accidents_per_vehicle_km == "library":
             self._attributes, uses = with_classes(origin, self._mode, attributes, lengths_km, self._defaults)
             self._uses += uses
@@ -88,12 +91,33 @@ class Traffic:
         self._exposure = self._of_pipeline() if self._mode == "pipeline" else self._of_vehicles()
         self.inputs = pd.DataFrame(self._columns, range(len(attributes.table)))
 
+    def _spell(self, name: str) -> None:
+        """Give a column the letter case in which the study asks for it."""
+        attributes = self._attributes
+        if attributes.spelt(name) not in (None, name):
+            table = attributes.table.assign(**{name: attributes.column(name).array})
+            self._attributes = Attributes(attributes.origin, table)
+
     def check_attributes(self, in_file: Attributes, more_uses: Sequence[Use]) -> None:
         self._uses += more_uses
         check_attributes(self._origin / "attributes", self._section.attributes, self._uses, in_file)
+        if rows := [one for one in self._section.stretches if isinstance(one, StretchRow)]:
+            return self._check_table(rows)
         for index, stretch in enumerate(self._section.stretches):
             check_attributes(
                 self._origin / "stretches" / index / "attributes", stretch.attributes, self._uses, in_file
+            )
+
+    def _check_table(self, rows: Sequence[StretchRow]) -> None:
+        """A table may have columns to spare, but one at least must count."""
+        origin, names = (
+            self._origin / "stretches",
+            list(dict.fromkeys(one for row in rows for one in row.attributes)),
+        )
+        if not {name.casefold() for name in names} & {use.by.casefold() for use in self._uses}:
+            raise origin.error(
+                f"no rate, value or barrier here depends on a column of this table ({listing(names)}). Use "
+                "one, as in `{by: COLUMN}`."
             )
 
     def frequencies(self, cases: Cases, periods: Mapping[str, float]) -> dict[str, dict[str, Floats]]:
@@ -215,6 +239,12 @@ class Traffic:
 
     def _along(self, origin: Origin, column: str, value: float | ByAttribute) -> Floats:
         """A value for each piece: the same, looked up from an attribute, or the attribute itself."""
+        if isinstance(value, ByAttribute):
+            self._spell(value.by)
+            row = next(iter(self._section.stretches), None)
+            for name, fault in row.faults.items() if isinstance(row, StretchRow) else ():
+                if value.values is None and name.casefold() == value.by.casefold():
+                    raise (origin / "by").error(fault)
         places = Places(
             f"the route '{self._name}'", self._attributes, default_words="the whole route takes the default"
         )

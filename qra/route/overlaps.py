@@ -1,0 +1,175 @@
+"""Finding where a piece of a route repeats an earlier one. The tolerances are our assumptions."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from qra.arrays import Floats, Integers
+from qra.errors import QraError
+from qra.geo import Geometries
+from qra.route.chain import JOINT_M
+
+SAME_M = 3.0  # under the spacing of two tracks or lanes
+BESIDE_M = 15.0  # a second recording strays this far, but unlike a second carriageway it keeps coming back
+FEWEST_RETURNS = 3
+SHORTEST_M = 100.0  # a branch that leaves at a shallow angle is near for less than this
+PARALLEL = np.cos(np.radians(45))
+MOST_PAIRS = 5_000_000
+
+
+class Cover(NamedTuple):
+    """Lengths along each piece that have an earlier edge beside them."""
+
+    piece: Integers
+    start_m: Floats
+    end_m: Floats
+    aside_m: Floats
+
+
+class Once(NamedTuple):
+    parts: Geometries
+    piece: Integers  # from which each part comes
+    repeats: Geometries  # what is left out
+    beside_m: float  # kept, although it runs close to an earlier piece
+
+
+def count_once(pieces: Geometries, kinds: Integers, trips: Integers) -> Once:
+    """A piece gives way to earlier ones of its kind. The pieces of one trip never do to each other."""
+    _, first, copy_of = np.unique(
+        np.column_stack(
+            [kinds, np.unique(shapely.to_wkb(shapely.normalize(pieces)), return_inverse=True)[1]]
+        ),
+        axis=0,
+        return_index=True,
+        return_inverse=True,
+    )
+    is_copy = trips != trips[first[copy_of.ravel()]]
+    own = np.flatnonzero(~is_copy)
+    covers = [_by_piece(one) for one in _covers(pieces[own], kinds[own], trips[own])]
+    parts, sources, repeats, beside_m = [], [], list(pieces[is_copy]), 0.0
+    for rank, index in enumerate(own):
+        line = pieces[index]
+        spans: list[tuple[float, float]] = []
+        if rank in covers[2]:
+            spans, near_m = _repeated(line.length, *(one.get(rank, np.empty((0, 3))) for one in covers))
+            beside_m += near_m
+        edges_m = np.concatenate([[0], np.ravel(spans), [line.length]]).reshape(-1, 2)
+        rest = [substring(line, *one) for one in edges_m if one[1] - one[0] > JOINT_M] if spans else [line]
+        repeats += [substring(line, *span) for span in spans]
+        parts += rest
+        sources += [index] * len(rest)
+    return Once(np.array(parts, object), np.array(sources, int), np.array(repeats, object), beside_m)
+
+
+def _pairs(edges: Geometries, piece: Integers, kinds: Integers, trips: Integers) -> Integers:
+    """(2, n): each edge, and an edge near it on an earlier piece."""
+    found, count = [np.empty((2, 0), int)], 0
+    if len(set(trips.tolist())) > 1:
+        tree, size = shapely.STRtree(edges), max(1, 4 * MOST_PAIRS // len(edges))
+        for start in range(0, len(edges), size):
+            later, earlier = tree.query(edges[start : start + size], "dwithin", BESIDE_M)
+            a, b = piece[later + start], piece[earlier]
+            keep = (b < a) & (kinds[a] == kinds[b]) & (trips[a] != trips[b])
+            found.append(np.array([later[keep] + start, earlier[keep]]))
+            if (count := count + keep.sum() + len(keep) / 10) > MOST_PAIRS:
+                raise QraError(
+                    f"its pieces lie near each other over the limit of {MOST_PAIRS:,} times. Keep one trip "
+                    "with `where`, or count them all with `keep_overlaps: true`."
+                )
+    return np.hstack(found)
+
+
+def _covers(pieces: Geometries, kinds: Integers, trips: Integers) -> Iterator[Cover]:
+    """Within JOINT_M, SAME_M and BESIDE_M."""
+    points, owner = shapely.get_coordinates(pieces, return_index=True)
+    real = (np.diff(owner) == 0) & np.diff(points, axis=0).any(1)
+    edges = np.stack([points[:-1][real], points[1:][real]], axis=1)
+    piece, ends = owner[1:][real], edges[..., 0] + 1j * edges[..., 1]
+    lengths_m = np.abs(ends[:, 1] - ends[:, 0])
+    before_m = lengths_m.cumsum() - lengths_m
+    before_m -= before_m[np.searchsorted(piece, piece)]
+    own, other = _pairs(shapely.linestrings(edges), piece, kinds, trips)
+    # The other edge's ends, as along + i·aside of this edge.
+    seen = (ends[other] - ends[own, :1]) * (lengths_m[own] / (ends[own, 1] - ends[own, 0]))[:, None]
+    parallel = np.abs(seen[:, 1].real - seen[:, 0].real) > PARALLEL * lengths_m[other]
+    own, (low, high) = own[parallel], np.sort(seen[parallel], axis=1).T
+    slope = (high.imag - low.imag) / (high.real - low.real)
+    slope = np.where(np.abs(slope) < 1e-12, 1e-12, slope)
+    facing = np.array([low.real.clip(0), np.minimum(high.real, lengths_m[own])])
+    for within_m in (JOINT_M, SAME_M, BESIDE_M):
+        limits = np.sort(low.real + (np.array([[-within_m], [within_m]]) - low.imag) / slope, axis=0)
+        start_m, end_m = np.maximum(facing[0], limits[0]), np.minimum(facing[1], limits[1])
+        keep = end_m > start_m + 1e-6
+        if within_m == JOINT_M:  # lines that only cross or part are not the same line
+            keep &= (start_m == facing[0]) & (end_m == facing[1])
+        aside_m = np.abs(low.imag + slope * (np.array([start_m, end_m]) - low.real)).mean(0)
+        yield Cover(
+            *(one[keep] for one in (piece[own], before_m[own] + start_m, before_m[own] + end_m, aside_m))
+        )
+
+
+def _by_piece(cover: Cover) -> dict[int, Floats]:
+    order = np.lexsort((cover.start_m, cover.piece))
+    pieces, first = np.unique(cover.piece[order], return_index=True)
+    return dict(zip(pieces.tolist(), np.split(np.column_stack(cover[1:])[order], first[1:]), strict=False))
+
+
+def _runs(rows: Floats, hole_m: float) -> list[tuple[float, float]]:
+    """The union of intervals that are sorted by their start, across holes up to this long."""
+    if not len(rows):
+        return []
+    reach_m = np.maximum.accumulate(rows[:, 1])
+    opens = np.append(True, rows[1:, 0] > reach_m[:-1] + hole_m)
+    return list(zip(rows[opens, 0], reach_m[np.append(opens[1:], True)], strict=True))
+
+
+def _within(rows: Floats, start_m: float, end_m: float) -> Floats:
+    return rows[slice(*np.searchsorted(rows[:, 0], [start_m - JOINT_M, end_m]))]
+
+
+def _total_m(runs: list[tuple[float, float]]) -> float:
+    return sum(end_m - start_m for start_m, end_m in runs)
+
+
+def _repeated(
+    length_m: float, exact: Floats, same: Floats, beside: Floats
+) -> tuple[list[tuple[float, float]], float]:
+    """The spans of one piece that repeat others, and the length that only runs beside them."""
+    spans, beside_m = [], 0.0
+    for low_m, high_m in _runs(beside, 2 * BESIDE_M):
+        runs = _runs(_within(same, low_m, high_m), 2 * SAME_M)
+        is_whole = high_m - low_m >= 0.9 * length_m
+        if len(runs) >= FEWEST_RETURNS and (is_whole or high_m - low_m >= SHORTEST_M):
+            near_start, near_end = low_m < BESIDE_M, high_m > length_m - BESIDE_M
+            found = [(0.0 if near_start else runs[0][0], length_m if near_end else runs[-1][1])]
+        else:
+            found = [span for run in runs for span in _of_run(length_m, *run, exact, same)]
+        spans += found
+        if (rest_m := high_m - low_m - _total_m(found)) >= SHORTEST_M:
+            beside_m += rest_m
+    return spans, beside_m
+
+
+def _of_run(
+    length_m: float, start_m: float, end_m: float, exact: Floats, same: Floats
+) -> list[tuple[float, float]]:
+    run_m, shared = end_m - start_m, _runs(_within(exact, start_m, end_m), JOINT_M)
+    shared = [one for one in shared if one[1] - one[0] > 2 * JOINT_M]
+    if _total_m(shared) >= run_m / 2:
+        # Where two lines share their points and then part, the cut is at the last of these.
+        low_m, high_m = shared[0][0], shared[-1][1]
+        return [
+            (
+                low_m if low_m - start_m < SHORTEST_M else start_m,
+                high_m if end_m - high_m < SHORTEST_M else end_m,
+            )
+        ]
+    if run_m >= 0.9 * length_m and length_m - run_m <= 4 * SAME_M:
+        return [(0.0, length_m)]
+    rows = _within(same, start_m, end_m)
+    # Lines that cross or part are on average half the tolerance apart, or a third if they curve.
+    is_close = run_m > 2 * SAME_M and np.average(rows[:, 2], weights=rows[:, 1] - rows[:, 0]) < SAME_M / 4
+    return [(start_m, end_m)] if is_close or run_m >= SHORTEST_M else shared
