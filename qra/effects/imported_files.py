@@ -2,25 +2,20 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from qra.arrays import Floats
 from qra.effects.imported import Field
+from qra.effects.imported_raster import FARTHEST_M, LOCAL, allowed, read_raster
 from qra.errors import QraError, listing
-from qra.files.inputs import require_file
 from qra.files.numbers import doubt, is_doubtful, parse_number
 from qra.files.rows import MissingColumnsError, Row, read_table
-from qra.files.strict import check_ascii_grid
+from qra.files.text import read_bytes
 
 DOWNWIND, CROSSWIND, DISTANCE = "downwind_m", "crosswind_m", "distance_m"
-FARTHEST_M = 100_000.0  # larger coordinates are a map's
-MOST_CELLS = 16_000_000
-_LOCAL = "in metres from the accident, which is at 0, 0, with the wind blowing towards +x"
 _FRENCH = {
     "flux(_thermique)?_kw_m2": "heat_flux_kw_m2",
     "surpression_kpa": "overpressure_kpa",
@@ -31,23 +26,12 @@ _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 def read_field(path: Path, column: str | None, warn: Callable[[str], None]) -> Field:
     """`column` names the quantity. With None, a table must have only one column besides its coordinates."""
-    require_file(path)
-    try:
-        with path.open("rb") as file:
-            start = file.read(200)
-    except OSError as error:
-        raise QraError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+    start = read_bytes(path, None, count=200)
     highest = 1.0 if column == "lethality" else math.inf
-    if start.startswith(_TIFF_MARKS) or path.suffix.lower() in (".tif", ".tiff"):
-        return _raster(path, "GTiff", highest)
-    if re.search(rb"(?i)\bn(cols|rows)\s+\d", start) or path.suffix.lower() == ".asc":
-        check_ascii_grid(path)
-        return _raster(path, "AAIGrid", highest)
+    is_grid = start.startswith(_TIFF_MARKS) or re.search(rb"(?i)\bn(cols|rows)\s+\d", start)
+    if is_grid or path.suffix.lower() in (".tif", ".tiff", ".asc"):
+        return read_raster(path, highest)
     return _table(path, column, highest, warn)
-
-
-def _allowed(highest: float) -> str:
-    return "Give a share from 0 to 1." if highest == 1 else "Give a finite number, 0 or more."
 
 
 def _table(path: Path, column: str | None, highest: float, warn: Callable[[str], None]) -> Field:
@@ -69,15 +53,14 @@ def _field(
     *coordinates, values = _numbers(rows, [*axes, column])
     if (bad := ~np.isfinite(values) | (values < 0) | (values > highest)).any():
         row = rows[bad.argmax()]
-        raise row.error(column, f"'{row.cells[column]}' is not allowed. {_allowed(highest)}")
+        raise row.error(column, f"'{row.cells[column]}' is not allowed. {allowed(highest)}")
     for axis, along in zip(axes, coordinates, strict=True):
         low = 0 if axis == DISTANCE else -FARTHEST_M
         if (bad := ~((along >= low) & (along <= FARTHEST_M))).any():
             row = rows[bad.argmax()]
             raise row.error(
                 axis,
-                f"'{row.cells[axis]}' is not a number from {low:,.0f} to {FARTHEST_M:,.0f}. "
-                f"Give it {_LOCAL}.",
+                f"'{row.cells[axis]}' is not a number from {low:,.0f} to {FARTHEST_M:,.0f}. Give it {LOCAL}.",
             )
     points, values = _distinct(rows, column, np.column_stack(coordinates), values)
     if axes == [DISTANCE]:
@@ -156,7 +139,7 @@ def _plane(path: Path, points: Floats, values: Floats, warn: Callable[[str], Non
         )
     low, high = points.min(0), points.max(0)
     if np.hypot(*np.clip(0, low, high)) > 10 * np.hypot(*(high - low)):
-        raise QraError(f"{path}: the points are all far from 0, 0. Give them {_LOCAL}.")
+        raise QraError(f"{path}: the points are all far from 0, 0. Give them {LOCAL}.")
     aside_m = np.unique(np.abs(points[:, 1]))
     noise_m = 1e-6 * aside_m[-1]
     if low[1] >= -noise_m or high[1] <= noise_m:
@@ -171,72 +154,10 @@ def _plane(path: Path, points: Floats, values: Floats, warn: Callable[[str], Non
             points = np.concatenate([points, points[off_axis] * [1, -1]])
             values = np.concatenate([values, values[off_axis]])
         else:
-            warn(f"{path} has no point near the wind's axis. Check that its coordinates are {_LOCAL}.")
+            warn(f"{path} has no point near the wind's axis. Check that its coordinates are {LOCAL}.")
     (x_m, along), (y_m, across) = (np.unique(axis, return_inverse=True) for axis in points.T)
     if len(x_m) * len(y_m) != len(points):
         return Field(str(path), values, points[:, 0], points[:, 1])
     grid = np.zeros((len(x_m), len(y_m)))
     grid[along, across] = values
     return Field(str(path), grid, x_m, y_m)
-
-
-def _raster(path: Path, driver: str, highest: float) -> Field:
-    import rasterio
-
-    try:
-        # Left to itself, GDAL guesses a text grid's type, and may clip its values to fit.
-        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"):
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(path, driver=driver) as raster:
-                _check_raster(path, raster)
-                cells = raster.read(1, masked=True).astype(float) * raster.scales[0] + raster.offsets[0]
-                transform = raster.transform
-    except (rasterio.errors.RasterioError, OSError) as error:
-        raise QraError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}). Export it again as a GeoTIFF."
-        ) from None
-    values = np.where(np.ma.getmaskarray(cells), 0.0, np.ma.getdata(cells))
-    if (bad := ~np.isfinite(values) | (values < 0) | (values > highest)).any():
-        row, column = np.argwhere(bad)[0]
-        raise QraError(
-            f"{path}, row {row + 1}, column {column + 1}: {values[row, column]:g} is not allowed. "
-            f"{_allowed(highest)} If it marks an empty cell, declare it as the no-data value."
-        )
-    # A value stands at its cell's centre, and the outer cells keep theirs to the raster's edge.
-    rows, columns = (np.concatenate([[0], np.arange(count) + 0.5, [count]]) for count in values.shape)
-    x_m, y_m = transform.c + transform.a * columns, transform.f + transform.e * rows
-    along, across = np.argsort(x_m), np.argsort(y_m)
-    return Field(str(path), np.pad(values, 1, "edge").T[np.ix_(along, across)], x_m[along], y_m[across])
-
-
-def _check_raster(path: Path, raster: Any) -> None:
-    import pyproj
-
-    from qra.geo import is_on_earth
-
-    transform, cure = raster.transform, f"Export it with no coordinate system, {_LOCAL}."
-    if raster.crs:
-        crs = pyproj.CRS.from_wkt(raster.crs.to_wkt())
-        if is_on_earth(crs):
-            raise QraError(
-                f"{path} is georeferenced ({crs.name}), but a footprint moves with the accident and turns "
-                f"with the wind. {cure}"
-            )
-        if any(axis.unit_conversion_factor != 1 for axis in crs.axis_info):
-            raise QraError(f"{path} is not in metres. {cure}")
-    if transform.is_identity or transform.b or transform.d or not transform.determinant:
-        raise QraError(f"{path} has no cell size, or its cells are rotated. {cure}")
-    if raster.count != 1:
-        raise QraError(f"{path} has {raster.count} bands. Export the one band that holds the quantity.")
-    if raster.width * raster.height > MOST_CELLS:
-        raise QraError(f"{path} has over {MOST_CELLS:,} cells. Crop it, or export larger cells.")
-    (west, east), (south, north) = sorted(raster.bounds[::2]), sorted(raster.bounds[1::2])
-    cell_m = abs(transform.a)
-    # A corner at 0, 0 is what a tool writes when it was never told where the accident is.
-    if not (west - cell_m <= 0 <= east and min(-south, north) > 0.51 * abs(transform.e)):
-        raise QraError(
-            f"{path} spans x from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}, so it "
-            f"does not hold the accident with both sides of the wind's axis. Export it {_LOCAL}."
-        )
-    if max(-west, east, -south, north) > FARTHEST_M:
-        raise QraError(f"{path} reaches over {FARTHEST_M:,.0f} m. Export it {_LOCAL}.")

@@ -12,34 +12,38 @@ TOTAL = re.compile(
     re.IGNORECASE,
 )
 _NOTE = re.compile(r"[#*©]|\(\d\) |[^\W\d][\w. ]{1,30}:(\s|$)")
+_YEAR = re.compile(r"\b(19|20)\d\d\b")
+_CODE = re.compile(r"[-+]?\d[^ ]*( [\d:]+)?|\S*\d{4}\S*")  # a number, a date or an identifier
 
 
 def without_footer(lines: Lines, names: Sequence[str]) -> tuple[Lines, list[int]]:
     """The rows, none of them empty, and the lines that were left out."""
-    end = len(lines)
-    while end > max(1, len(lines) - LONGEST_FOOTER) and _may_be_footer(lines[end - 1][1], names):
-        end -= 1
-    for start in range(end, len(lines)):
-        line, cells = lines[start]
-        first = next(index for index, cell in enumerate(cells) if cell)
-        if TOTAL.fullmatch(cells[first]):
-            # Total is also a filling station: the cell beside it must be empty, as in no row above.
-            if len(names) <= 2 or all(any(row[first + 1 : first + 2]) for _, row in lines[:start][-20:]):
+    width, start = sum(map(bool, names)), len(lines)
+    for at in range(len(lines) - 1, max(0, len(lines) - LONGEST_FOOTER), -1):
+        line, cells = lines[at]
+        first = next(filter(None, cells))
+        if TOTAL.fullmatch(first):
+            if not _is_total(cells, [row for _, row in lines[max(0, at - 20) : at]], width):
                 break
-        elif _NOTE.match(cells[first]) or len(cells[first].split()) > 5 or line > lines[start - 1][0] + 1:
+            start = at
+        elif not _may_be_note(cells, width):
             break
-    else:
-        return lines, []
+        elif _NOTE.match(first) or len(first.split()) > 5 or line > lines[at - 1][0] + 1:
+            start = at  # a few words alone are a note only under one of these
     return lines[:start], [line for line, _ in lines[start:]]
 
 
-def _may_be_footer(cells: list[str], names: Sequence[str]) -> bool:
-    filled, width = [cell for cell in cells if cell], sum(map(bool, names))
-    first = cells.index(filled[0])
-    if TOTAL.fullmatch(filled[0]):
-        return width <= 2 or not any(cells[first + 1 : first + 2])
-    figures = [cell for cell in filled[1:] if re.fullmatch(r"[-+−\d.,eE %]+", cell)]
-    if _NOTE.match(filled[0]):
-        return not figures or (len(filled) < width and len(figures) < 2)
-    is_prose = re.search(r"[^\W\d]{2}\S* +\S", filled[0]) and "(" not in filled[0][:20]
-    return bool(is_prose) and not figures and len(filled) < width
+def _is_total(cells: list[str], above: list[list[str]], width: int) -> bool:
+    """Total is also a filling station, so the row must differ in kind from those above."""
+    at = cells.index(next(filter(None, cells)))
+    lacks_next = not any(cells[at + 1 : at + 2]) and all(any(row[at + 1 : at + 2]) for row in above)
+    return width <= 2 or lacks_next or all(_CODE.fullmatch("".join(row[at : at + 1])) for row in above)
+
+
+def _may_be_note(cells: list[str], width: int) -> bool:
+    first, *others = filter(None, cells)
+    rest, is_full = " ".join(others), len(others) + 1 >= width
+    if re.search(r"\d", rest if is_full else _YEAR.sub("", rest)):
+        return False
+    is_prose = re.search(r"[^\W\d]{2}[^ ]{0,30} +\S", first[:200]) and "(" not in first[:20]
+    return bool(_NOTE.match(first) or (is_prose and not is_full))

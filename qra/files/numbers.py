@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 _SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009\u2007’ʼ", "----    ''")
+_SIGNS |= str.maketrans("０１２３４５６７８９", "0123456789")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)

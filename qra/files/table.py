@@ -2,98 +2,33 @@
 
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qra.arrays import Floats
-from qra.errors import QraError, listing, suggestion
+from qra.errors import QraError, listing
 from qra.files.delimited import (
     LARGEST_TABLE_MB,
     Lines,
     blocks,
     check_quotes,
-    delimiters_of,
     regular_lines,
     split_lines,
 )
 from qra.files.footers import without_footer
+from qra.files.grids import HEADER_WITHIN, Grid, folded, grids, likeliest
 from qra.files.numbers import decimal_marks, doubt, is_doubtful, parse_number
-from qra.files.workbook import is_workbook, read_sheets, sheet_lines
 
 if TYPE_CHECKING:
     import pandas
 
-HEADER_WITHIN = 1000  # rows
 MOST_COLUMNS = 16_384
 _SHORT_NUMBER = re.compile(r"\n[+-]?[1-9]\d{0,2}\.\d{3}\n")
-
-
-@lru_cache(maxsize=4096)
-def folded(name: str) -> str:
-    """Case, accents, stray spaces and punctuation aside: " Vitesse (m/s) " gives "vitesse_m_s"."""
-    letters = unicodedata.normalize("NFKD", name).casefold().replace("œ", "oe")
-    letters = "".join(sign for sign in letters if unicodedata.category(sign) not in ("Mn", "Cf"))
-    return re.sub(r"[\W_]+", "_", letters).strip("_")
-
-
-@dataclass(eq=False)
-class Grid:
-    """A sheet, or a text split by one delimiter."""
-
-    path: Path
-    sheet: str | None
-    delimiter: str | None
-    lines: Lines  # a whole sheet, or the first rows of a text
-    largest_mb: float = LARGEST_TABLE_MB
-    faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by line and column
-
-    def place(self, line: int) -> str:
-        return (
-            f"{self.path}, line {line}"
-            if self.sheet is None
-            else f"{self.path}, sheet {self.sheet}, row {line}"
-        )
-
-    def all_lines(self) -> Lines:
-        if self.delimiter is None:
-            return self.lines
-        text = "".join(text for text, _ in blocks(self.path, self.largest_mb))
-        return list(split_lines(self.path, text, self.delimiter))
-
-
-def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABLE_MB) -> list[Grid]:
-    """Every way to see the file as rows of cells."""
-    if is_workbook(path):
-        sheets = read_sheets(path)
-        if sheet is not None:
-            names = [one.name for one in sheets]
-            sheets = [one for one in sheets if one.name == sheet] or [
-                one for one in sheets if folded(one.name) == folded(sheet)
-            ]
-            if not sheets:
-                raise QraError(f"{path} has no sheet '{sheet}'. {suggestion(sheet, names)}")
-        found = [(one.name, *sheet_lines(one)) for one in sheets]
-        return [Grid(path, name, None, lines, faults=faults) for name, lines, faults in found]
-    if sheet is not None:
-        raise QraError(f"{path} is not a workbook, so it has no sheet '{sheet}'. Do not name one.")
-    text = next(blocks(path, largest_mb))[0]
-    splits, errors = [], []
-    for mark in delimiters_of(text):
-        try:
-            lines = list(islice(split_lines(path, text, mark), 2 * HEADER_WITHIN))
-            splits.append(Grid(path, None, mark, lines, largest_mb))
-        except QraError as error:  # with the wrong delimiter, a quote may seem to be left open
-            errors.append(error)
-    if not splits:
-        raise errors[0]
-    return splits
 
 
 @dataclass(eq=False)
@@ -226,6 +161,10 @@ class Table:
         return self.parse(texts.tolist(), texts.index, str(texts.name))
 
     def parse(self, texts: list[str], lines: Sequence[int], column: str) -> Floats:
+        if self.grid.merged:
+            position = self.names.index(column)
+            for line in (line for line in lines if (line, position) in self.grid.merged):
+                raise self.error(line, column, "a merged number could count once or in each row. Unmerge it.")
         joined = "\n" + "\n".join(texts) + "\n"
         settled = "." not in joined or self._marks.get(column) == {"."}
         if joined.isascii() and "_" not in joined and (settled or not _SHORT_NUMBER.search(joined)):
@@ -305,20 +244,6 @@ def find_table(
     return tables[0] if tables else None
 
 
-def _likeliest(found: Sequence[Grid]) -> Grid:
-    def fit(grid: Grid) -> tuple[bool, int, bool]:
-        widths = [len(cells) for _, cells in grid.lines[:50] if len(cells) > 1]
-        # 1,5;2,5 splits evenly at commas too, but nothing else puts a semicolon or a tab in every row.
-        return bool(widths), max(map(widths.count, widths), default=0), grid.delimiter != ","
-
-    return max(found, key=fit) if found[0].delimiter else next((one for one in found if one.lines), found[0])
-
-
 def first_rows(path: Path, sheet: str | None = None) -> list[list[str]]:
     """Up to `HEADER_WITHIN` rows that are not empty, split by the likeliest delimiter."""
-    return [cells for _, cells in _likeliest(grids(path, sheet)).lines[:HEADER_WITHIN] if any(cells)]
-
-
-def headless_table(path: Path, names: Sequence[str], sheet: str | None = None) -> Table:
-    """A table with no header, whose columns are given these names."""
-    return Table(_likeliest(grids(path, sheet)), 0, list(names))
+    return [cells for _, cells in likeliest(grids(path, sheet)).lines[:HEADER_WITHIN] if any(cells)]

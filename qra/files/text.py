@@ -18,6 +18,10 @@ _MARKS = (
 _STRAYS = "qra-stray-bytes"
 # What UTF-8 gives for European text. Bytes of a code page that pass for UTF-8 by chance give other signs.
 _USUAL = re.compile("[\xa0-\u017f\u0391-\u045f\u2000-\u22ff]")
+# What Windows-1252 makes of Cyrillic, Greek or Asian text, and of Polish or Czech letters.
+_ODD = re.compile(
+    r"\w{0,30}(?:[¡-ª¬-¯±-º¼-ÿ]{4}|[^\W\d][³¹¼¾¿][a-zà-ÿ]|[£¥ƒ][a-zà-ÿA-Z]{2}|[a-z][Ÿ¹šž]|ƒ.ƒ)\w*"
+)
 _WESTERN = ("àâæçéèêëîïôœùûüÿäößáíóú", "áéíóúüñàèòçï", "áâãàçéêíóôõúü", "àèéìíòóù", "åäöæøéüáíóúýðþ")
 
 
@@ -87,13 +91,14 @@ def read_text(
 
 def code_page_doubt(path: Path) -> str | None:
     """A warning if the file was taken for Windows-1252, and no Western language is spelt like that."""
-    content = read_bytes(path, None, count=2_000_000)
-    if encoding_of(content)[0] != "cp1252":
+    content = read_bytes(path, None, count=20_000_000)
+    encoding, errors = encoding_of(content)
+    if encoding not in ("cp1252", "utf-8"):
         return None
-    text = content.decode("cp1252", "replace")
-    odd = re.search(
-        r"\w{0,30}(?:[À-ÿ]{4}|[^\W\d][£¥³¹¼¾¿ƒ\ufffd][a-zà-ÿ]|[£¥][a-zà-ÿ]{2}|[a-z][Ÿ¹ŠŽšž])\w*", text
-    )
+    text = content.decode(encoding, errors)
+    if text.encode() == content:
+        return None
+    odd = _ODD.search(text)
     letters = set(re.findall("[ß-öø-ÿœ]", text.lower()))
     if not odd and (foreign := min((letters - set(alphabet) for alphabet in _WESTERN), key=len)):
         odd = re.search(rf"(?i)\w{{0,30}}[{''.join(foreign)}]\w*", text)

@@ -12,6 +12,8 @@ from qra.errors import QraError
 
 MOST_REPEATED = 500_000  # values that aliases and merges add: they multiply a short file without limit
 DEEPEST = 60
+_TOO_DEEP = f"is nested over the limit of {DEEPEST} levels. Remove the nested brackets or aliases."
+_OPENINGS = re.compile(r"(?:[\[{][^\[\]{}]{0,40}+){200}")
 _CORE_TAGS = {
     f"tag:yaml.org,2002:{kind}"
     for kind in ("map", "seq", "str", "int", "float", "bool", "null", "timestamp", "value", "merge")
@@ -40,6 +42,9 @@ def _plain_tabs(line: str) -> str:
 
 
 def compose(path: Path, text: str, yaml: YAML) -> Node | None:
+    if nested := _OPENINGS.search(text):  # the parser takes seconds to find that out
+        line = text.count("\n", 0, nested.start()) + 1
+        raise QraError(f"{path}, line {line}: this {_TOO_DEEP}")
     lines = [_plain_spaces(line) for line in text.replace("\u200b", "").split("\n")]
     try:
         root = _compose(path, lines, yaml)
@@ -70,9 +75,6 @@ def _compose(path: Path, lines: list[str], yaml: YAML) -> Node | None:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         reason = str(error).partition("\n")[0]
         raise QraError(f"{path}, line {line}: this is not valid YAML ({reason}). Retype it.") from None
-
-
-_TOO_DEEP = f"is nested over the limit of {DEEPEST} levels. Remove the nested brackets or aliases."
 
 
 def _cure(lines: list[str]) -> str:

@@ -148,7 +148,7 @@ def _class(entry: Entry) -> str:
 @lru_cache(maxsize=256)
 def _speed_m_s(text: str, header_unit: float | None, titles: str) -> float:
     figure, written = re.split(r"(?=[A-DF-Za-df-z])|$", text, maxsplit=1)
-    unit = words.unit_of_header(written) or header_unit
+    unit = (words.unit_of_header(written) if words.plain_number(figure) >= 0 else None) or header_unit
     if unit is None and words.unit_in(titles) not in (None, 1):
         raise QraError(
             "a title names a unit other than m/s. Give the unit in the header, as in 'speed (km/h)'."

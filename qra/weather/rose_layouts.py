@@ -9,8 +9,9 @@ from pathlib import Path
 from qra.errors import QraError, listing
 from qra.files.delimited import Lines
 from qra.files.footers import TOTAL
+from qra.files.grids import Grid, grids
 from qra.files.rows import rows_of
-from qra.files.table import Grid, Table, grids, tables_in
+from qra.files.table import Table, tables_in
 from qra.weather import rose_words as words
 from qra.weather.rose_words import COLUMNS, DIRECTION, PERIOD, PROBABILITY, SPEED, STABILITY
 

@@ -120,11 +120,11 @@ def _letters(text: str) -> str:
 def meaning_of_o(texts: Iterable[str]) -> str:
     """O is west (ouest) beside E, and east (Ost, oost) beside W."""
     points = {text: letters for text in texts if (letters := _letters(text))}
-    letters = set("".join(points.values()))
-    if "o" not in letters or letters & {"e", "w"} == {"e"}:
+    used = set("".join(points.values()))
+    if "o" not in used or used & {"e", "w"} == {"e"}:
         return "w"
     # French writers use W as well as O, so one W in a short list proves nothing.
-    if letters & {"e", "w"} == {"w"} and {"o", "w"} <= set(points.values()):
+    if used & {"e", "w"} == {"w"} and {"o", "w"} <= set(points.values()):
         return "e"
     raise QraError(
         f"in {listing(points, 16)}, O may be west (ouest) or east (Ost, oost). Write W and E, or degrees."
