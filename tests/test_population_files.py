@@ -170,6 +170,13 @@ def test_scattered_points_stay_points(load):
     assert load(text, people="n", keys={"crs": CRS})[0].layer.people.people_at_points.sum() == 300
 
 
+def test_a_row_of_totals_with_coordinates_is_left_out(load):
+    x, y = ORIGIN
+    text = f"name,x,y,n\na,{x},{y},3\nb,{x + 10},{y},4\nTotal,{x + 5},{y},7\n"
+    population, said = load(text, people="n", keys={"crs": CRS})
+    assert (population.people_read, population.people_within_any_reach, "line 4" in said) == (7, 7, True)
+
+
 def test_a_map_file_of_grid_points_keeps_its_points_until_told(load, tmp_path):
     points = shapely.points(100 * np.mgrid[-5:5, -5:5].reshape(2, -1).T + 50)
     file = write_shapes(tmp_path / "p.gpkg", points, N=[10] * 99 + [-99997])
@@ -264,6 +271,13 @@ def test_rasters_in_every_wrapping(load, tmp_path):
     assert set(tmp_path.iterdir()) == before
     with pytest.raises(qra.QraError, match="`band`"):
         load("two.tif")
+
+
+@pytest.mark.parametrize("no_data", ["-9999", "-3.4028234663852886e+38", "2147483647"])
+def test_an_ascii_grid_keeps_its_decimals(load, tmp_path, no_data):
+    header = f"ncols 2\nnrows 2\nxllcenter {ORIGIN[0]}\nyllcenter {ORIGIN[1]}\ncellsize 100\n"
+    (tmp_path / "p.asc").write_text(f"{header}NODATA_value {no_data}\n1 0.25\n3,5 {no_data}\n")
+    assert load("p.asc", keys={"crs": CRS})[0].people_read == 4.75
 
 
 def test_no_raster_reaches_the_network(load, tmp_path, monkeypatch):

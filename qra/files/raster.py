@@ -29,6 +29,8 @@ WINDOW_CELLS = 512
 LARGEST_BLOCK_MB = 500  # a tile or a strip is unpacked whole
 LARGEST_WINDOW_MB = 2000  # of all the blocks that one window touches
 CACHE_BYTES = 256 * MEGABYTE
+# Through our folder of files GDAL misses the decimals of an ASCII grid, and would read whole numbers.
+SETTINGS = {"GDAL_CACHEMAX": CACHE_BYTES, "GDAL_PAM_ENABLED": True, "AAIGRID_DATATYPE": "Float32"}
 FORMATS = {"GTiff": "GeoTIFF", "AAIGrid": "ASCII grid", "HFA": "IMG", "EHdr": "BIL", "ENVI": "ENVI"}
 
 
@@ -103,7 +105,7 @@ def _open(files: RasterFiles, band: int | None) -> Iterator[Raster]:
     if files.driver == "AAIGrid":
         check_ascii_grid(files.origin, files.open(files.name))
     with ExitStack() as stack:
-        stack.enter_context(rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED=True))
+        stack.enter_context(rasterio.Env(**SETTINGS))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             dataset = stack.enter_context(rasterio.open(files.name, driver=files.driver, opener=files))

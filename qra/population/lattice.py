@@ -62,7 +62,7 @@ def _along_axes(points: Floats, crs: pyproj.CRS, frame: Frame) -> Lattice | None
     tree = cKDTree(points / steps)
     # Rounded addresses have steps too, and so do hexagons, but few neighbours one step away.
     for shift in np.eye(2):
-        if np.isfinite(tree.query(points / steps + shift, distance_upper_bound=0.2)[0]).mean() < 0.15:
+        if np.isfinite(tree.query(points / steps + shift, distance_upper_bound=0.2)[0]).mean() < 0.05:
             return None
     if crs.is_projected and _is_metric(points, crs, frame):
         return Lattice(SQUARE * steps, False, (steps[0], steps[1]), steps)

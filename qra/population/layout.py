@@ -81,7 +81,10 @@ def find_layout(path: Path, people: str | None, sheet: str | None, stated: State
         axes = Axes(axes.x, axes.y, epsg=SWISS_GRID)  # addresses, under the names of the hectare grid
     if shapes and ("wkt" in folded(shapes[0]) or not ids):
         return Layout(table, sample, column, None, None, shapes[0])
-    if ids and axes and len(sample[[axes.x, axes.y]].drop_duplicates()) > sample[ids].nunique() + 2:
+    if axes and stated.cell_m == 0:
+        ids = None
+    rows = sample[sample[ids] != ""] if ids else sample
+    if ids and axes and len(rows[[ids, axes.x, axes.y]].drop_duplicates()) > rows[ids].nunique():
         ids = None  # addresses or finer cells, each with the id of the cell around it
     if not ids and not axes:
         raise QraError(
@@ -107,6 +110,8 @@ def _find(path: Path, people: str | None, sheet: str | None) -> Table:
     if table := table or find_table(path, lambda names: counts(names) and sum(map(bool, names)) > 1, sheet):
         return table
     header = max(first_rows(path, sheet)[:30], key=lambda cells: sum(map(bool, cells)), default=[])
+    if not header:
+        raise QraError(f"{path} is empty. Save or download it again.")
     if people is None or folded(people) in map(folded, header):
         raise QraError(f"{path} has no columns of places. Give it cell ids, or columns lon and lat.")
     raise QraError(f"{path} has no column '{people}'. {suggestion(people, filter(None, header))}")

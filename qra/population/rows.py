@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,19 @@ from qra.arrays import Booleans, Floats
 from qra.errors import QraError, listing, suggestion
 from qra.files.attributes import as_label
 from qra.files.footers import TOTAL
-from qra.files.numbers import parse_number
+from qra.files.numbers import is_doubtful, parse_number
 from qra.geo import Frame
 from qra.population.codes import CURE, Codes, refuse_negative
-from qra.population.layout import Layout, named
-from qra.population.reading import FARTHEST_FEATURES_M, MOST_NEAR, MOST_PEOPLE, Stated, in_file_crs, too_many
+from qra.population.layout import Axes, Layout, named
+from qra.population.reading import (
+    FARTHEST_FEATURES_M,
+    MOST_NEAR,
+    MOST_PEOPLE,
+    Reading,
+    Stated,
+    in_file_crs,
+    too_many,
+)
 
 MOST_PLACELESS = 1000
 MOST_LABELS = 1000  # that are remembered for a suggestion
@@ -107,6 +115,34 @@ class Scan:
         self.rows += int(placed.sum())
         return values
 
+    def points(self, axes: Axes, chunk: pd.DataFrame) -> Floats:
+        """NaN where a cell holds no number, as in a row of totals."""
+
+        def numbers(texts: pd.Series) -> Floats:
+            if axes.degrees:  # never in thousands, so 44.837 and 44,837 are plain
+                try:
+                    return np.array(texts.tolist(), float)
+                except ValueError:
+                    return np.array([parse_number(text, "," if "," in text else ".") for text in texts])
+            try:
+                return self.table.numbers(texts)
+            except QraError:
+                words = [not is_doubtful(text) and np.isnan(parse_number(text)) for text in texts]
+                return self.table.numbers(texts.mask(np.array(words), ""))
+
+        return np.column_stack([numbers(chunk[axes.x]), numbers(chunk[axes.y])])
+
+    def ends_with_total(self, chunk: pd.DataFrame, points: Floats) -> bool:
+        """A spreadsheet's row of totals may have coordinates too: their sums, or their means."""
+        sample, column = self.layout.sample, self.layout.people
+        if column is None or len(chunk) < 3 or chunk.index[-1] != sample.index[-1]:
+            return False
+        named_so = any(TOTAL.fullmatch(text) for text in sample.iloc[-1])
+        if not (named_so or np.allclose(np.nansum(points[:-1], 0), points[-1], rtol=1e-4)):
+            return False
+        values = np.array([parse_number(text, ".") for text in chunk[column]])
+        return bool(np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3))
+
     def around(self, crs: pyproj.CRS, size_m: float = 0.0) -> shapely.Geometry:
         # By powers of two, so that a table of many sizes needs few outlines.
         reach_m = FARTHEST_FEATURES_M + 2 ** np.ceil(np.log2(max(size_m, 1.0)))
@@ -167,7 +203,7 @@ class Scan:
         self.codes.report(self.origin, self.warn)
         return pd.concat(self._kept) if self._kept else None
 
-    def once_each(self, kept: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
+    def once_each(self, kept: pd.DataFrame, cell: list[str], or_else: str = "") -> pd.DataFrame:
         """Rows that are stored twice count once. Rows of one cell that differ are not ours to add."""
         key = [*cell, "part"]
         if not (shared := kept.duplicated(key, keep=False)).any():
@@ -193,7 +229,7 @@ class Scan:
                         )
                     raise QraError(
                         f"{self.origin}, lines {first} and {line}: several rows for one cell, which differ "
-                        f"in {listing([names[one] for one in differ], 4)}. {cure}"
+                        f"in {listing([names[one] for one in differ], 4)}. {cure}{or_else}"
                     )
         again = kept.duplicated(key)
         self.warn(
@@ -202,6 +238,14 @@ class Scan:
         )
         self.total = np.nan  # rows further off were not compared
         return kept[~again]
+
+    def summed(self, reading: Reading, form: str) -> Reading:
+        reading = replace(
+            reading, has_zeros=self.has_zeros and reading.form != "points", form=form + self.codes.phrase()
+        )
+        if self.stated.unit_area_m2 or np.isnan(self.total):
+            return replace(reading, whole_file=reading.whole_file or self.rows == self.rows_near)
+        return replace(reading, people_read=self.total, whole_file=True)
 
 
 def _same(label: str, typed: object) -> bool:

@@ -16,11 +16,12 @@ from qra.files.raster_files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
 from qra.geo import Frame
 from qra.population.codes import Codes, warn_if_density
 from qra.population.features import column_of_people, read_shapes, read_wkt
+from qra.population.id_tables import read_ids
 from qra.population.layout import find_layout
+from qra.population.point_tables import read_points
 from qra.population.rasters import read_raster
 from qra.population.reading import Reading, Stated
 from qra.population.rows import Scan
-from qra.population.tables import read_ids, read_points
 from qra.study.geodata import features_of, stated_crs
 from qra.study.population_schema import LayerSection
 from qra.study.validation import forbid, require
@@ -48,6 +49,10 @@ def read_file(
     def warn(text: str) -> None:
         document.warn((*key, "people" if section.people else "file"), text)
 
+    if 0 < (section.cell_m or 0) < 1:
+        raise document.error(
+            (*key, "cell_m"), "this is in metres, not degrees. Give 1 or more, or 0 for points."
+        )
     path = document.path_to(section.file or "")
     stated = Stated(
         stated_crs(document, key, section),

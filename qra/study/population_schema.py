@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field
+from pydantic import BeforeValidator, Discriminator, Field
 
 from qra.study.sections import (
     Amount,
@@ -28,12 +28,6 @@ Codes = Annotated[
 GRID_KEYS = ("unit", "no_data", "band", "cell_m", "anchor")
 
 
-def _cell_size(cell_m: float) -> float:
-    if 0 < cell_m < 1:
-        raise ValueError("give the size in metres, from 1, or 0 for mere points")
-    return cell_m
-
-
 class LayerSection(ShapeSection):
     name: Text
     density_per_km2: Amount | None = None
@@ -41,7 +35,7 @@ class LayerSection(ShapeSection):
     unit: Literal["people", "per_km2", "per_ha"] | None = None
     no_data: Codes = []
     band: Annotated[int, Field(strict=True, ge=1)] | None = None
-    cell_m: Annotated[float, real(ge=0, le=100_000), AfterValidator(_cell_size)] | None = None
+    cell_m: Annotated[float, real(ge=0, le=100_000)] | None = None
     anchor: Literal["centre", "south-west"] | None = None
     dwellings: Count | None = None
     vehicles_per_day: Count | None = None

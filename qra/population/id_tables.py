@@ -1,0 +1,149 @@
+"""People from a table of cell ids."""
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from qra.arrays import Floats
+from qra.errors import QraError, listing
+from qra.files.systems import settle_crs
+from qra.geo import LONGITUDE_LATITUDE, convert, parse_crs
+from qra.population.cell_ids import Cells, parse_ids, size_in_name
+from qra.population.cells import place_cells
+from qra.population.lattice import SQUARE
+from qra.population.layout import Axes
+from qra.population.reading import Reading, elsewhere, system_name
+from qra.population.rows import Scan
+
+OTHER_SYSTEM_M = 100_000  # coordinates that are all so far from their cells are in another system
+
+
+def read_ids(scan: Scan, column: str) -> Reading:
+    axes, systems, forms, middle = scan.layout.axes, {}, set(), None
+    astray = False
+    if scan.stated.anchor:
+        raise QraError(f"the ids of {scan.origin} place their cells. Remove `anchor`.")
+    for rank, chunk in enumerate(scan.chunks([column, *([axes.x, axes.y] if axes else [])])):
+        cells = _cells(scan, chunk[column])
+        placed, near = np.isfinite(cells.corners[:, 0]), np.zeros(len(chunk), bool)
+        values, centres = scan.values(chunk, placed), cells.corners + cells.size_m[:, None] / 2
+        forms |= cells.forms
+        for code in np.unique(cells.epsg[placed]).tolist():
+            if code not in systems:
+                systems[code] = _system(scan, code, cells)
+            own, crs = placed & (cells.epsg == code), systems[code]
+            near[own] = scan.near(centres[own], crs, cells.size_m[own].max())
+            middle = middle or (centres[own][:1], crs)
+            if axes and (checked := own & (near | (rank == 0))).any():
+                astray |= _compare(scan, axes, chunk[checked], centres[checked], cells.size_m[checked], crs)
+        x, y = centres.T
+        scan.keep(
+            chunk, near, x=x, y=y, size_m=cells.size_m, epsg=cells.epsg, country=cells.country, value=values
+        )
+    if (kept := scan.finish(column)) is None:
+        assert middle is not None
+        error = elsewhere(scan.origin, *middle, scan.frame, scan.band)
+        guessed = "short INSPIRE" in forms and scan.stated.crs is None
+        raise (
+            QraError(f"{error} Its ids name no system: add `crs:` if it is not EPSG:3035.")
+            if guessed
+            else error
+        )
+    kept = scan.once_each(kept, ["x", "y", "size_m", "epsg", "country"])
+    _refuse_nested(scan, kept)
+    if astray and scan.stated.cell_m is None:
+        scan.warn(
+            f"the people of {scan.origin} are spread over the cells of column {column}, though its "
+            "coordinates are neither their centres nor their corners. To use the coordinates, add `cell_m: "
+            "0`."
+        )
+    outlines = kept[["x", "y"]].to_numpy()[:, None] + SQUARE * kept["size_m"].to_numpy()[:, None, None]
+    for code in kept["epsg"].unique():
+        own = kept["epsg"].to_numpy() == code
+        outlines[own] = scan.frame.place(outlines[own], systems[code]).reshape(-1, 4, 2)
+    reading = place_cells(outlines, kept["value"].to_numpy(), scan.stated, scan.frame, scan.band)
+    sizes = " to ".join(dict.fromkeys(f"{size:g}" for size in (kept["size_m"].min(), kept["size_m"].max())))
+    names = listing(system_name(systems[code]) for code in kept["epsg"].unique())
+    return scan.summed(reading, f"{sizes} m {listing(sorted(forms))} cells in column {column}, {names}")
+
+
+def _cells(scan: Scan, texts: pd.Series) -> Cells:
+    column, cell_m = str(texts.name), scan.stated.cell_m
+    cells = parse_ids(texts.to_numpy(object), column)
+    placed = np.isfinite(cells.corners[:, 0])
+    if (unsized := placed & np.isnan(cells.size_m)).any():
+        if not (size_m := size_in_name(column) or cell_m):
+            raise QraError(
+                f"{scan.origin}: the ids in column {column} do not tell the cells' size. Add `cell_m`."
+            )
+        cells.size_m[unsized] = size_m
+    if cell_m is not None and (cells.size_m[placed] != cell_m).any():
+        raise QraError(f"{scan.origin}: the ids in column {column} give another size. Remove `cell_m`.")
+    if (astray := placed & (cells.corners % cells.size_m[:, None] != 0).any(1)).any():
+        first = int(astray.argmax())
+        raise scan.table.error(
+            texts.index[first],
+            column,
+            f"'{texts.iloc[first]}' is not the corner of a cell of {cells.size_m[first]:g} m. Correct it.",
+        )
+    return cells
+
+
+def _system(scan: Scan, code: int, cells: Cells) -> pyproj.CRS:
+    """Only a full INSPIRE id names its system. For the others it is the agency's usual one."""
+    if scan.stated.crs is not None and "INSPIRE" not in cells.forms:
+        crs = scan.stated.crs
+    else:
+        try:
+            own = parse_crs(f"EPSG:{code}")
+        except QraError:
+            raise QraError(
+                f"{scan.origin}: its ids name EPSG:{code}, which is no map system. Mend them."
+            ) from None
+        crs = settle_crs(scan.table.path, own, scan.stated.crs)
+    if not crs.is_projected:
+        raise QraError(
+            f"{scan.origin}: its ids are in metres, and {crs.name} is not. Correct or remove `crs`."
+        )
+    return crs
+
+
+def _compare(
+    scan: Scan, axes: Axes, rows: pd.DataFrame, centres: Floats, size_m: Floats, crs: pyproj.CRS
+) -> bool:
+    """Refuse coordinates outside their cells. True if some are neither at the centre nor on the edge."""
+    if (axes.cell_m or 0) > size_m.max():
+        return False  # those of a parent cell
+    points = scan.points(axes, rows)
+    degrees = axes.degrees or bool((np.abs(np.nan_to_num(points)) <= 360).all())
+
+    def off_m(given: Floats) -> Floats:
+        return (
+            np.abs((convert(given, LONGITUDE_LATITUDE, crs) if degrees else given) - centres).max(1)
+            - size_m / 2
+        )
+
+    wrong = np.isfinite(points).all(1) & (off_m(points) > 2 + 0.05 * size_m)
+    swapped = (off_m(points[:, ::-1])[wrong] <= 2).all()
+    if wrong.any() and (degrees or axes.epsg or swapped or not (off_m(points) > OTHER_SYSTEM_M).all()):
+        cause = (
+            "are swapped" if swapped else f"lie {off_m(points)[wrong][0]:,.0f} m outside the cell of the id"
+        )
+        raise scan.table.error(
+            rows.index[wrong][0], axes.x, f"{axes.x} and {axes.y} {cause}. Mend them, or delete both columns."
+        )
+    depth = -off_m(points) / size_m
+    return bool(((depth > 0.05) & (depth < 0.45)).any())
+
+
+def _refuse_nested(scan: Scan, kept: pd.DataFrame) -> None:
+    for size_m in np.unique(kept["size_m"])[1:]:
+        squares = pd.MultiIndex.from_arrays(
+            [kept["x"] // size_m, kept["y"] // size_m, kept["epsg"], kept["country"]]
+        )
+        inside = (kept["size_m"] < size_m) & squares.isin(squares[kept["size_m"] == size_m])
+        if inside.any():
+            raise QraError(
+                f"{scan.origin}, line {inside.idxmax()}: this cell lies within one of {size_m:g} m that is "
+                "listed too, so its people would count twice. Keep one level of the grid."
+            )

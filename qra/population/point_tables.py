@@ -1,0 +1,120 @@
+"""People from a table of coordinates: single places, or points that stand for cells."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from qra.arrays import Floats
+from qra.errors import QraError, listing
+from qra.population.cells import look_like_corners, spread_points, warn_of_corners
+from qra.population.lattice import SQUARE, Lattice, find_lattice, stated_cells
+from qra.population.layer import People
+from qra.population.layout import Axes
+from qra.population.reading import POINTS_FOR_A_CENSUS, Reading, elsewhere, merged, system_name
+from qra.population.rows import Scan
+
+WGS_84 = pyproj.CRS(4326)
+
+
+def read_points(scan: Scan, axes: Axes) -> Reading:
+    crs = scan.stated.crs or (pyproj.CRS(axes.epsg) if axes.epsg else WGS_84)
+    unnamed = not (scan.stated.crs or axes.epsg or axes.degrees)
+    first: Floats = np.zeros((0, 2))
+    swapped: list[int] = []
+    for chunk in scan.chunks([axes.x, axes.y]):
+        points = scan.points(axes, chunk)
+        placed = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
+        if scan.ends_with_total(chunk, points):
+            placed[-1], points[-1] = False, np.nan
+        if crs.is_geographic and (wrong := placed & (np.abs(points) > 360).any(1)).any():
+            raise scan.table.error(
+                chunk.index[wrong][0],
+                axes.x,
+                "these are not degrees, and the table names no coordinate system. Correct them, or add its "
+                "code beside `file:`, as `crs: EPSG:...`.",
+            )
+        values, near = (
+            scan.values(chunk, placed),
+            scan.near(points, crs, scan.stated.cell_m or axes.cell_m or 0),
+        )
+        first = first if len(first) else points[placed]
+        swapped += chunk.index[~near & scan.near(points[:, ::-1], crs)][: 5 - len(swapped)].tolist()
+        scan.keep(chunk, near, x=points[:, 0], y=points[:, 1], value=values)
+    if (kept := scan.finish(axes.x)) is None:
+        error = elsewhere(scan.origin, first[:1], crs, scan.frame, scan.band, bool(swapped))
+        raise QraError(f"{error} It names no system: add `crs:`.") if unnamed and not swapped else error
+    points = kept[["x", "y"]].to_numpy()
+    lattice, stated = _lattice(scan, axes, points, first, crs), scan.stated
+    if lattice is None:
+        reading = _targets(scan, kept, crs, swapped)
+    else:
+        if stated.cell_m is None or find_lattice(points, crs, scan.frame):
+            kept = scan.once_each(kept, ["x", "y"], " If they are mere points, add `cell_m: 0`.")
+        stated = replace(stated, anchor=stated.anchor or axes.anchor)
+        points, values = kept[["x", "y"]].to_numpy(), kept["value"].to_numpy()
+        reading = spread_points(points, values, crs, lattice, stated, scan.frame, scan.band)
+    return scan.summed(reading, f"{reading.form} in columns {axes.x} and {axes.y}, {system_name(crs)}")
+
+
+def _lattice(scan: Scan, axes: Axes, points: Floats, first: Floats, crs: pyproj.CRS) -> Lattice | None:
+    """The cells that the points stand for. None if they are single places."""
+    stated, anchor = scan.stated, scan.stated.anchor or axes.anchor
+    if stated.cell_m == 0:
+        return None
+    if len(points) < POINTS_FOR_A_CENSUS:  # a coarse grid has few cells near the study
+        more = first[np.hypot(*scan.frame.place(first, crs).T) < 500_000]
+        points = np.concatenate([points, more])
+    if stated.cell_m:
+        lattice = stated_cells(stated.cell_m, points, crs, scan.frame)
+    elif axes.cell_m and crs.is_projected:
+        lattice = Lattice(SQUARE * axes.cell_m, False, (axes.cell_m, axes.cell_m), np.full(2, axes.cell_m))
+    elif (found := find_lattice(points, crs, scan.frame)) is not None:
+        lattice = found
+    elif anchor == "south-west" or stated.anchor:
+        raise QraError(
+            f"{scan.origin} does not tell the size of its cells. Add `cell_m`, or 0 for mere points."
+        )
+    else:
+        return None
+    if anchor is None and stated.cell_m:
+        warn_of_corners(scan.origin, points, lattice, crs, scan.warn)
+    elif anchor is None and look_like_corners(points, lattice, crs):
+        raise QraError(
+            f"the points of {scan.origin} stand for {lattice.phrase}, but the names {axes.x} and {axes.y} "
+            "do not say for which part of each. On such round coordinates it is usually a corner. Add "
+            "`anchor: south-west` or `anchor: centre`, or `cell_m: 0` for mere points."
+        )
+    elif not (stated.cell_m or (axes.cell_m and anchor)):
+        scan.warn(
+            f"the points of {scan.origin} lie on a regular grid, so they are taken for the "
+            f"{anchor or 'centre'} {'corners' if anchor == 'south-west' else 'points'} of {lattice.phrase}, "
+            f"and their people are spread. Add `cell_m: {lattice.side_m:.0f}` to confirm it, or `cell_m: 0` "
+            "to keep them as points."
+        )
+    return lattice
+
+
+def _targets(scan: Scan, kept: pd.DataFrame, crs: pyproj.CRS, swapped: list[int]) -> Reading:
+    if scan.stated.unit_area_m2 or scan.stated.anchor:
+        raise QraError(f"points of {scan.origin} have no area. Add `cell_m`, or remove `unit` and `anchor`.")
+    if swapped:
+        scan.warn(
+            f"line {listing(swapped)} of {scan.origin} is far from the study, and would be near it with its "
+            "two coordinates swapped. Check their order."
+        )
+    if (again := kept.duplicated(["x", "y", "part"])).any():
+        scan.warn(
+            f"{again.sum():,} row(s) of {scan.origin} repeat another's place (line "
+            f"{listing(kept.index[again], 5)}), and all count. Check that none is stored twice or is a "
+            "total, or choose among them with `where`."
+        )
+    kept = kept.dropna()
+    places, people = scan.frame.place(kept[["x", "y"]].to_numpy(), crs), kept["value"].to_numpy()
+    shapes = shapely.points(places)
+    shapely.prepare(scan.band)
+    counted = (people > 0) & shapely.dwithin(scan.band, shapes, 1.0)
+    points, at_points = merged(places[counted], people[counted])
+    return Reading(People(points=points, people_at_points=at_points), shapes, form="points")
