@@ -244,7 +244,7 @@ def test_uneven_cover_is_warned_of(table):
         ({"stability": 4}, {}, "not a Pasquill class"),
         ({"stability": None}, {}, "nothing tells"),
         ({"temperature_c": 283}, {}, "column temperature_c"),
-        ({"ceiling_m": '"3,000"'}, {}, "thousands"),
+        ({"ceiling_m": '"3,000"', "temperature_c": '"9,5"'}, {}, "thousands"),
         ({"stamp": "%d/%m/%Y %H:%M"}, {}, "the day or the month"),
         ({"stamp": "%Y-%m-%d"}, {}, "comes twice"),
         ({"step_h": 24}, {}, "24 hours apart"),

@@ -212,7 +212,7 @@ def test_decimal_commas(tmp_path):
         ("distance_m,lethality\n-5,1\n5,0", "line 2, column distance_m"),
         ("distance_m;lethality\n0;1\n1,500;0", "thousands"),
         ("distance_m;lethality\n0;1\n1.500;0", "thousands"),
-        ("distance_m;lethality\n0;0,5\n1.500;0", "thousands"),
+        ("distance_m;lethality\n0;0,5\n9;0.4\n1.500;0", "thousands"),
         ("distance_m,crosswind_m,lethality\n0,0,1", "Name the second"),
         ("x,y,lethality\n0,0,1", "must name downwind_m"),
         ("ncols 2\nnrows 2\nxllcorner -1\nyllcorner -1\ncellsize 1\n0 0\n-1 0", "row 2, column 1"),
