@@ -86,6 +86,10 @@ def test_links_are_not_followed(tmp_path, address):
     ):
         with pytest.raises(QraError, match="as a link"):
             measured(tmp_path, save(tmp_path / "r.geojson", content))
+    with pytest.raises(QraError, match="no format that qra knows"):  # GDAL reads JSONP under any name
+        measured(
+            tmp_path, save(tmp_path / "r.dxf", f"jsonp({json.dumps(collection(feature(line()), crs=link))})")
+        )
     network_link = f"<NetworkLink><Link><href>{address}</href></Link></NetworkLink>"
     assert (
         "does not follow" in measured(tmp_path, save(tmp_path / "r.kml", kml(network_link, placemark())))[1]

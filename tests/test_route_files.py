@@ -207,6 +207,11 @@ def test_alternatives_are_not_summed_and_an_overview_is_reported(tmp_path):
         ("r.json", osrm(osrm_route(polyline(TRIP, 4))), "does not fit"),
         ("r.json", {"features": [], "exceededTransferLimit": True}, "only part"),
         ("r.gpx", gpx(f"<rte>{fixes('rtept', OTHER)}</rte>", track(TRIP)), "layers: tracks, routes"),
+        (
+            "r.json",
+            {"type": "MultiLineString", "coordinates": [TRIP, [[None, 1], [2, 3]]]},
+            "not two numbers",
+        ),
         ("r.gpx", gpx(track(TRIP))[:-30], "not valid XML"),
         ("r.kml", kml(placemark()).replace("0.5", "0,5"), "placemark 1"),
         ("r.csv", rows("lon,lat,order", "{0},{1},1"), "line 3, column order"),
@@ -256,6 +261,10 @@ def test_the_shared_gpx_counts_once(shared, tmp_path):
     points = np.array(re.findall(r'<trkpt lat="(.*?)" lon="(.*?)"', path.read_text("utf-8")), float)
     length_m, warnings = measured(tmp_path, path, "EPSG:25833")
     assert length_m == close(geodesic_m(points[:, ::-1]), 1e-6) and "counts once" in warnings
+
+
+def test_real_carriageways_are_not_taken_for_copies(shared, tmp_path):
+    assert "count once" not in measured(tmp_path, shared / "data/bordeaux/roads_axes_principaux.geojson")[1]
 
 
 def test_the_shared_answer_has_its_own_distance(shared, tmp_path):

@@ -60,6 +60,15 @@ def test_what_is_travelled_twice_counts_twice(tmp_path):
     assert vehicle_km(study_of(tmp_path, file, CRS, keep_overlaps=True, **TANKERS)) == close(2 * 2400.5, 1e-6)
 
 
+def test_a_trip_in_short_pieces_drawn_again_counts_once(tmp_path):
+    pieces = np.array([north(start, start + 40) for start in range(0, 2000, 40)])
+    chance = np.random.default_rng(3)
+    again = shapely.transform(pieces, lambda points: points + chance.normal(0, 1, points.shape) * [1, 0])
+    assert measured(tmp_path, write_shapes(tmp_path / "r.gpkg", [*pieces, *again]), CRS)[0] == close(
+        2000, 1e-6
+    )
+
+
 def test_a_stop_adds_no_length(tmp_path):
     stop = (TRIP[2] + np.random.default_rng(2).normal(0, 3e-5, (300, 2))).tolist()
     points = [*TRIP[:2], *stop, *TRIP[3:]]

@@ -31,14 +31,25 @@ SIDECARS = {
     ".mif": (".mid",),
     ".tab": (".dat", ".map", ".id", ".dbf"),
 }
-# Formats that name no other file, and that GDAL knows by their extension.
-BY_EXTENSION = (".mif", ".tab", ".dxf", ".dgn", ".gmt", ".e00", ".000", ".sxf")
+# Formats that name no other file, and how each starts: GDAL would try anything else with other drivers.
+BY_EXTENSION = {
+    ".mif": rb"(?i)\s*(version|charset)",
+    ".tab": rb"(?i)\s*!table",
+    ".dxf": rb"\s*\d|AutoCAD Binary",
+    ".dgn": rb"[\x08\xc8]",
+    ".gmt": rb"#",
+    ".e00": rb"EXP ",
+    ".000": rb"\d{5}",
+    ".sxf": rb"SXF",
+}
 HEAD_BYTES = 65_536  # drivers recognise a file by its first kilobytes
 _REFERS = re.compile(
     rb"OGRVRTDataSource|VRTDataset|OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg|GDALTileIndexDataset"
     rb"|<GDAL_WM|pds\.nasa\.gov|PDS_VERSION_ID|ODL_VERSION_ID|LBLSIZE|%PDF-",
     re.I,
 )
+# What would draw the GML driver, or the one that starts the program GPSBabel.
+_OTHER_FORMAT = re.compile(rb"opengis\.net/gml|TrainingCenterDatabase|\$GPG[SG]A|\$PMGN|OziExplorer")
 _JOINS_TABLES = re.compile(rb"open\s+table|create\s+view|IsSeamless", re.I)
 
 
@@ -70,6 +81,10 @@ class Stage:
     def copy(self, file: Path, suffix: str, sidecars: Mapping[str, Path]) -> Path:
         copy, path = self.place(suffix), self.request.path
         shutil.copyfile(file, copy)
+        with copy.open("rb") as stream:
+            text = stream.read(8192).partition(b"\0")[0]  # drivers search no further than a NUL
+        if _OTHER_FORMAT.search(text) or (suffix != ".osm" and b"<osm" in text):
+            raise QraError(f"{path} mixes the marks of two formats. Export it as GeoPackage.")
         for ending, sidecar in sidecars.items():
             name = copy.name + ending if ending == "-wal" else STEM + ending
             shutil.copyfile(sidecar, copy.with_name(name))

@@ -47,6 +47,11 @@ def json_layers(request: Request, content: bytes, stem: str, stage: Stage) -> li
         )
     listed = first.get("features") if driver == "GeoJSON" else None
     _check_entries(request.path, entries := listed if isinstance(listed, list) else [])
+    for rank, one in enumerate(entries or [first], 1):
+        if _has_bad_part(one.get("geometry", one)):
+            raise QraError(
+                f"{request.path}, feature {rank}: a point of its geometry is not two numbers. Mend it."
+            )
     file = stage.write(".json", json.dumps(first, check_circular=False).encode())
     return stage.layers(file, stem, driver, len(entries), has_crs=not links)
 
@@ -111,6 +116,28 @@ def _without_links(links: list[str], members: dict[str, Any]) -> dict[str, Any]:
             refuse_outside_parts(name)
             members["crs"] = {"type": "name", "properties": {"name": name}}
     return members
+
+
+def _has_bad_part(geometry: Any) -> bool:
+    """GDAL drops a part of a multi-line or of a collection that it cannot read, and keeps the rest."""
+    if not isinstance(geometry, dict):
+        return False
+    kind, parts = geometry.get("type"), geometry.get("coordinates")
+    try:
+        if kind == "GeometryCollection":
+            return any(_has_bad_part(one) or _is_bad_line(one) for one in geometry["geometries"])
+        return kind == "MultiLineString" and any(
+            _is_bad_line({"type": "LineString", "coordinates": one}) for one in parts or ()
+        )
+    except (LookupError, TypeError):
+        return True
+
+
+def _is_bad_line(geometry: Any) -> bool:
+    return geometry["type"] == "LineString" and not all(
+        isinstance(point[0], int | float) and isinstance(point[1], int | float)
+        for point in geometry["coordinates"]
+    )
 
 
 def _check_entries(path: Path, entries: list[Any]) -> None:

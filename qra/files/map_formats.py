@@ -1,5 +1,6 @@
 """Telling the format of a map file by its content, on disk or in a zip archive."""
 
+import codecs
 import re
 import shutil
 from collections.abc import Mapping
@@ -109,14 +110,12 @@ def _of_file(
         return stage.layers(stage.write(".gml", content), name.stem)
     if head.startswith(b"fgb\x03"):
         return stage.layers(stage.copy(file, ".fgb", {}), name.stem)
-    if suffix in BY_EXTENSION and not (suffix == ".tab" and not start.lower().startswith("!table")):
-        if b"<" in head[:1024] and suffix in (".mif", ".tab", ".gmt", ".e00"):  # GDAL would try it as XML
-            raise QraError(f"{request.path} has markup in its header. Export it as GeoPackage.")
+    if suffix in BY_EXTENSION and re.match(BY_EXTENSION[suffix], head.removeprefix(codecs.BOM_UTF8)):
         return stage.layers(stage.copy(file, suffix, sidecars), name.stem)
-    if suffix in IN_ARCHIVES and suffix != ".tab":
+    if (suffix in IN_ARCHIVES and suffix != ".tab") or "\0" in start[:1000]:
         raise QraError(
-            f"{request.path} cannot be read as map features: {name.name} does not hold what its name says. "
-            "Download or export it again."
+            f"{request.path} cannot be read as map features: the content of {name.name} is in no "
+            "format that qra knows. Export it again as GeoPackage, GeoJSON or a shapefile."
         )
     return None
 

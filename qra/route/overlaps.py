@@ -12,11 +12,12 @@ from qra.errors import QraError
 from qra.geo import Geometries
 from qra.route.chain import JOINT_M
 
-SAME_M = 3.0  # under the spacing of two tracks or lanes
-BESIDE_M = 15.0  # a second recording strays this far, but unlike a second carriageway it keeps coming back
-FEWEST_RETURNS = 3
+SAME_M = 2.5  # under the spacing of two tracks or lanes
+BESIDE_M = 15.0  # a second recording strays this far, but unlike a second carriageway it keeps crossing
+FEWEST_CROSSINGS, CROSSING_EVERY_M = 3, 200.0
 SHORTEST_M = 100.0  # a branch that leaves at a shallow angle is near for less than this
 PARALLEL = np.cos(np.radians(45))
+TRIP_TWICE_SHARE = 0.2  # with this much of a file drawn again, the rest of the copy needs less proof
 MOST_PAIRS = 5_000_000
 
 
@@ -27,6 +28,7 @@ class Cover(NamedTuple):
     start_m: Floats
     end_m: Floats
     aside_m: Floats
+    crossing_m: Floats  # where the two cross or touch, else NaN
 
 
 class Once(NamedTuple):
@@ -49,19 +51,44 @@ def count_once(pieces: Geometries, kinds: Integers, trips: Integers) -> Once:
     is_copy = trips != trips[first[copy_of.ravel()]]
     own = np.flatnonzero(~is_copy)
     covers = [_by_piece(one) for one in _covers(pieces[own], kinds[own], trips[own])]
-    parts, sources, repeats, beside_m = [], [], list(pieces[is_copy]), 0.0
+    lengths_m, none = shapely.length(pieces[own]), np.empty((0, 4))
+    rows = {rank: [one.get(rank, none) for one in covers] for rank in covers[2]}
+    found = {rank: _repeated(lengths_m[rank], *three) for rank, three in rows.items()}
+    # A short piece beside another is a copy or a siding: its twin, or the rest of the file, tells which.
+    short = [rank for rank, three in rows.items() if _spans(lengths_m[rank], three[1], SAME_M)]
+    redrawn_m = sum(
+        max(0, (lengths_m[rank] if whole else _total_m(found[rank][0])) - _total_m(_runs(rows[rank][0], 0)))
+        for rank, whole in (dict.fromkeys(rows, False) | dict.fromkeys(short, True)).items()
+    )
+    if redrawn_m >= TRIP_TWICE_SHARE * lengths_m.sum():
+        copies = [rank for rank, three in rows.items() if _spans(lengths_m[rank], three[2], BESIDE_M)]
+    else:
+        twins = _twins(pieces[own]) if short else set()
+        copies = [rank for rank in short if rank in twins or lengths_m[rank] >= SHORTEST_M]
+    found |= {rank: ([(0.0, lengths_m[rank])], 0.0) for rank in copies}
+    parts, sources, repeats = [], [], list(pieces[is_copy])
     for rank, index in enumerate(own):
-        line = pieces[index]
-        spans: list[tuple[float, float]] = []
-        if rank in covers[2]:
-            spans, near_m = _repeated(line.length, *(one.get(rank, np.empty((0, 3))) for one in covers))
-            beside_m += near_m
+        line, spans = pieces[index], found[rank][0] if rank in found else []
         edges_m = np.concatenate([[0], np.ravel(spans), [line.length]]).reshape(-1, 2)
         rest = [substring(line, *one) for one in edges_m if one[1] - one[0] > JOINT_M] if spans else [line]
         repeats += [substring(line, *span) for span in spans]
         parts += rest
         sources += [index] * len(rest)
+    beside_m = sum(near_m for _, near_m in found.values())
     return Once(np.array(parts, object), np.array(sources, int), np.array(repeats, object), beside_m)
+
+
+def _spans(length_m: float, rows: Floats, within_m: float) -> bool:
+    """Whether one run covers a piece, but for what an offset leaves bare at its ends."""
+    bare_m = min(length_m / 10, 2 * within_m)
+    return any(end_m - start_m >= length_m - bare_m for start_m, end_m in _runs(rows, 2 * within_m))
+
+
+def _twins(pieces: Geometries) -> set[int]:
+    """Those with the middle and the length of an earlier one."""
+    middles, lengths_m = shapely.centroid(pieces), shapely.length(pieces)
+    later, earlier = shapely.STRtree(middles).query(middles, "dwithin", SAME_M)
+    return set(later[(earlier < later) & (np.abs(lengths_m[later] - lengths_m[earlier]) < SAME_M)].tolist())
 
 
 def _pairs(edges: Geometries, piece: Integers, kinds: Integers, trips: Integers) -> Integers:
@@ -105,10 +132,11 @@ def _covers(pieces: Geometries, kinds: Integers, trips: Integers) -> Iterator[Co
         keep = end_m > start_m + 1e-6
         if within_m == JOINT_M:  # lines that only cross or part are not the same line
             keep &= (start_m == facing[0]) & (end_m == facing[1])
-        aside_m = np.abs(low.imag + slope * (np.array([start_m, end_m]) - low.real)).mean(0)
-        yield Cover(
-            *(one[keep] for one in (piece[own], before_m[own] + start_m, before_m[own] + end_m, aside_m))
-        )
+        sides_m = low.imag + slope * (np.array([start_m, end_m]) - low.real)
+        crosses = (sides_m.min(0) <= 1e-3) & (sides_m.max(0) >= -1e-3)
+        crossing_m = np.where(crosses, (low.real - low.imag / slope).clip(start_m, end_m), np.nan)
+        start_m, end_m, crossing_m = before_m[own] + [start_m, end_m, crossing_m]
+        yield Cover(*(one[keep] for one in (piece[own], start_m, end_m, np.abs(sides_m).mean(0), crossing_m)))
 
 
 def _by_piece(cover: Cover) -> dict[int, Floats]:
@@ -141,21 +169,25 @@ def _repeated(
     spans, beside_m = [], 0.0
     for low_m, high_m in _runs(beside, 2 * BESIDE_M):
         runs = _runs(_within(same, low_m, high_m), 2 * SAME_M)
-        is_whole = high_m - low_m >= 0.9 * length_m
-        if len(runs) >= FEWEST_RETURNS and (is_whole or high_m - low_m >= SHORTEST_M):
-            near_start, near_end = low_m < BESIDE_M, high_m > length_m - BESIDE_M
+        found = [span for run in runs for span in _of_run(*run, exact, same)]
+        crossings_m = np.unique(_within(same, low_m, high_m)[:, 3].round())
+        crossings_m = crossings_m[np.isfinite(crossings_m)]
+        if (
+            len(runs) >= FEWEST_CROSSINGS
+            and len(crossings_m)
+            >= max(FEWEST_CROSSINGS, np.ptp(np.append(crossings_m, low_m)) / CROSSING_EVERY_M)
+            and _total_m(runs) >= (high_m - low_m) / 3
+        ):
+            near_start = low_m < BESIDE_M and runs[0][0] < CROSSING_EVERY_M
+            near_end = high_m > length_m - BESIDE_M and runs[-1][1] > length_m - CROSSING_EVERY_M
             found = [(0.0 if near_start else runs[0][0], length_m if near_end else runs[-1][1])]
-        else:
-            found = [span for run in runs for span in _of_run(length_m, *run, exact, same)]
         spans += found
         if (rest_m := high_m - low_m - _total_m(found)) >= SHORTEST_M:
             beside_m += rest_m
     return spans, beside_m
 
 
-def _of_run(
-    length_m: float, start_m: float, end_m: float, exact: Floats, same: Floats
-) -> list[tuple[float, float]]:
+def _of_run(start_m: float, end_m: float, exact: Floats, same: Floats) -> list[tuple[float, float]]:
     run_m, shared = end_m - start_m, _runs(_within(exact, start_m, end_m), JOINT_M)
     shared = [one for one in shared if one[1] - one[0] > 2 * JOINT_M]
     if _total_m(shared) >= run_m / 2:
@@ -167,9 +199,8 @@ def _of_run(
                 high_m if end_m - high_m < SHORTEST_M else end_m,
             )
         ]
-    if run_m >= 0.9 * length_m and length_m - run_m <= 4 * SAME_M:
-        return [(0.0, length_m)]
     rows = _within(same, start_m, end_m)
+    aside_m = np.average(rows[:, 2], weights=rows[:, 1] - rows[:, 0])
     # Lines that cross or part are on average half the tolerance apart, or a third if they curve.
-    is_close = run_m > 2 * SAME_M and np.average(rows[:, 2], weights=rows[:, 1] - rows[:, 0]) < SAME_M / 4
+    is_close = run_m > 2 * SAME_M and aside_m < SAME_M / 4
     return [(start_m, end_m)] if is_close or run_m >= SHORTEST_M else shared
