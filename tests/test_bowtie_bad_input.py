@@ -80,7 +80,7 @@ def edited(tmp_path, old, new):
             "where x is '', these branches sum to 0.8",
         ),
         ("probability: 0.1", "probability: 10", 6, "not a percentage"),
-        ("probability: 0.1", "probability: '0,1'", 6, "decimal point"),
+        ("probability: 0.1", "probability: '0,1'", 6, "decimal comma"),
         ("probability: 0.1", "probability: F2", 6, "Give a probability"),
         ("probability: 0.1", "probability: {by: road, values: {a: 0.1}}", 6, "no attribute 'road'.*--set"),
         ("probability: 0.1", "probability: {by: v, from: {9: 0.1, 5: 0.2}}", 6, "each above the last"),

@@ -320,7 +320,7 @@ def test_the_command_writes_routes_and_a_study_that_runs_again_in_place(network,
 
     route_network(study, path, None, None, out)
     files = sorted(one.name for one in out.rglob("*.*"))
-    assert files == ["network-risk.gpkg", "network-risk.png", "summary.json"]
+    assert files == ["checksums.txt", "network-risk.gpkg", "network-risk.png", "summary.json"]
     edges = gpd.read_file(out / "network-risk.gpkg")
     assert list(edges.expected_deaths_per_year) == close(list(expected.values()), 0.005)
 

@@ -106,7 +106,9 @@ def test_a_kill_while_moving_leaves_the_new_results_whole(scene, rank):
     out, before, results = scene
     killed(results, out, Path, "replace", rank)
     with holding(out):  # the mover has the lock until it is done
-        assert is_whole(out) and (out / "individual-risk/a.tif").read_bytes() != before["individual-risk/a.tif"]
+        assert (
+            is_whole(out) and (out / "individual-risk/a.tif").read_bytes() != before["individual-risk/a.tif"]
+        )
     assert set(contents(out)) == set(before)
 
 

@@ -66,6 +66,7 @@ def show_run(run: Run, out: Path) -> None:
     console, summary = make_console(), summarise(run)
     results = summary["results"]
     console.print(summary["title"], style="bold")
+    _show_people(run.study)
     if run.societal:
         headers = (
             "Length\nkm",
@@ -140,12 +141,31 @@ def show_check(study: Study) -> None:
         for name, source in study.sources.items()
     )
     console.print(make_table("", ("Length, km", "Outcomes", "People within reach"), rows))
+    _show_people(study)
     show_warnings(study.document.warnings)
     _show_defaults(study, "A run lists them in its report.")
     count = len(study.document.warnings)
     console.print(
         f"{study.document.path} is valid" + (f", with {count} warning(s)." if count else "."), soft_wrap=True
     )
+
+
+def _show_people(study: Study) -> None:
+    rows = [
+        (
+            one.layer.name,
+            "–"
+            if one.people_read is None
+            else f"{one.people_read:,.0f}" + ("" if one.read_whole_file else " nearby"),
+            f"{one.people_within_any_reach:,.0f}",
+            one.understood_as,
+        )
+        for one in study.population
+    ]
+    if rows:
+        make_console().print(
+            make_table("Population", ("People read", "Within reach", "Read as"), rows, range(1, 3))
+        )
 
 
 def _show_defaults(study: Study, where: str) -> None:

@@ -18,6 +18,7 @@ from qra.population.layer import Patches, People
 # A file of schools or campsites may rightly have nobody within reach; one further off is a mistake.
 FARTHEST_FEATURES_M = 5000.0
 POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
+SWAP_DEG = 10.0  # the middle of a country's file may be this far from a study in it
 MOST_NEAR = 5_000_000  # cells or rows that are kept
 MOST_PEOPLE = 1e9  # in one cell
 UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
@@ -175,13 +176,18 @@ def elsewhere(
     if swapped:
         axes = "latitude and longitude" if crs.is_geographic else "x and y"
         return QraError(
-            f"{origin} lies wholly elsewhere, since its {axes} are swapped: the other way round, it is at "
-            "the study. Swap the coordinates, or the names of their columns."
+            f"{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: "
+            "the other way round, the two meet. Put x or longitude first in both, or swap the names of "
+            "the columns."
         )
     file_x, file_y = convert(middle, crs, LONGITUDE_LATITUDE)[0]
     study_x, study_y = convert(shapely.get_coordinates(band.centroid), frame.crs, LONGITUDE_LATITUDE)[0]
+    cure = "Check the file, both coordinate systems and the order of the coordinates."
+    if np.hypot(file_x - study_y, file_y - study_x) < min(
+        SWAP_DEG, np.hypot(file_x - study_x, file_y - study_y) / 2
+    ):
+        cure = "Latitude and longitude seem to be swapped in one of them. Put longitude first."
     return QraError(
         f"{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
-        f"{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. "
-        "Check the file, both coordinate systems and the order of the coordinates."
+        f"{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}"
     )

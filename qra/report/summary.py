@@ -49,6 +49,15 @@ def summarise(run: Run) -> dict[str, Any]:
         "aversion": study.aversion,
         "map_cell_m": study.grid.cell_m,
         "results": {name: _result(run, name) | {"individual_risk_map": maps[name]} for name in study.sources},
+        "population": {
+            one.layer.name: {
+                "understood_as": one.understood_as,
+                "people_read": one.people_read,
+                "read_whole_file": one.read_whole_file,
+                "people_within_reach": one.people_within_any_reach,
+            }
+            for one in study.population
+        },
         "comparisons": [asdict(comparison) for comparison in run.comparisons],
         "sensitivity": list(map(summarise_sensitivity, run.sensitivity)),
         "uncertainty": run.uncertainty and summarise_uncertainty(run.uncertainty, study),

@@ -165,11 +165,16 @@ def _against_lines(run: Run) -> list[str]:
 
 
 def _data_gaps(run: Run) -> list[str]:
-    largest = max(
-        (share for one in run.study.population for share in one.band_outside_data.values()), default=0
-    )
-    if largest < SHARE_WORTH_A_WORD:
-        return []
-    return [
-        f"Up to {largest:.1%} of an effect band has no population data and counts as empty: see the warnings."
-    ]
+    shares = [share for one in run.study.population for share in one.band_outside_data.values()]
+    sentences = []
+    if (largest := max(shares, default=0)) >= SHARE_WORTH_A_WORD:
+        sentences.append(
+            f"Up to {largest:.1%} of an effect band has no population data and counts as empty: "
+            "see the warnings."
+        )
+    if names := [name for name, route in run.study.routes.items() if route.undescribed_tunnels]:
+        sentences.append(
+            f"A tunnel on {and_list(names)} is not described and counts as open road, so the true risk "
+            "there may be far higher."
+        )
+    return sentences

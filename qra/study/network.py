@@ -26,6 +26,7 @@ from qra.study.defaults import Defaults
 from qra.study.network_schema import NetworkSection
 from qra.study.route_schema import RouteSection
 from qra.study.schema import StudySection
+from qra.study.stretches import with_stretch_tables
 from qra.study.tunnel_options import first_category_barring
 from qra.study.tunnel_places import with_diverted_traffic
 from qra.study.validation import forbid, require_known, validate
@@ -64,7 +65,7 @@ class Network:
 def load_network(study: Path, path: Path) -> Network:
     document, defaults = Document(study), Defaults()
     written = deepcopy(document.data)
-    spec = with_diverted_traffic(document, validate(document, StudySection))
+    spec = with_diverted_traffic(document, with_stretch_tables(document, validate(document, StudySection)))
     options, origin = spec.network or NetworkSection(), Origin(document, ("network",))
     name = _traffic_of(document, spec, options)
     for key in ("crs", "population"):

@@ -19,7 +19,7 @@ from qra.study.network import Network
 from qra.study.tunnel_places import DIVERTED_KEYS
 
 ROUTES_FILE, STUDY_FILE = "routes.geojson", "routes.yaml"
-OF_ITS_OWN_LINE = ("line", "file", "layer", "crs", "where", "stretches", "attributes")
+OF_ITS_OWN_LINE = ("line", "file", "layer", "crs", "where", "stretches", "attributes", "keep_overlaps")
 DROPPED = {
     "these name the study's own routes": ("tunnels", "sums", "variants"),
     "these do not bear on the choice of a route": ("installations", "sites", "phenomena"),
@@ -53,7 +53,7 @@ class RoutesDocument(Document):
         for tunnel in (one for one in network.spec.tunnels.values() if one.alternative == old):
             owners |= {key: tunnel.route for key in DIVERTED_KEYS if key in routes[tunnel.route]}
         self.data["routes"] = {
-            name: {"file": ROUTES_FILE, "where": {"route": name}}
+            name: {"file": ROUTES_FILE, "where": {"route": name}, "keep_overlaps": True}
             | {key: deepcopy(routes[owner][key]) for key, owner in owners.items()}
             for name in names
         }

@@ -1,21 +1,20 @@
 """Where each source's expected deaths come from along it, and who bears them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from qra.arrays import Floats
-from qra.files.geodata import Features, read_features
+from qra.files.geodata import Features
 from qra.geo import convert_shapes
 from qra.risk.bearers import Areas, Borne, borne_at_points, borne_in_areas, risks_per_person, uniform_grid
 from qra.risk.bearers_mesh import Surroundings
 from qra.risk.resolution import members_of
 from qra.risk.stretches import Stretch, holding_half, worst_stretches
-from qra.study.geodata import stated_crs
 from qra.study.load import Study
 from qra.study.societal import Societal
 
@@ -73,10 +72,9 @@ class Origins:
 def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Origins]:
     """For each source; empty without a population."""
     areas = [Areas.from_patches(one.layer.people.patches) for one in study.population]
-    read = cache(read_features)  # routes often share a file
     return {
         name: Origins(
-            _profile(study, name, result, _lines(study, name, read)) if name in study.routes else None,
+            _profile(study, name, result) if name in study.routes else None,
             _borne(study, name, areas),
             float(result.residents.expected_deaths_per_year.sum()),
         )
@@ -84,19 +82,8 @@ def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Or
     }
 
 
-def _lines(study: Study, name: str, read: Callable[..., Features]) -> Features | None:
-    """A route's file is read again for its streets: the route itself keeps only their rates."""
-    document, key, section = study.document, ("routes", name), study.spec.routes[name]
-    if not section.file:
-        return None
-    with document.at(*key, "file"):
-        lines = read(document.path_to(section.file), section.layer, stated_crs(document, key, section))
-        for column, wanted in section.where.items():
-            lines = lines.where(column, wanted)
-    return lines.select(shapely.get_dimensions(lines.shapes) == 1)
-
-
-def _profile(study: Study, name: str, result: Societal, lines: Features | None) -> Profile:
+def _profile(study: Study, name: str, result: Societal) -> Profile:
+    lines = study.routes[name].lines if study.spec.routes[name].file else None
     source, everyone = study.sources[name], result.risk.expected_deaths_per_year
     residents = result.residents.expected_deaths_per_year
     users, by_row = (everyone - residents).clip(0), everyone.sum(1)

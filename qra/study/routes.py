@@ -36,6 +36,7 @@ class Route:
     accidents_per_trip: float | None
     carried: dict[str, Carried]  # by cargo, with a row for each stretch
     lines: Features  # as read, with every attribute
+    undescribed_tunnels: list[Span]
 
 
 def build_route(
@@ -87,7 +88,7 @@ def build_route(
         np.column_stack([*codes, *(one for some in found.values() for one in some.values())])
     )
     warn_of_long_edges(document, key, lines, frame)
-    warn_of_undescribed(origin, spans, pieces, attributes)
+    undescribed = warn_of_undescribed(origin, spans, pieces, attributes)
     source = Source.along(name, effects, centreline, np.sum(list(by_cargo.values()), axis=0)[kept], frame)
     rows_km = (source.end_m - source.start_m)[:, None, None] / 1000
     by_row: dict[str, Floats] = {
@@ -102,4 +103,5 @@ def build_route(
         traffic.accidents_per_trip(),
         {name: one.keeping(np.flatnonzero(kept)) for name, one in traffic.carried.items()},
         lines,
+        undescribed,
     )

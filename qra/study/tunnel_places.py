@@ -161,10 +161,10 @@ def zones_of(spans: Mapping[str, Span], chainage_m: Floats) -> Integers:
 
 def warn_of_undescribed(
     origin: Origin, spans: Mapping[str, Span], pieces: Centreline, attributes: Attributes
-) -> None:
+) -> list[Span]:
     column = next((name for name in attributes.table if str(name).casefold() == "tunnel"), None)
     if column is None:
-        return
+        return []
     marked = ~np.isin([label.casefold() for label in attributes.labels(column)], NOT_A_TUNNEL)
     for span in spans.values():
         marked &= ~span.holds((pieces.stretch_start_m + pieces.stretch_end_m) / 2)
@@ -174,6 +174,7 @@ def warn_of_undescribed(
             f"its attribute `{column}` marks a tunnel at {_in_words(runs)}, which counts as open road: "
             "nobody in it is counted, and nobody above it is shielded. Describe it under `tunnels`."
         )
+    return runs
 
 
 def _runs(inside: Booleans, pieces: Centreline) -> list[Span]:

@@ -13,6 +13,7 @@ from qra.bowtie.exposure import YEARLY_UNITS
 from qra.bowtie.values import PERIOD, Lookup, Range, Value, attributes_of
 from qra.errors import listing
 from qra.files.document import Origin
+from qra.files.numbers import respelling
 from qra.study.bowtie_schema import ExperienceSection, ExposureSection, LookupSection, ValueSection
 
 AMOUNT = Range("a number of zero or more")
@@ -107,6 +108,8 @@ def _has_record(section: ValueSection | None) -> bool:
 
 
 def _hint(text: str) -> str:
+    if cause := respelling(text):
+        return cause + " "
     if re.fullmatch(r"[\d\s,.eE+-]*\d", text):
         return "Write numbers with a decimal point, and no quotes or spaces. "
     return "Write 2e-4 for 2 × 10⁻⁴. " if re.search(r"10\s*[\^⁻-]", text) else ""
