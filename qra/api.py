@@ -41,6 +41,7 @@ def run(
     cache: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
+    lang: str = "en",
 ) -> Results:
     """Compute a study, and write its results to the folder `out` if one is given.
 
@@ -48,17 +49,20 @@ def run(
     `convergence` computes everything again twice as finely, and reports the change.
     `cache=False` leaves the cache of consequences alone. `workers` starts a local Dask cluster of that
     many processes, and `scheduler` is the address of one that is running.
+    `lang` is the language of the report: "en" or "fr".
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
+    from qra.report.language import check_language
     from qra.study.computing import computing
     from qra.study.load import load_study
     from qra.study.run import run_study
 
+    check_language(lang)
     loaded = load_study(Path(study), step_m)
     with computing(cache, workers, scheduler):
         results = Results(run_study(loaded, convergence))
     if out is not None:
-        results.write(out)
+        results.write(out, lang=lang)
     _issue(results.warnings)
     return results
 
@@ -234,11 +238,11 @@ class Results:
             raise QraError("this study has no F-N curve to plot. Add a `population`.")
         return _choose(of, {"total": plot_fn, "outcome": plot_fn_by_outcome})(self._run)
 
-    def write(self, out: str | PathLike[str]) -> None:
+    def write(self, out: str | PathLike[str], *, lang: str = "en") -> None:
         """Write all the files of `qra run` to a folder, in place of earlier results."""
         from qra.report.folder import write_results
 
-        _issue(write_results(self._run, Path(out)))
+        _issue(write_results(self._run, Path(out), language=lang))
 
 
 def _choose(kind: str, kinds: dict[str, Any]) -> Any:

@@ -7,7 +7,6 @@ import json
 import zipfile
 from pathlib import Path
 
-import jinja2
 import openpyxl
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
@@ -20,7 +19,7 @@ from qra.apr.grid import STAGES
 from qra.apr.notation import parse_factors, parse_frequency
 from qra.cli import app
 from qra.errors import QraError
-from qra.report.numbers import number
+from qra.report.templates import template
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "depot" / "apr.csv"
 HEADER = "scenario;gravity;formula;cause;frequency;barrier;factor;residual frequency;proposed barrier;FRR'"
@@ -338,12 +337,8 @@ def test_an_empty_worksheet_can_be_filled_in(tmp_path):
 
 
 def test_the_section_of_the_report(sheet):
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("qra.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters["number"] = number
     result, _ = analysed(sheet("<1>;3;AND;leak;0.1;<valve>;10", ";;;spark;0.1"))
-    page = environment.get_template("apr.html.jinja").render(apr=result, head=lambda *_: "")
+    page = template("apr.html.jinja").render(apr=result, head=lambda *_: "")
     assert page.count("<b>&lt;1&gt;</b>") == 4  # in three grids, and over its causes
     assert "&lt;valve&gt; (÷10)" in page
     assert "multiplies" in page

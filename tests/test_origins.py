@@ -2,7 +2,6 @@
 
 import json
 
-import jinja2
 import numpy as np
 import pytest
 import shapely
@@ -24,8 +23,10 @@ from scenes import (
 from scipy.optimize import brentq
 
 from qra.report import origin_outputs
+from qra.report.gallery import Gallery
 from qra.report.origin_chapter import origins_chapter, statement
 from qra.report.origin_plot import plot_profiles
+from qra.report.templates import template
 from qra.risk.bearers_mesh import triangles_of
 from qra.study.load import load_study
 from qra.study.origins import Origins, find_origins
@@ -255,10 +256,9 @@ def test_sources_that_kill_nobody_are_reported(find, people):
     summary = json.loads(json.dumps(origin_outputs.summarise_origins(origins["b $"]), allow_nan=False))
     assert (summary["worst_stretches"], summary["bearers"]["residue"]) == ([], None)
     assert len(origin_outputs.bearer_points(study, origins)) == bool(people)
-    chapter = origins_chapter(study, origins, lambda figure: figure.draw_without_rendering() or {"src": ""})
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("qra.report", "."), undefined=jinja2.StrictUndefined
-    )
-    page = environment.get_template("origins.html.jinja").render(origins=chapter, table=lambda one: one.rows)
+    gallery = Gallery()
+    chapter = origins_chapter(study, origins, gallery.embed)
+    gallery.draw()
+    page = template("origins.html.jinja").render(origins=chapter, table=lambda one: one.rows)
     assert "b $: no deaths are expected." in page
     assert page.count("<img") == (2 if people else 0)

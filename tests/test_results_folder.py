@@ -18,6 +18,7 @@ import qra
 from qra.files.swap import holding
 from qra.report import folder as writing
 from qra.report import gis
+from qra.report.html import Report
 from qra.report.ownership import check_names
 
 resource = pytest.importorskip("resource", reason="these tests fork and send signals")
@@ -28,7 +29,9 @@ MOVES = 20  # nine files out, nine in, and two marks
 @pytest.fixture(autouse=True)
 def plain_report(monkeypatch):
     """Drawing is most of the time, and none of the matter."""
-    monkeypatch.setattr(writing, "render_report", lambda run, summary: json.dumps(summary["results"]))
+    monkeypatch.setattr(
+        writing, "render_report", lambda run, summary: Report(json.dumps(summary["results"]), {}, {})
+    )
 
 
 @pytest.fixture

@@ -158,7 +158,9 @@ def test_physical_footprints_have_checksums_that_follow_the_rules_of_harm(write)
 
     first = checksums()
     assert checksums() == first
-    assert not set(checksums(vulnerability={"heat": {"indoor_factor": 0.5}, "toxic": {"indoor_factor": 0.5}})) & set(first)
+    assert not set(
+        checksums(vulnerability={"heat": {"indoor_factor": 0.5}, "toxic": {"indoor_factor": 0.5}})
+    ) & set(first)
 
 
 def test_an_interrupted_run_resumes_and_damage_is_only_a_miss(run, town, swept, tmp_path, monkeypatch):

@@ -3,7 +3,6 @@
 import json
 from copy import deepcopy
 
-import jinja2
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +23,8 @@ from scenes import (
 
 from qra.errors import QraError
 from qra.files.bundled import bundled
+from qra.report.gallery import Gallery
+from qra.report.templates import template
 from qra.report.variant_outputs import variant_files, variants_chapter
 from qra.report.variant_summary import summarise_variants, variant_file_names
 from qra.report.variant_tables import variants_table
@@ -401,11 +402,10 @@ def test_traffic_from_a_lookup_is_multiplied_and_from_a_column_refused(write):
 def test_the_chapter_has_its_figures_and_file_names_stay_in_their_folder(vary):
     runs, summary = vary(town(), **{"../<b>": {"traffic_factor": 2}})
     assert list(variant_files(runs))[1] == "variants/_.__b_/a.tif"
-    chapter = variants_chapter(runs, summary, lambda figure: {"alt-width": figure.get_figwidth()})
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("qra.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    page = environment.get_template("variants.html.jinja").render(variants_chapter=chapter, table=str)
+    gallery = Gallery()
+    chapter = variants_chapter(runs, summary, gallery.embed)
+    assert list(gallery.draw()) == ["variant-map-_.__b_", "variant-fn-_.__b_"]
+    page = template("variants.html.jinja").render(variants_chapter=chapter, table=str)
     assert page.count("<img") == 2 and "<b>" not in page
 
 

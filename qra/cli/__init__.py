@@ -13,6 +13,7 @@ from qra.cli.apr import apr
 from qra.cli.bowtie import bowtie
 from qra.cli.cache import NoCache, Scheduler, Workers, cache
 from qra.cli.effect import effect
+from qra.cli.language import Language
 from qra.cli.library import library
 from qra.cli.rose import rose
 from qra.cli.route import route
@@ -56,6 +57,7 @@ def run(
     convergence: Annotated[
         bool, typer.Option("--convergence", help="Compute again twice as finely, and report the change.")
     ] = False,
+    language: Language = "en",
     no_cache: NoCache = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -77,7 +79,7 @@ def run(
         with computing(not no_cache, workers, scheduler) as used:
             computed = run_study(loaded, convergence, progress)
         advance = progress("Writing the results", 1)
-        notices = write_results(computed, out)
+        notices = write_results(computed, out, language=language)
         advance(1)
     terminal.show_warnings(notices)
     terminal.show_run(computed, out)

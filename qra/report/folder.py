@@ -10,6 +10,7 @@ import pandas as pd
 from qra.report import gis, tables
 from qra.report.csv_files import write_csv
 from qra.report.html import render_report
+from qra.report.language import speaking
 from qra.report.ownership import check_names, replace_results
 from qra.report.summary import map_files, summarise
 from qra.report.variant_outputs import variant_files
@@ -48,9 +49,12 @@ def write_results(
     folder: Path,
     more_files: Mapping[str, bytes] | None = None,
     more_summary: Mapping[str, Any] | None = None,
+    language: str = "en",
 ) -> list[str]:
     """Returns notices for the user."""
     summary = summarise(run) | dict(more_summary or {})
+    with speaking(language):
+        report = render_report(run, summary if language == "en" else summary | summarise(run))
 
     def write_table(build: Table, path: Path) -> None:
         write_csv(build(run), path)
@@ -61,6 +65,6 @@ def write_results(
         **{name: partial(write_table, build) for name, build in _tables(run.study).items()},
         **{file: partial(gis.write_raster, run.rasters[name]) for name, file in map_files(run.study).items()},
         LAYERS: partial(gis.write_geopackage, run),
-        REPORT: lambda path: path.write_text(render_report(run, summary), encoding="utf-8"),
+        REPORT: lambda path: path.write_text(report.html, encoding="utf-8"),
     }
     return replace_results(folder, summary, writers, [one.path for one in run.inputs])

@@ -1,22 +1,19 @@
-"""report.html: one file, with no script and nothing fetched."""
+"""report.html: one file that fetches nothing."""
 
-import base64
-import io
-import warnings
-from typing import Any
-
-import jinja2
-from matplotlib.figure import Figure
+from functools import partial
+from typing import Any, NamedTuple
 
 from qra.bowtie.engine import Case
 from qra.report import bowtie_tables, site_tables, tunnel_tables
 from qra.report.bowtie_svg import draw_bowtie
 from qra.report.confidence_plot import plot_bands, plot_tornado
+from qra.report.file_names import stems_of
 from qra.report.fn_plot import plot_fn, plot_fn_by_category, plot_fn_by_outcome
+from qra.report.gallery import Embed, Gallery, Picture
 from qra.report.map_plot import plot_map
-from qra.report.numbers import number
 from qra.report.origin_chapter import origins_chapter
 from qra.report.site_plot import plot_hazard_levels, plot_zones
+from qra.report.templates import template
 from qra.report.tunnel_plot import plot_space_time
 from qra.report.variant_outputs import variants_chapter
 from qra.report.words import highest_receptors
@@ -27,38 +24,45 @@ MOST_RECEPTORS = MOST_BOWTIES = 20
 MOST_CUT_SETS, MOST_TORNADOES = 8, 4
 
 
-def render_report(run: Run, summary: dict[str, Any]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("qra.report", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["number"] = number
-    environment.filters["km"] = lambda metres: "–" if metres is None else f"{metres / 1000:,.2f}"
-    environment.filters["percent"] = lambda share: "–" if share is None else f"{share:.1%}"
-    plots = {"map": plot_map} | ({"fn": plot_fn, "fn_by_outcome": plot_fn_by_outcome} if run.societal else {})
-    return environment.get_template("report.html.jinja").render(
-        summary,
-        chapters=[_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)],
-        figures={name: _embedded(plot(run)) for name, plot in plots.items()}
-        | ({"bands": _embedded(plot_bands(run.uncertainty))} if run.uncertainty else {}),
-        dossiers=[_dossier(name, dossier, summary) for name, dossier in run.dossiers.items()],
-        hazard_studies=[_hazard_study(run, name, summary["sites"][name]) for name in run.hazards],
-        tornadoes=[_embedded(plot_tornado(one)) for one in run.sensitivity[:MOST_TORNADOES]],
-        origins=origins_chapter(run.study, run.origins, _embedded),
-        variants_chapter=variants_chapter(run.variants, summary["variants"], _embedded),
-        counts_users=bool(run.study.roads),
-        societal=bool(run.societal),
-        receptors=highest_receptors(run, MOST_RECEPTORS),
-        receptor_count=len(run.study.receptors),
-        lines=run.study.lines,
-        study_file=run.study.document.path.name,
-    )
+class Report(NamedTuple):
+    html: str
+    pictures: dict[str, Picture]  # by file stem
+    drawings: dict[str, str]  # the bow-ties as SVG, by file stem
 
 
-def _dossier(name: str, dossier: Dossier, summary: dict[str, Any]) -> dict[str, Any]:
+def render_report(run: Run, summary: dict[str, Any]) -> Report:
+    """In the language in force, which must also be the summary's."""
+    gallery, stems = Gallery(), stems_of([*run.dossiers, *run.hazards])
+    embed = gallery.embed
+    plots = {"map": plot_map} | ({"fn": plot_fn, "fn-by-outcome": plot_fn_by_outcome} if run.societal else {})
+    figures = {stem: embed(stem, partial(plot, run)) for stem, plot in plots.items()}
+    if run.uncertainty:
+        figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty))
+    chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)]
+    parts = {
+        "chapters": chapters,
+        "figures": figures,
+        "dossiers": [_dossier(name, one, summary, embed, stems[name]) for name, one in run.dossiers.items()],
+        "hazard_studies": [_hazard_study(run, name, summary, embed, stems[name]) for name in run.hazards],
+        "tornadoes": [
+            embed(f"tornado-{rank}", partial(plot_tornado, one))
+            for rank, one in enumerate(run.sensitivity[:MOST_TORNADOES], 1)
+        ],
+        "origins": origins_chapter(run.study, run.origins, embed),
+        "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
+        "counts_users": bool(run.study.roads),
+        "societal": bool(run.societal),
+        "receptors": highest_receptors(run, MOST_RECEPTORS),
+        "receptor_count": len(run.study.receptors),
+        "lines": run.study.lines,
+        "study_file": run.study.document.path.name,
+    }
+    pictures = gallery.draw()
+    drawings = {f"bowtie-{rank}": one["drawing"] for rank, one in enumerate(chapters, 1)}
+    return Report(template("report.html.jinja").render(summary | parts), pictures, drawings)
+
+
+def _dossier(name: str, dossier: Dossier, summary: dict[str, Any], embed: Embed, stem: str) -> dict[str, Any]:
     tunnel = summary["tunnels"][name]
     return tunnel | {
         "name": name,
@@ -66,17 +70,17 @@ def _dossier(name: str, dossier: Dossier, summary: dict[str, Any]) -> dict[str, 
         "traffic": tunnel_tables.traffic(tunnel),
         "outcomes": tunnel_tables.outcomes(tunnel),
         "tables": tunnel_tables.comparison(tunnel, summary["aversion"]),
-        "space_time": _embedded(plot_space_time(dossier.tunnel)),
-        "fn": _embedded(plot_fn_by_category(dossier)),
+        "space_time": embed(f"smoke-{stem}", partial(plot_space_time, dossier.tunnel)),
+        "fn": embed(f"fn-tunnel-{stem}", partial(plot_fn_by_category, dossier)),
     }
 
 
-def _hazard_study(run: Run, name: str, site: dict[str, Any]) -> dict[str, Any]:
+def _hazard_study(run: Run, name: str, summary: dict[str, Any], embed: Embed, stem: str) -> dict[str, Any]:
+    site = summary["sites"][name]
     plots = {"zones": plot_zones, "levels": plot_hazard_levels} if run.hazards[name].hazard_levels else {}
-    figures = {key: _embedded(plot(run, name)) for key, plot in plots.items()}
     return site | {
         "name": name,
-        "figures": figures,
+        "figures": {key: embed(f"{key}-{stem}", partial(plot, run, name)) for key, plot in plots.items()},
         "grid": site_tables.grid(site),
         "tables": site_tables.chapter(site),
         "sheets": list(map(site_tables.sheet, site["safety_measures"])),
@@ -97,13 +101,3 @@ def _chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
             if analysis["barriers"] or result["minimal_cut_sets"] != 1
         ],
     }
-
-
-def _embedded(figure: Figure) -> dict[str, Any]:
-    image = io.BytesIO()
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is still readable in the tables.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(image, format="png", dpi=160)
-    data = base64.b64encode(image.getvalue()).decode()
-    return {"src": f"data:image/png;base64,{data}", "width": round(100 * figure.get_figwidth())}

@@ -1,6 +1,9 @@
 """Numbers and lists, as every table, figure and sentence writes them."""
 
+from qra.report.language import language, say, written
+
 MOST_NAMED = 4
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MEASURES = {
     "heat_flux_kw_m2": "Heat flux, kW/m²",
     "overpressure_kpa": "Overpressure, kPa",
@@ -15,12 +18,31 @@ def number(value: float | None) -> str:
         return "–"
     if 0 < abs(value) < 0.01:
         mantissa, exponent = f"{value:.2e}".split("e")
-        return f"{mantissa}e{int(exponent)}"
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
+        return scientific(written(float(mantissa), ".2f"), int(exponent))
+    return written(value, ",.0f" if abs(value) >= 999.5 else ".3g")
+
+
+def scientific(mantissa: str, exponent: int) -> str:
+    """As in 2.5e-6, which the French write 2,5·10⁻⁶."""
+    if language() != "fr":
+        return f"{mantissa}e{exponent}"
+    return ("" if mantissa == "1" else f"{mantissa}·") + f"10{str(exponent).translate(_RAISED)}"
+
+
+def kilometres(metres: float | None) -> str:
+    return "–" if metres is None else written(metres / 1000, ",.2f")
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None else written(share, ".1%")
 
 
 def and_list(names: list[str]) -> str:
     """As in: A, B and C, cut short if they are many."""
     if len(names) > MOST_NAMED + 1:
-        names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} others"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        names = [*names[:MOST_NAMED], say("{count} others", count=len(names) - MOST_NAMED)]
+    return (
+        "".join(names)
+        if len(names) < 2
+        else say("{some} and {last}", some=", ".join(names[:-1]), last=names[-1])
+    )

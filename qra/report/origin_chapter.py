@@ -1,11 +1,11 @@
 """The report's chapter on where the risk comes from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from matplotlib.figure import Figure
-
 from qra.report.bowtie_tables import Table
+from qra.report.gallery import Embed
 from qra.report.numbers import and_list, number
 from qra.report.origin_map import plot_bearers
 from qra.report.origin_plot import plot_profiles
@@ -17,9 +17,7 @@ MOST_LAYERS = 4
 ROWS_OF_STRETCHES, FEWEST_EACH = 20, 2  # with many routes, each shows fewer
 
 
-def origins_chapter(
-    study: Study, origins: Mapping[str, Origins], embed: Callable[[Figure], dict[str, Any]]
-) -> dict[str, Any] | None:
+def origins_chapter(study: Study, origins: Mapping[str, Origins], embed: Embed) -> dict[str, Any] | None:
     """What origins.html.jinja takes as `origins`."""
     if not origins:
         return None
@@ -28,9 +26,9 @@ def origins_chapter(
     has_bearers = any(one.mapped_deaths_per_year for one in origins.values())
     return {
         "sentences": [statement(name, one) for name, one in origins.items()],
-        "profiles": embed(plot_profiles(study, origins)) if has_stretches else None,
+        "profiles": embed("profiles", partial(plot_profiles, study, origins)) if has_stretches else None,
         "stretches": _stretches(profiles) if has_stretches else None,
-        "map": embed(plot_bearers(study, origins)) if has_bearers else None,
+        "map": embed("bearers", partial(plot_bearers, study, origins)) if has_bearers else None,
         "bearers": _bearers(origins) if has_bearers else None,
         "counts_users": bool(study.roads),
         "has_sites": bool(study.sites),

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from qra.report.bowtie_tables import Data
 from qra.report.csv_files import write_csv
+from qra.report.file_names import stems_of
+from qra.report.gallery import Embed
 from qra.report.gis import write_raster
 from qra.report.variant_plot import plot_difference, plot_variant_fn
 from qra.report.variant_summary import CURVES_FILE, difference_files
@@ -41,13 +42,11 @@ def _write_curves(runs: Mapping[str, VariantRun], path: Path) -> None:
     write_csv(table, path)
 
 
-def variants_chapter(
-    runs: Mapping[str, VariantRun], variants: Data, embed: Callable[[Figure], dict[str, Any]]
-) -> dict[str, Any] | None:
+def variants_chapter(runs: Mapping[str, VariantRun], variants: Data, embed: Embed) -> dict[str, Any] | None:
     """What variants.html.jinja takes as `variants_chapter`. `variants` is their summary."""
-    sections = []
+    sections, stems = [], stems_of(variants)
     for (key, variant), sentence in zip(variants.items(), variant_sentences(variants), strict=True):
-        figures = {"map": plot_difference(runs[key]), "fn": plot_variant_fn(runs[key])}
+        plots = {"map": plot_difference, "fn": plot_variant_fn}
         cost = variant["cost_per_year"]
         sections.append(
             {
@@ -55,7 +54,10 @@ def variants_chapter(
                 "sentence": sentence,
                 "cost": None if cost is None else money(cost, variant),
                 "tables": variant_details(variant),
-                "figures": {name: embed(figure) for name, figure in figures.items() if figure},
+                "figures": {
+                    name: embed(f"variant-{name}-{stems[key]}", partial(plot, runs[key]))
+                    for name, plot in plots.items()
+                },
             }
         )
     return {"table": variants_table(variants), "sections": sections} if sections else None

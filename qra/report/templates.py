@@ -1,0 +1,26 @@
+"""The templates of the report, and the words and filters that they use."""
+
+import jinja2
+
+from qra.report.language import language, say, written
+from qra.report.messages import translated
+from qra.report.numbers import kilometres, number, percent
+
+
+def template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("qra.report", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"say": say, "language": language}
+    environment.filters |= {
+        "number": number,
+        "km": kilometres,
+        "percent": percent,
+        "written": written,
+        "translated": translated,
+    }
+    return environment.get_template(name)
