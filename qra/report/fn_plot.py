@@ -22,6 +22,10 @@ MOST_IN_A_LEGEND = 5  # a longer one would hide the curves, and goes below them
 
 
 def plot_fn(run: Run) -> Figure:
+    return plot_panels(fn_panels(run), line_styles(curve_names(run)))
+
+
+def fn_panels(run: Run) -> list[Panel]:
     """Whole curves with their lines, then each line per length with the stretches held against it."""
     used = {one.line.name for found in run.assessments.values() for one in found}
     lines = [line for line in run.study.lines if line.name in used]
@@ -45,7 +49,7 @@ def plot_fn(run: Run) -> Figure:
     }
     if worst and not any(line.per_length_m == 1000 for line in lines):
         panels.insert(1, ("Worst kilometre" + (", for residents" if run.study.roads else ""), worst, []))
-    return plot_panels(panels, line_styles(totals))
+    return panels
 
 
 def plot_fn_by_outcome(run: Run) -> Figure:
@@ -74,12 +78,9 @@ def plot_fn_by_category(dossier: Dossier) -> Figure:
     return plot_panels(panels, line_styles(panels[0][1]))
 
 
-def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
-    columns = min(2, len(panels))
-    rows = -(-len(panels) // columns)
-    crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MOST_IN_A_LEGEND
-    figure = Figure(figsize=(10 if columns == 2 or crowded else 7, 4.2 * rows), layout="constrained")
-    steps = [_from_one_death(curve) for _, curves, _ in panels for curve in curves.values()]
+def fn_limits(panels: Sequence[Panel]) -> tuple[float, float, float]:
+    """The most deaths shown, and the lowest and highest decade of frequency."""
+    steps = [from_one_death(curve) for _, curves, _ in panels for curve in curves.values()]
     frequencies = [frequency for _, frequency in steps if len(frequency)]
     most = max([1, *(deaths[-1] for deaths, _ in steps if len(deaths))])
     starts = [line.at(np.maximum(line.from_deaths, [1, most])) for _, _, lines in panels for line in lines]
@@ -88,6 +89,15 @@ def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -
     deepest = np.floor(np.log10(min((one[0] for one in frequencies), default=1e-8))) - 1
     bottom = min(max(bottom, min(top - DECADES_SHOWN, deepest)), top - 3)
     right = 10 ** np.ceil(np.log10(1.2 * max(50, most)))
+    return float(right), float(bottom), float(top)
+
+
+def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
+    columns = min(2, len(panels))
+    rows = -(-len(panels) // columns)
+    crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MOST_IN_A_LEGEND
+    figure = Figure(figsize=(10 if columns == 2 or crowded else 7, 4.2 * rows), layout="constrained")
+    right, bottom, top = fn_limits(panels)
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         axes.set(xscale="log", yscale="log", xlim=(1, right), ylim=(10**bottom, 10**top))
@@ -102,7 +112,7 @@ def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -
     return figure
 
 
-def _from_one_death(curve: Curve) -> tuple[Any, Any]:
+def from_one_death(curve: Curve) -> tuple[Any, Any]:
     deaths, frequency = curve.steps
     return deaths[deaths > 0.999], frequency[deaths > 0.999]
 
@@ -111,7 +121,7 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
     title, curves, lines = panel
     floor, right = axes.get_ylim()[0] / 10, axes.get_xlim()[1]
     for name, curve in curves.items():
-        deaths, frequency = _from_one_death(curve)
+        deaths, frequency = from_one_death(curve)
         if len(deaths):
             x, y = [1, *deaths, deaths[-1]], [frequency[0], *frequency, floor]
             axes.step(x, y, where="pre", label=plain(name), **styles[name])
