@@ -1,17 +1,20 @@
 """report.html: one file that fetches nothing."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 from qra.bowtie.engine import Case
 from qra.report import bowtie_tables, site_tables, tunnel_tables
+from qra.report.annex import annex_of
 from qra.report.bowtie_svg import draw_bowtie
 from qra.report.confidence_plot import plot_bands, plot_tornado
 from qra.report.file_names import stems_of
 from qra.report.fn_plot import plot_fn, plot_fn_by_category, plot_fn_by_outcome
-from qra.report.gallery import Embed, Gallery, Picture
+from qra.report.gallery import Embed, Gallery, Picture, Plot
 from qra.report.map_plot import plot_map
 from qra.report.origin_chapter import origins_chapter
+from qra.report.page_script import script_of
 from qra.report.site_plot import plot_hazard_levels, plot_zones
 from qra.report.templates import template
 from qra.report.tunnel_plot import plot_space_time
@@ -30,16 +33,18 @@ class Report(NamedTuple):
     drawings: dict[str, str]  # the bow-ties as SVG, by file stem
 
 
-def render_report(run: Run, summary: dict[str, Any]) -> Report:
+def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Plot] | None = None) -> Report:
     """In the language in force, which must also be the summary's."""
     gallery, stems = Gallery(), stems_of([*run.dossiers, *run.hazards])
     embed = gallery.embed
     plots = {"map": plot_map} | ({"fn": plot_fn, "fn-by-outcome": plot_fn_by_outcome} if run.societal else {})
     figures = {stem: embed(stem, partial(plot, run)) for stem, plot in plots.items()}
+    figures |= {stem: embed(stem, plot) for stem, plot in (more_plots or {}).items()}
     if run.uncertainty:
         figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty))
     chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)]
     parts = {
+        "script": script_of(run),
         "chapters": chapters,
         "figures": figures,
         "dossiers": [_dossier(name, one, summary, embed, stems[name]) for name, one in run.dossiers.items()],
@@ -50,6 +55,7 @@ def render_report(run: Run, summary: dict[str, Any]) -> Report:
         ],
         "origins": origins_chapter(run.study, run.origins, embed),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
+        "annex": annex_of(run.study, summary),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),
         "receptors": highest_receptors(run, MOST_RECEPTORS),
