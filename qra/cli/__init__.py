@@ -17,6 +17,7 @@ from qra.cli.language import Language
 from qra.cli.library import library
 from qra.cli.rose import rose
 from qra.cli.route import route
+from qra.cli.schema import schema
 from qra.cli.tree import tree
 from qra.errors import QraError, printable
 from qra.version import __version__
@@ -112,7 +113,7 @@ def init(
     print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")
 
 
-for command in (route, effect, library, rose, bowtie, tree, apr, cache):
+for command in (route, effect, library, rose, bowtie, tree, apr, schema, cache):
     app.command()(command)
 
 
