@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from qra.apr.grid import LEVEL_WORDS
+from qra.report.style import GRID_COLOURS
 
 RANGES = {"E": "under 1e-5", "D": "from 1e-5", "C": "from 1e-4", "B": "from 1e-3", "A": "from 1e-2"}
-COLOURS = {1: "F4A9A0", 2: "FDE9A6", 3: "CFE8CF"}
+COLOURS = {level: colour[1:].upper() for level, colour in GRID_COLOURS.items()}
 LEGEND = (
     f"Levels, in brackets: {', '.join(f'{level} {words}' for level, words in LEVEL_WORDS.items())}. "
     "Frequencies are per year."

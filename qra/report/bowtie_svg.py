@@ -6,21 +6,24 @@ from typing import Any
 from qra.bowtie import classes
 from qra.bowtie.model import NO_EFFECT, Bowtie, Combination, Consequence, Fork
 from qra.report.bowtie_tables import heading, span
-from qra.report.numbers import number
+from qra.report.language import say
+from qra.report.library_names import names_in
+from qra.report.numbers import all_of, any_of, clauses, number
 from qra.report.svg import GREY, Block, document, line, polygon, rectangle, stacked, text, together
+from qra.report.terms import term
 
 BOX, SLOT, GATE, BUS, GAP = 132, 92, 46, 14, 12  # widths in pixels
 ANSWER, BRANCH = 54, 100
-# Fill and edge. Shapes and words tell them apart in grey too.
+# Fill, edge and its thickness. Shapes, thicknesses and words tell them apart in grey too.
 STYLES = {
-    "cause": ("#e3f0f8", "#0072b2"),
-    "condition": ("white", "#0072b2"),
-    "event": ("#f1f3f5", GREY),
-    "central event": ("#fde7c2", "#b86e00"),
-    "effect": ("#fbe3d8", "#c04f00"),
-    NO_EFFECT: ("white", "#c3c9d0"),
-    "barrier": ("#009e73", "#00654a"),
-    "no credit": ("white", "#00654a"),
+    "cause": ("#e3f0f8", "#0072b2", 1.3),
+    "condition": ("white", "#0072b2", 1.3),
+    "event": ("#f1f3f5", GREY, 1.3),
+    "central event": ("#fff1d6", "#8a5200", 3),
+    "effect": ("#f6c9b3", "#c04f00", 1.3),
+    NO_EFFECT: ("white", "#c3c9d0", 1.3),
+    "barrier": ("#009e73", "#00654a", 1.3),
+    "no credit": ("white", "#00654a", 1.3),
 }
 Path = Mapping[str, Any]
 
@@ -30,36 +33,48 @@ def draw_bowtie(bowtie: Bowtie, case: Mapping[str, Any]) -> str:
     drawing = _Drawing(bowtie, case)
     ties = [drawing.tie(name) for name in bowtie.consequences]
     whole = together(tie.moved(0, y) for tie, y in zip(ties, stacked(ties, 36), strict=True))
-    width = max(whole.right - whole.left, 660)
+    legend = _legend()
+    width = max(whole.right - whole.left, legend.right, 660)
     title = text(heading(case), 16, width, bold=True, centred=False)
-    scope = " over the whole route" if case["kind"] == "route" else ""
-    words = f"Frequencies are {case['unit']}{scope}, after the barriers before them. A barrier shows its "
-    words += "own probability of failure, and a branch its share of what reaches it."
-    words += " Classes are those of the frequency shown." if case["unit"] == "per year" else ""
-    shared = [
-        f"{' and '.join(group.members)} share a common cause" for group in bowtie.common_causes.values()
-    ]
-    shared += [
-        f"{name} also fails with {' or '.join(one.fails_with)}"
-        for name, one in bowtie.barriers.items()
-        if one.fails_with
-    ]
-    asked = dict.fromkeys(fork.subject for fork in bowtie.forks if fork.subject in case["gates"])
-    shared += [f"the inputs of {name}" for name in asked]
-    words += f" Counted, but not drawn: {'; '.join(shared)}." if shared else ""
-    note = text(words, 11, width, GREY, centred=False)
+    note = text(_note(bowtie, case), 11, width, GREY, centred=False)
     parts = [
         title.moved(whole.left, whole.top - title.bottom - 16),
         whole,
-        _legend().moved(whole.left, whole.bottom + 30),
+        legend.moved(whole.left, whole.bottom + 30),
         note.moved(whole.left, whole.bottom + 46),
     ]
     return document(together(parts), heading(case))
 
 
+def _note(bowtie: Bowtie, case: Mapping[str, Any]) -> str:
+    unit, shown = term(case["unit"]), names_in(case)
+    sentences = [
+        say("Frequencies are {unit} over the whole route, after the barriers before them.", unit=unit)
+        if case["kind"] == "route"
+        else say("Frequencies are {unit}, after the barriers before them.", unit=unit),
+        say("A barrier shows its own probability of failure, and a branch its share of what reaches it."),
+    ]
+    if case["unit"] == "per year":
+        sentences.append(say("Classes are those of the frequency shown."))
+    shared = [
+        say("{members} share a common cause", members=all_of(group.members))
+        for group in bowtie.common_causes.values()
+    ]
+    shared += [
+        say("{name} also fails with {others}", name=shown(name), others=any_of(one.fails_with))
+        for name, one in bowtie.barriers.items()
+        if one.fails_with
+    ]
+    asked = dict.fromkeys(fork.subject for fork in bowtie.forks if fork.subject in case["gates"])
+    shared += [say("the inputs of {name}", name=shown(name)) for name in asked]
+    if shared:
+        sentences.append(say("Counted, but not drawn: {parts}.", parts=clauses(shared)))
+    return " ".join(sentences)
+
+
 class _Drawing:
     def __init__(self, bowtie: Bowtie, case: Mapping[str, Any]) -> None:
-        self._bowtie, self._case = bowtie, case
+        self._bowtie, self._case, self._shown = bowtie, case, names_in(case)
         self._drawn = set(bowtie.consequences)  # a gate is developed once, and is a transfer after that
 
     def tie(self, name: str) -> Block:
@@ -89,13 +104,17 @@ class _Drawing:
         self._drawn.add(name)
         x = -BOX - SLOT * len(event.barriers)
         if event.form == "when_works":
-            demand = _labelled(f"{event.inputs[0]} works", "", _bar("barrier")).moved(x - SLOT / 2)
+            demand = _labelled(
+                say("{name} works", name=self._shown(event.inputs[0])), "", _bar("barrier")
+            ).moved(x - SLOT / 2)
             return together([line(x - SLOT / 2, 0, 0, 0), demand, barriers.moved(-BOX), box])
         parts = [barriers.moved(-BOX), box]
         if len(event.inputs) > 1:
-            words = {"any": "OR", "all": "AND"}.get(event.form, f"{event.least}/{len(event.inputs)}")
+            words = {"any": term("OR"), "all": term("AND")}.get(
+                event.form, f"{event.least}/{len(event.inputs)}"
+            )
             symbol = [
-                rectangle(GATE - 12, 22, "white", GREY, 11),
+                rectangle(GATE - 12, 22, "white", GREY, radius=11),
                 text(words, 10, 99, bold=True).moved(0, -6),
             ]
             parts.append(together(symbol).moved(x - GATE / 2))
@@ -119,19 +138,21 @@ class _Drawing:
         )
 
     def _box(self, name: str, central: bool) -> Block:
-        case = self._case
+        case, label = self._case, self._shown(name)
         if name in case["central_events"] and (central or name not in case["causes"]):
-            return _box(name, self._with_class(case["central_events"][name]["frequency"]), "central event")
+            return _box(label, self._with_class(case["central_events"][name]["frequency"]), "central event")
         if name in case["causes"]:
-            return _box(name, number(case["causes"][name]["frequency"]), "cause")
+            return _box(label, number(case["causes"][name]["frequency"]), "cause")
         found = case["conditions"].get(name) or case["gates"][name]
         if "frequency" in found:
-            return _box(name, number(found["frequency"]), "event")
-        return _box(name, f"p = {span(found['probability'])}", "condition")
+            return _box(label, number(found["frequency"]), "event")
+        return _box(label, f"p = {span(found['probability'])}", "condition")
 
     def _with_class(self, frequency: float) -> str:
         letter = classes.letter_class(classes.frequency_level(frequency))
-        return number(frequency) + (f" · class {letter}" if self._case["unit"] == "per year" else "")
+        return number(frequency) + (
+            " · " + say("class {name}", name=letter) if self._case["unit"] == "per year" else ""
+        )
 
     def _barriers(self, names: Sequence[str]) -> Block:
         """In a row that ends at the anchor."""
@@ -144,19 +165,21 @@ class _Drawing:
         found = self._case["barriers"][name]
         failure, share = found["failure_probability"], found["present_share"]
         if failure is None or failure["lowest"] == 1:
-            return _labelled(name, "absent" if failure is None else "no credit", _bar("no credit"))
-        return _labelled(
-            name, span(failure) + (f" on {100 * share:.2g}%" if share < 0.995 else ""), _bar("barrier")
-        )
+            credit = say("absent") if failure is None else say("no credit")
+            return _labelled(self._shown(name), credit, _bar("no credit"))
+        chance = span(failure)
+        if share < 0.995:
+            chance = say("{chance} on {percent:.2g}%", chance=chance, percent=100 * share)
+        return _labelled(self._shown(name), chance, _bar("barrier"))
 
     def _consequence(self, tree: Consequence, paths: Sequence[Path], depth: int, width: float) -> Block:
         """Anchored where its line comes in, on the left. Its ends all start at `width`."""
         total = sum(path["frequency"] for path in paths)
         if not isinstance(tree, Fork):
             box = (
-                _box(tree, self._with_class(total), "effect")
+                _box(self._shown(tree), self._with_class(total), "effect")
                 if tree
-                else _box(NO_EFFECT, number(total), NO_EFFECT)
+                else _box(term(NO_EFFECT), number(total), NO_EFFECT)
             )
             return together([line(0, 0, width, 0), box.moved(width + BOX / 2)])
         x, room = _fork_widths(tree)
@@ -164,13 +187,15 @@ class _Drawing:
         if tree.form == "barrier":
             parts.append(self._barrier(tree.subject).moved(x / 2))
         elif tree.form == "if":
-            parts.append(_labelled(f"{tree.subject}?", "", _diamond()).moved(x / 2))
+            parts.append(
+                _labelled(say("{question}?", question=self._shown(tree.subject)), "", _diamond()).moved(x / 2)
+            )
         branches = []
         steps = list(dict.fromkeys(path["steps"][depth] for path in paths))
         for step, (answer, later) in zip(steps, tree.answers.items(), strict=True):
             own = [path for path in paths if path["steps"][depth] == step]
             share = number(sum(path["frequency"] for path in own) / total) if total else ""
-            label = text(answer, 11, room - 8)
+            label = text(self._shown(answer) if tree.form == "branches" else term(answer), 11, room - 8)
             words = [label.moved(room / 2, -label.bottom - 3), text(share, 10.5, 99, GREY).moved(room / 2, 3)]
             rest = self._consequence(later, own, depth + 1, width - x - room).moved(room)
             branches.append(together([line(0, 0, room, 0), *words, rest]))
@@ -230,7 +255,7 @@ def _legend() -> Block:
     for name, symbol in symbols.items():
         parts += [
             symbol.moved(x - symbol.left),
-            text(name, 11, 200, GREY, centred=False).moved(x + symbol.right - symbol.left + 5, -7),
+            text(term(name), 11, 200, GREY, centred=False).moved(x + symbol.right - symbol.left + 5, -7),
         ]
         x = round(parts[-1].right + 12)
     return together(parts)

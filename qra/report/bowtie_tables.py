@@ -1,9 +1,14 @@
 """The tables of a bow-tie, as text, for the terminal and the report alike."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from qra.report.numbers import number
+from qra.report.language import say, written
+from qra.report.library_names import bowtie_title, cargo_name, names_in, part_name
+from qra.report.messages import translated
+from qra.report.numbers import all_of, any_of, clauses, from_to, labelled, number, percent
+from qra.report.terms import term
 
 Data = Mapping[str, Any]
 
@@ -17,119 +22,191 @@ class Table(NamedTuple):
 
 
 def heading(case: Data) -> str:
-    use = ", ".join(one for one in (case["used_by"], case["detail"]) if one)
-    return f"{case['title']} ({use})" if use else case["title"]
+    use = ", ".join(one for one in (case["used_by"], _detail(case)) if one)
+    return f"{bowtie_title(case)} ({use})" if use else bowtie_title(case)
+
+
+def _detail(case: Data) -> str:
+    detail = case["detail"] or ""
+    if case["kind"] == "route":
+        tunnel = detail.removeprefix("all lorries in ")
+        return cargo_name(detail) if tunnel == detail else say("all lorries in {tunnel}", tunnel=tunnel)
+    ranks = detail.removeprefix("each of sources ")
+    return detail if ranks == detail else say("each of sources {ranks}", ranks=ranks)
 
 
 def span(values: Mapping[str, float] | None) -> str:
-    if values is None:
-        return "–"
-    return " to ".join(dict.fromkeys(number(values[end]) for end in ("lowest", "highest")))
+    return "–" if values is None else from_to(number(values["lowest"]), number(values["highest"]))
 
 
 def results_of(case: Data) -> list[tuple[str, str, Data]]:
-    kinds = {"central": case["central_events"], "outcome": case["outcomes"]}
-    return [(kind, name, result) for kind, results in kinds.items() for name, result in results.items()]
+    """Each one's kind, its name as it is shown, and its figures."""
+    kinds, shown = {"central": case["central_events"], "outcome": case["outcomes"]}, names_in(case)
+    return [
+        (kind, shown(name), result) for kind, results in kinds.items() for name, result in results.items()
+    ]
+
+
+def _frequency(case: Data) -> str:
+    return say("Frequency {unit}", unit=term(case["unit"]))
 
 
 def frequencies(case: Data) -> Table:
     results = results_of(case)
-    headers = ["", "", f"Frequency {case['unit']}"]
-    rows = [[name, kind, number(result["frequency"])] for kind, name, result in results]
+    headers = ["", "", _frequency(case)]
+    rows = [[name, term(kind), number(result["frequency"])] for kind, name, result in results]
     note = ""
     if case["unit"] == "per year":
-        headers += ["Yearly chance", "Class"]
+        headers += [say("Yearly chance"), say("Class")]
         for row, (*_, result) in zip(rows, results, strict=True):
             row += [number(result["yearly_probability"]), _class(result)]
-        words = sorted({f"{result['class']}: {result['in_words']}" for *_, result in results})
-        note = f"{'; '.join(words)}. "
+        words = sorted({labelled(result["class"], term(result["in_words"])) for *_, result in results})
+        note = f"{clauses(words)}. "
     if results[0][2]["semi_quantitative"]:
-        headers += ["Class without history", "Class with history"]
-        note += "The last two columns come from arithmetic on classes. Risk is computed from the frequency."
+        headers += [say("Class without history"), say("Class with history")]
+        note += say(
+            "The last two columns come from arithmetic on classes. Risk is computed from the frequency."
+        )
         for row, (*_, result) in zip(rows, results, strict=True):
             row += map(_class, result["semi_quantitative"].values())
     elif case["kind"] == "route":
-        note += "These are totals over the whole route."
-    return Table("Frequencies", headers, range(2, min(4, len(headers))), rows, note.strip())
+        note += say("These are totals over the whole route.")
+    return Table(say("Frequencies"), headers, range(2, min(4, len(headers))), rows, note.strip())
 
 
 def inputs(case: Data) -> Iterator[Table]:
+    shown, basis = names_in(case), say("Basis")
     causes = [
         [
-            name,
-            f"{span(one['rate'])} {one['rate_unit']}",
+            shown(name),
+            f"{span(one['rate'])} {term(one['rate_unit'])}",
             number(one["frequency"]),
             _basis(one, _of_cause(one)),
         ]
         for name, one in case["causes"].items()
     ]
-    yield Table("Causes", ["", "Rate", f"Frequency {case['unit']}", "Basis"], range(2, 3), causes)
+    yield Table(say("Causes"), ["", say("Rate"), _frequency(case), basis], range(2, 3), causes)
     rows = [
         [
-            name,
-            f"{' and '.join(one['kinds'])} barrier",
+            shown(name),
+            say("{kinds} barrier", kinds=all_of(map(term, one["kinds"]))),
             span(one["failure_probability"]),
             _basis(one, _of_barrier(one)),
         ]
         for name, one in case["barriers"].items()
     ]
     rows += [
-        [name, "condition", span(one["probability"]), _basis(one, [])]
+        [shown(name), term("condition"), span(one["probability"]), _basis(one, [])]
         for name, one in case["conditions"].items()
     ]
     rows += [
-        [name, "common cause", f"β = {span(one['beta'])}", _basis(one, [f"of {', '.join(one['members'])}"])]
+        [
+            name,
+            term("common cause"),
+            f"β = {span(one['beta'])}",
+            _basis(one, [say("of {members}", members=", ".join(one["members"]))]),
+        ]
         for name, one in case["common_causes"].items()
     ]
     rows += [
-        [name, "branch", span(share), _basis(fork, [])]
+        [shown(name), term("branch"), span(share), _basis(fork, [])]
         for fork in case["branches"]
         for name, share in fork["probabilities"].items()
     ]
     if rows:
-        note = "For a barrier, the probability that it fails on demand." if case["barriers"] else ""
-        yield Table("Barriers and conditions", ["", "", "Probability", "Basis"], range(2, 3), rows, note)
+        note = say("For a barrier, the probability that it fails on demand.") if case["barriers"] else ""
+        yield Table(
+            say("Barriers and conditions"), ["", "", say("Probability"), basis], range(2, 3), rows, note
+        )
     for name, event in case["confrontation"].items():
-        yield _confrontation(name, event)
+        yield _confrontation(shown(name), event, shown)
 
 
-def _confrontation(name: str, event: Data) -> Table:
-    def row(label: str, generic: str, share: str, one: Data) -> list[str]:
-        doubt = (one["uncertainty"] or "–") + "*" * one.get("uncertainty_is_ours", False)
-        own = [number(one["rate"]), one["f_class"] or "–"]
-        return [label, generic, *own, one["generic_classes"] or "–", share, one["finding"], doubt]
+def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table:
+    def row(label: str, generic: list[str], share: str, one: Data) -> list[str]:
+        doubt = term(one["uncertainty"] or "–") + "*" * one.get("uncertainty_is_ours", False)
+        own = [number(one["rate"]), one["f_class"] or "–", _generic_classes(one["generic_classes"] or "–")]
+        return [label, ", ".join(map(part_name, generic)), *own, share, term(one["finding"]), doubt]
 
-    rows = [row(name, event["generic"], "–", event)]
+    rows = [row(name, event["generic"].split(", "), "–", event)]
     for one in event["causes"]:
-        share = " to ".join(dict.fromkeys(f"{end:g}%" for end in one["share_percent"] or ())) or "–"
-        rows.append(row(" or ".join(one["events"]), ", ".join(one["generic"]), share, one))
+        ends = [say("{percent:g}%", percent=end) for end in one["share_percent"] or ()]
+        rows.append(row(any_of(map(shown, one["events"])), one["generic"], from_to(*ends or ["–"]), one))
     ((key, amount),) = event["exposure"].items()
-    note = f"After prevention barriers, with {key} = {number(amount)}. {event['source']}; {event['status']}."
+    notes = [
+        say("After prevention barriers, with {key} = {amount}.", key=key, amount=number(amount)),
+        f"{clauses([translated(event['source']), term(event['status'])])}.",
+    ]
     if any(one["uncertainty_is_ours"] for one in event["causes"]):
-        note += " * Derived by us from the guide's rule."
+        notes.append(say("* Derived by us from the guide's rule."))
     if event["causes"] and not event["shares_apply"]:
-        note += " The guide's shares hold only for an event of average frequency, which this is not."
-    if event["generic_causes_not_named"]:
-        note += f" Generic causes that nothing names: {', '.join(event['generic_causes_not_named'])}."
-    headers = ["", "Generic", f"Rate {event['unit']}", "Class", "Generic class", "Share", "Finding"]
-    return Table("Against the average depot", [*headers, "Uncertainty"], range(2, 3), rows, note)
+        notes.append(
+            say("The guide's shares hold only for an event of average frequency, which this is not.")
+        )
+    if unnamed := event["generic_causes_not_named"]:
+        notes.append(
+            say("Generic causes that nothing names: {causes}.", causes=", ".join(map(part_name, unnamed)))
+        )
+    headers = [
+        "",
+        say("Generic"),
+        say("Rate {unit}", unit=term(event["unit"])),
+        say("Class"),
+        say("Generic class"),
+        say("Share"),
+        say("Finding"),
+        say("Uncertainty"),
+    ]
+    return Table(say("Against the average depot"), headers, range(2, 3), rows, " ".join(notes))
+
+
+def _generic_classes(words: str) -> str:
+    if words.endswith(" or rarer"):
+        return say("{level} or rarer", level=words.removesuffix(" or rarer"))
+    return from_to(*words.split(" to "))
+
+
+def _step(case: Data, label: str) -> str:
+    """A member of a cut set, which the engine labels in English."""
+    shown, parts = names_in(case), ("causes", "conditions", "gates", "central_events")
+    found = re.fullmatch(r"(.+)( fails| works| \(common cause\)| is under way|: no)", label)
+    if not found or any(label in case[key] for key in parts):
+        return shown(label)
+    name, is_barrier = shown(found[1]), found[1] in case["barriers"]
+    match found[2]:
+        case " fails" if is_barrier:
+            return say("{name} fails", name=name)
+        case " works" if is_barrier:
+            return say("{name} works", name=name)
+        case " (common cause)":
+            return f"{name} ({term('common cause')})"
+        case " is under way" if found[1] in case["causes"]:
+            return say("{name} is under way", name=name)
+        case ": no":
+            return labelled(name, term("no"))
+    return shown(label)
 
 
 def details(case: Data, result: Data, most: int) -> Iterator[Table]:
     if sets := result["cut_sets"]:
         rows = [
-            [" · ".join(one["events"]), number(one["frequency"]), _percent(one["share"])]
+            [
+                " · ".join(_step(case, label) for label in one["events"]),
+                number(one["frequency"]),
+                _percent(one["share"]),
+            ]
             for one in sets[:most]
         ]
-        headers = ["Minimal cut set", f"Frequency {case['unit']}", "Share"]
-        yield Table("", headers, range(1, 3), rows, _left_out(len(sets), most, "cut sets"))
+        headers = [say("Minimal cut set"), _frequency(case), say("Share")]
+        note = say("{shown} of {count:,} cut sets are shown.", shown=most, count=len(sets))
+        yield Table("", headers, range(1, 3), rows, note if len(sets) > most else "")
     if found := list(result["importance"].items()):
         # A barrier that is rarely called on may still be the one whose loss costs most.
         barriers = [item for item in found[most:] if item[1]["kind"] == "barrier"]
         rows = [
             [
-                name,
-                one["kind"],
+                names_in(case)(name),
+                term(one["kind"]),
                 _percent(one["fussell_vesely"]),
                 number(one["birnbaum"]),
                 "∞"
@@ -139,8 +216,16 @@ def details(case: Data, result: Data, most: int) -> Iterator[Table]:
             ]
             for name, one in found[:most] + barriers
         ]
-        headers = ["Importance", "", "Fussell-Vesely", "Birnbaum", "Reduction worth", "Achievement worth"]
-        yield Table("", headers, range(2, 6), rows, _left_out(len(found), len(rows), "parts"))
+        headers = [
+            say("Importance"),
+            "",
+            "Fussell-Vesely",
+            "Birnbaum",
+            say("Reduction worth"),
+            say("Achievement worth"),
+        ]
+        note = say("{shown} of {count:,} parts are shown.", shown=len(rows), count=len(found))
+        yield Table("", headers, range(2, 6), rows, note if len(found) > len(rows) else "")
 
 
 def _class(result: Data | None) -> str:
@@ -152,35 +237,39 @@ def _class(result: Data | None) -> str:
 def _percent(share: float | None) -> str:
     if share is None:
         return "–"
-    return f"{'>-' if share < 0 else '<'}0.1%" if 0 < abs(share) < 0.0005 else f"{share:,.1%}"
-
-
-def _left_out(count: int, shown: int, what: str) -> str:
-    return f"{shown} of {count:,} {what} are shown." if count > shown else ""
+    if 0 < abs(share) < 0.0005:
+        return (">-" if share < 0 else "<") + percent(0.001)
+    return written(share, ",.1%")
 
 
 def _of_cause(cause: Data) -> list[str]:
-    remarks = [f"{', '.join(dict.fromkeys(cause['given_as']))}, at its top"] if cause["given_as"] else []
-    remarks += [
-        f"{one['observed']} in {number(one['over'])}: {number(one['lower'])} to {number(one['upper'])} at "
-        f"{one['confidence']:.0%}"
-        + (f", prudent class {one['prudent_class']}" if one["prudent_class"] else "")
-        for one in cause["experience"]
-    ]
-    remarks += [f"left out: {cause['left_out']}"] if cause["left_out"] else []
-    return remarks + ([f"lasts {span(cause['duration_h'])} h"] if cause["duration_h"] else [])
+    given = (say("class {name}", name=one.removeprefix("class ")) for one in dict.fromkeys(cause["given_as"]))
+    remarks = [say("{classes}, at its top", classes=", ".join(given))] if cause["given_as"] else []
+    for one in cause["experience"]:
+        record = say(
+            "{observed} in {over}: {lower} to {upper} at {confidence:.0%}",
+            **{**one, **{key: number(one[key]) for key in ("over", "lower", "upper")}},
+        )
+        if one["prudent_class"]:
+            record += ", " + say("prudent class {name}", name=one["prudent_class"])
+        remarks.append(record)
+    if cause["left_out"]:
+        remarks.append(say("left out: {why}", why=cause["left_out"]))
+    if cause["duration_h"]:
+        remarks.append(say("lasts {hours} h", hours=span(cause["duration_h"])))
+    return remarks
 
 
 def _of_barrier(barrier: Data) -> list[str]:
-    remarks = list(barrier["remarks"])
-    if barrier["present_share"] < 1:
-        remarks.append(
-            f"present on {_percent(barrier['present_share'])}" if barrier["present_share"] else "absent"
-        )
-    return remarks + ([f"fails with {', '.join(barrier['fails_with'])}"] if barrier["fails_with"] else [])
+    remarks, share = list(map(translated, barrier["remarks"])), barrier["present_share"]
+    if share < 1:
+        remarks.append(say("present on {share}", share=_percent(share)) if share else say("absent"))
+    if barrier["fails_with"]:
+        remarks.append(say("fails with {names}", names=", ".join(barrier["fails_with"])))
+    return remarks
 
 
 def _basis(part: Data, remarks: list[str]) -> str:
     if part["depends_on"]:
-        remarks = [*remarks, f"by {' and '.join(part['depends_on'])}"]
-    return "; ".join([*remarks, *(part[key] for key in ("source", "status") if part[key])])
+        remarks = [*remarks, say("by {attributes}", attributes=all_of(part["depends_on"]))]
+    return clauses(filter(None, [*remarks, translated(part["source"] or ""), term(part["status"] or "")]))

@@ -10,18 +10,17 @@ from qra.arrays import Floats
 from qra.bowtie.distributions import Distribution
 from qra.decision.sampling import PERCENTILES, percentiles
 from qra.decision.sensitivity import Factor
+from qra.report.language import say, written
+from qra.report.library_names import cargo_name, named
 from qra.report.numbers import and_list, number
+from qra.report.terms import term
 from qra.study.load import Study
 from qra.study.sensitivity import Sensitivity
 from qra.study.uncertainty import Spread, Uncertainty
 
 MOST_PAIRS = 4
 SURE_SHARE = 0.945  # our assumption: 95 % of the draws, once rounded
-AFTER_STUDY = {
-    "robust": "and the sensitivity study confirms the lead over {}.",
-    "likely": "and the sensitivity study finds the lead over {} likely, but not certain.",
-    "fragile": "but the sensitivity study does not confirm the lead over {}: weigh other criteria.",
-}
+VERDICTS = ("robust", "likely", "fragile")  # from best to worst
 
 
 def summarise_sensitivity(one: Sensitivity) -> dict[str, Any]:
@@ -32,7 +31,7 @@ def summarise_sensitivity(one: Sensitivity) -> dict[str, Any]:
         "two_together": _finite(one.two_together),
         "factors": [
             {
-                "name": swing.factor.name,
+                "name": factor_name(swing.factor),
                 "kind": swing.factor.kind,
                 "low": swing.factor.low,
                 "high": swing.factor.high,
@@ -46,33 +45,80 @@ def summarise_sensitivity(one: Sensitivity) -> dict[str, Any]:
 
 
 def value_words(factor: Factor, value: float) -> str:
-    return f"{value:+.2g}" if factor.is_shift else f"×{number(value)}"
+    return written(value, "+.2g") if factor.is_shift else f"×{number(value)}"
+
+
+def factor_name(factor: Factor) -> str:
+    """The ledger names a factor in English, by what it acts on."""
+    name = factor.name
+    match factor.kind:
+        case "accident_rate":
+            return say("accident rate on {route}", route=factor.route)
+        case "road_users":
+            return say("road users on {route}", route=factor.route)
+        case "population" if factor.route:
+            return say("people along {route}", route=factor.route)
+        case "population":
+            return say("people of {layer}", layer=name.removeprefix("people of "))
+        case "traffic" if name.startswith("traffic of "):
+            return say("traffic of {cargo}", cargo=cargo_name(name.removeprefix("traffic of ")))
+        case "outcome":
+            return say("chance of {effect}", effect=named(name.removeprefix("chance of ")))
+    return term(name)
 
 
 def sensitivity_words(one: Sensitivity) -> str:
-    lower, higher = (f"category {name}" if one.pair.tunnel else name for name in one.pair[:2])
     worst, second = one.swings[:2]
-    lead = f"The lead of {lower} over {higher} is {one.verdict}"
+    sides = {"lower": one.pair.lower, "higher": one.pair.higher, "verdict": term(one.verdict)}
+    lead = (
+        say("The lead of category {lower} over category {higher} is {verdict}", **sides)
+        if one.pair.tunnel
+        else say("The lead of {lower} over {higher} is {verdict}", **sides)
+    )
     if one.verdict == "fragile":
         flips = [
-            f"{swing.factor.name} (at {value_words(swing.factor, swing.flips_at)})"
+            say(
+                "{factor} (at {value})",
+                factor=factor_name(swing.factor),
+                value=value_words(swing.factor, swing.flips_at),
+            )
             for swing in one.swings
             if swing.lowest <= 1 and swing.flips_at is not None
         ]
-        return f"{lead}: within its range, the ranking flips with {and_list(flips or [worst.factor.name])}."
-    both = f"{worst.factor.name} and {second.factor.name}"
+        return say(
+            "{lead}: within its range, the ranking flips with {factors}.",
+            lead=lead,
+            factors=and_list(flips or [factor_name(worst.factor)]),
+        )
+    both = {"lead": lead, "first": factor_name(worst.factor), "second": factor_name(second.factor)}
     if one.verdict == "likely":
-        least = number(worst.lowest)
-        return f"{lead}: no one factor takes the ratio under {least}, but {both} together can reverse it."
-    return f"{lead}: with {both} both at their worst, the ratio is still {number(one.two_together)}."
+        return say(
+            "{lead}: no one factor takes the ratio under {ratio}, but {first} and {second} together"
+            " can reverse it.",
+            ratio=number(worst.lowest),
+            **both,
+        )
+    return say(
+        "{lead}: with {first} and {second} both at their worst, the ratio is still {ratio}.",
+        ratio=number(one.two_together),
+        **both,
+    )
 
 
 def after_study(lead: str, verdicts: Mapping[str, str]) -> str:
     """`verdicts` are against each rival; the worst speaks."""
-    worst = max(verdicts.values(), key=list(AFTER_STUDY).index)
-    return (
-        f"{lead}, {AFTER_STUDY[worst].format(and_list([one for one in verdicts if verdicts[one] == worst]))}"
-    )
+    worst = max(verdicts.values(), key=VERDICTS.index)
+    fields = {"lead": lead, "names": and_list([one for one in verdicts if verdicts[one] == worst])}
+    return {
+        "robust": say("{lead}, and the sensitivity study confirms the lead over {names}.", **fields),
+        "likely": say(
+            "{lead}, and the sensitivity study finds the lead over {names} likely, but not certain.", **fields
+        ),
+        "fragile": say(
+            "{lead}, but the sensitivity study does not confirm the lead over {names}: weigh other criteria.",
+            **fields,
+        ),
+    }[worst]
 
 
 def summarise_uncertainty(found: Uncertainty, study: Study) -> dict[str, Any]:
@@ -122,18 +168,30 @@ def uncertainty_words(found: Uncertainty, best: str | None) -> list[str]:
     if not found.ratios:
         ends = {name: percentiles(one.draws) for name, one in list(found.expected.items())[:MOST_PAIRS]}
         return [
-            f"In 90% of the draws, {name} gives {number(low)} to {number(high)} expected deaths per year."
+            say(
+                "In 90% of the draws, {name} gives {low} to {high} expected deaths per year.",
+                name=name,
+                low=number(low),
+                high=number(high),
+            )
             for name, (low, _, high) in ends.items()
         ]
     sentences = []
     for (lower, higher), one in found.ratios.items():
         low, _, high = (
-            number(value) if math.isfinite(value) else "infinite" for value in percentiles(one.draws)
+            number(value) if math.isfinite(value) else say("infinite") for value in percentiles(one.draws)
         )
         if lower == best:
             sentences.append(
-                f"{lower} is safer than {higher} in {_safer(one):.1%} of the draws; in 90% of them the "
-                f"ratio is {low} to {high}."
+                say(
+                    "{lower} is safer than {higher} in {share:.1%} of the draws; in 90% of them the ratio "
+                    "is {low} to {high}.",
+                    lower=lower,
+                    higher=higher,
+                    share=_safer(one),
+                    low=low,
+                    high=high,
+                )
             )
     return sentences[:MOST_PAIRS]
 
@@ -148,7 +206,9 @@ def doubt_from_draws(found: Uncertainty, best: str, rivals: Sequence[str]) -> st
     rival = min(chances, key=chances.__getitem__, default=None)
     if rival is None or chances[rival] >= SURE_SHARE:
         return ""
-    return f" But it is safer than {rival} in only {chances[rival]:.0%} of the draws."
+    return " " + say(
+        "But it is safer than {rival} in only {share:.0%} of the draws.", rival=rival, share=chances[rival]
+    )
 
 
 def parameter_names(parameters: list[Distribution]) -> list[str]:

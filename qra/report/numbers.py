@@ -1,5 +1,7 @@
 """Numbers and lists, as every table, figure and sentence writes them."""
 
+from collections.abc import Iterable
+
 from qra.report.language import language, say, written
 
 MOST_NAMED = 4
@@ -29,6 +31,17 @@ def scientific(mantissa: str, exponent: int) -> str:
     return ("" if mantissa == "1" else f"{mantissa}·") + f"10{str(exponent).translate(_RAISED)}"
 
 
+def short(value: float) -> str:
+    """A round number on a scale, as in 1e-6 or 2.5e-6."""
+    mantissa, exponent = f"{value:.1e}".split("e")
+    return scientific(written(float(mantissa), "g"), int(exponent))
+
+
+def from_to(*ends: str) -> str:
+    """A range, or one value if its ends are the same."""
+    return ends[0] if ends[0] == ends[-1] else say("{low} to {high}", low=ends[0], high=ends[-1])
+
+
 def kilometres(metres: float | None) -> str:
     return "–" if metres is None else written(metres / 1000, ",.2f")
 
@@ -46,3 +59,19 @@ def and_list(names: list[str]) -> str:
         if len(names) < 2
         else say("{some} and {last}", some=", ".join(names[:-1]), last=names[-1])
     )
+
+
+def all_of(names: Iterable[str]) -> str:
+    return say(" and ").join(names)
+
+
+def any_of(names: Iterable[str]) -> str:
+    return say(" or ").join(names)
+
+
+def clauses(parts: Iterable[str]) -> str:
+    return say("; ").join(parts)
+
+
+def labelled(name: str, text: str) -> str:
+    return say("{name}: {text}", name=name, text=text)

@@ -6,7 +6,9 @@ from typing import Any
 
 from qra.report.bowtie_tables import Table
 from qra.report.gallery import Embed
-from qra.report.numbers import and_list, number
+from qra.report.language import say, written
+from qra.report.library_names import named
+from qra.report.numbers import and_list, clauses, kilometres, labelled, number
 from qra.report.origin_map import plot_bearers
 from qra.report.origin_plot import plot_profiles
 from qra.study.load import Study
@@ -37,31 +39,41 @@ def origins_chapter(study: Study, origins: Mapping[str, Origins], embed: Embed) 
 
 def statement(name: str, found: Origins) -> str:
     """How concentrated one source's risk is."""
-    clauses, profile, half = [], found.profile, found.people_for_half
+    parts, profile, half = [], found.profile, found.people_for_half
     if profile and profile.length_share_for_half:
-        share = _percent(profile.length_share_for_half)
-        clauses.append(f"half of the expected deaths come from {share} of the length")
+        parts.append(
+            say(
+                "half of the expected deaths come from {share} of the length",
+                share=_percent(profile.length_share_for_half),
+            )
+        )
     has_users = bool(profile and profile.users is not None and profile.users.any())
     if half is not None:
-        whose = "the residents' risk" if has_users else "the risk"
-        everyone = _people(float(found.everyone.part_people.sum()))
-        clauses.append(f"half of {whose} falls on {_people(half)} of the {everyone} people at risk")
-    elif has_users and not found.swept_deaths_per_year:
-        clauses.append("only road users die")
-    if not clauses and not found.swept_deaths_per_year:
-        return f"{name}: no deaths are expected."
-    text = f"{name}: {'; '.join(clauses)}." if clauses else f"{name}:"
-    if abs(found.residue or 0) > RESIDUE_WORTH_A_WORD or (half is not None and found.residue is None):
-        text += (
-            f" Its map adds up to {number(found.mapped_deaths_per_year)} deaths a year, and its F-N "
-            f"calculation to {number(found.swept_deaths_per_year)}: read the map as approximate, and check "
-            "the total with --convergence."
+        counts = {"few": _people(half), "everyone": _people(float(found.everyone.part_people.sum()))}
+        parts.append(
+            say("half of the residents' risk falls on {few} of the {everyone} people at risk", **counts)
+            if has_users
+            else say("half of the risk falls on {few} of the {everyone} people at risk", **counts)
         )
-    return text
+    elif has_users and not found.swept_deaths_per_year:
+        parts.append(say("only road users die"))
+    if not parts and not found.swept_deaths_per_year:
+        return labelled(name, say("no deaths are expected."))
+    sentences = [f"{clauses(parts)}."] if parts else []
+    if abs(found.residue or 0) > RESIDUE_WORTH_A_WORD or (half is not None and found.residue is None):
+        sentences.append(
+            say(
+                "Its map adds up to {mapped} deaths a year, and its F-N calculation to {swept}: read "
+                "the map as approximate, and check the total with --convergence.",
+                mapped=number(found.mapped_deaths_per_year),
+                swept=number(found.swept_deaths_per_year),
+            )
+        )
+    return labelled(name, " ".join(sentences)).rstrip()
 
 
 def _percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.095 else f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return written(share, ".0%" if share >= 0.095 else ".1%") if share >= 0.001 else say("under 0.1%")
 
 
 def _people(count: float) -> str:
@@ -80,22 +92,30 @@ def _stretches(profiles: Mapping[str, Profile]) -> Table:
                 [
                     name if rank == 1 else "",
                     and_list(places) if places else "–",
-                    f"{one.outcome} ({one.outcome_share:.0%})",
+                    f"{named(one.outcome)} ({written(one.outcome_share, '.0%')})",
                     str(rank),
-                    f"{one.start_m / 1000:,.2f} to {one.end_m / 1000:,.2f}",
+                    say("{low} to {high}", low=kilometres(one.start_m), high=kilometres(one.end_m)),
                     number(one.expected_deaths_per_year),
                     _percent(one.share),
-                    *(["–" if profile.users is None else f"{users:.0%}"] if counts_users else []),
+                    *(["–" if profile.users is None else written(users, ".0%")] if counts_users else []),
                 ]
             )
-    headers = ["Route", "Where", "Leading outcome", "Rank", "Chainage, km", "Expected deaths per year"]
-    headers += ["Share of the route's", *(["Road users"] if counts_users else [])]
-    note = (
-        "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study counts. The "
-        "worst kilometre is another measure: it is 1 km long, and counts residents only."
+    headers = [
+        say("Route"),
+        say("Where"),
+        say("Leading outcome"),
+        say("Rank"),
+        say("Chainage, km"),
+        say("Expected deaths per year"),
+    ]
+    headers += [say("Share of the route's"), *([say("Road users")] if counts_users else [])]
+    note = say(
+        "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study"
+        " counts. The worst kilometre is another measure: it is 1 km long, and counts residents"
+        " only."
     )
     if any(len(one.stretches) > most for one in profiles.values()):
-        note += f" The first {most} of each route are shown; all are in summary.json."
+        note += " " + say("The first {count} of each route are shown; all are in summary.json.", count=most)
     return Table("", headers, range(3, len(headers)), rows, note)
 
 
@@ -107,22 +127,23 @@ def _bearers(origins: Mapping[str, Origins]) -> Table:
         layers = sorted(filter(deaths.__getitem__, deaths), key=lambda layer: -deaths[layer])
         shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MOST_LAYERS]]
         if others := layers[MOST_LAYERS:]:
-            shares.append(f"{len(others)} more ({_percent(sum(map(deaths.__getitem__, others)) / total)})")
+            rest = _percent(sum(map(deaths.__getitem__, others)) / total)
+            shares.append(f"{say('{count} more', count=len(others))} ({rest})")
         rows.append(
             [
                 name,
-                "; ".join(shares) or "–",
+                clauses(shares) or "–",
                 _people(float(found.everyone.part_people.sum())),
                 "–" if half is None else _people(half),
                 number(total),
-                "–" if found.residue is None else f"{found.residue:+z.1%}",
+                "–" if found.residue is None else written(found.residue, "+z.1%"),
             ]
         )
-    headers = ["From", "Shares by layer", "People at risk", "People who bear half"]
-    headers += ["Expected deaths per year, on the map", "Residue"]
-    note = (
-        "People are counted at full presence, once in each layer that holds them. The map is computed apart "
-        "from the F-N curves and is not scaled to them: the residue is how far its sum is from their "
-        "expected deaths of residents."
+    headers = [say("From"), say("Shares by layer"), say("People at risk"), say("People who bear half")]
+    headers += [say("Expected deaths per year, on the map"), say("Residue")]
+    note = say(
+        "People are counted at full presence, once in each layer that holds them. The map is "
+        "computed apart from the F-N curves and is not scaled to them: the residue is how far "
+        "its sum is from their expected deaths of residents."
     )
     return Table("", headers, range(2, len(headers)), rows, note)

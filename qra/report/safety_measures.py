@@ -7,6 +7,8 @@ from typing import Any
 from qra.bowtie.barriers import CRITERIA
 from qra.bowtie.classes import probability_level
 from qra.bowtie.engine import Case
+from qra.report.language import say
+from qra.report.messages import translated
 from qra.study.site_plans import Plan
 
 
@@ -63,7 +65,10 @@ def _sheet(case: Case, name: str, found: Mapping[str, Any], analysis: Mapping[st
         "meets": {criterion: criterion in barrier.meets for criterion in CRITERIA},
         "failure_probability": worst,
         "confidence_level": int(level) if math.isfinite(level) else None,
-        "remarks": [*found["remarks"], *(f"fails with {one}" for one in barrier.fails_with)],
+        "remarks": [
+            *map(translated, found["remarks"]),
+            *(say("fails with {names}", names=one) for one in barrier.fails_with),
+        ],
         "acts_on": [],
         **barrier.sheet,
     }

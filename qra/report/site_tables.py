@@ -3,14 +3,15 @@
 from typing import Any
 
 from qra.report.bowtie_tables import Data, Table
-from qra.report.numbers import number
-from qra.report.site_words import CELL_WORDS
+from qra.report.language import say, written
+from qra.report.numbers import all_of, clauses, labelled, number, percent
+from qra.report.site_words import cell_words
+from qra.report.terms import term, yes_or_no
 from qra.site.outlines import LEVELS
 from qra.site.scales import CLASSES, GRAVITIES, mmr_cell
 
 MOST_STRIKES = MOST_RANKED = 5
 MOST_RECEPTORS = 20
-BLANK = "to be completed"
 
 
 def grid(site: Data) -> list[tuple[str, list[dict[str, Any]]]]:
@@ -28,16 +29,23 @@ def grid(site: Data) -> list[tuple[str, list[dict[str, Any]]]]:
             cells.append(
                 {
                     "zone": cell.split("-")[0],
-                    "words": CELL_WORDS[cell],
+                    "words": cell_words(cell),
                     "accidents": ", ".join(map(str, ranks)),
                 }
             )
-        rows.append((gravity, cells))
+        rows.append((term(gravity), cells))
     return rows
 
 
 def accidents(site: Data, most: int | None = None, in_full: bool = False) -> Table:
-    headers = ["No.", "Accident", "Frequency per year", "Class", "Gravity", "MMR grid"]
+    headers = [
+        say("No."),
+        say("Accident"),
+        say("Frequency per year"),
+        say("Class"),
+        say("Gravity"),
+        say("MMR grid"),
+    ]
     rows = []
     for rank, one in enumerate(site["accidents"][:most], 1):
         rows.append(
@@ -46,23 +54,34 @@ def accidents(site: Data, most: int | None = None, in_full: bool = False) -> Tab
                 one["name"],
                 number(one["frequency_per_year"]),
                 one["probability_class"],
-                one["gravity"],
-                CELL_WORDS[one["mmr"]].replace(" ", "\N{NO-BREAK SPACE}"),
+                term(one["gravity"]),
+                cell_words(one["mmr"]).replace(" ", "\N{NO-BREAK SPACE}"),
             ]
         )
         rows[-1] += (
-            [f"{one['kind']},\N{NO-BREAK SPACE}{one['kinetics']}", *map(number, one["people"].values())]
+            [
+                f"{term(one['kind'])},\N{NO-BREAK SPACE}{term(one['kinetics'])}",
+                *map(number, one["people"].values()),
+            ]
             if in_full
             else []
         )
-    refined = f"refined by {', '.join(site['refine'])}, and otherwise taken" if site["refine"] else "taken"
     note = (
-        f"People are those outside the boundary, {refined} at the worst place, weather, wind direction and "
-        "presence. A barrier that works takes nothing off its branch, as in the French method."
+        say(
+            "People are those outside the boundary, refined by {ways}, and otherwise taken at the "
+            "worst place, weather, wind direction and presence.",
+            ways=", ".join(map(term, site["refine"])),
+        )
+        if site["refine"]
+        else say(
+            "People are those outside the boundary, taken at the worst place, weather, wind "
+            "direction and presence."
+        )
     )
+    note += " " + say("A barrier that works takes nothing off its branch, as in the French method.")
     return Table(
         "",
-        headers + ["Effect", "People in SELS", "In SEL", "In SEI"] * in_full,
+        headers + [say("Effect"), say("People in SELS"), say("In SEL"), say("In SEI")] * in_full,
         range(6 + in_full, 10),
         rows,
         note,
@@ -82,32 +101,32 @@ def _zones(site: Data) -> Table:
     rows = [
         [
             "" if index else one["name"] + " †" * (one["measured_from"] == "edge"),
-            kind,
+            term(kind),
             "" if index else f"{number(one['frequency_per_year'])} ({one['probability_class']})",
-            *(f"{zones[f'{level}_m']:,.0f}" if zones.get(f"{level}_m") else "–" for level in LEVELS),
-            "" if index else "yes" if one["leaves_site"] else "no",
+            *(written(zones[f"{level}_m"], ",.0f") if zones.get(f"{level}_m") else "–" for level in LEVELS),
+            "" if index else yes_or_no(one["leaves_site"]),
         ]
         for one in site["phenomena"]
         for index, (kind, zones) in enumerate(one["zones"].items())
     ]
     headers = [
-        "Phenomenon",
-        "Effect",
-        "Frequency per year",
+        say("Phenomenon"),
+        say("Effect"),
+        say("Frequency per year"),
         "SELS, m",
         "SEL, m",
         "SEI, m",
-        "Broken glass, m",
+        say("Broken glass, m"),
         "Domino, m",
-        "Leaves the site",
+        say("Leaves the site"),
     ]
-    note = "The farthest over all weather. Zones are drawn all round, from anywhere on the equipment."
+    note = say("The farthest over all weather. Zones are drawn all round, from anywhere on the equipment.")
     return Table(
         "",
         headers,
         range(2, 9),
         rows,
-        note + " † From the edge of the area that burns." * any("†" in row[0] for row in rows),
+        note + say(" † From the edge of the area that burns.") * any("†" in row[0] for row in rows),
     )
 
 
@@ -115,7 +134,7 @@ def _domino(site: Data) -> Table:
     rows = []
     for name, found in site["domino"].items():
         own = [
-            [one["name"], number(one["frequency_per_year"]), "yes" if one["counted"] else "no"]
+            [one["name"], number(one["frequency_per_year"]), yes_or_no(one["counted"])]
             for one in found["struck_by"][:MOST_STRIKES]
         ]
         if others := found["struck_by"][MOST_STRIKES:]:
@@ -123,22 +142,30 @@ def _domino(site: Data) -> Table:
             total = sum(one["frequency_per_year"] for one in others)
             own.append(
                 [
-                    f"{len(others)} more",
+                    say("{count} more", count=len(others)),
                     number(total),
-                    "some" if len(counted) > 1 else "yes" if True in counted else "no",
+                    say("some") if len(counted) > 1 else yes_or_no(True in counted),
                 ]
             )
         if found["through_chains_per_year"]:
-            own.append(["chains of two or more", number(found["through_chains_per_year"]), "yes"])
+            own.append([say("chains of two or more"), number(found["through_chains_per_year"]), term("yes")])
         rows += [["" if index else name, *row] for index, row in enumerate(own)]
-    note = "Equipment inside 8 kW/m² or 200 mbar gains that frequency in its bow-tie. "
-    note += "One first accident sets off each cause once at most."
+    note = say(
+        "Equipment inside 8 kW/m² or 200 mbar gains that frequency in its bow-tie. One first "
+        "accident sets off each cause once at most."
+    )
     note += (
         ""
         if site["domino_is_exact"]
-        else " The chains are too many to follow one by one, so the rarest are sampled."
+        else say(" The chains are too many to follow one by one, so the rarest are sampled.")
     )
-    return Table("", ["Equipment", "Struck by", "Frequency per year", "Counted"], range(2, 4), rows, note)
+    return Table(
+        "",
+        [say("Equipment"), say("Struck by"), say("Frequency per year"), say("Counted")],
+        range(2, 4),
+        rows,
+        note,
+    )
 
 
 def _receptors(site: Data) -> Table:
@@ -146,47 +173,66 @@ def _receptors(site: Data) -> Table:
         site["receptors"].items(), key=lambda pair: -sum(one["individual_risk_per_year"] for one in pair[1])
     )
     rows = [
-        ["" if index else name, one["name"], number(one["individual_risk_per_year"]), f"{one['share']:.1%}"]
+        ["" if index else name, one["name"], number(one["individual_risk_per_year"]), percent(one["share"])]
         for name, found in ranked[:MOST_RECEPTORS]
         for index, one in enumerate(found[:MOST_RANKED])
     ]
-    note = f"Up to {MOST_RANKED} scenarios, at up to {MOST_RECEPTORS} receptors. All are in summary.json."
-    return Table("", ["Receptor", "Scenario", "Individual risk per year", "Share"], range(2, 4), rows, note)
+    note = say(
+        "Up to {scenarios} scenarios, at up to {receptors} receptors. All are in summary.json.",
+        scenarios=MOST_RANKED,
+        receptors=MOST_RECEPTORS,
+    )
+    return Table(
+        "",
+        [say("Receptor"), say("Scenario"), say("Individual risk per year"), say("Share")],
+        range(2, 4),
+        rows,
+        note,
+    )
 
 
 def sheet(measure: Data) -> Table:
-    def criterion(name: str, key: str | None) -> list[str]:
-        met = "met" if measure["meets"][name] else "NOT met"
-        return [name.capitalize(), f"{met}: {measure[key] or BLANK}" if key else met]
+    blank = say("to be completed")
 
-    roles = [f"{role} {', '.join(measure[role])}" for role in ("prevents", "limits") if measure[role]]
+    def criterion(name: str, key: str | None) -> list[str]:
+        met = say("met") if measure["meets"][name] else say("NOT met")
+        return [term(name).capitalize(), labelled(met, measure[key] or blank) if key else met]
+
+    roles = {
+        "prevents": say("prevents {events}", events=", ".join(measure["prevents"])),
+        "limits": say("limits {events}", events=", ".join(measure["limits"])),
+    }
     level = "–" if measure["confidence_level"] is None else f"NC{measure['confidence_level']}"
+    failure = say("fails with a chance of {chance}", chance=number(measure["failure_probability"]))
     acts = (
-        f"{one['name']} ({one['kinetics']}; ×{number(one['factor_if_it_fails'])} without it)"
+        say(
+            "{name} ({kinetics}; ×{factor} without it)",
+            name=one["name"],
+            kinetics=term(one["kinetics"]),
+            factor=number(one["factor_if_it_fails"]),
+        )
         for one in measure["acts_on"]
     )
     rows = [
-        ["Equipment", ", ".join(measure["equipment"])],
-        ["Safety function", measure["function"] or BLANK],
-        ["Type", "; ".join([" and ".join(measure["kinds"]), *roles])],
-        ["Phenomena", "; ".join(acts) or "none"],
+        [say("Equipment"), ", ".join(measure["equipment"])],
+        [say("Safety function"), measure["function"] or blank],
+        [
+            say("Type"),
+            clauses([all_of(map(term, measure["kinds"])), *(roles[one] for one in roles if measure[one])]),
+        ],
+        [say("Phenomena"), clauses(acts) or term("none")],
         criterion("effectiveness", "effectiveness"),
         criterion("response time", "response_time"),
         criterion("testability", "testing"),
         criterion("maintainability", "maintenance"),
         criterion("independence", None),
         *(
-            [f"Part: {one['name']}", f"{one['kind']}; {one['form'].replace('_', ' ')} {number(one['value'])}"]
+            [
+                say("Part: {name}", name=one["name"]),
+                clauses([term(one["kind"]), f"{term(one['form'].replace('_', ' '))} {number(one['value'])}"]),
+            ]
             for one in measure["parts"]
         ),
-        [
-            "Confidence level",
-            "; ".join(
-                [
-                    f"{level}: fails with a chance of {number(measure['failure_probability'])}",
-                    *measure["remarks"],
-                ]
-            ),
-        ],
+        [term("confidence level").capitalize(), clauses([labelled(level, failure), *measure["remarks"]])],
     ]
     return Table(measure["name"], ["", ""], range(0), rows)

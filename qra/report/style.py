@@ -6,6 +6,8 @@ from typing import Any
 # Okabe and Ito's palette, for colour-blind readers; the dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", (0, (5, 1.2)), (0, (1.2, 1)), (0, (5, 1, 1, 1)))
+# A risk grid's levels, the worst and darkest first.
+GRID_COLOURS = {1: "#ee9272", 2: "#fbd877", 3: "#edf5fb"}
 
 
 def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:

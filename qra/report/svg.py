@@ -9,6 +9,8 @@ from html import escape
 
 INK, GREY = "#1c232b", "#55606c"
 LINE_HEIGHT = 1.22
+UNBROKEN = "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
+_NARROW = f" ijlft.,:;'()-·⁻{UNBROKEN}"
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,13 @@ def line(x1: float, y1: float, x2: float, y2: float) -> Block:
     return Block(markup, min(x1, x2), max(x1, x2), min(y1, y2), max(y1, y2))
 
 
-def rectangle(width: float, height: float, fill: str, stroke: str, radius: float = 3) -> Block:
+def rectangle(
+    width: float, height: float, fill: str, stroke: str, thickness: float = 1.3, radius: float = 3
+) -> Block:
     """Centred on the anchor."""
     markup = (
         f'<rect x="{-width / 2:g}" y="{-height / 2:g}" width="{width:g}" height="{height:g}" rx="{radius:g}" '
-        f'fill="{fill}" stroke="{stroke}" stroke-width="1.3"/>'
+        f'fill="{fill}" stroke="{stroke}" stroke-width="{thickness:g}"/>'
     )
     return Block(markup, -width / 2, width / 2, -height / 2, height / 2)
 
@@ -102,7 +106,8 @@ def document(content: Block, title: str, margin: float = 16) -> str:
 
 def printable(words: str) -> str:
     """On one line, and without the characters that XML cannot hold."""
-    return "".join(one for one in " ".join(words.split()) if one.isprintable())
+    words = re.sub(rf"[^\S{UNBROKEN}]+", " ", words).strip()
+    return "".join(one for one in words if one.isprintable() or one in UNBROKEN)
 
 
 def _ems(words: str) -> float:
@@ -111,7 +116,7 @@ def _ems(words: str) -> float:
     def of(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF" or character in "MWmw%@":
             return 0.98
-        return 0.33 if character in " ijlft.,:;'()-" else 0.74 if character.isupper() else 0.6
+        return 0.33 if character in _NARROW else 0.74 if character.isupper() else 0.6
 
     return sum(map(of, words))
 

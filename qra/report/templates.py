@@ -3,8 +3,11 @@
 import jinja2
 
 from qra.report.language import language, say, written
+from qra.report.library_names import cargo_name, named
 from qra.report.messages import translated
 from qra.report.numbers import kilometres, number, percent
+from qra.report.style import GRID_COLOURS
+from qra.report.terms import term
 
 
 def template(name: str) -> jinja2.Template:
@@ -16,12 +19,15 @@ def template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals |= {"say": say, "language": language}
+    environment.globals |= {"say": say, "language": language, "grid_colours": GRID_COLOURS}
     environment.filters |= {
         "number": number,
         "km": kilometres,
         "percent": percent,
         "written": written,
         "translated": translated,
+        "term": term,
+        "named": named,
+        "cargo_name": cargo_name,
     }
     return environment.get_template(name)

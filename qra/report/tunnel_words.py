@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from qra.decision.categories import Ranking
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
 from qra.report.confidence import after_study, sensitivity_words
-from qra.report.numbers import and_list, number
+from qra.report.language import say, written
+from qra.report.library_names import cargo_name, named
+from qra.report.numbers import and_list, clauses, labelled, number
 from qra.study.dossiers import Dossier
 from qra.study.sensitivity import Sensitivity
 
@@ -17,13 +19,13 @@ def conclusion_of(dossier: Dossier, aversion: float, sensitivity: Sequence[Sensi
     name, ranking = dossier.tunnel.name, dossier.ranking
     studied = [one for one in sensitivity if one.pair.tunnel == name]
     if not dossier.exceeds_threshold:
-        headline = (
-            f"{name}: the intrinsic risk is under its threshold, so risk alone does not decide the category."
+        headline = say(
+            "the intrinsic risk is under its threshold, so risk alone does not decide the category."
         )
     elif ranking is None:
-        headline = f"{name}: the intrinsic risk is over its threshold, so its categories must be compared."
+        headline = say("the intrinsic risk is over its threshold, so its categories must be compared.")
     else:
-        headline = f"{name}: {_choice(dossier, ranking, studied)}"
+        headline = _choice(dossier, ranking, studied)
     reasons = [
         _intrinsic(dossier),
         *(_comparison(dossier, ranking, aversion) if ranking else ()),
@@ -31,15 +33,21 @@ def conclusion_of(dossier: Dossier, aversion: float, sensitivity: Sequence[Sensi
     ]
     fires = number(dossier.lorry_fires.expected_deaths_per_year)
     return [
-        headline,
+        labelled(name, headline),
         *reasons,
-        f"Fires of ordinary lorries add {fires} expected deaths per year, whatever the category. That "
-        "figure is prudent: no fire is fought, and smoke fills the whole section.",
+        say(
+            "Fires of ordinary lorries add {deaths} expected deaths per year, whatever the "
+            "category. That figure is prudent: no fire is fought, and smoke fills the whole "
+            "section.",
+            deaths=fires,
+        ),
     ]
 
 
 def _named(names: list[str]) -> str:
-    return f"categor{'y' if len(names) == 1 else 'ies'} {and_list(names)}"
+    if len(names) == 1:
+        return say("category {name}", name=names[0])
+    return say("categories {names}", names=and_list(names))
 
 
 def _terms(dossier: Dossier, category: str) -> str:
@@ -48,22 +56,30 @@ def _terms(dossier: Dossier, category: str) -> str:
         dossier.categories[category].vehicles_per_year,
         dossier.tunnel.section.restricted_periods,
     )
-    escorted = [cargo for cargo, count in vehicles["escorted"].items() if count]
-    terms = [f"with {and_list(escorted)} still passing under escort"] if escorted else []
+    escorted = [cargo_name(cargo) for cargo, count in vehicles["escorted"].items() if count]
+    terms = [say("with {cargoes} still passing under escort", cargoes=and_list(escorted))] if escorted else []
     if periods and (escorted or any(vehicles["diverted"].values())):
-        terms.append(f"applied only in: {and_list(periods)}")
-    return f" ({'; '.join(terms)})" if terms else ""
+        terms.append(say("applied only in: {periods}", periods=and_list(periods)))
+    return f" ({clauses(terms)})" if terms else ""
 
 
 def _choice(dossier: Dossier, ranking: Ranking, studied: Sequence[Sensitivity]) -> str:
     best = next(names for names in dossier.alike if ranking.lowest in names)
     if len(dossier.alike) == 1:
-        return "no category bars any of these goods, so all have the same risk."
-    verb = "has" if len(best) == 1 else "have"
-    lead = f"{_named(best)}{_terms(dossier, ranking.lowest)} {verb} the lowest total risk"
+        return say("no category bars any of these goods, so all have the same risk.")
+    subject = _named(best) + _terms(dossier, ranking.lowest)
+    lead = (
+        say("{category} has the lowest total risk", category=subject)
+        if len(best) == 1
+        else say("{categories} have the lowest total risk", categories=subject)
+    )
     level = [one for one in dossier.categories if one not in (*best, *ranking.ruled_out, *ranking.in_doubt)]
     if level:
-        return f"{lead}, but the lead over {and_list(level)} is not significant: weigh other criteria."
+        return say(
+            "{lead}, but the lead over {names} is not significant: weigh other criteria.",
+            lead=lead,
+            names=and_list(level),
+        )
     found = {one.pair.higher: one.verdict for one in studied}
     doubts = {
         name: found[names[0]]
@@ -75,15 +91,21 @@ def _choice(dossier: Dossier, ranking: Ranking, studied: Sequence[Sensitivity]) 
     if doubts:
         return after_study(lead, doubts)
     if ranking.in_doubt:
-        return f"{lead}, but a sensitivity study must confirm the lead over {and_list(ranking.in_doubt)}."
-    return f"{lead}, by a significant margin."
+        return say(
+            "{lead}, but a sensitivity study must confirm the lead over {names}.",
+            lead=lead,
+            names=and_list(ranking.in_doubt),
+        )
+    return say("{lead}, by a significant margin.", lead=lead)
 
 
 def _intrinsic(dossier: Dossier) -> str:
     total = dossier.intrinsic.curve.expected_deaths_per_year
-    text = (
-        f"With all goods allowed, accidents in the tube give {number(total)} expected deaths per year, "
-        f"against a threshold of {number(dossier.tunnel.threshold_deaths_per_year)}."
+    text = say(
+        "With all goods allowed, accidents in the tube give {deaths} expected deaths per year, "
+        "against a threshold of {threshold}.",
+        deaths=number(total),
+        threshold=number(dossier.tunnel.threshold_deaths_per_year),
     )
     if not total:
         return text
@@ -92,33 +114,52 @@ def _intrinsic(dossier: Dossier) -> str:
         for name, one in dossier.by_effect.items()
     }
     leading = [
-        f"{name} ({shares[name]:.0%})"
+        f"{named(name)} ({written(shares[name], '.0%')})"
         for name in sorted(shares, key=lambda one: -shares[one])[:LEADING]
         if shares[name] >= 0.05
     ]
-    text += f" Road users bear {dossier.intrinsic.users_per_year / total:.0%} of it."
-    return f"{text} It comes mostly from {and_list(leading)}." if leading else text
+    text += " " + say("Road users bear {share:.0%} of it.", share=dossier.intrinsic.users_per_year / total)
+    if leading:
+        text += " " + say("It comes mostly from {outcomes}.", outcomes=and_list(leading))
+    return text
 
 
 def _comparison(dossier: Dossier, ranking: Ranking, aversion: float) -> list[str]:
     curves = {name: one.total.curve for name, one in dossier.categories.items()}
     totals = (
-        f"{number(curves[names[0]].expected_deaths_per_year)} in {and_list(names)}" for names in dossier.alike
+        say(
+            "{deaths} in {categories}",
+            deaths=number(curves[names[0]].expected_deaths_per_year),
+            categories=and_list(names),
+        )
+        for names in dossier.alike
     )
-    sentences = [f"Expected deaths per year over both routes: {'; '.join(totals)}."]
-    for names, rule in (
-        (ranking.ruled_out, f"over {SIGNIFICANT_RATIO} times the lowest, which is significant"),
-        (
-            ranking.in_doubt,
-            f"{INSIGNIFICANT_RATIO} to {SIGNIFICANT_RATIO} times the lowest, which calls for a sensitivity "
-            "study",
-        ),
-    ):
-        if names:
-            sentences.append(f"In {_named(names)}, the total is {rule}.")
+    sentences = [say("Expected deaths per year over both routes: {totals}.", totals=clauses(totals))]
+    if ranking.ruled_out:
+        sentences.append(
+            say(
+                "In {categories}, the total is over {high} times the lowest, which is significant.",
+                categories=_named(ranking.ruled_out),
+                high=SIGNIFICANT_RATIO,
+            )
+        )
+    if ranking.in_doubt:
+        sentences.append(
+            say(
+                "In {categories}, the total is {low} to {high} times the lowest, which calls for a "
+                "sensitivity study.",
+                categories=_named(ranking.in_doubt),
+                low=INSIGNIFICANT_RATIO,
+                high=SIGNIFICANT_RATIO,
+            )
+        )
     averse = min(curves, key=lambda name: curves[name].moment(aversion))
     if curves[averse].moment(aversion) < 0.999 * curves[ranking.lowest].moment(aversion):
         sentences.append(
-            f"With aversion to large accidents, category {averse} comes out ahead of {ranking.lowest}."
+            say(
+                "With aversion to large accidents, category {averse} comes out ahead of {lowest}.",
+                averse=averse,
+                lowest=ranking.lowest,
+            )
         )
     return sentences

@@ -1,67 +1,86 @@
 """One sentence for each variant, from its summary."""
 
 from qra.report.bowtie_tables import Data
-from qra.report.numbers import MOST_NAMED, and_list, number
-from qra.report.site_words import CELL_WORDS
+from qra.report.language import say
+from qra.report.numbers import MOST_NAMED, and_list, clauses, labelled, number
+from qra.report.site_words import cell_words
+from qra.report.terms import term
 
-VERDICT_WORDS = {
+_VERDICTS = {
     "significant": "significant",
     "sensitivity-study": "needs a sensitivity study",
     "not-significant": "not significant",
 }
 
 
+def verdict_words(verdict: str) -> str:
+    return term(_VERDICTS[verdict])
+
+
 def money(amount: float, variant: Data) -> str:
     """Three significant digits: the deaths behind it are known no better."""
     size, word = next(
-        (pair for pair in ((1e9, " billion"), (1e6, " million")) if amount >= 0.9995 * pair[0]), (1, "")
+        (pair for pair in ((1e9, "billion"), (1e6, "million")) if amount >= 0.9995 * pair[0]), (1, "")
     )
-    return f"{number(float(f'{amount / size:.3g}'))}{word} {variant['currency'] or ''}".strip()
+    count = float(f"{amount / size:.3g}")
+    parts = (number(count), term(word, "plural" if count >= 2 else "plain"), variant["currency"])
+    return " ".join(filter(None, parts))
 
 
 def variant_sentences(variants: Data) -> list[str]:
-    return [_sentence(one) for one in variants.values()]
+    return [labelled(one["title"], f"{_changes(one)}.") for one in variants.values()]
 
 
-def _sentence(variant: Data) -> str:
+def _changes(variant: Data) -> str:
     if not variant["changes_results"]:
-        return f"{variant['title']}: no result changes."
+        return say("no result changes")
     if blind := variant["without_population_data"]:
-        return f"{variant['title']}: no verdict, for lack of population data along {and_list(blind)}."
+        return say("no verdict, for lack of population data along {names}", names=and_list(blind))
     parts = [text for name, one in variant["results"].items() if (text := _of_source(name, one, variant))]
     if len(parts) > MOST_NAMED + 1:
-        parts = [*parts[:MOST_NAMED], f"{len(parts) - MOST_NAMED} others change too"]
-    parts = parts or ["expected deaths do not change"]
-    return f"{variant['title']}: {'; '.join([*parts, *_verdicts(variant)])}."
+        parts = [*parts[:MOST_NAMED], say("{count} others change too", count=len(parts) - MOST_NAMED)]
+    parts = parts or [say("expected deaths do not change")]
+    return clauses([*parts, *_verdicts(variant)])
 
 
 def _of_source(name: str, result: Data, variant: Data) -> str | None:
-    deaths, place = (
-        result["expected_deaths_per_year"],
-        f"{'on' if result['kind'] == 'route' else 'for'} {name}",
-    )
+    deaths = result["expected_deaths_per_year"]
+    place = say("on {name}", name=name) if result["kind"] == "route" else say("for {name}", name=name)
     if result["status"] == "added":
-        return f"{name} is new" + (
-            f", with {number(deaths['variant'])} expected deaths per year" if deaths else ""
+        if not deaths:
+            return say("{name} is new", name=name)
+        return say(
+            "{name} is new, with {deaths} expected deaths per year",
+            name=name,
+            deaths=number(deaths["variant"]),
         )
     cost = result["cost_per_death_avoided"]
-    price = "" if cost is None else f", at {money(cost, variant)} per death avoided"
+    price = "" if cost is None else ", " + say("at {cost} per death avoided", cost=money(cost, variant))
     if price and result["kind"] != "sum" and _rises_elsewhere(name, variant):
-        price += " (before the rise elsewhere: a `sums` entry gives the net price)"
+        price += " " + say("(before the rise elsewhere: a `sums` entry gives the net price)")
     if result["status"] == "removed":
-        return f"{name} is removed{price}"
+        return say("{name} is removed", name=name) + price
     if not deaths or not deaths["difference"]:
-        return f"individual risk changes {place}" if result["individual_risk_changes"] else None
+        return (
+            say("individual risk changes {place}", place=place) if result["individual_risk_changes"] else None
+        )
     if not result["difference_is_resolved"]:
-        return f"expected deaths {place} change by less than the calculation resolves"
+        return say("expected deaths {place} change by less than the calculation resolves", place=place)
     if deaths["ratio"] is None or deaths["ratio"] >= 2:
-        size = f"from {number(deaths['base'])} to {number(deaths['variant'])} per year"
+        size = say(
+            "from {base} to {variant} per year",
+            base=number(deaths["base"]),
+            variant=number(deaths["variant"]),
+        )
     else:
-        size = f"by {number(100 * abs(deaths['ratio'] - 1))} %"
+        size = say("by {percent} %", percent=number(100 * abs(deaths["ratio"] - 1)))
     if deaths["difference"] < 0:
-        return f"expected deaths {place} fall {size}{price}"
-    wasted = "" if variant["cost_per_year"] is None else ", so its cost avoids no death there"
-    return f"expected deaths {place} rise {size}{wasted}"
+        return say("expected deaths {place} fall {size}", place=place, size=size) + price
+    if variant["cost_per_year"] is None:
+        return say("expected deaths {place} rise {size}", place=place, size=size)
+    return say(
+        "expected deaths {place} rise {size}, so its cost avoids no death there", place=place, size=size
+    )
 
 
 def _rises_elsewhere(name: str, variant: Data) -> bool:
@@ -69,31 +88,57 @@ def _rises_elsewhere(name: str, variant: Data) -> bool:
     return any(deaths and (deaths["difference"] or 0) > 0 for deaths in others)
 
 
+def _new_lead(pair: Data, led_before: bool) -> str:
+    both = {"lower": pair["lower"], "higher": pair["higher"]}
+    verdict = verdict_words(pair["verdict"])
+    if not led_before:
+        return say("{lower} now leads {higher} ({verdict})", verdict=verdict, **both)
+    if pair["verdict"] == "sensitivity-study":
+        return say("the lead of {lower} over {higher} now needs a sensitivity study", **both)
+    return say("the lead of {lower} over {higher} is now {verdict}", verdict=verdict, **both)
+
+
 def _verdicts(variant: Data) -> list[str]:
     """Only those that differ from the base's. With a tunnel, its categories decide, and not the routes."""
     before = {(one["lower"], one["higher"]): one["verdict"] for one in variant["base_comparisons"]}
     parts = [
-        f"{one['lower']} now leads {one['higher']} ({VERDICT_WORDS[one['verdict']]})"
-        if (one["lower"], one["higher"]) not in before
-        else f"the lead of {one['lower']} over {one['higher']} "
-        + ("now " if one["verdict"] == "sensitivity-study" else "is now ")
-        + VERDICT_WORDS[one["verdict"]]
+        _new_lead(one, (one["lower"], one["higher"]) in before)
         for one in variant["comparisons"]
         if before.get((one["lower"], one["higher"])) != one["verdict"] and not variant["tunnels"]
     ]
     if len(parts) > MOST_NAMED:
-        parts = [f"the verdicts of {len(parts)} pairs of routes change"]
+        parts = [say("the verdicts of {count} pairs of routes change", count=len(parts))]
     for name, tunnel in variant["tunnels"].items():
         old, new = tunnel["base"] or {}, tunnel["variant"]
         if new["exceeds_threshold"] != old.get("exceeds_threshold"):
-            parts.append(f"{name} is now {'over' if new['exceeds_threshold'] else 'under'} its threshold")
+            parts.append(
+                say("{name} is now over its threshold", name=name)
+                if new["exceeds_threshold"]
+                else say("{name} is now under its threshold", name=name)
+            )
         if new["lowest"] and new["lowest"] != old.get("lowest"):
-            parts.append(f"the category of least risk for {name} becomes {new['lowest']}")
+            parts.append(
+                say(
+                    "the category of least risk for {name} becomes {category}",
+                    name=name,
+                    category=new["lowest"],
+                )
+            )
     for name, site in variant["sites"].items():
         if site["mmr"]["base"] != site["mmr"]["variant"]:
-            parts.append(f"{name} moves to {CELL_WORDS[site['mmr']['variant']]} on the MMR grid")
+            parts.append(
+                say(
+                    "{name} moves to {cell} on the MMR grid",
+                    name=name,
+                    cell=cell_words(site["mmr"]["variant"]),
+                )
+            )
     for name, result in variant["results"].items():
         for line, ratio in result["highest_ratio_to_lines"].items():
             if (ratio["variant"] > 1) != ((ratio["base"] or 0) > 1):
-                parts.append(f"{name} now {'exceeds' if ratio['variant'] > 1 else 'meets'} the line {line}")
+                parts.append(
+                    say("{name} now exceeds the line {line}", name=name, line=line)
+                    if ratio["variant"] > 1
+                    else say("{name} now meets the line {line}", name=name, line=line)
+                )
     return parts

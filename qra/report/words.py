@@ -7,19 +7,12 @@ import numpy as np
 
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison, first_above
 from qra.report.confidence import after_study, doubt_from_draws, sensitivity_words, uncertainty_words
+from qra.report.language import say
 from qra.report.numbers import MOST_NAMED, and_list, number
 from qra.report.site_words import site_conclusion
 from qra.report.tunnel_words import conclusion_of
 from qra.study.population import SHARE_WORTH_A_WORD, without_data
 from qra.study.run import Run
-
-RULE = {
-    "significant": f"over {SIGNIFICANT_RATIO}, so the difference is significant",
-    "sensitivity-study": (
-        f"between {INSIGNIFICANT_RATIO} and {SIGNIFICANT_RATIO}, so a sensitivity study is needed"
-    ),
-    "not-significant": f"under {INSIGNIFICANT_RATIO}, so the difference is not significant",
-}
 
 
 class Verdict(NamedTuple):
@@ -29,19 +22,29 @@ class Verdict(NamedTuple):
 
 def verdict_of(run: Run) -> Verdict:
     if not run.societal:
-        return Verdict("This study has no population, so it gives individual risk only.", [])
+        return Verdict(say("This study has no population, so it gives individual risk only."), [])
     expected = {name: result.risk.total.expected_deaths_per_year for name, result in run.societal.items()}
     if blind := without_data(run.study.population):
-        headline = (
-            f"No verdict: the population data covers almost none of the effect band of {and_list(blind)}."
+        headline = say(
+            "No verdict: the population data covers almost none of the effect band of {names}.",
+            names=and_list(blind),
         )
         return Verdict(
             headline,
-            ["Check the coordinates, or use a wider file. The figures below count that ground as empty."],
+            [
+                say(
+                    "Check the coordinates, or use a wider file. The figures below count that ground as "
+                    "empty."
+                )
+            ],
         )
     verdict = _of_tunnels(run) if run.dossiers else _of_sources(run, expected)
     more = [
-        f"{name} adds up to {number(run.curve_of(name).expected_deaths_per_year)} expected deaths per year."
+        say(
+            "{name} adds up to {deaths} expected deaths per year.",
+            name=name,
+            deaths=number(run.curve_of(name).expected_deaths_per_year),
+        )
         for name in run.study.sums
     ]
     if run.uncertainty:
@@ -71,41 +74,53 @@ def _of_tunnels(run: Run) -> Verdict:
 
 def _of_sources(run: Run, expected: dict[str, float]) -> Verdict:
     if not any(expected.values()):
-        return Verdict("No accident of this study kills anyone of its population.", _data_gaps(run))
+        return Verdict(say("No accident of this study kills anyone of its population."), _data_gaps(run))
     if not run.comparisons:
         totals = [
-            f"{number(expected[name])} from {name}"
+            say("{deaths} from {name}", deaths=number(expected[name]), name=name)
             for name in sorted(expected, key=lambda one: -expected[one])
         ]
         return Verdict(
-            f"Expected deaths per year: {and_list(totals)}.", _against_lines(run) + _data_gaps(run)
+            say("Expected deaths per year: {totals}.", totals=and_list(totals)),
+            _against_lines(run) + _data_gaps(run),
         )
     best = min(run.study.routes, key=lambda name: expected[name])
     rivals = sorted(
         (one for one in run.comparisons if one.lower == best), key=lambda one: expected[one.higher]
     )
     names = [one.higher for one in rivals if one.verdict == rivals[0].verdict]
-    lead = "the lowest F-N curve" if all(one.dominates for one in rivals) else "the fewest expected deaths"
+    lead = (
+        say("{best} has the lowest F-N curve", best=best)
+        if all(one.dominates for one in rivals)
+        else say("{best} has the fewest expected deaths", best=best)
+    )
     headline = {
-        "significant": (
-            f"{best} is the {'safer' if len(rivals) == 1 else 'safest'} route, by a significant margin."
+        "significant": say("{best} is the safer route, by a significant margin.", best=best)
+        if len(rivals) == 1
+        else say("{best} is the safest route, by a significant margin.", best=best),
+        "sensitivity-study": say(
+            "{lead}, but a sensitivity study must confirm its lead over {names}.",
+            lead=lead,
+            names=and_list(names),
         ),
-        "sensitivity-study": (
-            f"{best} has {lead}, but a sensitivity study must confirm its lead over {and_list(names)}."
-        ),
-        "not-significant": (
-            f"{best} has {lead}, but its lead over {and_list(names)} is not significant: weigh other "
-            "criteria."
+        "not-significant": say(
+            "{lead}, but its lead over {names} is not significant: weigh other criteria.",
+            lead=lead,
+            names=and_list(names),
         ),
     }[rivals[0].verdict]
     studied = [one for one in run.sensitivity if one.pair.tunnel is None and one.pair.lower == best]
     if rivals[0].verdict == "sensitivity-study" and studied:
         doubts = {one.pair.higher: one.verdict for one in studied if one.pair.higher in names}
-        headline = after_study(f"{best} has {lead}", doubts)
+        headline = after_study(lead, doubts)
     if run.uncertainty and rivals[0].verdict != "not-significant":
         headline += doubt_from_draws(run.uncertainty, best, [one.higher for one in rivals])
     if rivals[0].ratio is not None and rivals[0].ratio < 1.001:
-        headline = f"{best} and {rivals[0].higher} have the same expected deaths: weigh other criteria."
+        headline = say(
+            "{best} and {rival} have the same expected deaths: weigh other criteria.",
+            best=best,
+            rival=rivals[0].higher,
+        )
     return Verdict(
         headline,
         [
@@ -125,22 +140,47 @@ def highest_receptors(run: Run, most: int) -> list[str]:
 
 
 def _pair(run: Run, pair: Comparison) -> str:
+    both = {"lower": pair.lower, "higher": pair.higher}
     if pair.ratio is None:
-        return f"No accident on {pair.lower} kills anyone, and some on {pair.higher} do."
+        return say("No accident on {lower} kills anyone, and some on {higher} do.", **both)
     if pair.ratio < 1.001 and pair.dominates:
-        return f"{pair.lower} and {pair.higher} cannot be told apart."
-    text = (
-        f"{pair.higher} has {number(pair.ratio)} times the expected deaths of {pair.lower}: "
-        f"{RULE[pair.verdict]}."
-    )
+        return say("{lower} and {higher} cannot be told apart.", **both)
+    sentences = [
+        say(
+            "{higher} has {ratio} times the expected deaths of {lower}: {rule}.",
+            ratio=number(pair.ratio),
+            rule=_rule(pair.verdict),
+            **both,
+        )
+    ]
     if pair.dominates:
-        return f"{text} The F-N curve of {pair.lower} is nowhere above that of {pair.higher}."
+        sentences.append(say("The F-N curve of {lower} is nowhere above that of {higher}.", **both))
+        return " ".join(sentences)
     deaths = first_above(run.societal[pair.lower].risk.total, run.societal[pair.higher].risk.total)
     if deaths is not None:
-        text += f" But accidents that kill {math.ceil(deaths):,} or more are more frequent on {pair.lower}."
+        sentences.append(
+            say(
+                "But accidents that kill {deaths:,} or more are more frequent on {lower}.",
+                deaths=math.ceil(deaths),
+                lower=pair.lower,
+            )
+        )
     if pair.risk_averse_ratio is not None and pair.risk_averse_ratio < 0.999:
-        text += f" With aversion to large accidents, {pair.higher} comes out ahead."
-    return text
+        sentences.append(
+            say("With aversion to large accidents, {higher} comes out ahead.", higher=pair.higher)
+        )
+    return " ".join(sentences)
+
+
+def _rule(verdict: str) -> str:
+    low, high = INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
+    return {
+        "significant": say("over {high}, so the difference is significant", high=high),
+        "sensitivity-study": say(
+            "between {low} and {high}, so a sensitivity study is needed", low=low, high=high
+        ),
+        "not-significant": say("under {low}, so the difference is not significant", low=low),
+    }[verdict]
 
 
 def _against_lines(run: Run) -> list[str]:
@@ -148,18 +188,19 @@ def _against_lines(run: Run) -> list[str]:
     for line in run.study.lines:
         held = {name: one for name, found in run.assessments.items() for one in found if one.line is line}
         above = [
-            f"{name} (by a factor of {number(one.highest_ratio)})"
+            say("{name} (by a factor of {ratio})", name=name, ratio=number(one.highest_ratio))
             for name, one in sorted(held.items(), key=lambda pair: -pair[1].highest_ratio)
             if one.highest_ratio > 1
         ]
         below = [name for name, one in held.items() if one.highest_ratio <= 1]
-        parts = [
-            f"{word} by {and_list(names)}" for word, names in (("exceeded", above), ("met", below)) if names
-        ]
+        parts = [say("exceeded by {names}", names=and_list(above))] if above else []
+        parts += [say("met by {names}", names=and_list(below))] if below else []
         if parts:
+            found = say(", and ").join(parts)
             sentences.append(
-                f"{'For residents, the' if run.study.roads else 'The'} line {line.name} is "
-                f"{', and '.join(parts)}."
+                say("For residents, the line {line} is {found}.", line=line.name, found=found)
+                if run.study.roads
+                else say("The line {line} is {found}.", line=line.name, found=found)
             )
     return sentences
 
@@ -169,12 +210,18 @@ def _data_gaps(run: Run) -> list[str]:
     sentences = []
     if (largest := max(shares, default=0)) >= SHARE_WORTH_A_WORD:
         sentences.append(
-            f"Up to {largest:.1%} of an effect band has no population data and counts as empty: "
-            "see the warnings."
+            say(
+                "Up to {share:.1%} of an effect band has no population data and counts as empty: see "
+                "the warnings.",
+                share=largest,
+            )
         )
     if names := [name for name, route in run.study.routes.items() if route.undescribed_tunnels]:
         sentences.append(
-            f"A tunnel on {and_list(names)} is not described and counts as open road, so the true risk "
-            "there may be far higher."
+            say(
+                "A tunnel on {names} is not described and counts as open road, so the true risk there "
+                "may be far higher.",
+                names=and_list(names),
+            )
         )
     return sentences
