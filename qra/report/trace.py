@@ -1,0 +1,215 @@
+"""The chapter that says where each figure comes from, and the data behind its interactive twin."""
+
+from collections.abc import Sequence
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from qra.report.language import say
+from qra.report.library_names import naming
+from qra.report.numbers import number, percent
+from qra.report.trace_packing import CODES, DECADES, packed_route
+from qra.report.trace_words import (
+    accident_of,
+    closing_lines,
+    factor_headers,
+    factors,
+    heading_of,
+    path_of,
+    weather_of,
+)
+from qra.study.load import Study
+from qra.study.run import Run
+from qra.study.trace import Explanation, Tracer
+from qra.study.trace_span import Span
+
+MOST_ROWS_BY_WEATHER = 20_000  # 1,000 km; telling the classes apart takes a second sweep
+# In the chapter.
+MOST_SOURCES, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR = 8, 3, 2
+ROWS_OF_A_SOURCE, ROWS_OF_A_PLACE = 8, 5
+# In the page's data.
+PAGE_SOURCES, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR = 200, 50, 6
+PAGE_ROWS, PAGE_ROWS_OF_A_TABLE, PAGE_BYTES_OF_STRETCHES = 2500, 200, 950_000
+
+_TRACERS: WeakKeyDictionary[Run, dict[bool, Tracer]] = WeakKeyDictionary()
+
+
+def tracer_of(run: Run, by_weather: bool = True) -> Tracer:
+    """Kept as long as the run is."""
+    return _TRACERS.setdefault(run, {}).setdefault(
+        by_weather, Tracer(run.study, run.societal, run.receptors, by_weather)
+    )
+
+
+def _for_report(run: Run) -> Tracer:
+    return tracer_of(run, sum(len(one.places) for one in run.study.sources.values()) <= MOST_ROWS_BY_WEATHER)
+
+
+def _deadliest(run: Run, most: int) -> list[str]:
+    """In the study's order."""
+    deaths = {name: one.risk.total.expected_deaths_per_year for name, one in run.societal.items()}
+    kept = set(sorted(deaths, key=lambda name: -deaths[name])[:most])
+    return [name for name in deaths if name in kept]
+
+
+def _risks(run: Run) -> dict[str, dict[str, float]]:
+    """Of each receptor, from each source that can kill there. Both are in falling order."""
+    names, table = list(run.receptors), np.array([one.killed.sum(1) for one in run.receptors.values()]).T
+    receptors = list(run.study.receptors)
+    return {
+        receptors[rank]: {
+            names[one]: float(table[rank, one])
+            for one in np.argsort(-table[rank], kind="stable")
+            if table[rank, one]
+        }
+        for rank in np.argsort(-table.max(1), kind="stable")
+    }
+
+
+def _at_receptors(run: Run, most: int, most_sources: int) -> list[Explanation]:
+    tracer = _for_report(run)
+    pairs = [
+        (name, one) for one, risks in list(_risks(run).items())[:most] for name in list(risks)[:most_sources]
+    ]
+    for name in dict.fromkeys(name for name, _ in pairs):
+        tracer.prepare([name], [receptor for own, receptor in pairs if own == name])
+    return [tracer.explain(name, None, receptor) for name, receptor in pairs]
+
+
+def trace_chapter(run: Run) -> dict[str, Any] | None:
+    tracer, names, tables = _for_report(run), _deadliest(run, MOST_SOURCES), []
+    tracer.prepare(names, [None])
+    with naming(run.study):
+        for name in names:
+            tables.append(_table(run.study, tracer.explain(name), ROWS_OF_A_SOURCE))
+            profile = run.origins[name].profile
+            for worst in profile.stretches[:1] if profile else ():
+                found = tracer.explain(name, Span(worst.start_m, worst.end_m))
+                heading = say("Its worst stretch: {stretch}", stretch=heading_of(found))
+                tables.append(
+                    _table(run.study, found, ROWS_OF_A_PLACE) | {"heading": heading, "is_part": True}
+                )
+        at_receptors = _at_receptors(run, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR)
+        tables += [_table(run.study, one, ROWS_OF_A_PLACE) for one in at_receptors]
+    notes = _notes(run)
+    if len(names) < len(run.societal) or len(at_receptors) < sum(map(len, _risks(run).values())):
+        notes.append(say("Only the sources and receptors with the highest figures follow."))
+    return {"tables": tables, "notes": notes} if tables else None
+
+
+def _notes(run: Run) -> list[str]:
+    study, notes = run.study, []
+    if study.roads:
+        notes.append(say("Road users have rows of their own, as a mean over the weather."))
+    if study.spec.tunnels:
+        notes.append(say("A stretch that holds a portal counts all the tunnel's accidents that kill by it."))
+    if run.societal and not _for_report(run).by_weather:
+        notes.append(say("In a study this large, the report gives deaths as a mean over the weather."))
+    return notes
+
+
+def _table(study: Study, found: Explanation, most: int) -> dict[str, Any]:
+    paths: dict[str, int] = {}
+
+    def rank_of(path: str) -> int:
+        return paths.setdefault(path, len(paths) + 1)
+
+    def ends(value: float) -> list[str]:
+        return [number(value), percent(value / found.total if found.total else None)]
+
+    rows = [
+        (
+            [
+                f"{accident_of(part.way, part.where)} [{rank_of(path_of(study, part.way))}]",
+                weather_of(study, part.period, part.weather),
+            ],
+            [*map(number, factors(part)), *ends(part.product)],
+        )
+        for part in found.parts[:most]
+    ]
+    headers = factor_headers(study, found.name, found.receptor is not None)
+    return {
+        "heading": heading_of(found),
+        "is_part": False,
+        "headers": (_text_headers(), [*headers, say("Share")]),
+        "rows": rows,
+        "closing": [(text, ends(value)) for text, value in closing_lines(found, most)],
+        "paths": [f"[{rank}] {words}" for words, rank in paths.items()],
+    }
+
+
+def _text_headers() -> list[str]:
+    return [say("Accident [path]"), say("Period, weather")]
+
+
+def trace_data(run: Run) -> dict[str, Any]:
+    """For page/trace.js. Names are in lists, since any text may be one."""
+    study, tracer, labels = run.study, _for_report(run), dict[str, int]()
+
+    def label(text: str) -> int:
+        return labels.setdefault(text, len(labels))
+
+    names = _deadliest(run, PAGE_SOURCES)
+    tracer.prepare(names, [None])
+    answers = [*map(tracer.explain, names), *_at_receptors(run, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR)]
+    most = min(PAGE_ROWS // max(len(answers), 1), PAGE_ROWS_OF_A_TABLE)
+    rows = {name: len(study.sources[name].places) for name in names if name in study.routes}
+    with naming(study):
+        tables = [
+            {
+                "name": found.name,
+                "receptor": found.receptor,
+                "heading": heading_of(found),
+                "headers": list(map(label, factor_headers(study, found.name, found.receptor is not None))),
+                "rows": [
+                    [
+                        label(accident_of(part.way, part.where)),
+                        label(path_of(study, part.way)),
+                        label(weather_of(study, part.period, part.weather)),
+                        *_short([*factors(part), part.product]),
+                    ]
+                    for part in found.parts[:most]
+                ],
+                "others": [len(found.parts[most:]), sum(part.product for part in found.parts[most:])],
+                "total": found.total,
+                "pieces": packed_route(
+                    tracer, found.name, label, PAGE_BYTES_OF_STRETCHES * rows[found.name] / sum(rows.values())
+                )
+                if found.receptor is None and found.name in rows
+                else None,
+            }
+            for found in answers
+        ]
+    return {
+        "tables": tables,
+        # How many sources can kill at each receptor, so that the page can say what it lacks.
+        "receptors": [[name, len(risks)] for name, risks in list(_risks(run).items())[:PAGE_ROWS]],
+        "hasPeople": bool(run.societal),
+        "scale": [CODES, DECADES],
+        "labels": list(labels),
+        "words": _words(run),
+    }
+
+
+def _short(values: Sequence[float]) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]
+
+
+def _words(run: Run) -> dict[str, Any]:
+    means = say("Each row multiplies out. A factor that varies is a mean, weighted by those to its left.")
+    return {
+        "headers": _text_headers(),
+        "share": say("Share"),
+        "others": say("The other {count:,d}").replace("{count:,d}", "{count}"),
+        "remainder": say("Not traced"),
+        "total": say("Total"),
+        "more": say("Show more rows"),
+        "means": " ".join([means, *_notes(run)]),
+        "span": say("These are the accidents from km {start} to {end}."),
+        "snapped": say("These are the accidents from km {start} to {end}, the nearest that this page holds."),
+        "whole": say("This page holds no detail along this route: these are all its accidents."),
+        "missing": say("This page does not hold all of these accidents. The command qra explain lists them."),
+        "harmless": say("No accident kills here."),
+        "noPeople": say("This study has no population, and so no expected deaths. Choose a receptor."),
+    }

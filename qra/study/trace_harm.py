@@ -1,0 +1,111 @@
+"""What one outcome does in each weather class: the deaths around it, or the chance of death at a receptor."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qra.arrays import Floats
+from qra.effects.footprint import Effect
+from qra.risk.receptors import ReceptorRisk, risk_at_receptors
+from qra.risk.source import Source
+from qra.study.load import Study
+from qra.study.societal import Societal, societal_risk
+from qra.study.unit_deaths import users_per_accident
+
+
+@dataclass(frozen=True, eq=False)
+class Harm:
+    """Of one source."""
+
+    weathers: Mapping[str, Sequence[str | None]]  # of each effect; None is any weather
+    # Of an effect in the open air, times the chance of each class: (rows, weathers, periods).
+    of: Callable[[str], Floats]
+    figure_by_row: Floats  # as a run computes it, with no part of the trace
+    receptor: str | None = None
+
+
+def harm_to_people(
+    study: Study, names: Sequence[str], known: Mapping[str, Societal], by_weather: bool = True
+) -> dict[str, Harm]:
+    """A run's sweep adds the weather classes up, so they are swept again, each as an effect of its own.
+
+    The footprints, and so the accident points and grids, are the same: the sums agree but for rounding.
+    """
+    weathers = {name: _weathers(study, name, by_weather or name not in known) for name in names}
+    again = [
+        one for one in names if one not in known or any(len(some) > 1 for some in weathers[one].values())
+    ]
+    swept = dict(known)
+    if again:
+        sources = {name: _split(study.sources[name], weathers[name]) for name in again}
+        apart = replace(study, effects=_split_effects(study), sources=sources, roads={})
+        swept |= societal_risk(apart, study.resolution, lambda done: None)
+    found = {}
+    for name in names:
+        source = _split(study.sources[name], weathers[name])
+        columns = [swept[name].consequences.risk(one).expected_deaths_per_year for one in _units(source)]
+        if name in known:
+            figure = known[name].risk.expected_deaths_per_year.sum(1)
+        else:
+            users = users_per_accident(study, name) * study.frequency_per_year(name)
+            figure = swept[name].residents.expected_deaths_per_year.sum(1) + users.sum((1, 2))
+        found[name] = Harm(weathers[name], partial(_of_effect, columns, weathers[name]), figure)
+    return found
+
+
+def harm_at_receptors(
+    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
+) -> dict[str, Harm]:
+    weathers, effects = _weathers(study, name, True), _split_effects(study)
+    places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
+    at = partial(risk_at_receptors, rose=study.rose, places=places, fineness=study.resolution.fineness)
+    source = _split(study.sources[name], weathers)
+    if known is None:
+        figures = list(at(study.sources[name], study.effects).killed_by_row)
+    else:
+        figures = [known.killed_by_row[list(study.receptors).index(one)] for one in receptors]
+    by_period = [at(replace(source, frequency_per_year=one), effects).killed_by_row for one in _units(source)]
+    return {
+        receptor: Harm(weathers, partial(_of_effect, columns, weathers), figure.sum(1), receptor)
+        for receptor, figure, *columns in zip(receptors, figures, *by_period, strict=True)
+    }
+
+
+def _weathers(study: Study, name: str, are_apart: bool) -> dict[str, list[str | None]]:
+    found = {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
+    return {effect: some if are_apart or len(some) == 1 else [None] for effect, some in found.items()}
+
+
+def _key(effect: str, weather: str | None, count: int) -> str:
+    return effect if count == 1 else f"{effect}\0{weather}"
+
+
+def _split_effects(study: Study) -> dict[str, Effect]:
+    return {
+        _key(name, weather, len(effect)): {weather: footprint}
+        for name, effect in study.effects.items()
+        for weather, footprint in effect.items()
+    }
+
+
+def _split(source: Source, weathers: Mapping[str, Sequence[str | None]]) -> Source:
+    names = tuple(_key(effect, one, len(some)) for effect, some in weathers.items() for one in some)
+    frequency = np.repeat(source.frequency_per_year, list(map(len, weathers.values())), axis=1)
+    return replace(source, effects=names, frequency_per_year=frequency)
+
+
+def _units(source: Source) -> list[Floats]:
+    """For each period, a frequency of one a year in that period alone, wherever an effect happens."""
+    happens = source.happens[..., None]
+    return [happens * period for period in np.eye(source.frequency_per_year.shape[2])]
+
+
+def _of_effect(
+    by_period: Sequence[Floats | csr_array], weathers: Mapping[str, Sequence[str | None]], effect: str
+) -> Floats:
+    first = sum(map(len, list(weathers.values())[: list(weathers).index(effect)]))
+    own = [one[:, first : first + len(weathers[effect])] for one in by_period]
+    return np.stack([one if isinstance(one, np.ndarray) else one.toarray() for one in own], axis=2)
