@@ -197,6 +197,21 @@ class Results:
 
         return tables.receptors(self._run)
 
+    def explain(
+        self,
+        name: str | None = None,
+        *,
+        from_km: float | None = None,
+        to_km: float | None = None,
+        km: float | None = None,
+        receptor: str | None = None,
+    ) -> DataFrame:
+        """The accidents that make up expected deaths, or the risk at a receptor, as in `qra explain`."""
+        from qra.report.trace import tracer_of
+        from qra.report.trace_frame import frame_of
+
+        return frame_of(self._run.study, tracer_of(self._run).answer(name, from_km, to_km, km, receptor))
+
     def fn(
         self, of: Literal["total", "outcome", "worst-kilometre", "tunnels", "bands"] = "total"
     ) -> DataFrame:

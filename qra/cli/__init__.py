@@ -13,6 +13,7 @@ from qra.cli.apr import apr
 from qra.cli.bowtie import bowtie
 from qra.cli.cache import NoCache, Scheduler, Workers, cache
 from qra.cli.effect import effect
+from qra.cli.explain import explain
 from qra.cli.language import Language
 from qra.cli.library import library
 from qra.cli.rose import rose
@@ -113,7 +114,7 @@ def init(
     print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")
 
 
-for command in (route, effect, library, rose, bowtie, tree, apr, schema, cache):
+for command in (explain, route, effect, library, rose, bowtie, tree, apr, schema, cache):
     app.command()(command)
 
 

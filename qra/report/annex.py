@@ -10,6 +10,7 @@ from qra.files.document import Document, Key
 from qra.report.bowtie_tables import Table
 from qra.report.language import say, written
 from qra.report.messages import translated
+from qra.report.terms import term
 from qra.study.load import Study
 
 MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of a list in one cell
@@ -26,7 +27,8 @@ class Entry(NamedTuple):
 def annex_of(study: Study, summary: Mapping[str, Any]) -> dict[str, Any]:
     files = [[one["file"], one["sha256"], written(one["bytes"], ",d")] for one in summary["inputs"]]
     defaults = [
-        [translated(one[key]) for key in ("status", "what", "value", "source")] for one in summary["rests_on"]
+        [term(one["status"]), *(translated(one[key]) for key in ("what", "value", "source"))]
+        for one in summary["rests_on"]
     ]
     software = {"qra": summary["qra_version"], **summary["software"]}
     return {

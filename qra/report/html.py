@@ -17,6 +17,7 @@ from qra.report.origin_chapter import origins_chapter
 from qra.report.page_script import script_of
 from qra.report.site_plot import plot_hazard_levels, plot_zones
 from qra.report.templates import template
+from qra.report.trace import trace_chapter
 from qra.report.tunnel_plot import plot_space_time
 from qra.report.variant_outputs import variants_chapter
 from qra.report.words import highest_receptors
@@ -55,6 +56,7 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         ],
         "origins": origins_chapter(run.study, run.origins, embed),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
+        "trace": trace_chapter(run),
         "annex": annex_of(run.study, summary),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),

@@ -202,6 +202,7 @@ def _words(run: Run) -> dict[str, Any]:
         "headers": _text_headers(),
         "share": say("Share"),
         "others": say("The other {count:,d}").replace("{count:,d}", "{count}"),
+        "last": say("The last one"),
         "remainder": say("Not traced"),
         "total": say("Total"),
         "more": say("Show more rows"),

@@ -113,7 +113,8 @@ def factors(part: Part) -> list[float]:
 def closing_lines(found: Explanation, shown: int) -> Iterator[tuple[str, float]]:
     """What follows the leading parts, so that a table adds up."""
     if others := found.parts[shown:]:
-        yield say("The other {count:,d}", count=len(others)), sum(one.product for one in others)
+        text = say("The other {count:,d}", count=len(others)) if others[1:] else say("The last one")
+        yield text, sum(one.product for one in others)
     if found.has_remainder:
         yield say("Not traced"), found.remainder
     yield say("Total"), found.total

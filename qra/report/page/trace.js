@@ -120,7 +120,8 @@ QRA.explain = (() => {
       line(body, "td", [text, ""], [...table.headers.slice(1).map(() => ""), ...ends(value)]);
     const products = rows.map((row) => row.at(-1));
     const count = products.slice(most).length + others[0];
-    if (count) close(fill(words.others, { count: local(count) }), sum(products.slice(most)) + others[1]);
+    const rest = count > 1 ? fill(words.others, { count: local(count) }) : words.last;
+    if (count) close(rest, sum(products.slice(most)) + others[1]);
     const remainder = total - sum(products) - others[1];
     if (Math.abs(remainder) > ROUNDING * total) close(words.remainder, remainder);
     close(words.total, total).style.fontWeight = 600;
