@@ -3,15 +3,19 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, NullLocator
 
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
-from qra.report.confidence import value_words
+from qra.report.confidence import factor_name, value_words
+from qra.report.language import say
+from qra.report.numbers import from_to
 from qra.report.style import COLOURS, line_styles, plain
+from qra.report.ticks import frame_fn, write_ticks
 from qra.study.sensitivity import Sensitivity
 from qra.study.uncertainty import Uncertainty
 
 MOST_BARS, DECADES_SHOWN = 14, 7
+ENDS = (COLOURS[5], "#a63d00")  # light for the low end, dark for the high
 WIDEST = 30  # times the ratio; a bar may be infinite
 
 
@@ -21,16 +25,16 @@ def plot_tornado(found: Sensitivity) -> Figure:
     swings = sorted(ends, key=lambda one: -round(np.ptp(np.log([*ends[one], ratio])), 9))[:MOST_BARS]
     figure = Figure(figsize=(10, 1.5 + 0.3 * len(swings)), layout="constrained")
     axes = figure.add_subplot(xscale="log")
-    sides = {"At the low end": {"color": COLOURS[5]}, "At the high end": {"color": COLOURS[1]}}
+    sides = dict(zip((say("At the low end"), say("At the high end")), ENDS, strict=True))
     for row, swing in enumerate(swings):
         # The shorter bar goes on top, in case both point the same way.
-        for end, style in sorted(
+        for end, colour in sorted(
             zip(ends[swing], sides.values(), strict=True), key=lambda pair: -abs(np.log(pair[0] / ratio))
         ):
-            axes.barh(row, end - ratio, 0.62, ratio, color=style["color"])
+            axes.barh(row, end - ratio, 0.62, ratio, color=colour)
     labels = [
-        f"{plain(one.factor.name)}, {value_words(one.factor, one.factor.low)} to "
-        f"{value_words(one.factor, one.factor.high)}"
+        f"{plain(factor_name(one.factor))}, "
+        + from_to(*(value_words(one.factor, end) for end in (one.factor.low, one.factor.high)))
         for one in swings
     ]
     low, high = (
@@ -45,15 +49,16 @@ def plot_tornado(found: Sensitivity) -> Figure:
     axes.xaxis.set_major_locator(
         FixedLocator(np.outer(10.0 ** np.arange(-2, 9), [1, 2, 3, 5]).ravel().tolist())
     )
-    axes.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_locator=NullLocator())
-    axes.set_xlabel(
-        plain(
-            f"Expected deaths of {found.pair.higher} over those of {found.pair.lower}. The ranking flips at "
-            "1."
-        )
+    axes.xaxis.set_minor_locator(NullLocator())
+    write_ticks(axes.xaxis)
+    label = say(
+        "Expected deaths of {higher} over those of {lower}. The ranking flips at 1.",
+        higher=found.pair.higher,
+        lower=found.pair.lower,
     )
+    axes.set_xlabel(plain(label), wrap=True)
     axes.spines[["top", "right"]].set_visible(False)
-    handles = [Patch(label=label, color=style["color"]) for label, style in sides.items()]
+    handles = [Patch(label=label, color=colour) for label, colour in sides.items()]
     figure.legend(handles=handles, loc="outside upper right", ncols=2, frameon=False, fontsize=9)
     return figure
 
@@ -67,18 +72,17 @@ def plot_bands(found: Uncertainty) -> Figure:
     for name, band in found.bands.items():
         low, median, high = np.maximum(band, 10 ** (bottom - 3))
         axes.fill_between(found.deaths, low, high, color=styles[name]["color"], alpha=0.18, linewidth=0)
+        # Its edges take the median's dashes, so that bands that overlap are told apart in grey.
+        axes.plot(
+            found.deaths, low, found.deaths, high, **styles[name] | {"linewidth": 0.7, "marker": "none"}
+        )
         axes.plot(found.deaths, median, label=plain(name), **styles[name])
     reached = np.max([band[2] for band in found.bands.values()], axis=0) > 10**bottom
     axes.set(
         xlim=(1, 10 ** np.ceil(np.log10(1.3 * found.deaths[reached].max(initial=5)))),
         ylim=(10**bottom, 10**top),
     )
-    axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more, per year")
-    axes.set_title("The median, and 90 % of the draws", loc="left", fontsize=11, fontweight="bold")
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
-    axes.minorticks_off()
-    axes.grid(color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)
+    axes.set_title(say("The median, and 90 % of the draws"), loc="left", fontsize=11, fontweight="bold")
+    frame_fn(axes)
+    axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=3.4)
     return figure

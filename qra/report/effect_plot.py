@@ -8,8 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from qra.report.numbers import MEASURES, number
+from qra.report.language import say
+from qra.report.messages import translated
+from qra.report.numbers import MEASURES, labelled, number
 from qra.report.style import COLOURS, plain
+from qra.report.terms import term
+from qra.report.ticks import write_ticks
 from qra.study.one_effect import LEVELS_PERCENT, OneEffect
 
 SHADES = ("#fee5c0", "#fdae61", "#e6550d", "#7f2704")  # they darken steadily, so grey will do
@@ -20,12 +24,16 @@ def plot_effect(effect: OneEffect, found: Mapping[str, Any]) -> Figure:
     figure = Figure(figsize=(9, 7.5 if effect.measures else 4.5), layout="constrained")
     panels = figure.subplots(2 if effect.measures else 1, 1, squeeze=False)[:, 0]
     _from_above(panels[0], effect)
-    title = plain(effect.name) + (f", in {effect.weather}" if effect.weather else "")
+    title = plain(effect.name)
+    if effect.weather:
+        title = say("{effect}, in {weather}", effect=title, weather=effect.weather)
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
     if effect.measures:
         _along_the_axis(panels[1], effect, found)
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
+        write_ticks(axes.xaxis)
+    write_ticks(panels[0].yaxis)
     return figure
 
 
@@ -43,30 +51,34 @@ def _from_above(axes: Axes, effect: OneEffect) -> None:
         x_m, y_m, lethality, [*(level / 100 * (1 - 1e-6) for level in LEVELS_PERCENT), 2], colors=SHADES
     )
     axes.plot(0, 0, "+", color="black", markersize=11)
-    axes.set(xlabel="Downwind, m", ylabel="Crosswind, m")
+    axes.set(xlabel=say("Downwind, m"), ylabel=say("Crosswind, m"))
     if half_m > 0.1 * reach_m:
         axes.set_aspect("equal", adjustable="datalim")
     else:
-        axes.set_ylabel("Crosswind, m (stretched)")
+        axes.set_ylabel(say("Crosswind, m (stretched)"))
     key = [
         Patch(color=shade, label=f"{level} %") for level, shade in zip(LEVELS_PERCENT, SHADES, strict=True)
     ]
     axes.legend(
-        handles=key, title="Lethality,\nunprotected", loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+        handles=key,
+        title=say("Lethality,\nunprotected"),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
     )
 
 
 def _along_the_axis(axes: Axes, effect: OneEffect, found: Mapping[str, Any]) -> None:
     key, measure = next(iter(effect.measures.items()))
     marks: dict[str, list[str]] = {}
-    is_mixed = len(effect.measures) > 1
+    is_mixed, distances_m = len(effect.measures) > 1, dict[str, float]()
     for one in found["french_thresholds"]:
         if one["distance_m"]:
+            distances_m[number(one["distance_m"])] = one["distance_m"]
             marks.setdefault(number(one["distance_m"]), []).append(
-                one["name"] + " (flash fire)" * (is_mixed and "flash" in one["meaning"])
+                translated(one["name"]) + say(" (flash fire)") * (is_mixed and "flash" in one["meaning"])
             )
-    distances_m = [float(text.replace(",", "")) for text in marks]
-    x_m = np.linspace(0, 1.25 * max([effect.footprint.reach_m, 1.0, *distances_m]), 500)[1:]
+    x_m = np.linspace(0, 1.25 * max([effect.footprint.reach_m, 1.0, *distances_m.values()]), 500)[1:]
     values = measure(x_m, 0 * x_m)
     axes.plot(x_m, np.where(values > 0, values, np.nan), color=COLOURS[0], linewidth=2)
     if (values > 0).any():
@@ -78,11 +90,15 @@ def _along_the_axis(axes: Axes, effect: OneEffect, found: Mapping[str, Any]) -> 
             lambda value, _: number(value) if narrow and f"{value:e}"[0] in "25" else ""
         )
     styles = ("-", "--", ":", "-.", (0, (8, 3)), (0, (1, 4)))
-    for (text, names), distance_m, style in zip(marks.items(), distances_m, styles, strict=False):
+    for (text, names), distance_m, style in zip(marks.items(), distances_m.values(), styles, strict=False):
         axes.axvline(
-            distance_m, color="0.3", linewidth=1, linestyle=style, label=f"{', '.join(names)}: {text} m"
+            distance_m,
+            color="0.3",
+            linewidth=1,
+            linestyle=style,
+            label=labelled(", ".join(names), f"{text} m"),
         )
     if marks:
-        axes.legend(title="French thresholds", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    axes.set(xlabel="Downwind, m", ylabel=MEASURES[key], xlim=(0, x_m[-1]))
+        axes.legend(title=say("French thresholds"), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.set(xlabel=say("Downwind, m"), ylabel=term(MEASURES[key]), xlim=(0, x_m[-1]))
     axes.grid(color="0.92")

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import StrMethodFormatter
 
 from qra.decision.criteria import Line
+from qra.report.language import say
+from qra.report.library_names import named
 from qra.report.style import DASHES, line_styles, plain
+from qra.report.ticks import frame_fn
 from qra.report.words import curve_names
 from qra.risk.curves import Curve
 from qra.study.dossiers import Dossier
@@ -31,10 +33,10 @@ def fn_panels(run: Run) -> list[Panel]:
     lines = [line for line in run.study.lines if line.name in used]
     totals = {name: run.curve_of(name) for name in curve_names(run)}
     whole = [line for line in lines if not line.per_length_m]
-    panels: list[Panel] = [("All accidents", totals, [] if run.study.roads else whole)]
+    panels: list[Panel] = [(say("All accidents"), totals, [] if run.study.roads else whole)]
     if run.study.roads and whole:
         panels.append(
-            ("Residents only", {name: one.residents.total for name, one in run.societal.items()}, whole)
+            (say("Residents only"), {name: one.residents.total for name, one in run.societal.items()}, whole)
         )
     for line in (line for line in lines if line.per_length_m):
         curves = {
@@ -43,12 +45,15 @@ def fn_panels(run: Run) -> list[Panel]:
             for one in found
             if one.line is line and one.window
         }
-        panels.append((f"Worst {line.per_length_m:,.0f} m against the line", curves, [line]))
+        panels.append(
+            (say("Worst {length:,.0f} m against the line", length=line.per_length_m), curves, [line])
+        )
     worst = {
         name: result.worst_kilometre.curve for name, result in run.societal.items() if result.worst_kilometre
     }
     if worst and not any(line.per_length_m == 1000 for line in lines):
-        panels.insert(1, ("Worst kilometre" + (", for residents" if run.study.roads else ""), worst, []))
+        title = say("Worst kilometre, for residents") if run.study.roads else say("Worst kilometre")
+        panels.insert(1, (title, worst, []))
     return panels
 
 
@@ -58,9 +63,15 @@ def plot_fn_by_outcome(run: Run) -> Figure:
         curves = dict(zip(run.study.sources[name].effects, result.risk.by_effect, strict=True))
         leading = sorted(curves, key=lambda one: -curves[one].expected_deaths_per_year)[:MOST_OUTCOMES]
         title = (
-            name if len(curves) <= MOST_OUTCOMES else f"{name}: the first {MOST_OUTCOMES} of {len(curves)}"
+            name
+            if len(curves) <= MOST_OUTCOMES
+            else say(
+                "{name}: the first {shown} of {count}", name=name, shown=MOST_OUTCOMES, count=len(curves)
+            )
         )
-        panels.append((title, {effect: curve for effect, curve in curves.items() if effect in leading}, []))
+        panels.append(
+            (title, {named(effect): curve for effect, curve in curves.items() if effect in leading}, [])
+        )
     return plot_panels(
         panels, line_styles(dict.fromkeys(effect for _, curves, _ in panels for effect in curves))
     )
@@ -70,11 +81,15 @@ def plot_fn_by_category(dossier: Dossier) -> Figure:
     """Categories that bar the same goods share a curve."""
     alike = {", ".join(names): dossier.categories[names[0]] for names in dossier.alike}
     inside = {name: one.in_tunnel.curve for name, one in alike.items()} or {
-        "all goods": dossier.intrinsic.curve
+        say("all goods"): dossier.intrinsic.curve
     }
-    panels: list[Panel] = [("In the tunnel", inside | {"ordinary lorry fires": dossier.lorry_fires}, [])]
+    panels: list[Panel] = [
+        (say("In the tunnel"), inside | {say("ordinary lorry fires"): dossier.lorry_fires}, [])
+    ]
     if alike:
-        panels.append(("Both routes together", {name: one.total.curve for name, one in alike.items()}, []))
+        panels.append(
+            (say("Both routes together"), {name: one.total.curve for name, one in alike.items()}, [])
+        )
     return plot_panels(panels, line_styles(panels[0][1]))
 
 
@@ -103,11 +118,19 @@ def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -
         axes.set(xscale="log", yscale="log", xlim=(1, right), ylim=(10**bottom, 10**top))
         _draw(axes, panel, styles)
         if not crowded:
-            axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=2.6)
+            axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", handlelength=3.4)
     if crowded:
         key = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
-        per_row = int(np.clip(135 // (max(map(len, key)) + 8), 1, 5))  # characters across the figure
-        figure.legend(key.values(), key, loc="outside lower left", ncols=per_row, fontsize=9, frameon=False)
+        per_row = int(np.clip(135 // (max(map(len, key)) + 11), 1, 5))  # characters across the figure
+        figure.legend(
+            key.values(),
+            key,
+            loc="outside lower left",
+            ncols=per_row,
+            fontsize=9,
+            handlelength=3.4,
+            frameon=False,
+        )
         figure.set_figheight(4.2 * rows + 0.2 * np.ceil(len(key) / per_row))
     return figure
 
@@ -126,16 +149,16 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
             x, y = [1, *deaths, deaths[-1]], [frequency[0], *frequency, floor]
             axes.step(x, y, where="pre", label=plain(name), **styles[name])
         else:
-            axes.plot([], [], label=f"{plain(name)} (under 1 death)", **styles[name])
+            axes.plot([], [], label=say("{name} (under 1 death)", name=plain(name)), **styles[name])
     for index, line in enumerate(lines):
         ends = np.array([line.from_deaths, max(right, line.from_deaths)])
         axes.plot(
-            ends, line.at(ends), color="0.2", linewidth=1, linestyle=DASHES[index % 4], label=plain(line.name)
+            ends,
+            line.at(ends),
+            color="0.2",
+            linewidth=1,
+            linestyle=DASHES[index % len(DASHES)],
+            label=plain(line.name),
         )
     axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
-    axes.set(xlabel="Deaths, N", ylabel="Frequency of N or more, per year")
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
-    axes.minorticks_off()
-    axes.grid(color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
+    frame_fn(axes)

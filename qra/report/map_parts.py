@@ -9,6 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
+from qra.report.language import written
 from qra.study.sites import Site
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
@@ -19,6 +20,11 @@ def draw_area(axes: Axes, area: shapely.Geometry, **style: Any) -> None:
     rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(area)))
     outline = Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
     axes.add_artist(PathPatch(outline, **style))
+
+
+def zone_style(colour: str) -> dict[str, Any]:
+    """See-through, and outlined so that it does not pass for the population's greys on paper."""
+    return {"facecolor": (colour, 0.72), "edgecolor": ("#3a1020", 0.6), "linewidth": 0.35}
 
 
 def draw_site(axes: Axes, site: Site) -> None:
@@ -35,7 +41,7 @@ def draw_scale(axes: Axes) -> None:
     width_m = np.ptp(axes.get_xlim())
     lengths_m = 10 ** np.floor(np.log10(width_m / 4)) * np.array([1, 2, 5])
     length_m = lengths_m[lengths_m <= width_m / 4][-1]
-    text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+    text = f"{written(length_m / 1000, 'g')} km" if length_m >= 1000 else f"{written(length_m, 'g')} m"
     common: dict[str, Any] = {"transform": axes.transAxes, "zorder": 8}
     axes.plot(
         [0.04, 0.04 + length_m / width_m],

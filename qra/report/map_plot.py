@@ -15,8 +15,11 @@ from matplotlib.patches import Patch
 
 from qra.arrays import Floats
 from qra.geo import convert_shapes
-from qra.report.map_parts import FENCE, HALO, draw_area, draw_scale, draw_site
+from qra.report.language import say
+from qra.report.map_parts import FENCE, HALO, draw_area, draw_scale, draw_site, zone_style
+from qra.report.numbers import labelled, short
 from qra.report.style import line_styles, plain
+from qra.report.ticks import write_ticks
 from qra.risk.contours import LEVELS_PER_YEAR
 from qra.risk.resolution import reach_of
 from qra.study.run import Run
@@ -80,7 +83,7 @@ def _close_up(run: Run, name: str, box: Floats) -> list[tuple[str, str, Floats]]
     return [
         (
             name,
-            f"{name}: {'worst kilometre' if window else 'middle'}",
+            labelled(name, say("worst kilometre") if window else say("middle")),
             centre + (700 + reach_m) * np.array([[-1], [1]]),
         )
     ]
@@ -132,10 +135,7 @@ def _draw_contours(axes: Axes, run: Run, name: str) -> None:
     for level, contour in sorted(run.contours[name].items(), reverse=True):
         # Rings rather than stacked areas, so that the population shows through all of them.
         area = shapely.make_valid(convert_shapes(contour, grid.crs, grid.frame.crs), method="structure")
-        colour = LEVEL_COLOURS[level]
-        draw_area(
-            axes, area.difference(inner), facecolor=(colour, 0.68), edgecolor=colour, linewidth=0.6, zorder=2
-        )
+        draw_area(axes, area.difference(inner), zorder=2, **zone_style(LEVEL_COLOURS[level]))
         inner = area
 
 
@@ -206,41 +206,44 @@ def _add_key(figure: Figure, run: Run) -> None:
     study, people = run.study, [one.layer.people for one in run.study.population]
     reached = {level for levels in run.contours.values() for level in levels}
     handles: list[Any] = [
-        Patch(color=colour, alpha=0.75, label=f"≥ 1e{np.log10(level):.0f} per year")
+        Patch(label=say("≥ {level} per year", level=short(level)), **zone_style(colour))
         for level, colour in LEVEL_COLOURS.items()
         if level in reached
-    ] or [Patch(color="none", label="individual risk is under 1e-8 per year")]
+    ] or [Patch(color="none", label=say("individual risk is under 1e-8 per year"))]
     marker: dict[str, Any] = {"linestyle": "none"}
     for shown, label, style in (
-        (study.routes, "route", {"color": "black", "linewidth": 0.8}),
+        (study.routes, say("route"), {"color": "black", "linewidth": 0.8}),
         (
             study.routes and len(study.sources) > 1,
-            "other routes",
+            say("other routes"),
             {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"},
         ),
-        (study.routes and run.societal, "worst kilometre", {"color": "#0072B2", "linewidth": 3}),
+        (study.routes and run.societal, say("worst kilometre"), {"color": "#0072B2", "linewidth": 3}),
         (
             len(study.sources) > len(study.routes) + len(study.sites),
-            "accident point",
+            say("accident point"),
             {"marker": "*", "color": "black"} | marker,
         ),
         (
             any(len(one.points) for one in people),
-            "point target",
+            say("point target"),
             {"marker": "s", "color": "#2b3440", "ms": 4} | marker,
         ),
-        (any(one.tunnels for one in study.routes.values()), "tunnel", TUNNEL),
-        (study.sites, "site boundary", FENCE),
-        (study.sites, "equipment", {"marker": "o", "color": "black", "ms": 3} | marker),
-        (study.receptors, "receptor", {"marker": "^", "color": "white", "markeredgecolor": "black"} | marker),
+        (any(one.tunnels for one in study.routes.values()), say("tunnel"), TUNNEL),
+        (study.sites, say("site boundary"), FENCE),
+        (study.sites, say("equipment"), {"marker": "o", "color": "black", "ms": 3} | marker),
+        (
+            study.receptors,
+            say("receptor"),
+            {"marker": "^", "color": "white", "markeredgecolor": "black"} | marker,
+        ),
     ):
         if shown:
             handles.append(Line2D([], [], label=label, **style))
     figure.legend(handles=handles, loc="outside upper left", ncols=6, frameon=False, fontsize=9)
     if any(len(one.patches) for one in people):
         scale = ScalarMappable(DENSITY_PER_KM2, GREYS)
-        bar = figure.colorbar(
-            scale, ax=figure.axes, location="bottom", shrink=0.4, aspect=35, pad=0.02, format="{x:,.0f}"
-        )
-        bar.set_label("People per km², within reach of an effect", fontsize=9)
+        bar = figure.colorbar(scale, ax=figure.axes, location="bottom", shrink=0.4, aspect=35, pad=0.02)
+        write_ticks(bar.ax.xaxis, ",.0f")
+        bar.set_label(say("People per km², within reach of an effect"), fontsize=9)
         bar.ax.tick_params(labelsize=8)

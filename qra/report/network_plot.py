@@ -10,11 +10,16 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from qra.geo import Geometries
+from qra.report.language import say
 from qra.report.map_parts import HALO, draw_scale
+from qra.report.messages import translated
+from qra.report.numbers import number
 from qra.report.style import line_styles
+from qra.report.ticks import write_ticks
 from qra.study.network_risk import NetworkRisk
 from qra.study.network_search import Found
 
+MARKERS = "osD^vP"
 DECADES = 3  # of the colour scale, at most
 
 
@@ -25,12 +30,19 @@ def plot_network(risk: NetworkRisk) -> Figure:
     order = np.argsort(per_km)[: np.isfinite(per_km).sum()]
     highest = float(per_km[order[-1]]) or 1.0
     lowest = float(np.clip(np.quantile(per_km[order], 0.02), highest / 10**DECADES, highest / 10))
-    _draw(axes, graph.lines[np.isnan(per_km)], color="0.6", linewidth=0.8, label="closed to these goods")
+    _draw(
+        axes,
+        graph.lines[np.isnan(per_km)],
+        color="0.5",
+        linewidth=0.8,
+        linestyle=":",
+        label=say("closed to these goods"),
+    )
     tunnels = graph.lines[network.is_tunnel[graph.road] & np.isfinite(per_km)]
-    _draw(axes, tunnels, color="#D55E00", linewidth=5, capstyle="round", label="tunnel, as open road")
+    _draw(axes, tunnels, color="#D55E00", linewidth=5, capstyle="round", label=say("tunnel, as open road"))
     roads = _draw(axes, graph.lines[order], cmap="viridis_r", norm=LogNorm(lowest, highest), linewidth=1)
     roads.set_array(per_km[order].clip(lowest))
-    label = "Expected deaths per km and year, if all the traffic took this road"
+    label = say("Expected deaths per km and year, if all the traffic took this road")
     figure.colorbar(roads, label=label, extend="min", shrink=0.7)
     _frame(axes, graph.lines)
     if axes.get_legend_handles_labels()[0]:
@@ -43,7 +55,7 @@ def plot_routes(found: Found) -> Figure:
     (on_map, on_front), graph = figure.subplots(1, 2, width_ratios=(3, 2)), found.risk.graph
     _draw(on_map, graph.lines, color="0.82", linewidth=0.5)
     lengths_km, risks = [one.length_m / 1000 for one in found.front], [one.risk for one in found.front]
-    on_front.plot(lengths_km, risks, ".:", color="0.5", label="others on the front")
+    on_front.plot(lengths_km, risks, ".:", color="0.5", label=say("others on the front"))
     for rank, (name, style) in enumerate(line_styles(found.routes).items()):
         # Each is thinner than the last, so that shared roads show them all.
         path, left = found.routes[name], 1 - rank / len(found.routes)
@@ -54,15 +66,32 @@ def plot_routes(found: Found) -> Figure:
             linewidth=0.5 + 4.5 * left,
             capstyle="round",
         )
-        on_front.plot(path.length_m / 1000, path.risk, "o", color=style["color"], ms=6 + 5 * left, label=name)
+        # Its marker on the map too, each at its own part of the way, for readers without colour.
+        along_m = graph.length_m[path.edges].cumsum()
+        edge = path.edges[np.searchsorted(along_m, along_m[-1] * (rank + 1) / (len(found.routes) + 1))]
+        middle = shapely.get_coordinates(graph.lines[edge].interpolate(0.5, normalized=True))
+        on_map.plot(
+            *middle.T, MARKERS[rank % len(MARKERS)], color=style["color"], ms=9, mec="white", zorder=4
+        )
+        on_front.plot(
+            path.length_m / 1000,
+            path.risk,
+            MARKERS[rank % len(MARKERS)],
+            color=style["color"],
+            ms=6 + 5 * left,
+            label=translated(name),
+        )
     path = found.front[0]
-    for text, index in (("start", 0), ("end", -1)):
+    for text, index in ((say("start"), 0), (say("end"), -1)):
         place = shapely.get_coordinates(graph.lines[path.edges[index]])[:: -1 if path.backward[index] else 1]
         on_map.plot(*place[index], "o", color="black")
         on_map.annotate(text, place[index], (6, 6), textcoords="offset points", path_effects=HALO)
     _frame(on_map, graph.lines[np.concatenate([one.edges for one in found.routes.values()])])
-    on_front.set(xlabel="Length, km", ylabel="Expected deaths per year", ylim=(0, 1.08 * risks[0] or 1))
-    on_front.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
+    on_front.set(
+        xlabel=say("Length, km"), ylabel=say("Expected deaths per year"), ylim=(0, 1.08 * risks[0] or 1)
+    )
+    write_ticks(on_front.xaxis)
+    on_front.yaxis.set_major_formatter(lambda value, _: number(value))
     on_front.legend(frameon=False)
     return figure
 

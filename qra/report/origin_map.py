@@ -14,9 +14,10 @@ from matplotlib.path import Path
 
 from qra.arrays import Floats
 from qra.geo import Geometries
+from qra.report.language import say
 from qra.report.map_parts import FENCE, HALO, draw_scale, draw_site
 from qra.report.map_plot import TUNNEL
-from qra.report.numbers import number
+from qra.report.numbers import labelled, number, short
 from qra.report.style import plain
 from qra.risk.bearers import Borne
 from qra.study.load import Study
@@ -92,7 +93,7 @@ def _close_up(name: str, borne: Borne, box: Floats) -> list[tuple[str, str, Floa
     if size < THINNEST * band:
         return []
     centre = shapely.get_coordinates(shapes[density.argmax()].centroid)
-    return [(name, f"{name}: close-up", centre + 8 * band * np.array([[-1], [1]]))]
+    return [(name, labelled(name, say("close-up")), centre + 8 * band * np.array([[-1], [1]]))]
 
 
 def _draw_bearers(axes: Axes, borne: Borne, levels: Floats, most: float) -> None:
@@ -112,7 +113,7 @@ def _draw_bearers(axes: Axes, borne: Borne, levels: Floats, most: float) -> None
         axes.scatter(x, y, s=sizes, edgecolors="white", linewidths=0.3, zorder=6, **POINT)
     if len(borne.shapes) == 0:
         text: dict[str, Any] = {"ha": "center", "color": "0.3", "path_effects": HALO, "zorder": 8}
-        axes.text(0.5, 0.5, "No deaths among residents", transform=axes.transAxes, fontsize=9, **text)
+        axes.text(0.5, 0.5, say("No deaths among residents"), transform=axes.transAxes, fontsize=9, **text)
 
 
 def _draw_source(axes: Axes, study: Study, name: str) -> None:
@@ -142,18 +143,18 @@ def _add_key(figure: Figure, study: Study, levels: Floats, most: float) -> None:
     common: dict[str, Any] = {"frameon": False, "fontsize": 9, "title_fontsize": 9, "alignment": "left"}
     common |= {"columnspacing": 1.0, "handletextpad": 0.5, "handlelength": 1.5}
     if len(levels):
-        labels = [*(f"≥ 1e{np.log10(level):.0f}" for level in levels), "less"]
+        labels = [*(f"≥ {short(level)}" for level in levels), say("less")]
         areas = [Patch(color=colour, label=label) for colour, label in zip(DECADES, labels, strict=True)]
-        title = "Expected deaths per km² and year"
+        title = say("Expected deaths per km² and year")
         figure.legend(handles=areas, title=title, loc="upper left", ncols=len(areas), **common)
     installations = len(study.sources) - len(study.routes) - len(study.sites)
     dot: dict[str, Any] = {"marker": "o", "markersize": LARGEST_POINT**0.5, "linestyle": "none"} | POINT
     marks: list[tuple[object, str, dict[str, Any]]] = [
-        (most, f"point: {number(most)} a year, to scale by area", dot),
-        (study.routes, "route", {"color": "black", "linewidth": 0.8}),
-        (any(one.tunnels for one in study.routes.values()), "tunnel", TUNNEL),
-        (installations, "accident point", {"marker": "*", "color": "black", "linestyle": "none"}),
-        (study.sites, "site boundary", FENCE),
+        (most, say("point: {deaths} a year, to scale by area", deaths=number(most)), dot),
+        (study.routes, say("route"), {"color": "black", "linewidth": 0.8}),
+        (any(one.tunnels for one in study.routes.values()), say("tunnel"), TUNNEL),
+        (installations, say("accident point"), {"marker": "*", "color": "black", "linestyle": "none"}),
+        (study.sites, say("site boundary"), FENCE),
     ]
     handles = [Line2D([], [], label=label, **style) for shown, label, style in marks if shown]
     figure.legend(

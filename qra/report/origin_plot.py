@@ -1,6 +1,5 @@
 """Expected deaths along each route."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,21 +11,34 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from qra.arrays import Floats, divide_evenly
-from qra.report.style import COLOURS, plain
+from qra.report.language import say
+from qra.report.library_names import named
+from qra.report.numbers import labelled, short
+from qra.report.style import plain
+from qra.report.ticks import write_ticks
 from qra.risk.source import SEGMENT_M, Source
 from qra.risk.stretches import gathered
 from qra.route.chain import JOINT_M
 from qra.study.load import Study
 from qra.study.origins import Origins, Profile
 
-MOST_OUTCOMES, OTHERS = 5, "#9aa3ad"
+# From the bottom of a bar up, each lighter than the last, so that the stack reads in grey too.
+SHADES = ("#10204a", "#8a2b06", "#1673b5", "#dd7a24", "#7dbfea", "#ecd9a0")
+MOST_OUTCOMES, OTHERS = len(SHADES) - 1, "#d3d6da"
 MOST_BARS = 400  # along a route, so that each is wider than a pixel
 SAME_SCALE = 4  # a panel takes the highest one's scale unless its peak is this many times lower
-TUNNEL: dict[str, Any] = {"facecolor": "#e3e6ea", "linewidth": 0, "zorder": 0}
+TUNNEL: dict[str, Any] = {
+    "facecolor": "#f3f4f6",
+    "edgecolor": "0.7",
+    "hatch": "////",
+    "linewidth": 0,
+    "zorder": 0,
+}
+UNDESCRIBED = TUNNEL | {"hatch": "xxxx"}
 STRETCH: dict[str, Any] = {"color": "black", "linewidth": 3, "solid_capstyle": "butt"}
 # In inches. The layout is fixed, since fitting one takes longer than the calculation.
 WIDTH, PANEL, BETWEEN, KEY_ROW, FOOT = 10, 1.15, 0.62, 0.22, 0.5
-KEY_COLUMNS = 4
+KEY_CHARACTERS = 150  # across the figure
 
 
 class _Panel(NamedTuple):
@@ -43,22 +55,32 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
     for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
         source, sides = study.sources[name], {name: profile.residents}
         if profile.users is not None:
-            sides = {f"{name}: residents": profile.residents, f"{name}: road users": profile.users}
+            sides = {
+                labelled(name, say("residents")): profile.residents,
+                labelled(name, say("road users")): profile.users,
+            }
         for title, deaths in sides.items():
             panels.append(_Panel(name, title, profile, *_bars(source, deaths)))
             for effect, own in zip(source.effects, deaths.sum(0), strict=True):
                 shares[effect] = shares.get(effect, 0) + (own and own / deaths.sum())
     ranked = sorted(filter(shares.__getitem__, shares), key=lambda effect: -shares[effect])
     leading = ranked if len(ranked) <= MOST_OUTCOMES + 1 else ranked[:MOST_OUTCOMES]
-    colours = dict(zip(leading, COLOURS, strict=False))
-    handles: list[Any] = [Patch(color=colour, label=plain(effect)) for effect, colour in colours.items()]
+    colours = dict(zip(leading, SHADES, strict=False))
+    handles: list[Any] = [
+        Patch(color=colour, label=plain(named(effect))) for effect, colour in colours.items()
+    ]
     if len(ranked) > len(leading):
-        handles.append(Patch(color=OTHERS, label=f"{len(ranked) - len(leading)} other outcomes"))
-    handles.append(Line2D([], [], label="worst stretches, by rank", **STRETCH))
+        handles.append(
+            Patch(color=OTHERS, label=say("{count} other outcomes", count=len(ranked) - len(leading)))
+        )
+    handles.append(Line2D([], [], label=say("worst stretches, by rank"), **STRETCH))
     if any(route.tunnels for route in study.routes.values()):
-        handles.append(Patch(label="tunnel", **TUNNEL))
+        handles.append(Patch(label=say("tunnel"), **TUNNEL))
+    if any(route.undescribed_tunnels for route in study.routes.values()):
+        handles.append(Patch(label=say("undescribed tunnel, as open road"), **UNDESCRIBED))
 
-    head = KEY_ROW * -(-len(handles) // KEY_COLUMNS) + 0.5
+    columns = int(np.clip(KEY_CHARACTERS // (max(len(one.get_label()) for one in handles) + 8), 1, 4))
+    head = KEY_ROW * -(-len(handles) // columns) + 0.5
     height = head + len(panels) * (PANEL + BETWEEN) - BETWEEN + FOOT
     figure, highest = (
         Figure(figsize=(WIDTH, height)),
@@ -71,9 +93,11 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
         _draw_bars(axes, panel, study.sources[panel.name], colours)
         _draw_marks(axes, panel, study)
         _draw_frame(axes, panel, highest if peak * SAME_SCALE > highest else peak)
-    figure.legend(handles=handles, loc="upper left", ncols=KEY_COLUMNS, frameon=False, fontsize=9)
-    figure.text(0.535, 0.06 / height, "Chainage, km", ha="center", va="bottom")
-    label = "Expected deaths per km and year" if len(panels) > 1 else "Expected deaths\nper km and year"
+    figure.legend(handles=handles, loc="upper left", ncols=columns, frameon=False, fontsize=9)
+    figure.text(0.535, 0.06 / height, say("Chainage, km"), ha="center", va="bottom")
+    label = (
+        say("Expected deaths per km and year") if len(panels) > 1 else say("Expected deaths\nper km and year")
+    )
     middle = (FOOT + height - head) / 2 / height
     figure.text(0.004, middle, label, rotation=90, va="center", fontsize=10 if len(panels) > 1 else 8)
     return figure
@@ -111,8 +135,10 @@ def _draw_bars(axes: Axes, panel: _Panel, source: Source, colours: Mapping[str, 
 
 def _draw_marks(axes: Axes, panel: _Panel, study: Study) -> None:
     along, total_km = axes.get_xaxis_transform(), panel.edges_km[-1, 1]
-    for span in study.routes[panel.name].tunnels.values():
-        axes.axvspan(span.start_m / 1000, span.end_m / 1000, **TUNNEL)
+    route = study.routes[panel.name]
+    for spans, style in ((route.tunnels.values(), TUNNEL), (route.undescribed_tunnels, UNDESCRIBED)):
+        for span in spans:
+            axes.axvspan(span.start_m / 1000, span.end_m / 1000, **style)
     # The axis itself is broken at a gap.
     ends_km = _runs_m(study.sources[panel.name]) / 1000
     ends_km = np.pad(ends_km, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
@@ -144,11 +170,12 @@ def _draw_frame(axes: Axes, panel: _Panel, peak: float) -> None:
             if one <= axes.get_xlim()[1]
         ]
     )
+    write_ticks(axes.xaxis)
     if not panel.rates.any():
         axes.set_yticks([])
-        axes.text(0.5, 0.4, "No deaths are expected", transform=axes.transAxes, ha="center", color="0.35")
+        axes.text(
+            0.5, 0.4, say("No deaths are expected"), transform=axes.transAxes, ha="center", color="0.35"
+        )
         return
     ticks = [one for one in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, peak) if one <= 1.18 * peak]
-    axes.set_yticks(
-        ticks, [re.sub(r"(?:\.0)?e([+-])0?", r"e\1", f"{one:.1e}") if one else "0" for one in ticks]
-    )
+    axes.set_yticks(ticks, [short(one) if one else "0" for one in ticks])

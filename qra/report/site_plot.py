@@ -8,8 +8,9 @@ import shapely
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from qra.report.map_parts import draw_area, draw_scale, draw_site
+from qra.report.map_parts import draw_area, draw_scale, draw_site, zone_style
 from qra.report.map_plot import draw_people
+from qra.report.terms import term
 from qra.site.hazard_levels import HAZARD_LEVELS
 from qra.site.outlines import Zone
 from qra.study.hazard_studies import SLOW
@@ -57,9 +58,9 @@ def _figure(
     site, side = run.study.sites[name].site, min(10 / len(panels), 6)
     figure = Figure(figsize=(10, side + 0.8), layout="constrained")
     styles: dict[str, dict[str, Any]] = {
-        label: {"facecolor": "none", "edgecolor": "#0072B2", "linewidth": 1.5}
+        label: {"facecolor": "none", "edgecolor": "#0072B2", "linewidth": 1.5, "linestyle": "--"}
         if colour == "none"
-        else {"facecolor": (colour, 0.72), "edgecolor": colour, "linewidth": 0.5}
+        else zone_style(colour)
         for label, colour in colours.items()
     }
     for axes, (kind, areas) in zip(
@@ -68,7 +69,7 @@ def _figure(
         box = shapely.total_bounds([site.boundary, *areas.values()]).reshape(2, 2)
         (west, south), (east, north) = box.mean(0) + 0.56 * np.ptp(box, axis=0).max() * np.array([[-1], [1]])
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
-        axes.set_title(kind.capitalize(), loc="left", fontsize=11, fontweight="bold")
+        axes.set_title(term(kind).capitalize(), loc="left", fontsize=11, fontweight="bold")
         axes.spines[:].set_color("0.75")
         draw_people(axes, run)
         for label, area in areas.items():
@@ -76,6 +77,6 @@ def _figure(
         draw_site(axes, site)
         draw_scale(axes)
     shown = {label for areas in panels.values() for label, area in areas.items() if not area.is_empty}
-    handles = [Patch(label=label, **style) for label, style in styles.items() if label in shown]
+    handles = [Patch(label=term(label), **style) for label, style in styles.items() if label in shown]
     figure.legend(handles=handles, loc="outside upper left", ncols=8, frameon=False, fontsize=9)
     return figure

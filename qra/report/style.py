@@ -5,7 +5,17 @@ from typing import Any
 
 # Okabe and Ito's palette, for colour-blind readers; the dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-DASHES = ("-", (0, (5, 1.2)), (0, (1.2, 1)), (0, (5, 1, 1, 1)))
+DASHES = (
+    "-",
+    (0, (5, 1.2)),
+    (0, (1.2, 1)),
+    (0, (5, 1, 1, 1)),
+    (0, (2.5, 2.5)),
+    (0, (4, 1, 1, 1, 1, 1)),
+    (0, (9, 2)),
+    (0, (1, 2.6)),
+)
+MARKERS = ("none", "o", "s", "^", "D")  # once the dashes run out
 # A risk grid's levels, the worst and darkest first.
 GRID_COLOURS = {1: "#ee9272", 2: "#fbd877", 3: "#edf5fb"}
 
@@ -16,6 +26,9 @@ def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
             "color": COLOURS[index % len(COLOURS)],
             "linestyle": DASHES[index % len(DASHES)],
             "linewidth": 1.8,
+            "marker": MARKERS[index // len(DASHES) % len(MARKERS)],
+            "markersize": 4,
+            "markevery": 0.15,
         }
         for index, name in enumerate(names)
     }

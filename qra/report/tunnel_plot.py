@@ -8,7 +8,10 @@ from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from qra.report.language import say
+from qra.report.map_parts import HALO
 from qra.report.style import COLOURS
+from qra.report.ticks import write_ticks
 from qra.study.tunnels import Tunnel
 from qra.tunnel.incidents import LorryFire
 from qra.tunnel.model import SHOWN_S, SpaceTime, space_time
@@ -16,26 +19,32 @@ from qra.tunnel.model import SHOWN_S, SpaceTime, space_time
 VISIBILITIES_M = (0, 2, 5, 10, 30, 100)
 GREYS = ("0.45", "0.58", "0.7", "0.82", "0.92")
 HOT_C = 100
-STYLES: dict[str, dict[str, Any]] = {
-    "Walks out": {"color": COLOURS[0], "linewidth": 1.3},
-    "Dies": {"color": COLOURS[1], "linewidth": 1.6, "marker": "x", "markevery": [-1]},
-    "End of the queue": {"color": "black", "linewidth": 1, "linestyle": "--"},
-    f"{HOT_C} °C": {"color": COLOURS[4], "linewidth": 1.6, "linestyle": "-."},
-    "Exit": {"color": COLOURS[2], "linewidth": 1.2, "linestyle": ":"},
+# The halo keeps a line in sight on smoke of its own grey.
+WALKS_OUT: dict[str, Any] = {"color": COLOURS[0], "linewidth": 1.1, "path_effects": HALO}
+DIES: dict[str, Any] = {
+    "color": "#6b1d00",
+    "linewidth": 1.8,
+    "marker": "x",
+    "markevery": [-1],
+    "markeredgewidth": 1.6,
 }
+QUEUE: dict[str, Any] = {"color": "black", "linewidth": 1, "linestyle": "--"}
+HOT: dict[str, Any] = {"color": "#f5b83d", "linewidth": 1.8, "linestyle": "-."}
+EXIT: dict[str, Any] = {"color": "#004d38", "linewidth": 1.3, "linestyle": ":"}
 
 
 def plot_space_time(tunnel: Tunnel) -> Figure:
     """The largest lorry fire in the heaviest traffic, free and congested, with the fans and without."""
     layout, peak_mw = tunnel.layout, max(one.peak_mw for one in tunnel.lorries.fires.values())
     rising = sorted(layout.states, key=lambda one: (one.own.vehicles_per_hour, not one.backward))
-    states = {"congested" if one.own.congested else "free flow": one for one in rising}
-    fans = {"fans work": layout.ventilation, "fans fail": layout.without_fans}
-    fans = {"no fans": layout.ventilation} if layout.ventilation.kind == "natural" else fans
+    states = {bool(one.own.congested): one for one in rising}
+    fans = {say("fans work"): layout.ventilation, say("fans fail"): layout.without_fans}
+    fans = {say("no fans"): layout.ventilation} if layout.ventilation.kind == "natural" else fans
     figure = Figure(figsize=(10, 0.7 + 3.4 * len(states)), layout="constrained")
     grid = figure.subplots(len(states), len(fans), squeeze=False, sharex=True, sharey=True)
     last_s = 900.0
-    for row, (flow, state) in zip(grid, sorted(states.items(), reverse=True), strict=True):
+    for row, (is_congested, state) in zip(grid, sorted(states.items()), strict=True):
+        flow = say("congested") if is_congested else say("free flow")
         tube = layout.tube_for(state.backward)
         ways_m = np.array(tube.ways_out_m)
         gap = np.searchsorted(ways_m, 0.6 * tube.length_m)
@@ -54,31 +63,48 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
             shades = _draw(axes, found, tube.exits_m)
             last_s = max([last_s, *(walk.time_s[-1] for walk in found.walks)])
             axes.set_title(
-                f"{peak_mw:g} MW at {at_m:,.0f} m, {flow}, {label}",
+                say(
+                    "{peak:g} MW at {place:,.0f} m, {flow}, {fans}",
+                    peak=peak_mw,
+                    place=at_m,
+                    flow=flow,
+                    fans=label,
+                ),
                 loc="left",
-                fontsize=10,
+                fontsize=9.5,
                 fontweight="bold",
             )
             axes.label_outer()
     grid[0, 0].set_ylim(0, min(1.05 * last_s, SHOWN_S) / 60)
-    figure.colorbar(shades, ax=grid, label="Visibility, m", shrink=0.8, aspect=25)
-    handles = [Line2D([], [], label=label, **style) for label, style in STYLES.items()]
+    figure.colorbar(shades, ax=grid, label=say("Visibility, m"), shrink=0.8, aspect=25)
+    key = {
+        say("Walks out"): WALKS_OUT,
+        say("Dies"): DIES,
+        say("End of the queue"): QUEUE,
+        f"{HOT_C} °C": HOT,
+        say("Exit"): EXIT,
+    }
+    handles = [Line2D([], [], label=label, **style | {"markevery": None}) for label, style in key.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), fontsize=9, frameon=False)
     return figure
 
 
 def _draw(axes: Axes, found: SpaceTime, exits_m: tuple[float, ...]) -> QuadContourSet:
-    minutes, hot = found.time_s / 60, STYLES[f"{HOT_C} °C"]
+    minutes = found.time_s / 60
     shades = axes.contourf(found.x_m, minutes, found.visibility_m, VISIBILITIES_M, colors=GREYS)
     if found.temperature_c.max() > HOT_C:
-        style: dict[str, Any] = {f"{key}s": [value] for key, value in hot.items()}
+        style: dict[str, Any] = {f"{key}s": [value] for key, value in HOT.items()}
         axes.contour(found.x_m, minutes, found.temperature_c, [HOT_C], **style)
     for exit_m in exits_m:
-        axes.axvline(exit_m, **STYLES["Exit"])
-    axes.plot(found.queue_m, minutes, **STYLES["End of the queue"])
+        axes.axvline(exit_m, **EXIT)
+    axes.plot(found.queue_m, minutes, **QUEUE)
     for walk in found.walks:
-        axes.plot(walk.x_m, walk.time_s / 60, **STYLES["Dies" if walk.died else "Walks out"])
+        axes.plot(walk.x_m, walk.time_s / 60, **(DIES if walk.died else WALKS_OUT))
     axes.set(
-        xlabel="Distance from the entrance, m", ylabel="Minutes after the accident", xlim=(0, found.x_m[-1])
+        xlabel=say("Distance from the entrance, m"),
+        ylabel=say("Minutes after the accident"),
+        xlim=(0, found.x_m[-1]),
     )
+    write_ticks(axes.xaxis, ",g")
+    write_ticks(axes.yaxis)
     return shades

@@ -11,56 +11,78 @@ from matplotlib.figure import Figure
 from qra.arrays import Floats
 from qra.geo import convert_shapes
 from qra.report.fn_plot import Panel, plot_panels
+from qra.report.language import say
 from qra.report.map_parts import HALO, draw_scale, draw_site
+from qra.report.numbers import labelled, short
 from qra.report.style import COLOURS, DASHES, plain
 from qra.study.variant_run import VariantRun
 
-# Blue against orange, which colour-blind readers tell apart; darker is a larger change on either side.
-FALLS = ("#08306b", "#2171b5", "#6baed6", "#c6dbef")
-RISES = ("#fee0b6", "#fdb863", "#e08214", "#7f3b08")
+# Darker is a larger change. Falls and rises have their own panels, since in grey they look alike.
+FALLS = ("#d8e7f5", "#b0d0e9", "#80b6dc", "#5199cc", "#2b78b8", "#12559b", "#08306b")
+RISES = ("#fee3bf", "#fdc583", "#f7a24a", "#e07d16", "#b95c07", "#8b4005", "#582604")
+FAINTEST = 100  # the lightest colour takes in two more decades
 PIXELS = 450
 MOST_LABELS = 15
 
 
 def plot_variant_fn(run: VariantRun) -> Figure | None:
-    sides = {"base": run.before, "variant": run.after}
+    sides = {say("base"): run.before, say("variant"): run.after}
     panels: list[Panel] = [
         (name, {key: side.curves[name] for key, side in sides.items() if name in side.curves}, [])
         for name in run.variant.names
         if run.alters_curve(name)
     ]
     styles = {
-        "base": {"color": "0.35", "linestyle": DASHES[1], "linewidth": 1.5},
-        "variant": {"color": COLOURS[0], "linewidth": 1.8},
+        say("base"): {"color": "0.35", "linestyle": DASHES[1], "linewidth": 1.5},
+        say("variant"): {"color": COLOURS[0], "linewidth": 1.8},
     }
     return plot_panels(panels, styles) if panels else None
 
 
 def plot_difference(run: VariantRun) -> Figure | None:
-    """One panel for each source or sum whose map changes, framed on the change."""
+    """For each source or sum whose map changes, a panel for its falls and one for its rises."""
     cells = {name: found for name in run.variant.names if len(found := _changed_cells(run, name))}
     if not cells:
         return None
-    top = np.floor(np.log10(max(np.abs(found[:, 2]).max() for found in cells.values())))
-    levels = 10.0 ** np.arange(top - len(RISES) + 1, top + 1)
-    cells = {name: shown for name, one in cells.items() if len(shown := one[np.abs(one[:, 2]) >= levels[0]])}
+    edges = change_edges(max(np.abs(found[:, 2]).max() for found in cells.values()))
+    cells = {name: shown for name, one in cells.items() if len(shown := one[np.abs(one[:, 2]) >= edges[0]])}
+    panels = [(name, sign) for name, one in cells.items() for sign in (-1, 1) if (sign * one[:, 2] > 0).any()]
+    signs = sorted({sign for _, sign in panels})
     sizes = np.array([np.ptp(one[:, :2], axis=0) + run.variant.base.grid.cell_m for one in cells.values()])
-    aspect, columns = float(np.clip(np.max(sizes[:, 1] / sizes[:, 0]), 0.45, 1)), min(2, len(cells))
-    rows, width = -(-len(cells) // columns), 10 if columns == 2 else 7
-    figure = Figure(figsize=(width, rows * (width / columns * aspect + 0.3) + 0.9), layout="constrained")
-    colours = ListedColormap([*FALLS[1:], "white", *RISES[:-1]]).with_extremes(under=FALLS[0], over=RISES[-1])
-    edges = [*-levels[::-1], *levels]
-    scale = ScalarMappable(BoundaryNorm(edges, colours.N), colours)
-    for index, (name, found) in enumerate(cells.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        _draw_cells(axes, found, run.variant.base.grid.cell_m, aspect, scale)
-        axes.set_title(plain(name), loc="left", fontsize=11, fontweight="bold")
+    aspect, columns = float(np.clip(np.max(sizes[:, 1] / sizes[:, 0]), 0.45, 1)), min(2, len(panels))
+    rows, width = -(-len(panels) // columns), 10 if columns == 2 else 7
+    height = rows * (width / columns * aspect + 0.3)
+    figure = Figure(figsize=(width, height + 0.7), layout="constrained")
+    on_top, below = figure.add_gridspec(2, 1, height_ratios=(height, 0.14))
+    places, keys = on_top.subgridspec(rows, columns), below.subgridspec(1, len(signs))
+    scales = {
+        sign: ScalarMappable(
+            BoundaryNorm(edges, len(shades)), ListedColormap(shades).with_extremes(under="white")
+        )
+        for sign, shades in ((-1, FALLS), (1, RISES))
+    }
+    for index, (name, sign) in enumerate(panels):
+        axes = figure.add_subplot(places[index])
+        _draw_cells(axes, cells[name] * [1, 1, sign], run.variant.base.grid.cell_m, aspect, scales[sign])
+        title = labelled(name, say("where risk falls") if sign < 0 else say("where risk rises"))
+        axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
         _draw_places(axes, run, name)
         draw_scale(axes)
-    bar = figure.colorbar(scale, ax=figure.axes, location="bottom", shrink=0.7, aspect=35, extend="both")
-    bar.set_ticks(edges, labels=[f"{edge:+.0e}".replace("e-0", "e-") for edge in edges], fontsize=8)
-    bar.set_label("Change in individual risk per year: blue falls, orange rises", fontsize=9)
+    for index, sign in enumerate(signs):
+        bar = figure.colorbar(scales[sign], cax=figure.add_subplot(keys[index]), orientation="horizontal")
+        bar.set_ticks(edges.tolist(), labels=list(map(short, edges)), fontsize=8)
+        label = (
+            say("Fall in individual risk, per year") if sign < 0 else say("Rise in individual risk, per year")
+        )
+        bar.set_label(label, fontsize=9)
     return figure
+
+
+def change_edges(largest: float) -> Floats:
+    """Of the colours: steps of 1, 2 and 5 that end just above the largest change."""
+    steps = np.outer(10.0 ** (np.floor(np.log10(largest)) + np.arange(-3, 2)), [1, 2, 5]).ravel()
+    steps = steps[: np.searchsorted(steps, largest) + 1][-len(FALLS) :]
+    return np.append(steps[0] / FAINTEST, steps)
 
 
 def _changed_cells(run: VariantRun, name: str) -> Floats:
@@ -73,17 +95,16 @@ def _changed_cells(run: VariantRun, name: str) -> Floats:
 
 
 def _draw_cells(axes: Axes, cells: Floats, cell_m: float, aspect: float, scale: ScalarMappable) -> None:
-    """Each pixel shows its largest change, so that a thin band along a long route stays in sight."""
+    """Each pixel shows its largest value above 0, so that a thin band along a long route stays in sight."""
     low, high = cells[:, :2].min(0), cells[:, :2].max(0)
     half = (0.58 * max((high - low) / [1, aspect]) + 5 * cell_m) * np.array([1, aspect])
     corner, pixel_m = (low + high) / 2 - half, max(1.5 * cell_m, 2 * half[0] / PIXELS)
     counts = np.ceil(2 * half / pixel_m).astype(int)
     column, row = ((cells[:, :2] - corner) // pixel_m).astype(int).T
-    rises, falls = np.zeros((2, *counts[::-1]))
-    np.maximum.at(rises, (row, column), cells[:, 2])
-    np.minimum.at(falls, (row, column), cells[:, 2])
+    largest = np.zeros(counts[::-1])
+    np.maximum.at(largest, (row, column), cells[:, 2])
     (west, south), (east, north) = corner, corner + counts * pixel_m
-    image = scale.to_rgba(np.where(rises > -falls, rises, falls))
+    image = scale.to_rgba(largest)
     axes.imshow(image, origin="lower", extent=(west, east, south, north), interpolation="nearest")
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.spines[:].set_color("0.75")
@@ -98,7 +119,11 @@ def _draw_places(axes: Axes, run: VariantRun, name: str) -> None:
                 draw_site(axes, base.sites[term].site)
             elif term in study.routes:
                 lines = [shapely.get_coordinates(line) for line in shapes]
-                axes.add_collection(LineCollection(lines, color="black", linewidth=0.4), autolim=False)
+                for colour, width in (
+                    (("white", 0.7), 1.2),
+                    ("black", 0.5),
+                ):  # so that it shows on dark cells
+                    axes.add_collection(LineCollection(lines, color=colour, linewidth=width), autolim=False)
             else:
                 axes.plot(*shapely.get_coordinates(shapes).T, "*", color="black", markeredgecolor="white")
     typed = run.variant.study.spec.receptors
