@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from qra.study.trace import Explanation, Part
 
 LEADING = 8
+GLUE = "\N{NO-BREAK SPACE}"  # keeps a factor on one line
 RATE_UNITS = {"per_vehicle_km": "per vehicle-km", "per_km_year": "per km a year", "per_year": "a year"}
 
 
@@ -75,8 +76,8 @@ def explain(
 
             console.print(f"Total of {name}: {number(sum(one.total for one in answers))}\n", style="bold")
         console.print(
-            "The rate is that of the path's first event. The weather's chance includes the period's. A "
-            "factor that varies is a mean, weighted by those before it."
+            "The rate is that of the path's first event. A factor that varies is a mean, weighted by those "
+            "before it."
         )
     terminal.show_warnings(loaded.document.warnings)
 
@@ -112,8 +113,8 @@ def _show(study: Study, found: Explanation, most: int) -> None:
     for part in found.parts[:most]:
         weather = trace_words.weather_of(study, part.period, part.weather)
         console.print(f"{lead(part.product)}{trace_words.accident_of(part.way, part.where)} ({weather})")
-        for line in (trace_words.path_of(study, part.way), _product(part)):
-            console.print(wrapper.fill(line))
+        console.print(wrapper.fill(trace_words.path_of(study, part.way)))
+        console.print(wrapper.fill(_product(part)).replace(GLUE, " "))
     for text, value in trace_words.closing_lines(found, most):
         console.print(f"{lead(value)}{text}", style="bold")
     console.print()
@@ -124,8 +125,8 @@ def _product(part: Part) -> str:
     from qra.report.trace_words import factors
 
     harm = "chance of death" if part.where.victims == "receptor" else "deaths"
-    units = ["vehicles a year", "km", RATE_UNITS[part.way.rate_unit], "path", "weather", harm]
+    weather = "period" if part.weather is None else "period and weather"
+    units = ["vehicles a year", "km", RATE_UNITS[part.way.rate_unit], "path", weather, harm]
     values = factors(part)
-    return " × ".join(
-        f"{number(value)} {unit}" for value, unit in zip(values, units[-len(values) :], strict=True)
-    )
+    pairs = zip(values, units[-len(values) :], strict=True)
+    return f" ×{GLUE}".join(f"{number(value)} {unit}".replace(" ", GLUE) for value, unit in pairs)

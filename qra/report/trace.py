@@ -24,7 +24,8 @@ from qra.study.run import Run
 from qra.study.trace import Explanation, Tracer
 from qra.study.trace_span import Span
 
-MOST_ROWS_BY_WEATHER = 20_000  # 1,000 km; telling the classes apart takes a second sweep
+# Places times footprints, as on 1,000 km with 50 footprints. Telling classes apart takes a second sweep.
+MOST_BY_WEATHER = 1_000_000
 # In the chapter.
 MOST_SOURCES, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR = 8, 3, 2
 ROWS_OF_A_SOURCE, ROWS_OF_A_PLACE = 8, 5
@@ -43,7 +44,9 @@ def tracer_of(run: Run, by_weather: bool = True) -> Tracer:
 
 
 def _for_report(run: Run) -> Tracer:
-    return tracer_of(run, sum(len(one.places) for one in run.study.sources.values()) <= MOST_ROWS_BY_WEATHER)
+    effects, sources = run.study.effects, run.study.sources.values()
+    work = sum(len(one.places) * sum(len(effects[name]) for name in one.effects) for one in sources)
+    return tracer_of(run, work <= MOST_BY_WEATHER)
 
 
 def _deadliest(run: Run, most: int) -> list[str]:
@@ -104,7 +107,7 @@ def _notes(run: Run) -> list[str]:
         notes.append(say("Road users have rows of their own, as a mean over the weather."))
     if study.spec.tunnels:
         notes.append(say("A stretch that holds a portal counts all the tunnel's accidents that kill by it."))
-    if run.societal and not _for_report(run).by_weather:
+    if not _for_report(run).by_weather:
         notes.append(say("In a study this large, the report gives deaths as a mean over the weather."))
     return notes
 

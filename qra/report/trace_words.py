@@ -74,7 +74,7 @@ def _step(study: Study, step: Step) -> str:
 
 def weather_of(study: Study, period: str, weather: str | None) -> str:
     if weather is None:
-        return period
+        return period if len(study.periods) > 1 else say("any weather")
     return f"{period}, {weather}" if len(study.periods) > 1 else weather
 
 
@@ -107,7 +107,8 @@ def factor_headers(study: Study, name: str, at_receptor: bool) -> list[str]:
 def factors(part: Part) -> list[float]:
     exposure = [one for one in (part.vehicles_per_year, part.length_km) if one is not None]
     weather = part.period_share * part.weather_probability
-    return [*exposure, part.rate, part.path_probability, weather, part.harm]
+    # A typed 0.01 must not come back from a mean as 0.00999...
+    return [float(f"{one:.12g}") for one in (*exposure, part.rate, part.path_probability, weather, part.harm)]
 
 
 def closing_lines(found: Explanation, shown: int) -> Iterator[tuple[str, float]]:

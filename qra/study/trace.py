@@ -107,7 +107,9 @@ class Tracer:
             self._harms |= {(name, None): one for name, one in found.items()}
         for name in names:
             if missing := [one for one in receptors if one is not None and (name, one) not in self._harms]:
-                found = harm_at_receptors(self.study, name, missing, self._receptors.get(name))
+                found = harm_at_receptors(
+                    self.study, name, missing, self._receptors.get(name), self.by_weather
+                )
                 self._harms |= {(name, receptor): one for receptor, one in found.items()}
 
     def harm(self, name: str, receptor: str | None = None) -> Harm:

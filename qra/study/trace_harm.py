@@ -1,6 +1,6 @@
 """What one outcome does in each weather class: the deaths around it, or the chance of death at a receptor."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -28,7 +28,7 @@ class Harm:
 
 
 def harm_to_people(
-    study: Study, names: Sequence[str], known: Mapping[str, Societal], by_weather: bool = True
+    study: Study, names: Sequence[str], known: Mapping[str, Societal], by_weather: bool
 ) -> dict[str, Harm]:
     """A run's sweep adds the weather classes up, so they are swept again, each as an effect of its own.
 
@@ -57,9 +57,9 @@ def harm_to_people(
 
 
 def harm_at_receptors(
-    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
+    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None, by_weather: bool
 ) -> dict[str, Harm]:
-    weathers, effects = _weathers(study, name, True), _split_effects(study)
+    weathers, effects = _weathers(study, name, by_weather), study.effects | _split_effects(study)
     places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
     at = partial(risk_at_receptors, rose=study.rose, places=places, fineness=study.resolution.fineness)
     source = _split(study.sources[name], weathers)
@@ -97,10 +97,10 @@ def _split(source: Source, weathers: Mapping[str, Sequence[str | None]]) -> Sour
     return replace(source, effects=names, frequency_per_year=frequency)
 
 
-def _units(source: Source) -> list[Floats]:
+def _units(source: Source) -> Iterator[Floats]:
     """For each period, a frequency of one a year in that period alone, wherever an effect happens."""
     happens = source.happens[..., None]
-    return [happens * period for period in np.eye(source.frequency_per_year.shape[2])]
+    return (happens * period for period in np.eye(source.frequency_per_year.shape[2]))
 
 
 def _of_effect(

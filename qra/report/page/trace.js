@@ -114,7 +114,9 @@ QRA.explain = (() => {
     for (const [accident, path, weather, ...numbers] of rows.slice(0, most)) {
       if (!paths.includes(path)) paths.push(path);
       const texts = [`${labels[accident]} [${paths.indexOf(path) + 1}]`, labels[weather]];
-      line(body, "td", texts, [...numbers.slice(0, -1).map((one) => QRA.number(one)), ...ends(numbers.at(-1))]);
+      // Beyond six digits is the noise of single precision.
+      const factors = numbers.slice(0, -1).map((one) => QRA.number(Number(one.toPrecision(6))));
+      line(body, "td", texts, [...factors, ...ends(numbers.at(-1))]);
     }
     const close = (text, value) =>
       line(body, "td", [text, ""], [...table.headers.slice(1).map(() => ""), ...ends(value)]);
