@@ -3,6 +3,7 @@
 Each table of `french/messages/*.toml` is one kind of text, and holds English templates with their French.
 A field is `{field}` for a name or a path, which is left as it is, or `{field:kind}`, where the kind is
 another table or one of `PLAIN_KINDS`. A text is translated only if all of it is recognised.
+A name on its own is not, since it may be the user's: library_names.py knows whose it is.
 """
 
 import re
@@ -10,11 +11,13 @@ import tomllib
 from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import get_args
 
-from qra.report.language import THIN_SPACE, french, language
+from qra.effects.validity import Status
+from qra.report.language import THIN_SPACE, french, language, speaking
 from qra.report.numbers import scientific
 from qra.report.recognition import Grammar
-from qra.study.library import cargo_library
+from qra.report.terms import glossary
 from qra.study.substances import substance_library
 
 _NUMBER = re.compile(r"([-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)(?:e([-+]?\d{1,3}))?(%?)", re.ASCII)
@@ -22,12 +25,15 @@ _NUMBER = re.compile(r"([-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)(?:e([-+]?\d{1
 
 def translated(sentence: str) -> str:
     """In the report's language, or else whole as it came."""
-    return _in_french(sentence) if language() == "fr" and sentence else sentence
+    if language() != "fr" or not sentence:
+        return sentence
+    return in_french(sentence) or french().get(sentence, sentence)
 
 
 @lru_cache(maxsize=4096)
-def _in_french(sentence: str) -> str:
-    return french().get(sentence) or _grammar().translate("text", sentence) or sentence
+def in_french(text: str, kind: str = "text") -> str | None:
+    """None if it is not recognised."""
+    return _grammar().translate(kind, text)
 
 
 def _number(text: str) -> str | None:
@@ -36,7 +42,8 @@ def _number(text: str) -> str | None:
         return None
     digits, exponent, percent = found.groups()
     digits = digits.replace(",", THIN_SPACE).replace(".", ",")
-    return (scientific(digits, int(exponent)) if exponent else digits) + (percent and f"{THIN_SPACE}%")
+    with speaking("fr"):
+        return (scientific(digits, int(exponent)) if exponent else digits) + (percent and f"{THIN_SPACE}%")
 
 
 def _kept(pattern: str) -> Callable[[str], str | None]:
@@ -57,7 +64,10 @@ PLAIN_KINDS: dict[str, Callable[[str], str | None]] = {
     "frequency class": _kept(r"[A-E]|F-?\d+"),
     "quotation": lambda text: text,  # the user's own words, which may be sentences
     "library substance": _substance,
-    "library cargo": lambda text: text if text in cargo_library() else None,
+    "library cargo": lambda text: glossary("library")["cargoes"].get(text),
+    "library part": lambda text: glossary("library")["parts"].get(text),
+    "term": lambda text: glossary("keys")["plain"].get(text),
+    "status": lambda text: glossary("keys")["plain"][text] if text in get_args(Status) else None,
 }
 
 
