@@ -9,11 +9,18 @@ import pandas as pd
 
 from qra.report import gis, tables
 from qra.report.csv_files import write_csv
-from qra.report.html import render_report
+from qra.report.dossier import dossier
+from qra.report.figure_files import figure_files, figure_names, picture_of
+from qra.report.html import Report, render_report
+from qra.report.kml import contours_kml
 from qra.report.language import speaking
+from qra.report.library_names import naming
 from qra.report.ownership import check_names, replace_results
+from qra.report.qgis_styles import write_styles
 from qra.report.summary import map_files, summarise
-from qra.report.variant_outputs import variant_files
+from qra.report.variant_outputs import variant_curves, variant_files
+from qra.report.variant_summary import CURVES_FILE
+from qra.report.workbook import workbook
 from qra.study.load import Study
 from qra.study.run import Run
 from qra.study.uncertainty import is_uncertain
@@ -25,7 +32,8 @@ TABLES = {
     "fn-worst-kilometre.csv": tables.fn_worst_kilometre,
     "receptors.csv": tables.receptors,
 }
-LAYERS, REPORT = "risk.gpkg", "report.html"
+LAYERS, CONTOURS, WORKBOOK = "risk.gpkg", "contours.kml", "tables.xlsx"
+REPORT, DOSSIER = "report.html", "report.docx"
 
 
 def _tables(study: Study) -> dict[str, Table]:
@@ -41,7 +49,13 @@ def _tables(study: Study) -> dict[str, Table]:
 
 def check_folder(study: Study, folder: Path) -> None:
     """Before the run, so that a folder that cannot take the results costs no time."""
-    check_names([*_tables(study), *map_files(study).values(), LAYERS, REPORT], folder)
+    stems = [
+        "map",
+        *(["fn", "fn-by-outcome"] if study.population else []),
+    ]  # the others depend on the results
+    figures = [name for stem in stems for name in figure_names(stem)]
+    documents = [LAYERS, CONTOURS, WORKBOOK, REPORT, DOSSIER]
+    check_names([*_tables(study), *map_files(study).values(), *documents, *figures], folder)
 
 
 def write_results(
@@ -53,18 +67,37 @@ def write_results(
 ) -> list[str]:
     """Returns notices for the user."""
     summary = summarise(run) | dict(more_summary or {})
-    with speaking(language):
-        report = render_report(run, summary if language == "en" else summary | summarise(run))
+    frames = {name: build(run) for name, build in _tables(run.study).items()}
+    with speaking(language), naming(run.study):
+        spoken = summary if language == "en" else summary | summarise(run)
+        report = render_report(run, spoken)
+        files = {**(more_files or {}), **_documents(run, spoken, report, frames)}
 
-    def write_table(build: Table, path: Path) -> None:
-        write_csv(build(run), path)
+    def write_layers(path: Path) -> None:
+        layers = gis.write_geopackage(run, path)
+        with speaking(language):
+            write_styles(layers, run.study.grid, path)
 
     writers: dict[str, Callable[[Path], object]] = {
-        **{name: partial(Path.write_bytes, data=content) for name, content in (more_files or {}).items()},
+        **{name: partial(write_csv, frame) for name, frame in frames.items()},
         **variant_files(run.variants),
-        **{name: partial(write_table, build) for name, build in _tables(run.study).items()},
         **{file: partial(gis.write_raster, run.rasters[name]) for name, file in map_files(run.study).items()},
-        LAYERS: partial(gis.write_geopackage, run),
+        LAYERS: write_layers,
+        **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
         REPORT: lambda path: path.write_text(report.html, encoding="utf-8"),
     }
     return replace_results(folder, summary, writers, [one.path for one in run.inputs])
+
+
+def _documents(
+    run: Run, summary: Mapping[str, Any], report: Report, frames: Mapping[str, pd.DataFrame]
+) -> dict[str, bytes]:
+    """In the language in force."""
+    drawn = {drawing: picture_of(drawing) for drawing in set(report.drawings.values())}
+    pictures = report.pictures | {stem: drawn[drawing] for stem, drawing in report.drawings.items()}
+    return {
+        CONTOURS: contours_kml(run),
+        WORKBOOK: workbook(run, summary, {**frames, CURVES_FILE: variant_curves(run.variants)}),
+        DOSSIER: dossier(report.html, drawn, run.study.title),
+        **figure_files(pictures),
+    }

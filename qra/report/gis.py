@@ -154,7 +154,7 @@ def hazard_levels(run: Run) -> gpd.GeoDataFrame:
     )
 
 
-def write_geopackage(run: Run, path: Path) -> None:
+def write_geopackage(run: Run, path: Path) -> dict[str, gpd.GeoDataFrame]:
     """`contours` and `segments` are always there, even empty; the others when they hold something."""
     shapes = {
         contours: "MultiPolygon",
@@ -175,6 +175,7 @@ def write_geopackage(run: Run, path: Path) -> None:
     for name, (layer, shape) in layers.items():
         if len(layer) or name in ("contours", "segments"):
             write_layer(layer, path, name, shape)
+    return {name: layer for name, (layer, _) in layers.items() if len(layer)}
 
 
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, shape: str) -> None:

@@ -32,14 +32,17 @@ def variant_files(runs: Mapping[str, VariantRun]) -> dict[str, Callable[[Path], 
 
 
 def _write_curves(runs: Mapping[str, VariantRun], path: Path) -> None:
+    write_csv(variant_curves(runs), path)
+
+
+def variant_curves(runs: Mapping[str, VariantRun]) -> pd.DataFrame:
     rows = [
         (key, name, *step)
         for key, run in runs.items()
         for name, curve in run.after.curves.items()
         for step in zip(*curve.steps, strict=True)
     ]
-    table = pd.DataFrame(rows, columns=["variant", "name", "deaths", "frequency_per_year"])
-    write_csv(table, path)
+    return pd.DataFrame(rows, columns=["variant", "name", "deaths", "frequency_per_year"])
 
 
 def variants_chapter(runs: Mapping[str, VariantRun], variants: Data, embed: Embed) -> dict[str, Any] | None:
