@@ -115,14 +115,14 @@ def test_the_page_answers_with_no_network_and_a_hostile_name_stays_text(reader):
     assert page.inner_text("#chosen h3") == f"{HOSTILE}, km 1.00 to 1.05"
     figures = page.locator("#chosen .pairs td.n").all_inner_texts()
     assert list(map(float, figures)) == close([1000 * PER_METRE * DEATHS, 1000 * PER_METRE, DEATHS], 0.005)
-    assert float(page.locator("#chosen tr").last.locator("td").last.inner_text()) == close(
+    assert float(page.locator("#chosen tr").last.locator("td").nth(-2).inner_text()) == close(
         50 * PER_METRE * DEATHS, 0.005
     )
 
     reader.map.click(position=reader.pixel_of(60, 400))
     assert page.inner_text("#chosen h3") == HOSTILE
     chord_m = 2 * math.sqrt(RADIUS_M**2 - 60**2)
-    assert float(page.locator("#chosen tr").last.locator("td").last.inner_text()) == close(
+    assert float(page.locator("#chosen tr").last.locator("td").nth(-2).inner_text()) == close(
         chord_m * PER_METRE, 0.005
     )
     assert page.evaluate("[window.hit, document.querySelector('img[src=x]')]") == [None, None]

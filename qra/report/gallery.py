@@ -3,10 +3,15 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
+
+from qra.compiled import thread_count
+from qra.forking import begun
 
 Plot = Callable[[], Figure | None]
 # Takes a figure's file stem and what plots it; gives the attributes of its <img>, empty if there is none.
@@ -29,8 +34,18 @@ class Gallery:
         self._wanted[stem] = (plot, {})
         return self._wanted[stem][1]
 
+    @contextmanager
+    def drawing(self) -> Iterator[Callable[[], dict[str, Picture]]]:
+        """Start on the spare cores, and give what finishes the figures."""
+        with begun([partial(_picture, plot) for plot, _ in self._wanted.values()], thread_count()) as finish:
+            yield lambda: self._hang(finish())
+
     def draw(self) -> dict[str, Picture]:
-        pictures = {stem: one for stem, (plot, _) in self._wanted.items() if (one := _picture(plot))}
+        with self.drawing() as finish:
+            return finish()
+
+    def _hang(self, drawn: list[Picture | None]) -> dict[str, Picture]:
+        pictures = {stem: one for stem, one in zip(self._wanted, drawn, strict=True) if one}
         for stem, picture in pictures.items():
             self._wanted[stem][1].update(
                 src=f"data:image/png;base64,{base64.b64encode(picture.png).decode()}",

@@ -45,7 +45,6 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty))
     chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)]
     parts = {
-        "script": script_of(run),
         "chapters": chapters,
         "figures": figures,
         "dossiers": [_dossier(name, one, summary, embed, stems[name]) for name, one in run.dossiers.items()],
@@ -56,8 +55,6 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         ],
         "origins": origins_chapter(run.study, run.origins, embed),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
-        "trace": trace_chapter(run),
-        "annex": annex_of(run.study, summary),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),
         "receptors": highest_receptors(run, MOST_RECEPTORS),
@@ -65,7 +62,13 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         "lines": run.study.lines,
         "study_file": run.study.document.path.name,
     }
-    pictures = gallery.draw()
+    with gallery.drawing() as finish:
+        parts |= {
+            "script": script_of(run),
+            "trace": trace_chapter(run),
+            "annex": annex_of(run.study, summary),
+        }
+        pictures = finish()
     drawings = {f"bowtie-{rank}": one["drawing"] for rank, one in enumerate(chapters, 1)}
     return Report(template("report.html.jinja").render(summary | parts), pictures, drawings)
 

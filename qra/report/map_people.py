@@ -5,7 +5,7 @@ import numpy as np
 from qra.arrays import Floats
 from qra.population.layer import Patches
 
-MOST_RINGS, MOST_VERTICES = 40_000, 250_000
+MOST_RINGS, MOST_VERTICES, MOST_POINTS = 40_000, 250_000, 5_000
 SMALLEST_SQUARE_M = 100.0
 RINGS_ACROSS = 4  # a square is this many of its rings wide at least, or it would show a false pattern
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])

@@ -7,16 +7,19 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from qra.arrays import Floats
 from qra.geo import convert_shapes
+from qra.population.layer import Patches
 from qra.report.language import say
 from qra.report.map_parts import FENCE, HALO, draw_area, draw_scale, draw_site, zone_style
+from qra.report.map_people import MOST_POINTS, drawable, in_squares
 from qra.report.numbers import labelled, short
 from qra.report.style import line_styles, plain
 from qra.report.ticks import write_ticks
@@ -29,9 +32,10 @@ LEVEL_COLOURS = dict(
 )
 GREYS = LinearSegmentedColormap.from_list("people", ["#f1f2f4", "#c3c8cf", "#636c78"])
 DENSITY_PER_KM2 = LogNorm(30, 30_000)
+SHADES = 16
 THINNEST = 100  # the map's width over the reach
 MOST_LABELS = 15
-TUNNEL: dict[str, Any] = {"color": "black", "linewidth": 3, "linestyle": (0, (0.6, 0.6))}
+TUNNEL: dict[str, Any] = {"color": "black", "linewidth": 3, "linestyle": (0, (0.6, 0.6)), "gapcolor": "white"}
 
 
 def plot_map(run: Run) -> Figure:
@@ -105,18 +109,11 @@ def _box(run: Run, name: str) -> Floats:
 
 def draw_people(axes: Axes, run: Run) -> None:
     for population in run.study.population:
-        people, patches = population.layer.people, population.layer.people.patches
-        if len(patches):
-            # Large rings first, so that a hole covers its polygon and is covered by what fills it.
-            area = patches.people / patches.density
-            order = np.argsort(-np.abs(area) * np.where(area < 0, 1.001, 1))
-            colours = GREYS(DENSITY_PER_KM2(patches.density * 1e6))
-            colours[area < 0] = 1.0
-            rings = np.split(patches.vertices, patches.starts[1:-1])
-            shapes = PolyCollection(
-                [rings[i] for i in order], closed=False, facecolors=colours[order], antialiaseds=False
-            )
-            axes.add_collection(shapes, autolim=False)
+        people = population.layer.people
+        _draw_patches(axes, drawable(people.patches)[0])
+        if len(people.points) > MOST_POINTS:
+            _draw_patches(axes, in_squares(people.points, people.people_at_points)[0])
+            continue
         size = 16 if len(people.points) < 50 else 5 if len(people.points) < 1000 else 0.5
         axes.scatter(
             people.points[:, 0],
@@ -127,6 +124,20 @@ def draw_people(axes: Axes, run: Run) -> None:
             linewidths=0,
             zorder=4,
         )
+
+
+def _draw_patches(axes: Axes, patches: Patches) -> None:
+    """One path for each shade, which is far quicker than one for each cell. Holes wind the other way."""
+    if len(patches) == 0:
+        return
+    shades = np.rint(np.clip(DENSITY_PER_KM2(patches.density * 1e6).filled(0), 0, 1) * SHADES)
+    codes = np.full(len(patches.vertices), Path.LINETO)
+    codes[patches.starts[:-1]] = Path.MOVETO
+    of_vertex = np.repeat(shades, np.diff(patches.starts))
+    for shade in np.unique(shades):
+        path = Path(patches.vertices[of_vertex == shade], codes[of_vertex == shade])
+        style: dict[str, Any] = {"linewidth": 0, "antialiased": False, "snap": False, "rasterized": True}
+        axes.add_artist(PathPatch(path, facecolor=GREYS(shade / SHADES), **style)).set_in_layout(False)
 
 
 def _draw_contours(axes: Axes, run: Run, name: str) -> None:

@@ -8,7 +8,7 @@ from qra.arrays import Floats, Integers, ragged
 from qra.geo import convert_shapes
 from qra.population.layer import Patches
 from qra.report.language import say
-from qra.report.map_people import drawable, in_squares
+from qra.report.map_people import MOST_POINTS, drawable, in_squares
 from qra.report.map_plot import LEVEL_COLOURS
 from qra.report.numbers import number, scientific
 from qra.report.page_plane import Plane, significant, thinned
@@ -16,7 +16,7 @@ from qra.risk.source import Source
 from qra.route.chain import JOINT_M
 from qra.study.run import Run
 
-MOST_SEGMENTS, MOST_POINTS = 12_000, 5_000
+MOST_SEGMENTS = 12_000
 MOST_LINE_VERTICES, MOST_CONTOUR_VERTICES = 60_000, 120_000
 DENSITIES_PER_KM2 = (30, 100, 300, 1_000, 3_000, 10_000)
 PEOPLE_COLOURS = ("#eef0f2", "#e2e5e9", "#d2d6dc", "#bcc2ca", "#a0a8b2", "#828b98", "#636c78")

@@ -8,6 +8,7 @@ from typing import Any
 from qra.report.language import language, say
 from qra.report.page_curves import curves_data
 from qra.report.page_map import map_data
+from qra.report.trace import trace_data
 from qra.study.run import Run
 
 SCRIPTS = ("common.js", "trace.js", "view.js", "basemap.js", "map.js", "profile.js", "curves.js", "start.js")
@@ -15,7 +16,7 @@ SCRIPTS = ("common.js", "trace.js", "view.js", "basemap.js", "map.js", "profile.
 
 def script_of(run: Run) -> dict[str, Any]:
     folder = Path(__file__).parent / "page"
-    code = "".join((folder / name).read_text("utf-8") for name in SCRIPTS if (folder / name).exists())
+    code = "".join((folder / name).read_text("utf-8") for name in SCRIPTS)
     digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
     return {
         "code": code,
@@ -27,6 +28,7 @@ def script_of(run: Run) -> dict[str, Any]:
             "words": _words(),
             "map": map_data(run),
             "curves": curves_data(run),
+            "trace": trace_data(run),
         },
     }
 

@@ -30,7 +30,7 @@
     for (const view of views) view.show("chosen", thing.route || thing.at ? thing : null);
     const accidents = element("div");
     byId("chosen").replaceChildren(element("h3", {}, titleOf(thing)), ...figuresOf(thing), accidents);
-    QRA.explain?.(accidents, thing.route ? spanOf(thing) : { name: thing.name, receptor: thing.receptor });
+    QRA.explain(accidents, thing.route ? spanOf(thing) : { name: thing.name, receptor: thing.receptor });
   };
 
   const map = (QRA.shownMap = QRA.makeMap({ hover, choose }));
