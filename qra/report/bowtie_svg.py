@@ -20,7 +20,7 @@ STYLES = {
     "condition": ("white", "#0072b2", 1.3),
     "event": ("#f1f3f5", GREY, 1.3),
     "central event": ("#fff1d6", "#8a5200", 3),
-    "effect": ("#f6c9b3", "#c04f00", 1.3),
+    "effect": ("#fad8c6", "#c04f00", 1.3),
     NO_EFFECT: ("white", "#c3c9d0", 1.3),
     "barrier": ("#009e73", "#00654a", 1.3),
     "no credit": ("white", "#00654a", 1.3),

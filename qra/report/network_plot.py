@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from qra.geo import Geometries
 from qra.report.language import say
 from qra.report.map_parts import HALO, draw_scale
-from qra.report.messages import translated
 from qra.report.numbers import number
 from qra.report.style import line_styles
 from qra.report.ticks import write_ticks
@@ -79,7 +78,7 @@ def plot_routes(found: Found) -> Figure:
             MARKERS[rank % len(MARKERS)],
             color=style["color"],
             ms=6 + 5 * left,
-            label=translated(name),
+            label=name,
         )
     path = found.front[0]
     for text, index in ((say("start"), 0), (say("end"), -1)):

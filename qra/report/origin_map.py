@@ -23,7 +23,7 @@ from qra.risk.bearers import Borne
 from qra.study.load import Study
 from qra.study.origins import Origins
 
-DECADES = ("#4a0c3b", "#b5283b", "#f58442", "#fdd47d", "#e9ebee")  # the highest first; the last is all below
+DECADES = ("#4a0c3b", "#b5283b", "#f58442", "#fbc968", "#e9ebee")  # the highest first; the last is all below
 POINT: dict[str, Any] = {"color": "#0072B2", "alpha": 0.75}
 LARGEST_POINT, SMALLEST_POINT = 170, 3  # areas, in square points
 SHOWN_SHARE = 0.999  # of the deaths, that a panel takes in

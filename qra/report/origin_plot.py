@@ -88,7 +88,7 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
     )
     for index, panel in enumerate(panels):
         bottom = height - head - PANEL - index * (PANEL + BETWEEN)
-        axes = figure.add_axes((0.085, bottom / height, 0.9, PANEL / height))
+        axes = figure.add_axes((0.095, bottom / height, 0.89, PANEL / height))
         peak = panel.rates.sum(1).max()
         _draw_bars(axes, panel, study.sources[panel.name], colours)
         _draw_marks(axes, panel, study)

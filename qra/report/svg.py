@@ -83,12 +83,23 @@ def text(
         + ' text-anchor="middle"' * centred
     )
     markup = "".join(
-        f'<text y="{size * (0.92 + LINE_HEIGHT * index):.1f}" {style}>{escape(one)}</text>'
+        f'<text y="{size * (0.92 + LINE_HEIGHT * index):.1f}" {style}>{_markup(one, size)}</text>'
         for index, one in enumerate(lines)
     )
     used = max(map(_ems, lines), default=0) * size * (1.12 if bold else 1)
     left = -used / 2 if centred else 0
     return Block(markup, left, left + used, 0, round(size * LINE_HEIGHT * len(lines)))
+
+
+def _markup(words: str, size: float) -> str:
+    """A font's own raised digits are too small to read at these sizes, and the exponent matters most."""
+
+    def raised(found: re.Match[str]) -> str:
+        exponent, rise = unicodedata.normalize("NFKC", found[1]), round(0.33 * size, 1)
+        rest = found[2] and f'<tspan dy="{rise:g}">{found[2]}</tspan>'
+        return f'<tspan dy="{-rise:g}" font-size="{0.85 * size:.1f}">{exponent}</tspan>{rest}'
+
+    return re.sub("(?<=10)(⁻[⁰¹²³⁴⁵⁶⁷⁸⁹]+)(.*?10(?=⁻)|.*)", raised, escape(words))
 
 
 def document(content: Block, title: str, margin: float = 16) -> str:

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from qra.report.language import say
-from qra.report.map_parts import HALO
 from qra.report.style import COLOURS
 from qra.report.ticks import write_ticks
 from qra.study.tunnels import Tunnel
@@ -20,7 +20,11 @@ VISIBILITIES_M = (0, 2, 5, 10, 30, 100)
 GREYS = ("0.45", "0.58", "0.7", "0.82", "0.92")
 HOT_C = 100
 # The halo keeps a line in sight on smoke of its own grey.
-WALKS_OUT: dict[str, Any] = {"color": COLOURS[0], "linewidth": 1.1, "path_effects": HALO}
+WALKS_OUT: dict[str, Any] = {
+    "color": COLOURS[0],
+    "linewidth": 1.3,
+    "path_effects": [withStroke(linewidth=2.2, foreground="white")],
+}
 DIES: dict[str, Any] = {
     "color": "#6b1d00",
     "linewidth": 1.8,
@@ -28,7 +32,7 @@ DIES: dict[str, Any] = {
     "markevery": [-1],
     "markeredgewidth": 1.6,
 }
-QUEUE: dict[str, Any] = {"color": "black", "linewidth": 1, "linestyle": "--"}
+QUEUE: dict[str, Any] = {"color": "black", "linewidth": 1, "linestyle": "--", "zorder": 3}
 HOT: dict[str, Any] = {"color": "#f5b83d", "linewidth": 1.8, "linestyle": "-."}
 EXIT: dict[str, Any] = {"color": "#004d38", "linewidth": 1.3, "linestyle": ":"}
 
@@ -71,7 +75,7 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
                     fans=label,
                 ),
                 loc="left",
-                fontsize=9.5,
+                fontsize=10,
                 fontweight="bold",
             )
             axes.label_outer()
@@ -105,6 +109,7 @@ def _draw(axes: Axes, found: SpaceTime, exits_m: tuple[float, ...]) -> QuadConto
         ylabel=say("Minutes after the accident"),
         xlim=(0, found.x_m[-1]),
     )
+    axes.locator_params("x", nbins=6, steps=[1, 2, 2.5, 5, 10])
     write_ticks(axes.xaxis, ",g")
     write_ticks(axes.yaxis)
     return shades
