@@ -28,7 +28,8 @@ from typer.testing import CliRunner
 import qra
 from qra.cli import app
 from qra.report import annex
-from qra.report.trace import tracer_of
+from qra.report.numbers import number
+from qra.report.trace import trace_chapter, trace_data, tracer_of
 from qra.report.trace_frame import frame_of
 from qra.report.trace_words import closing_lines
 from qra.study import trace, trace_paths
@@ -349,6 +350,20 @@ def test_the_command(write):
     assert (found["start_m"], len(found["accidents"])) == (500, 10)
     assert found[DEATHS] == close(1045 * 1.5e-8 * deaths, 5e-3)
     assert "At school, from plant: individual risk per year" in command("--receptor", "school")
+
+
+def test_the_chapter_closes_each_table_with_the_run_s_figure(run):
+    results = run(TWO)
+    found, tables = result(results, "main road"), trace_chapter(results._run)["tables"]
+    figures = found[DEATHS], found["worst_stretches"][0][DEATHS]
+    assert [one["closing"][-1][1][0] for one in tables[:2]] == list(map(number, figures))
+    assert [one["heading"] for one in tables[2:]] == [
+        "plant",
+        "At school, from plant",
+        "At school, from main road",
+    ]
+    bare = run(road_study())._run
+    assert trace_chapter(bare) is None and trace_data(bare)["tables"] == []
 
 
 def test_the_annex_tells_what_was_written_from_what_was_not(write, monkeypatch):

@@ -47,7 +47,7 @@ def test_the_page_gives_the_rows_of_any_stretch(browser, run, monkeypatch, most_
         rows = rows.assign(chance=rows.period_share * rows.weather_probability)
         keys = ["vehicles_per_year", "length_km", "rate", "path_probability", "chance", *rows.columns[-4:-2]]
         *cells, total = shown["rows"]
-        assert [float(one) for row in cells for one in row[2:-1]] == close(
+        assert [float(one) for row in cells for one in row[1:-1]] == close(
             rows[keys].to_numpy().ravel(), 3e-4
         )
         assert (total[0], float(total[-2])) == ("Total", close(rows[keys[-1]].sum(), 1e-6))

@@ -13,7 +13,7 @@ from qra.report.messages import translated
 from qra.report.terms import term
 from qra.study.load import Study
 
-MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of a list in one cell
+MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell
 
 
 class Entry(NamedTuple):
@@ -85,7 +85,10 @@ def entries_of(document: Document, section: Any, key: Key = (), origin: str = "w
             plain.setdefault(own, {})[str(name)] = value
         else:
             nested.append((value, here, own))
-    yield from (Entry(key, values, own) for own, values in plain.items())
+    for own, values in plain.items():
+        pairs = list(values.items())
+        for start in range(0, len(pairs), MOST_ITEMS):
+            yield Entry(key, dict(pairs[start : start + MOST_ITEMS]), own)
     for value, here, own in nested:
         yield from entries_of(document, value, here, own)
 

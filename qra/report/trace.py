@@ -102,7 +102,14 @@ def trace_chapter(run: Run) -> dict[str, Any] | None:
 
 
 def _notes(run: Run) -> list[str]:
-    study, notes = run.study, []
+    how = say(
+        "Each row is one kind of accident: its factors multiply to its figure, and the rows add up to the "
+        "total. The rate is that of the first event of the path. Path, period and weather are "
+        "probabilities. A factor that varies is a mean, weighted by the factors to its left."
+    )
+    study, notes = run.study, [how]
+    if study.receptors and study.routes:
+        notes.append(say("For a receptor, the length is that from which the outcome can kill there."))
     if study.roads:
         notes.append(say("Road users have rows of their own, as a mean over the weather."))
     if study.spec.tunnels:
@@ -123,10 +130,8 @@ def _table(study: Study, found: Explanation, most: int) -> dict[str, Any]:
 
     rows = [
         (
-            [
-                f"{accident_of(part.way, part.where)} [{rank_of(path_of(study, part.way))}]",
-                weather_of(study, part.period, part.weather),
-            ],
+            f"{accident_of(part.way, part.where)} ({weather_of(study, part.period, part.weather)}) "
+            f"[{rank_of(path_of(study, part.way))}]",
             [*map(number, factors(part)), *ends(part.product)],
         )
         for part in found.parts[:most]
@@ -135,15 +140,11 @@ def _table(study: Study, found: Explanation, most: int) -> dict[str, Any]:
     return {
         "heading": heading_of(found),
         "is_part": False,
-        "headers": (_text_headers(), [*headers, say("Share")]),
+        "headers": ([say("Accident [path]")], [*headers, say("Share")]),
         "rows": rows,
         "closing": [(text, ends(value)) for text, value in closing_lines(found, most)],
         "paths": [f"[{rank}] {words}" for words, rank in paths.items()],
     }
-
-
-def _text_headers() -> list[str]:
-    return [say("Accident [path]"), say("Period, weather")]
 
 
 def trace_data(run: Run) -> dict[str, Any]:
@@ -200,16 +201,15 @@ def _short(values: Sequence[float]) -> list[float]:
 
 
 def _words(run: Run) -> dict[str, Any]:
-    means = say("Each row multiplies out. A factor that varies is a mean, weighted by those to its left.")
     return {
-        "headers": _text_headers(),
+        "accident": say("Accident [path]"),
         "share": say("Share"),
         "others": say("The other {count:,d}").replace("{count:,d}", "{count}"),
         "last": say("The last one"),
         "remainder": say("Not traced"),
         "total": say("Total"),
         "more": say("Show more rows"),
-        "means": " ".join([means, *_notes(run)]),
+        "means": " ".join(_notes(run)),
         "span": say("These are the accidents from km {start} to {end}."),
         "snapped": say("These are the accidents from km {start} to {end}, the nearest that this page holds."),
         "whole": say("This page holds no detail along this route: these are all its accidents."),

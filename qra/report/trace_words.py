@@ -93,15 +93,18 @@ def heading_of(found: Explanation) -> str:
 def factor_headers(study: Study, name: str, at_receptor: bool) -> list[str]:
     """Those of `factors`, then that of their product."""
     if name not in study.routes:
-        first = [say("Events per year")]
+        headers = [say("Events per year")]
     elif study.routes[name].mode == "pipeline":
-        first = [say("Length, km"), f"× {say('Rate per km and year')}"]
+        headers = ["km", say("Rate per km and year")]
     else:
-        first = [say("Vehicles per year"), f"× {say('Length, km')}", f"× {say('Rate per vehicle-km')}"]
-    middle = [say("Chance of the path"), say("Chance of the period and weather")]
-    harm = say("Chance of death") if at_receptor else say("Mean deaths")
+        headers = [say("Vehicles per year"), "km", say("Rate per vehicle-km")]
+    headers += [say("Path"), say("Period, weather"), say("Lethality") if at_receptor else say("Deaths")]
     product = say("Individual risk per year") if at_receptor else say("Expected deaths per year")
-    return [*first, *(f"× {one}" for one in (*middle, harm)), f"= {product}"]
+    return [
+        headers[0],
+        *(f"×\N{NO-BREAK SPACE}{one}" for one in headers[1:]),
+        f"=\N{NO-BREAK SPACE}{product}",
+    ]
 
 
 def factors(part: Part) -> list[float]:

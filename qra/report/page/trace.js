@@ -101,25 +101,25 @@ QRA.explain = (() => {
     holder.replaceChildren(...(table.note ? [make("p", table.note, "note")] : []));
     if (!total && !rows.length) return holder.append(make("p", words.harmless));
     const grid = make("table", "", "trace");
-    const line = (section, tag, texts, numbers) => {
+    const line = (section, tag, text, numbers) => {
       const made = section.insertRow();
-      made.append(...texts.map((text) => make(tag, text)), ...numbers.map((text) => make(tag, text, "n")));
+      made.append(make(tag, text), ...numbers.map((one) => make(tag, one, "n")));
       return made;
     };
-    line(grid.createTHead(), "th", words.headers, [...table.headers.map((one) => labels[one]), words.share]);
+    line(grid.createTHead(), "th", words.accident, [...table.headers.map((one) => labels[one]), words.share]);
     const body = grid.createTBody();
     const percent = { style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 };
     const ends = (value) => [QRA.number(value), local(value / total, percent)];
     const paths = [];
     for (const [accident, path, weather, ...numbers] of rows.slice(0, most)) {
       if (!paths.includes(path)) paths.push(path);
-      const texts = [`${labels[accident]} [${paths.indexOf(path) + 1}]`, labels[weather]];
+      const text = `${labels[accident]} (${labels[weather]}) [${paths.indexOf(path) + 1}]`;
       // Beyond six digits is the noise of single precision.
       const factors = numbers.slice(0, -1).map((one) => QRA.number(Number(one.toPrecision(6))));
-      line(body, "td", texts, [...factors, ...ends(numbers.at(-1))]);
+      line(body, "td", text, [...factors, ...ends(numbers.at(-1))]);
     }
     const close = (text, value) =>
-      line(body, "td", [text, ""], [...table.headers.slice(1).map(() => ""), ...ends(value)]);
+      line(body, "td", text, [...table.headers.slice(1).map(() => ""), ...ends(value)]);
     const products = rows.map((row) => row.at(-1));
     const count = products.slice(most).length + others[0];
     const rest = count > 1 ? fill(words.others, { count: local(count) }) : words.last;
