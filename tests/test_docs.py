@@ -75,7 +75,7 @@ def enter(tmp_path, monkeypatch):
 
 
 def follow_tutorial(page):
-    """Figures in bold must have been printed by then. Returns the files that it names and that were not there."""
+    """A figure in bold must have been printed by then. Returns the files that it names in vain."""
     reader, missing = Reader(), []
     for block in blocks_of(page):
         for figure in re.findall(rf"\*\*({NUMBER.pattern})\*\*", block.before):
