@@ -18,6 +18,7 @@ from qra.report import (
     confidence_plot,
     effect_plot,
     map_plot,
+    network_plot,
     origin_map,
     origin_plot,
     site_plot,
@@ -51,6 +52,7 @@ def on_white(colours):
 SCALES = {
     "individual risk": [*on_white(map_plot.LEVEL_COLOURS.values()), "white"],
     "people": [map_plot.GREYS(share) for share in (1.0, 0.67, 0.33, 0.0)],
+    "network": [*map(network_plot.SHADES, (1.0, 0.75, 0.5, 0.25, 0.0)), "white"],
     "zones": on_white(colour for _, colour in site_plot.ZONES.values()),
     "hazard levels": on_white(reversed(site_plot.LEVEL_COLOURS.values())),
     "bearers": [*origin_map.DECADES, "white"],

@@ -1,5 +1,7 @@
 """Tornado plots, and F-N curves with their bands."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -73,9 +75,8 @@ def plot_bands(found: Uncertainty) -> Figure:
         low, median, high = np.maximum(band, 10 ** (bottom - 3))
         axes.fill_between(found.deaths, low, high, color=styles[name]["color"], alpha=0.18, linewidth=0)
         # Its edges take the median's dashes, so that bands that overlap are told apart in grey.
-        axes.plot(
-            found.deaths, low, found.deaths, high, **styles[name] | {"linewidth": 0.7, "marker": "none"}
-        )
+        edges: dict[str, Any] = styles[name] | {"linewidth": 0.7, "marker": "none"}
+        axes.plot(found.deaths, low, found.deaths, high, **edges)
         axes.plot(found.deaths, median, label=plain(name), **styles[name])
     reached = np.max([band[2] for band in found.bands.values()], axis=0) > 10**bottom
     axes.set(

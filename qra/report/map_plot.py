@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 
 from qra.arrays import Floats
 from qra.geo import convert_shapes
@@ -35,6 +36,12 @@ DENSITY_PER_KM2 = LogNorm(30, 30_000)
 SHADES = 16
 THINNEST = 100  # the map's width over the reach
 MOST_LABELS = 15
+# Cased in white, since in grey it is as dark as the contours that it lies on.
+WORST: dict[str, Any] = {
+    "color": "#004a80",
+    "linewidth": 2.6,
+    "path_effects": [withStroke(linewidth=4.6, foreground="white")],
+}
 TUNNEL: dict[str, Any] = {"color": "black", "linewidth": 3, "linestyle": (0, (0.6, 0.6)), "gapcolor": "white"}
 
 
@@ -181,9 +188,7 @@ def _draw_sources(axes: Axes, run: Run, own: Sequence[str]) -> None:
         if window and window.curve.expected_deaths_per_year > 0:
             parts = shapely.get_parts(source.centreline.between(window.start_m, window.end_m))
             stretch = [shapely.get_coordinates(part) for part in parts]
-            axes.add_collection(
-                LineCollection(stretch, color="#0072B2", linewidth=3, zorder=4), autolim=False
-            )
+            axes.add_collection(LineCollection(stretch, zorder=4, **WORST), autolim=False)
 
 
 def _draw_receptors(axes: Axes, run: Run) -> None:
@@ -229,7 +234,7 @@ def _add_key(figure: Figure, run: Run) -> None:
             say("other routes"),
             {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"},
         ),
-        (study.routes and run.societal, say("worst kilometre"), {"color": "#0072B2", "linewidth": 3}),
+        (study.routes and run.societal, say("worst kilometre"), WORST),
         (
             len(study.sources) > len(study.routes) + len(study.sites),
             say("accident point"),

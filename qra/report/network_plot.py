@@ -4,21 +4,23 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 
 from qra.geo import Geometries
 from qra.report.language import say
 from qra.report.map_parts import HALO, draw_scale
-from qra.report.numbers import number
+from qra.report.numbers import short
 from qra.report.style import line_styles
 from qra.report.ticks import write_ticks
 from qra.study.network_risk import NetworkRisk
 from qra.study.network_search import Found
 
 MARKERS = "osD^vP"
+SHADES = ListedColormap(colormaps["viridis"](np.linspace(0.85, 0, 200)))  # its yellow is lost on white
 DECADES = 3  # of the colour scale, at most
 
 
@@ -39,7 +41,7 @@ def plot_network(risk: NetworkRisk) -> Figure:
     )
     tunnels = graph.lines[network.is_tunnel[graph.road] & np.isfinite(per_km)]
     _draw(axes, tunnels, color="#D55E00", linewidth=5, capstyle="round", label=say("tunnel, as open road"))
-    roads = _draw(axes, graph.lines[order], cmap="viridis_r", norm=LogNorm(lowest, highest), linewidth=1)
+    roads = _draw(axes, graph.lines[order], cmap=SHADES, norm=LogNorm(lowest, highest), linewidth=1)
     roads.set_array(per_km[order].clip(lowest))
     label = say("Expected deaths per km and year, if all the traffic took this road")
     figure.colorbar(roads, label=label, extend="min", shrink=0.7)
@@ -90,7 +92,7 @@ def plot_routes(found: Found) -> Figure:
         xlabel=say("Length, km"), ylabel=say("Expected deaths per year"), ylim=(0, 1.08 * risks[0] or 1)
     )
     write_ticks(on_front.xaxis)
-    on_front.yaxis.set_major_formatter(lambda value, _: number(value))
+    on_front.yaxis.set_major_formatter(lambda value, _: short(value) if value else "0")
     on_front.legend(frameon=False)
     return figure
 
@@ -105,6 +107,6 @@ def _draw(axes: Axes, lines: Geometries, **style: Any) -> LineCollection:
 
 def _frame(axes: Axes, lines: Geometries) -> None:
     corners = shapely.total_bounds(lines).reshape(2, 2)
-    (x, y), half = corners.mean(0), 0.56 * np.ptp(corners, axis=0).max()
+    (x, y), half = corners.mean(0), 0.61 * np.ptp(corners, axis=0).max()
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal", xticks=[], yticks=[])
     draw_scale(axes)

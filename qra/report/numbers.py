@@ -33,7 +33,7 @@ def scientific(mantissa: str, exponent: int) -> str:
 
 def short(value: float) -> str:
     """A round number on a scale, as in 1e-6 or 2.5e-6."""
-    mantissa, exponent = f"{value:.1e}".split("e")
+    mantissa, exponent = f"{value:.2e}".split("e")
     return scientific(written(float(mantissa), "g"), int(exponent))
 
 

@@ -110,7 +110,9 @@ def _draw_bearers(axes: Axes, borne: Borne, levels: Floats, most: float) -> None
         sizes = np.maximum(
             LARGEST_POINT * borne.expected_deaths_per_year[borne.is_point] / most, SMALLEST_POINT
         )
-        axes.scatter(x, y, s=sizes, edgecolors="white", linewidths=0.3, zorder=6, **POINT)
+        axes.scatter(
+            x, y, s=sizes, edgecolors="white", linewidths=np.clip(sizes / 60, 0.3, 1.2), zorder=6, **POINT
+        )
     if len(borne.shapes) == 0:
         text: dict[str, Any] = {"ha": "center", "color": "0.3", "path_effects": HALO, "zorder": 8}
         axes.text(0.5, 0.5, say("No deaths among residents"), transform=axes.transAxes, fontsize=9, **text)

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from qra.arrays import Floats, divide_evenly
 from qra.report.language import say
 from qra.report.library_names import named
+from qra.report.map_parts import HALO
 from qra.report.numbers import labelled, short
 from qra.report.style import plain
 from qra.report.ticks import write_ticks
@@ -34,7 +35,7 @@ TUNNEL: dict[str, Any] = {
     "linewidth": 0,
     "zorder": 0,
 }
-UNDESCRIBED = TUNNEL | {"hatch": "xxxx"}
+UNDESCRIBED: dict[str, Any] = TUNNEL | {"hatch": "xxxx"}
 STRETCH: dict[str, Any] = {"color": "black", "linewidth": 3, "solid_capstyle": "butt"}
 # In inches. The layout is fixed, since fitting one takes longer than the calculation.
 WIDTH, PANEL, BETWEEN, KEY_ROW, FOOT = 10, 1.15, 0.62, 0.22, 0.5
@@ -139,6 +140,10 @@ def _draw_marks(axes: Axes, panel: _Panel, study: Study) -> None:
     for spans, style in ((route.tunnels.values(), TUNNEL), (route.undescribed_tunnels, UNDESCRIBED)):
         for span in spans:
             axes.axvspan(span.start_m / 1000, span.end_m / 1000, **style)
+            # Its portals stay in sight in front of tall bars.
+            axes.vlines(
+                np.divide([span.start_m, span.end_m], 1000), 0, 1, "0.6", linewidth=0.7, transform=along
+            )
     # The axis itself is broken at a gap.
     ends_km = _runs_m(study.sources[panel.name]) / 1000
     ends_km = np.pad(ends_km, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
@@ -153,7 +158,16 @@ def _draw_marks(axes: Axes, panel: _Panel, study: Study) -> None:
         middle = float(np.mean(parts[0]))
         if all(abs(middle - other) > total_km / 110 for other in labelled):
             labelled.append(middle)
-            axes.text(middle, 0.93, str(rank), transform=along, ha="center", va="bottom", fontsize=8)
+            axes.text(
+                middle,
+                0.93,
+                str(rank),
+                transform=along,
+                ha="center",
+                va="bottom",
+                fontsize=8,
+                path_effects=HALO,
+            )
 
 
 def _draw_frame(axes: Axes, panel: _Panel, peak: float) -> None:

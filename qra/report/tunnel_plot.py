@@ -88,7 +88,7 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
         f"{HOT_C} °C": HOT,
         say("Exit"): EXIT,
     }
-    handles = [Line2D([], [], label=label, **style | {"markevery": None}) for label, style in key.items()]
+    handles = [Line2D([], [], label=label, **style) for label, style in key.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), fontsize=9, frameon=False)
     return figure
 

@@ -53,8 +53,8 @@ def plot_difference(run: VariantRun) -> Figure | None:
     rows, width = -(-len(panels) // columns), 10 if columns == 2 else 7
     height = rows * (width / columns * aspect + 0.3)
     figure = Figure(figsize=(width, height + 0.7), layout="constrained")
-    on_top, below = figure.add_gridspec(2, 1, height_ratios=(height, 0.14))
-    places, keys = on_top.subgridspec(rows, columns), below.subgridspec(1, len(signs))
+    halves = figure.add_gridspec(2, 1, height_ratios=(height, 0.14))
+    places, keys = halves[0].subgridspec(rows, columns), halves[1].subgridspec(1, len(signs))
     scales = {
         sign: ScalarMappable(
             BoundaryNorm(edges, len(shades)), ListedColormap(shades).with_extremes(under="white")
