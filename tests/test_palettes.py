@@ -101,6 +101,7 @@ def test_the_scale_of_changes_ends_just_above_the_largest(largest):
     assert edges[-2] < largest <= edges[-1] * (1 + 1e-12)
 
 
+@pytest.mark.filterwarnings("error:constrained_layout")
 def test_falls_and_rises_have_their_own_panels(run):
     """A moved source: its risk falls on one disc, and rises on another."""
     site = {"sources": [{"at": at(0, 0), "outcomes_per_year": {"fire": 3e-6}}]}
@@ -109,6 +110,7 @@ def test_falls_and_rises_have_their_own_panels(run):
     figure = variant_plot.plot_difference(
         run({"format": 1, "crs": "EPSG:3007"} | study)._run.variants["moved"]
     )
+    figure.draw_without_rendering()
     for axes, title, shades, side in zip(
         figure.axes, ("falls", "rises"), (variant_plot.FALLS, variant_plot.RISES), (-1, 1), strict=False
     ):

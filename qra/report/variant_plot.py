@@ -52,9 +52,7 @@ def plot_difference(run: VariantRun) -> Figure | None:
     aspect, columns = float(np.clip(np.max(sizes[:, 1] / sizes[:, 0]), 0.45, 1)), min(2, len(panels))
     rows, width = -(-len(panels) // columns), 10 if columns == 2 else 7
     height = rows * (width / columns * aspect + 0.3)
-    figure = Figure(figsize=(width, height + 0.7), layout="constrained")
-    halves = figure.add_gridspec(2, 1, height_ratios=(height, 0.14))
-    places, keys = halves[0].subgridspec(rows, columns), halves[1].subgridspec(1, len(signs))
+    figure = Figure(figsize=(width, height + 0.85 * len(signs)), layout="constrained")
     scales = {
         sign: ScalarMappable(
             BoundaryNorm(edges, len(shades)), ListedColormap(shades).with_extremes(under="white")
@@ -62,14 +60,15 @@ def plot_difference(run: VariantRun) -> Figure | None:
         for sign, shades in ((-1, FALLS), (1, RISES))
     }
     for index, (name, sign) in enumerate(panels):
-        axes = figure.add_subplot(places[index])
+        axes = figure.add_subplot(rows, columns, index + 1)
         _draw_cells(axes, cells[name] * [1, 1, sign], run.variant.base.grid.cell_m, aspect, scales[sign])
         title = labelled(name, say("where risk falls") if sign < 0 else say("where risk rises"))
         axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
         _draw_places(axes, run, name)
         draw_scale(axes)
-    for index, sign in enumerate(signs):
-        bar = figure.colorbar(scales[sign], cax=figure.add_subplot(keys[index]), orientation="horizontal")
+    maps = figure.axes
+    for sign in signs[::-1]:  # each bar goes above the last
+        bar = figure.colorbar(scales[sign], ax=maps, location="bottom", shrink=0.8, aspect=45, pad=0.03)
         bar.set_ticks(edges.tolist(), labels=list(map(short, edges)), fontsize=8)
         label = (
             say("Fall in individual risk, per year") if sign < 0 else say("Rise in individual risk, per year")
