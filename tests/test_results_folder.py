@@ -23,7 +23,7 @@ from qra.report.ownership import check_names
 
 resource = pytest.importorskip("resource", reason="these tests fork and send signals")
 pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
-MOVES = 20  # nine files out, nine in, and two marks
+MOVES = 26  # twelve files out, twelve in, and two marks
 
 
 @pytest.fixture(autouse=True)
@@ -104,7 +104,7 @@ def test_a_kill_while_writing_leaves_the_earlier_results(scene, owner, name, ran
     assert is_whole(out) and set(contents(out)) == set(before)  # and what the kill left is gone
 
 
-@pytest.mark.parametrize("rank", [1, 2, 10, 11, MOVES])
+@pytest.mark.parametrize("rank", [1, 2, 13, 14, MOVES])
 def test_a_kill_while_moving_leaves_the_new_results_whole(scene, rank):
     out, before, results = scene
     killed(results, out, Path, "replace", rank)

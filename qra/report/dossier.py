@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,10 @@ def _body(blocks: Sequence[Block]) -> str:
     head = len(list(itertools.takewhile(lambda one: one.style in ("Title", "Note"), blocks)))
     opening = [*blocks[:head], Block(_signatures), *blocks[head:start], Block(partial(_contents, blocks))]
     sections = [(_area(opening), opening)]
-    for area, some in itertools.groupby(_passages(blocks[start:]), _area):
-        sections.append((area, list(itertools.chain(*some))))
-    parts = []
+    passages = _passages(blocks[start:])
+    for area, group in itertools.groupby(zip(_areas(passages), passages, strict=True), itemgetter(0)):
+        sections.append((area, [block for _, passage in group for block in passage]))
+    parts: list[str] = []
     for rank, (area, some) in enumerate(sections, 1):
         parts += _set(some, area)
         parts.append(_paper(area) if rank == len(sections) else paragraph("", "TableGap", _paper(area)))
@@ -59,15 +61,22 @@ def _body(blocks: Sequence[Block]) -> str:
 
 
 def _passages(blocks: Sequence[Block]) -> list[list[Block]]:
-    """The paper may turn at a heading, unless that leaves a higher heading alone with its introduction."""
+    """The paper may turn at a heading, unless it follows another at once."""
     passages: list[list[Block]] = []
     for block in blocks:
-        last = passages[-1] if passages else []
-        is_introduction = all(one.target or one.style in PROSE for one in last)
-        if not last or (block.target and not (is_introduction and block.style > last[0].style)):
+        if not passages or (block.target and not passages[-1][-1].target):
             passages.append([])
         passages[-1].append(block)
     return passages
+
+
+def _areas(passages: Sequence[Sequence[Block]]) -> list[Area]:
+    """Each turn starts a page, so the paper turns back only for a chapter or a figure."""
+    areas: list[Area] = []
+    for passage in passages:
+        stays = areas and not any(one.style in ("Heading1", "Figure") for one in passage)
+        areas.append(TURNED if stays and areas[-1] == TURNED else _area(passage))
+    return areas
 
 
 def _area(blocks: Sequence[Block]) -> Area:

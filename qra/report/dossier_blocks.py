@@ -28,8 +28,8 @@ from qra.report.xml_text import allowed, escaped
 
 HEADINGS = {"h1": "Title", "h2": "Heading1", "h3": "Heading2", "h4": "Heading3", "summary": "Heading4"}
 PARAGRAPHS = {*HEADINGS, "p", "caption"}
+BULLETS = {"Note": "ListBulletNote", "BoxWarning": "ListBulletSmall"}
 SMALLEST_SCALE = 0.6  # of a drawing on upright paper: its smallest letters then have about 5 points
-HEADROOM = 70  # points left above a picture, for its heading
 EMU_PER_POINT = 12_700
 _UNSEEN = "script or self::style or self::template or @hidden"
 _SCREEN = "contains(concat(' ', normalize-space(@class), ' '), ' screen ')"
@@ -43,6 +43,7 @@ class Area(NamedTuple):
 
 
 UPRIGHT, TURNED = Area(595.3 - 2 * 56.7, 841.9 - 2 * 56.7), Area(841.9 - 2 * 56.7, 595.3 - 2 * 56.7)
+HEADROOM = {UPRIGHT: 110, TURNED: 60}  # points left above a picture, for its heading and a remark
 
 
 class Block(NamedTuple):
@@ -59,8 +60,8 @@ class Reader:
         self._part, self._drawings, self._numbers = part, list(drawings.values()), itertools.count(1)
         for index, drawing in enumerate(drawings):
             # An HTML parser would spoil the case of their names.
-            start = drawing[: drawing.index("</title>")].partition("<title>")[2]
-            html = html.replace(drawing.strip(), f'<img data-drawing="{index}" alt="{start}">')
+            title = drawing.partition("<title>")[2].partition("</title>")[0]
+            html = html.replace(drawing.strip(), f'<img data-drawing="{index}" alt="{title}">')
         parser = lxml.html.HTMLParser(huge_tree=True, remove_comments=True, encoding="utf-8")
         self._page = lxml.html.document_fromstring(allowed(html).encode(), parser)
         self._colours = tables.class_colours("\n".join(self._page.xpath("//style/text()")))
@@ -93,7 +94,7 @@ class Reader:
             if "box" in names:
                 yield self._box(element)
             elif tag == "li":
-                yield from self._within(element, "ListBulletNote" if style == "Note" else "ListBullet")
+                yield from self._within(element, BULLETS.get(style, "ListBullet"))
             else:
                 yield from self._within(element, "Note" if "note" in names else style)
             return
@@ -126,8 +127,8 @@ class Reader:
         return Block(lambda _: xml, style, text=text_of(found), target=target)
 
     def _box(self, element: Element) -> Block:
-        inside, fill = list(self._within(element, "BoxLead")), tables.fill_of(element, self._colours)
-        edge = "D98200" if "warnings" in classes(element) else "0072B2"
+        style, edge = ("BoxWarning", "D98200") if "warnings" in classes(element) else ("BoxLead", "0072B2")
+        inside, fill = list(self._within(element, style)), tables.fill_of(element, self._colours)
 
         def xml(area: Area) -> str:
             content = "".join(one.xml(area._replace(width=area.width - 20)) for one in inside)
@@ -153,7 +154,7 @@ class Reader:
         height, number = width * image.px_height / image.px_width, next(self._numbers)
 
         def scale(area: Area) -> float:
-            return min(1, area.width / width, (area.height - HEADROOM) / height)
+            return min(1, area.width / width, (area.height - HEADROOM[area]) / height)
 
         def xml(area: Area) -> str:
             return _picture_xml(relation, number, words, scale(area) * width, scale(area) * height)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,11 @@ TYPE_SIZES = {"TableText": 9, "TableTextSmall": 8, "TableTextTiny": 7}
 PADDING = 8  # both margins of a cell, as in the style ReportTable
 EMS_PER_LETTER = 0.58  # of Arial: its digits take 0.556
 LONGEST_WORD, EASY_LINE = 24, 16  # letters: a checksum may be cut, and prose wants some room
-MOST_ROWS_KEPT_TOGETHER = 12
+MOST_LINES_KEPT_TOGETHER = 16
 KEEP = "<w:keepNext/>"
 GAP = paragraph("", "TableGap")  # Word joins two tables that touch
 _COLOUR = r"background(?:-color)?:\s*#([0-9a-fA-F]{6})\b"
+_NARROW = dict.fromkeys(map(ord, " \xa0\u202f.,:;'()[]-·fijlrt⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 _WORDS = re.compile(r"[^ \n-]+-?")
 
 
@@ -34,8 +36,8 @@ class Table(NamedTuple):
     letters: Floats  # (3, columns): the least width, an easy one, and that at which nothing wraps
 
     def needs(self) -> float:
-        """The width under which words are cut, in the smallest type."""
-        return float(_points(self.letters[0], min(TYPE_SIZES.values())).sum())
+        """The width under which it reads badly, even in the smallest type."""
+        return float(_points(self.letters[0 if self.is_grid else 1], min(TYPE_SIZES.values())).sum())
 
 
 def class_colours(style_sheet: str) -> dict[str, str]:
@@ -70,14 +72,20 @@ def _letters(rows: Sequence[Sequence[Cell]], count: int) -> Floats:
         column = 0
         for cell in row:
             if cell.columns == 1 and (text := text_of(cell.spans)):
-                line = max(map(len, text.split("\n")))
+                line = max(map(_length, text.split("\n")))
                 is_figure = cell.align == "right" and not cell.is_header
-                word = line if is_figure else max(map(len, _WORDS.findall(text)), default=1)
+                word = line if is_figure else max(map(_length, _WORDS.findall(text)), default=1)
                 least[column] = max(least[column], min(word, LONGEST_WORD) + 0.6 * cell.is_header)
                 # A header may take three lines.
                 most[column] = max(most[column], least[column], line / 2.5 if cell.is_header else line)
             column += cell.columns
     return np.array([least, np.maximum(least, np.minimum(most, EASY_LINE)), most])
+
+
+@lru_cache(maxsize=4096)
+def _length(text: str) -> float:
+    """In letters of the usual width."""
+    return 0.6 * len(text) + 0.4 * len(text.translate(_NARROW)) + 0.25 * sum(map(str.isupper, text))
 
 
 def _points(letters: Floats, size: float) -> Floats:
@@ -108,21 +116,28 @@ def _layout(table: Table, width: float) -> tuple[str, Floats]:
 def table_xml(table: Table, width: float, row_height: float = 0) -> str:
     style, widths = _layout(table, width)
     twips, rows = np.round(20 * widths).astype(int).tolist(), []
-    together = table.is_grid or len(table.rows) <= MOST_ROWS_KEPT_TOGETHER
+    room = ((widths - PADDING) / (EMS_PER_LETTER * TYPE_SIZES[style])).clip(1).tolist()
+    lines = [max(map(_lines, row, room)) for row in table.rows]
+    together = table.is_grid or sum(lines) <= MOST_LINES_KEPT_TOGETHER
     height = f'<w:trHeight w:val="{20 * (row_height or 24):.0f}"/>' * bool(row_height or table.is_grid)
     for index, row in enumerate(table.rows):
-        keep = KEEP * (index < len(table.rows) - 1 and (together or index < 2))
+        keep = KEEP * (index < len(table.rows) - 1 and (together or index == 0))
         cells, column = [], 0
         for cell in row:
             cells.append(_cell_xml(cell, sum(twips[column : column + cell.columns]), style, keep))
             column += cell.columns
         # Word clips a row that it may not split and that is higher than the page.
-        whole = "<w:cantSplit/>" * all(
-            len(cell.spans) < 40 and len(text_of(cell.spans)) < 600 for cell in row
-        )
+        whole = "<w:cantSplit/>" * (lines[index] <= MOST_LINES_KEPT_TOGETHER)
         kind = "<w:tblHeader/>" if index == 0 and row[0].is_header else height
         rows.append(f"<w:tr><w:trPr>{whole}{kind}</w:trPr>{''.join(cells)}</w:tr>")
     return _frame("ReportGrid" if table.is_grid else "ReportTable", twips, "".join(rows))
+
+
+def _lines(cell: Cell, room: float) -> float:
+    """About how many it takes, with room for so many letters."""
+    return sum(
+        1 + int(_length(line) / (room * cell.columns + 0.5)) for line in text_of(cell.spans).split("\n")
+    )
 
 
 def _cell_xml(cell: Cell, twips: int, style: str, keep: str) -> str:
@@ -142,7 +157,10 @@ def box_xml(content: str, fill: str, edge: str, width: float) -> str:
     border = f'<w:tcBorders><w:left w:val="single" w:sz="24" w:space="0" w:color="{edge}"/></w:tcBorders>'
     properties = f'<w:tcW w:w="{twips}" w:type="dxa"/>{border}{_shading(fill)}'
     content = content if content.endswith("</w:p>") else content + GAP
-    return _frame("ReportBox", [twips], f"<w:tr><w:tc><w:tcPr>{properties}</w:tcPr>{content}</w:tc></w:tr>")
+    whole = "<w:trPr><w:cantSplit/></w:trPr>" * (len(re.sub("<[^>]*>", "", content)) < 1200)
+    return _frame(
+        "ReportBox", [twips], f"<w:tr>{whole}<w:tc><w:tcPr>{properties}</w:tcPr>{content}</w:tc></w:tr>"
+    )
 
 
 def _shading(fill: str) -> str:

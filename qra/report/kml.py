@@ -55,7 +55,7 @@ def _levels(run: Run, name: str) -> Iterator[str]:
 def _sources(run: Run) -> Iterator[str]:
     study, crs = run.study, run.study.grid.frame.crs
     for rank, (name, source) in enumerate(study.sources.items()):
-        shapes = source.shapes
+        shapes = list(source.shapes)
         if name in study.sites:
             site = study.sites[name].site
             shapes = [one.shape for one in site.equipment]

@@ -49,7 +49,9 @@ def write_styles(layers: Mapping[str, gpd.GeoDataFrame], grid: MapGrid, path: Pa
 
 
 def _qml(name: str, layer: gpd.GeoDataFrame, grid: MapGrid) -> str:
-    labels = {"receptors": "receptor", "worst_stretches": "rank"}.get(name)
+    labels = '"rank"' if name == "worst_stretches" else ""
+    if name == "receptors":  # each is there once for each source
+        labels = f'if($id <= {layer.receptor.nunique()}, "receptor", NULL)'
     is_cover = name in ("contours", "hazard_zones", "hazard_levels", "bearer_areas")
     return (
         "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
@@ -86,9 +88,9 @@ def _renderer(name: str, layer: gpd.GeoDataFrame, grid: MapGrid) -> str:
             edges = _steps(layer.expected_deaths_per_year.max(), len(symbols))
             return _ranges("expected_deaths_per_year", edges, symbols, say("deaths per year"))
     symbol = {
-        "worst_kilometres": _line((BLUE, 2.2)),
+        "worst_kilometres": _line(("#CC79A7", 2.4)),  # the figures' blue would pass for a class of risk
         "worst_stretches": _line(("#D55E00", 1.6)),
-        "accident_points": _marker("star", BLACK, WHITE, 4),
+        "accident_points": _marker("star", BLACK, BLACK, 2.5),
         "receptors": _marker("triangle", WHITE, BLACK, 3),
         "boundaries": _outline(BLACK, "dash dot"),
     }[name]
@@ -187,10 +189,11 @@ def _marker(shape: str, fill: str, edge: str, size_mm: float) -> Symbol:
     )
 
 
-def _labels(field: str, of_points: bool) -> str:
+def _labels(expression: str, of_points: bool) -> str:
     return (
-        f'<labeling type="simple"><settings><text-style fieldName="{field}" fontSize="9" textOpacity="1" '
-        f'textColor="{_rgba(BLACK)}"><text-buffer bufferDraw="1" bufferSize="0.8" bufferOpacity="1" '
+        f'<labeling type="simple"><settings><text-style fieldName="{escaped(expression)}" isExpression="1" '
+        f'fontSize="9" textOpacity="1" textColor="{_rgba(BLACK)}">'
+        '<text-buffer bufferDraw="1" bufferSize="0.8" bufferOpacity="1" '
         f'bufferColor="{_rgba(WHITE)}"/></text-style>'
         f'<placement placement="{0 if of_points else 4}" dist="2"/>'
         '<rendering drawLabels="1"/></settings></labeling>'

@@ -44,7 +44,7 @@ _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 
 
 class Sheet(NamedTuple):
-    name: str  # at most 31 characters, and none of []:*?/\
+    name: str
     headers: Sequence[str]
     table: pd.DataFrame
     shares: Sequence[int] = ()  # the columns that are shown as percentages
@@ -59,6 +59,7 @@ class _Texts(dict[str, int]):
 
 
 def spreadsheet(sheets: Sequence[Sheet]) -> bytes:
+    assert all(re.fullmatch(r"[^][:*?/\\]{1,31}", one.name) for one in sheets), "Excel refuses such a name"
     texts = _Texts()
     parts = {
         f"worksheets/sheet{rank}.xml": ("worksheet", _sheet(one, texts)) for rank, one in enumerate(sheets, 1)

@@ -8,7 +8,7 @@ from qra.report.bowtie_tables import _step as step_words
 from qra.report.library_names import names_in
 from qra.report.terms import term
 
-Rows = Iterator[dict[str, Any]]
+Rows = Iterator[dict[Any, Any]]  # by column: see workbook_words.py
 
 
 def flat(data: Data | None, *without: str, under: str = "") -> dict[str, Any]:
@@ -237,7 +237,7 @@ def bowtie_inputs(summary: Data) -> Rows:
         "common_causes": "common cause",
     }
     for case in summary["bowties"]:
-        parts = [(kind, *pair) for key, kind in kinds.items() for pair in case[key].items()]
+        parts = [(kind, name, one) for key, kind in kinds.items() for name, one in case[key].items()]
         parts += [
             ("branch", name, fork | {"probability": share})
             for fork in case["branches"]

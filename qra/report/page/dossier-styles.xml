@@ -34,6 +34,10 @@
   <w:pPr><w:numPr><w:numId w:val="1"/></w:numPr><w:spacing w:before="0" w:after="60"/></w:pPr></w:style>
 <w:style w:type="paragraph" w:customStyle="1" w:styleId="ListBulletNote"><w:name w:val="List Bullet Note"/><w:basedOn w:val="ListBullet"/><w:qFormat/>
   <w:rPr><w:color w:val="55606C"/><w:sz w:val="17"/></w:rPr></w:style>
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="ListBulletSmall"><w:name w:val="List Bullet Small"/><w:basedOn w:val="ListBullet"/><w:qFormat/>
+  <w:rPr><w:sz w:val="17"/></w:rPr></w:style>
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="BoxWarning"><w:name w:val="Box Warning"/><w:basedOn w:val="BoxLead"/><w:qFormat/>
+  <w:rPr><w:sz w:val="20"/></w:rPr></w:style>
 <w:style w:type="paragraph" w:customStyle="1" w:styleId="Figure"><w:name w:val="Figure"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
   <w:pPr><w:spacing w:before="80" w:after="120"/><w:jc w:val="center"/></w:pPr></w:style>
 <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableText"><w:name w:val="Table Text"/><w:basedOn w:val="Normal"/><w:qFormat/>
