@@ -155,6 +155,32 @@ def test_points_on_a_lattice_are_spread_so_that_a_small_zone_finds_people(load, 
     assert load(text, radius_m=30, people="z", cell_m=0)[0].people_within_any_reach == 0
 
 
+@pytest.mark.parametrize("inhabited", [0.3, 0.1])
+def test_a_sparse_grid_in_another_system_is_spread(load, inhabited):
+    cells = np.argwhere(np.random.default_rng(1).random((70, 70)) < inhabited) * 200 + [WEST, SOUTH]
+    degrees = np.column_stack(pyproj.Transformer.from_crs(3035, 4326, always_xy=True).transform(*cells.T))
+    middle = cells[np.hypot(*(cells - cells.mean(0)).T).argmin()].tolist()
+    text = "lon,lat,n\n" + "".join(f"{x:.6f},{y:.6f},40\n" for x, y in degrees)
+    population, _ = load(text, middle, "EPSG:3035", radius_m=50, people="n")
+    assert population.people_within_any_reach == close(40 / 200**2 * np.pi * 50**2, 0.01)
+
+
+def test_grids_that_would_be_misread(load, tmp_path):
+    def grid(values, y="yllcorner"):
+        header = f"ncols 4\nnrows 1\nxllcorner {ORIGIN[0]}\n{y} {ORIGIN[1]}\ncellsize 500\n"
+        (tmp_path / "a.asc").write_text(header + values)
+        return load("a.asc", radius_m=2000, keys={"crs": CRS})
+
+    assert grid("1,234 0,5 2 0")[0].people_read == close(3.734, 1e-6)
+    assert "no_data: 255" in grid("255 255 255 9")[1]
+    with pytest.raises(qra.QraError, match="line 6: '1,234' may hold a mark for thousands"):
+        grid("1,234 950 2 0")
+    with pytest.raises(qra.QraError, match="is not placed"):
+        grid("1 2 3 4", "yllcenter")
+    with pytest.raises(qra.QraError, match="only spaces between"):
+        load("X Y Z\n12 57.7 3\n", people="Z")
+
+
 def test_round_coordinates_need_an_anchor(load):
     text = "x,y,n\n" + "".join(f"{x},{y},10\n" for x, y in ORIGIN + 100 * np.mgrid[:3, :3].reshape(2, -1).T)
     with pytest.raises(qra.QraError, match="anchor"):

@@ -294,3 +294,30 @@ def test_the_shared_lines_have_their_geodesic_length(shared, tmp_path, file, crs
         joined_m = sum(float(one.replace(",", "")) for one in re.findall(r"adds ([\d,]+) m", warnings))
         lines = own.geometry[own.geom_type == "LineString"]
         assert length_m - joined_m == close(sum(geodesic_m(one.coords) for one in lines), 1e-5)
+
+
+def test_two_named_ways_between_the_same_ends_are_not_added_in_silence(tmp_path):
+    both = save(tmp_path / "a.gpx", gpx(track(TRIP, name="north"), track(OTHER, name="south")))
+    assert "where: {name: south}" in measured(tmp_path, both)[1]
+    legs = save(tmp_path / "b.kml", kml(placemark(TRIP[:3], "first"), placemark(TRIP[2:], "second")))
+    assert measured(tmp_path, legs)[1] == ""
+    for column in ("name", "track_fid"):
+        rows = "".join(f"{name},{x},{y}\n" for name, way in (("n", TRIP), ("s", OTHER)) for x, y in way)
+        table = save(tmp_path / "c.csv", f"{column},lon,lat\n{rows}")
+        with pytest.raises(QraError, match="several routes: n, s"):
+            measured(tmp_path, table)
+        assert measured(tmp_path, table, where={column: "s"})[0] == close(geodesic_m(OTHER), 1e-4)
+
+
+def test_a_gpx_route_follows_garmins_road_or_says_that_it_cuts_corners(tmp_path):
+    way = "".join(f'<x:rpt lat="{y}" lon="{x}"/>' for x, y in TRIP[1:-1])
+    more = f'<extensions><x:RoutePointExtension xmlns:x="urn:x">{way}</x:RoutePointExtension></extensions>'
+    route = gpx(f"<rte>{fixes('rtept', TRIP[::4])}</rte>")
+    length_m, said = measured(tmp_path, save(tmp_path / "a.gpx", route.replace("<ele>3</ele>", more, 1)))
+    assert (length_m, said) == (close(geodesic_m(TRIP), 1e-4), "")
+    assert "only its turns" in measured(tmp_path, save(tmp_path / "a.gpx", route))[1]
+
+
+def test_a_false_fix_far_off_is_named(tmp_path):
+    file = save(tmp_path / "a.gpx", gpx(track([*TRIP[:2], [-0.4, 44.9], *TRIP[2:]])))
+    assert "first to (-0.40000, 44.90000)" in measured(tmp_path, file)[1]

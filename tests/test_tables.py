@@ -333,3 +333,11 @@ def test_limits_on_tables(write, tmp_path):
     weathers += [{"rose": "huge.csv"}, {"records": "huge.csv"}]
     studies = [write(site_study(circle(9), weather=one), f"{rank}.yaml") for rank, one in enumerate(weathers)]
     assert ["over the limit" in message for message in refusals(*studies)] == [True] * 7
+
+
+def test_sous_le_vent_is_where_the_wind_goes(tmp_path):
+    def rose(header, rows):
+        return read_rose(save(tmp_path, f"{header};D5\nE;20\nO;20\n{rows}"), PERIODS, None, pytest.fail)
+
+    going, coming = rose("Direction sous le vent", "N;50\nS;10\n"), rose("Direction", "N;10\nS;50\n")
+    assert np.array_equal(going.probability, coming.probability)

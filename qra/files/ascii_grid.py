@@ -5,6 +5,7 @@ import re
 from typing import IO
 
 from qra.errors import QraError
+from qra.files.numbers import doubt, is_doubtful
 
 LONGEST_LINE = 20_000_000  # characters
 _HEADER = re.compile(r"\s*(ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)\s*", re.I)
@@ -14,6 +15,7 @@ _NUMBERS = re.compile(rf"\s*+(?:{_NUMBER}(?:\s++|$))*+", re.IGNORECASE | re.ASCI
 
 def check_ascii_grid(origin: object, file: IO[bytes]) -> None:
     header, values, number = {}, 0, 0
+    doubtful, decimal_comma = "", False
     with io.TextIOWrapper(file, "latin-1") as text:
         while line := text.readline(LONGEST_LINE):
             number += 1
@@ -27,7 +29,10 @@ def check_ascii_grid(origin: object, file: IO[bytes]) -> None:
                 if not re.fullmatch(_NUMBER, match[3], re.I) and match[1].lower() != "nodata_value":
                     raise QraError(f"{origin}, line {number}: '{match[3][:40]}' is not a number. Mend it.")
             elif _NUMBERS.fullmatch(line):
-                values += len(line.split())
+                values += len(cells := line.split())
+                if "," in line and not decimal_comma:
+                    decimal_comma = any("," in cell and not is_doubtful(cell) for cell in cells)
+                    doubtful = doubtful or f"line {number}: {doubt(next(one for one in cells if ',' in one))}"
             else:
                 raise QraError(
                     f"{origin}, line {number}: this is neither a header line nor a row of numbers. "
@@ -38,3 +43,10 @@ def check_ascii_grid(origin: object, file: IO[bytes]) -> None:
         sizes[1]
     ):
         raise QraError(f"{origin} has {values:,} values, which is not its ncols × nrows. Export it again.")
+    if doubtful and not (decimal_comma or any("," in one for one in header.values())):
+        raise QraError(f"{origin}, {doubtful}")
+    # GDAL would put the grid at (0, 0).
+    if not any({f"xll{part}", f"yll{part}"} <= set(header) for part in ("corner", "center")):
+        raise QraError(
+            f"{origin} is not placed. Give it xllcorner and yllcorner, or xllcenter and yllcenter."
+        )

@@ -9,6 +9,7 @@ STOP_M = 60.0  # the fixes of a standing receiver stay this close to each other
 FEWEST_TURNS = 4  # of over 90°, to make a stop: a manoeuvre or a staircase of streets has fewer
 MOST_FIXES_BETWEEN_TURNS = 6
 FAR_FROM_ZERO_DEG = 1.0
+SPIKE_M, SPIKE_RATIO = 500.0, 10  # one point this far off, and so many times the way between its neighbours
 
 
 def steps_m(degrees: Floats) -> Floats:
@@ -33,7 +34,9 @@ def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
         notes.append(f"{zero.sum()} point(s) at (0, 0), where a GPS had no fix, are left out.")
     kept = np.flatnonzero(keep)
     moves = (np.diff(degrees[kept], axis=0) != 0).any(1) | (np.diff(line[kept]) != 0)
-    if len(kept := kept[np.append(True, moves)[: len(kept)]]) < FEWEST_TURNS + 2:
+    kept = kept[np.append(True, moves)[: len(kept)]]
+    notes += _spikes(degrees[kept], line[kept])
+    if len(kept) < FEWEST_TURNS + 2:
         return keep, notes
     steps = steps_m(degrees[kept])
     lengths_m, places = np.hypot(*steps.T), np.vstack([[0, 0], steps.cumsum(0)])
@@ -51,6 +54,20 @@ def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
             f"({longitude:.5f}, {latitude:.5f}). Each counts as one point, not as {wander_m:,.0f} m in all."
         )
     return keep, notes
+
+
+def _spikes(degrees: Floats, line: Integers) -> list[str]:
+    """They are kept, since a spur to a depot may be drawn so."""
+    steps = steps_m(degrees)
+    off_m, across_m = np.hypot(*steps[1:].T), np.hypot(*(steps[1:] + steps[:-1]).T)
+    spikes = (line[2:] == line[:-2]) & (across_m > 0) & (off_m > np.maximum(SPIKE_M, SPIKE_RATIO * across_m))
+    if not spikes.any():
+        return []
+    longitude, latitude = degrees[1 + spikes.argmax()]
+    return [
+        f"the line jumps to a single point and back at {spikes.sum()} place(s), first to ({longitude:.5f}, "
+        f"{latitude:.5f}), and those {2 * off_m[spikes].sum():,.0f} m count. Delete any point that is false."
+    ]
 
 
 def _stops(turns: Integers, places: Floats, line: Integers) -> list[tuple[int, int]]:

@@ -10,9 +10,10 @@ import shapely
 from qra.arrays import Floats
 from qra.errors import QraError
 from qra.files.features import Features, Layer, Request
-from qra.files.fixes import METRES_PER_DEGREE
+from qra.files.fixes import METRES_PER_DEGREE, steps_m
 
 SAME_TRIP_M = 200.0  # a route whose every point is this near a track is that track's trip
+COARSE_EDGE_M = 1000.0
 WGS84 = "EPSG:4326"
 _NOT_ATTRIBUTES = ("trkseg", "rtept", "link")
 
@@ -30,7 +31,9 @@ def gpx_layers(request: Request, root: Element) -> list[Layer]:
     ) * (len(others) < len(routes) and request.layer is None)
     layers = [Layer("tracks", partial(_lines, request, tracks, notes))] if tracks else []
     if routes:
-        layers.append(Layer("routes", partial(_lines, request, routes, ()), only_by_name=not others))
+        layers.append(
+            Layer("routes", partial(_lines, request, routes, _coarse(routes)), only_by_name=not others)
+        )
     for name, tag in (("waypoints", "wpt"), ("route_points", "rtept"), ("track_points", "trkpt")):
         if points := list(root.iter(tag)):
             joined = request.lines and not (routes or tracks) and tag == "wpt" and len(points) > 1
@@ -56,9 +59,20 @@ def _degrees(request: Request, points: Sequence[Element]) -> Floats:
 
 
 def _shape(request: Request, element: Element) -> shapely.Geometry | None:
-    runs = [element.findall("rtept"), *(one.findall("trkpt") for one in element.findall("trkseg"))]
+    # Garmin keeps the road between two points of a route in an extension of the first.
+    turns = [one for point in element.findall("rtept") for one in (point, *point.iter("rpt"))]
+    runs = [turns, *(one.findall("trkpt") for one in element.findall("trkseg"))]
     lines = [shapely.LineString(_degrees(request, run)) for run in runs if len(run) > 1]
     return shapely.MultiLineString(lines) if lines else None
+
+
+def _coarse(routes: Sequence[tuple[Element, shapely.Geometry]]) -> tuple[str, ...]:
+    with np.errstate(all="ignore"):  # coordinates are checked later
+        edge_m = max(np.hypot(*steps_m(shapely.get_coordinates(shape)).T).mean() for _, shape in routes)
+    return (
+        f"the points of this GPX route are {edge_m:,.0f} m apart on average, and are joined by straight "
+        "lines. If they are only its turns, export the track.",
+    ) * bool(edge_m > COARSE_EDGE_M)
 
 
 def _follows(route: shapely.Geometry, tracks: Sequence[shapely.Geometry]) -> bool:

@@ -32,7 +32,7 @@ ORDER = ("order", "ordre", "seq", "sequence", "shape_pt_sequence", "point_order"
 MAYBE_ORDER = ("pk", "pk_km", "chainage_m", "index", "n", "no", "num", "numero", "point")
 ROUTE = (
     *("route", "route_id", "route_name", "itinerary", "track", "track_id", "trip", "trip_id", "shape_id"),
-    *("itineraire", "trajet", "parcours", "trace"),
+    *("itineraire", "trajet", "parcours", "trace", "track_fid", "route_fid"),
 )
 MAYBE_ROUTE = ("name", "nom", "line", "ligne", "id")  # if the order starts again with each
 
@@ -134,12 +134,23 @@ def _system(request: Request, points: Floats, in_degrees: bool) -> tuple[pyproj.
     )
 
 
+def _named_anew(table: Table, points: Features) -> str | None:
+    """A column of names that changes just where the points go back to the first, and go on from there."""
+    again = np.flatnonzero(shapely.equals_exact(points.shapes[1:-1], points.shapes[0])) + 1
+    again = again[again > 1]
+    for column in filter(None, map(table.column, MAYBE_ROUTE)) if len(again) else ():
+        if np.array_equal(np.flatnonzero(np.diff(points.coded(column)[0])) + 1, again):
+            return column
+    return None
+
+
 def _joined(table: Table, points: Features) -> Features:
     """A line for each run of rows with the same attributes. A row's attributes hold up to the next point."""
     order, routes_by = table.column(*ORDER), table.column(*ROUTE)
     if order and not routes_by and points.table[order].duplicated().any():
         named = (one for one in map(table.column, MAYBE_ROUTE) if one)
         routes_by = next((one for one in named if not points.table[[one, order]].duplicated().any()), None)
+    routes_by = routes_by or _named_anew(table, points)
     route = points.coded(routes_by)[0] if routes_by else np.zeros(len(points.shapes), int)
     xy, notes = shapely.get_coordinates(points.shapes), list(points.notes)
     if len(xy) < len(route):

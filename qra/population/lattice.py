@@ -10,6 +10,7 @@ from qra.arrays import Floats
 from qra.geo import Frame
 
 FEWEST_POINTS = 6
+FEWEST_LINKS = 24  # among sparse points, each counted from both its ends
 MOST_SAMPLED = 200_000
 SPACING_M = (5.0, 100_000.0)  # closer points are rounded addresses
 SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
@@ -73,13 +74,15 @@ def _along_axes(points: Floats, crs: pyproj.CRS, frame: Frame) -> Lattice | None
 def _any_way(placed: Floats) -> Lattice | None:
     """Squares or hexagons at any angle, from the lines that join each point to its nearest neighbours."""
     distances, neighbours = cKDTree(placed).query(placed, min(7, len(placed)))
-    spacing = np.median(distances[:, 1])
-    if spacing == 0 or (distances[:, 1] < 0.8 * spacing).mean() > 0.01:
+    # In open country most cells are empty, and few have a neighbour one step away.
+    nearest = distances[:, 1]
+    spacing = np.median(nearest[nearest <= 1.25 * np.quantile(nearest, 0.05)])
+    if spacing == 0 or (nearest < 0.8 * spacing).mean() > 0.01:
         return None
     point, rank = np.nonzero((distances > 0.8 * spacing) & (distances < 1.25 * spacing))
     links = (placed[neighbours[point, rank]] - placed[point]) @ np.array([1, 1j])
     angles = np.angle(links)
-    if len(links) < 1.2 * len(placed):
+    if len(links) < min(1.2 * len(placed), FEWEST_LINKS):
         return None
     for sides in (6, 4):
         order = np.exp(1j * sides * angles).mean()

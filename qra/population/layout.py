@@ -112,6 +112,10 @@ def _find(path: Path, people: str | None, sheet: str | None) -> Table:
     header = max(first_rows(path, sheet)[:30], key=lambda cells: sum(map(bool, cells)), default=[])
     if not header:
         raise QraError(f"{path} is empty. Save or download it again.")
+    if len(header) == 1 and len(header[0].split()) > 2:
+        raise QraError(
+            f"{path} has only spaces between its columns. Save it with commas, under a header such as x,y,z."
+        )
     if people is None or folded(people) in map(folded, header):
         raise QraError(f"{path} has no columns of places. Give it cell ids, or columns lon and lat.")
     raise QraError(f"{path} has no column '{people}'. {suggestion(people, filter(None, header))}")

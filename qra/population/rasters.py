@@ -33,6 +33,7 @@ MOST_WINDOWS_SPANNED = 1_000_000  # by the box around the study
 MOST_ISLANDS = 1_000_000  # separate patches of data
 # Up to this size the whole file is summed. A density needs the area of each cell, which costs more.
 SUMMED_CELLS, SUMMED_DENSITIES = 16_000_000, 500_000
+USUAL_CODES = (255, 9999, 32767, 65535, 99999)  # of no data, where they cannot be negative
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 Window = tuple[int, int, int, int]  # column, row, width, height
 
@@ -86,7 +87,13 @@ def read_raster(
                 f"{MOST_ISLANDS:,}. Write 0 in its empty cells, or use a coarser grid."
             )
     kept = np.concatenate(cells)
-    people = people_in(kept, np.concatenate(values))
+    found = np.concatenate(values)
+    if (top := found.max(initial=0)) in USUAL_CODES and (count := (found == top).sum()) > 2:
+        warn(
+            f"{count:,} cells of {raster.origin} hold exactly {top:g}, and count as people. If that is its "
+            f"code for missing data, add `no_data: {top:g}`."
+        )
+    people = people_in(kept, found)
     corners = to_frame((kept[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2)
     if not np.isfinite(corners).all():
         raise QraError(

@@ -1,6 +1,7 @@
 """From a route's `line` or `file` to the pieces that count."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ from qra.study.validation import exactly_one, forbid
 SHORTEST_ROUTE_M = 10.0
 LONGEST_ROUTE_KM = 100_000.0
 MOST_VERTICES = 2_000_000
+FEW_LINES = 50
 MOST_PIECES = 200_000
 WORTH_A_WORD_M = 1.0
 
@@ -63,7 +65,7 @@ def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj
 
 
 def _one_route(origin: Origin, section: RouteSection, features: Features) -> Features:
-    column = features.routes_by or features.spelt("route")
+    column = features.routes_by or features.spelt("route") or _names_alternatives(features)
     if column is None or column in map(features.spelt, section.where):
         return features
     names = list(dict.fromkeys(features.labels(column)))
@@ -83,6 +85,19 @@ def _one_route(origin: Origin, section: RouteSection, features: Features) -> Fea
         f"its column {column} names {listing(names, 5)}, and all count as one route. To take one, add {cure}."
     )
     return features
+
+
+def _names_alternatives(features: Features) -> str | None:
+    """The column of names, if two of a few lines differ in it, and run from one place to one other."""
+    column = features.spelt("name") or features.spelt("nom")
+    if column is None or len(features.shapes) > FEW_LINES:
+        return None
+    named = zip(features.labels(column), map(shapely.get_coordinates, features.shapes), strict=True)
+    ends = [(name, points[[0, -1]]) for name, points in named if len(points) and np.isfinite(points).all()]
+    for (name, own), (other_name, other) in combinations(ends, 2):
+        if name != other_name and np.abs(own - other).max() < 0.05 * np.abs(own[1] - own[0]).max():
+            return column
+    return None
 
 
 def _without_false_fixes(origin: Origin, features: Features) -> Features:

@@ -35,6 +35,7 @@ _NO_UNIT = re.compile(
     r"average|moyenne|class|classe|u|v)(?![a-z0-9])"
 )
 _TOWARDS = r"(^|_)(to(?!_(true_|grid_)?north)|towards?|vers|heading|downwind|destination|ou_va)(_|$)"
+_TOWARDS += r"|(^|_)sous_le_vent"
 _FROM = r"(^|_)(from(?!_(true_|grid_)?north)|provenance|origine?|vient|venant)(_|$)"
 _SAME_PERIOD = (
     {"day", "daytime", "jour", "journee", "diurne"},
