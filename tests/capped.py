@@ -1,5 +1,6 @@
 """Running the command under a cap on memory and processor time, so that a limit that fails ends the test."""
 
+import json
 import os
 import subprocess
 import sys
@@ -18,8 +19,11 @@ def _cap():
 
 
 CHECK_EACH = """
-import sys, qra
-for study in sys.argv[1:]:
+import importlib, json, sys, qra
+for name, value in json.loads(sys.argv[1]).items():
+    module, _, limit = name.rpartition(".")
+    vars(importlib.import_module(module))[limit] = value
+for study in sys.argv[2:]:
     try:
         qra.check(study)
         print("accepted")
@@ -28,10 +32,13 @@ for study in sys.argv[1:]:
 """
 
 
-def refusals(*studies):
-    """What `qra.check` says of each study, in one capped process: its error, or "accepted"."""
+def refusals(*studies, lowered=None):
+    """What `qra.check` says of each study, in one capped process: its error, or "accepted".
+
+    `lowered` replaces limits, by their full names.
+    """
     done = subprocess.run(
-        [sys.executable, "-c", CHECK_EACH, *map(str, studies)],
+        [sys.executable, "-c", CHECK_EACH, json.dumps(lowered or {}), *map(str, studies)],
         capture_output=True,
         encoding="utf-8",
         preexec_fn=_cap,

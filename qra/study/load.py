@@ -24,6 +24,7 @@ from qra.study.criteria import build_lines
 from qra.study.defaults import Defaults
 from qra.study.footprints import build_effects
 from qra.study.hazard_studies import SitePeople, people_of
+from qra.study.occasions import refuse_crowded_occasions
 from qra.study.people_on_routes import Road, build_roads
 from qra.study.phenomena import with_bund_fires
 from qra.study.physics import Physics
@@ -119,6 +120,8 @@ def load_document(document: Document, step_m: float | None = None) -> Study:
     bands |= {name: bands[name].union(plan.band()) for name, plan in plans.items()}
     warn_of_uncounted_roads(spec, plans, roads)
     population = build_population(document, spec.population, periods, bands, crs, frame, defaults)
+    with document.at("population"):
+        refuse_crowded_occasions([one.layer for one in population], sources, effects)
     if spec.decision.criteria and not population:
         document.warn(
             ("decision", "criteria"), "with no `population` there is no F-N curve to hold against these."
