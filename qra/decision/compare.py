@@ -1,6 +1,6 @@
 """Which of two routes is the safer, and whether the difference counts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -43,9 +43,12 @@ def dominates(lower: Curve, higher: Curve) -> bool:
     return first_above(lower, higher) is None and first_above(higher, lower) is not None
 
 
-def compare_routes(curves: Mapping[str, Curve], aversion: float) -> list[Comparison]:
+def compare_routes(
+    curves: Mapping[str, Curve], aversion: float, pairs: Iterable[tuple[str, str]] | None = None
+) -> list[Comparison]:
+    """Of these pairs, or else of all."""
     comparisons = []
-    for pair in combinations(curves, 2):
+    for pair in combinations(curves, 2) if pairs is None else pairs:
         lower, higher = sorted(pair, key=lambda name: curves[name].expected_deaths_per_year)
         low, high = curves[lower], curves[higher]
         ratio, averse = (_ratio(high.moment(power), low.moment(power)) for power in (1, aversion))

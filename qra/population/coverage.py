@@ -26,8 +26,13 @@ def share_outside(band: shapely.Geometry, known: Geometries, has_zeros: bool) ->
     inside = shapely.STRtree(shapely.points(samples)).query(known, predicate="intersects")[1]
     doubtful = np.delete(samples, inside, axis=0)
     radius_m = (WIDEST_SLIVER_M if has_zeros else WIDEST_EMPTY_GAP_M) / 2
+    # A disc that covers a place stays within its own width of it.
+    boxes = shapely.box(*(doubtful - 2 * radius_m).T, *(doubtful + 2 * radius_m).T)
+    known = known[np.unique(shapely.STRtree(boxes).query(known)[0])]
+    if len(known) == 0:
+        return len(doubtful) / len(samples)
     outlines = shapely.get_coordinates(shapely.segmentize(known, radius_m / 10))
-    tree = cKDTree(outlines, balanced_tree=False)
+    tree = cKDTree(outlines, balanced_tree=False, compact_nodes=False)
     outside = 0
     for bearing in np.linspace(0, 2 * np.pi, 48, endpoint=False):
         centres = doubtful + radius_m * np.array([np.sin(bearing), np.cos(bearing)])

@@ -12,7 +12,7 @@ from qra.population.cell_ids import Cells, parse_ids, size_in_name
 from qra.population.cells import place_cells
 from qra.population.lattice import SQUARE
 from qra.population.layout import Axes
-from qra.population.reading import Reading, elsewhere, system_name
+from qra.population.reading import ElsewhereError, Reading, elsewhere, system_name
 from qra.population.rows import Scan
 
 OTHER_SYSTEM_M = 100_000  # coordinates that are all so far from their cells are in another system
@@ -45,7 +45,7 @@ def read_ids(scan: Scan, column: str) -> Reading:
         error = elsewhere(scan.origin, *middle, scan.frame, scan.band)
         guessed = "short INSPIRE" in forms and scan.stated.crs is None
         raise (
-            QraError(f"{error} Its ids name no system: add `crs:` if it is not EPSG:3035.")
+            ElsewhereError(f"{error} Its ids name no system: add `crs:` if it is not EPSG:3035.")
             if guessed
             else error
         )

@@ -1,5 +1,6 @@
 """A population layer in the study's frame."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from qra.geo import Geometries
 
 SQUARE_M = 1000.0  # of the index of patches
 MOST_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
+RINGS_AT_ONCE = 50_000  # so that a nation's cells need little more memory than they fill
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +49,30 @@ class Patches:
     @cached_property
     def circles(self) -> Floats:
         """(x, y, radius) of a circle around each ring."""
-        if len(self) == 0:
-            return np.zeros((0, 3))
-        counts, starts = np.diff(self.starts), self.starts[:-1]
-        centres = (np.add.reduceat(self.vertices, starts) - self.vertices[starts]) / (counts - 1)[:, None]
-        distances = np.hypot(*(self.vertices - np.repeat(centres, counts, axis=0)).T)
-        return np.column_stack([centres, np.maximum.reduceat(distances, starts)])
+        circles = np.empty((len(self), 3))
+        for rings, vertices, starts, counts in self._runs():
+            centres = (np.add.reduceat(vertices, starts) - vertices[starts]) / (counts - 1)[:, None]
+            distances = np.hypot(*(vertices - np.repeat(centres, counts, axis=0)).T)
+            circles[rings, :2], circles[rings, 2] = centres, np.maximum.reduceat(distances, starts)
+        return circles
 
     @cached_property
     def people(self) -> Floats:
         """People in each ring; negative for a hole."""
-        if len(self) == 0:
-            return np.zeros(0)
-        x, y = (self.vertices - np.repeat(self.circles[:, :2], np.diff(self.starts), axis=0)).T
-        cross = np.append(x[:-1] * y[1:] - y[:-1] * x[1:], 0)
-        cross[self.starts[1:] - 1] = 0
-        return self.density * np.add.reduceat(cross, self.starts[:-1]) / 2
+        people = np.empty(len(self))
+        for rings, vertices, starts, counts in self._runs():
+            x, y = (vertices - np.repeat(self.circles[rings, :2], counts, axis=0)).T
+            cross = np.append(x[:-1] * y[1:] - y[:-1] * x[1:], 0)
+            cross[starts + counts - 1] = 0
+            people[rings] = self.density[rings] * np.add.reduceat(cross, starts) / 2
+        return people
+
+    def _runs(self) -> Iterator[tuple[slice, Floats, Integers, Integers]]:
+        """Some rings at a time: their vertices, where each ring starts in those, and its length."""
+        for first in range(0, len(self), RINGS_AT_ONCE):
+            ends = self.starts[first : first + RINGS_AT_ONCE + 1]
+            vertices = self.vertices[ends[0] : ends[-1]]
+            yield slice(first, first + RINGS_AT_ONCE), vertices, ends[:-1] - ends[0], np.diff(ends)
 
     @cached_property
     def across(self) -> Integers:
@@ -100,21 +110,29 @@ class Patches:
         return Patches(vertices, np.append(0, counts.cumsum()), self.density[chosen])
 
     def polygons(self, chosen: Integers) -> Geometries:
-        ring, rank = ragged(np.diff(self.starts)[chosen])
+        ring, rank = ragged(self.starts[chosen + 1] - self.starts[chosen])
         rings = shapely.linearrings(self.vertices[self.starts[chosen][ring] + rank], indices=ring)
         return shapely.make_valid(shapely.polygons(rings))
 
     def people_within(self, area: shapely.Geometry) -> float:
-        outline = area.boundary
+        """Piece by piece, since cutting a cell takes as long as the outline that cuts it."""
+        total = 0.0
+        for piece in _small_parts(np.array([area], object))[0] if len(self) else ():
+            found = self.near(*np.reshape(piece.bounds, (2, 2)), 0.0)
+            for first in range(0, len(found), RINGS_AT_ONCE):
+                rings = found[first : first + RINGS_AT_ONCE]
+                total += float(self._shares_within(piece, rings) @ self.people[rings])
+        return total
+
+    def _shares_within(self, area: shapely.Geometry, rings: Integers) -> Floats:
+        outline, circles = area.boundary, self.circles[rings]
         shapely.prepare([area, outline])
-        share = shapely.contains_xy(area, self.circles[:, :2]).astype(float)
-        cut = np.flatnonzero(
-            shapely.dwithin(outline, shapely.points(self.circles[:, :2]), self.circles[:, 2])
-        )
+        share = shapely.contains_xy(area, circles[:, :2]).astype(float)
+        cut = np.flatnonzero(shapely.dwithin(outline, shapely.points(circles[:, :2]), circles[:, 2]))
         if len(cut):
-            polygons = self.polygons(cut)
+            polygons = self.polygons(rings[cut])
             share[cut] = shapely.area(shapely.intersection(polygons, area)) / shapely.area(polygons)
-        return float(share @ self.people)
+        return share
 
 
 class _Squares:
@@ -192,7 +210,16 @@ class People:
         found = self._squares.around(low - reach, high + reach)
         return found[((self.points[found] >= low - reach) & (self.points[found] <= high + reach)).all(1)]
 
+    def select(self, patches: Integers, points: Integers) -> "People":
+        return People(
+            self.density_per_m2,
+            self.patches.select(patches),
+            self.points[points],
+            self.people_at_points[points],
+        )
+
     def within(self, area: shapely.Geometry) -> float:
+        shapely.prepare(area)
         at_points = self.people_at_points[shapely.intersects_xy(area, self.points)].sum()
         return float(self.density_per_m2 * area.area + self.patches.people_within(area) + at_points)
 

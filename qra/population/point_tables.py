@@ -13,7 +13,14 @@ from qra.population.cells import look_like_corners, spread_points, warn_of_corne
 from qra.population.lattice import SQUARE, Lattice, find_lattice, stated_cells
 from qra.population.layer import People
 from qra.population.layout import Axes
-from qra.population.reading import POINTS_FOR_A_CENSUS, Reading, elsewhere, merged, system_name
+from qra.population.reading import (
+    POINTS_FOR_A_CENSUS,
+    ElsewhereError,
+    Reading,
+    elsewhere,
+    merged,
+    system_name,
+)
 from qra.population.rows import Scan
 
 WGS_84 = pyproj.CRS(4326)
@@ -45,7 +52,7 @@ def read_points(scan: Scan, axes: Axes) -> Reading:
         scan.keep(chunk, near, x=points[:, 0], y=points[:, 1], value=values)
     if (kept := scan.finish(axes.x)) is None:
         error = elsewhere(scan.origin, first[:1], crs, scan.frame, scan.band, bool(swapped))
-        raise QraError(f"{error} It names no system: add `crs:`.") if unnamed and not swapped else error
+        raise ElsewhereError(f"{error} It names no system: add `crs:`.") if unnamed and not swapped else error
     points = kept[["x", "y"]].to_numpy()
     lattice, stated = _lattice(scan, axes, points, first, crs), scan.stated
     if lattice is None:

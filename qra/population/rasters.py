@@ -15,9 +15,9 @@ from qra.files.systems import settle_crs
 from qra.geo import Frame
 from qra.population.codes import warn_if_density
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
-from qra.population.layer import Patches, People
+from qra.population.layer import RINGS_AT_ONCE, Patches, People
 from qra.population.reading import (
-    MOST_NEAR,
+    MOST_CELLS_NEAR,
     MOST_PEOPLE,
     Reading,
     Stated,
@@ -63,7 +63,7 @@ def read_raster(
     # A cell may touch the band while its centre is 0.71 cells outside.
     reached, around = reached.buffer(1), in_cells(band.buffer(WIDEST_EMPTY_GAP_M)).buffer(1)
     shapely.prepare(reached)
-    cells, values, known = [np.zeros((0, 2))], [np.zeros(0)], []
+    cells, values, known = [np.zeros((0, 2), np.int32)], [np.zeros(0)], []
     has_zeros, near_count = False, 0
     for window in _windows(raster, around.intersection(extent)):
         counts = _values(raster, window, stated)
@@ -71,27 +71,34 @@ def read_raster(
         row, column = np.nonzero(counts > 0)
         corner = np.column_stack([column, row]) + window[:2]
         near = shapely.contains_xy(reached, corner + 0.5)
-        cells.append(corner[near])
+        cells.append(corner[near].astype(np.int32))
         values.append(counts[row, column][near])
         has_zeros |= bool((counts == 0).any())
         valid = ~np.isnan(counts)
         shift = rasterio.Affine.translation(*window[:2])
         outlines = rasterio.features.shapes(valid.astype(np.uint8), valid, transform=shift)
         known += [shapely.geometry.shape(outline) for outline, _ in outlines]
-        if (near_count := near_count + near.sum()) > MOST_NEAR:
-            raise too_many(raster.origin)
+        if (near_count := near_count + near.sum()) > MOST_CELLS_NEAR:
+            raise too_many(raster.origin, "inhabited cells", MOST_CELLS_NEAR)
         if len(known) > MOST_ISLANDS:
             raise QraError(
                 f"{raster.origin} has more separate patches of data around the study than the limit of "
                 f"{MOST_ISLANDS:,}. Write 0 in its empty cells, or use a coarser grid."
             )
-    kept = np.concatenate(cells)
-    people = people_in(kept, np.concatenate(values))
-    corners = to_frame((kept[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2)
-    if not np.isfinite(corners).all():
-        raise QraError(
-            f"{raster.origin}: its cells are too large to be placed. Check its size and its system."
-        )
+    kept, people = np.concatenate(cells), np.concatenate(values)
+    del cells, values
+    vertices, density = np.empty((len(kept), 5, 2)), np.empty(len(kept))
+    for first in range(0, len(kept), RINGS_AT_ONCE):
+        some = slice(first, first + RINGS_AT_ONCE)
+        corner = kept[some].astype(float)
+        people[some] = people_in(corner, people[some])
+        corners = to_frame((corner[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2)
+        if not np.isfinite(corners).all():
+            raise QraError(
+                f"{raster.origin}: its cells are too large to be placed. Check its size and its system."
+            )
+        placed = Patches.from_cells(corners, people[some])
+        vertices[some], density[some] = placed.vertices.reshape(-1, 5, 2), placed.density
     total = np.nan
     if raster.width * raster.height <= (SUMMED_DENSITIES if stated.unit_area_m2 else SUMMED_CELLS):
         total = _whole_sum(raster, extent, stated, people_in)
@@ -99,7 +106,7 @@ def read_raster(
     sides = np.hypot(*np.diff(to_frame(np.floor(reached.centroid.coords[0]) + _CORNERS[:3]), axis=0).T)
     size = " × ".join(dict.fromkeys(f"{float(f'{side:.2g}'):g}" for side in sides))
     return Reading(
-        People(patches=Patches.from_cells(corners, people)),
+        People(patches=Patches(vertices.reshape(-1, 2), np.arange(0, 5 * len(kept) + 1, 5), density)),
         shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame),
         has_zeros,
         float(total if whole else people.sum()),

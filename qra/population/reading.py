@@ -19,9 +19,14 @@ from qra.population.layer import Patches, People
 FARTHEST_FEATURES_M = 5000.0
 POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 SWAP_DEG = 10.0  # the middle of a country's file may be this far from a study in it
-MOST_NEAR = 5_000_000  # cells or rows that are kept
+# That are kept. A raster's cell takes 130 bytes; a table's row also becomes a shape, which takes far more.
+MOST_CELLS_NEAR, MOST_ROWS_NEAR = 20_000_000, 5_000_000
 MOST_PEOPLE = 1e9  # in one cell
 UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
+
+
+class ElsewhereError(QraError):
+    """A file has nobody near the bands that were asked for."""
 
 
 @dataclass(frozen=True)
@@ -142,9 +147,9 @@ def _system_name(definition: str) -> str:
     return ":".join(code) if (code := crs.to_authority()) and code[0] in ("EPSG", "ESRI") else crs.name
 
 
-def too_many(origin: object) -> QraError:
+def too_many(origin: object, things: str, limit: int) -> QraError:
     return QraError(
-        f"{origin} has more cells or rows around the study than the limit of {MOST_NEAR:,}. Use a coarser "
+        f"{origin} has more {things} around the study than the limit of {limit:,}. Use a coarser "
         "grid, or split the study."
     )
 
@@ -175,7 +180,7 @@ def elsewhere(
 ) -> QraError:
     if swapped:
         axes = "latitude and longitude" if crs.is_geographic else "x and y"
-        return QraError(
+        return ElsewhereError(
             f"{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: "
             "the other way round, the two meet. Put x or longitude first in both, or swap the names of "
             "the columns."
@@ -187,7 +192,7 @@ def elsewhere(
         SWAP_DEG, np.hypot(file_x - study_x, file_y - study_y) / 2
     ):
         cure = "Latitude and longitude seem to be swapped in one of them. Put longitude first."
-    return QraError(
+    return ElsewhereError(
         f"{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
         f"{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}"
     )

@@ -20,8 +20,8 @@ from qra.population.codes import CURE, Codes, refuse_negative
 from qra.population.layout import Axes, Layout, named
 from qra.population.reading import (
     FARTHEST_FEATURES_M,
-    MOST_NEAR,
     MOST_PEOPLE,
+    MOST_ROWS_NEAR,
     Reading,
     Stated,
     in_file_crs,
@@ -165,8 +165,8 @@ class Scan:
             kept["part"] = pd.util.hash_pandas_object(parts, index=False) if self.parts else 0
             self._kept.append(kept)
             self.rows_near += len(kept)
-            if self.rows_near > MOST_NEAR:
-                raise too_many(self.origin)
+            if self.rows_near > MOST_ROWS_NEAR:
+                raise too_many(self.origin, "rows", MOST_ROWS_NEAR)
 
     def finish(self, places: str) -> pd.DataFrame | None:
         """Report what was left out, and give the rows that were kept. `places` is the column of places."""

@@ -219,12 +219,10 @@ def _people_around(
 
     def count(task: tuple[int, int, PolarGrid, Floats, Complexes, Floats]) -> Floats:
         *_, grid, places, turns, shares = task
-        crowd = crowd_near(
-            people,
-            crowded,
-            places,
-            CORNERS * grid.radii_m[-1] * source.largest_scale,
-        )
+        reach, low, high = CORNERS * grid.radii_m[-1] * source.largest_scale, places.min(0), places.max(0)
+        # Through the index first, so that no task visits all of a long route's people.
+        patches, points = people.patches.near(low, high, reach), people.points_near(low, high, reach)
+        crowd = crowd_near(people.select(patches, points), crowded[points], places, reach)
         return add_people(places, turns, shares, crowd, grid)
 
     totals = np.zeros((weights.shape[1], rings, wedges))

@@ -100,9 +100,4 @@ def _near(people: People, places: Floats, reach: float) -> People:
     points: Integers = np.unique(
         np.concatenate([people.points_near(low, high, 2 * reach) for low, high in boxes])
     )
-    return People(
-        people.density_per_m2,
-        people.patches.select(patches),
-        people.points[points],
-        people.people_at_points[points],
-    )
+    return people.select(patches, points)

@@ -1,27 +1,27 @@
 """The expected deaths of the routes, line by line, and what each factor of sensitivity does to them."""
 
-import copy
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from qra.arrays import Floats
 from qra.decision.sensitivity import Factor
 from qra.errors import suggestion
 from qra.risk.perturbations import RING_RATIO, Perturbed, Rings, lethality_tables, perturb
 from qra.risk.resolution import reach_of
-from qra.study.defaults import Defaults
 from qra.study.load import Study
-from qra.study.population import build_population
+from qra.study.population import people_around
 from qra.study.responses import IGNITION, Change
 from qra.study.societal import Societal
 from qra.study.terms import terms_of
 from qra.study.unit_deaths import residents_per_accident, users_per_accident
 
 WIDEST = (1e-3, 1e3)
+ROWS_AT_ONCE = 20_000  # 1,000 km of routes, whose people are held together
 # From a factor's value, to the deaths a year of each line: (users and residents, lines).
 Outcome = Callable[[float], Floats]
 
@@ -192,13 +192,6 @@ class Ledger:
         reaches_m = {
             name: stretch * max(reach_of(one.effects, study.effects), 1.0) for name, one in sources.items()
         }
-        # Larger effects reach people that the study did not read.
-        quiet = copy.copy(study.document)
-        quiet.warnings = []
-        bands = {name: one.band(reaches_m[name]) for name, one in sources.items()}
-        population = build_population(
-            quiet, study.spec.population, study.periods, bands, study.grid.crs, study.grid.frame, Defaults()
-        )
         footprints = [
             one for effect in pd.unique(self.lines.effect) for one in study.effects[effect].values()
         ]
@@ -208,13 +201,29 @@ class Ledger:
             for effect in pd.unique(self.lines.effect)
         }
         parts = []
-        for name, source in sources.items():
-            lines = self.lines[self.lines.route == name]
-            found = perturb(
-                source, [one.layer.people for one in population], tables, study.rose, rings, steps
-            )
-            parts.append([one[..., lines.column, lines.period] for one in found])
+        for names in _batches({name: len(one.places) for name, one in sources.items()}):
+            # Larger effects reach people that the study did not read.
+            band = shapely.union_all([sources[name].band(reaches_m[name]) for name in names])
+            layers = [
+                people_around(study.document, index, section, band, study.grid.crs, study.grid.frame)
+                for index, section in enumerate(study.spec.population)
+            ]
+            for name in names:
+                lines = self.lines[self.lines.route == name]
+                found = perturb(sources[name], layers, tables, study.rose, rings, steps)
+                parts.append([one[..., lines.column, lines.period] for one in found])
+            del layers
         return Perturbed(*(np.concatenate(some, axis=-1) for some in zip(*parts, strict=True)))
+
+
+def _batches(rows: Mapping[str, int]) -> Iterator[list[str]]:
+    names: list[str] = []
+    for name, count in rows.items():
+        if names and count + sum(rows[one] for one in names) > ROWS_AT_ONCE:
+            yield names
+            names = []
+        names.append(name)
+    yield names
 
 
 def _between(cases: Floats, place: float) -> Floats:

@@ -1,5 +1,6 @@
 """From the `population` of a study to layers, with what each has within reach."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,11 +8,11 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.files.document import Document, Key, Origin
+from qra.files.document import Document, Key, LocatedError, Origin
 from qra.geo import Frame, longitude_latitude
 from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
-from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, Reading
+from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, ElsewhereError, Reading
 from qra.study.counted_people import is_counted, read_counted
 from qra.study.defaults import Defaults
 from qra.study.geodata import FILE_KEYS
@@ -47,9 +48,7 @@ def build_population(
     every_band = shapely.union_all(list(bands.values()))
     built: list[Population] = []
     readings = [
-        read_counted(Origin(document, ("population", index)), one, every_band, crs, frame, defaults)
-        if is_counted(one)
-        else _read(document, ("population", index), one, every_band, crs, frame)
+        _read(document, ("population", index), one, every_band, crs, frame, defaults)
         for index, one in enumerate(sections)
     ]
     for index, (section, reading) in enumerate(zip(sections, readings, strict=True)):
@@ -88,6 +87,25 @@ def build_population(
     return built
 
 
+def people_around(
+    document: Document,
+    index: int,
+    section: LayerSection,
+    band: shapely.Geometry,
+    crs: pyproj.CRS,
+    frame: Frame,
+) -> People:
+    """A layer of a study that is already checked, read again for another band. It may have nobody there."""
+    quiet = copy.copy(document)
+    quiet.warnings = []
+    try:
+        return _read(quiet, ("population", index), section, band, crs, frame, Defaults()).people
+    except LocatedError as error:
+        if isinstance(error.__context__, ElsewhereError):  # the error that was given its place
+            return People()
+        raise
+
+
 def without_data(population: Sequence[Population]) -> list[str]:
     """The sources whose band is outside every layer that should cover it: they would win for lack of data."""
     shares = [one.band_outside_data for one in population if one.band_outside_data]
@@ -97,8 +115,16 @@ def without_data(population: Sequence[Population]) -> list[str]:
 
 
 def _read(
-    document: Document, key: Key, section: LayerSection, band: shapely.Geometry, crs: pyproj.CRS, frame: Frame
+    document: Document,
+    key: Key,
+    section: LayerSection,
+    band: shapely.Geometry,
+    crs: pyproj.CRS,
+    frame: Frame,
+    defaults: Defaults,
 ) -> Reading:
+    if is_counted(section):
+        return read_counted(Origin(document, key), section, band, crs, frame, defaults)
     with document.at(*key):
         form = exactly_one(section, "density_per_km2", "at", "file")
     nowhere = np.zeros(0, object)
@@ -115,13 +141,11 @@ def _read(
             )
         with document.at(*key, "at"):
             longitude_latitude(np.array(section.at), crs)
-        place = frame.place(np.array(section.at), crs)
-        if not (
-            np.isfinite(place).all() and band.distance(shapely.Point(place[0])) < 20 * FARTHEST_FEATURES_M
-        ):
-            raise document.error(
-                (*key, "at"), "this lies wholly elsewhere. Check `crs`, and put x or longitude first."
-            )
+            place = frame.place(np.array(section.at), crs)
+            if not (
+                np.isfinite(place).all() and band.distance(shapely.Point(place[0])) < 20 * FARTHEST_FEATURES_M
+            ):
+                raise ElsewhereError("this lies wholly elsewhere. Check `crs`, and put x or longitude first.")
         people = People(points=place, people_at_points=np.array([section.people]))
         return Reading(people, nowhere, people_read=section.people, form="one point")
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from qra.study.hazard_studies import HazardStudy, study_hazards
 from qra.study.individual import at_receptors, maps_of
 from qra.study.load import Study
 from qra.study.origins import Origins, find_origins
+from qra.study.pairs import MOST_COMPARED, leading_pairs
 from qra.study.sensitivity import Sensitivity, study_sensitivity
 from qra.study.societal import Societal, societal_of, societal_risk
 from qra.study.uncertainty import Uncertainty, sample
@@ -157,7 +159,10 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
 
 def _compare(study: Study, societal: Mapping[str, Societal]) -> list[Comparison]:
     curves = {name: result.risk.total for name, result in societal.items() if name in study.routes}
-    return compare_routes(curves, study.aversion)
+    pairs = leading_pairs(
+        study, societal, list(combinations(curves, 2)), MOST_COMPARED, ("routes",), "comparison"
+    )
+    return compare_routes(curves, study.aversion, pairs)
 
 
 def _dossiers(study: Study, societal: Mapping[str, Societal]) -> dict[str, Dossier]:

@@ -15,6 +15,7 @@ from qra.decision.sensitivity import Factor, Swing, swing_of, verdict_of
 from qra.study.dossiers import Dossier
 from qra.study.ledger import Ledger, Outcome
 from qra.study.load import Study
+from qra.study.pairs import MOST_STUDIED, leading_pairs
 from qra.study.societal import Societal
 
 NEEDED = "sensitivity-study"
@@ -58,6 +59,9 @@ def study_sensitivity(
                 ("sensitivity",), "there are no two routes with deaths to compare, so nothing is studied."
             )
         return []
+    of_routes = [(pair.lower, pair.higher) for pair in pairs if pair.tunnel is None]
+    kept = leading_pairs(study, societal, of_routes, MOST_STUDIED, ("sensitivity",), "sensitivity study")
+    pairs = [*(Pair(*one) for one in kept), *(pair for pair in pairs if pair.tunnel is not None)]
     wanted = {name for pair in pairs for name in _routes_of(pair, study)}
     ledger = Ledger(study, societal, [name for name in study.routes if name in wanted])
     factors = list(ledger.factors())

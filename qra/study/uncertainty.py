@@ -15,6 +15,7 @@ from qra.population.layer import Layer
 from qra.risk.curves import Curve
 from qra.study.distributions import POPULATION_KEYS
 from qra.study.load import Study
+from qra.study.pairs import MOST_STUDIED, leading_pairs
 from qra.study.responses import Change
 from qra.study.road_risk import RoadRisk
 from qra.study.societal import Societal, societal_of
@@ -103,6 +104,7 @@ def sample(
     }
     level_of_draw = np.searchsorted(np.quantile(drawn[:, 0], LEVEL_EDGES), drawn[:, 0]) if layers else 0
     pairs = [(one.lower, one.higher) for one in comparisons]
+    pairs = leading_pairs(study, societal, pairs, MOST_STUDIED, ("uncertainty",), "sampled ratio")
 
     def evaluate(shares: Floats, with_curves: bool) -> tuple[Floats, dict[str, Floats], Draws]:
         draws, factors = draw(shares)
