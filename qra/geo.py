@@ -84,6 +84,9 @@ def convert(points: Floats, source: pyproj.CRS, target: pyproj.CRS) -> Floats:
     points = np.asarray(points, float).reshape(-1, 2)
     # Lists for a single point: pyproj would take a one-item array for a scalar.
     x, y = points.T.tolist() if len(points) == 1 else points.T
+    if source.srs.startswith("+proj=tmerc"):
+        # PROJ takes three times as long to find a way out of a frame as into it, which is needed anyway.
+        return np.column_stack(_transformer(target, source).transform(x, y, direction="INVERSE"))
     return np.column_stack(_transformer(source, target).transform(x, y))
 
 

@@ -303,6 +303,9 @@ def test_the_command_writes_routes_and_a_study_that_runs_again_in_place(network,
     path, out = network(DIRECT, ROUND[::-1]), tmp_path / "out"
     ends = [",".join(map(str, degrees(*one))) for one in DIRECT]
     words = ["route", study, "--network", path, "--from", ends[0], "--to", ends[1], "--out", out]
+    both = [*words, "--workers", 2, "--scheduler", "tcp://127.0.0.1:0"]
+    assert "Give one" in str(CliRunner().invoke(app, list(map(str, both))).exception)
+    words.append("--no-cache")
     assert CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False).exit_code == 0
     summary, routes = json.loads((out / "summary.json").read_text()), gpd.read_file(out / "routes.geojson")
     assert list(routes.route) == ["shortest", "least-risk"] and "highway" in routes

@@ -1,6 +1,5 @@
 """The `qra` command. Each sub-command imports what it needs, so that help is instant."""
 
-import gc
 import shlex
 import signal
 import sys
@@ -16,6 +15,7 @@ from qra.cli.effect import effect
 from qra.cli.library import library
 from qra.cli.rose import rose
 from qra.cli.route import route
+from qra.cli.start import loading_libraries
 from qra.cli.tree import tree
 from qra.errors import QraError, printable
 from qra.version import __version__
@@ -65,12 +65,12 @@ def run(
 
     with terminal.progress_bars() as progress:
         advance = progress("Reading the study", 1)
-        from qra.report.folder import check_folder, write_results
-        from qra.study.computing import computing
-        from qra.study.load import load_study
-        from qra.study.run import run_study
+        with loading_libraries():
+            from qra.report.folder import check_folder, write_results
+            from qra.study.computing import computing
+            from qra.study.load import load_study
+            from qra.study.run import run_study
 
-        gc.freeze()  # the libraries just loaded stay to the end: spare the collector from walking them
         loaded = load_study(study, step_m)
         check_folder(loaded, out)
         advance(1)
@@ -88,7 +88,9 @@ def run(
 def check(study: StudyPath) -> None:
     """Read a study and its files, and report what is wrong. Computes no risk."""
     from qra.cli import terminal
-    from qra.study.checks import check_study
+
+    with loading_libraries():
+        from qra.study.checks import check_study
 
     terminal.show_check(check_study(study))
 

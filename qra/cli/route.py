@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from qra.cli.cache import NoCache, Scheduler, Workers
+from qra.cli.start import loading_libraries
 from qra.errors import QraError
 
 
@@ -18,19 +20,26 @@ def route(
     start: Annotated[str | None, typer.Option("--from", metavar="LON,LAT", help="In degrees.")] = None,
     end: Annotated[str | None, typer.Option("--to", metavar="LON,LAT", help="In degrees.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path("results"),
+    no_cache: NoCache = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find and compare the shortest and the least-risk route. With no ends, map the network's risk."""
     from qra.cli import terminal
 
     ends = _place("--from", start), _place("--to", end)
     with terminal.progress_bars() as progress:
-        from qra.report.network_outputs import route_network
+        with loading_libraries():
+            from qra.report.network_outputs import route_network
+            from qra.study.computing import computing
 
-        summary, run = route_network(study, network, *ends, out, progress)
+        with computing(not no_cache, workers, scheduler) as used:
+            summary, run = route_network(study, network, *ends, out, progress)
     if run is None:
         _show_map(summary, out)
         return
     terminal.show_run(run, out)
+    terminal.show_cache(used)
     console = terminal.make_console()
     console.print(f"Routes: {out / 'routes.geojson'}, drawn in routes.png", soft_wrap=True)
     if summary["route_search"]["shortest_is_least_risk"]:

@@ -48,7 +48,6 @@ ValueSection = Annotated[
     | Annotated[ExperienceSection, Tag("<experience>")],
     Discriminator(_form_of_value),
 ]
-LookupSection.model_rebuild()
 
 
 Diameter = Annotated[float, real(ge=5, le=3000)]  # the least refuses metres, and most inches
@@ -167,8 +166,6 @@ class ForkBranchSection(ForkSection):
 ConsequenceSection = Annotated[
     Annotated[ForkSection, This] | Annotated[Text, Other], Discriminator(either(dict))
 ]
-ForkSection.model_rebuild()
-ForkBranchSection.model_rebuild()
 
 
 class CentralEventSection(CauseSection, GateSection):

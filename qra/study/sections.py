@@ -54,7 +54,8 @@ Status = Literal["primary", "second-hand", "unverified", "our assumption", "user
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    # Deferred: most sections are only ever checked as parts of a study, and need no checker of their own.
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
