@@ -24,6 +24,7 @@ AHEAD_PER_THREAD = 3
 def on_cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
     """The cluster at an address, or else that many processes on this machine."""
     try:
+        import dask
         import distributed
     except ImportError:
         raise QraError(
@@ -32,6 +33,9 @@ def on_cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
     with ExitStack() as stack:
         if scheduler is None:
             assert workers is not None
+            # Dask always opens a web port. This leaves it with no page to serve.
+            pages = {f"distributed.{node}.http.routes": list[str]() for node in ("scheduler", "worker")}
+            stack.enter_context(dask.config.set(pages))
             local = distributed.LocalCluster(
                 n_workers=workers,
                 threads_per_worker=max(1, thread_count() // workers),

@@ -22,15 +22,17 @@ def fingerprint(value: object) -> str:
     return digest.hexdigest()
 
 
-def _feed(value: object, update: Callable[[bytes], None]) -> None:
+def _feed(value: object, update: Callable[[bytes | memoryview], None]) -> None:
     """Each part starts with its kind and size, so that two values never give the same bytes."""
     if value is None or isinstance(value, bool | int | str):
         update(f"{value!r};".encode(errors="backslashreplace"))
-    elif isinstance(value, float | complex | np.generic):
+    elif isinstance(value, float):
+        update(f"f{value.hex()};".encode())
+    elif isinstance(value, complex | np.generic):
         _feed(np.asarray(value), update)
     elif isinstance(value, np.ndarray) and value.dtype != object:
         update(f"{value.dtype.str}{value.shape};".encode())
-        update(value.tobytes())
+        update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
     else:
         parts = _parts(value)
         update(f"{type(value).__module__}.{type(value).__qualname__}({len(parts)});".encode())

@@ -158,7 +158,9 @@ def test_physical_footprints_have_checksums_that_follow_the_rules_of_harm(write)
 
     first = checksums()
     assert checksums() == first
-    assert not set(checksums(vulnerability={"heat": {"indoor_factor": 0.5}, "toxic": {"indoor_factor": 0.5}})) & set(first)
+    assert not set(
+        checksums(vulnerability={"heat": {"indoor_factor": 0.5}, "toxic": {"indoor_factor": 0.5}})
+    ) & set(first)
 
 
 def test_an_interrupted_run_resumes_and_damage_is_only_a_miss(run, town, swept, tmp_path, monkeypatch):
@@ -230,6 +232,18 @@ def test_a_cluster_gives_the_same_digits_also_when_a_worker_is_killed(
         monkeypatch.setattr(cluster, "code_fingerprint", lambda: "another")
         with pytest.raises(qra.QraError, match="another version of qra"):
             run(town, scheduler=local.scheduler_address)
+
+
+def test_the_local_cluster_listens_on_loopback_alone_and_has_no_dashboard(distributed, monkeypatch):
+    psutil, started = pytest.importorskip("psutil"), []
+    start = distributed.LocalCluster
+    monkeypatch.setattr(distributed, "LocalCluster", lambda **own: started.append(start(**own)) or started[0])
+    with computing(False, 2, None):
+        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        sockets = [one for process in processes for one in process.net_connections()]
+        assert {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+        web = started[0].scheduler.http_application
+        assert not web.applications and not web.wildcard_router.rules
 
 
 def test_a_scheduler_that_is_absent_or_has_no_worker(run, town, distributed, monkeypatch):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache as remembered
 from typing import NamedTuple
 
 import numpy as np
@@ -67,17 +66,13 @@ def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], Non
         held[rank] = _Held(blocks, swept.zooms.tolist())
         advance(rows.stop - rows.start)
 
-    @remembered
-    def of_effects(names: tuple[str, ...]) -> str:
-        plan = [planner.effects[name] for name in names], planner.rose, planner.resolution
-        return fingerprint((code_fingerprint(), library_versions(), plan))
+    # Before the threads start, or each would work out the same ones.
+    plans = {names: _plan_key(planner, names) for names in {cut.source.effects for cut in cuts if cache}}
 
     def look_up(cut: Cut) -> tuple[str | None, list[np.ndarray] | None]:
-        assert cache is not None
-        try:
-            key = fingerprint((of_effects(cut.source.effects), cut.tile(planner)))
-        except OpaqueError:
+        if cache is None or (plan := plans[cut.source.effects]) is None:
             return None, None
+        key = fingerprint((plan, cut.tile(planner)))
         return key, cache.get(key)
 
     for rank, (key, arrays) in enumerate(in_parallel(look_up, cuts, ahead=2) if cache else ()):
@@ -97,6 +92,15 @@ def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], Non
     if cache:
         cache.hits, cache.misses = cache.hits + len(cuts) - len(missing), cache.misses + len(missing)
     return [held[rank] for rank in range(len(cuts))]
+
+
+def _plan_key(planner: Planner, names: Sequence[str]) -> str | None:
+    """None if a footprint's content cannot be told: its tiles are then never cached."""
+    plan = [planner.effects[name] for name in names], planner.rose, planner.resolution
+    try:
+        return fingerprint((code_fingerprint(), library_versions(), plan))
+    except OpaqueError:
+        return None
 
 
 def _to_arrays(swept: Swept) -> list[np.ndarray]:
