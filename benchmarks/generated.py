@@ -27,6 +27,7 @@ BENDS = ((25_000.0, 0.35), (5_000.0, 0.2))  # wavelength in metres, and swing in
 TOWNS_PER_BLOCK, MEDIAN_TOWN_PEOPLE, LARGEST_TOWN_PEOPLE = 20, 1200, 300_000
 TOWN_CENTRE_PEOPLE_PER_M2 = 0.005
 FARM_SHARE, PEOPLE_PER_FARM = 0.06, 4  # of the cells
+FEWEST_PEOPLE = 0.05  # in a cell, where none is to be empty
 NO_DATA = -1.0
 SEED = 2024
 VEHICLES_PER_YEAR = {"petrol": 15000, "lpg": 2500, "ammonia": 300, "chlorine": 60}
@@ -49,8 +50,13 @@ def diagonal_study(folder: Path, length_km: float) -> Path:
     return _write_study(folder, f"A diagonal of {length_km:g} km", {"diagonal": [line]})
 
 
-def network_study(folder: Path, length_km: float, link_km: float = 100, as_one_route: bool = False) -> Path:
-    """Write links of about `link_km` that form a square lattice: each a route, or all pieces of one."""
+def network_study(
+    folder: Path, length_km: float, link_km: float = 100, as_one_route: bool = False, every_cell: bool = False
+) -> Path:
+    """Write links of about `link_km` that form a square lattice: each a route, or all pieces of one.
+
+    With `every_cell`, no cell is empty, as in a modelled grid; otherwise about one in seven is inhabited.
+    """
     count = max(1, round(length_km / link_km))
     link = _winding(length_km * 1000 / count)
     spacing_m = link[-1].real
@@ -62,7 +68,7 @@ def network_study(folder: Path, length_km: float, link_km: float = 100, as_one_r
         if rank + 1 < side
     ][:count]
     routes = {"network": links} if as_one_route else {f"link-{n:03}": [one] for n, one in enumerate(links, 1)}
-    return _write_study(folder, f"A network of {length_km:g} km", routes)
+    return _write_study(folder, f"A network of {length_km:g} km", routes, FEWEST_PEOPLE * every_cell)
 
 
 def _winding(length_m: float) -> np.ndarray:
@@ -74,13 +80,15 @@ def _winding(length_m: float) -> np.ndarray:
     return line * np.exp(-1j * np.angle(line[-1]))
 
 
-def _write_study(folder: Path, title: str, routes: Mapping[str, Sequence[np.ndarray]]) -> Path:
+def _write_study(
+    folder: Path, title: str, routes: Mapping[str, Sequence[np.ndarray]], fewest_people: float = 0.0
+) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     names = [name for name, pieces in routes.items() for _ in pieces]
     lines = [np.column_stack([one.real, one.imag]) for pieces in routes.values() for one in pieces]
     vertices = np.concatenate(lines)
     lines = [(line - (vertices.min(0) + vertices.max(0)) / 2 + CENTRE_M).round(2) for line in lines]
-    _write_people(folder / "people.tif", lines)
+    _write_people(folder / "people.tif", lines, fewest_people)
     _write_rose(folder / "rose.csv")
     # One file a route: a shared one would be read whole for each.
     for name in routes:
@@ -174,7 +182,7 @@ def _write_lines(path: Path, lines: Sequence[Floats]) -> None:
     path.write_text(json.dumps({"type": "FeatureCollection", "crs": system, "features": features}))
 
 
-def _write_people(path: Path, lines: Sequence[Floats]) -> None:
+def _write_people(path: Path, lines: Sequence[Floats], fewest_people: float) -> None:
     """The raster spans the whole bounding box, but stores only the blocks near a route."""
     routes = shapely.MultiLineString(list(lines))
     shapely.prepare(routes)
@@ -193,7 +201,8 @@ def _write_people(path: Path, lines: Sequence[Floats]) -> None:
             if shapely.dwithin(routes, shapely.box(*np.array([x, y, x + 1, y + 1]) * BLOCK_M), CORRIDOR_M):
                 corner = (x - west) * BLOCK_CELLS, (north - 1 - y) * BLOCK_CELLS
                 window = rasterio.windows.Window(*corner, BLOCK_CELLS, BLOCK_CELLS)
-                raster.write(_people_in_block(x, y)[::-1].astype(np.float32), 1, window=window)
+                people = np.maximum(_people_in_block(x, y), fewest_people)
+                raster.write(people[::-1].astype(np.float32), 1, window=window)
 
 
 def _people_in_block(x: int, y: int) -> Floats:

@@ -85,6 +85,7 @@ class Bench:
     repeats: int
     scale: float  # of the generated studies' lengths
     as_one_route: bool
+    every_cell: bool = False
     _is_warm: bool = False
 
     @property
@@ -131,6 +132,10 @@ class Bench:
                 checksums[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
         timings_s, results = summary["timings_s"], summary["results"]
         return Run(finished.whole_s, finished.memory_gb, finished.stderr, timings_s, results, checksums)
+
+    def as_installed(self) -> None:
+        """pip leaves bytecode. A checkout under PYTHONDONTWRITEBYTECODE would parse its source each time."""
+        self.python("-m", "compileall", "-q", "qra")
 
     def warm_up(self) -> None:
         """Compile, if that is still to do."""

@@ -25,8 +25,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     missed = []
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(
-            Path(scratch), options.shared.resolve(), options.repeats, options.scale, options.one_route
+            Path(scratch),
+            options.shared.resolve(),
+            options.repeats,
+            options.scale,
+            options.one_route,
+            options.every_cell,
         )
+        bench.as_installed()
         record["city"] = (
             "speed.yaml" if bench.has_shared else "a generated route, for want of the check cases"
         )
@@ -55,6 +61,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the check cases' folder")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the generated studies' lengths")
     parser.add_argument("--one-route", action="store_true", help="the network as one route of many pieces")
+    parser.add_argument("--every-cell", action="store_true", help="people in every cell around the network")
     options = parser.parse_args(arguments)
     if unknown := [name for name in options.parts if name not in PARTS]:
         parser.error(f"'{unknown[0]}' is not a part. Choose from {', '.join(PARTS)}.")

@@ -123,9 +123,10 @@ def growth(bench: Bench) -> Iterator[Row]:
 def network(bench: Bench) -> Iterator[Row]:
     """Run once, whatever the number of repeats, beside one link alone."""
     length_km, link_km = 10_000 * bench.scale, 100 * bench.scale**0.5
-    link = bench.run(bench.generate("network_study", link_km, link_km=link_km), "--no-cache")
+    options = {"link_km": link_km, "every_cell": bench.every_cell}
+    link = bench.run(bench.generate("network_study", link_km, **options), "--no-cache")
     yield from (*_times(f"one link of {link_km:.3g} km", [link]), _memory("one link", [link]))
-    study = bench.generate("network_study", length_km, link_km=link_km, as_one_route=bench.as_one_route)
+    study = bench.generate("network_study", length_km, as_one_route=bench.as_one_route, **options)
     run = bench.run(study, "--no-cache")
     name = f"{length_km:,g} km in {len(run.results)} route(s)"
     yield from (*_times(name, [run]), _memory(name, [run]).held_to("<", 4))
