@@ -27,6 +27,7 @@ def summarise_origins(found: Origins) -> dict[str, Any]:
         "people_bearing_half": found.people_for_half,
         "layers": {
             name: {"expected_deaths_per_year": deaths, "share": deaths / mapped if mapped else None}
+            | ({"gathered_in_squares_m": found.squares_m[name]} if name in found.squares_m else {})
             for name, deaths in layers.items()
         },
     }
@@ -95,7 +96,7 @@ def _bearers(study: Study, origins: Mapping[str, Origins], points: bool) -> gpd.
                 people, deaths = borne.people[kept], borne.expected_deaths_per_year[kept]
                 values = (name, layer, people, deaths, deaths / people)
                 tables.append(pd.DataFrame(dict(zip(BEARER_COLUMNS, values, strict=True))))
-                shapes += list(borne.shapes[kept])
+                shapes += borne.shapes[kept].tolist()
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=BEARER_COLUMNS)
     return _layer(study, table, shapes)
 

@@ -1,7 +1,7 @@
 """Who bears the risk: expected deaths at each cell, polygon and point of the population."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -9,17 +9,15 @@ import numpy as np
 import shapely
 
 from qra.arrays import Booleans, Floats
-from qra.effects.footprint import Effect
 from qra.geo import Frame, Geometries
 from qra.population.layer import Layer, Patches
-from qra.risk.bearers_mesh import WEIGHTS, Surroundings, Triangles, integrate, triangles_of
-from qra.risk.field import build_field, channels_of
+from qra.risk.bearers_mesh import WEIGHTS, Surroundings, Triangles, halves_of, integrate, triangles_of
+from qra.risk.field import Fields, channels_of
 from qra.risk.field_values import risk_at
 from qra.risk.grid import automatic_cell_m
 from qra.risk.point_field import build_point_fields
 from qra.risk.point_values import risk_from_points
 from qra.risk.source import Source
-from qra.weather.rose import Rose
 
 COARSENESS_AT_POINTS, COARSENESS_OVER_AREAS = 2, 3  # of a route's table, beside that of individual risk
 GRID_CELLS, CELLS_PER_REACH = 5000, 20  # for a uniform density: about the most, and enough
@@ -43,6 +41,10 @@ class Areas(NamedTuple):
         """Each outline with the holes that follow it."""
         if len(patches) == 0:
             return cls.of(np.zeros(0, object), np.zeros(0))
+        if (np.diff(patches.starts) == 5).all():
+            cells = patches.vertices.reshape(-1, 5, 2)
+            if (halves := halves_of(cells, patches.density)) is not None:
+                return cls(np.asarray(shapely.polygons(cells), object), patches.density, halves)
         ring = np.repeat(np.arange(len(patches)), np.diff(patches.starts))
         rings, area = shapely.linearrings(patches.vertices, indices=ring), patches.people / patches.density
         solid, outer = np.abs(area) > SPECK_M2, area > SPECK_M2
@@ -82,12 +84,10 @@ class Borne(NamedTuple):
         return cls(*map(np.concatenate, zip(cls.nobody(), *parts, strict=True)))
 
 
-def risks_per_person(
-    source: Source, effects: Mapping[str, Effect], rose: Rose, layers: Sequence[Layer]
-) -> list[RiskAt]:
+def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) -> list[Callable[[], RiskAt]]:
     """For each layer, the yearly deaths for each person counted at a place, as often there and as sheltered.
 
-    Layers share their fields, and a field is only built if somebody is within its reach.
+    Layers share their fields, and a field is only built when a layer asks for it.
     """
     exposures = [
         one.exposure * np.reshape(1 if one.time_share is None else one.time_share, (-1, 1)) for one in layers
@@ -99,21 +99,22 @@ def risks_per_person(
     def field_of(channel: int) -> RiskAt:
         exposure = mixes[channel].reshape(-1, 2)
         if source.centreline is None:
-            return partial(risk_from_points, build_point_fields(source, effects, rose, exposure))
+            terms = build_point_fields(source, fields.effects, fields.rose, exposure)
+            return partial(risk_from_points, terms)
         coarseness = COARSENESS_AT_POINTS if has_points[channel] else COARSENESS_OVER_AREAS
-        return partial(risk_at, field=build_field(source, effects, rose, exposure, coarseness))
+        return partial(risk_at, field=fields.along(source, exposure, coarseness))
 
-    def risk(own: Floats, places: Floats) -> Floats:
-        channels = np.flatnonzero(own).tolist() if len(places) else []
-        places = np.ascontiguousarray(places)
-        return sum((own[one] * field_of(one)(places) for one in channels), np.zeros(len(places)))
+    def risk_of(own: Floats) -> RiskAt:
+        return partial(_weighted, [(own[one], field_of(one)) for one in np.flatnonzero(own).tolist()])
 
-    return [partial(risk, own) for own in weights]
+    return [partial(risk_of, own) for own in weights]
 
 
-def borne_at_points(points: Floats, people: Floats, risk: RiskAt, around: Surroundings) -> Borne:
-    near = around.gaps(points, 0.0) <= around.reach
-    points, people = points[near], people[near]
+def _weighted(terms: Sequence[tuple[float, RiskAt]], places: Floats) -> Floats:
+    return sum((weight * risk(places) for weight, risk in terms), np.zeros(len(places)))
+
+
+def borne_at_points(points: Floats, people: Floats, risk: RiskAt) -> Borne:
     deaths = people * risk(points)
     hit = deaths > 0
     return Borne(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
@@ -129,13 +130,11 @@ def borne_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> Borne:
     return Borne(areas.polygons[hit], people, deaths[hit], parts[at_risk], exposed[at_risk])
 
 
-def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame) -> Areas:
+def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float) -> Patches:
     """Squares of a round size over the ground within reach."""
     low, high = around.marks.min(0) - around.reach, around.marks.max(0) + around.reach
-    circles = 1 if around.length else len(around.marks)
-    band_m2 = min(2 * around.reach * around.length + circles * np.pi * around.reach**2, np.prod(high - low))
     useful = min(0.99 * around.reach / CELLS_PER_REACH, around.finest)
-    cell = automatic_cell_m(max(useful, math.sqrt(band_m2 / GRID_CELLS)), 0)
+    cell = automatic_cell_m(max(useful, math.sqrt(around.band_m2 / min(GRID_CELLS, most_cells))), 0)
     # Squares are quartered from one that covers all, so that the box around a long route is never filled.
     halvings = math.ceil(math.log2((high - low).max() / cell + 1))
     corners, unit = np.floor(low / cell)[None], np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
@@ -143,4 +142,4 @@ def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame) -> A
         corners = (corners[:, None] + size * unit).reshape(-1, 2)
         corners = corners[around.gaps((corners + size / 2) * cell, size * cell / math.sqrt(2)) < around.reach]
     density = density_per_m2 / frame.scale((corners + 0.5) * cell) ** 2
-    return Areas.of(np.asarray(shapely.polygons((corners[:, None] + unit) * cell), object), density)
+    return Patches.from_cells((corners[:, None] + unit) * cell, density * cell**2)

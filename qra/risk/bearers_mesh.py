@@ -1,6 +1,7 @@
 """Integrating a risk field over polygons, on triangles that are halved where it matters."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,10 @@ TOLERANCE = 2e-5  # a triangle is halved while its doubt is over this share of a
 TOLERANCE_ON_A_ROUTE = 3e-4  # or this share, since errors along a route offset one another;
 TOLERANCE_WHEN_EVEN = 0.05  # or this share of a typical triangle's, since on an even grid they do not
 MOST_HALVINGS = 24
-MOST_MARKS = 20_000  # along a route
+# The first triangles follow the smallest effect, but not under both this share of a route and this size.
+FINEST_SHARE, FINE_ENOUGH_M = 5e-5, 25.0
+COARSE_MARKS_PER_REACH = 16
+SMALLEST_BOX_M = 4000.0
 WEIGHTS = np.array([1, 1, 1, 9]) / 12  # of the corners and the centre: exact for a quadratic
 
 
@@ -40,16 +44,50 @@ class Surroundings:
     def __init__(self, source: Source, reaches_m: list[float]) -> None:
         self.length = float(shapely.length(source.shapes).sum())
         self.reach = max(reaches_m) * source.largest_scale
-        self.finest = max(min(reaches_m), self.length / MOST_MARKS)
-        spacing = min(self.finest, self.reach) / 4 if self.length else 0.0
-        spacing = max(spacing, self.length / MOST_MARKS / 4)
-        shapes = shapely.segmentize(source.shapes, spacing) if spacing else source.shapes
-        self.marks, self._slack = shapely.get_coordinates(shapes), spacing / 2
-        self._tree = KDTree(self.marks, leafsize=32, compact_nodes=False, balanced_tree=False)
+        self.finest = max(min(reaches_m), min(self.length * FINEST_SHARE, FINE_ENOUGH_M))
+        # A tree is slow to find the nearest of many marks from afar, so far places use fewer.
+        spacing = self.finest / 4 if self.length else 0.0
+        self._spacings = spacing, max(spacing, self.reach / COARSE_MARKS_PER_REACH) if spacing else 0.0
+        self._fine = _tree_of(source.shapes, spacing)
+        self._coarse = self._fine
+        if self._spacings[1] > spacing:
+            self._coarse = _tree_of(source.shapes, self._spacings[1])
+        self.marks = self._fine.data
+
+    @property
+    def band_m2(self) -> float:
+        """No less than the ground within reach of an unbroken route, or of an installation."""
+        circles = 1 if self.length else len(self.marks)
+        box_m2 = float(np.prod(np.ptp(self.marks, axis=0) + 2 * self.reach))
+        return min(2 * self.reach * self.length + circles * np.pi * self.reach**2, box_m2)
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """Squares (n, low and high, 2) that hold every accident."""
+        size, slack = max(self.reach, SMALLEST_BOX_M), self._spacings[1] / 2
+        squares = np.unique(self._coarse.data // size @ [1, 1j])
+        return np.column_stack([squares.real, squares.imag])[:, None] * size + [[-slack], [size + slack]]
 
     def gaps(self, centres: Floats, radii: Floats | float) -> Floats:
         """No accident is nearer than this to each circle."""
-        return self._tree.query(centres)[0] - self._slack - radii
+        fine, coarse = self._spacings
+        gaps = self._coarse.query(centres)[0] - coarse / 2
+        if coarse > fine:
+            near = gaps < 2 * coarse
+            gaps[near] = self._fine.query(centres[near])[0] - fine / 2
+        return gaps - radii
+
+
+def _tree_of(shapes: Geometries, spacing: float) -> KDTree:
+    marks = shapely.get_coordinates(shapely.segmentize(shapes, spacing) if spacing else shapes)
+    return KDTree(marks, leafsize=32, compact_nodes=False, balanced_tree=False)
+
+
+def halves_of(quadrilaterals: Floats, density: Floats) -> Triangles | None:
+    """The two triangles of each ring of five vertices, if all are convex enough and run anticlockwise."""
+    corners = quadrilaterals[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 2)
+    areas, owner = _areas(corners), np.arange(len(corners)) // 2
+    return Triangles(corners, areas * density[owner], owner) if (areas > 0).all() else None
 
 
 def triangles_of(polygons: Geometries, density: Floats) -> Triangles:

@@ -17,6 +17,8 @@ from qra.weather.rose import Rose
 RING_FINENESS, BEARINGS = 6, 360  # of the table
 STEPS_PER_OPENING = 3  # of the narrowest cloud, as seen from the place
 ROUNDING = 1e-13  # of the transform, beside the highest value of a ring
+GUESSES = 16384
+TABLES_KEPT = 4
 CLOSENESS = (0.01, 0.1)  # bounds on the length of a step over its distance
 
 
@@ -36,8 +38,9 @@ class Field(NamedTuple):
     pieces: Pieces
     closeness: float
     radii_m: Floats
-    ring_guess: Integers
-    table: Floats  # (channels, rings + 1, bearings + 1): lethality integrated over the radius
+    ring_guess: Integers  # at even steps of distance, the ring that holds it
+    # (channels, rings, bearings + 1, 2): lethality integrated over the radii beyond a ring, and its mean in it
+    table: Floats
 
 
 def sides_of(exposure: Floats | None) -> dict[str, Floats]:
@@ -50,54 +53,75 @@ def sides_of(exposure: Floats | None) -> dict[str, Floats]:
     return {"outdoors": exposure[:, 0], "indoors": exposure[:, 1]}
 
 
-def build_field(
-    source: Source,
-    effects: Mapping[str, Effect],
-    rose: Rose,
-    exposure: Floats | None = None,
-    coarseness: int = 1,
-) -> Field:
-    """A coarser table has the same integral over the ground."""
-    sides = sides_of(exposure)
-    members = members_of(source.effects, effects)
-    footprints = [member.footprint for member in members]
-    frequency = source.frequency_per_year
-    ends, owner, share, row = _pieces(source)
-    frequency = np.add.reduceat(frequency, np.flatnonzero(np.diff(source.stretch, prepend=-1)))
-    mixes, weights = channels_of(frequency.reshape(len(frequency), -1))
-    mixes = mixes.reshape(len(mixes), *frequency.shape[1:])
+class _Table(NamedTuple):
+    closeness: float
+    radii_m: Floats
+    ring_guess: Integers
+    table: Floats
 
-    bearings = rose.whole_sectors(BEARINGS // coarseness) if any(one.turns for one in footprints) else 1
-    reaches = [one.reach_m for one in footprints]
-    radii_m = ring_radii(
-        footprints, RING_FINENESS / coarseness, RING_GROWTH * min(reaches) / max(reaches) / 4
-    )
 
-    def spectrum_of(member: Member) -> tuple[Complexes, Complexes]:
-        effect, weather, footprint = member
-        rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
-        cells = cell_means(footprint, radii_m[: rings + 1], headings, nodes=2, sides=list(sides))
-        mix, wind = mixes[:, source.effects.index(effect)], rose.by_heading(weather, headings)
-        return rfft(cells * (bearings / headings)), rfft([(mix * share) @ wind for share in sides.values()])
+class Fields:
+    """Builds the fields of a study's routes. Those with the same mix of accidents share a table."""
 
-    # Turning a footprint through the rose is a circular convolution.
-    spectra = np.zeros((len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
-    for by_side in in_parallel(spectrum_of, members):
-        for cells, winds in zip(*by_side, strict=True):
-            spectra[:, : len(cells), : cells.shape[1]] += cells * winds[:, None]
-    means = irfft(spectra, bearings)
-    means[means < ROUNDING * means.max(2, keepdims=True)] = 0
-    integral = np.cumsum(means * np.diff(radii_m)[:, None], axis=1)
-    table = np.pad(np.concatenate([integral, integral[..., :1]], axis=2), ((0, 0), (1, 0), (0, 0)))
+    def __init__(self, effects: Mapping[str, Effect], rose: Rose) -> None:
+        self.effects, self.rose = effects, rose
+        self._tables: dict[tuple[object, ...], _Table] = {}
 
-    # Bearing j of the table is the middle of heading j.
-    turns = source.to_ground[row] * np.exp(-1j * (rose.first_edge_rad + np.pi / bearings))
-    # With no rose, the table is the same at every bearing.
-    sharpest_rad = min(map(opening_rad, footprints)) if rose.sectors > 1 else 2 * np.pi
-    closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
-    guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], 16384, endpoint=False), side="right") - 1
-    pieces = _with_runs(ends, turns, weights[owner] * share[:, None])
-    return Field(pieces, closeness, radii_m, guess, table)
+    def along(self, source: Source, exposure: Floats | None = None, coarseness: int = 1) -> Field:
+        """A coarser table has the same integral over the ground."""
+        frequency = source.frequency_per_year
+        ends, owner, share, row = _pieces(source)
+        frequency = np.add.reduceat(frequency, np.flatnonzero(np.diff(source.stretch, prepend=-1)))
+        mixes, weights = channels_of(frequency.reshape(len(frequency), -1))
+        mixes = mixes.reshape(len(mixes), *frequency.shape[1:])
+
+        people = None if exposure is None else exposure.tobytes()
+        alike = source.effects, _signature(mixes).tobytes(), people, coarseness
+        table = self._tables.pop(alike, None) or self._table(source.effects, mixes, exposure, coarseness)
+        self._tables = dict([*self._tables.items(), (alike, table)][-TABLES_KEPT:])
+
+        # Bearing j of the table is the middle of heading j.
+        first_rad = self.rose.first_edge_rad + np.pi / (table.table.shape[2] - 1)
+        turns = source.to_ground[row] * np.exp(-1j * first_rad)
+        return Field(_with_runs(ends, turns, weights[owner] * share[:, None]), *table)
+
+    def _table(
+        self, names: tuple[str, ...], mixes: Floats, exposure: Floats | None, coarseness: int
+    ) -> _Table:
+        sides, rose, members = sides_of(exposure), self.rose, members_of(names, self.effects)
+        footprints = [member.footprint for member in members]
+        bearings = rose.whole_sectors(BEARINGS // coarseness) if any(one.turns for one in footprints) else 1
+        reaches = [one.reach_m for one in footprints]
+        radii_m = ring_radii(
+            footprints, RING_FINENESS / coarseness, RING_GROWTH * min(reaches) / max(reaches) / 4
+        )
+
+        def spectrum_of(member: Member) -> tuple[Complexes, Complexes]:
+            effect, weather, footprint = member
+            rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
+            cells = cell_means(footprint, radii_m[: rings + 1], headings, nodes=2, sides=list(sides))
+            mix, wind = mixes[:, names.index(effect)], rose.by_heading(weather, headings)
+            winds = [(mix * share) @ wind * (bearings / headings) for share in sides.values()]
+            return rfft(cells), rfft(winds)
+
+        # Turning a footprint through the rose is a circular convolution.
+        spectra = np.zeros((len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
+        for by_side in in_parallel(spectrum_of, members):
+            for cells, winds in zip(*by_side, strict=True):
+                spectra[:, : len(cells), : cells.shape[1]] += cells * winds[:, None]
+        means = irfft(spectra, bearings)
+        means[means < ROUNDING * means.max(2, keepdims=True)] = 0
+        table = np.zeros((*means.shape[:2], bearings + 1, 2))
+        table[:, :, :-1, 1] = means
+        # Summed inwards, so that faint outer rings are not lost in rounding.
+        table[:, -2::-1, :-1, 0] = np.cumsum((means * np.diff(radii_m)[:, None])[:, :0:-1], axis=1)
+        table[:, :, -1] = table[:, :, 0]
+
+        # With no rose, the table is the same at every bearing.
+        sharpest_rad = min(map(opening_rad, footprints)) if rose.sectors > 1 else 2 * np.pi
+        closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
+        guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], GUESSES + 1), side="right") - 1
+        return _Table(closeness, radii_m, guess.clip(max=len(radii_m) - 2).astype(np.uint32), table)
 
 
 def _pieces(source: Source) -> tuple[Floats, Integers, Floats, Integers]:
@@ -133,12 +157,16 @@ def _with_runs(ends: Floats, turns: Complexes, weights: Floats) -> Pieces:
     return Pieces(ends, stray, turns, weights, np.cumsum([0, *(len(level[0]) for level in levels)]))
 
 
+def _signature(mixes: Floats) -> Floats:
+    """The same for mixes that differ only by rounding."""
+    return np.round(np.log(np.maximum(mixes, 1e-300)), 9)
+
+
 def channels_of(frequency: Floats) -> tuple[Floats, Floats]:
     """Factor (places, n) into weights (places, channels) times mixes (channels, n), with few channels."""
     totals = frequency.sum(1)
     mixes = frequency / np.where(totals > 0, totals, 1)[:, None]
-    signature = np.round(np.log(np.maximum(mixes, 1e-300)), 9)
-    _, first, which = np.unique(signature, axis=0, return_index=True, return_inverse=True)
+    _, first, which = np.unique(_signature(mixes), axis=0, return_index=True, return_inverse=True)
     if len(first) > frequency.shape[1]:
         return np.eye(frequency.shape[1]), frequency
     return mixes[first], np.eye(len(first))[which] * totals[:, None]

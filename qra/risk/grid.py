@@ -1,5 +1,7 @@
 """The grid of the maps, in the study's own coordinate system, kept as tiles where there is risk."""
 
+import math
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +15,11 @@ from qra.geo import Frame, convert, convert_shapes
 TILE = 128  # cells; a power of two
 CELLS_PER_REACH = {"route": 40, "installation": 100}  # of the smallest footprint
 USUAL_CELLS = 3e6  # the automatic cell grows until a band fits in this
-MOST_CELLS = 2e8
+USUAL_CELLS_IN_ALL = 1e8  # and the tiles of all the bands in this: 400 MB
+MOST_CELLS, MOST_CELLS_IN_ALL = 2e8, 1e9
+MARGIN = 4  # empty cells around a band
 Tile = tuple[int, int]  # row and column
+_QUADRATIC = np.vander(np.arange(TILE + 1) / TILE, 3) @ np.linalg.inv(np.vander([0, 0.5, 1], 3))
 
 
 def automatic_cell_m(finest_m: float, largest_band_m2: float) -> float:
@@ -22,6 +27,19 @@ def automatic_cell_m(finest_m: float, largest_band_m2: float) -> float:
     wanted = max(finest_m * 0.999, np.sqrt(largest_band_m2 / USUAL_CELLS))
     sizes = 10.0 ** np.floor(np.log10(wanted)) * np.array([1, 2, 2.5, 5, 10])
     return float(sizes[sizes >= wanted][0])
+
+
+def cell_for_bands_m(finest_m: float, bands: Collection[shapely.Geometry]) -> float:
+    """As `automatic_cell_m`, and larger if the maps of all the bands together would take too much memory."""
+    cell_m = automatic_cell_m(finest_m, max(band.area for band in bands))
+    while _cells_held(bands, cell_m) > USUAL_CELLS_IN_ALL:
+        cell_m = automatic_cell_m(1.1 * cell_m, 0)
+    return cell_m
+
+
+def _cells_held(bands: Collection[shapely.Geometry], cell_m: float) -> float:
+    """Roughly. On average, the tiles reach 2/π of their width beyond an outline."""
+    return sum(band.area / cell_m**2 + 2 / math.pi * TILE * band.length / cell_m for band in bands)
 
 
 @dataclass(frozen=True)
@@ -62,23 +80,35 @@ class MapGrid:
                 f"cells of {self.cell_m:g} m would make a map of {outline.area:.2g} cells. Choose "
                 "larger ones."
             )
-        tiles = set()
-        for part in shapely.get_parts(shapely.transform(outline.buffer(4), lambda points: points / TILE)):
-            shapely.prepare(part)
-            left, top, right, bottom = np.floor(part.bounds).astype(int)
-            for row in range(top, bottom + 1):
-                columns = np.arange(left, right + 1)
-                touched = shapely.intersects(part, shapely.box(columns, row, columns + 1, row + 1))
-                tiles |= {(row, int(column)) for column in columns[touched]}
-        return sorted(tiles)
+        # Squares are quartered from those that cover all, so that the box around a route is never filled.
+        shapely.prepare(outline)
+        low, high = np.reshape(outline.bounds, (2, 2)) / TILE + [[-1], [1]]
+        corners, unit = np.floor(low)[None].astype(int), np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+        for size in 2 ** np.arange(math.ceil(math.log2((high - low).max() + 1)))[::-1]:
+            corners = (corners[:, None] + size * unit).reshape(-1, 2)
+            boxes = shapely.box(*(corners * TILE - MARGIN).T, *((corners + size) * TILE + MARGIN).T)
+            corners = corners[shapely.intersects(outline, boxes)]
+        return sorted((row, column) for column, row in corners.tolist())
+
+    def tiles_of(self, bands: Mapping[str, shapely.Geometry]) -> dict[str, list[Tile]]:
+        if (cells := _cells_held(bands.values(), self.cell_m)) > MOST_CELLS_IN_ALL:
+            raise QraError(
+                f"cells of {self.cell_m:g} m would make maps of about {cells:.2g} cells in all, over the "
+                f"limit of {MOST_CELLS_IN_ALL:.0e}. Choose larger ones."
+            )
+        return {name: self.tiles_over(band) for name, band in bands.items()}
+
+    def anchors(self, tiles: Sequence[Tile]) -> Floats:
+        """Frame coordinates (tiles, 2, 3, 3) of the corners and midpoints of tiles."""
+        within = np.stack(np.meshgrid(*[np.array([0, TILE / 2, TILE])] * 2), axis=-1)
+        nodes = np.reshape(tiles, (-1, 1, 1, 2))[..., ::-1] * TILE + within
+        return np.moveaxis(self.to_frame(nodes.reshape(-1, 2)).reshape(-1, 3, 3, 2), -1, 1)
 
     def nodes(self, tile: Tile) -> Floats:
-        """Frame coordinates (rows, columns, 2) of a tile's cells and of the next row and column.
+        """Frame coordinates (rows, columns, 2) of a tile's cells and of the next row and column."""
+        return np.moveaxis(nodes_between(self.anchors([tile])[0]), 0, -1)
 
-        Nine of them are converted, and the rest follow from a quadratic in each direction.
-        """
-        known = np.array([0, TILE / 2, TILE])
-        control = np.stack(np.meshgrid(tile[1] * TILE + known, tile[0] * TILE + known), axis=-1)
-        places = self.to_frame(control.reshape(-1, 2)).reshape(3, 3, 2)
-        basis = np.vander(np.arange(TILE + 1) / TILE, 3) @ np.linalg.inv(np.vander(known / TILE, 3))
-        return np.stack([basis @ places[..., axis] @ basis.T for axis in (0, 1)], axis=-1)
+
+def nodes_between(anchors: Floats) -> Floats:
+    """A tile's nodes (2, rows, columns), from a quadratic through its anchors in each direction."""
+    return _QUADRATIC @ anchors @ _QUADRATIC.T

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -26,14 +27,15 @@ def risk_from_points(fields: Sequence[PointField], places: Floats) -> Floats:
 def rasterise_points(
     fields: Sequence[PointField], grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
 ) -> RiskRaster:
+    # With many points, one tile is work enough.
+    return raster_of(partial(_on_tile, fields), grid, tiles, advance, tiles_at_once=1)
+
+
+def _on_tile(fields: Sequence[PointField], nodes: Floats) -> Floats:
     across = TILE // SQUARE
-
-    def compute(nodes: Floats) -> Floats:
-        squares = nodes[:-1, :-1].reshape(across, SQUARE, across, SQUARE, 2).swapaxes(1, 2)
-        risk = risk_from_points(fields, squares.reshape(-1, 2))
-        return risk.reshape(squares.shape[:-1]).swapaxes(1, 2).reshape(TILE, TILE)
-
-    return raster_of(compute, grid, tiles, advance)
+    squares = nodes[:, :-1, :-1].reshape(2, across, SQUARE, across, SQUARE).swapaxes(2, 3)
+    risk = risk_from_points(fields, squares.reshape(2, -1).T)
+    return risk.reshape(squares.shape[1:]).swapaxes(1, 2).reshape(TILE, TILE)
 
 
 @compiled

@@ -1,19 +1,23 @@
 """The individual-risk raster."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from qra.arrays import Floats
-from qra.compiled import in_parallel
 from qra.risk.field import Field
 from qra.risk.field_values import risk_at, risk_on_tile
-from qra.risk.grid import TILE, MapGrid, Tile
+from qra.risk.grid import TILE, MapGrid, Tile, nodes_between
+from qra.workers import spread
 
 # Risk under both is mapped to a fixed error rather than a relative one.
 FAINT_PER_YEAR = 1e-9
 FAINT_SHARE = 1e-3  # of the risk where accidents happen
+FAINT_SAMPLES = 300
+TILES_AT_ONCE = 8  # for a worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,24 +39,26 @@ class RiskRaster:
 
     def with_margin(self, tile: Tile) -> Floats:
         """A tile with the first row and column of its neighbours."""
-        row, column = tile
-        blank = np.zeros((TILE, TILE), np.float32)
-        own, east, south, corner = (
-            self.tiles.get((row + i, column + j), blank) for i in (0, 1) for j in (0, 1)
-        )
-        return np.block([[own, east[:, :1]], [south[:1], corner[:1, :1]]])
+        (row, column), risk = tile, np.zeros((TILE + 1, TILE + 1))
+        for down, across in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            if (other := self.tiles.get((row + down, column + across))) is not None:
+                part = risk[down * TILE :, across * TILE :][:TILE, :TILE]
+                part[:] = other[: part.shape[0], : part.shape[1]]
+        return risk
 
 
 def rasterise(
     field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
 ) -> RiskRaster:
-    faint = min(FAINT_PER_YEAR, FAINT_SHARE * risk_at(field.pieces.ends[:1000, :2].copy(), field).max())
+    starts = field.pieces.ends[: field.pieces.level_starts[1], :2]
+    on_route = risk_at(starts[:: -(-len(starts) // FAINT_SAMPLES)], field)
+    faint = min(FAINT_PER_YEAR, FAINT_SHARE * float(on_route.max()))
+    return raster_of(partial(_along_route, field, faint), grid, tiles, advance)
 
-    def compute(nodes: Floats) -> Floats:
-        cell_m = float(np.hypot(*(nodes[1, 1] - nodes[0, 0])) / np.sqrt(2))
-        return risk_on_tile(nodes, field, cell_m, faint)[:-1, :-1]
 
-    return raster_of(compute, grid, tiles, advance)
+def _along_route(field: Field, faint: float, nodes: Floats) -> Floats:
+    cell_m = max(math.dist(nodes[:, 1, 1], nodes[:, 0, 0]), math.dist(nodes[:, 1, 0], nodes[:, 0, 1]))
+    return risk_on_tile(nodes, field, cell_m / math.sqrt(2), faint)[:-1, :-1]
 
 
 def raster_of(
@@ -60,10 +66,16 @@ def raster_of(
     grid: MapGrid,
     tiles: Sequence[Tile],
     advance: Callable[[float], None],
+    tiles_at_once: int = TILES_AT_ONCE,
 ) -> RiskRaster:
-    """`compute` takes the nodes of a tile to the risk in its cells."""
-    values = {}
-    for tile, risk in zip(tiles, in_parallel(lambda tile: compute(grid.nodes(tile)), tiles), strict=True):
-        values[tile] = risk.astype(np.float32)
-        advance(1)
-    return RiskRaster(grid, values)
+    """`compute` takes the nodes (2, rows, columns) of a tile to the risk in its cells. Workers may run it."""
+    batches = np.split(grid.anchors(tiles), range(tiles_at_once, len(tiles), tiles_at_once))
+    values: list[Floats] = []
+    for batch in spread(_on_tiles, compute, batches):
+        values += batch
+        advance(len(batch))
+    return RiskRaster(grid, dict(zip(tiles, values, strict=True)))
+
+
+def _on_tiles(compute: Callable[[Floats], Floats], anchors: Floats) -> list[Floats]:
+    return [compute(nodes_between(one)).astype(np.float32) for one in anchors]

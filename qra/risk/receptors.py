@@ -97,8 +97,12 @@ def _from_effect(effect: Effect, rose: Rose, offsets: Complexes, frequency: Floa
         near = np.flatnonzero(distances_m <= footprint.reach_m)
         if footprint.reach_m > 0 and len(near):
             arcs = footprint.arcs(distances_m[near])
-            headings = np.angle(offsets[near])[:, None] - arcs.edges_rad
-            wind = -np.diff(rose.cumulative(weather, headings))  # (periods, accidents, arcs)
-            by_arc = np.einsum("ap,pak->ak", frequency[near], np.where(wind > 1e-13, wind, 0))
-            totals[:, near] += (by_arc * arcs.individual).sum(1), (by_arc * (arcs.individual > 0)).sum(1)
+            # Most arcs are empty or harmless.
+            circle, arc = np.nonzero((arcs.individual > 0) & (np.diff(arcs.edges_rad) > 0))
+            edges_rad = np.column_stack([arcs.edges_rad[circle, arc], arcs.edges_rad[circle, arc + 1]])
+            below = rose.cumulative(weather, np.angle(offsets[near])[circle, None] - edges_rad)
+            wind = below[..., 0] - below[..., 1]  # (periods, arcs)
+            reached = (frequency[near[circle]].T * np.where(wind > 1e-13, wind, 0)).sum(0)
+            totals[0, near] += np.bincount(circle, reached * arcs.individual[circle, arc], len(near))
+            totals[1, near] += np.bincount(circle, reached, len(near))
     return totals

@@ -9,7 +9,7 @@ from qra.effects.footprint import Effect
 from qra.effects.zones import Zone, Zones
 from qra.population.layer import Layer, People
 from qra.risk.consequences import Block, Consequences
-from qra.risk.field import build_field
+from qra.risk.field import Fields
 from qra.risk.field_values import risk_at, risk_on_tile
 from qra.risk.point_field import build_point_fields
 from qra.risk.point_values import risk_from_points
@@ -34,6 +34,6 @@ def warm_up() -> None:
         ((rows, columns, given),) = sweep.along(route, groups).blocks
         Consequences((Block(rows, columns, partial(list, given)),)).risk(route.frequency_per_year)
     risk_from_points(build_point_fields(site, effects, rose), origin)
-    field = build_field(route, effects, rose)
+    field = Fields(effects, rose).along(route)
     risk_at(origin, field)
-    risk_on_tile(np.zeros((1, 1, 2)), field, 1.0, 1.0)
+    risk_on_tile(np.zeros((2, 1, 1)), field, 1.0, 1.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Floats, Integers, divide_evenly
+from qra.arrays import Booleans, Floats, Integers, divide_evenly, ragged
 from qra.geo import Frame, Geometries
 from qra.route.chain import JOINT_M, order_pieces
 
@@ -50,16 +50,22 @@ class Centreline:
 
     def cut(self, at_m: Iterable[float]) -> "Centreline":
         """Split the stretches at these chainages, except where a joint is already there."""
-        start_m, end_m, piece = self.stretch_start_m, self.stretch_end_m, self.stretch_piece
-        chainage_m = self.chainage_m
-        for cut_m in at_m:
-            for index in np.flatnonzero((start_m + JOINT_M < cut_m) & (cut_m < end_m - JOINT_M)):
-                start_m, end_m = np.insert(start_m, index + 1, cut_m), np.insert(end_m, index, cut_m)
-                piece = np.insert(piece, index, piece[index])
-                chainage_m = np.insert(chainage_m, np.searchsorted(chainage_m, cut_m), cut_m)
+        start_m, end_m = self.stretch_start_m, self.stretch_end_m
+        wanted_m = np.unique(np.fromiter(at_m, float))
+        within = (np.searchsorted(start_m, wanted_m, side="right") - 1).clip(0)
+        inside = (start_m[within] + JOINT_M < wanted_m) & (wanted_m < end_m[within] - JOINT_M)
+        kept: list[int] = []
+        for rank in np.flatnonzero(inside).tolist():
+            if not kept or wanted_m[kept[-1]] + JOINT_M < wanted_m[rank]:
+                kept.append(rank)
+        if not kept:
+            return self
+        cuts_m, within = wanted_m[kept], within[kept]
+        start_m, end_m = np.insert(start_m, within + 1, cuts_m), np.insert(end_m, within, cuts_m)
+        piece = np.insert(self.stretch_piece, within, self.stretch_piece[within])
+        chainage_m = np.insert(self.chainage_m, np.searchsorted(self.chainage_m, cuts_m), cuts_m)
         # Each cut gets a vertex, since the maps give every edge to one stretch.
-        vertices = self.vertices if chainage_m is self.chainage_m else self.points(chainage_m)
-        return Centreline(vertices, chainage_m, start_m, end_m, piece)
+        return Centreline(self.points(chainage_m), chainage_m, start_m, end_m, piece)
 
     def part(self, stretches: slice, from_m: float, to_m: float) -> "Centreline":
         """These stretches, cut to two chainages. Each is numbered as its own piece."""
@@ -97,8 +103,11 @@ class Centreline:
         """The line between each pair of chainages."""
         first = np.searchsorted(self.chainage_m, start_m, side="right")
         last = np.searchsorted(self.chainage_m, end_m, side="left")
-        parts = zip(self.points(start_m), first, last, self.points(end_m), strict=True)
-        return np.array([shapely.linestrings(np.vstack([a, self.vertices[i:j], b])) for a, i, j, b in parts])
+        sizes = (last - first).clip(0) + 2
+        line, rank = ragged(sizes)
+        vertices = self.vertices[(first[line] + rank - 1).clip(0, len(self.vertices) - 1)]
+        vertices[rank == 0], vertices[sizes.cumsum() - 1] = self.points(start_m), self.points(end_m)
+        return np.asarray(shapely.linestrings(vertices, indices=line) if len(line) else [], object)
 
     def between(self, start_m: float, end_m: float) -> shapely.MultiLineString:
         """The route between two chainages, without its gaps; round a loop if it ends before it starts."""

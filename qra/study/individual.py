@@ -8,7 +8,7 @@ import shapely
 
 from qra.arrays import Floats
 from qra.risk.contours import LEVELS_PER_YEAR, RiskAt, iso_risk
-from qra.risk.field import build_field
+from qra.risk.field import Fields
 from qra.risk.field_values import risk_at
 from qra.risk.grid import Tile
 from qra.risk.point_field import build_point_fields
@@ -32,10 +32,10 @@ def maps_of(
     study: Study, advance: Callable[[float], None]
 ) -> tuple[dict[str, RiskRaster], dict[str, dict[float, shapely.MultiPolygon]]]:
     """The raster and contours of each source, then of each named sum of sources."""
-    sums = study.sums
+    sums, fields = study.sums, Fields(study.effects, study.rose)
     rasters, contours, summed = {}, {}, {}
     for name, source in study.sources.items():
-        rasters[name], risk = map_of(study, source, study.tiles[name], advance)
+        rasters[name], risk = map_of(study, source, study.tiles[name], advance, fields)
         contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
         if any(name in terms for terms in sums.values()):  # the others' tables can be freed
             summed[name] = risk
@@ -48,15 +48,15 @@ def maps_of(
 
 
 def map_of(
-    study: Study, source: Source, tiles: Sequence[Tile], advance: Callable[[float], None]
+    study: Study, source: Source, tiles: Sequence[Tile], advance: Callable[[float], None], fields: Fields
 ) -> tuple[RiskRaster, RiskAt]:
     if reach_of(source.effects, study.effects) == 0:
         advance(len(tiles))
         return RiskRaster.blank(study.grid, tiles), partial(_total, [])
     if source.centreline is None:
-        fields = build_point_fields(source, study.effects, study.rose)
-        return rasterise_points(fields, study.grid, tiles, advance), partial(risk_from_points, fields)
-    field = build_field(source, study.effects, study.rose)
+        terms = build_point_fields(source, study.effects, study.rose)
+        return rasterise_points(terms, study.grid, tiles, advance), partial(risk_from_points, terms)
+    field = fields.along(source)
     return rasterise(field, study.grid, tiles, advance), partial(risk_at, field=field)
 
 

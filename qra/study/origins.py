@@ -1,18 +1,20 @@
 """Where each source's expected deaths come from along it, and who bears them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from qra.arrays import Floats
+from qra.arrays import Floats, Integers
 from qra.files.geodata import Features
 from qra.geo import convert_shapes
-from qra.risk.bearers import Areas, Borne, borne_at_points, borne_in_areas, risks_per_person, uniform_grid
+from qra.risk.bearers import Borne, risks_per_person, uniform_grid
 from qra.risk.bearers_mesh import Surroundings
+from qra.risk.bearers_tiles import MOST_PLACES, Places, Setting, borne_in_tiles, point_tiles, square_m_for
+from qra.risk.field import Fields
 from qra.risk.resolution import members_of
 from qra.risk.stretches import Stretch, holding_half, worst_stretches
 from qra.study.load import Study
@@ -49,6 +51,7 @@ class Origins:
     profile: Profile | None  # of a route
     borne: dict[str, Borne]  # by layer
     swept_deaths_per_year: float  # of residents, by the sweep
+    squares_m: dict[str, float] = field(default_factory=dict)  # of the layers whose places are gathered
 
     @cached_property
     def everyone(self) -> Borne:
@@ -71,12 +74,21 @@ class Origins:
 
 def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Origins]:
     """For each source; empty without a population."""
-    areas = [Areas.from_patches(one.layer.people.patches) for one in study.population]
+    fields, arounds = Fields(study.effects, study.rose), {name: _around(study, name) for name in societal}
+    places = [Places(one.layer.people.patches) for one in study.population]
+    near = {name: [one.near(around) for one in places] for name, around in arounds.items() if around}
+    band_m2 = sum(around.band_m2 for around in arounds.values() if around)
+    squares_m = {}
+    for rank, layer in enumerate(one.layer for one in study.population):
+        if sum(len(one[rank]) for one in near.values()) + len(layer.people.points) > MOST_PLACES:
+            squares_m[layer.name] = square_m_for(band_m2, layer.people.grain_m)
+    mapper = _Mapper(study, fields, places, squares_m)
     return {
         name: Origins(
             _profile(study, name, result) if name in study.routes else None,
-            _borne(study, name, areas),
+            mapper.borne(name, arounds[name], near.get(name, [])),
             float(result.residents.expected_deaths_per_year.sum()),
+            squares_m,
         )
         for name, result in societal.items()
     }
@@ -133,32 +145,42 @@ def _streets(
     return found
 
 
-def _borne(study: Study, name: str, areas: Sequence[Areas]) -> dict[str, Borne]:
-    source, layers = study.sources[name], [one.layer for one in study.population]
+def _around(study: Study, name: str) -> Surroundings | None:
+    source = study.sources[name]
     reaches_m = [member.footprint.reach_m for member in members_of(source.effects, study.effects)]
-    if not reaches_m:
-        return {layer.name: Borne.nobody() for layer in layers}
-    fence = study.sites[name].site.boundary if name in study.sites else None
-    layers = layers if fence is None else study.site_people[name].public
-    around, risks = (
-        Surroundings(source, reaches_m),
-        risks_per_person(source, study.effects, study.rose, layers),
-    )
-    found = {}
-    for layer, section, own, risk in zip(layers, study.spec.population, areas, risks, strict=True):
-        people = layer.people
-        if people.density_per_m2:
-            own = uniform_grid(people.density_per_m2, around, study.grid.frame)
-        # The public's patches take the site out by negative ones, which no map can show.
-        own = own if fence is None else own.outside(fence)
-        borne = Borne.join(
-            [
-                borne_in_areas(own, risk, around),
-                borne_at_points(people.points, people.people_at_points, risk, around),
-            ]
-        )
-        # A layer's factor is already in its presence, and so in the deaths.
-        found[layer.name] = borne._replace(
-            people=section.factor * borne.people, part_people=section.factor * borne.part_people
-        )
-    return found
+    return Surroundings(source, reaches_m) if reaches_m else None
+
+
+class _Mapper(NamedTuple):
+    study: Study
+    fields: Fields
+    places: list[Places]  # by layer
+    squares_m: dict[str, float]
+
+    def borne(self, name: str, around: Surroundings | None, near: Sequence[Integers]) -> dict[str, Borne]:
+        study = self.study
+        layers = [one.layer for one in study.population]
+        if around is None:
+            return {layer.name: Borne.nobody() for layer in layers}
+        fence = study.sites[name].site.boundary if name in study.sites else None
+        # The public's patches take the site out by negative ones, which no map can show: the fence cuts ours.
+        layers = layers if fence is None else study.site_people[name].public
+        risks, found = risks_per_person(study.sources[name], self.fields, layers), {}
+        for layer, section, places, chosen, risk in zip(
+            layers, study.spec.population, self.places, near, risks, strict=True
+        ):
+            if density := layer.people.density_per_m2:
+                places = Places(
+                    uniform_grid(density, around, study.grid.frame, MOST_PLACES / len(study.sources))
+                )
+                chosen = places.near(around)
+            tiles = [*places.tiles(chosen), *point_tiles(layer.people, around)]
+            if not tiles:
+                found[layer.name] = Borne.nobody()
+                continue
+            borne = borne_in_tiles(tiles, Setting(risk(), around, fence, self.squares_m.get(layer.name)))
+            # A layer's factor is already in its presence, and so in the deaths.
+            found[layer.name] = borne._replace(
+                people=section.factor * borne.people, part_people=section.factor * borne.part_people
+            )
+        return found

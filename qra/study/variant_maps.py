@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.arrays import Floats
+from qra.risk.field import Fields
 from qra.risk.raster import RiskRaster
 from qra.risk.source import Source
 from qra.study.individual import map_of
@@ -26,7 +27,8 @@ def differences_of(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[str
     """By source and sum."""
     grid, sums = variant.base.grid, (variant.base.sums, variant.study.sums)
     sources = variant.base.sources | variant.study.sources
-    found = {name: _of_source(variant, name, base) for name in sources}
+    fields = Fields(variant.study.effects, variant.study.rose)
+    found = {name: _of_source(variant, name, base, fields) for name in sources}
     for name in sums[0] | sums[1]:
         old, new = (one.get(name, []) for one in sums)
         changes = [found[term].raster for term in new]
@@ -37,11 +39,11 @@ def differences_of(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[str
     return found
 
 
-def _of_source(variant: Variant, name: str, base: Mapping[str, RiskRaster]) -> Difference:
+def _of_source(variant: Variant, name: str, base: Mapping[str, RiskRaster], fields: Fields) -> Difference:
     study, grid, none = variant.study, variant.base.grid, RiskRaster(variant.base.grid, {})
 
     def mapped(source: Source) -> RiskRaster:
-        return map_of(study, source, study.tiles[name], lambda done: None)[0]
+        return map_of(study, source, study.tiles[name], lambda done: None, fields)[0]
 
     if name not in study.sources:
         return Difference(_times(base[name], -1), none)
