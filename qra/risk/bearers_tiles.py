@@ -54,7 +54,9 @@ class Places:
 def point_tiles(people: People, around: Surroundings) -> Iterator[LayerTile]:
     if len(people.points) == 0:
         return
-    near = np.unique(np.concatenate([people.points_near(*box, around.reach) for box in around.boxes]))
+    near = np.unique(
+        np.concatenate([people.points_near(low, high, around.reach) for low, high in around.boxes])
+    )
     near = near[around.gaps(people.points[near], 0.0) <= around.reach]
     for chosen in (near[part] for part in _tiled(people.points[near])):
         yield partial(People, points=people.points[chosen], people_at_points=people.people_at_points[chosen])

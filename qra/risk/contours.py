@@ -72,8 +72,8 @@ def _in_tile(raster: RiskRaster, tile: Tile, levels: Sequence[float]) -> dict[fl
     generator = contourpy.SerialContourGenerator(
         _COLUMNS,
         _ROWS,
-        risk,
-        np.ma.nomask,
+        np.asarray(risk, np.float64),
+        np.array(False),  # no mask
         corner_mask=False,
         line_type=contourpy.LineType.Separate,
         fill_type=contourpy.FillType.ChunkCombinedOffsetOffset,

@@ -37,9 +37,10 @@ class Field(NamedTuple):
 
     pieces: Pieces
     closeness: float
+    jumps_m: Floats  # distances at which a lethality jumps, then infinity
     radii_m: Floats
     ring_guess: Integers  # at even steps of distance, the ring that holds it
-    # (channels, rings, bearings + 1, 2): lethality integrated over the radii beyond a ring, and its mean in it
+    # (channels, rings, bearings + 1, 2): lethality integrated outwards from a ring's end, and its mean
     table: Floats
 
 
@@ -55,6 +56,7 @@ def sides_of(exposure: Floats | None) -> dict[str, Floats]:
 
 class _Table(NamedTuple):
     closeness: float
+    jumps_m: Floats
     radii_m: Floats
     ring_guess: Integers
     table: Floats
@@ -121,7 +123,9 @@ class Fields:
         sharpest_rad = min(map(opening_rad, footprints)) if rose.sectors > 1 else 2 * np.pi
         closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
         guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], GUESSES + 1), side="right") - 1
-        return _Table(closeness, radii_m, guess.clip(max=len(radii_m) - 2).astype(np.uint32), table)
+        guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
+        jumps_m = np.unique(np.concatenate([[np.inf], *(one.steps_m for one in footprints)]))
+        return _Table(closeness, jumps_m, radii_m, guess, table)
 
 
 def _pieces(source: Source) -> tuple[Floats, Integers, Floats, Integers]:

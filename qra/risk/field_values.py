@@ -92,8 +92,8 @@ def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: Field, ri
 
 @compiled
 def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, gaps_m2: Floats) -> None:
-    """Add the risk at each place, and lower `gaps_m2` to about its squared distance from the nearest accident."""
-    (ends, strays, turns, weights, level_starts), closeness, radii_m, _, table = field
+    """Add the risk at each place, and lower `gaps_m2` to about its squared distance from the route."""
+    (ends, strays, turns, weights, level_starts), closeness, jumps_m, radii_m, _, table = field
     reach, shortest, per_channel = radii_m[len(radii_m) - 1], SHORTEST_STEP * radii_m[1], table[0].size
     feet, asides, squares = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
     first, count, top = 0, 0, len(level_starts) - 2
@@ -141,13 +141,18 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
         heading = complex(run_y, run_x) * turn
         while start < end:
             stop = end
-            if end - start > closeness * distance:
+            if end - start > closeness * distance / 2:
                 near, past = np.inf, np.inf
                 for place in range(len(x)):
                     square = (feet[place] - start) ** 2
                     near, past = min(near, asides[place] + square), min(past, square)
-                # Steps are shortest near the foot, where the distance is least linear in the position.
-                stop = min(end, start + max(closeness * (math.sqrt(near) + math.sqrt(past) / 2), shortest))
+                near, past, jump = math.sqrt(near), math.sqrt(past), 0
+                while jumps_m[jump] < near * (1 - 2 * closeness):
+                    jump += 1
+                # Steps are shortest near the foot, where the distance is least linear in the position,
+                # and where they may cross a jump.
+                size = closeness * (min(2 * near, max(near, jumps_m[jump])) + past) / 2
+                stop = min(end, start + max(size, shortest))
             middle, share = (start + stop) / (2 * length), (stop - start) / length
             for channel in range(weights.shape[1]):
                 if weights[piece, channel] > 0:

@@ -38,7 +38,8 @@ def maps_of(
         rasters[name], risk = map_of(study, source, study.tiles[name], advance, fields)
         contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
         if any(name in terms for terms in sums.values()):  # the others' tables can be freed
-            summed[name] = risk
+            reach = reach_of(source.effects, study.effects) * source.largest_scale + source.half_segment
+            summed[name] = partial(_in_box, source.places.min(0) - reach, source.places.max(0) + reach, risk)
         advance(1)
     for name, terms in sums.items():
         rasters[name] = RiskRaster.sum_of(study.grid, [rasters[term] for term in terms])
@@ -58,6 +59,14 @@ def map_of(
         return rasterise_points(terms, study.grid, tiles, advance), partial(risk_from_points, terms)
     field = fields.along(source)
     return rasterise(field, study.grid, tiles, advance), partial(risk_at, field=field)
+
+
+def _in_box(low: Floats, high: Floats, within: RiskAt, places: Floats) -> Floats:
+    """In a sum over a network, most sources are far from most places."""
+    risk, near = np.zeros(len(places)), ((places >= low) & (places <= high)).all(1)
+    if near.any():
+        risk[near] = within(places[near])
+    return risk
 
 
 def _total(terms: Sequence[RiskAt], places: Floats) -> Floats:
