@@ -234,6 +234,18 @@ def test_a_cluster_gives_the_same_digits_also_when_a_worker_is_killed(
             run(town, scheduler=local.scheduler_address)
 
 
+def test_the_local_cluster_listens_on_loopback_alone_and_has_no_dashboard(distributed, monkeypatch):
+    psutil, started = pytest.importorskip("psutil"), []
+    start = distributed.LocalCluster
+    monkeypatch.setattr(distributed, "LocalCluster", lambda **own: started.append(start(**own)) or started[0])
+    with computing(False, 2, None):
+        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        sockets = [one for process in processes for one in process.net_connections()]
+        assert {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+        web = started[0].scheduler.http_application
+        assert not web.applications and not web.wildcard_router.rules
+
+
 def test_a_scheduler_that_is_absent_or_has_no_worker(run, town, distributed, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_S", 0.5)
     monkeypatch.setattr(cluster, "WORKERS_S", 0.5)
