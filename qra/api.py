@@ -74,15 +74,19 @@ def find_routes(
     *,
     start: tuple[float, float] | None = None,
     end: tuple[float, float] | None = None,
+    lang: str = "en",
 ) -> dict[str, Any]:
     """Search a road network between two (longitude, latitude), or else map its risk, as `qra route` does.
 
     It writes to the folder `out`, and returns the content of its summary.json.
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
+    from qra.report.language import check_language
     from qra.report.network_outputs import route_network
 
-    summary, _ = route_network(Path(study), Path(network), start, end, Path(out))
+    summary, _ = route_network(
+        Path(study), Path(network), start, end, Path(out), language=check_language(lang)
+    )
     _issue(summary["warnings"])
     return summary
 

@@ -29,7 +29,7 @@ import qra
 from qra.cli import app
 from qra.report import annex
 from qra.report.numbers import number
-from qra.report.trace import trace_chapter, trace_data, tracer_of
+from qra.report.trace import trace_chapter, trace_data
 from qra.report.trace_frame import frame_of
 from qra.report.trace_words import closing_lines
 from qra.study import trace, trace_paths
@@ -105,11 +105,6 @@ def test_each_factor_is_the_study_s_own_number(run, tmp_path):
         )
         assert row["mean_deaths"] == close(within(radii_m[row["weather"]]), 1e-3)
     assert multiplied(rows) == close(result(results)[DEATHS], 1e-6)
-    # As in the report of a very large study.
-    (found,) = tracer_of(results._run, by_weather=False).answer()
-    assert {one.period: (one.weather, one.harm) for one in found.parts} == {
-        period: (None, close(np.dot(own, [within(50), within(200)]), 1e-3)) for period, own in chances.items()
-    }
 
 
 def test_factors_that_vary_are_weighted_means(explain):
@@ -277,7 +272,7 @@ def test_road_users_and_portals_add_up_to_the_run_s_figures(run, explain):
 
 
 @pytest.mark.parametrize("example", ["itineraries", "depot"])
-def test_the_examples_add_up_to_a_sweep_that_does_not_split_the_weather(example):
+def test_the_examples_add_up_to_their_fn_curves(example):
 
     study = load_study(EXAMPLES / example / "study.yaml")
     societal = societal_risk(study, study.resolution, lambda done: None)
@@ -286,9 +281,8 @@ def test_the_examples_add_up_to_a_sweep_that_does_not_split_the_weather(example)
     assert rows.weather.nunique() > 1
     for name, one in societal.items():
         assert multiplied(rows[rows.name == name]) == close(one.risk.total.expected_deaths_per_year, 1e-6)
-    for either in (tracer, Tracer(study, societal, {}, by_weather=False)):
-        answers = either.answer(receptor=next(iter(study.receptors)))
-        assert answers[0].parts and not any(one.has_remainder for one in answers)
+    answers = tracer.answer(receptor=next(iter(study.receptors)))
+    assert answers[0].parts and not any(one.has_remainder for one in answers)
 
 
 TWO = road_study(

@@ -30,7 +30,7 @@ MOVES = 26  # twelve files out, twelve in, and two marks
 def plain_report(monkeypatch):
     """Drawing is most of the time, and none of the matter."""
     monkeypatch.setattr(
-        writing, "render_report", lambda run, summary: Report(json.dumps(summary["results"]), {}, {})
+        writing, "render_report", lambda run, summary, _: Report(json.dumps(summary["results"]), {}, {})
     )
 
 

@@ -107,7 +107,7 @@ def test_a_speed_limit_and_its_cost_match_the_closed_form(vary, tmp_path):
     files = variant_files(runs)
     assert list(files) == variant_file_names({"v": runs["v"].variant})
     for name, writer in files.items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         writer(tmp_path / name)
     with rasterio.open(tmp_path / result["individual_risk_difference_map"]) as file:
         change = file.read(1)

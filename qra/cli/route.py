@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from qra.cli.cache import NoCache, Scheduler, Workers
+from qra.cli.language import Language
 from qra.cli.start import loading_libraries
 from qra.errors import QraError
 
@@ -20,6 +21,7 @@ def route(
     start: Annotated[str | None, typer.Option("--from", metavar="LON,LAT", help="In degrees.")] = None,
     end: Annotated[str | None, typer.Option("--to", metavar="LON,LAT", help="In degrees.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path("results"),
+    language: Language = "en",
     no_cache: NoCache = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -34,7 +36,7 @@ def route(
             from qra.study.computing import computing
 
         with computing(not no_cache, workers, scheduler) as used:
-            summary, run = route_network(study, network, *ends, out, progress)
+            summary, run = route_network(study, network, *ends, out, progress, language)
     if run is None:
         _show_map(summary, out)
         return

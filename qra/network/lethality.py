@@ -58,7 +58,7 @@ def mean_lethality(
     # Expected deaths are linear in the people, so an occasional layer counts by its share of the time.
     exposure = [one.exposure.T * (1 if one.time_share is None else one.time_share) for one in layers]
     spectra = np.zeros((len(layers), len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
-    for effect, weather, footprint in members:
+    for effect, weather, footprint, _ in members:
         rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
         cells = rfft(cell_means(footprint, radii_m[: rings + 1], headings, nodes=2) * (bearings / headings))
         winds = np.einsum(

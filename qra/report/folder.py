@@ -11,6 +11,7 @@ from qra.report import gis, tables
 from qra.report.csv_files import write_csv
 from qra.report.dossier import dossier
 from qra.report.figure_files import figure_files, figure_names, picture_of
+from qra.report.gallery import Plot
 from qra.report.html import Report, render_report
 from qra.report.kml import contours_kml
 from qra.report.language import speaking
@@ -64,14 +65,16 @@ def write_results(
     more_files: Mapping[str, bytes] | None = None,
     more_summary: Mapping[str, Any] | None = None,
     language: str = "en",
+    more_plots: Mapping[str, Plot] | None = None,
 ) -> list[str]:
-    """Returns notices for the user."""
+    """Returns notices for the user. `more_plots` are in the report, and beside it as STEM.png."""
     summary = summarise(run) | dict(more_summary or {})
     frames = {name: build(run) for name, build in _tables(run.study).items()}
     with speaking(language), naming(run.study):
         spoken = summary if language == "en" else summary | summarise(run)
-        report = render_report(run, spoken)
+        report = render_report(run, spoken, more_plots)
         files = {**(more_files or {}), **_documents(run, spoken, report, frames)}
+    files |= {f"{stem}.png": report.pictures[stem].png for stem in more_plots or ()}
 
     def write_layers(path: Path) -> None:
         layers = gis.write_geopackage(run, path)

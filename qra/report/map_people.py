@@ -30,4 +30,4 @@ def in_squares(places: Floats, people: Floats, at_least_m: float = 0.0) -> tuple
 
 def _summed(squares: np.ndarray, people: Floats) -> tuple[np.ndarray, Floats]:
     _, first, owner = np.unique((squares[:, 1] << 24) + squares[:, 0], return_index=True, return_inverse=True)
-    return squares[first], np.bincount(owner, people)
+    return squares[first], np.bincount(owner, people).astype(float)

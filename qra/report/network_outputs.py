@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from qra.errors import QraError, listing
 from qra.files.inputs import Input, checksums_of, noting_inputs
 from qra.report.folder import write_results
+from qra.report.language import speaking
 from qra.report.network_plot import plot_network, plot_routes
 from qra.report.ownership import check_names, earlier_among, replace_results
 from qra.report.provenance import provenance
@@ -35,6 +36,7 @@ def route_network(
     end: Sequence[float] | None,
     folder: Path,
     progress: Progress = silent,
+    language: str = "en",
 ) -> tuple[dict[str, Any], Run | None]:
     """Write the results, and return their summary; with two ends, also the run that compares the routes."""
     if (start is None) != (end is None):
@@ -47,7 +49,8 @@ def route_network(
         advance = progress("Mapping the network", 1)
         with noting_inputs() as read:
             risk = map_network(study, network)
-        summary = _write_map(risk, checksums_of(read), folder)
+        with speaking(language):
+            summary = _write_map(risk, checksums_of(read), folder)
         advance(1)
         return summary, None
     check_names([ROUTES_FILE, STUDY_FILE, ROUTES_PICTURE], folder)
@@ -57,12 +60,9 @@ def route_network(
     advance(1)
     compared = compare_found(found, read, progress)
     advance, more = progress("Writing the results", 1), {"route_search": _of_search(compared)}
-    files = {
-        ROUTES_FILE: compared.geojson,
-        STUDY_FILE: compared.document.as_yaml(folder).encode(),
-        ROUTES_PICTURE: _png(plot_routes(found)),
-    }
-    compared.document.warnings += write_results(compared.run, folder, files, more)
+    files = {ROUTES_FILE: compared.geojson, STUDY_FILE: compared.document.as_yaml(folder).encode()}
+    plots = {Path(ROUTES_PICTURE).stem: partial(plot_routes, found)}
+    compared.document.warnings += write_results(compared.run, folder, files, more, language, plots)
     advance(1)
     return summarise(compared.run) | more, compared.run
 

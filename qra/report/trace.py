@@ -24,8 +24,6 @@ from qra.study.run import Run
 from qra.study.trace import Explanation, Tracer
 from qra.study.trace_span import Span
 
-# Places times footprints, as on 1,000 km with 50 footprints. Telling classes apart takes a second sweep.
-MOST_BY_WEATHER = 1_000_000
 # In the chapter.
 MOST_SOURCES, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR = 8, 3, 2
 ROWS_OF_A_SOURCE, ROWS_OF_A_PLACE = 8, 5
@@ -33,20 +31,12 @@ ROWS_OF_A_SOURCE, ROWS_OF_A_PLACE = 8, 5
 PAGE_SOURCES, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR = 200, 50, 6
 PAGE_ROWS, PAGE_ROWS_OF_A_TABLE, PAGE_BYTES_OF_STRETCHES = 2500, 200, 950_000
 
-_TRACERS: WeakKeyDictionary[Run, dict[bool, Tracer]] = WeakKeyDictionary()
+_TRACERS: WeakKeyDictionary[Run, Tracer] = WeakKeyDictionary()
 
 
-def tracer_of(run: Run, by_weather: bool = True) -> Tracer:
+def tracer_of(run: Run) -> Tracer:
     """Kept as long as the run is."""
-    return _TRACERS.setdefault(run, {}).setdefault(
-        by_weather, Tracer(run.study, run.societal, run.receptors, by_weather)
-    )
-
-
-def _for_report(run: Run) -> Tracer:
-    effects, sources = run.study.effects, run.study.sources.values()
-    work = sum(len(one.places) * sum(len(effects[name]) for name in one.effects) for one in sources)
-    return tracer_of(run, work <= MOST_BY_WEATHER)
+    return _TRACERS.setdefault(run, Tracer(run.study, run.societal, run.receptors))
 
 
 def _deadliest(run: Run, most: int) -> list[str]:
@@ -71,7 +61,7 @@ def _risks(run: Run) -> dict[str, dict[str, float]]:
 
 
 def _at_receptors(run: Run, most: int, most_sources: int) -> list[Explanation]:
-    tracer = _for_report(run)
+    tracer = tracer_of(run)
     pairs = [
         (name, one) for one, risks in list(_risks(run).items())[:most] for name in list(risks)[:most_sources]
     ]
@@ -81,7 +71,7 @@ def _at_receptors(run: Run, most: int, most_sources: int) -> list[Explanation]:
 
 
 def trace_chapter(run: Run) -> dict[str, Any] | None:
-    tracer, names, tables = _for_report(run), _deadliest(run, MOST_SOURCES), []
+    tracer, names, tables = tracer_of(run), _deadliest(run, MOST_SOURCES), []
     tracer.prepare(names, [None])
     with naming(run.study):
         for name in names:
@@ -114,8 +104,6 @@ def _notes(run: Run) -> list[str]:
         notes.append(say("Road users have rows of their own, as a mean over the weather."))
     if study.spec.tunnels:
         notes.append(say("A stretch that holds a portal counts all the tunnel's accidents that kill by it."))
-    if not _for_report(run).by_weather:
-        notes.append(say("In a study this large, the report gives deaths as a mean over the weather."))
     return notes
 
 
@@ -149,7 +137,7 @@ def _table(study: Study, found: Explanation, most: int) -> dict[str, Any]:
 
 def trace_data(run: Run) -> dict[str, Any]:
     """For page/trace.js. Names are in lists, since any text may be one."""
-    study, tracer, labels = run.study, _for_report(run), dict[str, int]()
+    study, tracer, labels = run.study, tracer_of(run), dict[str, int]()
 
     def label(text: str) -> int:
         return labels.setdefault(text, len(labels))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from qra.report import trace
@@ -12,6 +13,7 @@ from qra.report.language import say
 from qra.report.library_names import named
 from qra.report.spreadsheet import Sheet, spreadsheet
 from qra.report.summary import CUT_SETS_KEPT
+from qra.report.terms import yes_or_no
 from qra.report.trace_frame import frame_of
 from qra.report.workbook_words import SHARES, Column, header, labels, wording
 from qra.study.run import Run
@@ -55,11 +57,12 @@ def _sheet(name: str, content: Content, known: dict[str, str]) -> Sheet:
 
 
 def _shown(column: Column, values: pd.Series) -> pd.Series:
-    if not (show := wording(column)):
+    if values.dtype.kind in "fiu":
         return values
-    texts = values.tolist()
-    words = {one: show(one) for one in set(texts) if isinstance(one, str)}
-    return pd.Series([words.get(one, one) for one in texts], values.index, object)
+    cells, show = values.tolist(), wording(column)
+    words = {one: show(one) for one in set(cells) if isinstance(one, str)} if show else {}
+    shown = [yes_or_no(one) if isinstance(one, bool | np.bool_) else words.get(one, one) for one in cells]
+    return pd.Series(shown, values.index, object)
 
 
 def _records(found: Iterable[Mapping[Any, Any]]) -> Content:
@@ -98,7 +101,7 @@ def _traces(run: Run, at_receptors: bool) -> Content:
         answers = trace._at_receptors(run, trace.PAGE_RECEPTORS, trace.PAGE_SOURCES_OF_A_RECEPTOR)
         count = sum(map(len, trace._risks(run).values()))
     else:
-        answers = list(map(trace._for_report(run).explain, trace._deadliest(run, trace.PAGE_SOURCES)))
+        answers = list(map(trace.tracer_of(run).explain, trace._deadliest(run, trace.PAGE_SOURCES)))
         count = len(run.societal)
     if not answers:
         return Content(pd.DataFrame())

@@ -71,6 +71,18 @@ class Consequences:
                 weigh(Distributions(*fetch()), frequency, into, sums)
         return sums
 
+    def by_weather(self, rows: int, footprints: Sequence[int], periods: int) -> list[Floats]:
+        """For each effect, its mean deaths in each class times that class's chance: (rows, classes, periods).
+
+        `footprints` is how many each effect has.
+        """
+        found: list[Floats] = [np.zeros((rows, count, periods)) for count in footprints]
+        for block in self.blocks:
+            for effect, means in zip(block.effects, block.given.means, strict=True):
+                count = min(footprints[effect], means.shape[1])
+                found[effect][block.rows, :count] = means[:, :count]
+        return found
+
     def _require_swept(self, frequency_per_year: Floats) -> None:
         if (
             sum(len(rows) * len(effects) for rows, effects, _ in self.blocks)

@@ -99,7 +99,7 @@ class Fields:
         )
 
         def spectrum_of(member: Member) -> tuple[Complexes, Complexes]:
-            effect, weather, footprint = member
+            effect, weather, footprint, _ = member
             rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
             cells = cell_means(footprint, radii_m[: rings + 1], headings, nodes=2, sides=list(sides))
             mix, wind = mixes[:, names.index(effect)], rose.by_heading(weather, headings)

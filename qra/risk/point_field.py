@@ -57,7 +57,7 @@ def _field_of(
     turning = rose.sectors > 1 and any(one.turns for one in footprints)
     bearings = rose.whole_sectors(BEARINGS) if turning else 1
     bends, first = np.zeros((len(radii_m), bearings + 1)), np.zeros(len(radii_m))
-    for effect, weather, footprint in members:
+    for effect, weather, footprint, _ in members:
         arcs = footprint.arcs(radii_m[radii_m <= footprint.reach_m])
         mix = term.mix[source.effects.index(effect)]
         wind = rose.by_heading(weather, rose.sectors if turning else 1)

@@ -62,6 +62,7 @@ class Member(NamedTuple):
     effect: str
     weather: str | None
     footprint: Footprint
+    rank: int  # among the footprints of its effect
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,7 @@ class Group:
 
 def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[Member]:
     """The footprints of these effects that can kill."""
-    every = (Member(name, *pair) for name in names for pair in effects[name].items())
+    every = (Member(name, *pair, rank) for name in names for rank, pair in enumerate(effects[name].items()))
     return [member for member in every if member.footprint.reach_m > 0]
 
 

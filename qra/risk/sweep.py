@@ -118,7 +118,8 @@ class Sweep:
     def _block(self, source: Source, parts: Sequence[Part], rows: slice) -> Distributions:
         periods, filled = self._time_shares.shape[1], 0
         tally = Tally.empty(min(ROWS_PER_TALLY, rows.stop - rows.start), periods)
-        given = Distributions.with_room(len(source.effects), rows.stop - rows.start, periods)
+        footprints = 1 + max((member.rank for part in parts for member in part.group.members), default=0)
+        given = Distributions.with_room(len(source.effects), rows.stop - rows.start, footprints, periods)
         for first in range(rows.start, rows.stop, ROWS_PER_TALLY):
             seen = []
             for part in parts:
@@ -134,6 +135,9 @@ class Sweep:
                     for index, member in enumerate(part.group.members):
                         if member.effect == effect:
                             self._count(part, index, weights, sightings, tally)
+                            means = given.means[rank, first - rows.start :, member.rank][:ROWS_PER_TALLY]
+                            means += tally.mean[: len(means)]
+                            tally.mean[:] = 0
                 filled = collect(tally, rank, first - rows.start, filled, given)
         given.trim()
         return given

@@ -40,11 +40,12 @@ class Tally(NamedTuple):
 
     sums: Floats  # (rows, periods, classes, 2)
     most: Floats  # (rows, periods)
+    mean: Floats  # (rows, periods): probability × deaths, of the last footprint alone
 
     @classmethod
     def empty(cls, rows: int, periods: int) -> "Tally":
         # Filled, not left to the system: adding to untouched memory would fault every page twice.
-        return cls(np.full((rows, periods, CLASSES, 2), 0.0), np.zeros((rows, periods)))
+        return cls(np.full((rows, periods, CLASSES, 2), 0.0), *np.zeros((2, rows, periods)))
 
 
 class Weights(NamedTuple):
@@ -80,15 +81,16 @@ def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -
     for accident in range(len(rows)):
         row, share = np.uint64(rows[accident]), shares[accident]
         for period in range(wind.shape[0]):
-            most = tally.most[row, period]
+            most, mean = tally.most[row, period], 0.0
             for heading in range(wind.shape[1]):
                 killed, probability = deaths[sites[accident], period, heading], share * wind[period, heading]
                 if killed > NO_DEATHS and probability > 0:
                     index = class_of(killed)
                     sums[row, period, index, 0] += probability
                     sums[row, period, index, 1] += probability * killed
-                    most = max(most, killed)
+                    most, mean = max(most, killed), mean + probability * killed
             tally.most[row, period] = most
+            tally.mean[row, period] += mean
 
 
 @compiled
@@ -146,6 +148,7 @@ def count_states(
                             index = class_of(outcomes[case])
                             sums[row, period, index, 0] += chances[case]
                             sums[row, period, index, 1] += chances[case] * outcomes[case]
+                            tally.mean[row, period] += chances[case] * outcomes[case]
                             most = max(most, outcomes[case])
                 position = end
                 if jumping:
@@ -163,13 +166,19 @@ class Distributions(NamedTuple):
     spans: Integers  # (effects, rows, periods, 2): where each list starts and ends
     most: Floats  # (effects, rows, periods)
     entries: Floats  # (n, 2): for each class met, probability and probability × deaths
+    means: Floats  # (effects, rows, footprints of an effect, periods): each one's part of the mean deaths
 
     @classmethod
-    def with_room(cls, effects: int, rows: int, periods: int) -> "Distributions":
+    def with_room(cls, effects: int, rows: int, footprints: int, periods: int) -> "Distributions":
         """Memory that is never written costs nothing."""
         shape = (effects, rows, periods)
         entries = np.empty((math.prod(shape) * CLASSES + 1, 2), np.float32)
-        return cls(np.zeros((*shape, 2), np.int64), np.zeros(shape), entries)
+        return cls(
+            np.zeros((*shape, 2), np.int64),
+            np.zeros(shape),
+            entries,
+            np.zeros((effects, rows, footprints, periods)),
+        )
 
     def trim(self) -> None:
         self.entries.resize((self.spans.max(), 2), refcheck=False)

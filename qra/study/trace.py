@@ -61,9 +61,8 @@ class Tracer:
         study: Study,
         societal: Mapping[str, Societal],
         receptors: Mapping[str, ReceptorRisk],
-        by_weather: bool = True,
     ) -> None:
-        self.study, self.by_weather, self._societal, self._receptors = study, by_weather, societal, receptors
+        self.study, self._societal, self._receptors = study, societal, receptors
         self._ways: dict[str, list[Way]] = {}
         self._harms: dict[tuple[str, str | None], Harm] = {}
 
@@ -103,13 +102,11 @@ class Tracer:
     def prepare(self, names: Sequence[str], receptors: Sequence[str | None]) -> None:
         """Together, these cost less than one by one. None stands for the population."""
         if None in receptors and (missing := [one for one in names if (one, None) not in self._harms]):
-            found = harm_to_people(self.study, missing, self._societal, self.by_weather)
+            found = harm_to_people(self.study, missing, self._societal)
             self._harms |= {(name, None): one for name, one in found.items()}
         for name in names:
             if missing := [one for one in receptors if one is not None and (name, one) not in self._harms]:
-                found = harm_at_receptors(
-                    self.study, name, missing, self._receptors.get(name), self.by_weather
-                )
+                found = harm_at_receptors(self.study, name, missing, self._receptors.get(name))
                 self._harms |= {(name, receptor): one for receptor, one in found.items()}
 
     def harm(self, name: str, receptor: str | None = None) -> Harm:

@@ -27,39 +27,27 @@ class Harm:
     receptor: str | None = None
 
 
-def harm_to_people(
-    study: Study, names: Sequence[str], known: Mapping[str, Societal], by_weather: bool
-) -> dict[str, Harm]:
-    """A run's sweep adds the weather classes up, so they are swept again, each as an effect of its own.
-
-    The footprints, and so the accident points and grids, are the same: the sums agree but for rounding.
-    """
-    weathers = {name: _weathers(study, name, by_weather or name not in known) for name in names}
-    again = [
-        one for one in names if one not in known or any(len(some) > 1 for some in weathers[one].values())
-    ]
+def harm_to_people(study: Study, names: Sequence[str], known: Mapping[str, Societal]) -> dict[str, Harm]:
+    """Sources that are not `known` are swept."""
+    missing = {name: study.sources[name] for name in names if name not in known}
     swept = dict(known)
-    if again:
-        sources = {name: _split(study.sources[name], weathers[name]) for name in again}
-        apart = replace(study, effects=_split_effects(study), sources=sources, roads={})
-        swept |= societal_risk(apart, study.resolution, lambda done: None)
+    if missing:
+        swept |= societal_risk(replace(study, sources=missing, roads={}), study.resolution, lambda done: None)
     found = {}
     for name in names:
-        source = _split(study.sources[name], weathers[name])
-        columns = [swept[name].consequences.risk(one).expected_deaths_per_year for one in _units(source)]
-        if name in known:
-            figure = known[name].risk.expected_deaths_per_year.sum(1)
-        else:
-            users = users_per_accident(study, name) * study.frequency_per_year(name)
-            figure = swept[name].residents.expected_deaths_per_year.sum(1) + users.sum((1, 2))
-        found[name] = Harm(weathers[name], partial(_of_effect, columns, weathers[name]), figure)
+        weathers, (rows, _, periods) = _weathers(study, name), study.sources[name].frequency_per_year.shape
+        means = swept[name].consequences.by_weather(rows, list(map(len, weathers.values())), periods)
+        figure = swept[name].risk.expected_deaths_per_year.sum(1)
+        if name in missing:
+            figure += (users_per_accident(study, name) * study.frequency_per_year(name)).sum((1, 2))
+        found[name] = Harm(weathers, dict(zip(weathers, means, strict=True)).__getitem__, figure)
     return found
 
 
 def harm_at_receptors(
-    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None, by_weather: bool
+    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
 ) -> dict[str, Harm]:
-    weathers, effects = _weathers(study, name, by_weather), study.effects | _split_effects(study)
+    weathers, effects = _weathers(study, name), study.effects | _split_effects(study)
     places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
     at = partial(risk_at_receptors, rose=study.rose, places=places, fineness=study.resolution.fineness)
     source = _split(study.sources[name], weathers)
@@ -74,9 +62,8 @@ def harm_at_receptors(
     }
 
 
-def _weathers(study: Study, name: str, are_apart: bool) -> dict[str, list[str | None]]:
-    found = {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
-    return {effect: some if are_apart or len(some) == 1 else [None] for effect, some in found.items()}
+def _weathers(study: Study, name: str) -> dict[str, list[str | None]]:
+    return {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
 
 
 def _key(effect: str, weather: str | None, count: int) -> str:
