@@ -118,7 +118,8 @@ class Patches:
         """Piece by piece, since cutting a cell takes as long as the outline that cuts it."""
         total = 0.0
         for piece in _small_parts(np.array([area], object))[0] if len(self) else ():
-            found = self.near(*np.reshape(piece.bounds, (2, 2)), 0.0)
+            low, high = np.reshape(piece.bounds, (2, 2))
+            found = self.near(low, high, 0.0)
             for first in range(0, len(found), RINGS_AT_ONCE):
                 rings = found[first : first + RINGS_AT_ONCE]
                 total += float(self._shares_within(piece, rings) @ self.people[rings])

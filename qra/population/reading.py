@@ -19,7 +19,7 @@ from qra.population.layer import Patches, People
 FARTHEST_FEATURES_M = 5000.0
 POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 SWAP_DEG = 10.0  # the middle of a country's file may be this far from a study in it
-# That are kept. A raster's cell takes 130 bytes; a table's row also becomes a shape, which takes far more.
+# That are kept. A raster's cell takes 150 bytes; a table's row also becomes a shape, which takes far more.
 MOST_CELLS_NEAR, MOST_ROWS_NEAR = 20_000_000, 5_000_000
 MOST_PEOPLE = 1e9  # in one cell
 UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
