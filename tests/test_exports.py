@@ -213,13 +213,13 @@ def test_odd_cells():
         {
             "text": ["a\x01\ufffe\ud800b", "_x0041_", "é" * 40_000],
             "number": [np.inf, np.nan, -1e-300],
-            "mixed": [True, None, 2.5],
+            "mixed": ["yes", None, 2.5],
         },
         dtype=object,
     ).astype({"number": float})
     sheet = openpyxl.load_workbook(io.BytesIO(spreadsheet([Sheet("s", list(table), table)]))).active
     assert list(sheet.values)[1:] == [
-        ("a\ufffd\ufffd\ufffdb", "∞", True),
+        ("a\ufffd\ufffd\ufffdb", "∞", "yes"),
         ("_x0041_", None, None),
         ("é" * 32_763 + " […]", -1e-300, 2.5),  # Excel's limit is 32,767
     ]

@@ -29,6 +29,7 @@ from qra.report.xml_text import allowed, escaped
 HEADINGS = {"h1": "Title", "h2": "Heading1", "h3": "Heading2", "h4": "Heading3", "summary": "Heading4"}
 PARAGRAPHS = {*HEADINGS, "p", "caption"}
 BULLETS = {"Note": "ListBulletNote", "BoxWarning": "ListBulletSmall"}
+LARGEST_SCALE = 0.8  # or a small figure's letters dwarf those of the others
 SMALLEST_SCALE = 0.6  # of a drawing on upright paper: its smallest letters then have about 5 points
 EMU_PER_POINT = 12_700
 _UNSEEN = "script or self::style or self::template or @hidden"
@@ -154,7 +155,7 @@ class Reader:
         height, number = width * image.px_height / image.px_width, next(self._numbers)
 
         def scale(area: Area) -> float:
-            return min(1, area.width / width, (area.height - HEADROOM[area]) / height)
+            return min(LARGEST_SCALE, area.width / width, (area.height - HEADROOM[area]) / height)
 
         def xml(area: Area) -> str:
             return _picture_xml(relation, number, words, scale(area) * width, scale(area) * height)

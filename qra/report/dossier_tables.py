@@ -13,6 +13,7 @@ from qra.report.dossier_text import Element, Span, classes, paragraph, runs, spa
 TYPE_SIZES = {"TableText": 9, "TableTextSmall": 8, "TableTextTiny": 7}
 PADDING = 8  # both margins of a cell, as in the style ReportTable
 EMS_PER_LETTER = 0.58  # of Arial: its digits take 0.556
+BOLD = 1.07  # times as wide
 LONGEST_WORD, EASY_LINE = 24, 16  # letters: a checksum may be cut, and prose wants some room
 MOST_LINES_KEPT_TOGETHER = 16
 KEEP = "<w:keepNext/>"
@@ -75,7 +76,8 @@ def _letters(rows: Sequence[Sequence[Cell]], count: int) -> Floats:
                 line = max(map(_length, text.split("\n")))
                 is_figure = cell.align == "right" and not cell.is_header
                 word = line if is_figure else max(map(_length, _WORDS.findall(text)), default=1)
-                least[column] = max(least[column], min(word, LONGEST_WORD) + 0.6 * cell.is_header)
+                word *= BOLD if any("bold" in span.marks for span in cell.spans) else 1
+                least[column] = max(least[column], min(word, LONGEST_WORD) + 0.2)
                 # A header may take three lines.
                 most[column] = max(most[column], least[column], line / 2.5 if cell.is_header else line)
             column += cell.columns
@@ -85,7 +87,8 @@ def _letters(rows: Sequence[Sequence[Cell]], count: int) -> Floats:
 @lru_cache(maxsize=4096)
 def _length(text: str) -> float:
     """In letters of the usual width."""
-    return 0.6 * len(text) + 0.4 * len(text.translate(_NARROW)) + 0.25 * sum(map(str.isupper, text))
+    wide = 0.25 * sum(map(str.isupper, text)) + 0.5 * sum(map(text.count, "%mMW"))
+    return 0.6 * len(text) + 0.4 * len(text.translate(_NARROW)) + wide
 
 
 def _points(letters: Floats, size: float) -> Floats:

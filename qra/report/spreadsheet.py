@@ -5,6 +5,7 @@ It is written a column at a time, since the libraries that write cell by cell ta
 
 import io
 import re
+import textwrap
 import zipfile
 from collections.abc import Sequence
 from numbers import Real
@@ -17,7 +18,8 @@ from qra.files.workbook import column_letters
 from qra.report.xml_text import DECLARATION, escaped
 
 LONGEST_TEXT = 32_767  # that a cell holds, in UTF-16 units
-NARROWEST, WIDEST = 12, 70  # letters
+NARROWEST, WIDEST = 11, 80  # letters
+HIGHEST_ROW = 409  # points, in Excel
 FORMATS = {
     "whole": "#,##0",
     "decimal": "#,##0.00",
@@ -26,15 +28,19 @@ FORMATS = {
     "mixed": "[=0]0;[<0.01]0.00E+00;#,##0.00",
     "percent": "0.0%",
 }
-_ALIGNED = '<alignment vertical="top"/>'
+_ALIGNED = '<alignment horizontal="right" vertical="top"/>'
 # The rest of each <xf>, in the order of their indices. Texts are of format 49, so that editing one makes
 # no formula of it.
 _STYLES = {
     "plain": 'numFmtId="0" fontId="0" fillId="0">',
-    "text": 'numFmtId="49" fontId="0" fillId="0"><alignment vertical="top" wrapText="1"/>',
-    "header": 'numFmtId="49" fontId="1" fillId="2"><alignment vertical="bottom" wrapText="1"/>',
+    "text": 'numFmtId="49" fontId="0" fillId="0">'
+    '<alignment horizontal="left" vertical="top" wrapText="1" indent="1"/>',
+    "header": 'numFmtId="49" fontId="1" fillId="2"><alignment horizontal="left" wrapText="1" indent="1"/>',
+    # Clear of the filter's button.
+    "header of numbers": 'numFmtId="49" fontId="1" fillId="2">'
+    '<alignment horizontal="right" wrapText="1" indent="2"/>',
     "note": 'numFmtId="49" fontId="1" fillId="0">',
-    "link": f'numFmtId="49" fontId="2" fillId="0">{_ALIGNED}',
+    "link": 'numFmtId="49" fontId="2" fillId="0"><alignment horizontal="left" vertical="top" indent="1"/>',
     "general": f'numFmtId="0" fontId="0" fillId="0">{_ALIGNED}',
 } | {name: f'numFmtId="{164 + rank}" fontId="0" fillId="0">{_ALIGNED}' for rank, name in enumerate(FORMATS)}
 _STYLE = {name: f's="{index}"' for index, name in enumerate(_STYLES)}
@@ -95,33 +101,41 @@ def _stored(text: str) -> str:
 def _sheet(sheet: Sheet, texts: _Texts) -> str:
     top = 2 if sheet.note else 1
     rows = list(map(str, range(top + 1, top + 1 + len(sheet.table))))
-    columns, headers, widths, lines = [], "", "", 1
+    columns, headers, widths, lines, heights = [], "", "", 1, np.ones(len(rows), int)
     for index, (header, (_, values)) in enumerate(zip(sheet.headers, sheet.table.items(), strict=True)):
-        letters = column_letters(index)
-        if values.dtype.kind in "fiu":
+        letters, holds_numbers = column_letters(index), values.dtype.kind in "fiu"
+        if holds_numbers:
             cells, width = _numbers(values.to_numpy(float), index in sheet.shares), NARROWEST
         else:
             cells, width = _others(values.tolist(), texts, "link" if sheet.links and not index else "text")
-        width = min(WIDEST, 2 + max(width, len(header) // 3 + 3, *map(len, header.split())))
-        lines = max(lines, -(-len(header) // (width - 4)))
+        if width > WIDEST - 4:  # LibreOffice does not fit a row to its wrapped text when it opens a file
+            lengths = np.array([len(one) if isinstance(one, str) else 0 for one in values.tolist()])
+            heights = np.maximum(heights, -(-lengths // (WIDEST - 4)))
+        width = min(WIDEST, 5 + max(width, len(header) // 3, *map(len, header.split())))
+        lines = max(lines, len(textwrap.wrap(header, width - 5)))
         columns.append(
             [cell and f'<c r="{letters}{row}" {cell}' for row, cell in zip(rows, cells, strict=True)]
         )
-        headers += f'<c r="{letters}{top}" {_text(header, texts, "header")}'
+        headers += f'<c r="{letters}{top}" {_text(header, texts, "header" + " of numbers" * holds_numbers)}'
         widths += f'<col min="{index + 1}" max="{index + 1}" width="{width}" customWidth="1"/>'
     note = sheet.note and f'<row r="1"><c r="A1" {_text(sheet.note, texts, "note")}</row>'
-    body = "".join(
-        [f'<row r="{row}">{"".join(cells)}</row>' for row, *cells in zip(rows, *columns, strict=True)]
-    )
+    starts = [f'<row r="{row}">' for row in rows]
+    for index in np.flatnonzero(heights > 1).tolist():
+        starts[index] = _high_row(rows[index], heights[index])
+    body = "</row>".join(map("".join, zip(starts, *columns, strict=True))) + "</row>" * bool(rows)
     corner = f"{column_letters(len(columns) - 1)}{top + len(rows)}"
     return (
         f'<worksheet {_MAIN}><dimension ref="A1:{corner}"/><sheetViews><sheetView workbookViewId="0">'
         f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
         f"</sheetView></sheetViews><cols>{widths}</cols><sheetData>{note}"
-        f'<row r="{top}" ht="{4 + 14 * lines}" customHeight="1">{headers}</row>{body}</sheetData>'
+        f"{_high_row(str(top), lines)}{headers}</row>{body}</sheetData>"
         + (_links(sheet.table.iloc[:, 0], rows) if sheet.links else f'<autoFilter ref="A{top}:{corner}"/>')
         + "</worksheet>"
     )
+
+
+def _high_row(row: str, lines: int) -> str:
+    return f'<row r="{row}" ht="{min(2 + 13 * lines, HIGHEST_ROW)}" customHeight="1">'
 
 
 def _links(names: Sequence[str], rows: Sequence[str]) -> str:
@@ -144,7 +158,7 @@ def _numbers(values: np.ndarray, is_share: bool) -> list[str]:
 
 def _format(values: np.ndarray) -> str:
     sizes = np.abs(values[values != 0])
-    if (sizes == sizes.round()).all():
+    if (np.abs(sizes - sizes.round()) <= 1e-9 * sizes).all():
         return "whole"
     if sizes.min() < 0.01:
         return "mixed" if sizes.max() >= 10 and values.min() >= 0 else "scientific"
@@ -152,7 +166,8 @@ def _format(values: np.ndarray) -> str:
 
 
 def _not_finite(value: float) -> str:
-    return "" if np.isnan(value) else f't="inlineStr"><is><t>{"−" * bool(value < 0)}∞</t></is></c>'
+    sign = "−" * bool(value < 0)
+    return "" if np.isnan(value) else f'{_STYLE["general"]} t="inlineStr"><is><t>{sign}∞</t></is></c>'
 
 
 def _others(values: Sequence[object], texts: _Texts, style: str) -> tuple[list[str], int]:
@@ -163,8 +178,6 @@ def _others(values: Sequence[object], texts: _Texts, style: str) -> tuple[list[s
 
 
 def _not_a_text(value: object) -> str:
-    if isinstance(value, bool | np.bool_):
-        return f'{_STYLE["general"]} t="b"><v>{int(value)}</v></c>'
     if value is None:
         return ""
     assert isinstance(value, Real), value
