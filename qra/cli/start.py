@@ -14,5 +14,6 @@ def loading_libraries() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(20_000)  # loading compiled code and drawing make many objects and little garbage
         if was_enabled:
             gc.enable()

@@ -146,4 +146,6 @@ def _bearers(origins: Mapping[str, Origins]) -> Table:
         "computed apart from the F-N curves and is not scaled to them: the residue is how far "
         "its sum is from their expected deaths of residents."
     )
+    if sides_m := [side_m for one in origins.values() for side_m in one.squares_m.values()]:
+        note += " " + say("People are shown in squares of up to {side} m.", side=number(max(sides_m)))
     return Table("", headers, range(2, len(headers)), rows, note)

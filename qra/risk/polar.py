@@ -218,13 +218,14 @@ def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, wor
             found = True
     if not found:
         return False
-    everywhere = crowd.density_per_m2 * 2 * grid.side_slope * (len(grid.axes) // wedges)
+    folded = len(grid.axes) // wedges
+    everywhere = crowd.density_per_m2 * 2 * grid.side_slope * folded
     for ring in range(rings - 1, -1, -1):
         area, inner_area = grid.ring_areas[ring], 0.5 / grid.inverse_depths[ring] ** 2
         for wedge in range(wedges):
             beyond, own = spans[ring + 1, wedge], spans[ring, wedge]
             count = people[ring, wedge] - own * inner_area + (beyond + everywhere) * area
-            people[ring, wedge] = count if count > NOBODY else 0.0
+            people[ring, wedge] = count if count > NOBODY * folded else 0.0
             spans[ring, wedge] = own + beyond
     return True
 

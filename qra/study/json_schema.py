@@ -17,7 +17,7 @@ from qra.study.effect_schema import PHYSICAL_MODELS, ProbitSection
 from qra.study.key_words import Words, has_plain_default, name_of, words_of
 from qra.study.schema import StudySection
 from qra.study.sections import Number, Section, Text, real
-from qra.study.substances import _BOUNDS, _CHOICES, PROPERTIES
+from qra.study.substances import BOUNDS, CHOICES, PROPERTIES
 from qra.study.uncertainty_schema import DistributionSection, ParameterSection
 from qra.study.variant_load import BASE_ONLY_KEYS, SHARED_KEYS
 
@@ -56,8 +56,8 @@ def _substance_model() -> type[BaseModel]:
         "vapour_pressure_shape": WagnerSection,
         "toxic_probit": ProbitSection,
         "caution": Text,
-        **{key: Annotated[float, real(ge=low, le=high)] for key, (low, high) in _BOUNDS.items()},
-        **{key: Literal[choices] for key, choices in _CHOICES.items()},
+        **{key: Annotated[float, real(ge=low, le=high)] for key, (low, high) in BOUNDS.items()},
+        **{key: Literal[choices] for key, choices in CHOICES.items()},
     }
     fields: dict[str, Any] = {key: (kinds[key] | Literal["none"], None) for key in PROPERTIES}
     return create_model("SubstanceSection", __base__=Section, like=(Text, None), **fields)

@@ -16,7 +16,7 @@ from qra.errors import QraError
 from qra.files.document import Document
 from qra.files.inputs import Stamps, noting_inputs
 from qra.geo import Frame, longitude_latitude
-from qra.risk.grid import CELLS_PER_REACH, MapGrid, Tile, automatic_cell_m
+from qra.risk.grid import CELLS_PER_REACH, MapGrid, Tile, cell_for_bands_m
 from qra.risk.resolution import Resolution, members_of, reach_of
 from qra.risk.source import Source
 from qra.study.accidents import read_accidents
@@ -197,9 +197,7 @@ def _map(
         for member in members_of(source.effects, effects)
     ]
     finest_m = min((reach_m / CELLS_PER_REACH[kind] for kind, reach_m in reaches), default=1.0)
-    cell_m = spec.resolution.map_cell_m or automatic_cell_m(
-        finest_m, max(band.area for band in bands.values())
-    )
+    cell_m = spec.resolution.map_cell_m or cell_for_bands_m(finest_m, bands.values())
     smallest_m = min((reach_m for _, reach_m in reaches), default=np.inf)
     if cell_m > smallest_m / 2:
         document.warn(
@@ -210,4 +208,4 @@ def _map(
         )
     with document.at(*(("resolution", "map_cell_m") if spec.resolution.map_cell_m else ("crs",))):
         grid = MapGrid.with_cell(crs, frame, cell_m)
-        return grid, {name: grid.tiles_over(band) for name, band in bands.items()}
+        return grid, grid.tiles_of(bands)

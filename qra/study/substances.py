@@ -45,7 +45,7 @@ PROPERTIES = {
     "caution": "a notice that goes with every release of it",
 }
 # Wide enough for any real substance, and narrow enough to catch most wrong units.
-_BOUNDS = {
+BOUNDS = {
     "carried_at_k": (3, 1000),
     "molar_mass_kg_mol": (0.002, 1),
     "boiling_point_k": (3, 1000),
@@ -66,7 +66,7 @@ _BOUNDS = {
     "flash_point_k": (100, 700),
     "burning_rate_kg_m2_s": (0.001, 1),
 }
-_CHOICES = {"carried_as": get_args(State), "flame": ("sooty", "luminous", "clear")}
+CHOICES = {"carried_as": get_args(State), "flame": ("sooty", "luminous", "clear")}
 _TOGETHER: tuple[tuple[str, ...], ...] = (
     ("heat_of_combustion_j_kg", "lower_flammable_limit", "upper_flammable_limit", "flame"),
     ("triple_point_k", "triple_point_pressure_pa", "heat_of_fusion_j_kg"),
@@ -218,11 +218,11 @@ def _checked(key: str, value: Any) -> Any:
         if probit.b <= 0 or probit.n <= 0:
             raise QraError("toxic_probit must rise with the dose. Give b and n above 0.")
         return probit
-    if key in _CHOICES:
-        if value not in _CHOICES[key]:
-            raise QraError(f"{key} cannot be '{value}'. {suggestion(value, _CHOICES[key])}")
+    if key in CHOICES:
+        if value not in CHOICES[key]:
+            raise QraError(f"{key} cannot be '{value}'. {suggestion(value, CHOICES[key])}")
         return value
-    low, high = _BOUNDS[key]
+    low, high = BOUNDS[key]
     if not _is_number(value) or not low <= value <= high:
         raise QraError(f"{key} is {value!r}. Check its unit, and give a number from {low:g} to {high:g}.")
     return float(value)
