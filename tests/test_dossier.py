@@ -14,7 +14,7 @@ from PIL import Image
 
 from qra.report import svg
 from qra.report.dossier import dossier
-from qra.report.figure_files import picture_of
+from qra.report.gallery import picture_of
 from qra.report.language import speaking
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"

@@ -32,8 +32,8 @@ from ties import barrier
 
 import qra
 from qra.report import gis, workbook
-from qra.report.figure_files import picture_of
 from qra.report.folder import check_folder
+from qra.report.gallery import picture_of
 from qra.report.language import french, speaking
 from qra.report.qgis_styles import write_styles
 from qra.report.spreadsheet import Sheet, spreadsheet

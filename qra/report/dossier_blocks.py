@@ -22,8 +22,7 @@ from qra.report.dossier_text import (
     text_of,
     tidy,
 )
-from qra.report.figure_files import picture_of
-from qra.report.gallery import Picture
+from qra.report.gallery import Picture, picture_of
 from qra.report.xml_text import allowed, escaped
 
 HEADINGS = {"h1": "Title", "h2": "Heading1", "h3": "Heading2", "h4": "Heading3", "summary": "Heading4"}

@@ -1,18 +1,20 @@
 """The files of a run's results."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from qra.compiled import thread_count
+from qra.forking import begun
 from qra.report import gis, tables
 from qra.report.csv_files import write_csv
 from qra.report.dossier import dossier
-from qra.report.figure_files import figure_files, figure_names, picture_of
+from qra.report.figure_files import figure_files, figure_names
 from qra.report.gallery import Plot
-from qra.report.html import Report, render_report
+from qra.report.html import render_report
 from qra.report.kml import contours_kml
 from qra.report.language import speaking
 from qra.report.library_names import naming
@@ -50,10 +52,8 @@ def _tables(study: Study) -> dict[str, Table]:
 
 def check_folder(study: Study, folder: Path) -> None:
     """Before the run, so that a folder that cannot take the results costs no time."""
-    stems = [
-        "map",
-        *(["fn", "fn-by-outcome"] if study.population else []),
-    ]  # the others depend on the results
+    # The other figures depend on the results.
+    stems = ["map", *(["fn", "fn-by-outcome"] if study.population else [])]
     figures = [name for stem in stems for name in figure_names(stem)]
     documents = [LAYERS, CONTOURS, WORKBOOK, REPORT, DOSSIER]
     check_names([*_tables(study), *map_files(study).values(), *documents, *figures], folder)
@@ -73,34 +73,41 @@ def write_results(
     with speaking(language), naming(run.study):
         spoken = summary if language == "en" else summary | summarise(run)
         report = render_report(run, spoken, more_plots)
-        files = {**(more_files or {}), **_documents(run, spoken, report, frames)}
-    files |= {f"{stem}.png": report.pictures[stem].png for stem in more_plots or ()}
+        files = {
+            **(more_files or {}),
+            **{f"{stem}.png": report.pictures[stem].png for stem in more_plots or ()},
+            **figure_files(report.pictures),
+            REPORT: report.html.encode(),
+        }
+        documents = {
+            WORKBOOK: partial(workbook, run, spoken, {**frames, CURVES_FILE: variant_curves(run.variants)}),
+            DOSSIER: partial(dossier, report.html, report.drawings, run.study.title),
+            CONTOURS: partial(contours_kml, run),
+        }
+        # They are made on the spare cores while the rest is written.
+        with begun(list(documents.values()), thread_count()) as finish:
+            made = cache(lambda: dict(zip(documents, finish(), strict=True)))
 
+            def write_document(name: str, path: Path) -> None:
+                path.write_bytes(made()[name])
+
+            writers: dict[str, Callable[[Path], object]] = {
+                **_data_writers(run, frames),
+                **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
+                **{name: partial(write_document, name) for name in documents},
+            }
+            return replace_results(folder, summary, writers, [one.path for one in run.inputs])
+
+
+def _data_writers(run: Run, frames: Mapping[str, pd.DataFrame]) -> dict[str, Callable[[Path], object]]:
     def write_layers(path: Path) -> None:
-        layers = gis.write_geopackage(run, path)
-        with speaking(language):
-            write_styles(layers, run.study.grid, path)
+        with speaking("en"):
+            layers = gis.write_geopackage(run, path)
+        write_styles(layers, run.study.grid, path)
 
-    writers: dict[str, Callable[[Path], object]] = {
+    return {
         **{name: partial(write_csv, frame) for name, frame in frames.items()},
         **variant_files(run.variants),
         **{file: partial(gis.write_raster, run.rasters[name]) for name, file in map_files(run.study).items()},
         LAYERS: write_layers,
-        **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
-        REPORT: lambda path: path.write_text(report.html, encoding="utf-8"),
-    }
-    return replace_results(folder, summary, writers, [one.path for one in run.inputs])
-
-
-def _documents(
-    run: Run, summary: Mapping[str, Any], report: Report, frames: Mapping[str, pd.DataFrame]
-) -> dict[str, bytes]:
-    """In the language in force."""
-    drawn = {drawing: picture_of(drawing) for drawing in set(report.drawings.values())}
-    pictures = report.pictures | {stem: drawn[drawing] for stem, drawing in report.drawings.items()}
-    return {
-        CONTOURS: contours_kml(run),
-        WORKBOOK: workbook(run, summary, {**frames, CURVES_FILE: variant_curves(run.variants)}),
-        DOSSIER: dossier(report.html, drawn, run.study.title),
-        **figure_files(pictures),
     }

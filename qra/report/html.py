@@ -31,7 +31,7 @@ MOST_CUT_SETS, MOST_TORNADOES = 8, 4
 class Report(NamedTuple):
     html: str
     pictures: dict[str, Picture]  # by file stem
-    drawings: dict[str, str]  # the bow-ties as SVG, by file stem
+    drawings: dict[str, Picture]  # of the bow-ties, by their SVG
 
 
 def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Plot] | None = None) -> Report:
@@ -62,6 +62,9 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         "lines": run.study.lines,
         "study_file": run.study.document.path.name,
     }
+    bowties = {f"bowtie-{rank}": one["drawing"] for rank, one in enumerate(chapters, 1)}
+    for stem, drawing in bowties.items():
+        gallery.add_drawing(stem, drawing)
     with gallery.drawing() as finish:
         parts |= {
             "script": script_of(run),
@@ -69,7 +72,7 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
             "annex": annex_of(run.study, summary),
         }
         pictures = finish()
-    drawings = {f"bowtie-{rank}": one["drawing"] for rank, one in enumerate(chapters, 1)}
+    drawings = {drawing: pictures[stem] for stem, drawing in bowties.items()}
     return Report(template("report.html.jinja").render(summary | parts), pictures, drawings)
 
 
