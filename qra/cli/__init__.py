@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from qra.cli.allocator import reuse_freed_memory
 from qra.cli.apr import apr
 from qra.cli.bowtie import bowtie
 from qra.cli.cache import NoCache, Scheduler, Workers, cache
@@ -128,6 +129,7 @@ def main() -> None:
             )  # a name that the terminal cannot show is no failure
     # A polite kill unwinds as Ctrl-C does, and so leaves no half-written files behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    reuse_freed_memory()
     try:
         app(prog_name="qra")
     except QraError as error:

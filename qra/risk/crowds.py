@@ -8,11 +8,10 @@ import numpy as np
 from qra.arrays import Booleans, Complexes, Floats
 from qra.compiled import compiled, thread_count
 from qra.population.layer import Layer, People
-from qra.risk.polar import Crowd, add_crowd_deaths
+from qra.risk.polar import CORNERS, Crowd, add_crowd_deaths, patches_near
 from qra.risk.resolution import Group
 
 SITES_AT_ONCE = 256
-CORNERS = 1.01  # the polar grid's outer ring is a polygon, whose corners pass the reach
 
 
 class SpreadLayer(NamedTuple):
@@ -56,17 +55,11 @@ def crowd_work(
 
 def crowd_near(people: People, crowded: Booleans, sites: Floats, reach: float) -> Crowd:
     """The patches, and the `crowded` points, within `reach` (in the frame) of the box around the sites."""
-    rings, low, high = people.patches, sites.min(0), sites.max(0)
-
-    def within(places: Floats, radius: Floats | float) -> Booleans:
-        gaps = [
-            np.maximum(np.maximum(a - axis, axis - b), 0)
-            for axis, a, b in zip(places.T, low, high, strict=False)
-        ]
-        return gaps[0] ** 2 + gaps[1] ** 2 <= radius**2
-
-    patches = np.flatnonzero(within(rings.circles, reach + rings.circles[:, 2]))
-    points = crowded & within(people.points, reach)
+    rings, points = people.patches, crowded
+    patches = patches_near(rings.circles, np.arange(len(rings)), np.ascontiguousarray(sites), reach)
+    if crowded.any():
+        gaps = np.maximum(sites.min(0) - people.points, people.points - sites.max(0)).clip(0)
+        points = crowded & ((gaps**2).sum(1) <= reach**2)
     outlines = (rings.vertices, rings.starts, rings.across, rings.circles, rings.density)
     return Crowd(
         people.density_per_m2, *outlines, patches, people.points[points], people.people_at_points[points]

@@ -18,9 +18,9 @@ from qra.arrays import Booleans, Complexes, Floats, divide_evenly, ragged
 from qra.compiled import in_parallel
 from qra.effects.footprint import Arcs, Effect, Footprint
 from qra.population.layer import People
-from qra.risk.crowds import CORNERS, SITES_AT_ONCE, crowd_near
+from qra.risk.crowds import SITES_AT_ONCE, crowd_near
 from qra.risk.kernels import cell_means
-from qra.risk.polar import PolarGrid, add_people
+from qra.risk.polar import CORNERS, PolarGrid, add_people
 from qra.risk.source import Source
 from qra.risk.targets import Neighbourhood
 from qra.weather.rose import Rose

@@ -17,6 +17,8 @@ from qra.arrays import Complexes, Floats, Integers
 from qra.compiled import compiled
 
 VECTOR, LANES = 16, 80  # headings in the widest vector register, and those correlated at once
+NEIGHBOURS = 12  # accidents that share one list of the patches near them
+CORNERS = 1.01  # the outer ring is a polygon, whose corners pass the reach
 NOBODY = 1e-9  # people in a cell; less is the rounding of signed areas
 
 
@@ -93,6 +95,31 @@ def _wedge_of(x: float, y: float, rays: Floats) -> int:
 @compiled
 def _touches(x: float, y: float, radius: float) -> bool:
     return x * x + y * y <= radius * radius
+
+
+@compiled
+def patches_near(circles: Floats, among: Integers, places: Floats, reach: float) -> Integers:
+    """Those whose circles come within `reach` of the box around the places."""
+    west = east = places[0, 0]
+    south = north = places[0, 1]
+    for place in range(len(places)):
+        west, east = min(west, places[place, 0]), max(east, places[place, 0])
+        south, north = min(south, places[place, 1]), max(north, places[place, 1])
+    found, count = np.empty(len(among) + 1, np.int64), 0
+    for patch in among:
+        x, y = circles[patch, 0], circles[patch, 1]
+        found[count] = patch
+        count += _touches(
+            max(west - x, x - east, 0.0), max(south - y, y - north, 0.0), reach + circles[patch, 2]
+        )
+    return found[:count]
+
+
+@compiled
+def _around(crowd: Crowd, places: Floats, reach: float) -> Crowd:
+    everywhere, vertices, starts, across, circles, density, patches, points, people = crowd
+    near = patches_near(circles, patches, places, reach)
+    return Crowd(everywhere, vertices, starts, across, circles, density, near, points, people)
 
 
 @compiled
@@ -314,8 +341,13 @@ def add_crowd_deaths(
     people = work[1]
     cells, totals = np.zeros(rings * 2 * wedges + LANES, np.float32), np.empty(even_rings)
     outdoors, indoors = np.empty(headings + LANES, np.float32), np.empty(headings + LANES, np.float32)
+    near, reach = crowd, 0.0
+    for turn in turns:
+        reach = max(reach, CORNERS * grid.radii_m[rings] / abs(turn))
     for accident in range(len(places)):
-        if not regrid(places[accident, 0], places[accident, 1], turns[accident], crowd, grid, work):
+        if accident % NEIGHBOURS == 0:
+            near = _around(crowd, places[accident : accident + NEIGHBOURS], reach)
+        if not regrid(places[accident, 0], places[accident, 1], turns[accident], near, grid, work):
             continue
         for ring in range(even_rings):
             total = 0.0

@@ -7,21 +7,19 @@ import numpy as np
 
 from qra.arrays import Floats, Integers
 from qra.compiled import in_parallel, run_all
-from qra.errors import QraError
 from qra.population.layer import Layer
 from qra.risk.accidents import Accidents
+from qra.risk.counting import Counter, blocks_of
 from qra.risk.crowds import SpreadLayer, crowd_work
-from qra.risk.jumps import Sightings, Targets, jumps_of
+from qra.risk.jumps import Targets
 from qra.risk.parts import Selection, independent_parts
 from qra.risk.refinement import Part, Refinement
 from qra.risk.resolution import Group
 from qra.risk.source import Source
-from qra.risk.tally import MOST_OCCASIONS, Distributions, Tally, Weights, collect, count_crowds, count_states
+from qra.risk.tally import Distributions
 from qra.risk.targets import Neighbourhood, landmarks
 from qra.risk.zoom import first_zooms, wanted_zooms
 
-ROWS_PER_BLOCK = 160
-ROWS_PER_TALLY = 40  # few enough to stay in the processor's cache
 Counted = tuple[Integers, Integers, Distributions]  # rows, effects, and their deaths
 
 
@@ -55,11 +53,12 @@ class Sweep:
             for one in refinements:
                 one.settle(level)
         parts, effects = [part for one in refinements for part in one.parts], np.arange(len(source.effects))
+        counter = Counter(source, parts, self._time_shares)
 
         def block_of(rows: slice) -> Counted:
-            return np.arange(rows.start, rows.stop), effects, self._block(source, parts, rows)
+            return np.arange(rows.start, rows.stop), effects, counter.block(rows)
 
-        return Swept(list(in_parallel(block_of, _blocks(len(source.places)))), np.zeros(0, np.int64))
+        return Swept(list(in_parallel(block_of, blocks_of(len(source.places)))), np.zeros(0, np.int64))
 
     def at_points(self, source: Source, plan: Callable[[Source], list[Group]]) -> Swept:
         """An installation, part by part: coarsely first, then finely where that matters."""
@@ -77,11 +76,14 @@ class Sweep:
         zooms = wanted_zooms([(planned[rank][0], part) for rank, part in parts.items()], self._time_shares)
         run_all(work([rank for rank, part in parts.items() if zooms[rank] > part.group.zoom]))
 
-        def block_of(selection: Selection, rows: slice) -> Counted:
-            own = [part for rank, part in parts.items() if planned[rank][0] is selection.source]
-            return selection.rows[rows], selection.effects, self._block(selection.source, own, rows)
+        def block_of(selection: Selection, counter: Counter, rows: slice) -> Counted:
+            return selection.rows[rows], selection.effects, counter.block(rows)
 
-        pairs = [(one, rows) for one in selections for rows in _blocks(len(one.rows))]
+        pairs = []
+        for one in selections:
+            own = [part for rank, part in parts.items() if planned[rank][0] is one.source]
+            counter = Counter(one.source, own, self._time_shares)
+            pairs += [(one, counter, rows) for rows in blocks_of(len(one.rows))]
         blocks = list(in_parallel(lambda pair: block_of(*pair), pairs))
         return Swept(blocks, np.array([part.group.zoom for part in parts.values()], np.int64))
 
@@ -114,47 +116,3 @@ class Sweep:
         reaches = [group.reach_m * source.largest_scale for group in groups]
         by_layer = [landmarks(layer.people.patches, source, reaches) for layer in self._layers]
         return [np.concatenate(found) for found in zip(*by_layer, strict=True)]
-
-    def _block(self, source: Source, parts: Sequence[Part], rows: slice) -> Distributions:
-        periods, filled = self._time_shares.shape[1], 0
-        tally = Tally.empty(min(ROWS_PER_TALLY, rows.stop - rows.start), periods)
-        footprints = 1 + max((member.rank for part in parts for member in part.group.members), default=0)
-        given = Distributions.with_room(len(source.effects), rows.stop - rows.start, footprints, periods)
-        for first in range(rows.start, rows.stop, ROWS_PER_TALLY):
-            seen = []
-            for part in parts:
-                span = slice(
-                    *np.searchsorted(part.accidents.row, [first, min(first + ROWS_PER_TALLY, rows.stop)])
-                )
-                row, share, places, site, _ = part.accidents.keeping_sites(span)
-                if len(row):
-                    sightings = Sightings.of(part.targets, places, part.turns[span], part.group.reach_m)
-                    seen.append((part, Weights(row - first, site, share), sightings))
-            for rank, effect in enumerate(source.effects):
-                for part, weights, sightings in seen:
-                    for index, member in enumerate(part.group.members):
-                        if member.effect == effect:
-                            self._count(part, index, weights, sightings, tally)
-                            means = given.means[rank, first - rows.start :, member.rank][:ROWS_PER_TALLY]
-                            means += tally.mean[: len(means)]
-                            tally.mean[:] = 0
-                filled = collect(tally, rank, first - rows.start, filled, given)
-        given.trim()
-        return given
-
-    def _count(self, part: Part, index: int, weights: Weights, sightings: Sightings, tally: Tally) -> None:
-        deaths, wind = part.deaths[index], part.group.winds[index]
-        if len(deaths) == 1 and len(sightings.accident) == 0:
-            count_crowds(deaths[0], weights, wind, tally)
-            return
-        shape = (len(weights.row), len(self._time_shares), *wind.shape)
-        jumps = jumps_of(sightings, part.group.footprints[index], shape)
-        if not count_states(deaths, jumps, self._time_shares, weights, wind, tally):
-            raise QraError(
-                f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. "
-                "Put places that fill at the same time into one layer, or use `presence` for the small ones."
-            )
-
-
-def _blocks(rows: int) -> list[slice]:
-    return [slice(start, min(start + ROWS_PER_BLOCK, rows)) for start in range(0, rows, ROWS_PER_BLOCK)]

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.typed import List
 
 from qra.arrays import Floats, Integers
 from qra.compiled import compiled
@@ -11,6 +12,7 @@ from qra.compiled import compiled
 POWERS_OF_TEN = range(-2, 8)  # under 0.01 deaths, accidents share the first class and are left out of curves
 NO_DEATHS = 1e-9
 MOST_OCCASIONS = 16  # occasional layers hit by one accident; each doubles the work
+ROWS_PER_RUN = 4  # tallied together by `count_plainly`: few enough to stay in the nearest cache
 SAME_DEATHS = 2e-6  # 10 deaths computed as 9.999999 are 10
 
 
@@ -81,15 +83,16 @@ def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -
     for accident in range(len(rows)):
         row, share = np.uint64(rows[accident]), shares[accident]
         for period in range(wind.shape[0]):
-            most, mean = tally.most[row, period], 0.0
+            own, chances, into = deaths[sites[accident], period], wind[period], sums[row, period]
+            most, mean = np.float32(0.0), 0.0
             for heading in range(wind.shape[1]):
-                killed, probability = deaths[sites[accident], period, heading], share * wind[period, heading]
+                killed, probability = own[heading], share * chances[heading]
                 if killed > NO_DEATHS and probability > 0:
                     index = class_of(killed)
-                    sums[row, period, index, 0] += probability
-                    sums[row, period, index, 1] += probability * killed
+                    into[index, 0] += probability
+                    into[index, 1] += probability * killed
                     most, mean = max(most, killed), mean + probability * killed
-            tally.most[row, period] = most
+            tally.most[row, period] = max(tally.most[row, period], most)
             tally.mean[row, period] += mean
 
 
@@ -202,6 +205,61 @@ def collect(tally: Tally, effect: int, first_row: int, filled: int, into: Distri
             spans[row, period, 1] = count
             into.most[effect, first_row + row, period], tally.most[row, period] = most, 0.0
     return int(count)
+
+
+@compiled
+def list_of(deaths: Floats) -> List:
+    """Made and filled by compiled code, since the list's own methods would compile at each start."""
+    found = List()
+    found.append(deaths)
+    return found
+
+
+@compiled
+def add_to(found: List, deaths: Floats) -> None:
+    found.append(deaths)
+
+
+class Plain(NamedTuple):
+    """What `count_plainly` needs besides the deaths. A term is one footprint over one part of the rows."""
+
+    first_terms: Integers  # of each effect, and the end
+    part: Integers  # of each term
+    rank: Integers  # of each term's footprint in its effect
+    wind_starts: Integers
+    winds: Floats  # each term's (periods, headings), end to end
+    starts: Integers  # (parts, runs + 1): the first accident of each run of rows
+    weights: Weights  # of all the parts, with rows counted within their run
+
+
+@compiled
+def count_plainly(deaths: List, plain: Plain, first_run: int, tally: Tally, into: Distributions) -> None:
+    """A whole block that has no point targets or occasional layers, in one call.
+
+    Call by call, threads would spend as long waiting for the interpreter as counting.
+    """
+    effects, rows, periods = into.most.shape
+    filled, (row, site, share) = 0, plain.weights
+    for effect in range(effects):
+        for first in range(0, rows, ROWS_PER_RUN):
+            run = first_run + first // ROWS_PER_RUN
+            for term in range(plain.first_terms[effect], plain.first_terms[effect + 1]):
+                start, end = plain.starts[plain.part[term], run], plain.starts[plain.part[term], run + 1]
+                if start < end:
+                    wind = plain.winds[plain.wind_starts[term] : plain.wind_starts[term + 1]]
+                    weights = Weights(row[start:end], site[start:end], share[start:end])
+                    count_crowds(deaths[term], weights, wind.reshape((periods, -1)), tally)
+                    keep_means(tally, effect, plain.rank[term], first, into)
+            filled = collect(tally, effect, first, filled, into)
+
+
+@compiled
+def keep_means(tally: Tally, effect: int, rank: int, first_row: int, into: Distributions) -> None:
+    """Move the tally's mean deaths to the footprint that they come from."""
+    for row in range(min(len(tally.mean), into.means.shape[1] - first_row)):
+        for period in range(tally.mean.shape[1]):
+            into.means[effect, first_row + row, rank, period] += tally.mean[row, period]
+            tally.mean[row, period] = 0.0
 
 
 @compiled

@@ -11,8 +11,8 @@ import numpy as np
 from qra.arrays import Floats, Integers
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer, People
-from qra.risk.crowds import CORNERS
 from qra.risk.parts import independent_parts
+from qra.risk.polar import CORNERS
 from qra.risk.resolution import Group, Resolution, members_of, plan_groups
 from qra.risk.source import SEGMENT_M, Source
 from qra.risk.sweep import Sweep, Swept

@@ -9,8 +9,8 @@ from qra.arrays import Booleans, Floats
 from qra.compiled import compiled
 from qra.geo import ground_offsets
 from qra.population.layer import People
-from qra.risk.crowds import CORNERS, crowd_near
-from qra.risk.polar import PolarGrid, regrid
+from qra.risk.crowds import crowd_near
+from qra.risk.polar import CORNERS, PolarGrid, regrid
 from qra.site.outlines import DEGREES
 
 RINGS = 160
