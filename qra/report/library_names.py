@@ -57,6 +57,13 @@ def named(effect: str) -> str:
     return f"{cargo_name(found[1])}{mode} – {effects[found[3]]}"
 
 
+def strike_name(name: str) -> str:
+    """What strikes a site's equipment may be a route's effect: `road: lpg fireball`."""
+    route, mark, effect = name.rpartition(": ")
+    study = _study.get()
+    return f"{route}{mark}{named(effect)}" if study and route in study.routes else name
+
+
 def part_name(name: str) -> str:
     """Of an event, a cause or a branch that is known to be the library's."""
     if language() != "fr":

@@ -4,6 +4,7 @@ from typing import Any
 
 from qra.report.bowtie_tables import Data, Table
 from qra.report.language import say, written
+from qra.report.library_names import strike_name
 from qra.report.numbers import all_of, clauses, labelled, number, percent
 from qra.report.site_words import cell_words
 from qra.report.terms import term, yes_or_no
@@ -134,7 +135,7 @@ def _domino(site: Data) -> Table:
     rows = []
     for name, found in site["domino"].items():
         own = [
-            [one["name"], number(one["frequency_per_year"]), yes_or_no(one["counted"])]
+            [strike_name(one["name"]), number(one["frequency_per_year"]), yes_or_no(one["counted"])]
             for one in found["struck_by"][:MOST_STRIKES]
         ]
         if others := found["struck_by"][MOST_STRIKES:]:

@@ -164,7 +164,9 @@ def domino(summary: Data) -> Rows:
         for equipment, found in site["domino"].items():
             row = {"site": name, "equipment": equipment}
             for one in found["struck_by"]:
-                yield row | {"struck_by": one["name"]} | only(one, "frequency_per_year", "counted")
+                yield (
+                    row | {"struck_by": strike_name(one["name"])} | only(one, "frequency_per_year", "counted")
+                )
             yield row | {"added_per_year": sum(found["added_per_year"].values())} | only(found, _CHAINS)
 
 
