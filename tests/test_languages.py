@@ -74,6 +74,11 @@ def test_the_french_has_the_same_fields():
     assert [key for key, text in french().items() if fields(key) != fields(text)] == []
 
 
+def test_the_stretch_held_against_a_line_is_not_called_the_worst_kilometre():
+    """They are chosen by different measures, and may be different places."""
+    assert "critère" in french()["Worst {length:,.0f} m against the line"]
+
+
 def test_no_text_stands_in_two_files():
     files = (tomllib.loads(path.read_text("utf-8")) for path in (REPORT / "french").glob("*.toml"))
     assert [key for key, count in Counter(key for one in files for key in one).items() if count > 1] == []
