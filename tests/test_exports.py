@@ -35,9 +35,11 @@ from qra.report import gis, workbook
 from qra.report.folder import check_folder
 from qra.report.gallery import picture_of
 from qra.report.language import french, speaking
+from qra.report.page_script import script_of
 from qra.report.qgis_styles import write_styles
 from qra.report.spreadsheet import Sheet, spreadsheet
 from qra.report.svg import document, text
+from qra.study import origins
 from qra.study.load import load_study
 
 ODD = '=1+1 <b>&"x"'
@@ -197,6 +199,29 @@ def test_sites_and_tunnels_have_their_sheets(run):
     )
     assert {"Site accidents", "Tunnel accidents", "F-N of tunnels"} <= set(found)
     assert not [header for table in found.values() for header in table if "_" in header]
+
+
+def test_what_leaves_road_users_out_says_so_and_a_category_is_no_lowest_value(run):
+    more = {"decision": {"criteria": ["netherlands-routes"]}, "variants": {"half": {"traffic_factor": 0.5}}}
+    results = run(study_of({"ball": 300}) | more)
+    found, summary = sheets_of(results), results.summary()
+    assert found["Totals"]["Worst kilometre, for residents: Expected deaths per year"][0] == close(
+        summary["results"]["a"]["worst_kilometre"]["expected_deaths_per_year"], 1e-12
+    )
+    assert "Highest ratio to the line, for residents" in found["Criteria"]
+    assert script_of(results._run)["data"]["words"]["worst"] == "Worst kilometre, for residents"
+    assert "Road accidents of these vehicles, per year" in found["Categories"]
+    assert found["Verdicts of variants"]["Category of least risk"].dropna().tolist() == [
+        summary["variants"]["half"]["tunnels"]["t"]["variant"]["lowest"]
+    ]
+
+
+def test_gathered_people_have_a_header_in_words(run, monkeypatch):
+    monkeypatch.setattr(origins, "MOST_PLACES", 0)
+    results = run(site_study(circle(50), population=[{"name": "school", "at": at(20, 0), "people": 30}]))
+    layer = results.summary()["results"]["a"]["bearers"]["layers"]["school"]
+    sides_m = sheets_of(results)["Who bears it"]["Gathered in squares of, m"]
+    assert sides_m.dropna().tolist() == [layer["gathered_in_squares_m"]]
 
 
 def test_a_sheet_that_is_cut_says_so(run, monkeypatch):

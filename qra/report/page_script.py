@@ -25,7 +25,7 @@ def script_of(run: Run) -> dict[str, Any]:
         f"script-src 'sha256-{digest}'",
         "data": {
             "language": language(),
-            "words": _words(),
+            "words": _words(run),
             "map": map_data(run),
             "curves": curves_data(run),
             "trace": trace_data(run),
@@ -33,14 +33,14 @@ def script_of(run: Run) -> dict[str, Any]:
     }
 
 
-def _words() -> dict[str, str]:
+def _words(run: Run) -> dict[str, str]:
     return {
         "deaths": say("Expected deaths per km and year"),
         "frequency": say("Harmful outcomes per km and year"),
         "mostDeaths": say("Most deaths in one accident"),
         "stretch": say("{name}, km {start} to {end}"),
         "chainage": say("Chainage, km"),
-        "worst": say("worst kilometre"),
+        "worst": say("Worst kilometre, for residents") if run.study.roads else say("worst kilometre"),
         "deathsAxis": say("Deaths, N"),
         "frequencyAxis": say("Frequency of N or more, per year"),
         "orMore": say("{deaths} or more deaths, per year"),

@@ -30,6 +30,9 @@ class Content(NamedTuple):
 def workbook(run: Run, summary: Data, files: Mapping[str, pd.DataFrame]) -> bytes:
     """In the language in force, which must also be the summary's. `files` are the CSV tables, by name."""
     known, sheets, contents = labels(), [], []
+    if run.study.roads:  # beside totals that hold road users, these two leave them out
+        known["worst_kilometre"] = say("Worst kilometre, for residents")
+        known["highest_ratio"] = say("Highest ratio to the line, for residents")
     for name, holds, content in _contents(run, summary, files):
         if not content.table.empty:
             sheets.append(sheet := _sheet(name, content, known))
@@ -147,7 +150,7 @@ def _contents(run: Run, summary: Data, files: Mapping[str, pd.DataFrame]) -> lis
         (say("F-N by outcome"), say("The steps of each outcome's curve."), csv("fn-by-outcome.csv")),
         (
             say("F-N of the worst km"),
-            say("The steps of the curve of each route's worst kilometre."),
+            say("The steps of the curve of each route's worst kilometre, for residents."),
             csv("fn-worst-kilometre.csv"),
         ),
         (say("Receptors"), say("Individual risk at each receptor."), _records(rows.receptor_totals(summary))),

@@ -359,7 +359,8 @@ def variant_verdicts(summary: Data) -> Rows:
             for line, one in result["highest_ratio_to_lines"].items():
                 yield row | {"name": name, "line": line} | flat(one, under="highest_ratio.")
         for name, tunnel in variant["tunnels"].items():
-            yield row | {"tunnel": name} | flat(tunnel["variant"])
+            standing = tunnel["variant"]
+            yield row | {"tunnel": name, "lowest_category": standing["lowest"]} | flat(standing, "lowest")
         for name, site in variant["sites"].items():
             for scenario, cells in {None: site["mmr"], **site["accidents_that_move"]}.items():
                 yield row | {"site": name, "scenario": scenario} | flat(cells, under="mmr.")

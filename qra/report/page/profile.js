@@ -46,7 +46,7 @@ QRA.makeProfile = ({ hover, choose }) => {
       const spans = worst[0] < worst[1] ? [worst] : [[worst[0], endM.at(-1)], [0, worst[1]]]; // round a loop
       for (const [start, end] of spans) parts.push(span(start, end, { y: TOP - 5, height: 3, fill: "#1c232b" }));
       const middle = xOf((spans[0][0] + spans[0][1]) / 2);
-      parts.push(text(QRA.words.worst, Math.max(LEFT + 60, Math.min(RIGHT - 70, middle)), TOP - 8, "middle"));
+      parts.push(text(QRA.words.worst, Math.max(LEFT + 60, Math.min(RIGHT - 85, middle)), TOP - 8, "middle"));
     }
     parts.push(text(QRA.words.chainage, (LEFT + RIGHT) / 2, BOTTOM + 33, "middle"));
     for (const mark of Object.values(marks)) mark.setAttribute("width", 0);
