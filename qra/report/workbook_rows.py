@@ -5,7 +5,7 @@ from typing import Any
 
 from qra.report.bowtie_tables import Data, heading, results_of
 from qra.report.bowtie_tables import _step as step_words
-from qra.report.library_names import names_in
+from qra.report.library_names import names_in, strike_name
 from qra.report.terms import term
 
 Rows = Iterator[dict[Any, Any]]  # by column: see workbook_words.py
