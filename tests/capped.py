@@ -22,7 +22,9 @@ CHECK_EACH = """
 import importlib, json, sys, qra
 for name, value in json.loads(sys.argv[1]).items():
     module, _, limit = name.rpartition(".")
-    vars(importlib.import_module(module))[limit] = value
+    limits = vars(importlib.import_module(module))
+    assert limit in limits, f"{name} is no longer there"
+    limits[limit] = value
 for study in sys.argv[2:]:
     try:
         qra.check(study)

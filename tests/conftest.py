@@ -10,6 +10,8 @@ import qra
 
 # Tests that compare two runs must compute both, and none may touch the user's cache.
 os.environ["QRA_CACHE_LIMIT_MB"] = "0"
+# The terminal that runs the tests must not decide where a command wraps its lines.
+os.environ.pop("COLUMNS", None)
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

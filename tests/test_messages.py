@@ -83,7 +83,9 @@ def test_a_field_that_the_code_formats_as_a_number_is_marked_as_one():
     for one in sentences():
         marked = fields(entries.get(skeleton(one.template), one.template))
         for (_, formatted), (name, kind) in zip(fields(one.template), marked, strict=True):
-            assert not formatted or kind == "number" or name in ("side", "longitude", "latitude"), one
+            assert not formatted or kind == "number" or name in ("side", "typed", "longitude", "latitude"), (
+                one
+            )
 
 
 def numbers_in(text):

@@ -55,21 +55,12 @@ def test_the_docs_name_every_key_and_every_public_name():
             )
         return set()
 
-    assert keys(schema) | keys(effect_schema) <= words("study.md") | words("effects.md") | words("library.md")
-    assert keys(tunnel_schema) <= words("tunnels.md")
-    assert keys(site_schema) <= words("sites.md")
-    assert keys(uncertainty_schema) <= words("confidence.md")
-    assert set(PROPERTIES) <= words("effects.md")
+    modules = (schema, effect_schema, tunnel_schema, site_schema, uncertainty_schema, bowtie_schema)
+    assert set(PROPERTIES).union(*map(keys, modules)) - words("reference.md") == set()
     (case,) = qra.analyse_bowties(ROOT / "examples/depot/unloading.yaml")
     own_names = {name for part in case.values() if isinstance(part, dict) for name in part}
     own_names |= set(case["branches"][0]["probabilities"])
-    assert keys(bowtie_schema) | all_keys(case, own_names) <= words("bowties.md")
+    assert all_keys(case, own_names) - words("bowties.md") == set()
     summary = qra.run(ROOT / "tests/formats/1.yaml").summary()
-    names = {
-        *qra.__all__,
-        *vars(qra.Results),
-        *summary,
-        *summary["results"]["road"],
-        *summary["comparisons"][0],
-    }
-    assert {name for name in names if not name.startswith("_")} <= words("results.md")
+    assert {*summary, *summary["results"]["road"], *summary["comparisons"][0]} - words("results.md") == set()
+    assert {name for name in (*qra.__all__, *vars(qra.Results)) if name[0] != "_"} - words("api.md") == set()
