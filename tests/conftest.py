@@ -1,5 +1,7 @@
+import gc
 import json
 import os
+import sys
 import warnings
 from pathlib import Path
 
@@ -12,7 +14,46 @@ import qra
 os.environ["QRA_CACHE_LIMIT_MB"] = "0"
 # The terminal that runs the tests must not decide where a command wraps its lines.
 os.environ.pop("COLUMNS", None)
+# Without bytecode on disk, each command that a test starts would first compile all of qra's Python.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# The workers already fill the cores, and the idle threads of OpenBLAS spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+# The longest file starts first. The installed package borrows the machine code that the others compile.
+TURNS = {"test_tunnels.py": -1, "test_install.py": 1}
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: TURNS.get(item.path.name, 0))
+
+
+def pytest_collection_finish():
+    """As the command does: spare the collector from walking the libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For a test that writes results, and looks at no figure."""
+    from unpainted import save_blank
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_blank)
+
+
+@pytest.fixture
+def data_only(monkeypatch):
+    """For a test that reads only the summary, the tables or the maps: the documents hold next to nothing."""
+    from qra.report import folder
+    from qra.report.html import Report
+
+    def plain_report(run, summary, _):
+        return Report(json.dumps(summary["results"]), {}, {})
+
+    monkeypatch.setattr(folder, "render_report", plain_report)
+    for document in ("dossier", "workbook"):
+        monkeypatch.setattr(folder, document, lambda *_: b"a document")
 
 
 @pytest.fixture

@@ -139,6 +139,7 @@ def test_stretches_cut_across_features_and_later_ones_win(write, three_pieces):
     assert (importance["birnbaum"], importance["fussell_vesely"]) == close((1e-3, 1e-4 / 3.2e-3), 1e-6)
 
 
+@pytest.mark.usefixtures("data_only")
 def test_the_map_follows_a_stretch_that_lies_inside_one_edge(run, tmp_path):
     """The chord f·2·√(D² − y²), on the axis: inside the stretch, and well away from it."""
     bowtie = fire_from(

@@ -13,7 +13,9 @@ CLOSED_FORMS = ["chord", "day-night", "point-target", "presence", "probit", "ver
 
 @pytest.mark.filterwarnings("ignore::qra.QraWarning")
 @pytest.mark.parametrize("case", [*CLOSED_FORMS, "bordeaux", "baltimore", "speed"])
-def test_case_is_within_tolerance(case, shared, tmp_path):
+def test_case_is_within_tolerance(case, shared, tmp_path, request):
+    if case not in ("bordeaux", "baltimore"):  # the real cities also try the figures and documents
+        request.getfixturevalue("data_only")
     qra.run(shared / f"cases/{case}.yaml", tmp_path)
     command = [
         sys.executable,

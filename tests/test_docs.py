@@ -12,7 +12,6 @@ from urllib.parse import unquote
 import pytest
 from jsonschema import Draft7Validator
 from manual import FENCE, NUMBER, PAGES, ROOT, Reader, blocks_of, commands_of, is_printed, parse
-from matplotlib.figure import Figure
 
 import qra
 from qra.files.document import Document
@@ -35,7 +34,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relativ
 
 
 @pytest.fixture
-def enter(tmp_path, monkeypatch):
+def enter(tmp_path, monkeypatch, blank_figures):
     """Go to a new folder that stands for a clone. A study is read and computed once for each content."""
     studies, runs, load_study, run_study = {}, {}, load.load_study, run.run_study
 
@@ -55,12 +54,7 @@ def enter(tmp_path, monkeypatch):
         """Writing is half of a run's time, so only the tutorials' last runs do it."""
         return write_results(computed, out, **options) if out.name == "dossier" else []
 
-    def save_blank(figure, *arguments, **options):
-        """Painting is most of that, and has its own tests."""
-        savefig(Figure((1, 1)), *arguments, **options)
-
-    write_results, savefig = folder.write_results, Figure.savefig
-    monkeypatch.setattr(Figure, "savefig", save_blank)
+    write_results = folder.write_results
     monkeypatch.setattr(folder, "write_results", write_dossiers)
     monkeypatch.setattr(load, "load_study", load_once)
     monkeypatch.setattr(checks, "load_study", load_once)

@@ -18,6 +18,14 @@ def pip(*arguments):
     )
 
 
+def lend_machine_code(site):
+    """numba takes it only for the very same source, and compiles whatever the other tests have not."""
+    for path in ROOT.glob("qra/**/__pycache__/*.nbc"):
+        if (folder := site / path.parent.relative_to(ROOT)).parent.is_dir():
+            folder.mkdir(exist_ok=True)
+            shutil.copy(path, folder)
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_init_and_run_once_installed(tmp_path, origin):
     if origin == "wheel":
@@ -27,7 +35,9 @@ def test_init_and_run_once_installed(tmp_path, origin):
         package = f"git+{ROOT.as_uri()}"
     else:
         pytest.skip("this is not a git checkout")
-    pip("install", package, "--target", tmp_path / "site")
+    pip("install", package, "--target", tmp_path / "site", "--no-compile")
+    assert not list((tmp_path / "site").rglob("*.nbc"))
+    lend_machine_code(tmp_path / "site")
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

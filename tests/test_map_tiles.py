@@ -120,6 +120,7 @@ def test_the_automatic_cell_heeds_all_the_bands(reach_m):
         grid.MapGrid.with_cell(crs, frame, alone_m / 3).tiles_of({str(rank): band for rank in range(100)})
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_bearers_in_tiles_and_squares_keep_the_sums(run, write, town, monkeypatch, tmp_path):
     """Against the same study in one tile, with every cell apart."""
     whole = origins_of(load_study(write(town)))["a"]

@@ -21,6 +21,7 @@ from scenes import (
 )
 
 
+@pytest.mark.usefixtures("data_only")
 def test_the_raster_follows_the_chord(run, tmp_path):
     """f·2·√(D² − y²) across the middle of the route."""
     run(road_study(), out=tmp_path / "out")
@@ -66,6 +67,7 @@ def test_a_ring_road_leaves_a_hole(run):
 
 
 @pytest.mark.parametrize("cargoes_vary", [False, True])
+@pytest.mark.usefixtures("data_only")
 def test_the_raster_agrees_with_receptors(run, tmp_path, cargoes_vary):
     """On a winding route in a lopsided wind, with a traffic mix that may change at every piece."""
     random = np.random.default_rng(3)

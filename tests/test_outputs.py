@@ -63,6 +63,7 @@ def test_no_traffic_and_harmless_effects_give_zeros(run, tmp_path):
         assert results.contours().empty and results.fn().empty
 
 
+@pytest.mark.usefixtures("data_only")
 def test_the_api_on_the_example(tmp_path):
     results = qra.run(qra.init(tmp_path, example="itineraries"), tmp_path / "out")
     assert results.warnings == [] and results.conclusion.startswith("bypass is the safer route")

@@ -203,6 +203,7 @@ def test_curves_never_rise_and_their_parts_add_up(compute, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("data_only")
 def test_expected_deaths_are_the_integral_of_population_times_individual_risk(run, tmp_path, seed):
     """The raster and the sweep share no sampling of the population, the route or the wind."""
     scene = Scene(seed, sheltered=False)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import unpainted
 from capped import refusals
 from scenes import UNIFORM, at, circle, site_study
 from test_outputs import contents
@@ -21,7 +22,7 @@ def test_any_number_of_threads_gives_the_same_files_and_each_input_has_its_check
     study, found = qra.init(tmp_path / "mine", example="itineraries"), []
     for threads in ("1", "5"):
         names = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "PYTHONHASHSEED")
-        command = [sys.executable, "-m", "qra", "run", study, "--out", tmp_path / threads]
+        command = [sys.executable, unpainted.__file__, "run", study, "--out", tmp_path / threads]
         shown = subprocess.check_output(command, env=os.environ | dict.fromkeys(names, threads), text=True)
         files = contents(tmp_path / threads)
         summary = json.loads(files["summary.json"]) | {"timings_s": None}

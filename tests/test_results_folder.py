@@ -7,7 +7,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -18,20 +17,14 @@ import qra
 from qra.files.swap import holding
 from qra.report import folder as writing
 from qra.report import gis
-from qra.report.html import Report
 from qra.report.ownership import check_names
 
 resource = pytest.importorskip("resource", reason="these tests fork and send signals")
-pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning"),
+    pytest.mark.usefixtures("data_only"),
+]
 MOVES = 26  # twelve files out, twelve in, and two marks
-
-
-@pytest.fixture(autouse=True)
-def plain_report(monkeypatch):
-    """Drawing is most of the time, and none of the matter."""
-    monkeypatch.setattr(
-        writing, "render_report", lambda run, summary, _: Report(json.dumps(summary["results"]), {}, {})
-    )
 
 
 @pytest.fixture
@@ -124,17 +117,38 @@ def test_after_a_power_cut_no_mix_passes_for_results_and_the_earlier_ones_come_b
         assert contents(out) == before
 
 
+# The command sends itself the signal as it opens its second table, so always in the middle of the write.
+STOPPED = """
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+stop = int(sys.argv.pop(1))
+
+def hook(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("new/fn-by-outcome.csv"):
+        signal.raise_signal(stop)
+
+sys.addaudithook(hook)
+runpy.run_module("unpainted", run_name="__main__")
+"""
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_the_command_stops_cleanly(scene, write, stop):
+    """A shell's code for a signal is 128 and its number."""
     out, before, _ = scene
-    command = [sys.executable, "-m", "qra", "run", write(site_study(circle(80))), "--out", out]
-    reset = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731 (a background job ignores it)
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=reset) as process:
-        while process.poll() is None and not list(out.glob(".qra-*/new/fn.csv")):
-            time.sleep(0.005)
-        process.send_signal(stop)
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode != 0 and contents(out) == before
+    command = [
+        sys.executable,
+        "-c",
+        STOPPED,
+        str(stop.value),
+        "run",
+        write(site_study(circle(80))),
+        "--out",
+        out,
+    ]
+    done = subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    assert done.returncode == 128 + stop and contents(out) == before
 
 
 @pytest.mark.parametrize("room_bytes", [10, 5000, 60_000])

@@ -107,6 +107,7 @@ def test_numbers_as_keys_match_however_they_are_typed(run, tmp_path):
     assert outcomes.frequency_per_year.item() == close(10 * (1.03 * 1e-5 + 1.97 * 2e-6), 1e-6)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_worst_kilometre_of_a_loop_may_pass_its_start(run, tmp_path):
     loop = road((0, 0), (0, 1000), (1500, 1000), (1500, -1000), (0, -1000), (0, 0))
     population = [{"name": "p", "at": at(-60, 0), "people": 30}]
