@@ -23,7 +23,7 @@ from qra.files.attributes import Attributes
 from qra.files.document import Document, Origin
 from qra.study.bowtie_schema import BowtieFileSection
 from qra.study.bowties import build_engine
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 LONGEST_S = 1.0
 LOOPED = 200

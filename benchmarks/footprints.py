@@ -20,8 +20,8 @@ from qra.study.defaults import Defaults
 from qra.study.footprints import build_effects, hazards_of
 from qra.study.physics import Physics
 from qra.study.schema import StudySection
-from qra.study.validation import validate
 from qra.study.weather import Weather
+from qra.study.whole_file import validate
 
 LONGEST_S = 3.0
 CELLS = 600  # across the grid

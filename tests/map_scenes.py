@@ -13,7 +13,7 @@ from qra.files.document import Document
 from qra.study.accidents import read_accidents
 from qra.study.defaults import Defaults
 from qra.study.schema import StudySection
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 TRIP = [[-0.58, 44.837], [-0.575, 44.838], [-0.571, 44.842], [-0.565, 44.843], [-0.56, 44.848]]
 OTHER = [[-0.58, 44.837], [-0.581, 44.846], [-0.56, 44.848]]

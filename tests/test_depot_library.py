@@ -25,7 +25,7 @@ from qra.study.defaults import Defaults
 from qra.study.depot_bowties import generic_bowties
 from qra.study.depot_catalogue import depot_names
 from qra.study.schema import StudySection
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 EFFECTS = {"pool fire": "fire", "small pool fire": "no effect"}
 PIPE = {"generic": "pipe leak or rupture", "diameter_mm": 100}

@@ -38,6 +38,7 @@ from qra.report.language import french, speaking
 from qra.report.qgis_styles import write_styles
 from qra.report.spreadsheet import Sheet, spreadsheet
 from qra.report.svg import document, text
+from qra.report.workbook_sheets import contents_of
 from qra.study.load import load_study
 
 ODD = '=1+1 <b>&"x"'
@@ -179,7 +180,7 @@ def test_every_name_of_a_sheet_suits_excel_in_both_languages(run):
     results = run(site_study(circle(50)))
     for language in ("en", "fr"):
         with speaking(language):
-            names = [name for name, *_ in workbook._contents(results._run, results.summary(), {})]
+            names = [name for name, *_ in contents_of(results._run, results.summary(), {})]
         assert len(set(map(str.casefold, names))) == len(names)
         assert [name for name in names if not re.fullmatch(r"[^][:*?/\\]{1,31}", name)] == []
 

@@ -24,7 +24,7 @@ from qra.study.defaults import Defaults, shipped
 from qra.study.library import cargo_library, modes_of
 from qra.study.load import load_study
 from qra.study.schema import StudySection
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 ROOT = Path(__file__).resolve().parents[1]
 PARTS, RATES = shipped("bowties.yaml").data, shipped("rates.yaml").data
@@ -366,6 +366,7 @@ def test_the_library_command_shows_every_entry():
         assert any(row.get("status") and row["source"] for row in rows)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_results_list_their_unverified_defaults(tmp_path):
     with pytest.warns(qra.QraWarning):
         results = qra.run(qra.init(tmp_path, example="tankers"), tmp_path / "out")

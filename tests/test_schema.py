@@ -15,7 +15,7 @@ from qra.files.document import Document
 from qra.study.json_schema import models, study_schema
 from qra.study.key_words import tables, words_of
 from qra.study.schema import StudySection
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = sorted([*ROOT.glob("examples/*/*.yaml"), *ROOT.glob("tests/formats/*.yaml")])

@@ -13,7 +13,7 @@ import typer
 from qra.errors import QraError
 
 if TYPE_CHECKING:
-    from qra.report.bowtie_tables import Table
+    from qra.report.text_table import Table
 
 
 def bowtie(

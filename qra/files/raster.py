@@ -15,16 +15,14 @@ import rasterio
 from qra.arrays import Floats
 from qra.errors import QraError
 from qra.files.ascii_grid import check_ascii_grid
-from qra.files.inputs import MEGABYTE, require_file
+from qra.files.inputs import MEGABYTE
 from qra.files.raster_files import (
     LARGEST_RASTER_MB,
     RasterFiles,
-    files_in_zip,
     files_on_disk,
     sidecar,
 )
 
-RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".bil")
 WINDOW_CELLS = 512
 LARGEST_BLOCK_MB = 500  # a tile or a strip is unpacked whole
 LARGEST_WINDOW_MB = 2000  # of all the blocks that one window touches
@@ -49,44 +47,14 @@ class Raster:
 
 
 @contextmanager
-def open_raster(path: Path, band: int | None = None, member: str | None = None) -> Iterator[Raster]:
-    """`band` counts from 1, and `member` chooses in a zip archive. The format is told by the content."""
-    from qra.files.mosaic import open_mosaic
-
-    absolute = require_file(path, LARGEST_RASTER_MB)
-    try:
-        with absolute.open("rb") as file:
-            start = file.read(1000)
-        if start.startswith(b"PK\3\4"):
-            opened = _open(files_in_zip(path, member), band)
-        elif member is not None:
-            raise QraError(f"{path} is not a zip archive, so it has no layers. Remove `layer`.")
-        elif path.suffix.lower() == ".vrt" and b"<VRTDataset" in start:
-            opened = open_mosaic(path, band)
-        else:
-            opened = open_single(path, band)
-        with opened as raster:
-            if raster.transform.is_identity or not (
-                np.isfinite(raster.transform[:6]).all() and 0 < abs(raster.transform.determinant) < 1e14
-            ):
-                raise QraError(f"{path} is not georeferenced. Export it again as a GeoTIFF.")
-            yield raster
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError, UnicodeError) as error:
-        reason = re.sub(r"/vsi\S*|grid\.\w{3}\b", path.name.replace("\\", ""), str(error.__cause__ or error))
-        raise QraError(
-            f"{path} cannot be read as a raster ({reason}). Export it again as a GeoTIFF."
-        ) from None
-
-
-@contextmanager
 def open_single(path: Path, band: int | None) -> Iterator[Raster]:
     """A raster on disk that is not a mosaic."""
     files = files_on_disk(path)
     with ExitStack() as stack:
-        raster = stack.enter_context(_open(files, band))
+        raster = stack.enter_context(open_files(files, band))
         if found := sidecar(path, f"{path.name}.msk", largest_mb=LARGEST_RASTER_MB):
             # GDAL would open a mask in any format, so it is applied here.
-            mask = stack.enter_context(_open(RasterFiles(str(found), found, lambda _: None), None))
+            mask = stack.enter_context(open_files(RasterFiles(str(found), found, lambda _: None), None))
             if (mask.width, mask.height) != (raster.width, raster.height):
                 raise QraError(f"{found} is not the size of its raster. Delete it, or export both again.")
             whole = raster.stored
@@ -101,7 +69,7 @@ def chosen_band(origin: object, band: int | None, count: int) -> int:
 
 
 @contextmanager
-def _open(files: RasterFiles, band: int | None) -> Iterator[Raster]:
+def open_files(files: RasterFiles, band: int | None) -> Iterator[Raster]:
     if files.driver == "AAIGrid":
         check_ascii_grid(files.origin, files.open(files.name))
     with ExitStack() as stack:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from qra.files.document import Document, Key
-from qra.report.bowtie_tables import Table
 from qra.report.language import say, written
 from qra.report.messages import translated
 from qra.report.terms import term
+from qra.report.text_table import Table
 from qra.study.load import Study
 
 MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell

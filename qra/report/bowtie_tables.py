@@ -2,23 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
 
 from qra.report.language import say, written
 from qra.report.library_names import bowtie_title, cargo_name, names_in, part_name
 from qra.report.messages import translated
 from qra.report.numbers import all_of, any_of, clauses, from_to, labelled, number, percent
 from qra.report.terms import term
-
-Data = Mapping[str, Any]
-
-
-class Table(NamedTuple):
-    title: str
-    headers: list[str]
-    numeric: range  # the columns that are aligned to the right
-    rows: list[list[str]]
-    note: str = ""
+from qra.report.text_table import Data, Table
 
 
 def heading(case: Data) -> str:
@@ -166,7 +156,7 @@ def _generic_classes(words: str) -> str:
     return from_to(*words.split(" to "))
 
 
-def _step(case: Data, label: str) -> str:
+def step_words(case: Data, label: str) -> str:
     """A member of a cut set, which the engine labels in English."""
     shown, parts = names_in(case), ("causes", "conditions", "gates", "central_events")
     found = re.fullmatch(r"(.+)( fails| works| \(common cause\)| is under way|: no)", label)
@@ -191,7 +181,7 @@ def details(case: Data, result: Data, most: int) -> Iterator[Table]:
     if sets := result["cut_sets"]:
         rows = [
             [
-                " · ".join(_step(case, label) for label in one["events"]),
+                " · ".join(step_words(case, label) for label in one["events"]),
                 number(one["frequency"]),
                 _percent(one["share"]),
             ]

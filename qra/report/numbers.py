@@ -19,8 +19,7 @@ def number(value: float | None) -> str:
     if value is None:
         return "–"
     if 0 < abs(value) < 0.01:
-        mantissa, exponent = f"{value:.2e}".split("e")
-        return scientific(written(float(mantissa), ".2f"), int(exponent))
+        return _with_exponent(value, ".2f")
     return written(value, ",.0f" if abs(value) >= 999.5 else ".3g")
 
 
@@ -33,8 +32,12 @@ def scientific(mantissa: str, exponent: int) -> str:
 
 def short(value: float) -> str:
     """A round number on a scale, as in 1e-6 or 2.5e-6."""
+    return _with_exponent(value, "g")
+
+
+def _with_exponent(value: float, spec: str) -> str:
     mantissa, exponent = f"{value:.2e}".split("e")
-    return scientific(written(float(mantissa), "g"), int(exponent))
+    return scientific(written(float(mantissa), spec), int(exponent))
 
 
 def from_to(*ends: str) -> str:

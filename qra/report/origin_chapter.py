@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from qra.report.bowtie_tables import Table
 from qra.report.gallery import Embed
 from qra.report.language import say, written
 from qra.report.library_names import named
 from qra.report.numbers import and_list, clauses, kilometres, labelled, number
 from qra.report.origin_map import plot_bearers
 from qra.report.origin_plot import plot_profiles
+from qra.report.text_table import Table
 from qra.study.load import Study
 from qra.study.origins import Origins, Profile
 

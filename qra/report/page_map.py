@@ -7,6 +7,7 @@ import numpy as np
 from qra.arrays import Floats, Integers, ragged
 from qra.geo import convert_shapes
 from qra.population.layer import Patches
+from qra.report.classes import ROUTE_COLOURS, route_edges
 from qra.report.language import say
 from qra.report.map_people import MOST_POINTS, drawable, in_squares
 from qra.report.map_plot import LEVEL_COLOURS
@@ -20,8 +21,6 @@ MOST_SEGMENTS = 12_000
 MOST_LINE_VERTICES, MOST_CONTOUR_VERTICES = 60_000, 120_000
 DENSITIES_PER_KM2 = (30, 100, 300, 1_000, 3_000, 10_000)
 PEOPLE_COLOURS = ("#eef0f2", "#e2e5e9", "#d2d6dc", "#bcc2ca", "#a0a8b2", "#828b98", "#636c78")
-# Darker and wider is worse. Blues, since the contours around them are warm.
-ROUTE_COLOURS = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#2fa3c2", "#225ea8", "#081d58")
 
 
 def map_data(run: Run) -> dict[str, Any]:
@@ -131,14 +130,10 @@ def _route(run: Run, name: str, plane: Plane, together: int, vertices_per_row: f
 
 
 def _route_scale(routes: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """Classes that step by 1, 3, 10 down from the highest segment."""
     if not routes:
         return None
     measure = "deaths" if routes[0]["deaths"] else "frequency"
-    highest = max(max(route[measure]) for route in routes) or 1e-6
-    decade = int(np.floor(np.log10(highest)))
-    steps = [(digit, power) for power in range(decade - 3, decade + 1) for digit in (1, 3)]
-    edges = [step for step in steps if step[0] * 10.0 ** step[1] <= highest][1 - len(ROUTE_COLOURS) :]
+    edges = route_edges(max(max(route[measure]) for route in routes))
     return {
         "measure": measure,
         "edges": [digit * 10.0**power for digit, power in edges],

@@ -10,10 +10,10 @@ import pyogrio
 import shapely
 
 from qra.report import map_plot, origin_map, site_plot
+from qra.report.classes import ROUTE_COLOURS, Edge, class_edges, route_edges
 from qra.report.kml import level_words
 from qra.report.language import say
 from qra.report.numbers import scientific
-from qra.report.page_map import ROUTE_COLOURS
 from qra.report.terms import term
 from qra.report.xml_text import escaped
 from qra.risk.grid import MapGrid
@@ -82,10 +82,12 @@ def _renderer(name: str, layer: gpd.GeoDataFrame, grid: MapGrid) -> str:
             field = f'"expected_deaths_per_year" / (area($geometry) * {km2:.9g})'
             highest = (layer.expected_deaths_per_year / (shapely.area(layer.geometry.to_numpy()) * km2)).max()
             symbols = [_fill(colour) for colour in reversed(origin_map.DECADES)]
-            return _ranges(field, _steps(highest / 2, len(symbols)), symbols, say("deaths per km² and year"))
+            return _ranges(
+                field, class_edges(highest / 2, len(symbols)), symbols, say("deaths per km² and year")
+            )
         case "bearer_points":
             symbols = [_marker("circle", BLUE, WHITE, size) for size in (1.2, 2, 3.2, 5)]
-            edges = _steps(layer.expected_deaths_per_year.max(), len(symbols))
+            edges = class_edges(layer.expected_deaths_per_year.max(), len(symbols))
             return _ranges("expected_deaths_per_year", edges, symbols, say("deaths per year"))
     symbol = {
         "worst_kilometres": _line(("#CC79A7", 2.4)),  # the figures' blue would pass for a class of risk
@@ -102,18 +104,10 @@ def _segments(layer: gpd.GeoDataFrame) -> str:
     if layer[field].isna().all():
         field, unit = "frequency_per_km_year", say("outcomes per km and year")
     symbols = [_line(("#1c232b", 1.5), (colour, 1.2)) for colour in ROUTE_COLOURS]
-    return _ranges(field, _steps(layer[field].max(), len(symbols), (1, 3)), symbols, unit)
+    return _ranges(field, route_edges(layer[field].max()), symbols, unit)
 
 
-def _steps(highest: float, classes: int, digits: Sequence[int] = (1,)) -> list[tuple[int, int]]:
-    """The rising edges between classes, as a digit and a power of ten. The last is not above `highest`."""
-    highest = highest if highest > 0 else 1e-6
-    decade = int(np.floor(np.log10(highest)))
-    steps = [(digit, power) for power in range(decade - classes, decade + 1) for digit in digits]
-    return [step for step in steps if step[0] * 10.0 ** step[1] <= highest][1 - classes :]
-
-
-def _ranges(field: str, edges: Sequence[tuple[int, int]], symbols: Sequence[Symbol], unit: str) -> str:
+def _ranges(field: str, edges: Sequence[Edge], symbols: Sequence[Symbol], unit: str) -> str:
     bounds = [0, *(f"{digit}e{power}" for digit, power in edges), UNBOUNDED]
     words = [scientific(str(digit), power) for digit, power in edges]
     labels = [f"< {words[0]}", *(f"≥ {one}" for one in words)]

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from qra.report.bowtie_tables import Data, Table
 from qra.report.language import say, written
 from qra.report.numbers import all_of, clauses, labelled, number, percent
 from qra.report.site_words import cell_words
 from qra.report.terms import term, yes_or_no
+from qra.report.text_table import Data, Table
 from qra.site.outlines import LEVELS
 from qra.site.scales import CLASSES, GRAVITIES, mmr_cell
 

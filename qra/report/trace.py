@@ -70,6 +70,19 @@ def _at_receptors(run: Run, most: int, most_sources: int) -> list[Explanation]:
     return [tracer.explain(name, None, receptor) for name, receptor in pairs]
 
 
+def sources_in_page(run: Run) -> tuple[list[Explanation], int]:
+    """Those that the page explains, and how many there are in all."""
+    tracer, names = tracer_of(run), _deadliest(run, PAGE_SOURCES)
+    tracer.prepare(names, [None])
+    return list(map(tracer.explain, names)), len(run.societal)
+
+
+def receptors_in_page(run: Run) -> tuple[list[Explanation], int]:
+    """The pairs of a receptor and a source that the page explains, and how many there are in all."""
+    answers = _at_receptors(run, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR)
+    return answers, sum(map(len, _risks(run).values()))
+
+
 def trace_chapter(run: Run) -> dict[str, Any] | None:
     tracer, names, tables = tracer_of(run), _deadliest(run, MOST_SOURCES), []
     tracer.prepare(names, [None])
@@ -142,9 +155,8 @@ def trace_data(run: Run) -> dict[str, Any]:
     def label(text: str) -> int:
         return labels.setdefault(text, len(labels))
 
-    names = _deadliest(run, PAGE_SOURCES)
-    tracer.prepare(names, [None])
-    answers = [*map(tracer.explain, names), *_at_receptors(run, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR)]
+    (sources, _), (receptors, _) = sources_in_page(run), receptors_in_page(run)
+    names, answers = [found.name for found in sources], [*sources, *receptors]
     most = min(PAGE_ROWS // max(len(answers), 1), PAGE_ROWS_OF_A_TABLE)
     rows = {name: len(study.sources[name].places) for name in names if name in study.routes}
     with naming(study):

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from operator import itemgetter
 from typing import Any
 
-from qra.report.bowtie_tables import Data, Table
 from qra.report.language import say, written
 from qra.report.library_names import cargo_name, named
 from qra.report.numbers import clauses, from_to, number, percent
 from qra.report.terms import term, yes_or_no
+from qra.report.text_table import Data, Table
 
 MOST_EXITS, MOST_PLACES = 12, 10
 VERDICTS = {"sensitivity-study": "in doubt", "significant": "worse", "not-significant": "level"}

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from qra.report.bowtie_tables import Data
 from qra.report.csv_files import write_csv
 from qra.report.file_names import stems_of
 from qra.report.gallery import Embed
 from qra.report.gis import write_raster
+from qra.report.text_table import Data
 from qra.report.variant_plot import plot_difference, plot_variant_fn
 from qra.report.variant_summary import CURVES_FILE, difference_files
 from qra.report.variant_tables import variant_details, variants_table

@@ -1,10 +1,10 @@
 """The tables of the variants, as text, from their summary."""
 
-from qra.report.bowtie_tables import Data, Table
 from qra.report.language import say
 from qra.report.numbers import all_of, labelled, number
 from qra.report.site_words import cell_words
 from qra.report.terms import term
+from qra.report.text_table import Data, Table
 from qra.report.variant_words import money, verdict_words
 
 MOST_RECEPTORS = 20

@@ -1,10 +1,10 @@
 """One sentence for each variant, from its summary."""
 
-from qra.report.bowtie_tables import Data
 from qra.report.language import say
 from qra.report.numbers import MOST_NAMED, and_list, clauses, labelled, number
 from qra.report.site_words import cell_words
 from qra.report.terms import term
+from qra.report.text_table import Data
 
 _VERDICTS = {
     "significant": "significant",

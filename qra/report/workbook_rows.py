@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from qra.report.bowtie_tables import Data, heading, results_of
-from qra.report.bowtie_tables import _step as step_words
+from qra.report.bowtie_tables import heading, results_of, step_words
 from qra.report.library_names import names_in
 from qra.report.terms import term
+from qra.report.text_table import Data
 
 Rows = Iterator[dict[Any, Any]]  # by column: see workbook_words.py
 

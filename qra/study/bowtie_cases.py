@@ -17,7 +17,7 @@ from qra.study.cases import one_place
 from qra.study.defaults import Defaults
 from qra.study.depot_parts import warn_of_mixed_sources
 from qra.study.schema import StudySection
-from qra.study.validation import validate
+from qra.study.whole_file import validate
 
 STUDY_ONLY_KEYS = set(StudySection.model_fields) - set(BowtieFileSection.model_fields)
 # With no exposure, a bow-tie whose causes all have one of these units gives its results in that unit.

@@ -10,7 +10,8 @@ from qra.files.document import Document, Origin
 from qra.files.inputs import require_file
 from qra.study.bowtie_schema import BowtieFileSection, BowtieSection
 from qra.study.depot_bowties import generic_section
-from qra.study.validation import forbid, validate
+from qra.study.validation import forbid
+from qra.study.whole_file import validate
 
 NAMED_SECTIONS = (
     "causes",

@@ -35,8 +35,8 @@ from qra.study.routes import Route
 from qra.study.schema import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
 from qra.study.site_plans import Plan, plan_sites, warn_of_uncounted_roads
 from qra.study.tunnel_options import Options, read_options
-from qra.study.validation import validate
 from qra.study.weather import Weather
+from qra.study.whole_file import validate
 from qra.weather.rose import Rose
 
 FARTHEST_RECEPTOR_M = 100_000

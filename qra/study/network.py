@@ -29,7 +29,8 @@ from qra.study.schema import StudySection
 from qra.study.stretches import with_stretch_tables
 from qra.study.tunnel_options import first_category_barring
 from qra.study.tunnel_places import with_diverted_traffic
-from qra.study.validation import forbid, require_known, validate
+from qra.study.validation import forbid, require_known
+from qra.study.whole_file import validate
 
 STRICTEST = "B"
 

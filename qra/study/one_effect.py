@@ -24,8 +24,9 @@ from qra.study.footprints import ANY_WEATHER, hazards_of, typed_effect
 from qra.study.physics import Physics
 from qra.study.recipes import is_sizeless, recipes_of
 from qra.study.schema import StudySection
-from qra.study.validation import shares_of_one, validate
+from qra.study.validation import shares_of_one
 from qra.study.weather import Weather
+from qra.study.whole_file import validate
 from qra.weather.rose import normalise_class
 
 LEVELS_PERCENT = (1, 10, 50, 99)

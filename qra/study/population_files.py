@@ -11,8 +11,8 @@ from qra.files.archives import open_archive
 from qra.files.delimited import LARGEST_TABLE_MB
 from qra.files.document import Document, Key
 from qra.files.inputs import require_file
-from qra.files.raster import RASTER_SUFFIXES, open_raster
 from qra.files.raster_files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
+from qra.files.raster_formats import RASTER_SUFFIXES, open_raster
 from qra.geo import Frame
 from qra.population.codes import Codes, warn_if_density
 from qra.population.features import column_of_people, read_shapes, read_wkt

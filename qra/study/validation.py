@@ -1,6 +1,5 @@
-"""Holding a document against the schema, and saying what is wrong in the user's terms."""
+"""Holding a section against the schema, and saying what is wrong in the user's terms."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -34,26 +33,6 @@ _FORMS = {
 }
 
 
-def validate(document: Document, schema: type[Schema], what: str = "study") -> Schema:
-    if not isinstance(document.data, dict):
-        raise document.error((), f"this is not a {what}. Start from the one that `qra init` writes.")
-    if what == "study" and "central_events" in document.data:
-        raise document.error(
-            (), "this is a bow-tie, not a study. Use `qra bowtie`, or include it in a study."
-        )
-    version = document.data.get("format", 1)
-    if type(version) is not int or version != 1:
-        raise document.error(
-            ("format",),
-            f"this version reads `format: 1`, with no quotes, and not {version!r}. Mend it, or upgrade.",
-        )
-    _refuse_blanks(document, document.data, ())
-    from qra.study.distributions import take_distributions  # which reads its own sections through this file
-
-    take_distributions(document, "routes" in schema.model_fields)
-    return read_section(Origin(document), document.data, schema)
-
-
 def read_section(origin: Origin, data: Any, schema: type[Schema]) -> Schema:
     document = origin.document
     try:
@@ -69,22 +48,6 @@ def read_section(origin: Origin, data: Any, schema: type[Schema]) -> Schema:
         problem = "no model is named" if model is None else f"there is no model '{model}'"
         raise document.error((*key, "model"), f"{problem}. {suggestion(model, MODELS)}")
     raise document.error(key, f"{_explain(key, fault)} {_cause(document, key, fault)}".strip())
-
-
-def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
-    """A key left blank would otherwise pass for one left out, and take its default."""
-    if value is None:
-        cure = "Give one, or remove the key."
-        if isinstance(key[-1], str) and re.fullmatch(r"[\d.]+([eE][+-]?\d+)? ?%?", key[-1]):
-            cure = "Write decimals with a point and no thousands mark."
-        elif ":" in str(key[-1]):
-            cure = "Put a space after the colon."
-        elif key in document.hints:
-            cure += f" {document.hints[key]}"
-        raise document.error(key, f"this has no value. {cure}")
-    if isinstance(value, dict | list):
-        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            _refuse_blanks(document, item, (*key, name))
 
 
 def _key(data: Any, fault: Mapping[str, Any]) -> Key:
