@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import sys
@@ -26,12 +25,6 @@ TURNS = {"test_tunnels.py": -1, "test_install.py": 1}
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: TURNS.get(item.path.name, 0))
-
-
-def pytest_collection_finish():
-    """As the command does: spare the collector from walking the libraries again and again."""
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import hashlib
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -27,13 +28,20 @@ pytestmark = [
 MOVES = 26  # twelve files out, twelve in, and two marks
 
 
+@pytest.fixture(scope="module")
+def first_scene():
+    return {}
+
+
 @pytest.fixture
-def scene(run, tmp_path):
+def scene(first_scene, run, tmp_path, tmp_path_factory):
     """A folder of earlier results with a file of the user's, its content, and new results to write."""
-    out = tmp_path / "out"
-    run(site_study(circle(50)), out=out)
-    (out / "notes.txt").write_text("mine")
-    return out, contents(out), run(site_study(circle(80)))
+    if not first_scene:
+        run(site_study(circle(50)), out=(earlier := tmp_path_factory.mktemp("earlier")))
+        (earlier / "notes.txt").write_text("mine")
+        first_scene.update(folder=earlier, results=run(site_study(circle(80))))
+    out = shutil.copytree(first_scene["folder"], tmp_path / "out")
+    return out, contents(out), first_scene["results"]
 
 
 def visible(folder):
