@@ -1,3 +1,3 @@
-from qra.cli import main
+from qra.cli import program
 
-main()
+program()

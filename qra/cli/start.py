@@ -1,8 +1,22 @@
-"""Starting quickly."""
+"""Starting and ending quickly."""
 
+import atexit
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+import importlib
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+# Reading a study needs none of these.
+REPORT_LIBRARIES = (
+    "matplotlib.figure",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_svg",
+    "docx",
+    "jinja2",
+)
 
 
 @contextmanager
@@ -17,3 +31,40 @@ def loading_libraries() -> Iterator[None]:
         gc.set_threshold(20_000)  # loading compiled code and drawing make many objects and little garbage
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def importing_meanwhile() -> Iterator[None]:
+    """Import the report's libraries while the block waits on GDAL, PROJ and GEOS."""
+
+    def load() -> None:
+        with suppress(Exception):  # the report's own import raises it again
+            for name in REPORT_LIBRARIES:
+                importlib.import_module(name)
+
+    thread = threading.Thread(target=load)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()
+
+
+def as_whole_process(command: Callable[[], None]) -> None:
+    """Run a command after which the process ends. On success, its objects are not freed one by one."""
+    # Our threads already fill the cores, and those of OpenBLAS spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+    def leave() -> None:
+        with suppress(OSError, ValueError, AttributeError):  # the usual exit reports a stream that fails
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
+
+    atexit.register(leave)  # before the libraries' handlers, so that it runs after them
+    try:
+        command()
+    except BaseException as end:
+        if not isinstance(end, SystemExit) or end.code:
+            atexit.unregister(leave)
+        raise

@@ -1,11 +1,13 @@
 """Footprints typed in as circles and ellipses of uniform lethality."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import astuple, dataclass
 from functools import cached_property
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.arrays import Floats
+from qra.compiled import compiled
 from qra.effects.footprint import Arcs
 
 
@@ -22,24 +24,6 @@ class Zone:
     @property
     def is_centred_circle(self) -> bool:
         return self.centre_m == 0 and self.half_length_m == self.half_width_m
-
-    def contains(self, radii_m: Floats, cosines: Floats) -> Booleans:
-        if self.is_centred_circle:
-            return np.broadcast_to(radii_m <= self.half_length_m, cosines.shape)
-        along = (radii_m * cosines - self.centre_m) / self.half_length_m
-        return along**2 + (radii_m / self.half_width_m) ** 2 * (1 - cosines**2) <= 1
-
-    def crossings_rad(self, radii_m: Floats) -> Floats:
-        """Two angles from 0 to π per circle, which include those where it meets the outline."""
-        # With y² = r² − x², the ellipse's equation is a quadratic in the downwind distance x.
-        flatness = (self.half_width_m / self.half_length_m) ** 2
-        square, half_linear = flatness - 1, -flatness * self.centre_m
-        constant = flatness * self.centre_m**2 + radii_m**2 - self.half_width_m**2
-        with np.errstate(divide="ignore", invalid="ignore"):
-            # This form of the roots holds as the ellipse becomes a circle.
-            pivot = -(half_linear + np.copysign(np.sqrt(half_linear**2 - square * constant), half_linear))
-            cosines = np.column_stack([pivot / square, constant / pivot]) / radii_m[:, None]
-        return np.arccos(np.clip(np.nan_to_num(cosines, nan=1.0), -1, 1))
 
     def tips_m(self) -> list[float]:
         """Distances from the accident at which the outline is tangent to a circle."""
@@ -78,16 +62,56 @@ class Zones:
         tips = [tip for zone in self._lethal if not zone.is_centred_circle for tip in zone.tips_m()]
         return np.unique([tip for tip in tips if tip > 0])
 
+    @cached_property
+    def _table(self) -> Floats:
+        return np.array(list(map(astuple, self._lethal)), float).reshape(-1, 5)
+
     def arcs(self, radii_m: Floats) -> Arcs:
-        radii_m = np.maximum(radii_m, 1e-9)  # the accident's own place has no bearing
-        ends = np.broadcast_to([0.0, np.pi], (len(radii_m), 2))
-        crossings = [zone.crossings_rad(radii_m) for zone in self._lethal if not zone.is_centred_circle]
-        edges = np.sort(np.hstack([ends, *crossings]), axis=1)
-        cosines = np.cos((edges[:, 1:] + edges[:, :-1]) / 2)
-        outdoors, indoors = np.zeros_like(cosines), np.zeros_like(cosines)
-        for zone in self._lethal:
-            inside = zone.contains(radii_m[:, None], cosines)
-            outdoors = np.maximum(outdoors, inside * zone.outdoors)
-            indoors = np.maximum(indoors, inside * zone.indoors)
-        outdoors, indoors = (np.hstack([side[:, ::-1], side]) for side in (outdoors, indoors))
-        return Arcs(np.hstack([-edges[:, :0:-1], edges]), outdoors, indoors, outdoors)
+        half = 1 + 2 * sum(not zone.is_centred_circle for zone in self._lethal)
+        edges = np.empty((len(radii_m), 2 * half + 1))
+        outdoors, indoors = np.empty((2, len(radii_m), 2 * half))
+        # The accident's own place has no bearing.
+        _fill_arcs(self._table, np.maximum(radii_m, 1e-9, dtype=float), edges, outdoors, indoors)
+        return Arcs(edges, outdoors, indoors, outdoors)
+
+
+@compiled
+def _fill_arcs(zones: Floats, radii_m: Floats, edges_rad: Floats, outdoors: Floats, indoors: Floats) -> None:
+    """A row of `zones` holds the fields of a `Zone`. Each ellipse cuts half a circle twice at most."""
+    half = outdoors.shape[1] // 2
+    cosines = np.empty(half + 1)  # of the edges from 0 to π
+    for circle in range(len(radii_m)):
+        radius, count = radii_m[circle], 1
+        cosines[0], cosines[half] = 1.0, -1.0
+        for zone in range(len(zones)):
+            centre, length, width = zones[zone, 0], zones[zone, 1], zones[zone, 2]
+            if centre == 0 and length == width:
+                continue
+            # With y² = r² − x², the ellipse's equation is a quadratic in the downwind distance x.
+            flatness = (width / length) ** 2
+            square, half_linear = flatness - 1, -flatness * centre
+            constant = flatness * centre**2 + radius**2 - width**2
+            # This form of the roots holds as the ellipse becomes a circle.
+            pivot = -(half_linear + math.copysign(np.sqrt(half_linear**2 - square * constant), half_linear))
+            for root in (pivot / square, constant / pivot):
+                cosine, rank = 1.0 if math.isnan(root) else min(max(root / radius, -1.0), 1.0), count
+                while cosines[rank - 1] < cosine:
+                    cosines[rank], rank = cosines[rank - 1], rank - 1
+                cosines[rank], count = cosine, count + 1
+        edges_rad[circle, half] = 0.0
+        for arc in range(half):
+            end, outside, inside = cosines[arc + 1], 0.0, 0.0
+            middle = (cosines[arc] + end) / 2
+            for zone in range(len(zones)):
+                centre, length, width = zones[zone, 0], zones[zone, 1], zones[zone, 2]
+                if centre == 0 and length == width:
+                    holds = radius <= length
+                else:
+                    along, aside = (radius * middle - centre) * width, radius * length
+                    holds = along**2 + aside**2 * (1 - middle**2) <= (length * width) ** 2
+                if holds:
+                    outside, inside = max(outside, zones[zone, 3]), max(inside, zones[zone, 4])
+            angle = 0.0 if end == 1 else math.pi if end == -1 else math.acos(end)
+            edges_rad[circle, half + arc + 1], edges_rad[circle, half - arc - 1] = angle, -angle
+            outdoors[circle, half + arc] = outdoors[circle, half - arc - 1] = outside
+            indoors[circle, half + arc] = indoors[circle, half - arc - 1] = inside

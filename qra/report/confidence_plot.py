@@ -1,5 +1,6 @@
 """Tornado plots, and F-N curves with their bands."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -65,20 +66,23 @@ def plot_tornado(found: Sensitivity) -> Figure:
     return figure
 
 
-def plot_bands(found: Uncertainty) -> Figure:
-    figure, styles = Figure(figsize=(8, 4.8), layout="constrained"), line_styles(found.bands)
+def plot_bands(found: Uncertainty, left_out: Collection[str] = (), note: str = "") -> Figure:
+    bands = {name: band for name, band in found.bands.items() if name not in left_out}
+    figure, styles = Figure(figsize=(8, 4.8), layout="constrained"), line_styles(bands)
+    if note:
+        figure.suptitle(note, fontsize=8)
     axes = figure.add_subplot(xscale="log", yscale="log")
-    top = np.ceil(np.log10(max(1e-9, *(band.max() for band in found.bands.values()))))
-    lowest = min((band[band > 0].min() for band in found.bands.values() if band.any()), default=1e-12)
+    top = np.ceil(np.log10(max(1e-9, *(band.max() for band in bands.values()))))
+    lowest = min((band[band > 0].min() for band in bands.values() if band.any()), default=1e-12)
     bottom = np.clip(np.floor(np.log10(lowest)), top - DECADES_SHOWN, top - 2)
-    for name, band in found.bands.items():
+    for name, band in bands.items():
         low, median, high = np.maximum(band, 10 ** (bottom - 3))
         axes.fill_between(found.deaths, low, high, color=styles[name]["color"], alpha=0.18, linewidth=0)
         # Its edges take the median's dashes, so that bands that overlap are told apart in grey.
         edges: dict[str, Any] = styles[name] | {"linewidth": 0.7, "marker": "none"}
         axes.plot(found.deaths, low, found.deaths, high, **edges)
         axes.plot(found.deaths, median, label=plain(name), **styles[name])
-    reached = np.max([band[2] for band in found.bands.values()], axis=0) > 10**bottom
+    reached = np.max([band[2] for band in bands.values()], axis=0) > 10**bottom
     axes.set(
         xlim=(1, 10 ** np.ceil(np.log10(1.3 * found.deaths[reached].max(initial=5)))),
         ylim=(10**bottom, 10**top),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qra.decision.criteria import Line
+from qra.report.drawn import drawn, left_out_note
 from qra.report.language import say
 from qra.report.library_names import named
 from qra.report.style import DASHES, line_styles, plain
@@ -24,7 +25,11 @@ MOST_IN_A_LEGEND = 5  # a longer one would hide the curves, and goes below them
 
 
 def plot_fn(run: Run) -> Figure:
-    return plot_panels(fn_panels(run), line_styles(curve_names(run)))
+    return plot_panels(fn_panels(run), fn_styles(run), left_out_note(run))
+
+
+def fn_styles(run: Run) -> dict[str, dict[str, Any]]:
+    return line_styles(drawn(run, curve_names(run)))
 
 
 def fn_panels(run: Run) -> list[Panel]:
@@ -54,13 +59,15 @@ def fn_panels(run: Run) -> list[Panel]:
     if worst and not any(line.per_length_m == 1000 for line in lines):
         title = say("Worst kilometre, for residents") if run.study.roads else say("Worst kilometre")
         panels.insert(1, (title, worst, []))
-    return panels
+    return [
+        (title, {name: curves[name] for name in drawn(run, curves)}, own) for title, curves, own in panels
+    ]
 
 
 def plot_fn_by_outcome(run: Run) -> Figure:
     panels: list[Panel] = []
-    for name, result in run.societal.items():
-        curves = dict(zip(run.study.sources[name].effects, result.risk.by_effect, strict=True))
+    for name in drawn(run, run.societal):
+        curves = dict(zip(run.study.sources[name].effects, run.societal[name].risk.by_effect, strict=True))
         leading = sorted(curves, key=lambda one: -curves[one].expected_deaths_per_year)[:MOST_OUTCOMES]
         title = (
             name
@@ -72,9 +79,8 @@ def plot_fn_by_outcome(run: Run) -> Figure:
         panels.append(
             (title, {named(effect): curve for effect, curve in curves.items() if effect in leading}, [])
         )
-    return plot_panels(
-        panels, line_styles(dict.fromkeys(effect for _, curves, _ in panels for effect in curves))
-    )
+    styles = line_styles(dict.fromkeys(effect for _, curves, _ in panels for effect in curves))
+    return plot_panels(panels, styles, left_out_note(run))
 
 
 def plot_fn_by_category(dossier: Dossier) -> Figure:
@@ -107,11 +113,13 @@ def fn_limits(panels: Sequence[Panel]) -> tuple[float, float, float]:
     return float(right), float(bottom), float(top)
 
 
-def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]]) -> Figure:
+def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]], note: str = "") -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
     crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MOST_IN_A_LEGEND
     figure = Figure(figsize=(10 if columns == 2 or crowded else 7, 4.2 * rows), layout="constrained")
+    if note:
+        figure.suptitle(note, fontsize=9)
     right, bottom, top = fn_limits(panels)
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
@@ -146,7 +154,7 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
     for name, curve in curves.items():
         deaths, frequency = from_one_death(curve)
         if len(deaths):
-            x, y = [1, *deaths, deaths[-1]], [frequency[0], *frequency, floor]
+            x, y = np.r_[1, deaths, deaths[-1]], np.r_[frequency[0], frequency, floor]
             axes.step(x, y, where="pre", label=plain(name), **styles[name])
         else:
             axes.plot([], [], label=say("{name} (under 1 death)", name=plain(name)), **styles[name])

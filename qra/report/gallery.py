@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from qra.compiled import thread_count
 from qra.forking import begun
@@ -71,8 +74,15 @@ def _picture(plot: Plot) -> Picture | None:
     with warnings.catch_warnings():
         # A name in a script that the font lacks is still readable in the tables.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(png, format="png", dpi=DOTS_PER_INCH)
-        figure.set_layout_engine("none")  # it is laid out by now
+        # While a figure has a layout engine, even an idle one, each saving draws it twice.
+        figure.set_dpi(DOTS_PER_INCH)
+        canvas = FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        canvas.draw()
+        opaque = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        opaque.save(png, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=4)
         figure.savefig(svg, format="svg", dpi=DOTS_PER_INCH, metadata={"Date": None})
     return Picture(png.getvalue(), svg.getvalue(), figure.get_figwidth())
 

@@ -9,6 +9,7 @@ from qra.report import bowtie_tables, site_tables, tunnel_tables
 from qra.report.annex import annex_of
 from qra.report.bowtie_svg import draw_bowtie
 from qra.report.confidence_plot import plot_bands, plot_tornado
+from qra.report.drawn import drawn, left_out_note, pairs_shown
 from qra.report.file_names import stems_of
 from qra.report.fn_plot import plot_fn, plot_fn_by_category, plot_fn_by_outcome
 from qra.report.gallery import Embed, Gallery, Picture, Plot
@@ -37,14 +38,17 @@ class Report(NamedTuple):
 def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Plot] | None = None) -> Report:
     """In the language in force, which must also be the summary's."""
     gallery, stems = Gallery(), stems_of([*run.dossiers, *run.hazards])
-    embed = gallery.embed
+    embed, note = gallery.embed, left_out_note(run)
+    left_out = run.study.sources.keys() - drawn(run, run.study.sources)
     plots = {"map": plot_map} | ({"fn": plot_fn, "fn-by-outcome": plot_fn_by_outcome} if run.societal else {})
     figures = {stem: embed(stem, partial(plot, run)) for stem, plot in plots.items()}
     figures |= {stem: embed(stem, plot) for stem, plot in (more_plots or {}).items()}
     if run.uncertainty:
-        figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty))
+        figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty, left_out, note))
     chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)]
     parts = {
+        "left_out_note": note,
+        "shown_pairs": pairs_shown(summary["comparisons"], run),
         "chapters": chapters,
         "figures": figures,
         "dossiers": [_dossier(name, one, summary, embed, stems[name]) for name, one in run.dossiers.items()],
@@ -53,7 +57,7 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
             embed(f"tornado-{rank}", partial(plot_tornado, one))
             for rank, one in enumerate(run.sensitivity[:MOST_TORNADOES], 1)
         ],
-        "origins": origins_chapter(run.study, run.origins, embed),
+        "origins": origins_chapter(run.study, run.origins, embed, left_out, note),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),
@@ -71,9 +75,10 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
             "trace": trace_chapter(run),
             "annex": annex_of(run.study, summary),
         }
+        page = template("report.html.jinja")
         pictures = finish()
     drawings = {drawing: pictures[stem] for stem, drawing in bowties.items()}
-    return Report(template("report.html.jinja").render(summary | parts), pictures, drawings)
+    return Report(page.render(summary | parts), pictures, drawings)
 
 
 def _dossier(name: str, dossier: Dossier, summary: dict[str, Any], embed: Embed, stem: str) -> dict[str, Any]:

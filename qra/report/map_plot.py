@@ -1,6 +1,6 @@
 """Maps, drawn in the study's frame: north is up and a metre is the same in every direction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from matplotlib.patheffects import withStroke
 from qra.arrays import Floats
 from qra.geo import convert_shapes
 from qra.population.layer import Patches
+from qra.report.drawn import drawn, left_out_note
 from qra.report.language import say
 from qra.report.map_parts import FENCE, HALO, draw_area, draw_scale, draw_site, zone_style
 from qra.report.map_people import MOST_POINTS, drawable, in_squares
@@ -36,6 +37,7 @@ DENSITY_PER_KM2 = LogNorm(30, 30_000)
 SHADES = 16
 THINNEST = 100  # the map's width over the reach
 MOST_LABELS = 15
+UNSEEN = 1e-4  # of a panel's width: under a sixth of a pixel
 # Cased in white, since in grey it is as dark as the contours that it lies on.
 WORST: dict[str, Any] = {
     "color": "#004a80",
@@ -47,7 +49,8 @@ TUNNEL: dict[str, Any] = {"color": "black", "linewidth": 3, "linestyle": (0, (0.
 
 def plot_map(run: Run) -> Figure:
     """One panel for each route or installation, all at one scale unless they lie far apart."""
-    boxes = {name: _box(run, name) for name in run.contours}
+    contours = {name: _in_frame(run, name) for name in drawn(run, run.contours)}
+    boxes = {name: _box(run, name, own) for name, own in contours.items()}
     shared = np.array(
         [np.min([box[0] for box in boxes.values()], 0), np.max([box[1] for box in boxes.values()], 0)]
     )
@@ -70,11 +73,13 @@ def plot_map(run: Run) -> Figure:
         axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
         axes.spines[:].set_color("0.75")
         draw_people(axes, run)
-        _draw_contours(axes, run, name)
+        _draw_contours(axes, contours[name])
         _draw_sources(axes, run, run.study.sums.get(name, [name]))
         _draw_receptors(axes, run)
         draw_scale(axes)
     _add_key(figure, run)
+    if note := left_out_note(run):
+        figure.supxlabel(note, fontsize=9)
     return figure
 
 
@@ -100,12 +105,17 @@ def _close_up(run: Run, name: str, box: Floats) -> list[tuple[str, str, Floats]]
     ]
 
 
-def _box(run: Run, name: str) -> Floats:
+def _in_frame(run: Run, name: str) -> dict[float, shapely.Geometry]:
+    grid, levels = run.study.grid, run.contours[name]
+    return {level: convert_shapes(area, grid.crs, grid.frame.crs) for level, area in levels.items()}
+
+
+def _box(run: Run, name: str, contours: Mapping[float, shapely.Geometry]) -> Floats:
     study, terms = run.study, run.study.sums.get(name, [name])
     shapes = [
         *(shape for term in terms for shape in study.sources[term].shapes),
         *(study.sites[term].site.boundary for term in terms if term in study.sites),
-        *convert_shapes(np.array(list(run.contours[name].values())), study.grid.crs, study.grid.frame.crs),
+        *contours.values(),
     ]
     reach_m = max(reach_of(study.sources[term].effects, study.effects) for term in terms)
     box = shapely.total_bounds(shapes).reshape(2, 2)
@@ -115,9 +125,12 @@ def _box(run: Run, name: str) -> Floats:
 
 
 def draw_people(axes: Axes, run: Run) -> None:
+    """Those in view, so that a close-up of a large study keeps their detail."""
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     for population in run.study.population:
         people = population.layer.people
-        _draw_patches(axes, drawable(people.patches)[0])
+        if len(people.patches):
+            _draw_patches(axes, drawable(people.patches.select(people.patches.near(low, high, 0.0)))[0])
         if len(people.points) > MOST_POINTS:
             _draw_patches(axes, in_squares(people.points, people.people_at_points)[0])
             continue
@@ -147,18 +160,28 @@ def _draw_patches(axes: Axes, patches: Patches) -> None:
         axes.add_artist(PathPatch(path, facecolor=GREYS(shade / SHADES), **style)).set_in_layout(False)
 
 
-def _draw_contours(axes: Axes, run: Run, name: str) -> None:
-    grid = run.study.grid
-    inner = shapely.Polygon()
-    for level, contour in sorted(run.contours[name].items(), reverse=True):
+def _draw_contours(axes: Axes, contours: Mapping[float, shapely.Geometry]) -> None:
+    inner, unseen_m = shapely.Polygon(), UNSEEN * np.ptp(axes.get_xlim())
+    for level, contour in sorted(contours.items(), reverse=True):
         # Rings rather than stacked areas, so that the population shows through all of them.
-        area = shapely.make_valid(convert_shapes(contour, grid.crs, grid.frame.crs), method="structure")
+        area = shapely.make_valid(_thinned(contour, unseen_m), method="structure", keep_collapsed=False)
         draw_area(axes, area.difference(inner), zorder=2, **zone_style(LEVEL_COLOURS[level]))
         inner = area
 
 
+def _thinned(area: shapely.Geometry, unseen_m: float) -> shapely.Geometry:
+    """A band that thinning would narrow or lose is kept whole: its outline still shows."""
+    parts = shapely.get_parts(area)
+    wide = shapely.area(parts) > 10 * unseen_m * shapely.length(parts)
+    parts[wide] = shapely.simplify(parts[wide], unseen_m, preserve_topology=False)
+    return shapely.multipolygons(shapely.get_parts(parts))
+
+
 def _draw_sources(axes: Axes, run: Run, own: Sequence[str]) -> None:
-    styles = line_styles(run.study.sources)
+    styles, view = (
+        line_styles(run.study.sources),
+        shapely.box(*np.transpose([axes.get_xlim(), axes.get_ylim()]).flat),
+    )
     for name, source in run.study.sources.items():
         if name in run.study.sites:
             draw_site(axes, run.study.sites[name].site)
@@ -175,6 +198,8 @@ def _draw_sources(axes: Axes, run: Run, own: Sequence[str]) -> None:
                 linewidths=0.6,
                 zorder=5,
             )
+            continue
+        if name not in own and not shapely.intersects(view, source.shapes).any():
             continue
         lines = [shapely.get_coordinates(line) for line in source.shapes]
         style: dict[str, Any] = {"color": "black", "linewidth": 0.5}

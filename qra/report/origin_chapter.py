@@ -1,6 +1,6 @@
 """The report's chapter on where the risk comes from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
@@ -19,18 +19,21 @@ MOST_LAYERS = 4
 ROWS_OF_STRETCHES, FEWEST_EACH = 20, 2  # with many routes, each shows fewer
 
 
-def origins_chapter(study: Study, origins: Mapping[str, Origins], embed: Embed) -> dict[str, Any] | None:
-    """What origins.html.jinja takes as `origins`."""
+def origins_chapter(
+    study: Study, origins: Mapping[str, Origins], embed: Embed, left_out: Collection[str] = (), note: str = ""
+) -> dict[str, Any] | None:
+    """What origins.html.jinja takes as `origins`. Its figures carry the `note` on those `left_out`."""
     if not origins:
         return None
     profiles = {name: one.profile for name, one in origins.items() if one.profile}
+    shown = {name: one for name, one in origins.items() if name not in left_out}
     has_stretches = any(one.stretches for one in profiles.values())
     has_bearers = any(one.mapped_deaths_per_year for one in origins.values())
     return {
         "sentences": [statement(name, one) for name, one in origins.items()],
-        "profiles": embed("profiles", partial(plot_profiles, study, origins)) if has_stretches else None,
+        "profiles": embed("profiles", partial(plot_profiles, study, shown, note)) if has_stretches else None,
         "stretches": _stretches(profiles) if has_stretches else None,
-        "map": embed("bearers", partial(plot_bearers, study, origins)) if has_bearers else None,
+        "map": embed("bearers", partial(plot_bearers, study, shown, note)) if has_bearers else None,
         "bearers": _bearers(origins) if has_bearers else None,
         "counts_users": bool(study.roads),
         "has_sites": bool(study.sites),

@@ -31,7 +31,7 @@ THINNEST = 60  # a panel's width over that of the band with deaths, beyond which
 WIDTH, TITLE, KEY, MARGIN = 10, 0.36, 0.5, 0.06  # inches
 
 
-def plot_bearers(study: Study, origins: Mapping[str, Origins]) -> Figure:
+def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -> Figure:
     """One panel for each source, all at one scale unless they lie far apart."""
     boxes = {name: _box(study, name, one.everyone) for name, one in origins.items()}
     corners = np.concatenate(list(boxes.values()))
@@ -42,7 +42,7 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins]) -> Figure:
     aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
     columns = min(len(panels), 4 if len(panels) > 9 else 3 if aspect > 0.9 and len(panels) != 4 else 2)
     rows, width = -(-len(panels) // columns), min(WIDTH / columns - 2 * MARGIN, 5.5 / aspect)
-    height = KEY + rows * (width * aspect + TITLE) + MARGIN
+    height = KEY + rows * (width * aspect + TITLE) + MARGIN + TITLE * bool(note)
     figure, everyone = Figure(figsize=(WIDTH, height)), Borne.join([one.everyone for one in origins.values()])
     densest = _per_km2(everyone)[1].max(initial=0)
     # A highest class that only just exists would waste a colour.
@@ -61,6 +61,8 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins]) -> Figure:
         _draw_bearers(axes, origins[name].everyone, levels, most)
         _draw_source(axes, study, name)
         draw_scale(axes)
+    if note:
+        figure.text(0.5, 2 * MARGIN / height, note, ha="center", fontsize=9)
     _add_key(figure, study, levels if densest else levels[:0], most)
     return figure
 

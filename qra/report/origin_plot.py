@@ -50,7 +50,7 @@ class _Panel(NamedTuple):
     rates: Floats  # (bars, effects), per km and year
 
 
-def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
+def plot_profiles(study: Study, origins: Mapping[str, Origins], note: str = "") -> Figure:
     """One panel for each route, and one more for its road users."""
     panels, shares = [], dict[str, float]()
     for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
@@ -81,7 +81,7 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
         handles.append(Patch(label=say("undescribed tunnel, as open road"), **UNDESCRIBED))
 
     columns = int(np.clip(KEY_CHARACTERS // (max(len(one.get_label()) for one in handles) + 8), 1, 4))
-    head = KEY_ROW * -(-len(handles) // columns) + 0.5
+    head = KEY_ROW * -(-len(handles) // columns) + 0.5 + KEY_ROW * bool(note)
     height = head + len(panels) * (PANEL + BETWEEN) - BETWEEN + FOOT
     figure, highest = (
         Figure(figsize=(WIDTH, height)),
@@ -95,6 +95,8 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins]) -> Figure:
         _draw_marks(axes, panel, study)
         _draw_frame(axes, panel, highest if peak * SAME_SCALE > highest else peak)
     figure.legend(handles=handles, loc="upper left", ncols=columns, frameon=False, fontsize=9)
+    if note:
+        figure.text(0.095, 1 - (head - 0.4) / height, note, fontsize=9)
     figure.text(0.535, 0.06 / height, say("Chainage, km"), ha="center", va="bottom")
     label = (
         say("Expected deaths per km and year") if len(panels) > 1 else say("Expected deaths\nper km and year")

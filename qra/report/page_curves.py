@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from qra.report.fn_plot import fn_limits, fn_panels, from_one_death
+from qra.report.fn_plot import fn_limits, fn_panels, fn_styles, from_one_death
 from qra.report.page_plane import significant
-from qra.report.style import DASHES, line_styles
-from qra.report.words import curve_names
+from qra.report.style import DASHES
 from qra.study.run import Run
 
 
 def curves_data(run: Run) -> dict[str, Any] | None:
     if not run.societal:
         return None
-    panels, styles = fn_panels(run), line_styles(curve_names(run))
+    panels, styles = fn_panels(run), fn_styles(run)
     right, bottom, top = fn_limits(panels)
     return {
         "mostDeaths": right,

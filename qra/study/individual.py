@@ -1,12 +1,17 @@
 """The individual half of a run: receptors, rasters and contours."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
+from threading import Event
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
 from qra.arrays import Floats
+from qra.compiled import thread_count
 from qra.risk.contours import LEVELS_PER_YEAR, RiskAt, iso_risk
 from qra.risk.field import Fields
 from qra.risk.field_values import risk_at
@@ -18,6 +23,9 @@ from qra.risk.receptors import ReceptorRisk, risk_at_receptors
 from qra.risk.resolution import Resolution, reach_of
 from qra.risk.source import Source
 from qra.study.load import Study
+from qra.workers import on_a_cluster
+
+Answer = TypeVar("Answer")
 
 
 def at_receptors(study: Study, resolution: Resolution) -> dict[str, ReceptorRisk]:
@@ -34,18 +42,50 @@ def maps_of(
     """The raster and contours of each source, then of each named sum of sources."""
     sums, fields = study.sums, Fields(study.effects, study.rose)
     rasters, contours, summed = {}, {}, {}
-    for name, source in study.sources.items():
-        rasters[name], risk = map_of(study, source, study.tiles[name], advance, fields)
-        contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
-        if any(name in terms for terms in sums.values()):  # the others' tables can be freed
-            reach = reach_of(source.effects, study.effects) * source.largest_scale + source.half_segment
-            summed[name] = partial(_in_box, source.places.min(0) - reach, source.places.max(0) + reach, risk)
-        advance(1)
+
+    def mapped(name: str) -> tuple[RiskRaster, RiskAt]:
+        return map_of(study, study.sources[name], study.tiles[name], go_on, fields)
+
+    def go_on(done: float) -> None:
+        if ended.is_set():
+            raise CancelledError
+        advance(done)
+
+    # Contouring keeps one core busy at most, so the next raster is computed meanwhile.
+    ended = Event()
+    with closing(_one_ahead(mapped, list(study.sources), ended)) as maps:
+        for (name, source), (rasters[name], risk) in zip(study.sources.items(), maps, strict=True):
+            contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
+            if any(name in terms for terms in sums.values()):  # the others' tables can be freed
+                reach = reach_of(source.effects, study.effects) * source.largest_scale + source.half_segment
+                summed[name] = partial(
+                    _in_box, source.places.min(0) - reach, source.places.max(0) + reach, risk
+                )
+            advance(1)
     for name, terms in sums.items():
         rasters[name] = RiskRaster.sum_of(study.grid, [rasters[term] for term in terms])
         risk = partial(_total, [summed[term] for term in terms])
         contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
     return rasters, contours
+
+
+def _one_ahead(
+    work: Callable[[str], Answer], names: Sequence[str], ended: Event
+) -> Generator[Answer, None, None]:
+    """Each answer in turn, while the next is computed. `ended` tells that work to stop, as on Ctrl-C."""
+    if thread_count() == 1 or on_a_cluster() or len(names) < 2:
+        yield from map(work, names)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            answer = work(names[0])
+            for name in names[1:]:
+                coming = pool.submit(work, name)
+                yield answer
+                answer = coming.result()
+            yield answer
+        finally:
+            ended.set()
 
 
 def map_of(

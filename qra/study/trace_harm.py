@@ -1,6 +1,6 @@
 """What one outcome does in each weather class: the deaths around it, or the chance of death at a receptor."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,9 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qra.arrays import Floats
-from qra.effects.footprint import Effect
-from qra.risk.receptors import ReceptorRisk, risk_at_receptors
-from qra.risk.source import Source
+from qra.risk.receptors import ReceptorRisk, chances_at_receptors, risk_at_receptors
 from qra.study.load import Study
 from qra.study.societal import Societal, societal_risk
 from qra.study.unit_deaths import users_per_accident
@@ -47,18 +45,18 @@ def harm_to_people(study: Study, names: Sequence[str], known: Mapping[str, Socie
 def harm_at_receptors(
     study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
 ) -> dict[str, Harm]:
-    weathers, effects = _weathers(study, name), study.effects | _split_effects(study)
+    weathers = _weathers(study, name)
     places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
-    at = partial(risk_at_receptors, rose=study.rose, places=places, fineness=study.resolution.fineness)
-    source = _split(study.sources[name], weathers)
+    setting = study.sources[name], study.effects, study.rose, places, study.resolution.fineness
     if known is None:
-        figures = list(at(study.sources[name], study.effects).killed_by_row)
+        figures = list(risk_at_receptors(*setting).killed_by_row)
     else:
         figures = [known.killed_by_row[list(study.receptors).index(one)] for one in receptors]
-    by_period = [at(replace(source, frequency_per_year=one), effects).killed_by_row for one in _units(source)]
     return {
-        receptor: Harm(weathers, partial(_of_effect, columns, weathers), figure.sum(1), receptor)
-        for receptor, figure, *columns in zip(receptors, figures, *by_period, strict=True)
+        receptor: Harm(weathers, partial(_of_effect, by_period, weathers), figure.sum(1), receptor)
+        for receptor, figure, by_period in zip(
+            receptors, figures, chances_at_receptors(*setting), strict=True
+        )
     }
 
 
@@ -66,33 +64,9 @@ def _weathers(study: Study, name: str) -> dict[str, list[str | None]]:
     return {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
 
 
-def _key(effect: str, weather: str | None, count: int) -> str:
-    return effect if count == 1 else f"{effect}\0{weather}"
-
-
-def _split_effects(study: Study) -> dict[str, Effect]:
-    return {
-        _key(name, weather, len(effect)): {weather: footprint}
-        for name, effect in study.effects.items()
-        for weather, footprint in effect.items()
-    }
-
-
-def _split(source: Source, weathers: Mapping[str, Sequence[str | None]]) -> Source:
-    names = tuple(_key(effect, one, len(some)) for effect, some in weathers.items() for one in some)
-    frequency = np.repeat(source.frequency_per_year, list(map(len, weathers.values())), axis=1)
-    return replace(source, effects=names, frequency_per_year=frequency)
-
-
-def _units(source: Source) -> Iterator[Floats]:
-    """For each period, a frequency of one a year in that period alone, wherever an effect happens."""
-    happens = source.happens[..., None]
-    return (happens * period for period in np.eye(source.frequency_per_year.shape[2]))
-
-
 def _of_effect(
-    by_period: Sequence[Floats | csr_array], weathers: Mapping[str, Sequence[str | None]], effect: str
+    by_period: Sequence[csr_array], weathers: Mapping[str, Sequence[str | None]], effect: str
 ) -> Floats:
     first = sum(map(len, list(weathers.values())[: list(weathers).index(effect)]))
     own = [one[:, first : first + len(weathers[effect])] for one in by_period]
-    return np.stack([one if isinstance(one, np.ndarray) else one.toarray() for one in own], axis=2)
+    return np.stack([one.toarray() for one in own], axis=2)
