@@ -94,7 +94,7 @@ def killed(results, out, owner, name, rank, with_mover=False):
 
 @pytest.mark.parametrize(
     ("owner", "name", "rank"),
-    [(writing, "write_csv", 2), (gis, "write_layer", 2), (writing, "render_report", 1), (os, "fsync", 4)],
+    [(gis, "write_raster", 1), (gis, "write_layer", 2), (writing, "render_report", 1), (os, "fsync", 4)],
 )
 def test_a_kill_while_writing_leaves_the_earlier_results(scene, owner, name, rank):
     out, before, results = scene

@@ -14,9 +14,13 @@ def as_text(cell: object) -> object:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(csv_of(table))
+
+
+def csv_of(table: pd.DataFrame) -> bytes:
     texts = {
         name: column.replace({one: as_text(one) for one in column.unique() if as_text(one) is not one})
         for name, column in table.select_dtypes(exclude=["number", "bool"]).items()
     }
     safe = table.assign(**texts).rename(columns=as_text)
-    safe.to_csv(path, index=False, float_format="%.7g", lineterminator="\n")
+    return safe.to_csv(index=False, float_format="%.7g", lineterminator="\n").encode()

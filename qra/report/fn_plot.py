@@ -168,5 +168,5 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
             linestyle=DASHES[index % len(DASHES)],
             label=plain(line.name),
         )
-    axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
+    axes.set_title(plain(title), loc="left", y=1, fontsize=11, fontweight="bold")
     frame_fn(axes)

@@ -1,7 +1,6 @@
 """The files of a run's results."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 from qra.compiled import thread_count
 from qra.forking import begun
 from qra.report import gis, tables
-from qra.report.csv_files import write_csv
+from qra.report.csv_files import csv_of
 from qra.report.dossier import dossier
 from qra.report.figure_files import figure_files, figure_names
 from qra.report.gallery import Plot
@@ -30,7 +29,6 @@ from qra.study.run import Run
 from qra.study.uncertainty import is_uncertain
 
 Table = Callable[[Run], pd.DataFrame]
-Writers = dict[str, Callable[[Path], object]]
 TABLES = {
     "fn.csv": tables.fn_totals,
     "fn-by-outcome.csv": tables.fn_by_outcome,
@@ -74,47 +72,42 @@ def write_results(
     frames = {name: build(run) for name, build in _tables(run.study).items()}
     with speaking(language), naming(run.study):
         spoken = summary if language == "en" else summary | summarise(run)
-        sheets = {**frames, CURVES_FILE: variant_curves(run.variants)}
-        # The documents are made on the spare cores while the rest is drawn and written.
-        with _making(
-            {WORKBOOK: partial(workbook, run, spoken, sheets), CONTOURS: partial(contours_kml, run)}
-        ) as early:
-            report = render_report(run, spoken, more_plots)
-            files = {
-                **(more_files or {}),
-                **{f"{stem}.png": report.pictures[stem].png for stem in more_plots or ()},
-                **figure_files(report.pictures),
-                REPORT: report.html.encode(),
+        report = render_report(run, spoken, more_plots)
+        files = {
+            **(more_files or {}),
+            **{f"{stem}.png": report.pictures[stem].png for stem in more_plots or ()},
+            **figure_files(report.pictures),
+            REPORT: report.html.encode(),
+        }
+        documents = {
+            WORKBOOK: partial(workbook, run, spoken, {**frames, CURVES_FILE: variant_curves(run.variants)}),
+            DOSSIER: partial(dossier, report.html, report.drawings, run.study.title),
+            CONTOURS: partial(contours_kml, run),
+        }
+        makers = documents | {name: partial(csv_of, frame) for name, frame in frames.items()}
+        # They are made on the spare cores while the rest is written.
+        with begun(list(makers.values()), thread_count()) as finish:
+            made = cache(lambda: dict(zip(makers, finish(), strict=True)))
+
+            def write_document(name: str, path: Path) -> None:
+                path.write_bytes(made()[name])
+
+            writers: dict[str, Callable[[Path], object]] = {
+                **_data_writers(run),
+                **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
+                **{name: partial(write_document, name) for name in (*frames, *documents)},
             }
-            with _making({DOSSIER: partial(dossier, report.html, report.drawings, run.study.title)}) as late:
-                writers: Writers = {
-                    **_data_writers(run, frames),
-                    **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
-                    **early,
-                    **late,
-                }
-                return replace_results(folder, summary, writers, [one.path for one in run.inputs])
+            return replace_results(folder, summary, writers, [one.path for one in run.inputs])
 
 
-@contextmanager
-def _making(documents: Mapping[str, Callable[[], bytes]]) -> Iterator[Writers]:
-    with begun(list(documents.values()), thread_count()) as finish:
-        made = cache(lambda: dict(zip(documents, finish(), strict=True)))
-
-        def write(name: str, path: Path) -> None:
-            path.write_bytes(made()[name])
-
-        yield {name: partial(write, name) for name in documents}
-
-
-def _data_writers(run: Run, frames: Mapping[str, pd.DataFrame]) -> Writers:
+def _data_writers(run: Run) -> dict[str, Callable[[Path], object]]:
     def write_layers(path: Path) -> None:
-        with speaking("en"):
-            layers = gis.write_geopackage(run, path)
-        write_styles(layers, run.study.grid, path)
+        with gis.unsynced():
+            with speaking("en"):
+                layers = gis.write_geopackage(run, path)
+            write_styles(layers, run.study.grid, path)
 
     return {
-        **{name: partial(write_csv, frame) for name, frame in frames.items()},
         **variant_files(run.variants),
         **{file: partial(gis.write_raster, run.rasters[name]) for name, file in map_files(run.study).items()},
         LAYERS: write_layers,

@@ -82,7 +82,7 @@ def _picture(plot: Plot) -> Picture | None:
             figure.set_layout_engine(None)
         canvas.draw()
         opaque = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        opaque.save(png, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=4)
+        opaque.save(png, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=3)
         figure.savefig(svg, format="svg", dpi=DOTS_PER_INCH, metadata={"Date": None})
     return Picture(png.getvalue(), svg.getvalue(), figure.get_figwidth())
 

@@ -1,6 +1,7 @@
 """Results as map layers and rasters, in the study's coordinate system."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -176,6 +177,18 @@ def write_geopackage(run: Run, path: Path) -> dict[str, gpd.GeoDataFrame]:
         if len(layer) or name in ("contours", "segments"):
             write_layer(layer, path, name, shape)
     return {name: layer for name, (layer, _) in layers.items() if len(layer)}
+
+
+@contextmanager
+def unsynced() -> Iterator[None]:
+    """SQLite waits for the disk several times a layer. A staged file is synced once, when it is whole."""
+    options = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, shape: str) -> None:

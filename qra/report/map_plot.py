@@ -54,14 +54,13 @@ def plot_map(run: Run) -> Figure:
     shared = np.array(
         [np.min([box[0] for box in boxes.values()], 0), np.max([box[1] for box in boxes.values()], 0)]
     )
-    panels = []
+    panels, note = [], left_out_note(run)
     for name, box in boxes.items():
-        panels.append(
-            (name, name, shared if np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box)
-        )
-        panels += _close_up(run, name, panels[-1][2])
+        box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
+        panels += [(name, name, box), *_close_up(run, name, box, contours[name])]
     aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
     columns = 3 if aspect > 0.9 and len(panels) not in (2, 4) else 2
+    columns = 4 if len(panels) > 12 else columns
     columns = 1 if len(panels) == 1 or (aspect < 0.45 and len(panels) < 5) else columns
     rows, panel_width = -(-len(panels) // columns), min(10 / columns, 6.5 / aspect)
     figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")
@@ -70,7 +69,7 @@ def plot_map(run: Run) -> Figure:
         half = max(np.ptp(box[:, 0]), np.ptp(box[:, 1]) / aspect) / 2 * np.array([1, aspect])
         (west, south), (east, north) = box.mean(0) - half, box.mean(0) + half
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
-        axes.set_title(plain(title), loc="left", fontsize=11, fontweight="bold")
+        axes.set_title(plain(title), loc="left", y=1, fontsize=11 if columns < 4 else 9, fontweight="bold")
         axes.spines[:].set_color("0.75")
         draw_people(axes, run)
         _draw_contours(axes, contours[name])
@@ -78,17 +77,24 @@ def plot_map(run: Run) -> Figure:
         _draw_receptors(axes, run)
         draw_scale(axes)
     _add_key(figure, run)
-    if note := left_out_note(run):
+    if note:
         figure.supxlabel(note, fontsize=9)
     return figure
 
 
-def _close_up(run: Run, name: str, box: Floats) -> list[tuple[str, str, Floats]]:
+def _close_up(
+    run: Run, name: str, box: Floats, contours: Mapping[float, shapely.Geometry]
+) -> list[tuple[str, str, Floats]]:
     """A panel on the worst kilometre, or else the middle, if the contours are too thin to see in `box`."""
     if (source := run.study.sources.get(name)) is None:
         return []
     reach_m = reach_of(source.effects, run.study.effects)
-    if source.centreline is None or not run.contours[name] or np.ptp(box, axis=0).max() < THINNEST * reach_m:
+    if source.centreline is None or not contours:
+        return []
+    # A rare, long cloud can reach far beyond the contours.
+    widest = contours[min(contours)]
+    reach_m = min(reach_m, 3 * widest.area / widest.length)
+    if np.ptp(box, axis=0).max() < THINNEST * reach_m:
         return []
     window = run.societal[name].worst_kilometre if run.societal else None
     centre = (

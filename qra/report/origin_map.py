@@ -37,7 +37,7 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -
     corners = np.concatenate(list(boxes.values()))
     shared, panels = np.array([corners.min(0), corners.max(0)]), []
     for name, box in boxes.items():
-        box = shared if np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
+        box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
         panels += [(name, name, box), *_close_up(name, origins[name].everyone, box)]
     aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
     columns = min(len(panels), 4 if len(panels) > 9 else 3 if aspect > 0.9 and len(panels) != 4 else 2)
