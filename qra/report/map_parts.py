@@ -1,5 +1,6 @@
 """What the maps share: areas, sites, the scale and north."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,18 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
+from qra.arrays import Floats
 from qra.report.language import written
 from qra.study.sites import Site
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 FENCE: dict[str, Any] = {"color": "black", "linewidth": 1.3, "linestyle": (0, (5, 1, 1, 1))}
+
+
+def aspect_of(boxes: Sequence[Floats]) -> float:
+    """One height over width for all the panels. Tall and wide boxes weigh alike."""
+    width, height = np.log(np.ptp(boxes, axis=1)).mean(0)
+    return float(np.clip(np.exp(height - width), 0.4, 1.6))
 
 
 def draw_area(axes: Axes, area: shapely.Geometry, **style: Any) -> None:

@@ -20,7 +20,7 @@ from qra.geo import convert_shapes
 from qra.population.layer import Patches
 from qra.report.drawn import drawn, left_out_note
 from qra.report.language import say
-from qra.report.map_parts import FENCE, HALO, draw_area, draw_scale, draw_site, zone_style
+from qra.report.map_parts import FENCE, HALO, aspect_of, draw_area, draw_scale, draw_site, zone_style
 from qra.report.map_people import MOST_POINTS, drawable, in_squares
 from qra.report.numbers import labelled, short
 from qra.report.style import line_styles, plain
@@ -58,7 +58,7 @@ def plot_map(run: Run) -> Figure:
     for name, box in boxes.items():
         box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
         panels += [(name, name, box), *_close_up(run, name, box, contours[name])]
-    aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
+    aspect = aspect_of([box for *_, box in panels])
     columns = 3 if aspect > 0.9 and len(panels) not in (2, 4) else 2
     columns = 4 if len(panels) > 12 else columns
     columns = 1 if len(panels) == 1 or (aspect < 0.45 and len(panels) < 5) else columns

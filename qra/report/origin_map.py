@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from qra.arrays import Floats
 from qra.geo import Geometries
 from qra.report.language import say
-from qra.report.map_parts import FENCE, HALO, draw_scale, draw_site
+from qra.report.map_parts import FENCE, HALO, aspect_of, draw_scale, draw_site
 from qra.report.map_plot import TUNNEL
 from qra.report.numbers import labelled, number, short
 from qra.report.style import plain
@@ -39,7 +39,7 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -
     for name, box in boxes.items():
         box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
         panels += [(name, name, box), *_close_up(name, origins[name].everyone, box)]
-    aspect = float(np.clip(np.mean([np.ptp(box[:, 1]) / np.ptp(box[:, 0]) for *_, box in panels]), 0.4, 1.6))
+    aspect = aspect_of([box for *_, box in panels])
     columns = min(len(panels), 4 if len(panels) > 9 else 3 if aspect > 0.9 and len(panels) != 4 else 2)
     rows, width = -(-len(panels) // columns), min(WIDTH / columns - 2 * MARGIN, 5.5 / aspect)
     height = KEY + rows * (width * aspect + TITLE) + MARGIN + TITLE * bool(note)
