@@ -10,7 +10,7 @@ import pandas as pd
 from qra.compiled import thread_count
 from qra.forking import begun
 from qra.report import gis, tables
-from qra.report.csv_files import write_csv
+from qra.report.csv_files import csv_of
 from qra.report.dossier import dossier
 from qra.report.figure_files import figure_files, figure_names
 from qra.report.gallery import Plot
@@ -84,29 +84,30 @@ def write_results(
             DOSSIER: partial(dossier, report.html, report.drawings, run.study.title),
             CONTOURS: partial(contours_kml, run),
         }
+        makers = documents | {name: partial(csv_of, frame) for name, frame in frames.items()}
         # They are made on the spare cores while the rest is written.
-        with begun(list(documents.values()), thread_count()) as finish:
-            made = cache(lambda: dict(zip(documents, finish(), strict=True)))
+        with begun(list(makers.values()), thread_count()) as finish:
+            made = cache(lambda: dict(zip(makers, finish(), strict=True)))
 
             def write_document(name: str, path: Path) -> None:
                 path.write_bytes(made()[name])
 
             writers: dict[str, Callable[[Path], object]] = {
-                **_data_writers(run, frames),
+                **_data_writers(run),
                 **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
-                **{name: partial(write_document, name) for name in documents},
+                **{name: partial(write_document, name) for name in (*frames, *documents)},
             }
             return replace_results(folder, summary, writers, [one.path for one in run.inputs])
 
 
-def _data_writers(run: Run, frames: Mapping[str, pd.DataFrame]) -> dict[str, Callable[[Path], object]]:
+def _data_writers(run: Run) -> dict[str, Callable[[Path], object]]:
     def write_layers(path: Path) -> None:
-        with speaking("en"):
-            layers = gis.write_geopackage(run, path)
-        write_styles(layers, run.study.grid, path)
+        with gis.unsynced():
+            with speaking("en"):
+                layers = gis.write_geopackage(run, path)
+            write_styles(layers, run.study.grid, path)
 
     return {
-        **{name: partial(write_csv, frame) for name, frame in frames.items()},
         **variant_files(run.variants),
         **{file: partial(gis.write_raster, run.rasters[name]) for name, file in map_files(run.study).items()},
         LAYERS: write_layers,
