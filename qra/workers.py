@@ -31,6 +31,10 @@ def using(workers: Workers) -> Iterator[None]:
         _cluster.reset(token)
 
 
+def on_a_cluster() -> bool:
+    return _cluster.get() is not None
+
+
 def spread(
     work: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item], is_threaded: bool = False
 ) -> Iterator[Answer]:

@@ -19,7 +19,7 @@ from qra.cli.library import library
 from qra.cli.rose import rose
 from qra.cli.route import route
 from qra.cli.schema import schema
-from qra.cli.start import as_whole_process, importing_meanwhile, loading_libraries
+from qra.cli.start import as_whole_process, loading_libraries
 from qra.cli.tree import tree
 from qra.errors import QraError, printable
 from qra.version import __version__
@@ -68,17 +68,14 @@ def run(
     """Compute a study, and write its maps, curves and report."""
     with loading_libraries():
         from qra.cli import terminal
+        from qra.report.folder import check_folder, write_results
         from qra.study.computing import computing
         from qra.study.load import load_study
         from qra.study.run import run_study
 
     with terminal.progress_bars() as progress:
         advance = progress("Reading the study", 1)
-        with importing_meanwhile():
-            loaded = load_study(study, step_m)
-        with loading_libraries():
-            from qra.report.folder import check_folder, write_results
-
+        loaded = load_study(study, step_m)
         check_folder(loaded, out)
         advance(1)
         with computing(not no_cache, workers, scheduler) as used:

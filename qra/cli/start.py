@@ -2,21 +2,10 @@
 
 import atexit
 import gc
-import importlib
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-
-# Reading a study needs none of these.
-REPORT_LIBRARIES = (
-    "matplotlib.figure",
-    "matplotlib.backends.backend_agg",
-    "matplotlib.backends.backend_svg",
-    "docx",
-    "jinja2",
-)
 
 
 @contextmanager
@@ -31,23 +20,6 @@ def loading_libraries() -> Iterator[None]:
         gc.set_threshold(20_000)  # loading compiled code and drawing make many objects and little garbage
         if was_enabled:
             gc.enable()
-
-
-@contextmanager
-def importing_meanwhile() -> Iterator[None]:
-    """Import the report's libraries while the block waits on GDAL, PROJ and GEOS."""
-
-    def load() -> None:
-        with suppress(Exception):  # the report's own import raises it again
-            for name in REPORT_LIBRARIES:
-                importlib.import_module(name)
-
-    thread = threading.Thread(target=load)
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()
 
 
 def as_whole_process(command: Callable[[], None]) -> None:

@@ -50,8 +50,9 @@ def fn_panels(run: Run) -> list[Panel]:
             for one in found
             if one.line is line and one.window
         }
+        title = say("Worst {length:,.0f} m against the line", length=line.per_length_m)
         panels.append(
-            (say("Worst {length:,.0f} m against the line", length=line.per_length_m), curves, [line])
+            (say("{title}, for residents", title=title) if run.study.roads else title, curves, [line])
         )
     worst = {
         name: result.worst_kilometre.curve for name, result in run.societal.items() if result.worst_kilometre

@@ -83,7 +83,8 @@ def _picture(plot: Plot) -> Picture | None:
         canvas.draw()
         opaque = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         opaque.save(png, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=3)
-        figure.savefig(svg, format="svg", dpi=DOTS_PER_INCH, metadata={"Date": None})
+        with matplotlib.rc_context({"svg.hashsalt": "qra"}):  # the same ids, and so checksum, in each run
+            figure.savefig(svg, format="svg", dpi=DOTS_PER_INCH, metadata={"Date": None})
     return Picture(png.getvalue(), svg.getvalue(), figure.get_figwidth())
 
 
