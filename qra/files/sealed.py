@@ -2,10 +2,14 @@
 
 import contextlib
 import hashlib
+import mmap
+import os
+import sys
 import uuid
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -17,10 +21,18 @@ def read_sealed(path: Path, label: str = "") -> memoryview | None:
     """`label` is sealed with the content, so that a file under another's name is damaged too."""
     try:
         with path.open("rb") as file:
-            digest, content = file.read(_DIGEST_BYTES), np.fromfile(file, np.uint8).data
+            digest, content = file.read(_DIGEST_BYTES), _rest_of(file)
     except OSError:
         return None
     return content if _digest([content], label) == digest else None
+
+
+def _rest_of(file: BinaryIO) -> memoryview:
+    """A large file is mapped, which spares a copy. We replace such files whole, and never write into one."""
+    if sys.platform == "linux" and os.fstat(file.fileno()).st_size > LARGE_BYTES:
+        with contextlib.suppress(OSError):  # a file system that cannot, or too many open files
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))[_DIGEST_BYTES:]
+    return np.fromfile(file, np.uint8).data
 
 
 def _digest(parts: Sequence[bytes | memoryview], label: str) -> bytes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qra.compiled import in_parallel
 from qra.population.layer import Layer, People
 from qra.risk.consequences import Consequences, SocietalRisk
 from qra.risk.resolution import Group, Resolution
@@ -65,10 +66,14 @@ def _over(
     resolution: Resolution,
     advance: Callable[[float], None],
 ) -> list[Societal]:
-    swept, results = sweep_sources(Planner(study.effects, study.rose, resolution), sources, advance), []
-    for (source, _), (consequences, groups) in zip(sources, swept, strict=True):
+    swept = sweep_sources(Planner(study.effects, study.rose, resolution), sources, advance)
+
+    def curves_of(rank: int) -> Societal:
+        (source, _), (consequences, groups) = sources[rank], swept[rank]
         risk, worst = consequences.risk(source.frequency_per_year), None
         if source.centreline:
             worst = most_deadly(source, consequences, risk.expected_deaths_per_year.sum(1), KILOMETRE_M)
-        results.append(Societal(consequences, risk, risk, None, worst, groups))
-    return results
+        return Societal(consequences, risk, risk, None, worst, groups)
+
+    # One source keeps the cores busy while the other interprets.
+    return list(in_parallel(curves_of, range(len(sources)), most_threads=2))
