@@ -19,16 +19,21 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: bool) -> Function:
     """Machine code that is cached on disk and releases the interpreter while it runs.
 
     The cache is keyed on the function's own file, so a compiled function may only call others of
     the same file. Fused multiply-adds are the only licence taken with arithmetic.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"}, **options)(function)
     if not numba.config.DISABLE_JIT:
         cache_on_disk(dispatcher)
     return dispatcher
+
+
+def compiled_bare(function: Function) -> Function:
+    """For an inner function that makes and returns no array: it then counts no references to them."""
+    return compiled(function, _nrt=False)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from qra.arrays import Complexes, Floats, Integers
-from qra.compiled import compiled
+from qra.compiled import compiled, compiled_bare
 
 VECTOR, LANES = 16, 80  # headings in the widest vector register, and those correlated at once
 NEIGHBOURS = 12  # accidents that share one list of the patches near them
@@ -75,7 +75,7 @@ class Crowd(NamedTuple):
     people_at_points: Floats
 
 
-@compiled
+@compiled_bare
 def _wedge_of(x: float, y: float, rays: Floats) -> int:
     wedges = len(rays) - 1
     # A rough angle, within 0.002 rad, then the exact side of each ray.
@@ -122,7 +122,7 @@ def _around(crowd: Crowd, places: Floats, reach: float) -> Crowd:
     return Crowd(everywhere, vertices, starts, across, circles, density, near, points, people)
 
 
-@compiled
+@compiled_bare
 def _seen(
     east: float, north: float, turn: complex, rays: Floats, axes: Floats
 ) -> tuple[float, float, int, float, float]:
@@ -134,7 +134,7 @@ def _seen(
     return x, y, wedge, inverse, (y * axes[wedge, 0] - x * axes[wedge, 1]) * inverse
 
 
-@compiled
+@compiled_bare
 def _add_patches(
     x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, spans: Floats, people: Floats
 ) -> bool:
@@ -219,7 +219,7 @@ def _add_patches(
     return found
 
 
-@compiled
+@compiled_bare
 def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, work: Floats) -> bool:
     """Leave in `work[1]` the people in each (ring, wedge) around a place; False if there are none.
 
@@ -309,7 +309,7 @@ def _sum_taps(
     return types.void(cells, offsets, weights, types.int64, types.float32, deaths), generate
 
 
-@compiled
+@compiled_bare
 def _correlate(
     cells: Floats, totals: Floats, kernels: Kernels, kernel: int, headings: int, deaths: Floats
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numba.typed import List
 
 from qra.arrays import Floats, Integers
-from qra.compiled import compiled
+from qra.compiled import compiled, compiled_bare
 
 POWERS_OF_TEN = range(-2, 8)  # under 0.01 deaths, accidents share the first class and are left out of curves
 NO_DEATHS = 1e-9
@@ -75,7 +75,7 @@ def class_of(deaths: float) -> np.uint64:
     return guess + np.uint64(single >= _NEXT_EDGE[guess])
 
 
-@compiled
+@compiled_bare
 def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -> None:
     """`deaths` is (sites, periods, headings), and `wind` the probability (periods, headings)."""
     sums = tally.sums
@@ -187,7 +187,7 @@ class Distributions(NamedTuple):
         self.entries.resize((self.spans.max(), 2), refcheck=False)
 
 
-@compiled
+@compiled_bare
 def collect(tally: Tally, effect: int, first_row: int, filled: int, into: Distributions) -> int:
     """Empty the tally into the lists of one effect, after `filled` entries, and return the new number."""
     sums, spans, entries = tally.sums, into.spans[effect, first_row:], into.entries
@@ -253,7 +253,7 @@ def count_plainly(deaths: List, plain: Plain, first_run: int, tally: Tally, into
             filled = collect(tally, effect, first, filled, into)
 
 
-@compiled
+@compiled_bare
 def keep_means(tally: Tally, effect: int, rank: int, first_row: int, into: Distributions) -> None:
     """Move the tally's mean deaths to the footprint that they come from."""
     for row in range(min(len(tally.mean), into.means.shape[1] - first_row)):
