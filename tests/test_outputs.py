@@ -32,7 +32,8 @@ def test_init_check_run_and_a_failed_run(tmp_path):
     checked = command("check", "study.yaml", cwd=tmp_path)
     assert "study.yaml is valid." in checked.stdout and list(contents(tmp_path)) == ["study.yaml"]
     done = command("run", "study.yaml", "--out", "out", "--convergence", cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (0, "")
+    # Whether anything is left to compile depends on the tests that ran before.
+    assert (done.returncode, re.sub(r"^Compiling the engine\..*\n", "", done.stderr)) == (0, "")
     assert "detour" in done.stdout and "times the expected deaths" in done.stdout and "twice" in done.stdout
 
     before, study = contents(tmp_path / "out"), tmp_path / "study.yaml"
