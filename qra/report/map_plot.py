@@ -82,7 +82,7 @@ def plot_map(run: Run) -> Figure:
     return figure
 
 
-def _worst_words(run: Run) -> str:
+def worst_kilometre_label(run: Run) -> str:
     return say("Worst kilometre, for residents") if run.study.roads else say("worst kilometre")
 
 
@@ -109,7 +109,7 @@ def _close_up(
     return [
         (
             name,
-            labelled(name, _worst_words(run) if window else say("middle")),
+            labelled(name, worst_kilometre_label(run) if window else say("middle")),
             centre + (700 + reach_m) * np.array([[-1], [1]]),
         )
     ]
@@ -269,7 +269,7 @@ def _add_key(figure: Figure, run: Run) -> None:
             say("other routes"),
             {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"},
         ),
-        (study.routes and run.societal, _worst_words(run), WORST),
+        (study.routes and run.societal, worst_kilometre_label(run), WORST),
         (
             len(study.sources) > len(study.routes) + len(study.sites),
             say("accident point"),

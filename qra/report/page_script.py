@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.report.language import language, say
+from qra.report.map_plot import worst_kilometre_label
 from qra.report.page_curves import curves_data
 from qra.report.page_map import map_data
 from qra.report.trace import trace_data
@@ -40,7 +41,7 @@ def _words(run: Run) -> dict[str, str]:
         "mostDeaths": say("Most deaths in one accident"),
         "stretch": say("{name}, km {start} to {end}"),
         "chainage": say("Chainage, km"),
-        "worst": say("Worst kilometre, for residents") if run.study.roads else say("worst kilometre"),
+        "worst": worst_kilometre_label(run),
         "deathsAxis": say("Deaths, N"),
         "frequencyAxis": say("Frequency of N or more, per year"),
         "orMore": say("{deaths} or more deaths, per year"),
