@@ -16,13 +16,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qra.bowtie.engine import Case
-from qra.bowtie.exposure import Setting
-from qra.bowtie.values import Places
-from qra.files.attributes import Attributes
-from qra.files.document import Document, Origin
-from qra.study.bowtie_schema import BowtieFileSection
-from qra.study.bowties import build_engine
+from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.exposure import Setting
+from qra.frequency.bowtie.values import Places
+from qra.io.document import Document, Origin
+from qra.io.tables.attributes import Attributes
+from qra.schema.bowties import BowtieFileSection
+from qra.study.bowties.load import build_engine
 from qra.study.whole_file import validate
 
 LONGEST_S = 1.0

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from qra.arrays import Complexes, Floats, Integers
+from qra.core.arrays import Complexes, Floats, Integers
 from qra.effects.footprint import Footprint
 from qra.population.layer import People
 from qra.risk.source import Source

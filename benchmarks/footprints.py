@@ -13,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.files.document import Document
-from qra.risk.kernels import cell_means
+from qra.io.document import Document
+from qra.library.defaults import Defaults
+from qra.risk.societal.kernels import cell_means
+from qra.schema.study import StudySection
 from qra.study.accidents import read_accidents
-from qra.study.defaults import Defaults
-from qra.study.footprints import build_effects, hazards_of
-from qra.study.physics import Physics
-from qra.study.schema import StudySection
+from qra.study.effects.load import build_effects, hazards_of
+from qra.study.effects.physics import Physics
 from qra.study.weather import Weather
 from qra.study.whole_file import validate
 

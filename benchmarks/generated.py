@@ -15,7 +15,7 @@ import rasterio
 import rasterio.windows
 import shapely
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 CRS = "EPSG:3035"  # equal-area, so that people per cell are a density
 CENTRE_M = np.array([4_321_000.0, 3_000_000.0])

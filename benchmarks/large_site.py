@@ -20,8 +20,8 @@ import numpy as np
 import rasterio
 
 import qra
-from qra.risk.grid import TILE
-from qra.risk.receptors import risk_at_receptors
+from qra.risk.individual.grid import TILE
+from qra.risk.individual.receptors import risk_at_receptors
 
 LONGEST_S = 10.0
 ORIGIN = np.array([500_000.0, 6_100_000.0])

@@ -20,10 +20,10 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from qra.arrays import Floats, Integers
-from qra.risk import crowds
+from qra.analysis.societal import societal_risk
+from qra.core.arrays import Floats, Integers
+from qra.risk.societal import area_deaths as crowds
 from qra.study.load import load_study
-from qra.study.societal import societal_risk
 
 THREADS = numba.config.NUMBA_NUM_THREADS
 CHAINS = 12  # independent sums: enough to hide the latency, few enough to stay in registers

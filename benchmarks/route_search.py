@@ -15,10 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.files.document import Document
+from qra.analysis.route_search.search import LEAST_RISK, compare_found, find_routes
+from qra.analysis.societal import societal_risk
+from qra.io.document import Document
 from qra.study.load import load_study
-from qra.study.network_search import LEAST_RISK, compare_found, find_routes
-from qra.study.societal import societal_risk
 
 LONGEST_S, AGREEMENT = 20, 0.02
 START, END = (-51.1992968, -30.0019988), (-51.2314606, -30.1021581)

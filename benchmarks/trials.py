@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.trials_of import Pair, dispersion, fires
-from qra.report.style import COLOURS
+from qra.report.plots.style import COLOURS
 
 TARGETS = {"concentration": 0.75, "heat flux": 0.85}  # the share within a factor of two
 BIAS = (0.67, 1.5)

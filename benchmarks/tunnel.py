@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from qra.files.document import Document
+from qra.io.document import Document
 
 LONGEST_S = 30.0
 STUDY = Path(__file__).resolve().with_name("baltimore.yaml")

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qra.effects.harm import Vulnerability
 from qra.effects.probit import Probit
-from qra.study.substances import build_substance, find_substance
+from qra.effects.vulnerability import Vulnerability
+from qra.library.substances import build_substance, find_substance
 from qra.tunnel.conditions import backlayer_m, burn
 from qra.tunnel.correlations import kennedy_m_s, li_backlayer_m, purser_gas_per_min
 from qra.tunnel.incidents import Burst, Charge, Leak, LorryFire

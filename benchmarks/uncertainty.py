@@ -15,7 +15,7 @@ import warnings
 from pathlib import Path
 
 import qra
-from qra.files.document import Document
+from qra.io.document import Document
 
 CASE = Path(__file__).resolve().parents[2] / "shared/cases/bordeaux.yaml"
 LONGEST_S, DRAWS = 3.0, 10_000

@@ -4,7 +4,7 @@ The names in `__all__` are the public API. Every module below is internal, and m
 """
 
 from qra.api import Results, analyse_bowties, analyse_effect, analyse_trees, check, find_routes, init, run
-from qra.errors import QraError, QraWarning
+from qra.core.errors import QraError, QraWarning
 from qra.version import __version__
 
 __all__ = [

@@ -8,26 +8,26 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from qra.errors import QraError, QraWarning, suggestion
+from qra.core.errors import QraError, QraWarning, suggestion
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from qra.study.run import Run
+    from qra.analysis.run import Run
 
 
 def init(target: str | PathLike[str] = ".", *, example: str = "starter") -> Path:
     """Write a runnable study into a folder, or to a `.yaml` path, and return its path."""
-    from qra.study.starter import write_example
+    from qra.study.examples import write_example
 
     return write_example(Path(target), example)
 
 
 def check(study: str | PathLike[str]) -> list[str]:
     """Read a study and all its files, and return the warnings. Raises `QraError` on bad input."""
-    from qra.study.checks import check_study
+    from qra.analysis.checks import check_study
 
     return check_study(Path(study)).document.warnings
 
@@ -52,10 +52,10 @@ def run(
     `lang` is the language of the report: "en" or "fr".
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
-    from qra.report.language import check_language
-    from qra.study.computing import computing
+    from qra.analysis.computing import computing
+    from qra.analysis.run import run_study
+    from qra.core.language import check_language
     from qra.study.load import load_study
-    from qra.study.run import run_study
 
     check_language(lang)
     loaded = load_study(Path(study), step_m)
@@ -81,8 +81,8 @@ def find_routes(
     It writes to the folder `out`, and returns the content of its summary.json.
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
-    from qra.report.language import check_language
-    from qra.report.network_outputs import route_network
+    from qra.core.language import check_language
+    from qra.report.route_search import route_network
 
     summary, _ = route_network(
         Path(study), Path(network), start, end, Path(out), language=check_language(lang)
@@ -99,8 +99,8 @@ def analyse_bowties(
     `name` chooses one of a study's bow-ties. With `given` attributes or exposures, it is evaluated alone.
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
-    from qra.bowtie.analysis import analyse
-    from qra.study.bowtie_cases import load_cases
+    from qra.analysis.bowties import load_cases
+    from qra.frequency.bowtie.analysis import analyse
 
     cases, found = load_cases(Path(file), name, given or {})
     _issue(found)
@@ -114,7 +114,7 @@ def analyse_trees(
 
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
-    from qra.openpsa.analysis import analyse_model
+    from qra.frequency.openpsa.analysis import analyse_model
 
     paths = [files] if isinstance(files, str | PathLike) else list(files)
     results, found = analyse_model(paths, mission_time_h=mission_time_h)
@@ -129,7 +129,7 @@ def analyse_effect(
 
     Raises `QraError` on bad input, and issues a `QraWarning` for each warning.
     """
-    from qra.study.one_effect import describe, load_effect
+    from qra.analysis.single_effect import describe, load_effect
 
     found = describe(load_effect(Path(study), name, weather), None if at_m is None else list(at_m))
     _issue(found["warnings"])
@@ -161,43 +161,43 @@ class Results:
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json, less its list of files."""
-        from qra.report.summary import summarise
+        from qra.report.summary.run import summarise
 
         return summarise(self._run)
 
     def totals(self) -> DataFrame:
         """Length, expected deaths, most deaths and the risk-averse measure."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.totals(self._run)
 
     def outcomes(self) -> DataFrame:
         """Frequency, expected deaths and most deaths of each outcome."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.outcomes(self._run)
 
     def comparisons(self) -> DataFrame:
         """The ratio, verdict and dominance of each pair of routes."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.comparisons(self._run)
 
     def criteria(self) -> DataFrame:
         """The highest ratio to each acceptability line, and the areas between curve and line."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.criteria(self._run)
 
     def accidents(self) -> DataFrame:
         """The accidents of the sites, with their class, gravity and cell of the MMR grid."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.accidents(self._run)
 
     def receptors(self) -> DataFrame:
         """Individual risk and the frequency of being reached, by receptor and outcome."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         return tables.receptors(self._run)
 
@@ -211,8 +211,8 @@ class Results:
         receptor: str | None = None,
     ) -> DataFrame:
         """The accidents that make up expected deaths, or the risk at a receptor, as in `qra explain`."""
-        from qra.report.trace import tracer_of
-        from qra.report.trace_frame import frame_of
+        from qra.report.html.breakdown import tracer_of
+        from qra.report.tables.breakdown import frame_of
 
         return frame_of(self._run.study, tracer_of(self._run).answer(name, from_km, to_km, km, receptor))
 
@@ -220,7 +220,7 @@ class Results:
         self, of: Literal["total", "outcome", "worst-kilometre", "tunnels", "bands"] = "total"
     ) -> DataFrame:
         """F-N curves: the yearly frequency of `deaths` or more."""
-        from qra.report import tables
+        from qra.report.tables import frames as tables
 
         kinds = {
             "total": tables.fn_totals,
@@ -233,25 +233,25 @@ class Results:
 
     def contours(self) -> GeoDataFrame:
         """For each level, the area where individual risk is at least that."""
-        from qra.report import gis
+        from qra.report.export import gis
 
         return gis.contours(self._run)
 
     def segments(self) -> GeoDataFrame:
         """The elementary segments of the routes, with their frequencies and expected deaths."""
-        from qra.report import gis
+        from qra.report.export import gis
 
         return gis.segments(self._run)
 
     def plot_map(self) -> Figure:
         """Iso-risk contours over the population."""
-        from qra.report.map_plot import plot_map
+        from qra.report.plots.maps.individual_risk import plot_map
 
         return plot_map(self._run)
 
     def plot_fn(self, of: Literal["total", "outcome"] = "total") -> Figure:
         """F-N curves: totals with the worst stretches and the acceptability lines, or by outcome."""
-        from qra.report.fn_plot import plot_fn, plot_fn_by_outcome
+        from qra.report.plots.fn_curves import plot_fn, plot_fn_by_outcome
 
         if not self._run.societal:
             raise QraError("this study has no F-N curve to plot. Add a `population`.")

@@ -5,9 +5,9 @@ import warnings
 from pathlib import Path
 
 import pytest
-from ties import analysed
 
 import qra
+from tests.support.bowties import analysed
 
 # Tests that compare two runs must compute both, and none may touch the user's cache.
 os.environ["QRA_CACHE_LIMIT_MB"] = "0"
@@ -30,7 +30,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def blank_figures(monkeypatch):
     """For a test that writes results, and looks at no figure."""
-    from unpainted import save_blank
+    from tests.support.unpainted import save_blank
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", save_blank)
 
@@ -39,7 +39,7 @@ def blank_figures(monkeypatch):
 def data_only(monkeypatch):
     """For a test that reads only the summary, the tables or the maps: the documents hold next to nothing."""
     from qra.report import folder
-    from qra.report.html import Report
+    from qra.report.html.page import Report
 
     def plain_report(run, summary, _):
         return Report(json.dumps(summary["results"]), {}, {})

@@ -1,18 +1,18 @@
-"""Write docs/reference.md from the study's models and qra/study/keys.toml."""
+"""Write docs/reference.md from the study's models and qra/study/reference/keys.toml."""
 
 import re
 from pathlib import Path
 from typing import Any
 
-from qra.study.json_schema import DEFINITIONS, definitions, models
-from qra.study.key_words import as_typed, name_of, tables, words_of
+from qra.study.reference.json_schema import DEFINITIONS, definitions, models
+from qra.study.reference.key_help import as_typed, name_of, tables, words_of
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 NO_BOUND = 1e12  # such a bound only keeps the arithmetic finite
 INTRODUCTION = """\
 # Reference of keys
 
-<!-- Written by tools/make_reference.py from qra/study/keys.toml. Edit that file, not this one. -->
+<!-- Written by tools/make_reference.py from qra/study/reference/keys.toml. Edit that file, not this one. -->
 
 Every key of [a study](study.md). [`qra schema`](study.md#completion-in-an-editor) gives them to an editor.
 

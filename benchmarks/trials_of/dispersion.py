@@ -24,7 +24,7 @@ from qra.effects.dispersion.cloud import Cloud, disperse
 from qra.effects.emission import Emission
 from qra.effects.releases.release import Ground, release_at_rate, usual_storage
 from qra.effects.substance import Substance
-from qra.study.substances import build_substance, find_substance
+from qra.library.substances import build_substance, find_substance
 
 Row = dict[str, str]
 Setting = tuple[str, tuple[Emission, ...], Atmosphere]  # the family, and what was released into what

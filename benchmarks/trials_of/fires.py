@@ -27,7 +27,7 @@ from qra.effects.fires.jet import jet_fire
 from qra.effects.fires.pool import pool_fire
 from qra.effects.releases.release import Ground, Storage, release_at_rate, release_through_hole
 from qra.effects.substance import Substance
-from qra.study.substances import build_substance, find_substance
+from qra.library.substances import build_substance, find_substance
 
 Row = dict[str, str]
 

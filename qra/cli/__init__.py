@@ -21,7 +21,7 @@ from qra.cli.route import route
 from qra.cli.schema import schema
 from qra.cli.start import as_whole_process, loading_libraries
 from qra.cli.tree import tree
-from qra.errors import QraError, printable
+from qra.core.errors import QraError, printable
 from qra.version import __version__
 
 app = typer.Typer(
@@ -67,11 +67,10 @@ def run(
 ) -> None:
     """Compute a study, and write its maps, curves and report."""
     with loading_libraries():
-        from qra.cli import terminal
+        from qra.analysis.computing import computing
+        from qra.analysis.run import run_study
         from qra.report.folder import check_folder, write_results
-        from qra.study.computing import computing
         from qra.study.load import load_study
-        from qra.study.run import run_study
 
     with terminal.progress_bars() as progress:
         advance = progress("Reading the study", 1)
@@ -91,10 +90,9 @@ def run(
 @app.command()
 def check(study: StudyPath) -> None:
     """Read a study and its files, and report what is wrong. Computes no risk."""
-    from qra.cli import terminal
 
     with loading_libraries():
-        from qra.study.checks import check_study
+        from qra.analysis.checks import check_study
 
     terminal.show_check(check_study(study))
 
@@ -110,7 +108,7 @@ def init(
     ] = "starter",
 ) -> None:
     """Write a commented study that runs as it is."""
-    from qra.study.starter import write_example
+    from qra.study.examples import write_example
 
     study = write_example(target, example)
     print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qra.errors import QraError
+from qra.core.errors import QraError
 
 
 def apr(
@@ -22,11 +22,11 @@ def apr(
     new: Annotated[bool, typer.Option("--new", help="Create WORKSHEET, empty. It must not exist.")] = False,
 ) -> None:
     """Rate a preliminary risk analysis (APR): three grids, and the scenarios to study in detail."""
-    from qra.apr.analysis import analyse
-    from qra.apr.layout import find_table
-    from qra.apr.worksheet import read_scenarios
     from qra.cli.terminal import make_console, show_warnings
-    from qra.report.apr_worksheet import write_completed, write_empty
+    from qra.frequency.apr.analysis import analyse
+    from qra.frequency.apr.layout import find_table
+    from qra.frequency.apr.worksheet import read_scenarios
+    from qra.report.export.apr_worksheet import write_completed, write_empty
 
     if new:
         if out or as_json:
@@ -54,8 +54,8 @@ def _show(analysis: Mapping[str, Any]) -> None:
     from rich.text import Text
 
     from qra.cli.terminal import make_console, make_table
-    from qra.report.apr_words import COLOURS, LEGEND, RANGES, conclusion, grid_cell
-    from qra.report.numbers import number
+    from qra.report.text.apr import COLOURS, LEGEND, RANGES, conclusion, grid_cell
+    from qra.report.text.numbers import number
 
     def risk(found: Mapping[str, Any]) -> str:
         frequency = number(found["frequency_per_year"])

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qra.errors import QraError
+from qra.core.errors import QraError
 
 if TYPE_CHECKING:
-    from qra.report.text_table import Table
+    from qra.report.tables.text_table import Table
 
 
 def bowtie(
@@ -40,10 +40,10 @@ def bowtie(
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
 ) -> None:
     """Quantify bow-ties: frequencies, classes, cut sets and importances."""
-    from qra.bowtie.analysis import analyse
+    from qra.analysis.bowties import load_cases
     from qra.cli.terminal import make_console, show_warnings
-    from qra.report.bowtie_outputs import write_bowtie_files
-    from qra.study.bowtie_cases import load_cases
+    from qra.frequency.bowtie.analysis import analyse
+    from qra.report.export.bowties import write_bowtie_files
 
     cases, warnings = load_cases(file, name, _parse(settings or ()))
     analyses = [analyse(case) for case in cases]
@@ -70,8 +70,8 @@ def _parse(settings: Iterable[str]) -> dict[str, object]:
 
 def _show(case: Mapping[str, Any], top: int) -> None:
     from qra.cli.terminal import make_console, make_table
-    from qra.report import bowtie_tables as tables
-    from qra.report.numbers import number
+    from qra.report.tables import bowties as tables
+    from qra.report.text.numbers import number
 
     console = make_console()
 

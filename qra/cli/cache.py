@@ -17,7 +17,7 @@ Scheduler = Annotated[
 
 def cache(clear: Annotated[bool, typer.Option("--clear", help="Remove all its entries.")] = False) -> None:
     """Show or clear the cache of consequences."""
-    from qra.files.cache import Cache
+    from qra.io.storage.cache import Cache
 
     found = Cache.of_user()
     if clear:

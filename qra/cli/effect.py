@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qra.errors import QraError
+from qra.core.errors import QraError
 
 
 def effect(
@@ -26,8 +26,8 @@ def effect(
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
 ) -> None:
     """Show one effect in one weather class: distances to lethality levels and to the French thresholds."""
+    from qra.analysis.single_effect import describe, load_effect
     from qra.cli.terminal import make_console, show_warnings
-    from qra.study.one_effect import describe, load_effect
 
     try:
         at_m = None if at is None else [float(text) for text in at.split(",")]
@@ -38,8 +38,8 @@ def effect(
     loaded = load_effect(study, name, weather)
     found = describe(loaded, at_m)
     if plot is not None:
-        from qra.report.effect_plot import plot_effect
-        from qra.report.single_files import save_figure
+        from qra.report.export.single_files import save_figure
+        from qra.report.plots.effect import plot_effect
 
         save_figure(plot_effect(loaded, found), plot)
     if as_json:
@@ -52,9 +52,9 @@ def effect(
 
 
 def _show(found: Mapping[str, Any]) -> None:
+    from qra.analysis.single_effect import LEVELS_PERCENT
     from qra.cli.terminal import make_console, make_table
-    from qra.report.numbers import MEASURES, number
-    from qra.study.one_effect import LEVELS_PERCENT
+    from qra.report.text.numbers import MEASURES, number
 
     console = make_console()
     console.print(

@@ -12,8 +12,8 @@ import typer
 from qra.cli.cache import NoCache
 
 if TYPE_CHECKING:
+    from qra.analysis.breakdown.explain import Explanation, Part
     from qra.study.load import Study
-    from qra.study.trace import Explanation, Part
 
 LEADING = 8
 GLUE = "\N{NO-BREAK SPACE}"  # keeps a factor on one line
@@ -53,9 +53,9 @@ def explain(
 
     with terminal.progress_bars() as progress:
         advance = progress("Tracing", 1)
-        from qra.study.computing import computing
+        from qra.analysis.breakdown.explain import Tracer
+        from qra.analysis.computing import computing
         from qra.study.load import load_study
-        from qra.study.trace import Tracer
 
         loaded = load_study(study)
         with computing(not no_cache, None, None):
@@ -72,7 +72,7 @@ def explain(
             _show(loaded, one, len(one.parts) if every else LEADING)
         console = terminal.make_console()
         if name in loaded.sums:
-            from qra.report.numbers import number
+            from qra.report.text.numbers import number
 
             console.print(f"Total of {name}: {number(sum(one.total for one in answers))}\n", style="bold")
         console.print(
@@ -83,7 +83,7 @@ def explain(
 
 
 def _as_data(study: Study, found: Explanation) -> dict[str, Any]:
-    from qra.report.trace_words import product_key, record_of
+    from qra.report.text.breakdown import product_key, record_of
 
     return {
         "name": found.name,
@@ -98,8 +98,8 @@ def _as_data(study: Study, found: Explanation) -> dict[str, Any]:
 
 def _show(study: Study, found: Explanation, most: int) -> None:
     from qra.cli.terminal import make_console
-    from qra.report import trace_words
-    from qra.report.numbers import number, percent
+    from qra.report.text import breakdown as trace_words
+    from qra.report.text.numbers import number, percent
 
     console = make_console()
     unit = "expected deaths per year" if found.receptor is None else "individual risk per year"
@@ -121,8 +121,8 @@ def _show(study: Study, found: Explanation, most: int) -> None:
 
 
 def _product(part: Part) -> str:
-    from qra.report.numbers import number
-    from qra.report.trace_words import factors
+    from qra.report.text.breakdown import factors
+    from qra.report.text.numbers import number
 
     harm = "chance of death" if part.where.victims == "receptor" else "deaths"
     weather = "period" if part.weather is None else "period and weather"

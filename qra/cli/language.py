@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from qra.report.language import check_language
+from qra.core.language import check_language
 
 Language = Annotated[
     str, typer.Option("--lang", metavar="en|fr", callback=check_language, help="The report's language.")

@@ -20,8 +20,8 @@ def library(
 ) -> None:
     """List the library, or show one entry with the source and status of every number."""
     from qra.cli.terminal import make_console, make_table
-    from qra.study.catalogue import catalogue
-    from qra.study.defaults import in_words
+    from qra.library.defaults import in_words
+    from qra.study.reference.catalogue import catalogue
 
     tables, console = catalogue(name), make_console()
     if as_json:

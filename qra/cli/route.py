@@ -8,7 +8,7 @@ import typer
 from qra.cli.cache import NoCache, Scheduler, Workers
 from qra.cli.language import Language
 from qra.cli.start import loading_libraries
-from qra.errors import QraError
+from qra.core.errors import QraError
 
 
 def route(
@@ -32,8 +32,8 @@ def route(
     ends = _place("--from", start), _place("--to", end)
     with terminal.progress_bars() as progress:
         with loading_libraries():
-            from qra.report.network_outputs import route_network
-            from qra.study.computing import computing
+            from qra.analysis.computing import computing
+            from qra.report.route_search import route_network
 
         with computing(not no_cache, workers, scheduler) as used:
             summary, run = route_network(study, network, *ends, out, progress, language)
@@ -63,7 +63,7 @@ def _place(option: str, text: str | None) -> tuple[float, float] | None:
 
 def _show_map(summary: dict[str, Any], out: Path) -> None:
     from qra.cli.terminal import make_console, make_table, show_warnings
-    from qra.report.numbers import number
+    from qra.report.text.numbers import number
 
     console, network = make_console(), summary["network"]
     console.print(summary["title"], style="bold")

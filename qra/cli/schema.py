@@ -13,8 +13,8 @@ def schema(
     ] = None,
 ) -> None:
     """Write the JSON Schema of a study, for completion and checks in an editor."""
-    from qra.report.single_files import MARK, write_files
-    from qra.study.json_schema import study_schema
+    from qra.report.export.single_files import MARK, write_files
+    from qra.study.reference.json_schema import study_schema
 
     text = json.dumps({"$comment": MARK} | study_schema(), indent=1)
     if out is None:

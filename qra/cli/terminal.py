@@ -15,12 +15,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from qra.errors import printable
+from qra.core.errors import printable
 
 if TYPE_CHECKING:
-    from qra.files.cache import Cache
+    from qra.analysis.run import Progress, Run
+    from qra.io.storage.cache import Cache
     from qra.study.load import Study
-    from qra.study.run import Progress, Run
 
 MOST_RECEPTORS, MOST_ACCIDENTS, MOST_COLUMNS = 10, 15, 6  # more are left to the report
 
@@ -44,7 +44,7 @@ def progress_bars() -> Iterator[Progress]:
     console = make_console(stderr=True)
     columns = (rich.progress.TextColumn("{task.description}"), rich.progress.BarColumn())
     extras = (rich.progress.TaskProgressColumn(), rich.progress.TimeElapsedColumn())
-    from qra.compiled import on_compiling
+    from qra.core.compiled import on_compiling
 
     notice = "Compiling the engine. This takes up to a minute, and is done once."
     with (
@@ -63,12 +63,12 @@ def progress_bars() -> Iterator[Progress]:
 
 
 def show_run(run: Run, out: Path) -> None:
-    from qra.report.numbers import number
-    from qra.report.site_tables import accidents
-    from qra.report.summary import summarise
-    from qra.report.tunnel_tables import categories
-    from qra.report.variant_tables import variants_table
-    from qra.report.words import highest_receptors
+    from qra.report.summary.run import summarise
+    from qra.report.tables.sites import accidents
+    from qra.report.tables.tunnels import categories
+    from qra.report.tables.variants import variants_table
+    from qra.report.text.conclusion import highest_receptors
+    from qra.report.text.numbers import number
 
     console, summary = make_console(), summarise(run)
     results = summary["results"]

@@ -29,8 +29,8 @@ def tree(
     ] = None,
 ) -> None:
     """Solve the fault trees and event trees of an Open-PSA model, exactly."""
-    from qra.logic.diagram import NODE_LIMIT
-    from qra.openpsa.analysis import analyse_model
+    from qra.frequency.logic.diagram import NODE_LIMIT
+    from qra.frequency.openpsa.analysis import analyse_model
 
     results, warnings = analyse_model(
         files,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from qra.decision.compare import Comparison, compare_routes
-from qra.risk.curves import Curve
+from qra.risk.fn_curve import Curve
 
 CATEGORIES = "ABCDE"
 

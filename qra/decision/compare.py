@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
-from qra.risk.curves import Curve
-from qra.risk.tally import CLASS_EDGES
+from qra.risk.fn_curve import Curve
+from qra.risk.societal.histogram import CLASS_EDGES
 
 # CETU (2005), as quoted in the INERIS note on transport risk indicators (2018, footnote 3).
 SIGNIFICANT_RATIO, INSIGNIFICANT_RATIO = 10, 3

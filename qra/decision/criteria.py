@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.risk.consequences import Consequences
-from qra.risk.curves import Curve
+from qra.core.arrays import Floats
+from qra.risk.fn_curve import Curve
+from qra.risk.societal.consequences import Consequences
+from qra.risk.societal.histogram import SAME_DEATHS
 from qra.risk.source import Source
-from qra.risk.tally import SAME_DEATHS
-from qra.risk.windows import Window, highest_scoring
+from qra.risk.worst_window import Window, highest_scoring
 
 AREA_TO_DEATHS = 10_000.0  # our assumption: the area under a line of slope −1 has no end
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 PERCENTILES = (5, 50, 95)
 SOBOL_BASE = 1024  # each parameter takes this many more evaluations

@@ -2,7 +2,7 @@
 
 import math
 
-from qra.errors import QraError
+from qra.core.errors import QraError
 
 
 def require_positive(**values: float) -> None:

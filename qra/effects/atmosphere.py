@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qra.arrays import Floats
-from qra.effects.validity import Card
+from qra.core.arrays import Floats
+from qra.core.model_info import Card
 
 GAS_CONSTANT_J_MOL_K = 8.314462618
 GRAVITY_M_S2 = 9.80665

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 from qra.effects.footprint import Arcs
-from qra.effects.harm import Harm
+from qra.effects.vulnerability import Harm
 
 Field = Callable[[Floats, Floats], Floats]  # of metres downwind and crosswind
 NEAREST_M = 0.1

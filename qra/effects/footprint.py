@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 
 class Arcs(NamedTuple):

@@ -7,15 +7,15 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis
 from qra.effects.dispersion.cloud import Cloud
 from qra.effects.explosions.blast import Blast
 from qra.effects.fields import Banded, Field, Radial, farthest_m
 from qra.effects.fires.fire import Fire
 from qra.effects.footprint import Footprint
-from qra.effects.harm import Harm, Vulnerability, flame_harm, toxic_harm
 from qra.effects.probit import Probit
-from qra.effects.validity import Basis
+from qra.effects.vulnerability import Harm, Vulnerability, flame_harm, toxic_harm
 
 HEIGHT_M = 1.0  # at which effects are taken (Purple Book, second-hand)
 FARTHEST_M = 30_000.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 # Lower lethality counts as none, as in the INERIS note on transport risk indicators (2018, §2.1).
 LETHALITY_CUT_OFF = 0.01

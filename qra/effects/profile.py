@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 from qra.effects.footprint import Arcs
 from qra.effects.probit import LETHALITY_CUT_OFF, Probit
 

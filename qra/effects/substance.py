@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from qra.core.errors import QraError
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.probit import Probit
-from qra.errors import QraError
 
 State = Literal["liquid", "liquefied", "refrigerated", "gas"]
 REFERENCE_TEMPERATURE_K = 288.15

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
 from qra.effects.footprint import Arcs
 
 

@@ -13,13 +13,13 @@ from scipy.fft import irfft2, rfft2
 from scipy.ndimage import map_coordinates
 from scipy.spatial import cKDTree
 
-from qra.arrays import Floats, Integers, divide_evenly
-from qra.compiled import in_parallel
-from qra.geo import Frame, Geometries, ground_offsets
+from qra.core.arrays import Floats, Integers, divide_evenly
+from qra.core.compiled import in_parallel
+from qra.core.frame import Frame, Geometries, ground_offsets
 from qra.network.lethality import Lethality
 from qra.network.people_grid import people_on_grid
 from qra.population.layer import Layer
-from qra.risk.targets import Neighbourhood
+from qra.risk.societal.near_targets import Neighbourhood
 
 # These are our choices, held against the full run: see docs/route-search.md.
 SHELL_RATIO = 3

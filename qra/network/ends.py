@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Floats, Integers
-from qra.errors import QraError, listing
-from qra.geo import LONGITUDE_LATITUDE, convert
+from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.errors import QraError, listing
+from qra.core.frame import LONGITUDE_LATITUDE, convert
 from qra.network.graph import Graph, groups_of
 from qra.network.search import Arcs
 from qra.network.tags import Rules

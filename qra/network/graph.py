@@ -11,8 +11,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from qra.arrays import Booleans, Floats, Integers
-from qra.geo import Frame, Geometries
+from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.frame import Frame, Geometries
 from qra.route.chain import JOINT_M
 
 STRAIGHT_ON = -0.5  # two ends continue each other if the cosine between them is lower: over 120°

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import irfft, rfft
 
-from qra.arrays import Complexes, Floats
+from qra.core.arrays import Complexes, Floats
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer
-from qra.risk.field import BEARINGS, RING_FINENESS, ROUNDING
-from qra.risk.kernels import cell_means
+from qra.risk.individual.route_field import BEARINGS, RING_FINENESS, ROUNDING
 from qra.risk.resolution import RING_GROWTH, members_of, ring_radii
+from qra.risk.societal.kernels import cell_means
 from qra.weather.rose import Rose
 
 

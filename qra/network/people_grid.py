@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from qra.arrays import Floats, Integers
-from qra.compiled import compiled
+from qra.core.arrays import Floats, Integers
+from qra.core.compiled import compiled
 from qra.population.layer import Patches
 
 

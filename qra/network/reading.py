@@ -10,11 +10,11 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.errors import QraError, listing
-from qra.files.features import Request
-from qra.files.geodata import Features, read_features, staging
-from qra.files.map_formats import osm_copy
-from qra.geo import LONGITUDE_LATITUDE
+from qra.core.errors import QraError, listing
+from qra.core.frame import LONGITUDE_LATITUDE
+from qra.io.vectors.features import Request
+from qra.io.vectors.formats import osm_copy
+from qra.io.vectors.reading import Features, read_features, staging
 from qra.network.tags import NOT_ROADS, ROADS, is_kept, tags_of
 
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')

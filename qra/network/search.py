@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from qra.arrays import Booleans, Floats, Integers
+from qra.core.arrays import Booleans, Floats, Integers
 
 TIE = 1e-9  # the weight that settles a tie in length by risk, or in risk by length
 

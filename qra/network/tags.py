@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from qra.arrays import Booleans, Integers
-from qra.errors import QraError, listing
-from qra.files.attributes import Attributes
+from qra.core.arrays import Booleans, Integers
+from qra.core.errors import QraError, listing
+from qra.io.tables.attributes import Attributes
 
 ROADS = (
     *("motorway", "trunk", "primary", "secondary", "tertiary"),

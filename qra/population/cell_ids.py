@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.files.table import folded
+from qra.core.arrays import Floats
+from qra.io.tables.table import folded
 
 LAEA_EUROPE = 3035
 LONGEST = 48  # characters

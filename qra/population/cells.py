@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.arrays import Floats
-from qra.errors import QraError
-from qra.geo import Frame
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.core.frame import Frame
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.lattice import Lattice
 from qra.population.layer import Patches, People

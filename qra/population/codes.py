@@ -8,9 +8,9 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from qra.arrays import Booleans, Floats
-from qra.errors import QraError, listing
-from qra.files.numbers import parse_number
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import QraError, listing
+from qra.io.numbers import parse_number
 from qra.population.reading import Stated
 
 # Nobody, or too few to publish: the ground is surveyed. Sources are in docs/population.md.

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from qra.arrays import Floats
-from qra.geo import Geometries
+from qra.core.arrays import Floats
+from qra.core.frame import Geometries
 
 # Many grids mark empty land as missing data, so there only a wide hole counts as outside the data.
 # A file that writes its zeros leaves out nothing but slivers, such as streets between blocks.

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from qra.arrays import Booleans, Floats
-from qra.errors import QraError
-from qra.files.geodata import Features
-from qra.files.raster_files import sidecar
-from qra.files.systems import settle_crs
-from qra.files.table import folded
-from qra.geo import LONGITUDE_LATITUDE, Frame, convert_shapes, parse_crs
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import QraError
+from qra.core.frame import LONGITUDE_LATITUDE, Frame, convert_shapes, parse_crs
+from qra.io.crs import settle_crs
+from qra.io.rasters.files import sidecar
+from qra.io.tables.table import folded
+from qra.io.vectors.reading import Features
 from qra.population.cells import spread_points, warn_of_corners
 from qra.population.codes import CURE, Codes
 from qra.population.lattice import find_lattice, stated_cells

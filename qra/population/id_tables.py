@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from qra.arrays import Floats
-from qra.errors import QraError, listing
-from qra.files.systems import settle_crs
-from qra.geo import LONGITUDE_LATITUDE, convert, parse_crs
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, listing
+from qra.core.frame import LONGITUDE_LATITUDE, convert, parse_crs
+from qra.io.crs import settle_crs
 from qra.population.cell_ids import Cells, parse_ids, size_in_name
 from qra.population.cells import place_cells
 from qra.population.lattice import SQUARE

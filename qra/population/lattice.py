@@ -6,8 +6,8 @@ import numpy as np
 import pyproj
 from scipy.spatial import cKDTree
 
-from qra.arrays import Floats
-from qra.geo import Frame
+from qra.core.arrays import Floats
+from qra.core.frame import Frame
 
 FEWEST_POINTS = 6
 FEWEST_LINKS = 24  # among sparse points, each counted from both its ends

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from qra.arrays import Floats, Integers, ragged
-from qra.geo import Geometries
+from qra.core.arrays import Floats, Integers, ragged
+from qra.core.frame import Geometries
 
 SQUARE_M = 1000.0  # of the index of patches
 MOST_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it

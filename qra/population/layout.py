@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from qra.errors import QraError, listing, suggestion
-from qra.files.table import Table, find_table, first_rows, folded
+from qra.core.errors import QraError, listing, suggestion
+from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.population.cell_ids import LAEA_EUROPE, form_of, parse_ids, size_in_name
 from qra.population.reading import Stated
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.arrays import Floats
-from qra.errors import QraError, listing
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, listing
 from qra.population.cells import look_like_corners, spread_points, warn_of_corners
 from qra.population.lattice import SQUARE, Lattice, find_lattice, stated_cells
 from qra.population.layer import People

@@ -7,12 +7,12 @@ import rasterio.features
 import shapely
 import shapely.geometry
 
-from qra.arrays import Floats
-from qra.errors import QraError
-from qra.files.mosaic import is_code
-from qra.files.raster import WINDOW_CELLS, Raster
-from qra.files.systems import settle_crs
-from qra.geo import Frame
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.core.frame import Frame
+from qra.io.crs import settle_crs
+from qra.io.rasters.mosaic import is_code
+from qra.io.rasters.raster import WINDOW_CELLS, Raster
 from qra.population.codes import warn_if_density
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.layer import RINGS_AT_ONCE, Patches, People

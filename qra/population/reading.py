@@ -9,10 +9,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.arrays import Booleans, Floats
-from qra.errors import QraError, listing
-from qra.files.geodata import Features, require_shapes
-from qra.geo import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import QraError, listing
+from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
+from qra.io.vectors.reading import Features, require_shapes
 from qra.population.layer import Patches, People
 
 # A file of schools or campsites may rightly have nobody within reach; one further off is a mistake.

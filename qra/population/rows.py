@@ -10,12 +10,12 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.arrays import Booleans, Floats
-from qra.errors import QraError, listing, suggestion
-from qra.files.attributes import as_label
-from qra.files.footers import TOTAL
-from qra.files.numbers import is_doubtful, parse_number
-from qra.geo import Frame
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import QraError, listing, suggestion
+from qra.core.frame import Frame
+from qra.io.numbers import is_doubtful, parse_number
+from qra.io.tables.attributes import as_label
+from qra.io.tables.footers import TOTAL
 from qra.population.codes import CURE, Codes, refuse_negative
 from qra.population.layout import Axes, Layout, named
 from qra.population.reading import (

@@ -1,1 +1,1 @@
-"""Results as tables, maps, figures and a report."""
+"""Showing the results of a run. Nothing is decided here."""

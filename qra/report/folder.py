@@ -7,26 +7,27 @@ from typing import Any
 
 import pandas as pd
 
-from qra.compiled import thread_count
-from qra.forking import begun
-from qra.report import gis, tables
-from qra.report.csv_files import csv_of
-from qra.report.dossier import dossier
-from qra.report.figure_files import figure_files, figure_names
-from qra.report.gallery import Plot
-from qra.report.html import render_report
-from qra.report.kml import contours_kml
-from qra.report.language import speaking
-from qra.report.library_names import naming
+from qra.analysis.confidence.uncertainty import is_uncertain
+from qra.analysis.run import Run
+from qra.core.compiled import thread_count
+from qra.core.forking import begun
+from qra.core.language import speaking
+from qra.report.export import gis
+from qra.report.export.csv_files import csv_of
+from qra.report.export.docx.document import dossier
+from qra.report.export.figure_files import figure_files, figure_names
+from qra.report.export.kml import contours_kml
+from qra.report.export.qgis_styles import write_styles
+from qra.report.export.xlsx.workbook import workbook
+from qra.report.html.page import render_report
+from qra.report.html.variants import variant_curves, variant_files
 from qra.report.ownership import check_names, replace_results
-from qra.report.qgis_styles import write_styles
-from qra.report.summary import map_files, summarise
-from qra.report.variant_outputs import variant_curves, variant_files
-from qra.report.variant_summary import CURVES_FILE
-from qra.report.workbook import workbook
+from qra.report.plots.gallery import Plot
+from qra.report.summary.run import map_files, summarise
+from qra.report.summary.variants import CURVES_FILE
+from qra.report.tables import frames as tables
+from qra.report.text.library_names import naming
 from qra.study.load import Study
-from qra.study.run import Run
-from qra.study.uncertainty import is_uncertain
 
 Table = Callable[[Run], pd.DataFrame]
 TABLES = {

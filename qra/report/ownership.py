@@ -8,9 +8,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qra.errors import QraError, listing
-from qra.files.inputs import sha256_of
-from qra.files.swap import holding, is_inside, staging, swap
+from qra.core.errors import QraError, listing
+from qra.io.inputs import sha256_of
+from qra.io.storage.atomic_folder import holding, is_inside, staging, swap
 
 SUMMARY, CHECKSUMS = "summary.json", "checksums.txt"
 LARGEST_SUMMARY_BYTES = 1 << 30

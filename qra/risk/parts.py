@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats, Integers
+from qra.core.arrays import Floats, Integers
 from qra.risk.source import Source
 
 

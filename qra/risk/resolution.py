@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 from qra.effects.footprint import Effect, Footprint
-from qra.risk.kernels import build_kernels
-from qra.risk.polar import Kernels, PolarGrid
+from qra.risk.societal.kernels import build_kernels
+from qra.risk.societal.polar import Kernels, PolarGrid
 from qra.weather.rose import Rose
 
 # These are our choices, held against much finer runs: see docs/validation.md.

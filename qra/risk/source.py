@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Complexes, Floats, Integers
-from qra.geo import Frame, Geometries
+from qra.core.arrays import Booleans, Complexes, Floats, Integers
+from qra.core.frame import Frame, Geometries
 from qra.route.centreline import Centreline
 
 SEGMENT_M = 50.0  # the longest elementary segment

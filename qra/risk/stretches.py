@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 from qra.risk.source import Source
-from qra.risk.windows import TIE
+from qra.risk.worst_window import TIE
 
 # Our choices. The stretches together never cover more than half of a route.
 MOST_STRETCHES, LONGEST_STRETCH_M = 5, 500.0

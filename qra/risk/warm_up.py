@@ -8,14 +8,14 @@ import numpy as np
 from qra.effects.footprint import Effect
 from qra.effects.zones import Zone, Zones
 from qra.population.layer import Layer, People
-from qra.risk.consequences import Block, Consequences
-from qra.risk.field import Fields
-from qra.risk.field_values import risk_at, risk_on_tile
-from qra.risk.point_field import build_point_fields
-from qra.risk.point_values import risk_from_points
+from qra.risk.individual.point_field import build_point_fields
+from qra.risk.individual.point_values import risk_from_points
+from qra.risk.individual.route_field import Fields
+from qra.risk.individual.route_values import risk_at, risk_on_tile
 from qra.risk.resolution import Resolution, members_of, plan_groups
+from qra.risk.societal.consequences import Block, Consequences
+from qra.risk.societal.sweep import Sweep
 from qra.risk.source import Source
-from qra.risk.sweep import Sweep
 from qra.route.centreline import Centreline
 from qra.weather.rose import Rose
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Floats, Integers, divide_evenly, ragged
-from qra.geo import Frame, Geometries
+from qra.core.arrays import Booleans, Floats, Integers, divide_evenly, ragged
+from qra.core.frame import Frame, Geometries
 from qra.route.chain import JOINT_M, order_pieces
 
 LOOP_GAP_M = 50.0  # ends this close make a ring road

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
 
 JOINT_M = 0.05  # ends closer than this meet
 

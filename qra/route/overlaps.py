@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from qra.arrays import Floats, Integers
-from qra.errors import QraError
-from qra.geo import Geometries
+from qra.core.arrays import Floats, Integers
+from qra.core.errors import QraError
+from qra.core.frame import Geometries
 from qra.route.chain import JOINT_M
 
 SAME_M = 2.5  # under the spacing of two tracks or lanes

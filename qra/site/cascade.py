@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
 
 MOST_STATES = 4000
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Floats
-from qra.compiled import compiled
-from qra.geo import ground_offsets
+from qra.core.arrays import Booleans, Floats
+from qra.core.compiled import compiled
+from qra.core.frame import ground_offsets
 from qra.population.layer import People
-from qra.risk.crowds import crowd_near
-from qra.risk.polar import CORNERS, PolarGrid, regrid
+from qra.risk.societal.area_deaths import crowd_near
+from qra.risk.societal.polar import CORNERS, PolarGrid, regrid
 from qra.site.outlines import DEGREES
 
 RINGS = 160

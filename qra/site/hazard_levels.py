@@ -12,7 +12,7 @@ import rasterio
 import rasterio.features
 import shapely
 
-from qra.arrays import Floats, Integers
+from qra.core.arrays import Floats, Integers
 
 HAZARD_LEVELS = ("Fai", "M", "M+", "F", "F+", "TF", "TF+")  # rising
 # For a summed class under 5E, from 5E to D, and above D.

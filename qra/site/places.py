@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 
 def spread(shape: shapely.Geometry, spacing: float, most: int) -> tuple[Floats, Floats]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from qra.arrays import Booleans, Complexes, Floats, Integers
-from qra.geo import Geometries, ground_offsets
+from qra.core.arrays import Booleans, Complexes, Floats, Integers
+from qra.core.frame import Geometries, ground_offsets
 from qra.site.cascade import merged
 from qra.site.outlines import DEGREES, Outlines, Zone, farthest
 from qra.weather.rose import Rose

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats, Integers
+from qra.core.arrays import Booleans, Floats, Integers
 
 GRAVITIES = ("moderate", "serious", "important", "catastrophic", "disastrous")
 CELLS = ("acceptable", "mmr-1", "mmr-2", "no-partial", "no-1", "no-2", "no-3", "no-4")  # from best to worst

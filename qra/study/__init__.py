@@ -1,1 +1,1 @@
-"""Reading, checking and running a study."""
+"""From the keys of a study to a loaded study, with every file read and checked."""

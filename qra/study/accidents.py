@@ -6,25 +6,25 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.files.document import Document, Origin
-from qra.files.geodata import Features
-from qra.geo import Frame, longitude_latitude, parse_crs
+from qra.core.frame import Frame, longitude_latitude, parse_crs
+from qra.io.document import Document, Origin
+from qra.io.vectors.reading import Features
+from qra.library.defaults import Defaults
 from qra.risk.source import Source
-from qra.study.cargoes import Cargoes
-from qra.study.cases import Cases
-from qra.study.defaults import Defaults
-from qra.study.installations import build_installation
-from qra.study.lorry_fires import LorryFires, read_lorry_fires
+from qra.schema.study import StudySection
+from qra.schema.validation import require_known, shares_of_one
+from qra.study.bowties.cases import Cases
 from qra.study.plausibility import warn_of_cargoes, warn_of_frequencies
-from qra.study.road_users import RoadUsers, users_by_route
-from qra.study.route_lines import read_lines
-from qra.study.routes import Route, build_route
-from qra.study.schema import StudySection
-from qra.study.sites import Site, build_sites, read_boundaries
-from qra.study.stretches import with_stretch_tables
-from qra.study.swaps import refuse_swaps
-from qra.study.tunnel_places import warn_of_alternative, with_diverted_traffic
-from qra.study.validation import require_known, shares_of_one
+from qra.study.routes.cargoes import Cargoes
+from qra.study.routes.lines import read_lines
+from qra.study.routes.load import Route, build_route
+from qra.study.routes.road_users import RoadUsers, users_by_route
+from qra.study.routes.stretches import with_stretch_tables
+from qra.study.routes.swapped_axes import refuse_swaps
+from qra.study.sites.installations import build_installation
+from qra.study.sites.load import Site, build_sites, read_boundaries
+from qra.study.tunnels.lorry_fires import LorryFires, read_lorry_fires
+from qra.study.tunnels.places import warn_of_alternative, with_diverted_traffic
 
 
 @dataclass(frozen=True, eq=False)

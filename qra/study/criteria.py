@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from qra.core.bundled import bundled
 from qra.decision.criteria import Line
-from qra.files.bundled import bundled
-from qra.files.document import Document
+from qra.io.document import Document
 from qra.risk.source import Source
-from qra.study.schema import LineSection
-from qra.study.validation import require_known
+from qra.schema.study import LineSection
+from qra.schema.validation import require_known
 
 
 def library_lines() -> dict[str, LineSection]:

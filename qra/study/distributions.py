@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from qra.bowtie import classes
-from qra.bowtie.distributions import Distribution, Drawn, mean_over_median
-from qra.files.document import Document, Key, Origin
-from qra.study.uncertainty_schema import DistributionSection, ParameterSection
-from qra.study.validation import exactly_one, forbid, read_section, require, require_known
+from qra.frequency.bowtie import classes
+from qra.frequency.bowtie.distributions import Distribution, Drawn, mean_over_median
+from qra.io.document import Document, Key, Origin
+from qra.schema.uncertainty import DistributionSection, ParameterSection
+from qra.schema.validation import exactly_one, forbid, read_section, require, require_known
 
 KEYS_OF = {
     "lognormal": ("error_factor",),

@@ -2,10 +2,10 @@
 
 import pyproj
 
-from qra.files.document import Document, Key
-from qra.files.geodata import Features, read_features
-from qra.geo import parse_crs
-from qra.study.sections import FromFile
+from qra.core.frame import parse_crs
+from qra.io.document import Document, Key
+from qra.io.vectors.reading import Features, read_features
+from qra.schema.sections import FromFile
 
 FILE_KEYS = ("layer", "crs", "where")
 

@@ -7,34 +7,34 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.arrays import Floats
-from qra.bowtie.engine import Case, Engine
-from qra.bowtie.exposure import Setting
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.core.frame import Frame, longitude_latitude
 from qra.decision.criteria import Line
 from qra.effects.footprint import Effect
-from qra.errors import QraError
-from qra.files.document import Document
-from qra.files.inputs import Stamps, noting_inputs
-from qra.geo import Frame, longitude_latitude
-from qra.risk.grid import CELLS_PER_REACH, MapGrid, Tile, cell_for_bands_m
+from qra.frequency.bowtie.engine import Case, Engine
+from qra.frequency.bowtie.exposure import Setting
+from qra.io.document import Document
+from qra.io.inputs import Stamps, noting_inputs
+from qra.library.defaults import Defaults
+from qra.library.effect_specs import depends_on_weather, recipes_of
+from qra.risk.individual.grid import CELLS_PER_REACH, MapGrid, Tile, cell_for_bands_m
 from qra.risk.resolution import Resolution, members_of, reach_of
 from qra.risk.source import Source
+from qra.schema.study import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
 from qra.study.accidents import read_accidents
 from qra.study.criteria import build_lines
-from qra.study.defaults import Defaults
-from qra.study.footprints import build_effects
-from qra.study.hazard_studies import SitePeople, people_of
-from qra.study.occasions import refuse_crowded_occasions
-from qra.study.people_on_routes import Road, build_roads
-from qra.study.phenomena import with_bund_fires
-from qra.study.physics import Physics
+from qra.study.effects.load import build_effects
+from qra.study.effects.physics import Physics
 from qra.study.plausibility import warn_of_frequencies
-from qra.study.population import Population, build_population
-from qra.study.recipes import depends_on_weather, recipes_of
-from qra.study.routes import Route
-from qra.study.schema import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
-from qra.study.site_plans import Plan, plan_sites, warn_of_uncounted_roads
-from qra.study.tunnel_options import Options, read_options
+from qra.study.population.intermittent import refuse_crowded_occasions
+from qra.study.population.load import Population, build_population
+from qra.study.routes.load import Route
+from qra.study.routes.roads import Road, build_roads
+from qra.study.sites.hazard_studies import SitePeople, people_of
+from qra.study.sites.phenomena import with_bund_fires
+from qra.study.sites.plans import Plan, plan_sites, warn_of_uncounted_roads
+from qra.study.tunnels.categories import Options, read_options
 from qra.study.weather import Weather
 from qra.study.whole_file import validate
 from qra.weather.rose import Rose

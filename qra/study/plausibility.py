@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from qra.errors import listing
-from qra.files.document import Document, Key
-from qra.files.geodata import Features
-from qra.geo import Frame
+from qra.core.errors import listing
+from qra.core.frame import Frame
+from qra.io.document import Document, Key
+from qra.io.vectors.reading import Features
 from qra.population.layer import Layer
 from qra.risk.source import Source
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.files.document import Origin
-from qra.files.geodata import Features, require_shapes
-from qra.geo import Frame, Geometries, convert_shapes, longitude_latitude
+from qra.core.frame import Frame, Geometries, convert_shapes, longitude_latitude
+from qra.io.document import Origin
+from qra.io.vectors.reading import Features, require_shapes
+from qra.schema.sites import ShapeSection
+from qra.schema.validation import exactly_one, forbid
 from qra.study.geodata import FILE_KEYS, features_of
-from qra.study.site_schema import ShapeSection
-from qra.study.validation import exactly_one, forbid
 
 SMALLEST_AREA_M2, SHORTEST_LINE_M = 0.5, 0.1
 FARTHEST_M = 3e6  # from the middle of the study

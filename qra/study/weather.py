@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
+from qra.core.errors import QraError
+from qra.core.frame import Frame, longitude_latitude
 from qra.effects.atmosphere import Atmosphere
-from qra.errors import QraError
-from qra.files.document import Document, Origin
-from qra.geo import Frame, longitude_latitude
-from qra.study.defaults import Defaults
-from qra.study.schema import StudySection
-from qra.study.validation import forbid
+from qra.io.document import Document, Origin
+from qra.library.defaults import Defaults
+from qra.schema.study import StudySection
+from qra.schema.validation import forbid
 from qra.weather.hourly_rose import default_rose, rose_from_records
 from qra.weather.rose import Rose, normalise_class
 from qra.weather.rose_file import read_rose

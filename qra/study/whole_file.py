@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from qra.files.document import Document, Key, Origin
+from qra.io.document import Document, Key, Origin
+from qra.schema.validation import Schema, read_section
 from qra.study.distributions import take_distributions
-from qra.study.validation import Schema, read_section
 
 
 def validate(document: Document, schema: type[Schema], what: str = "study") -> Schema:

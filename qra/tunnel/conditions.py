@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL
 from qra.effects.explosions.blast import tnt_equivalent
 from qra.effects.fires.fire import heat_of_combustion_j_kg
-from qra.effects.harm import Vulnerability
 from qra.effects.probit import Probit
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis
+from qra.effects.vulnerability import Vulnerability
 from qra.tunnel import correlations as formulas
 from qra.tunnel import sources, strikes
 from qra.tunnel.escape import Air

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
+from qra.core.model_info import Card
 from qra.effects.atmosphere import GRAVITY_M_S2
 from qra.effects.probit import Probit
-from qra.effects.validity import Card
 from qra.tunnel.tube import Tube
 
 KENNEDY = Card("critical velocity", "Kennedy's formula, from a transcription", "second-hand")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
+from qra.core.model_info import Card
 from qra.effects.probit import Probit
-from qra.effects.validity import Card
 from qra.tunnel.strikes import Strike
 
 ESCAPE = Card(

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from qra.core.errors import QraError
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.substance import Substance
-from qra.errors import QraError
 from qra.tunnel.tube import require_choice
 
 

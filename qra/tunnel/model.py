@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.core.model_info import Basis
 from qra.effects.arguments import require_positive
-from qra.effects.harm import Vulnerability
-from qra.effects.validity import Basis
-from qra.errors import QraError
+from qra.effects.vulnerability import Vulnerability
 from qra.tunnel.conditions import Conditions, conditions_of
 from qra.tunnel.escape import ESCAPE, walk
 from qra.tunnel.incidents import Incident

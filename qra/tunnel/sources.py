@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.fires.pool import BURGESS, burning_rate_kg_m2_s
 from qra.effects.releases.pool import CONCRETE_EFFUSIVITY, EVAPORATION, mackay_matsugu
-from qra.effects.validity import Basis, Card
 from qra.tunnel.incidents import Leak, LorryFire
 from qra.tunnel.transport import Pool
 from qra.tunnel.tube import Tube

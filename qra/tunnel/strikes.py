@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K
 from qra.effects.explosions.blast import Blast, multi_energy, vessel_burst
 from qra.effects.fires.fire import heat_of_combustion_j_kg
-from qra.effects.harm import Vulnerability
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
+from qra.effects.vulnerability import Vulnerability
 from qra.tunnel.incidents import Burst
 from qra.tunnel.sources import HEAT_PER_AIR_J_KG
 from qra.tunnel.tube import Tube

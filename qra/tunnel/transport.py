@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
+from qra.core.model_info import Card
 from qra.effects.releases.pool import CONCRETE_EFFUSIVITY
-from qra.effects.validity import Card
 from qra.tunnel.correlations import BACKLAYER_HEIGHTS, air_j_m3, kennedy_m_s
 from qra.tunnel.tube import Tube, Ventilation
 

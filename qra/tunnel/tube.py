@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from qra.core.errors import QraError, suggestion
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
-from qra.errors import QraError, suggestion
 
 
 def require_choice(name: str, given: str, *known: str) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qra.arrays import Floats, Integers, divide_evenly
+from qra.core.arrays import Floats, Integers, divide_evenly
 from qra.tunnel.escape import Air, walk
 from qra.tunnel.strikes import Strike
 from qra.tunnel.transport import stretched

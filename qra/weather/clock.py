@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.errors import QraError
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
 from qra.weather import sun
 from qra.weather.records import Records
 

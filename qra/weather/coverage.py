@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats, Integers
-from qra.errors import QraError
+from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.errors import QraError
 from qra.weather.records import Records
 
 # These are our choices.

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError, listing
-from qra.files.bundled import bundled
-from qra.files.document import Document
+from qra.core.arrays import Booleans, Floats
+from qra.core.bundled import bundled
+from qra.core.errors import QraError, listing
+from qra.core.model_info import Basis, Card
+from qra.io.document import Document
 from qra.weather import stability, sun
 from qra.weather.clock import Clock
 from qra.weather.coverage import measure_coverage

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.errors import QraError, listing, nearest
-from qra.files.rows import MissingColumnsError, Row, read_table
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, listing, nearest
+from qra.io.tables.rows import MissingColumnsError, Row, read_table
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
 from qra.weather.rose_words import bearing_deg, meaning_of_o
 from qra.weather.stability import KNOT_M_S

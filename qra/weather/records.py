@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
-from qra.files.numbers import decimal_marks, doubt, is_doubtful, parse_number
-from qra.files.rows import Row
+from qra.core.arrays import Booleans, Floats
+from qra.io.numbers import decimal_marks, doubt, is_doubtful, parse_number
+from qra.io.tables.rows import Row
 from qra.weather.sun import Position
 
 _BLANKS = {"", "-", "--", "?", "m", "mq", "na", "n/a", "#n/a", "nan", "null", "none"}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 
 def class_name(stability: str, wind_speed_m_s: float) -> str:

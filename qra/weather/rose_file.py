@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.arrays import Floats, Integers
-from qra.errors import QraError, listing, suggestion
+from qra.core.arrays import Floats, Integers
+from qra.core.errors import QraError, listing, suggestion
 from qra.weather import rose_words as words
 from qra.weather.rose import Rose, class_name
 from qra.weather.rose_layouts import Entry, read_entries

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from qra.errors import QraError, listing
-from qra.files.delimited import Lines
-from qra.files.footers import TOTAL
-from qra.files.grids import Grid, grids
-from qra.files.rows import rows_of
-from qra.files.table import Table, tables_in
+from qra.core.errors import QraError, listing
+from qra.io.tables.delimited import Lines
+from qra.io.tables.footers import TOTAL
+from qra.io.tables.raw_cells import Grid, grids
+from qra.io.tables.rows import rows_of
+from qra.io.tables.table import Table, tables_in
 from qra.weather import rose_words as words
 from qra.weather.rose_words import COLUMNS, DIRECTION, PERIOD, PROBABILITY, SPEED, STABILITY
 

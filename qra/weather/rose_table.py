@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from qra.errors import QraError
+from qra.core.errors import QraError
 from qra.weather.rose import Rose
 from qra.weather.rose_words import COLUMNS
 

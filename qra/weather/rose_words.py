@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from qra.errors import QraError, listing
-from qra.files.numbers import parse_number
-from qra.files.table import folded
+from qra.core.errors import QraError, listing
+from qra.io.numbers import parse_number
+from qra.io.tables.table import folded
 from qra.weather.stability import KNOT_M_S
 
 COLUMNS = ("period", "stability", "wind_speed_m_s", "wind_from_deg", "probability")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 STEPS_DEG = (45.0, 30.0, 22.5, 20.0, 15.0, 10.0, 5.0)
 ON_STEP = 0.75  # of the records; the others were interpolated, or came from another instrument

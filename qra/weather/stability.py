@@ -5,8 +5,8 @@ Stability is a number here: 1 for A to 6 for F. Wind speeds are at 10 m.
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats, Integers
-from qra.effects.validity import Card
+from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.model_info import Card
 from qra.weather import sun
 
 _EPA = "US EPA, Meteorological Monitoring Guidance for Regulatory Modeling Applications (2000)"

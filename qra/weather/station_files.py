@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.errors import QraError, listing
-from qra.files.delimited import is_packed
-from qra.files.rows import LARGEST_MB, Row
-from qra.files.text import read_text
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, listing
+from qra.io.tables.delimited import is_packed
+from qra.io.tables.rows import LARGEST_MB, Row
+from qra.io.text import read_text
 from qra.weather.plain_file import read_plain
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
 from qra.weather.sun import Position

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
 
 Position = tuple[float, float]
 SUNRISE_DEG = -0.833  # the upper limb on the horizon, with refraction

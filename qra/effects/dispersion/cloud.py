@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, suggestion
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, WIND_PROFILE, Atmosphere
 from qra.effects.dispersion.flammable import mass_above
 from qra.effects.dispersion.parcel import FARTHEST_M, Parcel, follow
 from qra.effects.dispersion.passage import SHARES, Train, ages_near, train_of, watch
 from qra.effects.dispersion.passive import CROSSWIND, SPREAD
 from qra.effects.emission import Emission
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError, suggestion
 
 INTEGRAL_MODEL = Card(
     "integral dispersion model",

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
 
 # Repeated from atmosphere.py, since the compiled cache would not notice a change there.
 GRAVITY_M_S2 = 9.80665

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erf
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, WIND_HEIGHT_M, Atmosphere
 from qra.effects.dispersion import integral, passive
 from qra.effects.dispersion.integral import EDGE_SOFTNESS, ROOT_TWO_PI, Flow, Mixing
 from qra.effects.emission import Emission
-from qra.errors import QraError
 
 FARTHEST_M = 100_000.0
 CHANGE_PER_STEP = 0.08

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats, Integers
-from qra.compiled import compiled
+from qra.core.arrays import Floats, Integers
+from qra.core.compiled import compiled
 from qra.effects.dispersion.parcel import Parcel
 
 TAIL_SIGMAS = 5.0  # a parcel ends this far from its core, at 4e-6 of its peak

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qra.arrays import Floats
-from qra.effects.validity import Card
+from qra.core.arrays import Floats
+from qra.core.model_info import Card
 
 SPREAD = Card(
     "passive dispersion curves",

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.core.model_info import Basis, Card
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import STANDARD_PRESSURE_PA
 from qra.effects.explosions.vessel import burst_source
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError
 
 MULTI_ENERGY = Card(
     "multi-energy method",

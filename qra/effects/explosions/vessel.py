@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from qra.core.errors import QraError
+from qra.core.model_info import Basis, Card
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError
 
 VESSEL_BURST = Card(
     "vessel burst model",

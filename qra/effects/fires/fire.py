@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import QraError
+from qra.core.model_info import Basis, Card
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError
 
 # Our limit, at the top of the usual range: no correlation is followed past it.
 MOST_RADIATED_FRACTION = 0.4

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.fires.fire import (
@@ -15,7 +16,6 @@ from qra.effects.fires.fire import (
     transmissivity,
 )
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
 
 FIREBALL = Card(
     "fireball model",

@@ -6,7 +6,9 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, suggestion
+from qra.core.model_info import Basis, Card
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA, Atmosphere
 from qra.effects.fires.fire import MOST_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
@@ -14,8 +16,6 @@ from qra.effects.fires.jet_shapes import Jet, chamberlain_cone, johnson_cone
 from qra.effects.fires.solid_flame import SolidFlame
 from qra.effects.fires.view_factor import Solid, frustum
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError, suggestion
 
 CHAMBERLAIN = Card(
     "Chamberlain jet fire model",

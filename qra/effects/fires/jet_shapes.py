@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 from qra.effects.atmosphere import GRAVITY_M_S2
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.fires.fire import Fire
-from qra.effects.validity import Basis, Card
 
 IMPACT_FLUX_W_M2 = 15_800.0
 IMPACT_RADIUS = Card(

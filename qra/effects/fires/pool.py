@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, suggestion
+from qra.core.model_info import Basis, Card
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
 from qra.effects.fires.fire import MOST_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
 from qra.effects.fires.solid_flame import SolidFlame
 from qra.effects.fires.view_factor import leaning_cylinder
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
-from qra.errors import QraError, suggestion
 
 POOL_FIRE = Card(
     "pool fire model",

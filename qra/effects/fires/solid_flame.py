@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Booleans, Floats
+from qra.core.arrays import Booleans, Floats
+from qra.core.model_info import Basis
 from qra.effects.fires.fire import transmissivity
 from qra.effects.fires.view_factor import Solid, view_factor
-from qra.effects.validity import Basis
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
 
 CORNERS = 32
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, Atmosphere
 from qra.effects.releases.storage import Storage
-from qra.effects.validity import Basis, Card
 
 FLASH = Card(
     "flash model",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
 
 COUNTED_S = 1800.0  # the longest exposure to a toxic cloud
 FIRE_S = 20.0  # the longest exposure to a fire

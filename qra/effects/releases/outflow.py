@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import History
 from qra.effects.releases.storage import Storage
-from qra.effects.validity import Basis, Card
 
 GAS_OUTFLOW = Card(
     "gas outflow model",

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
 from qra.effects.releases import outflow
 from qra.effects.releases.history import COUNTED_S, History
 from qra.effects.releases.storage import Storage
-from qra.effects.validity import Basis, Card
 
 GAS_PIPELINE = Card(
     "gas pipeline model",

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qra.arrays import Floats
-from qra.compiled import compiled
+from qra.core.arrays import Floats
+from qra.core.compiled import compiled
+from qra.core.model_info import Basis, Card
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import COUNTED_S, History
 from qra.effects.releases.outflow import diameter_of
 from qra.effects.releases.storage import Ground
 from qra.effects.substance import Substance
-from qra.effects.validity import Basis, Card
 
 EVAPORATION = Card(
     "evaporation model",

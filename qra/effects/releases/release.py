@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from qra.core.errors import QraError
+from qra.core.model_info import Basis
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.emission import Emission
@@ -12,8 +14,6 @@ from qra.effects.releases.pool import LEAST_DEPTH_M, vaporise
 from qra.effects.releases.result import Release, cautions, jet_and_pool, liquid_flux
 from qra.effects.releases.stages import STAGES, steady_stages
 from qra.effects.releases.storage import Ground, Storage, usual_storage
-from qra.effects.validity import Basis
-from qra.errors import QraError
 
 __all__ = [
     "Ground",

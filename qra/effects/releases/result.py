@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from qra.core.model_info import Basis
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.emission import Emission
@@ -11,7 +12,6 @@ from qra.effects.releases.outflow import diameter_of
 from qra.effects.releases.pool import burning_area_m2, vaporise
 from qra.effects.releases.stages import STAGES, steady_stages
 from qra.effects.releases.storage import Ground, Storage
-from qra.effects.validity import Basis
 
 
 @dataclass(frozen=True, kw_only=True)

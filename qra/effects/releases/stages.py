@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qra.arrays import Floats
+from qra.core.arrays import Floats
+from qra.core.model_info import Card
 from qra.effects.emission import Emission
 from qra.effects.releases.history import FIRE_S, History
 from qra.effects.releases.outflow import diameter_of
 from qra.effects.releases.pool import Pool
 from qra.effects.substance import Substance
-from qra.effects.validity import Card
 
 STAGES = Card(
     "steady stages of a release",

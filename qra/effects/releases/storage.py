@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from qra.core.errors import QraError, suggestion
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.substance import State, Substance
-from qra.errors import QraError, suggestion
 
 USUAL_LIQUID_HEAD_M = 2.0  # a full road or rail tank, holed at the bottom
 # A saturation pressure that a user reads from another table must not be refused.

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
+from qra.core.model_info import Card
 from qra.effects.emission import Emission
 from qra.effects.releases.history import FIRE_S
 from qra.effects.releases.release import Release
-from qra.effects.validity import Card
 
 WORST_OF = Card(
     "worst of a release's variants",

@@ -1,0 +1,1 @@
+"""Running a loaded study, up to its verdict."""

@@ -1,0 +1,111 @@
+"""The cases that `qra bowtie` shows: the uses that a study makes of its bow-ties, or one by itself."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from qra.core.errors import QraError, listing, suggestion
+from qra.frequency.bowtie.engine import Case, Engine
+from qra.frequency.bowtie.exposure import EXPOSURE_OF, UNIT_WORDS, Setting, is_along
+from qra.frequency.bowtie.values import Places
+from qra.io.document import Document, Origin
+from qra.library.defaults import Defaults
+from qra.schema.bowties import BowtieFileSection, ExposureSection
+from qra.schema.study import StudySection
+from qra.study.bowties.cases import one_place
+from qra.study.bowties.depot_parts import warn_of_mixed_sources
+from qra.study.bowties.load import build_engine
+from qra.study.whole_file import validate
+
+STUDY_ONLY_KEYS = set(StudySection.model_fields) - set(BowtieFileSection.model_fields)
+# With no exposure, a bow-tie whose causes all have one of these units gives its results in that unit.
+OWN_UNITS = ("per_accident", "per_vehicle_km", "per_km_year", "per_metre_year")
+
+
+def load_cases(path: Path, name: str | None, given: Mapping[str, object]) -> tuple[list[Case], list[str]]:
+    """`given` are attributes or exposures, for which the bow-ties are evaluated alone. Also, the warnings."""
+    document = Document(path)
+    cases: list[Case] = []
+    if isinstance(document.data, dict) and document.data.keys() & STUDY_ONLY_KEYS:
+        engines, cases = _of_study(document, alone=bool(given))
+    else:
+        section = validate(document, BowtieFileSection, "bow-tie or a study")
+        engines = {path.stem: build_engine(path.stem, Origin(document), section, None)}
+        warn_of_mixed_sources([engines[path.stem].bowtie])
+    if name is not None:
+        if name not in engines:
+            raise QraError(f"{path} has no bow-tie '{name}'. {suggestion(name, engines)}")
+        engines = {name: engines[name]}
+    known = set(ExposureSection.model_fields).union(*(one.bowtie.attributes for one in engines.values()))
+    for key in given.keys() - known:
+        raise QraError(f"nothing in {path} depends on '{key}'. {suggestion(key, sorted(known))}")
+    chosen = []
+    for engine in engines.values():
+        chosen += [case for case in cases if case.engine is engine] or [case_alone(engine, given)]
+    return chosen, document.warnings
+
+
+def _of_study(document: Document, alone: bool) -> tuple[dict[str, Engine], list[Case]]:
+    from qra.study.accidents import read_accidents
+
+    spec = validate(document, StudySection)
+    cases = read_accidents(document, spec, Defaults()).cases
+    if spec.sites and not alone:  # domino effects need the whole study
+        from qra.study.load import load_study
+
+        study = load_study(document.path)
+        document.warnings = study.document.warnings
+        return cases.engines | {case.engine.bowtie.name: case.engine for case in study.cases}, study.cases
+    if not cases.engines:
+        raise document.error(
+            ("bowties",), "this study has no bow-tie. For an example, run `qra init --example depot`."
+        )
+    return cases.engines, [] if alone else cases.cases
+
+
+def case_alone(engine: Engine, given: Mapping[str, object]) -> Case:
+    bowtie = engine.bowtie
+    exposure = {
+        key: _amount(key, value) for key, value in given.items() if key in ExposureSection.model_fields
+    }
+    attributes = {key: value for key, value in given.items() if key in bowtie.attributes}
+    name = "this bow-tie by itself"
+    places = Places(name, one_place("what was set", attributes), cure="Give it with `--set NAME=VALUE`")
+    setting, unit = Setting(places, exposure=exposure), "per year"
+    along = {cause.unit for cause in bowtie.causes.values() if is_along(cause)}
+    if len(along) == 1 and (rate_unit := along.pop()) in OWN_UNITS:
+        key, factor = EXPOSURE_OF[rate_unit]
+        each_has_one = all(
+            sum(map(is_along, engine.causes_of(one))) == 1 for one in engine.of_results.triggers
+        )
+        if each_has_one and key not in (*exposure, *bowtie.exposure):
+            setting, unit = (
+                replace(setting, along={str(key): np.full((1, 1), 1 / factor)}),
+                UNIT_WORDS[rate_unit],
+            )
+    numbers = engine.numbers(setting)
+    places.sightings.warn()
+    detail = (
+        listing(f"{key} = {value}" for key, value in (attributes | exposure).items())
+        if attributes or exposure
+        else None
+    )
+    case = Case(engine, numbers, np.ones(1), detail=detail, unit=unit)
+    for effect, frequency in case.frequencies().items():
+        if frequency.sum() > 1 + 1e-9:
+            bowtie.origin.warn(
+                f"'{effect}' happens {frequency.sum():.3g} times {unit}. Look for a lost minus sign, as in "
+                "1e5 for 1e-5."
+            )
+    return case
+
+
+def _amount(key: str, value: object) -> float:
+    try:
+        if 0 <= (amount := float(str(value))) <= 1e12:
+            return amount
+    except ValueError:
+        pass
+    raise QraError(f"{key} cannot be '{value}'. Give a number of zero or more.")

@@ -1,0 +1,72 @@
+"""What one outcome does in each weather class: the deaths around it, or the chance of death at a receptor."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from qra.analysis.confidence.unit_deaths import users_per_accident
+from qra.analysis.societal import Societal, societal_risk
+from qra.core.arrays import Floats
+from qra.risk.individual.receptors import ReceptorRisk, chances_at_receptors, risk_at_receptors
+from qra.study.load import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Harm:
+    """Of one source."""
+
+    weathers: Mapping[str, Sequence[str | None]]  # of each effect; None is any weather
+    # Of an effect in the open air, times the chance of each class: (rows, weathers, periods).
+    of: Callable[[str], Floats]
+    figure_by_row: Floats  # as a run computes it, with no part of the trace
+    receptor: str | None = None
+
+
+def harm_to_people(study: Study, names: Sequence[str], known: Mapping[str, Societal]) -> dict[str, Harm]:
+    """Sources that are not `known` are swept."""
+    missing = {name: study.sources[name] for name in names if name not in known}
+    swept = dict(known)
+    if missing:
+        swept |= societal_risk(replace(study, sources=missing, roads={}), study.resolution, lambda done: None)
+    found = {}
+    for name in names:
+        weathers, (rows, _, periods) = _weathers(study, name), study.sources[name].frequency_per_year.shape
+        means = swept[name].consequences.by_weather(rows, list(map(len, weathers.values())), periods)
+        figure = swept[name].risk.expected_deaths_per_year.sum(1)
+        if name in missing:
+            figure += (users_per_accident(study, name) * study.frequency_per_year(name)).sum((1, 2))
+        found[name] = Harm(weathers, dict(zip(weathers, means, strict=True)).__getitem__, figure)
+    return found
+
+
+def harm_at_receptors(
+    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
+) -> dict[str, Harm]:
+    weathers = _weathers(study, name)
+    places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
+    setting = study.sources[name], study.effects, study.rose, places, study.resolution.fineness
+    if known is None:
+        figures = list(risk_at_receptors(*setting).killed_by_row)
+    else:
+        figures = [known.killed_by_row[list(study.receptors).index(one)] for one in receptors]
+    return {
+        receptor: Harm(weathers, partial(_of_effect, by_period, weathers), figure.sum(1), receptor)
+        for receptor, figure, by_period in zip(
+            receptors, figures, chances_at_receptors(*setting), strict=True
+        )
+    }
+
+
+def _weathers(study: Study, name: str) -> dict[str, list[str | None]]:
+    return {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
+
+
+def _of_effect(
+    by_period: Sequence[csr_array], weathers: Mapping[str, Sequence[str | None]], effect: str
+) -> Floats:
+    first = sum(map(len, list(weathers.values())[: list(weathers).index(effect)]))
+    own = [one[:, first : first + len(weathers[effect])] for one in by_period]
+    return np.stack([one.toarray() for one in own], axis=2)

@@ -1,0 +1,135 @@
+"""A bow-tie's outcomes, split into paths that exclude each other, each from one cause."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
+
+from qra.core.arrays import Floats
+from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.numbers import Numbers
+from qra.frequency.bowtie.quantify import Quantifier
+from qra.frequency.bowtie.scenarios import Path, Scenarios, Trigger, link_of, works_of
+from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, negation, parts, substitute
+
+MOST_BRANCHES = 5000  # causes times paths; beyond, the paths to one outcome stay together
+
+
+class Step(NamedTuple):
+    """A part of a path, apart from its wording."""
+
+    kind: Literal[
+        "named",
+        "with",  # a cause that coincides with the one before
+        "common cause",
+        "works",
+        "fails",
+        "no",
+        "any path",
+        "accident",
+        "failure",
+        "event",
+        "domino",
+        "typed probability",
+        "typed frequency",
+        "source",
+    ]
+    name: str = ""
+    bowtie: str | None = None  # that gave the name
+
+
+class Branch(NamedTuple):
+    trigger: Trigger
+    steps: tuple[Step, ...]
+    effect: str
+
+
+class Branches:
+    def __init__(self, engine: Engine) -> None:
+        found = list(_split(engine))
+        self._branches = [
+            branch._replace(steps=tuple(one._replace(bowtie=engine.bowtie.name) for one in branch.steps))
+            for branch, _ in found
+        ]
+        self._triggers = {one: len(found) + rank for rank, one in enumerate(engine.of_outcomes.triggers)}
+        terms = [(rank, branch.trigger, guard) for rank, (branch, guard) in enumerate(found)]
+        terms += [(rank, trigger, True) for trigger, rank in self._triggers.items()]
+        self._quantifier = Quantifier(engine.scenarios, terms, len(terms))
+
+    def quantified(self, numbers: Numbers) -> Iterator[tuple[Branch, Floats, Floats]]:
+        """Each that happens, with the frequencies (places, periods) of its trigger and of its end."""
+        found = self._quantifier.frequencies(numbers)
+        for branch, frequency in zip(self._branches, found, strict=False):
+            if frequency.any():
+                yield branch, found[self._triggers[branch.trigger]], frequency
+
+
+_COMPILED: WeakKeyDictionary[Engine, Branches] = WeakKeyDictionary()
+
+
+def branches_of(engine: Engine) -> Branches:
+    if engine not in _COMPILED:
+        _COMPILED[engine] = Branches(engine)
+    return _COMPILED[engine]
+
+
+def _split(engine: Engine) -> Iterator[tuple[Branch, Formula]]:
+    """The guards of each outcome and trigger add up to the engine's own."""
+    scenarios, terms = engine.scenarios, engine.of_outcomes.terms
+    leading = {one: [path for path in scenarios.paths if path.effect == one] for one in engine.effects}
+    is_split = sum(len(leading[engine.effects[target]]) for target, *_ in terms) <= MOST_BRANCHES
+    exact = {one: scenarios.exact([path.formula for path in paths]) for one, paths in leading.items()}
+    needs: dict[tuple[Trigger, str], list[Step]] = {}
+    for target, trigger, guard in terms:
+        effect, causes = engine.effects[target], _causes(scenarios, trigger)
+        if not is_split:
+            yield Branch(trigger, (*causes, Step("any path")), effect), guard
+            continue
+        pairs = zip(leading[effect], scenarios.given(trigger, exact[effect]), strict=True)
+        earlier: Formula = False
+        for event, group in groupby(pairs, lambda pair: pair[0].central_event):
+            if not (own := [pair for pair in group if pair[1] is not False]):
+                continue
+            if (trigger, event) not in needs:
+                needs[trigger, event] = _needed(scenarios, trigger, event)
+            for path, formula in own:
+                steps = (*causes, *needs[trigger, event], Step("named", event), *_answers(path))
+                yield Branch(trigger, steps, effect), all_of([guard, formula, negation(earlier)])
+            # One accident may reach an outcome through two central events. It counts once, at the first.
+            earlier = any_of([earlier, *(formula for _, formula in own)])
+
+
+def _causes(scenarios: Scenarios, trigger: Trigger) -> list[Step]:
+    first, *others = sorted(trigger)
+    kind: Literal["named", "common cause"] = "named" if first in scenarios.bowtie.causes else "common cause"
+    return [Step(kind, first), *(Step("with", one) for one in others)]
+
+
+def _needed(scenarios: Scenarios, trigger: Trigger, event: str) -> list[Step]:
+    """The conditions and barriers that stand on every way from these causes to the central event."""
+    bowtie = scenarios.bowtie
+    steps = {name: Step("named", name) for name in bowtie.conditions}
+    steps |= {name: Step("fails", name) for name in bowtie.barriers}
+    # Without its shared failures, a part stands as its own name.
+    alone = scenarios.idle | dict.fromkeys(map(link_of, steps), False)
+    steps |= {works_of(name): Step("works", name) for name in bowtie.barriers}
+    (formula,) = scenarios.given(trigger, substitute([scenarios.events[event]], alone))
+    needed: dict[Formula, Sequence[str]] = {}
+    for part in parts([formula]):
+        if not isinstance(part, Gate):
+            needed[part] = [part] if isinstance(part, str) and part in steps else []
+            continue
+        each = [needed[one] for one in part.inputs]
+        every = dict.fromkeys(name for some in each for name in some)
+        needed[part] = [name for name in every if part.kind == "and" or all(name in some for some in each)]
+    return [steps[name] for name in needed[formula]]
+
+
+def _answers(path: Path) -> Iterator[Step]:
+    for step in path.steps:
+        if step.fork.form == "branches":
+            yield Step("named", step.answer)
+        elif step.fork.form == "if":
+            yield Step("named" if step.answer == "yes" else "no", step.fork.subject)
+        else:
+            yield Step("works" if step.answer == "works" else "fails", step.fork.subject)

@@ -1,0 +1,149 @@
+"""The ways in which a source comes to each outcome. Their frequencies add up to the source's."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from qra.analysis.breakdown.paths import Step, branches_of
+from qra.core.arrays import Floats, Integers
+from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.event_tree import scenarios
+from qra.frequency.bowtie.exposure import Setting, is_along
+from qra.frequency.bowtie.numbers import Numbers, resolve_numbers
+from qra.frequency.bowtie.values import Sightings
+from qra.study.bowties.outcomes import build_tree
+from qra.study.load import Study
+from qra.study.routes.traffic import Carried
+from qra.study.sites.equipment import Equipment
+
+RateUnit = Literal["per_vehicle_km", "per_km_year", "per_year"]
+# The steps and effect of a way, with the frequencies (kinds, periods) of its first event and of its end.
+Chain = tuple[tuple[Step, ...], str, Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """One cargo, accident point or piece of equipment, along one path to one effect."""
+
+    subject: Step
+    rate_unit: RateUnit
+    rows: Integers  # of the source
+    weights: Floats  # of each row: its kilometres, or its share of the equipment
+    kinds: Integers  # of each row; the arrays below are for each kind, and for a weight of 1
+    vehicles_per_year: Floats | None
+    steps: tuple[Step, ...]  # the first is the event that the rate counts
+    effect: str
+    events_per_year: Floats  # (kinds, periods)
+    frequency_per_year: Floats
+
+
+def ways_of(study: Study, name: str) -> Iterator[Way]:
+    if name in study.routes:
+        for cargo, carried in study.routes[name].carried.items():
+            yield from _of_cargo(study, name, cargo, carried)
+    else:
+        yield from _of_site(study, name) if name in study.sites else _of_installation(study, name)
+
+
+def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator[Way]:
+    source = study.routes[name].source
+    alike = np.column_stack([carried.kinds, *(carried.setting.along or {}).values()])
+    _, firsts, kinds = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+    setting = carried.keeping(firsts).setting
+    along = setting.along or {}
+    vehicles = along.get("vehicle_km_per_year")
+    way = partial(
+        Way,
+        Step("named", cargo),
+        "per_km_year" if vehicles is None else "per_vehicle_km",
+        np.arange(len(source.places)),
+        (source.end_m - source.start_m) / 1000,
+        kinds.ravel()[source.stretch],
+        None if vehicles is None else vehicles[:, 0],
+    )
+    first = Step("failure" if vehicles is None else "accident")
+    accidents = along.get("accidents_per_year", 0) * setting.use_shares
+    if isinstance(engine := carried.cargo, Engine):
+        for branch, events, frequency in branches_of(engine).quantified(_numbers(engine, setting)):
+            if any(one.unit == "per_accident" and is_along(one) for one in engine.causes_of(branch.trigger)):
+                yield way((first, *branch.steps), branch.effect, accidents, frequency)
+            else:
+                yield way(branch.steps, branch.effect, events, frequency)
+        return
+    is_table = study.spec.cargoes[cargo].outcomes is not None
+    for one in scenarios(engine):
+        steps = [Step("typed probability")] if is_table else [Step("named", name) for name in one.path]
+        yield way((first, *steps), one.effect, accidents, accidents * one.probability)
+
+
+def _numbers(engine: Engine, setting: Setting) -> Numbers:
+    """Looking values up again must not add to the study's warnings."""
+    places = replace(setting.places, sightings=Sightings())
+    return resolve_numbers(engine.scenarios, replace(setting, places=places))
+
+
+def _of_installation(study: Study, name: str) -> Iterator[Way]:
+    shares = study.period_shares[None]
+    for index, point in enumerate(study.spec.installations[name].sources):
+        chains: list[Chain]
+        if use := study.settings.get((name, index)):
+            found = branches_of(use[0]).quantified(_numbers(*use))
+            chains = [(branch.steps, branch.effect, events, frequency) for branch, events, frequency in found]
+        elif point.outcomes_per_year is not None:
+            chains = list(_typed(point.outcomes_per_year, shares))
+        else:
+            key = ("installations", name, "sources", index, "event_tree")
+            tree = build_tree(study.document, key, point.event_tree or {}, study.effects)
+            events = (point.events_per_year or 0) * shares
+            chains = [
+                ((Step("event"), *(Step("named", one) for one in path)), effect, events, events * chance)
+                for path, effect, chance in (
+                    (one.path, one.effect, one.probability) for one in scenarios(tree)
+                )
+            ]
+        for chain in chains:
+            yield _at_places(Step("source", str(index + 1)), np.array([index]), np.ones(1), chain)
+
+
+def _typed(outcomes_per_year: Mapping[str, float], shares: Floats) -> Iterator[Chain]:
+    for effect, frequency in outcomes_per_year.items():
+        yield (Step("typed frequency"),), effect, frequency * shares, frequency * shares
+
+
+def _at_places(subject: Step, rows: Integers, shares: Floats, chain: Chain) -> Way:
+    return Way(subject, "per_year", rows, shares, np.zeros(len(rows), int), None, *chain)
+
+
+def _of_site(study: Study, name: str) -> Iterator[Way]:
+    plan = study.sites[name]
+    places = {}
+    for phenomenon, rows in zip(plan.phenomena, plan.rows, strict=True):
+        if total := phenomenon.frequency_per_year.sum():
+            own = plan.source.frequency_per_year[rows, plan.source.effects.index(phenomenon.effect)].sum(1)
+            places[phenomenon.equipment, phenomenon.named] = np.arange(rows.start, rows.stop), own / total
+    for one in plan.site.equipment:
+        for steps, effect, *rest in _of_equipment(study, one, plan.struck[one.name].added_per_year):
+            if (one, effect) in places:
+                chain = (steps, one.fills.get(effect, effect), rest[0], rest[1])
+                yield _at_places(Step("named", one.name), *places[one, effect], chain)
+
+
+def _of_equipment(study: Study, equipment: Equipment, added: Mapping[str, Floats]) -> Iterator[Chain]:
+    """What domino effects add has its own chains."""
+    if equipment.case is None:
+        yield from _typed(equipment.section.outcomes_per_year or {}, study.period_shares[None])
+        yield from (((Step("domino"),), effect, one[None], one[None]) for effect, one in added.items())
+        return
+    numbers = equipment.case.numbers
+    for branch, events, frequency in branches_of(equipment.case.engine).quantified(numbers):
+        cause, *others = branch.trigger
+        if others or cause not in added:
+            yield branch.steps, branch.effect, events, frequency
+            continue
+        whole = numbers.whole[cause]
+        struck = np.divide(added[cause], whole, out=np.zeros_like(whole), where=whole > 0)
+        for first, share in (((), 1 - struck), ((Step("domino"),), struck)):
+            yield (*first, *branch.steps), branch.effect, events * share, frequency * share

@@ -1,0 +1,1 @@
+"""How far a result holds: the sensitivity study and the sampling of uncertainty."""

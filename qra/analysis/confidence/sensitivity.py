@@ -1,0 +1,152 @@
+"""The sensitivity study of each pair of routes, or of tunnel categories, whose ratio calls for one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from qra.analysis.confidence.sensitivity_model import Ledger, Outcome
+from qra.analysis.pairs import MOST_STUDIED, leading_pairs
+from qra.analysis.societal import Societal
+from qra.analysis.tunnel_dossiers import Dossier
+from qra.core.arrays import Floats
+from qra.decision.categories import is_barred
+from qra.decision.compare import Comparison
+from qra.decision.sensitivity import Factor, Swing, swing_of, verdict_of
+from qra.study.load import Study
+
+NEEDED = "sensitivity-study"
+LEADING_OUTCOMES = 3
+STILL = 1e-6  # a factor that moves the ratio less has no bar
+
+
+class Pair(NamedTuple):
+    lower: str
+    higher: str
+    tunnel: str | None = None  # if these are its categories
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    pair: Pair
+    ratio: float
+    swings: list[Swing]  # the most adverse first
+    two_together: float
+    verdict: str
+
+    @property
+    def moving(self) -> list[Swing]:
+        return [
+            one
+            for one in self.swings
+            if max(abs(at / self.ratio - 1) for at in (one.at_low, one.at_high)) > STILL
+        ]
+
+
+def study_sensitivity(
+    study: Study,
+    societal: Mapping[str, Societal],
+    comparisons: Sequence[Comparison],
+    dossiers: Mapping[str, Dossier],
+) -> list[Sensitivity]:
+    pairs = list(_pairs(study.spec.sensitivity.run, comparisons, dossiers))
+    if not pairs:
+        if study.spec.sensitivity.run == "always":
+            study.document.warn(
+                ("sensitivity",), "there are no two routes with deaths to compare, so nothing is studied."
+            )
+        return []
+    of_routes = [(pair.lower, pair.higher) for pair in pairs if pair.tunnel is None]
+    kept = leading_pairs(study, societal, of_routes, MOST_STUDIED, ("sensitivity",), "sensitivity study")
+    pairs = [*(Pair(*one) for one in kept), *(pair for pair in pairs if pair.tunnel is not None)]
+    wanted = {name for pair in pairs for name in _routes_of(pair, study)}
+    ledger = Ledger(study, societal, [name for name in study.routes if name in wanted])
+    factors = list(ledger.factors())
+    return [
+        _study(
+            pair,
+            [_weights(name, pair.tunnel, ledger.lines, study) for name in pair[:2]],
+            ledger.deaths,
+            factors,
+            _routes_of(pair, study),
+        )
+        for pair in pairs
+    ]
+
+
+def _pairs(run: str, comparisons: Sequence[Comparison], dossiers: Mapping[str, Dossier]) -> Iterator[Pair]:
+    def is_wanted(one: Comparison) -> bool:
+        return (
+            run != "never"
+            and one.ratio is not None
+            and one.ratio > 1 + 1e-9
+            and (run == "always" or one.verdict == NEEDED)
+        )
+
+    yield from (Pair(one.lower, one.higher) for one in comparisons if is_wanted(one))
+    for name, dossier in dossiers.items():
+        if ranking := dossier.ranking:
+            rivals = (names[0] for names in dossier.alike if ranking.lowest not in names)
+            yield from (
+                Pair(ranking.lowest, rival, name)
+                for rival in rivals
+                if is_wanted(ranking.against_lowest[rival])
+            )
+
+
+def _routes_of(pair: Pair, study: Study) -> list[str]:
+    if pair.tunnel is None:
+        return [pair.lower, pair.higher]
+    return [study.spec.tunnels[pair.tunnel].route, study.tunnel_options[pair.tunnel].alternative]
+
+
+def _weights(name: str, tunnel: str | None, lines: pd.DataFrame, study: Study) -> Floats:
+    """Of each line in a route's or a category's total: (users and residents, lines)."""
+    if tunnel is None:
+        return np.tile((lines.route == name).to_numpy(float), (2, 1))
+    options, route = study.tunnel_options[tunnel], study.spec.tunnels[tunnel].route
+    cargoes = [cargo for cargo, first in options.barred_from.items() if is_barred(first, name)]
+    barred = lines.cargo.isin(cargoes).to_numpy() & np.array(options.restricted)[lines.period]
+    escorted = barred & lines.cargo.isin(options.escorted).to_numpy()
+    taken = np.where(barred & ~escorted, lines.route == options.alternative, lines.route == route)
+    in_convoy = options.accident_factor * np.array([[options.users_share], [1]])
+    return taken * np.where(escorted & (lines.tunnel == tunnel).to_numpy(), in_convoy, 1.0)
+
+
+def _ratio(weights: Sequence[Floats], deaths: Floats, if_none: float = 1.0) -> float:
+    lower, higher = (float((one * deaths).sum()) for one in weights)
+    return higher / lower if lower else np.inf if higher else if_none
+
+
+def _study(
+    pair: Pair,
+    weights: Sequence[Floats],
+    own: Floats,
+    factors: Sequence[tuple[Factor, Outcome]],
+    routes: Sequence[str],
+) -> Sensitivity:
+    # Where a change leaves no deaths on either side, it has not changed the ranking.
+    ratio_of = partial(_ratio, weights, if_none=_ratio(weights, own))
+    outcomes = {factor: outcome for factor, outcome in factors if factor.route in (None, *routes)}
+    stakes = {
+        factor: float((np.sum(weights, axis=0) * (own - outcome(0))).sum())
+        for factor, outcome in outcomes.items()
+        if factor.kind == "outcome"
+    }
+    for factor in sorted(stakes, key=lambda one: -stakes[one])[LEADING_OUTCOMES:]:
+        del outcomes[factor]
+    swings = [
+        swing_of(factor, partial(lambda outcome, value: ratio_of(outcome(value)), outcome))
+        for factor, outcome in outcomes.items()
+    ]
+    swings.sort(key=lambda one: round(one.lowest, 9))
+    first, second = (
+        outcomes[one.factor](one.factor.low if one.at_low < one.at_high else one.factor.high)
+        for one in swings[:2]
+    )
+    # Line by line the two changes multiply; from no deaths at all, they add.
+    together = ratio_of(np.where(own > 0, first * second / np.where(own > 0, own, 1), first + second))
+    return Sensitivity(pair, _ratio(weights, own), swings, together, verdict_of(swings, together))

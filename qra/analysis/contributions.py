@@ -1,0 +1,186 @@
+"""Where each source's expected deaths come from along it, and who bears them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from qra.analysis.societal import Societal
+from qra.core.arrays import Floats, Integers
+from qra.core.frame import convert_shapes
+from qra.io.vectors.reading import Features
+from qra.risk.individual.route_field import Fields
+from qra.risk.pll_map.mesh import Surroundings
+from qra.risk.pll_map.places import Borne, risks_per_person, uniform_grid
+from qra.risk.pll_map.tiles import MOST_PLACES, Places, Setting, borne_in_tiles, point_tiles, square_m_for
+from qra.risk.resolution import members_of
+from qra.risk.stretches import Stretch, holding_half, worst_stretches
+from qra.study.load import Study
+
+STREET_COLUMNS = ("name", "street", "street_name", "ref")  # the first that is filled, in any letter case
+MOST_STREETS, WORTH_NAMING = 2, 0.15  # of a stretch's deaths
+
+
+class WorstStretch(NamedTuple):
+    start_m: float
+    end_m: float
+    expected_deaths_per_year: float
+    users_expected_deaths_per_year: float
+    share: float  # of the route's
+    outcome: str
+    outcome_share: float  # of the stretch's
+    streets: list[str]
+    tunnels: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Expected deaths per year from the accidents of each segment: (rows, effects)."""
+
+    residents: Floats
+    users: Floats | None  # where they are counted
+    stretches: list[WorstStretch]
+    length_share_for_half: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    profile: Profile | None  # of a route
+    borne: dict[str, Borne]  # by layer
+    swept_deaths_per_year: float  # of residents, by the sweep
+    squares_m: dict[str, float] = field(default_factory=dict)  # of the layers whose places are gathered
+
+    @cached_property
+    def everyone(self) -> Borne:
+        return Borne.join(list(self.borne.values()))
+
+    @property
+    def mapped_deaths_per_year(self) -> float:
+        return float(self.everyone.expected_deaths_per_year.sum())
+
+    @property
+    def residue(self) -> float | None:
+        """How far the map's sum is above the sweep's, as a share of it. The two are computed apart."""
+        swept = self.swept_deaths_per_year
+        return self.mapped_deaths_per_year / swept - 1 if swept else None
+
+    @property
+    def people_for_half(self) -> float | None:
+        return holding_half(self.everyone.part_deaths_per_year, self.everyone.part_people)
+
+
+def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Origins]:
+    """For each source; empty without a population."""
+    fields, arounds = Fields(study.effects, study.rose), {name: _around(study, name) for name in societal}
+    places = [Places(one.layer.people.patches) for one in study.population]
+    near = {name: [one.near(around) for one in places] for name, around in arounds.items() if around}
+    band_m2 = sum(around.band_m2 for around in arounds.values() if around)
+    squares_m = {}
+    for rank, layer in enumerate(one.layer for one in study.population):
+        if sum(len(one[rank]) for one in near.values()) + len(layer.people.points) > MOST_PLACES:
+            squares_m[layer.name] = square_m_for(band_m2, layer.people.grain_m)
+    mapper = _Mapper(study, fields, places, squares_m)
+    return {
+        name: Origins(
+            _profile(study, name, result) if name in study.routes else None,
+            mapper.borne(name, arounds[name], near.get(name, [])),
+            float(result.residents.expected_deaths_per_year.sum()),
+            squares_m,
+        )
+        for name, result in societal.items()
+    }
+
+
+def _profile(study: Study, name: str, result: Societal) -> Profile:
+    lines = study.routes[name].lines if study.spec.routes[name].file else None
+    source, everyone = study.sources[name], result.risk.expected_deaths_per_year
+    residents = result.residents.expected_deaths_per_year
+    users, by_row = (everyone - residents).clip(0), everyone.sum(1)
+    lengths_m, found = source.end_m - source.start_m, worst_stretches(source, by_row)
+    stretches = []
+    for stretch, streets in zip(found, _streets(study, name, lines, found, by_row), strict=True):
+        by_effect, middles_m = stretch.shares @ everyone, (source.start_m + lengths_m / 2)[stretch.shares > 0]
+        deaths = float(by_effect.sum())
+        stretches.append(
+            WorstStretch(
+                stretch.start_m,
+                stretch.end_m,
+                deaths,
+                float(stretch.shares @ users.sum(1)),
+                deaths / float(by_row.sum()),
+                source.effects[by_effect.argmax()],
+                float(by_effect.max()) / deaths,
+                streets,
+                [key for key, span in study.routes[name].tunnels.items() if span.holds(middles_m).any()],
+            )
+        )
+    half = holding_half(by_row, lengths_m / lengths_m.sum())
+    return Profile(residents, users if result.road else None, stretches, half)
+
+
+def _streets(
+    study: Study, name: str, lines: Features | None, stretches: Sequence[Stretch], by_row: Floats
+) -> list[list[str]]:
+    """Those where most of each stretch's deaths start."""
+    section, source = study.spec.routes[name], study.sources[name]
+    if lines is None:
+        return [[] for _ in stretches]
+    # A column that picks the route out of its file names the route, not a street.
+    columns = {str(column).casefold(): column for column in lines.table if column not in section.where}
+    labels = np.full(len(lines.shapes), "", object)
+    for column in (columns[one] for one in STREET_COLUMNS if one in columns):
+        labels = np.where(labels == "", np.array(lines.labels(column), object), labels)
+    tree, found = shapely.STRtree(convert_shapes(lines.shapes, lines.crs, study.grid.frame.crs)), []
+    for stretch in stretches:
+        rows = np.flatnonzero(stretch.shares)
+        streets, which = np.unique(
+            labels[tree.nearest(shapely.points(source.places[rows]))], return_inverse=True
+        )
+        deaths = np.bincount(which, (stretch.shares * by_row)[rows])
+        leading = [one for one in np.argsort(-deaths) if deaths[one] >= WORTH_NAMING * deaths.sum()]
+        found.append([str(street) for street in streets[leading] if street][:MOST_STREETS])
+    return found
+
+
+def _around(study: Study, name: str) -> Surroundings | None:
+    source = study.sources[name]
+    reaches_m = [member.footprint.reach_m for member in members_of(source.effects, study.effects)]
+    return Surroundings(source, reaches_m) if reaches_m else None
+
+
+class _Mapper(NamedTuple):
+    study: Study
+    fields: Fields
+    places: list[Places]  # by layer
+    squares_m: dict[str, float]
+
+    def borne(self, name: str, around: Surroundings | None, near: Sequence[Integers]) -> dict[str, Borne]:
+        study = self.study
+        layers = [one.layer for one in study.population]
+        if around is None:
+            return {layer.name: Borne.nobody() for layer in layers}
+        fence = study.sites[name].site.boundary if name in study.sites else None
+        # The public's patches take the site out by negative ones, which no map can show: the fence cuts ours.
+        layers = layers if fence is None else study.site_people[name].public
+        risks, found = risks_per_person(study.sources[name], self.fields, layers), {}
+        for layer, section, places, chosen, risk in zip(
+            layers, study.spec.population, self.places, near, risks, strict=True
+        ):
+            if density := layer.people.density_per_m2:
+                places = Places(
+                    uniform_grid(density, around, study.grid.frame, MOST_PLACES / len(study.sources))
+                )
+                chosen = places.near(around)
+            tiles = [*places.tiles(chosen), *point_tiles(layer.people, around)]
+            if not tiles:
+                found[layer.name] = Borne.nobody()
+                continue
+            borne = borne_in_tiles(tiles, Setting(risk(), around, fence, self.squares_m.get(layer.name)))
+            # A layer's factor is already in its presence, and so in the deaths.
+            found[layer.name] = borne._replace(
+                people=section.factor * borne.people, part_people=section.factor * borne.part_people
+            )
+        return found

@@ -1,0 +1,1 @@
+"""Searching a road network for the route of least risk."""

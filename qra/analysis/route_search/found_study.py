@@ -1,0 +1,115 @@
+"""The study that compares the routes found: the user's own, with these in place of its routes."""
+
+import io
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Sequence
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.representer import SafeRepresenter
+
+from qra.analysis.route_search.network import Network
+from qra.core.errors import listing
+from qra.io.document import Document, Key
+from qra.study.tunnels.places import DIVERTED_KEYS
+
+ROUTES_FILE, STUDY_FILE = "routes.geojson", "routes.yaml"
+OF_ITS_OWN_LINE = ("line", "file", "layer", "crs", "where", "stretches", "attributes", "keep_overlaps")
+DROPPED = {
+    "these name the study's own routes": ("tunnels", "sums", "variants"),
+    "these do not bear on the choice of a route": ("installations", "sites", "phenomena"),
+}
+HEADER = (
+    "# The comparison of the routes that `qra route` found. Run it again with `qra run`.\n"
+    "# The next search into this folder replaces this file and its routes. To keep them, copy the whole\n"
+    "# folder to another beside it.\n"
+)
+
+
+class RoutesDocument(Document):
+    """Its messages keep the lines of the user's file."""
+
+    def __init__(self, network: Network, names: Sequence[str], geojson: bytes) -> None:
+        base, old = network.document, network.traffic_of
+        vars(self).update(vars(base))
+        self.lines, self.starts, self.numbers = dict(base.lines), dict(base.starts), {}
+        self.warnings, self.data = list(base.warnings), deepcopy(network.written)
+        for reason, sections in DROPPED.items():
+            for section in (one for one in sections if self.data.pop(one, None)):
+                what = listing(getattr(network.spec, section))
+                self.warn((section,), f"{reason}, so the comparison of the routes found leaves out {what}.")
+        # These have done their work in the search, and a comparison would say that they do not count.
+        self.data.pop("network", None)
+        for cargo in self.data.get("cargoes", {}).values():
+            cargo.pop("barred_from", None)
+
+        routes = self.data["routes"]
+        owners = {key: old for key in routes[old] if key not in OF_ITS_OWN_LINE}
+        for tunnel in (one for one in network.spec.tunnels.values() if one.alternative == old):
+            owners |= {key: tunnel.route for key in DIVERTED_KEYS if key in routes[tunnel.route]}
+        self.data["routes"] = {
+            name: {"file": ROUTES_FILE, "where": {"route": name}, "keep_overlaps": True}
+            | {key: deepcopy(routes[owner][key]) for key, owner in owners.items()}
+            for name in names
+        }
+        # A distribution is known by where it starts in the text, so all the routes take the same draw.
+        for own, of_base in ((self.lines, base.lines), (self.starts, base.starts)):
+            for key in [key for key in own if key[:1] == ("routes",) and len(key) > 1]:
+                del own[key]
+            for key, value in of_base.items():
+                if key[:1] == ("routes",) and len(key) > 2 and owners.get(key[2]) == key[1]:
+                    own.update({("routes", name, *key[2:]): value for name in names})
+        self._written, self._files = deepcopy(self.data), set[str]()
+        # The routes must be a file before the results folder may be touched, and for as long as this lives.
+        self.routes_path = Path(tempfile.mkdtemp(prefix="qra-"), ROUTES_FILE)
+        weakref.finalize(self, shutil.rmtree, self.routes_path.parent, ignore_errors=True)
+        self.routes_path.write_bytes(geojson)
+        for route in self.data["routes"].values():
+            route["file"] = self.routes_path.as_posix()
+
+    def path_to(self, text: str) -> Path:
+        self._files.add(text)
+        return super().path_to(text)
+
+    def as_yaml(self, folder: Path) -> str:
+        """Once loaded: this study as a file in that folder, beside its routes."""
+        shared: dict[tuple[int, str], Any] = {}
+
+        def moved(value: Any, key: Key) -> Any:
+            if isinstance(value, list):
+                return [moved(one, (*key, index)) for index, one in enumerate(value)]
+            if isinstance(value, dict):
+                found = {name: moved(one, (*key, name)) for name, one in value.items()}
+                # One object is written as an anchor and its aliases, which share their draws.
+                return (
+                    shared.setdefault((self.starts[key], repr(found)), found) if key in self.starts else found
+                )
+            is_path = isinstance(value, str) and value in self._files and key[0] != "routes"
+            return _relative(self.path_to(value), folder) if is_path else value
+
+        yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+        yaml.Representer, yaml.width = _Representer, 110
+        yaml.representer.sort_base_mapping_type_on_output = False
+        yaml.dump(moved({"format": 1, "title": self.path.stem} | self._written, ()), text)
+        return HEADER + text.getvalue()
+
+
+class _Representer(SafeRepresenter):
+    """Numbers keep the spelling that they had, which matters where one is a name."""
+
+
+_Representer.add_multi_representer(
+    float, lambda representer, value: representer.represent_scalar("tag:yaml.org,2002:float", str(value))
+)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """Unless the two have only the root in common."""
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    near = path.parts[:2] == folder.parts[:2]
+    return (Path(os.path.relpath(path, folder)) if near else path).as_posix()

@@ -1,0 +1,224 @@
+"""A road network, with what a study's cargoes may do on it."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from qra.core.arrays import Booleans
+from qra.core.errors import QraError, listing, suggestion
+from qra.core.frame import Frame, convert_shapes, longitude_latitude, parse_crs
+from qra.io.document import Document, LocatedError, Origin
+from qra.io.tables.attributes import as_stored
+from qra.io.vectors.reading import Features
+from qra.library.defaults import Defaults
+from qra.network.ends import in_degrees
+from qra.network.graph import NEAR_MISS_M, Graph, build_graph
+from qra.network.reading import is_osm, read_roads
+from qra.network.tags import Rules, check_one_way, has_category, is_tunnel, levels_of, rules_of, tags_of
+from qra.schema.network import NetworkSection
+from qra.schema.routes import RouteSection
+from qra.schema.study import StudySection
+from qra.schema.validation import forbid, require_known
+from qra.study.routes.cargoes import mode_of
+from qra.study.routes.stretches import with_stretch_tables
+from qra.study.tunnels.categories import first_category_barring
+from qra.study.tunnels.places import with_diverted_traffic
+from qra.study.whole_file import validate
+
+STRICTEST = "B"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    document: Document
+    written: dict[str, Any]  # the study's data, with its distributions still in place
+    spec: StudySection
+    options: NetworkSection
+    crs: pyproj.CRS  # of the maps
+    traffic_of: str
+    section: RouteSection  # that route, less what only holds along its own line
+    path: Path
+    roads: Features
+    is_tunnel: Booleans  # for each road
+    rules: Rules
+    barred_from: str | None  # None where no road has a tunnel category
+    graph: Graph
+    defaults: Defaults
+
+    def warn(self, message: str) -> None:
+        self.document.warnings.append(f"{self.path}: {message}")
+
+    def road_names(self) -> list[str]:
+        def column(name: str) -> list[str]:
+            return self.roads.labels(name) if name in self.roads.table else [""] * len(self.roads.table)
+
+        rows = zip(column("name"), column("ref"), column("osm_id"), self.roads.table.index, strict=True)
+        return [name or ref or (f"way {way}" if way else f"feature {rank}") for name, ref, way, rank in rows]
+
+
+def load_network(study: Path, path: Path) -> Network:
+    document, defaults = Document(study), Defaults()
+    written = deepcopy(document.data)
+    spec = with_diverted_traffic(document, with_stretch_tables(document, validate(document, StudySection)))
+    options, origin = spec.network or NetworkSection(), Origin(document, ("network",))
+    name = _traffic_of(document, spec, options)
+    for key in ("crs", "population"):
+        if not getattr(spec, key):
+            raise document.error((key,), "this key is missing. Add it: a search for routes needs it.")
+    with document.at("crs"):
+        crs = parse_crs(str(spec.crs))
+    if is_osm(path):
+        forbid(document, origin.key, options, ("layer", "crs"), "an OpenStreetMap file")
+    with (origin / "crs").blamed():
+        stated = parse_crs(options.crs) if options.crs else None
+
+    def warn(message: str) -> None:
+        document.warnings.append(f"{path}: {message}")
+
+    words = set(_words(document, written, {study.resolve()}))
+    try:
+        roads = read_roads(path, options.layer, stated, words, warn)
+    except QraError as error:
+        raise QraError(str(error).replace("beside `file:`", "under `network:` in the study")) from None
+    tags = tags_of(roads)
+    if not is_osm(path):
+        check_one_way(roads.origin, tags)
+    frame, levels = (
+        Frame.around(longitude_latitude(shapely.get_coordinates(roads.shapes), roads.crs)),
+        levels_of(tags),
+    )
+    graph = build_graph(convert_shapes(roads.shapes, roads.crs, frame.crs), levels, frame, is_osm(path))
+    if not len(graph.lines):
+        raise QraError(
+            f"the lines of {path} have no length in {roads.crs.name}. Check its coordinate system."
+        )
+    if not is_osm(path) and len(misses := graph.near_misses(levels)):
+        warn(
+            f"{len(misses)} line(s) end within {NEAR_MISS_M:g} m of another but share no vertex with it, so "
+            f"they do not join: at {listing((in_degrees(graph, one) for one in misses), 3)}. Snap them if "
+            "they should."
+        )
+    barred_from = _first_category(document, spec, spec.routes[name], defaults) if has_category(tags) else None
+    rules, tunnels = rules_of(tags, barred_from or "never"), is_tunnel(tags)
+    for reason, shut in (
+        ("`network.tunnels: avoid`", tunnels & (options.tunnels == "avoid")),
+        ("`network.where`", ~_wanted(origin / "where", options, roads)),
+    ):
+        newly = shut[:, None] & (~rules.closed | (rules.reasons == "one-way"))
+        rules.reasons[newly], rules.closed[newly] = reason, True
+    if rules.closed.all():
+        raise QraError(
+            f"every road of {path} is closed to these goods, by "
+            f"{listing(sorted(set(rules.reasons.ravel())))}. Use a wider network, or mend its attributes."
+        )
+    section, roads = _for_any_road(Origin(document, ("routes", name)), spec.routes[name], roads)
+    return Network(
+        document,
+        written,
+        spec,
+        options,
+        crs,
+        name,
+        section,
+        path,
+        roads,
+        tunnels,
+        rules,
+        barred_from,
+        graph,
+        defaults,
+    )
+
+
+def _traffic_of(document: Document, spec: StudySection, options: NetworkSection) -> str:
+    if not spec.routes:
+        raise document.error(("routes",), "a search takes its traffic and rates from a route. Add one.")
+    name = options.traffic_of or next(iter(spec.routes))
+    require_known(document, ("network", "traffic_of"), name, spec.routes, "`routes`")
+    if (mode := mode_of(spec.routes[name])) not in (None, "road"):
+        raise document.error(
+            ("routes", name),
+            f"the search is for roads, and the mode here is {mode}. Name a road under `network.traffic_of`.",
+        )
+    return name
+
+
+def _words(document: Document, data: Any, seen: set[Path]) -> Iterator[str]:
+    """Every name in a study and in the files that it includes: any may be that of a tag."""
+    if isinstance(data, dict | list):
+        for one in [*data, *data.values()] if isinstance(data, dict) else data:
+            yield from _words(document, one, seen)
+    elif isinstance(data, str):
+        yield data
+        if data.lower().endswith((".yaml", ".yml")):
+            path = document.path_to(data)
+            if path.is_file() and path.resolve() not in seen:
+                included = Document(path)
+                yield from _words(included, included.data, seen | {path.resolve()})
+
+
+def _first_category(document: Document, spec: StudySection, route: RouteSection, defaults: Defaults) -> str:
+    """All the cargoes take one route, so the first to be barred decides."""
+    found = ["never"]
+    for cargo in (name for name, vehicles in (route.vehicles_per_year or {}).items() if vehicles != 0):
+        origin = Origin(document, ("cargoes", cargo))
+        try:
+            found.append(first_category_barring(origin, cargo, spec, defaults))
+        except LocatedError:
+            found.append(STRICTEST)
+            origin.warn(
+                f"the network has tunnel categories, and this cargo is taken as barred from {STRICTEST}, the "
+                "strictest case. Give its `barred_from`: B, C, D, E or never."
+            )
+    return min(found)  # capitals come before "never"
+
+
+def _wanted(origin: Origin, options: NetworkSection, roads: Features) -> Booleans:
+    wanted = np.ones(len(roads.table), bool)
+    for column, values in options.where.items():
+        with (origin / column).blamed():
+            labels = roads.labels(column)
+        known = set(labels)
+        stored = [as_stored(value, known) for value in values]
+        for label in (one for one in stored if one not in known):
+            (origin / column).warn(f"no road has '{label}'. {suggestion(label, sorted(known - {''}))}")
+        wanted &= np.isin(labels, stored)
+    return wanted
+
+
+def _for_any_road(origin: Origin, section: RouteSection, roads: Features) -> tuple[RouteSection, Features]:
+    """The network's own attributes replace those typed for the route."""
+    own = {*roads.table, *(["road_class"] if "highway" in roads.table else [])}
+    kept = {name: value for name, value in section.attributes.items() if name not in own}
+    if replaced := [name for name in section.attributes if name in own]:
+        (origin / "attributes").warn(
+            f"the search takes {listing(replaced)} from the network, wherever that gives one."
+        )
+    if kept:
+        (origin / "attributes").warn(f"the search gives this {listing(kept)} to every road of the network.")
+    if section.stretches:
+        (origin / "stretches").warn("these lie along this route alone, so the search leaves them out.")
+    if section.road_users:
+        (origin / "road_users").warn("the search counts these same users on every road, large or small.")
+    for cargo, vehicles in (section.vehicles_per_year or {}).items():
+        if not isinstance(vehicles, float):
+            (origin / "vehicles_per_year" / cargo).warn(
+                "this traffic differs from road to road, so the search favours the roads with less of it. "
+                "Give one number to send the same vehicles along every route."
+            )
+    blank = {name: None for one in section.stretches for name in one.attributes if name not in roads.table}
+    table = roads.table.assign(
+        **{name: pd.Series(value, roads.table.index, object) for name, value in (blank | kept).items()}
+    )
+    for name in (one for one in replaced if one in roads.table):
+        table[name] = (
+            table[name].astype(object).mask(np.array(roads.labels(name)) == "", section.attributes[name])
+        )
+    return section.model_copy(update={"attributes": kept, "stretches": []}), replace(roads, table=table)

@@ -1,0 +1,158 @@
+"""One effect of a study in one weather class, as `qra effect` shows it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, suggestion
+from qra.effects.fields import Field, farthest_m
+from qra.effects.footprint import Footprint
+from qra.effects.hazards import Hazard
+from qra.effects.probit import LETHALITY_CUT_OFF
+from qra.effects.profile import Profile
+from qra.io.document import Document
+from qra.library.defaults import Defaults
+from qra.library.effect_specs import is_sizeless, recipes_of
+from qra.schema.effects import ProfileSection
+from qra.schema.study import StudySection
+from qra.schema.validation import shares_of_one
+from qra.study.bowties.cases import Cases
+from qra.study.effects.load import ANY_WEATHER, hazards_of, typed_effect
+from qra.study.effects.physics import Physics
+from qra.study.effects.typed import INTENSITIES
+from qra.study.routes.cargoes import Cargoes
+from qra.study.weather import Weather
+from qra.study.whole_file import validate
+from qra.weather.rose import normalise_class
+
+LEVELS_PERCENT = (1, 10, 50, 99)
+SHARES_OF_REACH = (
+    0.05,
+    0.1,
+    0.2,
+    0.35,
+    0.5,
+    0.7,
+    0.9,
+    1.2,
+)  # the distances shown unless others are asked for
+
+
+@dataclass(frozen=True, eq=False)
+class OneEffect:
+    name: str
+    model: str
+    weather: str | None  # None if it is the same in all
+    footprint: Footprint
+    measures: Mapping[str, Field]
+    hazard: Hazard | None  # of a physical model
+    defaults: Defaults
+    warnings: list[str]
+
+    def lethality(self, x_m: Floats, y_m: Floats) -> Floats:
+        """For someone outdoors and unprotected. Crosswind is to the left."""
+        if self.hazard is not None:
+            return self.hazard.lethality(x_m, y_m)
+        x_m, y_m = np.broadcast_arrays(x_m, y_m)
+        arcs = self.footprint.arcs(np.hypot(x_m, y_m).ravel())
+        arc = (arcs.edges_rad[:, 1:-1] <= np.arctan2(-y_m, x_m).reshape(-1, 1)).sum(1)
+        return arcs.individual[np.arange(len(arc)), arc].reshape(x_m.shape)
+
+    def distance_m(self, lethality: float) -> float:
+        """The farthest that it kills this share, in any direction."""
+
+        def highest(radii_m: Floats) -> Floats:
+            arcs = self.footprint.arcs(radii_m)
+            return (arcs.individual * (np.diff(arcs.edges_rad) > 0)).max(1)
+
+        level = lethality * (1 - 1e-9)
+        drawn_m = farthest_m(highest, level, 1.05 * self.footprint.reach_m)
+        if self.hazard is None:
+            return drawn_m
+        # The axis is exact, where a band holds its mean; but a flame may reach farther beside it.
+        exact_m = self.hazard.distance_m(self.hazard.lethality, level)
+        return drawn_m if drawn_m > 1.05 * exact_m else exact_m
+
+
+def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
+    document, defaults = Document(path), Defaults()
+    spec = validate(document, StudySection)
+    cases = Cases(document, spec, shares_of_one(document, ("periods",), spec.periods, list(spec.periods)))
+    recipes = Cargoes(document, spec, cases, defaults).every_recipe() | recipes_of(document, spec)
+    if name not in (known := [*spec.effects, *(one for one in recipes if one not in spec.effects)]):
+        raise QraError(f"{path} has no effect '{name}'. {suggestion(name, known)}")
+    chosen = normalise_class(weather_class or ANY_WEATHER)
+    physics = Physics(document, spec, Weather(document, spec, defaults, None, needs_classes=False), defaults)
+    if name in recipes:
+        if spec.sites and is_sizeless(recipes[name]):
+            raise recipes[name].origin.error(
+                "this takes its size from the area where it burns. To see it alone, give it an `area_m2`."
+            )
+        physics.weather.check_class(chosen)
+        ((weather, hazard),) = hazards_of([recipes[name]], [chosen], physics)[0].items()
+        parts = hazard.footprint, hazard.measures, hazard
+        return OneEffect(name, recipes[name].model, weather, *parts, defaults, document.warnings)
+    effect, section = typed_effect(spec, name, physics), spec.effects[name]
+    if None not in effect and chosen not in effect:
+        raise QraError(f"the effect '{name}' has no weather class '{chosen}'. {suggestion(chosen, effect)}")
+    weather = None if None in effect else chosen
+    footprint, measures = effect[weather], {}
+    if isinstance(section, ProfileSection) and isinstance(footprint, Profile):
+        rows = next(
+            (one for key, one in (section.by_weather or {}).items() if normalise_class(key) == chosen),
+            section,
+        )
+        column = next(key for key in INTENSITIES if getattr(rows, key) is not None)
+        measures = {
+            column.replace("concentration", "peak_concentration"): _along(footprint, INTENSITIES[column][0])
+        }
+    return OneEffect(name, section.model, weather, footprint, measures, None, defaults, document.warnings)
+
+
+def describe(effect: OneEffect, at_m: Sequence[float] | None = None) -> dict[str, Any]:
+    if at_m is None:
+        reach_m = effect.distance_m(LETHALITY_CUT_OFF) or effect.footprint.reach_m or 100.0
+        at_m = list(dict.fromkeys(float(f"{share * reach_m:.2g}") for share in SHARES_OF_REACH))
+    x_m = np.array(at_m, float)
+    if not (np.abs(x_m) <= 1e5).all():
+        raise QraError("a distance is not a number within 100 km. Give metres, such as 100,500.")
+    hazard, warnings = effect.hazard, list(effect.warnings)
+    if hazard and x_m.max(initial=0) > hazard.limit_m:
+        warnings.append(f"this model stops at {hazard.limit_m:,.0f} m, and its values beyond mean nothing.")
+    thresholds = [
+        {
+            "name": one.name,
+            "meaning": one.meaning,
+            "distance_m": one.stretch * hazard.distance_m(one.of, one.level),
+        }
+        for one in (hazard.thresholds if hazard else ())
+        if hazard
+    ]
+    return {
+        "name": effect.name,
+        "model": effect.model,
+        "weather": effect.weather,
+        **{f"lethality_{level}_percent_m": effect.distance_m(level / 100) for level in LEVELS_PERCENT},
+        "reach_m": effect.footprint.reach_m,
+        "french_thresholds": thresholds,
+        "distance_m": x_m.tolist(),
+        "lethality": effect.lethality(x_m, 0 * x_m).tolist(),
+        **{key: measure(x_m, 0 * x_m).tolist() for key, measure in effect.measures.items()},
+        "facts": {
+            key: float(value) for key, value in (hazard.facts if hazard else {}).items() if np.isfinite(value)
+        },
+        "rests_on": effect.defaults.listed(),
+        "warnings": warnings,
+    }
+
+
+def _along(profile: Profile, factor: float) -> Field:
+    def measure(x_m: Floats, y_m: Floats) -> Floats:
+        inside = np.abs(np.arctan2(y_m, x_m)) <= profile.opening_rad / 2
+        return inside * np.interp(np.hypot(x_m, y_m), profile.distance_m, profile.intensity, right=0) / factor
+
+    return measure

@@ -1,0 +1,116 @@
+"""Getting the consequences of sources, tile by tile: from the cache, or else from the workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.core.compiled import in_parallel
+from qra.core.fingerprint import OpaqueError, code_fingerprint, fingerprint, library_versions
+from qra.core.workers import spread
+from qra.io.storage.cache import Cache
+from qra.io.storage.spill import Shelf
+from qra.population.layer import Layer
+from qra.risk.resolution import Group
+from qra.risk.societal.consequences import Block, Consequences
+from qra.risk.societal.histogram import Distributions
+from qra.risk.societal.sweep import Swept
+from qra.risk.societal.tiles import Cut, Planner, cuts_of, sweep_tile
+from qra.risk.source import Source
+
+_cache: ContextVar[Cache | None] = ContextVar("cache", default=None)
+
+
+@contextmanager
+def caching(cache: Cache | None) -> Iterator[None]:
+    """Every sweep in this block uses that cache."""
+    token = _cache.set(cache)
+    try:
+        yield
+    finally:
+        _cache.reset(token)
+
+
+class _Held(NamedTuple):
+    blocks: list[Block]
+    zooms: list[int]
+
+
+def sweep_sources(
+    planner: Planner, sources: Sequence[tuple[Source, Sequence[Layer]]], advance: Callable[[float], None]
+) -> list[tuple[Consequences, list[Group]]]:
+    """Each source over its layers. `advance` counts rows."""
+    grains_m = [min(layer.people.grain_m for layer in layers) for _, layers in sources]
+    by_source = [list(cuts_of(*pair, grain_m)) for pair, grain_m in zip(sources, grains_m, strict=True)]
+    held, found = iter(_sweep(planner, [cut for cuts in by_source for cut in cuts], advance)), []
+    for (source, _), grain_m, cuts in zip(sources, grains_m, by_source, strict=True):
+        tiles = [next(held) for _ in cuts]
+        if source.centreline:
+            groups = planner.groups(source, grain_m)
+        else:
+            planned = planner.at_points(source, grain_m)
+            groups = [group.at_zoom(zoom) for (_, group), zoom in zip(planned, tiles[0].zooms, strict=True)]
+        found.append((Consequences(tuple(block for tile in tiles for block in tile.blocks)), groups))
+    return found
+
+
+def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], None]) -> list[_Held]:
+    cache, shelf, keys = _cache.get(), Shelf(), list[str | None]()
+    held: dict[int, _Held] = {}
+
+    def hold(rank: int, swept: Swept) -> None:
+        rows = cuts[rank].rows
+        blocks = [Block(own + rows.start, effects, shelf.put(given)) for own, effects, given in swept.blocks]
+        held[rank] = _Held(blocks, swept.zooms.tolist())
+        advance(rows.stop - rows.start)
+
+    # Before the threads start, or each would work out the same ones.
+    plans = {names: _plan_key(planner, names) for names in {cut.source.effects for cut in cuts if cache}}
+
+    def look_up(cut: Cut) -> tuple[str | None, list[np.ndarray] | None]:
+        if cache is None or (plan := plans[cut.source.effects]) is None:
+            return None, None
+        key = fingerprint((plan, cut.tile(planner)))
+        return key, cache.get(key)
+
+    for rank, (key, arrays) in enumerate(in_parallel(look_up, cuts, ahead=2) if cache else ()):
+        keys.append(key)
+        if arrays is not None:
+            hold(rank, _from_arrays(arrays))
+    # The longest first, so that no worker is left with a long one at the end.
+    missing = sorted(
+        set(range(len(cuts))) - set(held),
+        key=lambda rank: (cuts[rank].rows.start - cuts[rank].rows.stop, rank),
+    )
+    answers = spread(sweep_tile, planner, (cuts[rank].tile(planner) for rank in missing), is_threaded=True)
+    for rank, swept in zip(missing, answers, strict=True):
+        if cache and (key := keys[rank]):
+            cache.put(key, _to_arrays(swept))
+        hold(rank, swept)
+    if cache:
+        cache.hits, cache.misses = cache.hits + len(cuts) - len(missing), cache.misses + len(missing)
+    return [held[rank] for rank in range(len(cuts))]
+
+
+def _plan_key(planner: Planner, names: Sequence[str]) -> str | None:
+    """None if a footprint's content cannot be told: its tiles are then never cached."""
+    plan = [planner.effects[name] for name in names], planner.rose, planner.resolution
+    try:
+        return fingerprint((code_fingerprint(), library_versions(), plan))
+    except OpaqueError:
+        return None
+
+
+def _to_arrays(swept: Swept) -> list[np.ndarray]:
+    return [
+        swept.zooms,
+        *(array for rows, effects, given in swept.blocks for array in (rows, effects, *given)),
+    ]
+
+
+def _from_arrays(arrays: Sequence[np.ndarray]) -> Swept:
+    size = 2 + len(Distributions._fields)
+    blocks = [arrays[start : start + size] for start in range(1, len(arrays), size)]
+    return Swept([(rows, effects, Distributions(*given)) for rows, effects, *given in blocks], arrays[0])

@@ -1,0 +1,1 @@
+"""Running the variants of a study beside its base."""

@@ -1,0 +1,226 @@
+"""Reading and checking each variant as a study of its own."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic import BaseModel
+
+from qra.analysis.variants import changes
+from qra.analysis.variants.diff import Likeness
+from qra.analysis.variants.document import Node, VariantDocument
+from qra.core.errors import QraError, suggestion
+from qra.io.document import LocatedError, Origin
+from qra.risk.resolution import members_of, reach_of
+from qra.schema.study import StudySection
+from qra.schema.validation import forbid, require
+from qra.schema.variants import BASE_ONLY_KEYS, SHARED_KEYS, CostSection, VariantSection
+from qra.study.bowties.files import NAMED_SECTIONS, gather
+from qra.study.load import Study, load_document
+from qra.study.routes.cargoes import carried
+
+VERBS = ("change", "remove", "add")
+# How results are computed and judged is the same for all, or their differences would mean nothing.
+NO_CHANGE = "this variant changes no result. Check that its changes bear on a route or a site."
+_UNUSED = re.compile(r"(does|do) not count|uses this bow-tie")
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    origin: Origin
+    title: str
+    cost_per_year: float | None
+    currency: str | None
+    study: Study  # its maps are on the base's grid
+    base: Study
+    likeness: Likeness
+
+    @property
+    def names(self) -> list[str]:
+        """Of the sources, then the sums, of either study."""
+        both = (self.base, self.study)
+        return list(
+            dict.fromkeys(name for key in ("sources", "sums") for one in both for name in getattr(one, key))
+        )
+
+
+def yearly_payment(investment: float, lifetime_years: float, discount_rate: float) -> float:
+    """The constant sum, paid at each year's end, whose present value is the investment."""
+    if discount_rate == 0:
+        return investment / lifetime_years
+    return investment * discount_rate / -math.expm1(-lifetime_years * math.log1p(discount_rate))
+
+
+def load_variants(study: Study) -> dict[str, Variant]:
+    """Their warnings join those of the study's document."""
+    loaded: dict[str, Variant] = {}
+    for name, section in study.spec.variants.items():
+        origin = Origin(study.document, ("variants", name))
+        if not name.strip() or name.casefold() in map(str.casefold, loaded):
+            raise origin.error("this name is blank, or already among the variants. Rename it.")
+        cost = _cost_per_year(origin / "cost", section.cost) if section.cost else None
+        own = _on_grid_of(study, _load(study, origin, section), origin)
+        if cost is not None and not (study.population and own.population):
+            raise (origin / "cost").error(
+                "with no `population` there are no deaths to avoid. Add one, or remove this key."
+            )
+        currency, likeness = section.cost.currency if section.cost else None, Likeness(study, own)
+        loaded[name] = Variant(origin, section.title or name, cost, currency, own, study, likeness)
+        if likeness.is_whole():
+            origin.warn(NO_CHANGE)
+    return loaded
+
+
+def _cost_per_year(origin: Origin, cost: CostSection) -> float:
+    terms = ("lifetime_years", "discount_rate")
+    if cost.investment is None:
+        forbid(origin.document, origin.key, cost, terms, "a cost with no `investment`")
+        require(origin.document, origin.key, cost, ["per_year"], "a cost with no `investment`")
+        return cost.per_year or 0.0
+    require(origin.document, origin.key, cost, terms, "an investment")
+    assert cost.lifetime_years is not None and cost.discount_rate is not None
+    return yearly_payment(cost.investment, cost.lifetime_years, cost.discount_rate) + (cost.per_year or 0)
+
+
+def _load(base: Study, origin: Origin, section: VariantSection) -> Study:
+    root, added = _lay_over(base, origin, section)
+    document = VariantDocument(base.document, root)
+    try:
+        study = load_document(document, base.resolution.step_m)
+    except QraError as error:
+        raise LocatedError(_at_variant(str(error), origin) + _hint(str(error), added)) from None
+    on_routes = {name for route in study.spec.routes.values() for name in carried(origin, route)}
+    for key, here, like in added:
+        if key[0] == "cargoes" and len(key) == 2 and key[1] not in on_routes:
+            cure = f"Did you mean '{like}'?" if like else "Add it to a route's `vehicles_per_year`."
+            raise here.error(f"no route carries this new cargo. {cure}")
+    for warning in (one for one in document.warnings if one not in base.document.warnings):
+        if _UNUSED.search(warning) and any(_is_under(warning, here) for _, here, _ in added):
+            raise LocatedError(warning + (_hint(warning, added) or " Make use of it, or remove it."))
+        base.document.warnings.append(_at_variant(warning, origin))
+    return study
+
+
+def _lay_over(base: Study, origin: Origin, section: VariantSection) -> tuple[Node, list[changes.Added]]:
+    given = {verb: getattr(section, verb) for verb in VERBS if getattr(section, verb)}
+    if not given and section.traffic_factor is None:
+        raise origin.error("this variant is empty. Give `change`, `add`, `remove` or `traffic_factor`.")
+    allowed = [key for key in StudySection.model_fields if key not in (*SHARED_KEYS, *BASE_ONLY_KEYS)]
+    for here in (origin / verb / key for verb in given for key in given[verb] if key not in allowed):
+        if here.key[-1] in StudySection.model_fields:
+            raise here.error("a variant cannot alter this. Set it in the study itself.")
+        raise here.error(f"unknown key. {suggestion(here.key[-1], allowed)}")
+    data = {key: value for key, value in base.document.data.items() if key not in BASE_ONLY_KEYS}
+    root = Node.of(data, (), is_base=True)
+    for verb in given:
+        _refuse_distributions(given[verb], origin / verb)
+        _bring_included(base, root, given[verb], origin / verb)
+    if section.change:
+        changes.change(root, StudySection.model_validate(root.plain()), section.change, origin / "change")
+    if section.remove:
+        changes.remove(root, section.remove, origin / "remove")
+    added = changes.add(root, section.add, origin / "add") if section.add else []
+    if section.traffic_factor is not None:
+        changes.scale_traffic(root, section.traffic_factor, origin / "traffic_factor")
+    root.written = ()
+    return root, added
+
+
+# The types tell these keys from a user's names.
+DISTRIBUTION_KEYS: dict[str, Any] = {
+    "distribution": str,
+    "parameter": str,
+    "median": int | float,
+    "error_factor": int | float,
+}
+
+
+def _refuse_distributions(data: Any, origin: Origin) -> None:
+    if isinstance(data, dict) and any(
+        isinstance(data.get(key), kind) for key, kind in DISTRIBUTION_KEYS.items()
+    ):
+        raise origin.error("variants are not sampled, so this cannot be a distribution. Give its mean.")
+    if isinstance(data, dict | list) and origin.key[-1] not in (*changes.COLUMN_MAPS, "other_criteria"):
+        for name, one in data.items() if isinstance(data, dict) else enumerate(data):
+            _refuse_distributions(one, origin / name)
+
+
+def _maps_in(data: Any) -> Iterator[tuple[str, dict[str, Any]]]:
+    items = data.items() if isinstance(data, dict) else ()
+    return ((name, one) for name, one in items if isinstance(one, dict))
+
+
+def _bring_included(base: Study, root: Node, given: dict[str, Any], origin: Origin) -> None:
+    """An entry in a study replaces an included one whole, so one that is to be altered is first copied in."""
+    for tie, kinds in _maps_in(given.get("bowties")):
+        if tie not in base.spec.bowties:
+            continue
+        named = gather(Origin(base.document, ("bowties", tie)), base.spec.bowties[tie]).named
+        node = root.entries("bowties")[tie]
+        for kind, entries in (pair for pair in _maps_in(kinds) if pair[0] in NAMED_SECTIONS):
+            known = [name for name, entry in named.items() if entry.kind == kind]
+            for name in (name for name in entries if name not in node.entries(kind)):
+                here = origin / "bowties" / tie / kind / name
+                if name not in known:
+                    if origin.key[-1] == "add":
+                        continue
+                    raise here.error(f"the bow-tie has no '{name}' here. {suggestion(name, known)}")
+                data = _as_written(named[name].section)
+                if isinstance(data, dict) and (tree := data.get("open_psa")):  # found from the included file
+                    paths = map(named[name].origin.document.path_to, tree["files"])
+                    tree["files"] = [str(path.absolute()) for path in paths]
+                node.value.setdefault(kind, Node({}, here.key[:-1])).value[name] = Node.of(data, here.key)
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        given = ((key, one) for key, one in value if key in value.model_fields_set and one is not None)
+        value = {fields[key].alias or key: one for key, one in given}
+    if isinstance(value, dict):
+        return {key: _as_written(one) for key, one in value.items()}
+    return list(map(_as_written, value)) if isinstance(value, list) else value
+
+
+def _is_under(message: str, origin: Origin) -> bool:
+    name = re.escape(
+        origin.document.locate(origin.key).removeprefix(str(origin.document.path)).split(": ", 1)[1]
+    )
+    return bool(re.match(rf"{re.escape(str(origin.document.path))}, line \d+: {name}[.:\[]", message))
+
+
+def _at_variant(message: str, origin: Origin) -> str:
+    """A change can also upset a line that it did not touch, or another file."""
+    if _is_under(message, origin):
+        return message
+    return f"{origin.document.locate(origin.key)}: with these changes, {message}"
+
+
+def _hint(message: str, added: list[changes.Added]) -> str:
+    for key, here, like in added:
+        if like and _is_under(message, here) and f"'{like}'" not in message:
+            return f" '{key[-1]}' is taken as new: did you mean '{like}'?"
+    return ""
+
+
+def _on_grid_of(base: Study, study: Study, origin: Origin) -> Study:
+    grid = replace(base.grid, frame=study.grid.frame)
+    if grid == study.grid:
+        return study
+    smallest_m = [
+        min((one.footprint.reach_m for one in members_of(list(each.effects), each.effects)), default=math.inf)
+        for each in (study, base)
+    ]
+    if smallest_m[0] < min(2 * grid.cell_m, smallest_m[1]):
+        origin.warn(
+            f"the study's map cells of {grid.cell_m:g} m are coarse beside this variant's effect that "
+            f"reaches {smallest_m[0]:.3g} m. Set a smaller `resolution.map_cell_m`."
+        )
+    with origin.blamed():
+        tiles = {
+            name: grid.tiles_over(source.band(reach_of(source.effects, study.effects) or 1.0))
+            for name, source in study.sources.items()
+        }
+    return replace(study, grid=grid, tiles=tiles)

@@ -1,0 +1,1 @@
+"""What every other package stands on: errors, messages, arrays, the metric frame, compiling and workers."""

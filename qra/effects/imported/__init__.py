@@ -1,0 +1,1 @@
+"""Footprints from the results of another tool."""

@@ -1,1 +1,0 @@
-"""Reading text, tables, YAML and geodata."""

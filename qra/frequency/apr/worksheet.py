@@ -1,0 +1,220 @@
+"""From the rows of a worksheet to its scenarios."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+from qra.core.errors import QraError, suggestion
+from qra.frequency.apr import columns, notation
+from qra.frequency.apr.formula import LABEL, Formula, labels_in, parse_formula
+from qra.frequency.apr.grid import CATEGORIES, HIGHEST_FACTOR
+from qra.frequency.apr.layout import Line, Table, Warn
+from qra.frequency.apr.model import Barrier, Cause, Reduction, Scenario
+from qra.io.tables.workbook import column_letters
+
+T = TypeVar("T")
+_STAGES = ((columns.EXISTING, "residual frequency"), (columns.PROPOSED, "improved frequency"))
+_LABELLED = re.compile(r"([a-zA-Z]\d{0,2})[.)] (.+)")
+
+
+def read_scenarios(table: Table, warn: Warn) -> list[Scenario]:
+    """Cells that only repeat a merged one are dropped from the table on the way."""
+    groups: dict[str, list[Line]] = {}
+    current = ""
+    for row in table.rows:
+        line = Line(table, row)
+        if not any(map(line.text, table.columns)):
+            continue
+        number = line.text("scenario") or current
+        if not number:
+            raise line.error("scenario", "this row comes before any scenario. Give it a number.")
+        if number != current and number in groups:
+            raise line.error(
+                "scenario",
+                f"{number} is already on row {groups[number][0].row}. "
+                "Keep the rows of a scenario together, and give each scenario its own number.",
+            )
+        current = number
+        groups.setdefault(number, []).append(line)
+    if not groups:
+        raise QraError(f"{table.path}: there is no scenario under the header. Add one.")
+    scenarios = [_scenario(number, lines, warn) for number, lines in groups.items()]
+    for cause in (cause for scenario in scenarios for cause in scenario.causes):
+        if cause.scenario is not None and cause.scenario not in groups:
+            hint = suggestion(cause.scenario, groups)
+            raise cause.line.error("frequency", f"there is no scenario '{cause.scenario}'. {hint}")
+    return scenarios
+
+
+def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
+    def once(key: str, parse: Callable[[str], T]) -> T | None:
+        given = [(line, value) for line in lines if (value := line.read(key, parse)) is not None]
+        for line, value in given:
+            if value != given[0][1]:
+                raise line.error(
+                    key,
+                    f"scenario {number} already has '{given[0][0].text(key)}', on row {given[0][0].row}. "
+                    "Keep one, or give this row a number of its own.",
+                )
+        return given[0][1] if given else None
+
+    texts = [once(key, str) for key in ("equipment", "feared event", "phenomenon")]
+    whole, causes = _causes(lines, warn)
+    if not causes:
+        raise lines[0].error("cause", f"scenario {number} has no cause. Add one, or remove this row.")
+    given = {key: once(key, notation.parse_gravity) for key in columns.GRAVITIES}
+    if not any(given.values()):
+        key = next(key for key in columns.GRAVITIES if key in lines[0].table.columns)
+        raise lines[0].error(key, f"scenario {number} has no gravity. Give one from 1 to 5.")
+    for key in columns.GRAVITIES[:3]:
+        rated = key in lines[0].table.columns and not given["gravity"]
+        if rated and not given[key] and not any(line.cell(key).text == "-" for line in lines):
+            warn(
+                f"{lines[0].place(key)}: this is not rated, and may be the worst. Rate it, or type a hyphen."
+            )
+    potential = max(filter(None, given.values()))
+    residual = once("residual gravity", notation.parse_gravity) or potential
+    improved = once("improved gravity", notation.parse_gravity) or residual
+    labels = [cause.label for cause in causes]
+    formula = once("formula", lambda text: _formula(text, labels)) or parse_formula("OR", labels)
+    return Scenario(
+        line=lines[0],
+        id=number,
+        equipment=texts[0],
+        feared_event=texts[1],
+        phenomenon=texts[2],
+        kinetics=once("kinetics", notation.parse_kinetics),
+        gravity_by_target={key.split()[1]: given[key] for key in columns.GRAVITIES[:3]},
+        gravities=(potential, residual, improved),
+        causes=causes,
+        formula=formula,
+        reductions=whole,
+    )
+
+
+def _formula(text: str, labels: list[str]) -> Formula:
+    formula = parse_formula(text, labels)
+    if absent := [label for label in labels if label not in labels_in(formula)]:
+        raise QraError(f"the formula leaves out the cause {absent[0]}. Add it, or remove its row.")
+    return formula
+
+
+def _causes(lines: list[Line], warn: Warn) -> tuple[tuple[Reduction, Reduction], list[Cause]]:
+    """A row with no cause goes with the cause above it or, before the first, with the whole scenario."""
+    whole = (Reduction(), Reduction())
+    causes: list[Cause] = []
+    of_whole: set[str] = set()  # the barrier cells that are merged down from above the first cause
+    for line in lines:
+        starts = _starts_cause(line, causes[-1] if causes else None)
+        of_whole = {key for key in of_whole if line.cell(key).merged}
+        for key in of_whole:
+            del line.table.rows[line.row][line.table.columns[key]]
+        if not starts and not causes:
+            of_whole.update((*columns.EXISTING, *columns.PROPOSED))
+        _unmerge(line, starts, line is lines[0])
+        if starts:
+            causes.append(_cause(line, warn))
+        for reduction, (keys, typed) in zip(causes[-1].reductions if causes else whole, _STAGES, strict=True):
+            if barrier := _barrier(line, *keys, warn=warn):
+                if barrier.name and barrier.factor > 1 and barrier in reduction.barriers:
+                    raise line.error(keys[0], f"'{barrier.name}' would count twice here. Keep only one.")
+                reduction.barriers.append(barrier)
+            if (value := line.read(typed, notation.parse_frequency)) is not None:
+                if reduction.typed_per_year not in (None, value):
+                    raise line.error(typed, "a row above gives another value for the same cause. Keep one.")
+                reduction.typed_per_year = value
+    _label(causes)
+    return whole, causes
+
+
+def _starts_cause(line: Line, last: Cause | None) -> bool:
+    keys = ("label", "cause", "frequency")
+    own = [key for key in keys if line.text(key) and not line.cell(key).merged]
+    if last is None:
+        return any(map(line.text, keys))
+    if line.text("label") and all(line.text(key) == last.line.text(key) for key in own):
+        return False  # the same cause again, for its next barrier
+    return bool(own)
+
+
+def _unmerge(line: Line, starts_cause: bool, starts_scenario: bool) -> None:
+    """A merged cell counts once for each scenario or cause that it covers, not for each row."""
+    for key, column in line.table.columns.items():
+        if not line.cell(key).merged:
+            continue
+        if key in columns.FREQUENCIES and starts_cause and line.text(key):
+            raise line.error(
+                key,
+                "this cell is merged over several causes, and may be meant for each or for all. "
+                "Unmerge it, and give each cause its own frequency.",
+            )
+        keys = next((keys for keys, _ in _STAGES if key in keys), None)
+        if key in columns.OF_SCENARIO:
+            counts = starts_scenario
+        elif keys and not starts_cause and line.text(keys[2]) and not line.cell(keys[2]).merged:
+            counts = True  # the name or category of a further factor
+        else:
+            counts = starts_scenario or starts_cause
+        if not counts:
+            del line.table.rows[line.row][column]
+
+
+def _cause(line: Line, warn: Warn) -> Cause:
+    label, name, text = (line.text(key) for key in ("label", "cause", "frequency"))
+    if not label and (found := _LABELLED.fullmatch(name)):
+        label, name = found.groups()
+    if not label and not name:
+        raise line.error("cause", "this row has a frequency and no cause. Name the cause.")
+    if label and not re.fullmatch(LABEL, label := label.rstrip(".)") or label):
+        raise line.error("label", f"'{label}' cannot stand in a formula. Use letters and digits, as in e1.")
+    if not text:
+        raise line.error(
+            "frequency",
+            "this cause has no frequency. Give a number per year, a class from A to E, "
+            "another scenario as in 'see A1', or 0 to leave it out.",
+        )
+    if other := notation.parse_reference(text):
+        return Cause(line, label, name or None, None, other)
+    frequency = line.read("frequency", notation.parse_frequency)
+    if frequency is not None and frequency >= 2:
+        warn(f"{line.place('frequency')}: this is read as {frequency:g} times a year. Classes are letters.")
+    if frequency == 0:
+        warn(f"{line.place('frequency')}: the frequency is 0, so this cause never happens.")
+    return Cause(line, label, name or None, frequency, None)
+
+
+def _label(causes: list[Cause]) -> None:
+    """With no label at all, they are a, b, c in order. Among typed labels, a formula cannot name them."""
+    typed = any(cause.label for cause in causes)
+    seen = set()
+    for index, cause in enumerate(causes):
+        cause.label = cause.label or (f"#{index + 1}" if typed else column_letters(index).lower())
+        if cause.label.casefold() in seen:
+            raise cause.line.error("label", f"two causes have the label {cause.label}. Change one.")
+        seen.add(cause.label.casefold())
+
+
+def _barrier(line: Line, name_key: str, category_key: str, factor_key: str, warn: Warn) -> Barrier | None:
+    name, factors = line.text(name_key), line.read(factor_key, notation.parse_factors) or []
+    category = line.read(category_key, _category)
+    if re.fullmatch(r"\d[\d.,eE+-]*", name):
+        raise line.error(name_key, f"'{name}' is a number. Name the barrier here, and give its {factor_key}.")
+    if not name and not factors:
+        return None
+    if not name and max(factors) > 1:
+        warn(f"{line.place(factor_key)}: this factor counts, but no barrier is named for it.")
+    ceiling = CATEGORIES[category][0] if category else HIGHEST_FACTOR
+    if max(factors, default=1) > ceiling:
+        warn(
+            f"{line.place(factor_key)}: {max(factors):g} is above {ceiling}, the most that annex 3 of the "
+            f"method allows for one {category or 'barrier'}. It counts as typed."
+        )
+    return Barrier(name or None, category, float(math.prod(factors)))
+
+
+def _category(text: str) -> str:
+    for name, (_, french) in CATEGORIES.items():
+        if notation.folded(text) in (name, notation.folded(french)):
+            return name
+    raise QraError(f"'{text}' is not a category of barrier. {suggestion(text, CATEGORIES)}")

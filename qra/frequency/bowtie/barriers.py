@@ -1,0 +1,65 @@
+"""The credit that a barrier earns.
+
+The criteria, the rule for chains and the ceilings are those of the APR/AQR method document
+(section III.3 and annex 3), which draws on INERIS Ω 10 and Ω 20 and the circular of 10 May 2010.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qra.core.arrays import Booleans, Floats
+from qra.core.errors import listing
+from qra.frequency.bowtie.model import Barrier, Kind
+from qra.frequency.bowtie.values import Places
+
+CRITERIA = ("effectiveness", "response time", "testability", "maintainability", "independence")
+CEILINGS = {"passive": 2, "active": 1, "human": 1}  # confidence levels
+REINFORCED_CEILING = 2
+REINFORCEMENTS = {"active": ("redundant", "independent_of_control"), "human": ("second_person",)}
+
+
+def chain_failure_probability(rated: Sequence[Floats], measured: Sequence[Floats]) -> Floats:
+    """Parts `rated` by a level or a factor count as the weakest. Those with a probability are in series."""
+    failure = np.zeros((1, 1))
+    for part in rated:
+        failure = np.maximum(failure, part)
+    for part in measured:
+        failure = failure + (1 - failure) * part
+    return np.minimum(failure, 1)
+
+
+def ceiling_of(kind: Kind, reinforced: frozenset[str]) -> int:
+    return REINFORCED_CEILING if reinforced & set(REINFORCEMENTS.get(kind, ())) else CEILINGS[kind]
+
+
+def credit(barrier: Barrier, places: Places) -> tuple[Floats, Booleans, list[str]]:
+    """Its probability of failure on demand, which is 1 where it is absent; where it is; and remarks."""
+    present = places.matches(barrier.origin / "where", barrier.where, "the barrier is absent")
+    rated, measured = [], []
+    for link in barrier.links:
+        value = places.resolve(link.value, present)
+        if link.form == "failure_probability":
+            measured.append(value)
+        else:
+            rated.append(10.0**-value if link.form == "confidence_level" else 1 / value)
+    failure, remarks = chain_failure_probability(rated, measured), []
+    kind = min((link.kind for link in barrier.links), key=lambda one: ceiling_of(one, barrier.reinforced))
+    level = ceiling_of(kind, barrier.reinforced)
+    if unmet := [name for name in CRITERIA if name not in barrier.meets]:
+        failure, remarks = np.ones((1, 1)), [f"no credit: it does not meet {listing(unmet)}"]
+        (barrier.origin / "meets").warn(
+            f"this barrier earns no credit, since it does not meet {listing(unmet)}. It always fails here, "
+            "so nothing follows from its working."
+        )
+    elif (present & (failure < 10.0**-level * (1 - 1e-9))).any():
+        if barrier.justification:
+            remarks = [f"above its ceiling of NC{level}: {barrier.justification}"]
+        else:
+            failure, remarks = np.maximum(failure, 10.0**-level), [f"held at its ceiling of NC{level}"]
+            ways = [f"`{way}: true`" for way in REINFORCEMENTS.get(kind, ()) if level < REINFORCED_CEILING]
+            barrier.origin.warn(
+                f"this barrier is held at the ceiling for {kind} ones: NC{level}, a failure probability of "
+                f"{10.0**-level:g}. For more credit, state {' or '.join([*ways, 'a `justification`'])}."
+            )
+    return np.where(present, failure, 1.0), present, remarks

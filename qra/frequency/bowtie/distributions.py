@@ -1,0 +1,102 @@
+"""Uncertain numbers."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.io.document import Origin
+
+NORMAL_95 = 1.6448536269514722
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Two that are equal take the same draw."""
+
+    identity: tuple[str, int]  # the file, and the place in it where it is written
+    name: str = field(compare=False)
+    kind: str  # lognormal, triangular, uniform, class or experience
+    numbers: tuple[
+        float, ...
+    ]  # median and error factor; low, mode and high; low and high; events and exposure
+
+    @property
+    def mean(self) -> float:
+        first, *_, last = self.numbers
+        match self.kind:
+            case "lognormal":
+                return first * mean_over_median(last)
+            case "class":
+                return (last - first) / math.log(last / first)
+            case "experience":
+                return (first + 0.5) / last
+        return sum(self.numbers) / len(self.numbers)
+
+    def quantile(self, share: Floats) -> Floats:
+        """A class is even in the logarithm. A record gives the gamma law of Jeffreys's prior."""
+        from scipy.special import gammaincinv, ndtri
+
+        first, *middle, last = self.numbers
+        match self.kind:
+            case "lognormal":
+                return first * last ** (ndtri(share) / NORMAL_95)
+            case "class":
+                return first * (last / first) ** share
+            case "experience":
+                return gammaincinv(first + 0.5, share) / last
+            case "uniform":
+                return first + share * (last - first)
+        width, rise, fall = last - first, middle[0] - first, last - middle[0]
+        return np.where(
+            share * width < rise,
+            first + np.sqrt(share * width * rise),
+            last - np.sqrt((1 - share) * width * fall),
+        )
+
+
+def mean_over_median(error_factor: float) -> float:
+    """Of a lognormal law, whose error factor is its 95th percentile over its median."""
+    return math.exp((math.log(error_factor) / NORMAL_95) ** 2 / 2)
+
+
+class Drawn(float):
+    """A multiple of a distribution. As a plain number, it is its mean."""
+
+    distribution: Distribution
+    times: float
+    bounds: tuple[float, float]
+
+    def __new__(
+        cls, distribution: Distribution, times: float = 1.0, bounds: tuple[float, float] = (0, math.inf)
+    ) -> "Drawn":
+        number = super().__new__(cls, times * distribution.mean)
+        number.distribution, number.times, number.bounds = distribution, times, bounds
+        return number
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Drawn, (self.distribution, self.times, self.bounds)
+
+    def within(self, least: float, most: float) -> "Drawn":
+        return Drawn(self.distribution, self.times, (least, most))
+
+
+class Draws:
+    """Turns a number into a column of draws, or into one value. With no draws, each takes its mean."""
+
+    def __init__(self, values: dict[Distribution, Floats] | None = None) -> None:
+        self._values = values or {}
+        self.count = len(next(iter(self._values.values()), [0]))
+        self.seen: dict[Distribution, float] = {}  # with the highest share of its draws that passed a bound
+        self.over_one: dict[Origin, float] = {}  # the share in which exclusive chances sum to more
+
+    def __call__(self, number: float) -> Floats:
+        if not isinstance(number, Drawn):
+            return np.full((1, 1), number)
+        free = number.times * self._values.get(number.distribution, np.array([number.distribution.mean]))
+        held = np.clip(free, *number.bounds)
+        self.seen[number.distribution] = max(
+            self.seen.get(number.distribution, 0.0), float(np.mean(held != free))
+        )
+        return held[:, None]

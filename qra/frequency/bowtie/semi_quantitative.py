@@ -1,0 +1,153 @@
+"""Arithmetic on classes. The rules are ours: the published summaries of INERIS Ω 25 give none.
+
+A level is the x of class Fx for a frequency, and whole decades for a probability.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qra.frequency.bowtie.classes import frequency_level, middle_of, probability_level, top_of
+from qra.frequency.bowtie.cut_sets import CutSet
+from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.model import Cause, Combination
+from qra.frequency.bowtie.quantify import coincidence_per_year, probabilities_of
+from qra.frequency.bowtie.scenarios import Path, Trigger, tree_of, works_of
+from qra.frequency.logic.formula import Formula
+
+
+@dataclass(frozen=True)
+class _Rating:
+    level: float
+    credited: Mapping[str, float]  # the barriers and conditions already counted, with their levels
+
+    def then(self, name: str, level: float) -> "_Rating":
+        if name in self.credited:
+            return self
+        return _Rating(self.level + level, {**self.credited, name: level})
+
+
+class Classes:
+    """For a case at one place. Where a probability varies with the period, its highest counts."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._bowtie, self._scenarios = case, case.engine.bowtie, case.engine.scenarios
+        scenarios = self._scenarios
+        literals = [name for name in scenarios.labels if name in case.numbers.probabilities]
+        conditions = [
+            scenarios.events[name] for name in scenarios.events if name not in case.engine.timed_events
+        ]
+        formulas = [*literals, *scenarios.meanings, *scenarios.failures.values(), *conditions]
+        highest = probabilities_of(scenarios, formulas, case.numbers).max((1, 2), initial=0)
+        self._levels: dict[Formula, float] = dict(zip(formulas, map(probability_level, highest), strict=True))
+        self._ratings: dict[str, _Rating] = {}
+        self._demands: dict[str, list[_Rating]] = {}
+        for name in scenarios.structure.order:
+            self._rate(name)
+
+    def without_history(self) -> list[float]:
+        """Gate by gate, for each central event and then each outcome."""
+        outcomes = dict.fromkeys(self._case.engine.effects, math.inf)
+        for path in self._scenarios.paths:
+            if path.effect is not None:
+                outcomes[path.effect] = min(outcomes[path.effect], self._of_path(path))
+        return [*(self._ratings[name].level for name in self._bowtie.consequences), *outcomes.values()]
+
+    def with_history(self, cut_sets: Sequence[CutSet]) -> list[float]:
+        """From the causes: the cut sets add up, each at the middle of its class."""
+        central, effects = list(self._bowtie.consequences), self._case.engine.effects
+        sums = [0.0] * (len(central) + len(effects))
+        for one in cut_sets:
+            sums[one.target] += middle_of(
+                self._of_trigger(one.trigger) + sum(map(self._levels.__getitem__, one.literals))
+            )
+        for index, effect in enumerate(effects, len(central)):
+            # Branches that each keep the class of their central event cannot add up to more than it.
+            leading = {path.central_event for path in self._scenarios.paths if path.effect == effect}
+            sums[index] = min(sums[index], sum(sums[central.index(name)] for name in leading) or math.inf)
+        return [frequency_level(total) for total in sums]
+
+    def _of_trigger(self, trigger: Trigger) -> float:
+        numbers = self._case.numbers
+        levels = [frequency_level(numbers.events_per_year[name].sum()) for name in sorted(trigger)]
+        return self._coincide(levels, [self._longest_h([name]) for name in sorted(trigger)])
+
+    def _longest_h(self, causes: Sequence[str] | frozenset[str]) -> float | None:
+        durations = self._case.numbers.duration_h
+        return max((float(durations[name].max()) for name in causes if name in durations), default=None)
+
+    def _coincide(self, levels: Sequence[float], durations_h: Sequence[float | None]) -> float:
+        if len(levels) == 1 or self._bowtie.convention == "apr":
+            return sum(levels)
+        if None in durations_h:  # only where one input implies the others, so no duration was needed
+            return max(levels)
+        tops = [np.array(top_of(level)) for level in levels]
+        return frequency_level(float(coincidence_per_year(tops, [np.array(one) for one in durations_h])))
+
+    def _fails(self, rating: _Rating, barrier: str, event: str) -> _Rating:
+        disabled = self._scenarios.structure.causes_behind[event] & set(
+            self._bowtie.barriers[barrier].fails_with
+        )
+        return rating.then(barrier, 0 if disabled else self._levels[self._scenarios.failures[barrier]])
+
+    def _works(self, rating: _Rating, barrier: str) -> _Rating:
+        """It keeps the class of its demand, unless it can never work."""
+        never = math.isinf(self._levels[works_of(barrier)])
+        return _Rating(math.inf, {}) if never else rating
+
+    def _rate(self, name: str) -> None:
+        event, structure = self._bowtie.events[name], self._scenarios.structure
+        if isinstance(event, Cause):
+            rating = _Rating(frequency_level(self._case.numbers.whole[name].sum()), {})
+        elif not isinstance(event, Combination):
+            tree = self._levels.get(tree_of(name))
+            level = probability_level(self._case.numbers.whole[name].max()) if tree is None else tree
+            rating = _Rating(level, {name: level})
+        elif event.form == "when_works":
+            rating = self._works(_highest(self._demands[event.inputs[0]]), event.inputs[0])
+        elif event.least == 1:
+            rating = _highest([self._ratings[one] for one in event.inputs])
+        else:
+            inputs = sorted(event.inputs, key=lambda one: self._ratings[one].level)[: event.least]
+            timed = [one for one in inputs if one in structure.frequencies]
+            level = sum(self._ratings[one].level for one in inputs if one not in timed)
+            behind = [structure.causes_behind[one] for one in timed]
+            if sum(map(len, behind)) > len(
+                frozenset[str]().union(*behind)
+            ):  # one cause may be enough for several
+                level += max(self._ratings[one].level for one in timed)
+            elif timed:
+                durations_h = [self._longest_h(structure.causes_behind[one]) for one in timed]
+                level += self._coincide([self._ratings[one].level for one in timed], durations_h)
+            credited: dict[str, float] = {}
+            for one in inputs:
+                shared = self._ratings[one].credited.keys() & credited.keys()
+                level -= sum(credited[part] for part in shared if math.isfinite(credited[part]))
+                credited |= self._ratings[one].credited
+            least_level = max(self._ratings[one].level for one in timed or inputs)
+            rating = _Rating(level if len(timed) > 1 else max(level, least_level), credited)
+        for barrier in event.barriers:
+            self._demands.setdefault(barrier, []).append(rating)
+            rating = self._fails(rating, barrier, name)
+        self._ratings[name] = rating
+
+    def _of_path(self, path: Path) -> float:
+        rating = self._ratings[path.central_event]
+        for step in path.steps:
+            subject = step.fork.subject
+            if step.fork.form != "barrier":
+                counted = subject if step.fork.form == "if" and step.answer == "yes" else str(step.formula)
+                rating = rating.then(counted, self._levels[step.formula])
+            elif step.answer == "works":
+                rating = self._works(rating, subject)
+            else:
+                rating = self._fails(rating, subject, path.central_event)
+        return rating.level
+
+
+def _highest(ratings: Sequence[_Rating]) -> _Rating:
+    """An OR takes its most frequent input. What any input has counted is not counted again."""
+    credited = {name: level for one in ratings for name, level in one.credited.items()}
+    return _Rating(min(one.level for one in ratings), credited)

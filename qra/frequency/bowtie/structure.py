@@ -1,0 +1,236 @@
+"""Checks of a bow-tie's shape: names, cycles, and frequencies against probabilities."""
+
+import graphlib
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from qra.core.errors import listing, suggestion
+from qra.frequency.bowtie.model import Bowtie, Cause, Combination, Consequence, Fork, forks_of
+from qra.io.document import Origin
+
+DEEPEST = 100
+
+
+@dataclass(frozen=True)
+class Structure:
+    order: list[str]  # the events, each after those that it rests on
+    frequencies: frozenset[str]  # the events that have a frequency; the others have a probability
+    causes_behind: dict[str, frozenset[str]]
+    placements: dict[str, list[str]]  # each barrier's events, on the prevention side
+
+
+def check_names(bowtie: Bowtie) -> None:
+    events, barriers = bowtie.events, bowtie.barriers
+
+    def require(origin: Origin, names: Iterable[str], known: Collection[str], what: str) -> None:
+        seen = set()
+        for name in names:
+            if name in seen:
+                raise origin.error(f"'{name}' is listed twice. Keep only one.")
+            seen.add(name)
+            if name in known:
+                continue
+            if name in events or name in barriers:
+                found = "a barrier" if name in barriers else "an event"
+                cure = "List it under `barriers`." if name in barriers else "Name one from `barriers`."
+                if origin.key[-1] == "if":
+                    cure = "Write it as {barrier: …, works: …, fails: …}."
+                raise origin.error(f"'{name}' is {found}, where {what} is needed. {cure}")
+            raise origin.error(f"'{name}' is not defined as {what}. {suggestion(name, known)}")
+
+    for event in events.values():
+        require(event.origin / "barriers", event.barriers, barriers, "a barrier")
+        if isinstance(event, Combination) and event.form == "when_works":
+            require(event.origin / event.form, event.inputs, barriers, "a barrier")
+        elif isinstance(event, Combination):
+            key = "of" if event.form == "at_least" else event.form
+            require(event.origin / key, event.inputs, events, "an event")
+    for barrier in barriers.values():
+        require(barrier.origin / "fails_with", barrier.fails_with, events, "an event")
+    for group in bowtie.common_causes.values():
+        require(group.origin / "members", group.members, [*events, *barriers], "an event or a barrier")
+    for fork in bowtie.forks:
+        if fork.form != "branches":
+            known, what = (barriers, "a barrier") if fork.form == "barrier" else (events, "an event")
+            require(fork.origin / fork.form, [fork.subject], known, what)
+
+
+def names_in_use(bowtie: Bowtie, central_events: Iterable[str], trees: Iterable[Consequence]) -> set[str]:
+    """The events and barriers that these central events rest on, or that these event trees meet."""
+    used: set[str] = set()
+    waiting = [*central_events, *(fork.subject for fork in forks_of(list(trees)) if fork.form != "branches")]
+    while waiting:
+        if (name := waiting.pop()) not in used:
+            used.add(name)
+            if name in bowtie.barriers:
+                waiting += bowtie.barriers[name].fails_with
+                continue
+            event = bowtie.events[name]
+            waiting += event.barriers
+            if isinstance(event, Combination):
+                waiting += event.inputs
+                if event.form == "when_works":
+                    waiting += [one for one, on in bowtie.events.items() if event.inputs[0] in on.barriers]
+    return used
+
+
+def analyse_structure(bowtie: Bowtie) -> Structure:
+    events = bowtie.events
+    placements = {name: [one for one in events if name in events[one].barriers] for name in bowtie.barriers}
+    feeds = {name: _inputs(bowtie, name, placements) for name in events}
+    order = _order(bowtie, feeds)
+    frequencies: set[str] = set()
+    behind: dict[str, frozenset[str]] = {}
+    for name in order:
+        event = events[name]
+        own = [name] if isinstance(event, Cause) else []
+        behind[name] = frozenset(own).union(*(behind[one] for one in feeds[name]))
+        timed = [one for one in feeds[name] if one in frequencies]
+        if own or timed:
+            frequencies.add(name)
+        if isinstance(event, Combination) and event.form != "all" and 0 < len(timed) < len(feeds[name]):
+            other = next(one for one in feeds[name] if one not in frequencies)
+            raise (event.origin / event.form).error(
+                f"'{timed[0]}' has a frequency and '{other}' a probability, and the two cannot be "
+                f"alternatives. Make '{other}' a cause with a frequency, or join it to one with `all`."
+            )
+    structure = Structure(order, frozenset(frequencies), behind, placements)
+    _check_types(bowtie, structure)
+    _check_groups(bowtie)
+    _warn_of_double_credit(bowtie, order, feeds)
+    return structure
+
+
+def _inputs(bowtie: Bowtie, name: str, placements: Mapping[str, list[str]]) -> list[str]:
+    event = bowtie.events[name]
+    if not isinstance(event, Combination):
+        return []
+    if event.form != "when_works":
+        return list(event.inputs)
+    if not placements[event.inputs[0]]:
+        raise (event.origin / "when_works").error(
+            f"nothing calls on '{event.inputs[0]}' before a central event. List it under the `barriers` of "
+            "a cause or a gate. After a central event, use the `works` branch."
+        )
+    return placements[event.inputs[0]]
+
+
+def _order(bowtie: Bowtie, feeds: Mapping[str, list[str]]) -> list[str]:
+    needs = {}
+    for name, event in bowtie.events.items():
+        supports = (one for barrier in event.barriers for one in bowtie.barriers[barrier].fails_with)
+        # A barrier fails with a cause as it arises, whatever comes after that cause.
+        needs[name] = [*feeds[name], *(one for one in supports if not isinstance(bowtie.events[one], Cause))]
+    try:
+        order = list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+        raise bowtie.events[cycle[0]].origin.error(
+            f"this event depends on itself: {' → '.join(cycle)}. Remove one of these links."
+        ) from None
+    depth: dict[str, int] = {}
+    for name in order:
+        depth[name] = 1 + max((depth[one] for one in needs[name]), default=0)
+        if depth[name] > DEEPEST:
+            raise bowtie.events[name].origin.error(
+                f"this lies over {DEEPEST} gates deep. Merge gates of one kind, or import the tree from "
+                "Open-PSA as a condition."
+            )
+    return order
+
+
+def _check_types(bowtie: Bowtie, structure: Structure) -> None:
+    for name in bowtie.consequences:
+        if name not in structure.frequencies:
+            raise bowtie.events[name].origin.error(
+                "a central event needs a frequency, and only probabilities lead to this one. Add a cause."
+            )
+    for fork in bowtie.forks:
+        if fork.form == "if" and fork.subject in structure.frequencies:
+            raise (fork.origin / "if").error(
+                f"'{fork.subject}' has a frequency, and a branch needs a probability. Name a condition."
+            )
+    afterwards = names_in_use(bowtie, (), bowtie.consequences.values())
+    met = {name: names_in_use(bowtie, [name], [tree]) for name, tree in bowtie.consequences.items()}
+    for name, barrier in bowtie.barriers.items():
+        callers = set[str]().union(
+            *(structure.causes_behind[central] for central in met if name in met[central])
+        )
+        for one in barrier.fails_with:
+            origin, event = barrier.origin / "fails_with", bowtie.events[one]
+            if isinstance(event, Cause):
+                if one not in callers and event.duration_h is None:
+                    raise origin.error(
+                        f"the cause '{one}' never calls on this barrier, so this would change nothing. If it "
+                        "leaves the barrier out of order for a time, give it `duration_h`."
+                    )
+            elif one in structure.frequencies:
+                raise origin.error(f"'{one}' is a gate with a frequency. Name its causes, or a condition.")
+        if "second_person" in barrier.reinforced and name in afterwards:
+            raise (barrier.origin / "second_person").error(
+                "a second person's check earns more credit only before the central event, and this barrier "
+                "also acts after it. Remove the key."
+            )
+    for event in bowtie.events.values():
+        if isinstance(event, Combination) and event.form == "when_works" and event.inputs[0] in afterwards:
+            (event.origin / "when_works").warn(
+                "this counts only the demands before a central event. Where the barrier stands in an event "
+                "tree, lead its `works` branch to the effect."
+            )
+
+
+def _check_groups(bowtie: Bowtie) -> None:
+    group_of: dict[str, str] = {}
+    for name, group in bowtie.common_causes.items():
+        origin, members = group.origin / "members", [bowtie.events.get(one) for one in group.members]
+        for one, member in zip(group.members, members, strict=True):
+            if isinstance(member, Combination) or getattr(member, "tree", False) is not False:
+                raise origin.error(f"'{one}' is a gate or a tree. Name causes, conditions or barriers.")
+            if group_of.setdefault(one, name) != name:
+                raise origin.error(f"'{one}' is already in the group '{group_of[one]}'. Keep it in one.")
+        if len({member.unit if isinstance(member, Cause) else None for member in members}) > 1:
+            raise origin.error(
+                "these members have different units. A group holds barriers and conditions, or else causes "
+                "with one unit."
+            )
+
+
+def _questions(consequence: Consequence, passed: frozenset[str], known: dict[Fork, set[str]]) -> set[str]:
+    """The barriers and conditions met from here on, with a warning for each that comes twice."""
+    if not isinstance(consequence, Fork):
+        return set()
+    if consequence not in known:
+        subject, origin = consequence.subject, consequence.origin / consequence.form
+        found = known[consequence] = set().union(
+            *(_questions(one, passed, known) for one in consequence.answers.values())
+        )
+        if consequence.form == "barrier" and subject in found | passed:
+            _warn_twice(origin, [subject])
+        elif consequence.form == "if" and subject in found:
+            origin.warn(
+                f"'{subject}' is asked again further on, and gets the same answer there. If these are two "
+                "chances, such as immediate and delayed ignition, give each its own name."
+            )
+        found.add(subject)
+    return known[consequence]
+
+
+def _warn_of_double_credit(bowtie: Bowtie, order: list[str], feeds: Mapping[str, list[str]]) -> None:
+    passed: dict[str, frozenset[str]] = {}
+    for name in order:
+        event = bowtie.events[name]
+        earlier = frozenset[str]().union(*(passed[one] for one in feeds[name]))
+        if isinstance(event, Combination) and event.form == "when_works":
+            earlier = frozenset()  # those after the one that works are never called on
+        if twice := [one for one in event.barriers if one in earlier]:
+            _warn_twice(event.origin / "barriers", twice)
+        passed[name] = earlier | set(event.barriers)
+    for name, tree in bowtie.consequences.items():
+        _questions(tree, passed[name], {})
+
+
+def _warn_twice(origin: Origin, names: list[str]) -> None:
+    origin.warn(
+        f"{listing(repr(name) for name in names)} stands twice on one path, and earns its credit once: what "
+        "has failed stays failed. If there are two devices, give each its own name."
+    )

@@ -1,0 +1,240 @@
+"""Numbers that may vary with a place's attributes or with the period."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.errors import listing, nearest, suggestion
+from qra.frequency.bowtie.distributions import Drawn, Draws
+from qra.io.document import Origin
+from qra.io.tables.attributes import Attributes, as_stored
+
+PERIOD = "period"
+EVERYWHERE = np.ones((1, 1), bool)
+
+
+@dataclass(frozen=True)
+class Range:
+    """What a number may be."""
+
+    words: str
+    least: float = 0.0
+    most: float = 1e12
+    whole: bool = False
+
+    def refuses(self, numbers: Floats) -> Booleans:
+        return (numbers < self.least) | (numbers > self.most) | (self.whole & (numbers % 1 > 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Lookup:
+    """A value chosen by an attribute: from `values`, from `steps`, or else the attribute itself."""
+
+    origin: Origin
+    by: str
+    allowed: Range
+    values: Mapping[str, "Value"] | None = None
+    steps: Sequence[tuple[float, "Value"]] | None = None  # rising; each holds from its number up
+    default: "Value | None" = None
+
+    @property
+    def choices(self) -> list["Value"]:
+        return [*(self.values or {}).values(), *(value for _, value in self.steps or ())]
+
+
+Value = float | Lookup
+
+
+def lookups_in(value: Value | None) -> Iterator[Lookup]:
+    if isinstance(value, Lookup):
+        yield value
+        for inner in (*value.choices, value.default):
+            yield from lookups_in(inner)
+
+
+def attributes_of(value: Value | None) -> Iterator[str]:
+    return (lookup.by for lookup in lookups_in(value))
+
+
+class Use(NamedTuple):
+    by: str
+    labels: Sequence[object] | None  # None where the attribute is read as a number
+
+
+def uses_of(value: Value | None) -> list[Use]:
+    return [Use(one.by, None if one.values is None else list(one.values)) for one in lookups_in(value)]
+
+
+class Sightings:
+    """Remembers which lookups matched anywhere: one that never does is probably misspelt."""
+
+    def __init__(self) -> None:
+        self._found: set[Origin] = set()
+        self._missed: dict[Origin, tuple[str, str, set[str]]] = {}
+
+    def note(self, origin: Origin, found: bool, consequence: str, by: str, labels: Sequence[str]) -> None:
+        if found:
+            self._found.add(origin)
+        else:
+            self._missed.setdefault(origin, (consequence, by, set()))[2].update(labels)
+
+    def settle(self, origin: Origin) -> None:
+        """It has a warning of its own."""
+        self._found.add(origin)
+
+    def warn(self) -> None:
+        for origin, (consequence, by, labels) in self._missed.items():
+            if origin not in self._found:
+                seen = listing(f"'{label}'" for label in sorted(labels))
+                reason = f"{by} is only {seen}" if labels - {""} else f"nothing gives `{by}`"
+                origin.warn(f"{consequence}, since {reason}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Rows of attributes. Results have the shape (rows or 1, periods or 1)."""
+
+    name: str  # for messages
+    attributes: Attributes
+    periods: Sequence[str] | None = None  # without them, `period` is an attribute like any other
+    optional: frozenset[str] = frozenset()  # typed for other places, so simply blank here
+    cure: str = "Give it under `attributes`"
+    sightings: Sightings = field(default_factory=Sightings)
+    default_words: str = "the default holds everywhere"
+    draws: Draws | None = None  # with these, there is one place, and a row for each draw
+
+    def resolve(self, value: Value, needed: Booleans = EVERYWHERE) -> Floats:
+        """Where a value is not `needed`, it may be missing, and is then the least allowed."""
+        if not isinstance(value, Lookup):
+            return self.draws(value) if self.draws else np.full((1, 1), value)
+        choices, own = value.choices, None
+        if value.values is not None:
+            choice = self._choose(value)
+        else:
+            numbers = self._numbers(value)
+            if value.steps is None:
+                own, choice = numbers, np.zeros(numbers.shape, int)
+            else:
+                choice = np.searchsorted([start for start, _ in value.steps], numbers, side="right") - 1
+            choice[np.isnan(numbers)] = -1
+        if value.default is None and (needed & (choice < 0)).any():
+            raise self._no_value(value, needed & (choice < 0))
+        if needed.any():
+            found = bool((needed & (choice >= 0)).any())
+            labels = [] if found else self._labels(value.by, needed)
+            self.sightings.note(value.origin, found, self.default_words, value.by, labels)
+        # The default comes last, where an index of -1 finds it.
+        choices = [*(choices or [0.0]), value.allowed.least if value.default is None else value.default]
+        result = np.array([0.0 if isinstance(one, Lookup) else one for one in choices])[choice]
+        for index, inner in enumerate(choices):
+            chosen = choice % len(choices) == index if isinstance(inner, Lookup | Drawn) else None
+            if chosen is not None and (isinstance(inner, Lookup) or chosen.any()):
+                result = np.where(chosen, self.resolve(inner, needed & chosen), result)
+        if own is None:
+            return result
+        if (wrong := needed & value.allowed.refuses(own)).any():
+            found_text = listing(self._labels(value.by, wrong), 4)
+            raise (value.origin / "by").error(
+                f"on {self.name}, {value.by} is {found_text}, where {value.allowed.words} is needed. "
+                "Correct the column, or turn it into values with `from`."
+            )
+        return np.where(needed & (choice >= 0), own, np.where(choice >= 0, value.allowed.least, result))
+
+    def matches(self, origin: Origin, where: Mapping[str, Sequence[object]], consequence: str) -> Booleans:
+        """The places that have one of the wanted labels for every attribute."""
+        everywhere = EVERYWHERE
+        for by, wanted in where.items():
+            self._check_attribute(origin / by, by, consequence)
+            codes, labels = self._coded(origin / by, by, wanted)
+            stored = {as_stored(one, labels) for one in wanted}
+            folded = {label.casefold() for label in stored}
+            if alike := [label for label in labels if label.casefold() in folded and label not in stored]:
+                (origin / by).warn(f"'{alike[0]}' does not match, since letter case counts. List it too.")
+            here = np.array([label in stored for label in labels])[codes]
+            self.sightings.note(origin / by, bool(here.any()), consequence, by, labels)
+            everywhere = everywhere & here
+        return everywhere
+
+    def describe(self, where: Booleans, attributes: Sequence[str]) -> str:
+        """The first such place, in words."""
+        first = np.zeros_like(where)
+        first.flat[where.argmax()] = True
+        found = (f"{by} is '{self._labels(by, first)[0]}'" for by in dict.fromkeys(attributes))
+        return f"on {self.name}, where {' and '.join(found)}"
+
+    def _is_period(self, by: str) -> bool:
+        return by == PERIOD and self.periods is not None
+
+    def _lacks(self, by: str) -> bool:
+        return not self._is_period(by) and by not in self.attributes.table.columns
+
+    def _check_attribute(self, origin: Origin, by: str, consequence: str) -> None:
+        if self._lacks(by) and by not in self.optional:
+            known = [*map(str, self.attributes.table.columns), *self.optional, PERIOD]
+            if (near := nearest(by, known, 0.85)) not in (None, by):
+                raise origin.error(f"{self.name} has no attribute '{by}'. Did you mean '{near}'?")
+            origin.warn(f"{self.name} has no attribute '{by}', so {consequence} there. {self.cure}.")
+            self.sightings.settle(
+                origin if origin.key[-1] == by else Origin(origin.document, origin.key[:-1])
+            )
+
+    def _coded(
+        self, origin: Origin | None, by: str, wanted: Sequence[object] = ()
+    ) -> tuple[Integers, list[str]]:
+        if self._is_period(by):
+            periods = list(self.periods or ())
+            for name in wanted:
+                if origin and name not in periods:
+                    raise origin.error(f"'{name}' is not among the `periods`. {suggestion(name, periods)}")
+            return np.arange(len(periods))[None], periods
+        if self._lacks(by):
+            return np.zeros((1, 1), int), [""]
+        codes, labels = self.attributes.coded(by)
+        return codes[:, None], labels
+
+    def _labels(self, by: str, where: Booleans) -> list[str]:
+        codes, labels = self._coded(None, by)
+        codes, where = np.broadcast_arrays(codes, where)
+        return sorted({labels[code] for code in pd.unique(codes[where])})
+
+    def _choose(self, lookup: Lookup) -> Integers:
+        typed = list(lookup.values or ())
+        if lookup.default is not None:
+            self._check_attribute(lookup.origin / "by", lookup.by, "the default holds")
+        codes, labels = self._coded(lookup.origin / "values", lookup.by, typed)
+        table: dict[str, int] = {}
+        for index, text in enumerate(typed):
+            if (label := as_stored(text, labels)) in table:
+                raise (lookup.origin / "values" / text).error(f"'{label}' is given twice. Keep only one.")
+            table[label] = index
+        unlisted = sorted(set(labels) - set(table) - {""})
+        for label in sorted(set(table) - set(labels)):
+            if lookup.default is not None and (near := nearest(label, unlisted, 0.78)):
+                (lookup.origin / "values" / label).warn(
+                    f"no feature has this value, but '{near}' takes the default. Check the spelling."
+                )
+        return np.array([table.get(label, -1) for label in labels])[codes]
+
+    def _numbers(self, lookup: Lookup) -> Floats:
+        if self._is_period(lookup.by):
+            raise lookup.origin.error("periods are names, not numbers. List them under `values`.")
+        if lookup.default is not None:
+            self._check_attribute(lookup.origin / "by", lookup.by, "the default holds")
+        if self._lacks(lookup.by):
+            return np.full((1, 1), np.nan)
+        with (lookup.origin / "by").blamed():
+            return self.attributes.amounts(lookup.by, signed=lookup.steps is not None)[:, None]
+
+    def _no_value(self, lookup: Lookup, where: Booleans) -> Exception:
+        if self._lacks(lookup.by):
+            near = nearest(lookup.by, map(str, self.attributes.table.columns), 0.7)
+            cure = f"Did you mean '{near}'?" if near else f"{self.cure}, or add a `default`."
+            return (lookup.origin / "by").error(f"{self.name} has no attribute '{lookup.by}'. {cure}")
+        present = listing(f"'{label}'" for label in self._labels(lookup.by, where))
+        return lookup.origin.error(
+            f"there is no value where {lookup.by} is {present}, on {self.name}. Add those, or a `default`."
+        )

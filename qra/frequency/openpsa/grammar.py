@@ -1,0 +1,220 @@
+"""The part of the format that is supported. All else is refused here, so that nothing can be skipped."""
+
+import math
+import re
+from typing import NamedTuple
+
+from qra.core.errors import QraError, listing, suggestion
+from qra.frequency.openpsa.elements import Element
+from qra.frequency.openpsa.laws import OPERATIONS
+
+MANY = math.inf
+TRUTH = {"true": True, "1": True, "false": False, "0": False}
+EVENT_KINDS = ("gate", "basic-event", "house-event")
+
+
+class Slot(NamedTuple):
+    """A run of children from one family of `_FAMILIES`."""
+
+    family: str
+    least: int = 1
+    most: float = 1
+
+
+class Form(NamedTuple):
+    attributes: str = ""  # those that may be left out end in a question mark
+    slots: tuple[Slot, ...] = ()
+
+
+def _form(attributes: str = "", *slots: Slot) -> Form:
+    return Form(attributes, slots)
+
+
+_FORMULA, _EXPRESSION = Slot("formula"), Slot("expression")
+_FORMULAS, _INSTRUCTIONS = Slot("formula", 1, MANY), Slot("instruction", 0, MANY)
+_BRANCH = (_INSTRUCTIONS, Slot("fork, sequence or branch"))
+_CONSTANT = {"constant": _form("value")}
+_FACTOR = {"factor": _form("level?", _EXPRESSION)}
+_GROUP = {"define-CCF-group": _form("name model", Slot("members"), Slot("distribution"), Slot("factors"))}
+_DATA = {
+    "define-basic-event": _form("name role?", Slot("expression", 0)),
+    "define-house-event": _form("name role?", Slot("constant", 0)),
+    "define-parameter": _form("name role? unit?", _EXPRESSION),
+}
+_FAMILIES: dict[str, dict[str, Form]] = {
+    "model": {"opsa-mef": _form("name?", Slot("part of a model", 0, MANY))},
+    "part of a model": {
+        "define-fault-tree": _form("name", Slot("part of a fault tree", 0, MANY)),
+        "define-event-tree": _form("name", Slot("part of an event tree", 0, MANY), Slot("initial-state")),
+        "define-initiating-event": _form("name event-tree?"),
+        "define-rule": _form("name", _INSTRUCTIONS),
+        "model-data": _form("", Slot("data", 0, MANY)),
+        **_GROUP,
+    },
+    "data": _DATA,
+    "part of a fault tree": {
+        "define-gate": _form("name role?", _FORMULA),
+        "define-component": _form("name role?", Slot("part of a fault tree", 0, MANY)),
+        **_DATA,
+        **_GROUP,
+    },
+    "formula": {
+        **dict.fromkeys(("and", "or", "xor", "nand", "nor"), _form("", _FORMULAS)),
+        **dict.fromkeys(EVENT_KINDS, _form("name")),
+        "atleast": _form("min", _FORMULAS),
+        "not": _form("", _FORMULA),
+        "event": _form("name type?"),
+        **_CONSTANT,
+    },
+    "constant": _CONSTANT,
+    "expression": {
+        **dict.fromkeys(("float", "int", "bool"), _form("value")),
+        "parameter": _form("name unit?"),
+        "system-mission-time": _form("unit?"),
+        **{tag: _form("", Slot("expression", least, most)) for tag, (least, most, _) in OPERATIONS.items()},
+        "histogram": _form("", _EXPRESSION, Slot("bin", 1, MANY)),
+        "switch": _form("", Slot("case", 0, MANY), _EXPRESSION),
+    },
+    "bin": {"bin": _form("", Slot("expression", 2, 2))},
+    "case": {"case": _form("", Slot("expression", 2, 2))},
+    "members": {"members": _form("", Slot("basic-event", 2, MANY))},
+    "basic-event": {"basic-event": _form("name")},
+    "distribution": {"distribution": _form("", _EXPRESSION)},
+    "factors": {"factors": _form("", Slot("factor")), **_FACTOR},
+    "factor": _FACTOR,
+    "part of an event tree": {
+        "define-functional-event": _form("name"),
+        "define-sequence": _form("name", _INSTRUCTIONS),
+        "define-branch": _form("name", *_BRANCH),
+    },
+    "initial-state": {"initial-state": _form("", *_BRANCH)},
+    "fork, sequence or branch": {
+        "fork": _form("functional-event", Slot("path", 1, MANY)),
+        "sequence": _form("name"),
+        "branch": _form("name"),
+    },
+    "path": {"path": _form("state", *_BRANCH)},
+    "instruction": {
+        "collect-formula": _form("", _FORMULA),
+        "collect-expression": _form("", _EXPRESSION),
+        "set-house-event": _form("name direction?", Slot("constant")),
+        "block": _form("", _INSTRUCTIONS),
+        "rule": _form("name"),
+        "event-tree": _form("name"),
+    },
+    "label": {"label": _form()},
+    "attributes": {"attributes": _form("", Slot("attribute", 0, MANY))},
+    "attribute": {"attribute": _form("name value type?")},
+}
+_CHOICES = {
+    "role": ("public", "private"),
+    "model": ("beta-factor",),
+    "direction": ("forward",),
+    "type": EVENT_KINDS,
+    "unit": ("bool", "int", "float", "hours", "hours-1", "demands"),
+}
+_CONVERSIONS = {
+    "years": "Multiply the value by 8760, and write unit='hours'.",
+    "years-1": "Divide a rate by 8760, and write unit='hours-1'.",
+    "fit": "Multiply the value by 1e-9, and write unit='hours-1'.",
+}
+_WHOLE = (re.compile(r"[+-]?[0-9]{1,300}"), "a whole number")
+_DECIMAL = (re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"), "a number such as 1.5e-3")
+_BOOLEAN = (re.compile("|".join(TRUTH)), "true or false")
+_NAME = (re.compile(r"[^\s./\[\]]+"), "a name without spaces, dots, slashes or square brackets")
+_PATTERNS = {
+    ("float", "value"): _DECIMAL,
+    ("int", "value"): _WHOLE,
+    ("bool", "value"): _BOOLEAN,
+    ("constant", "value"): _BOOLEAN,
+    ("atleast", "min"): _WHOLE,
+    ("factor", "level"): _WHOLE,
+}
+_SCHEMA_HINT = (
+    "{http://www.w3.org/2001/XMLSchema-instance}"  # says where a validator would look; never opened
+)
+_INCLUDE = "{http://www.w3.org/2001/XInclude}"
+
+
+def check_grammar(root: Element) -> None:
+    """Refuse what is not supported, and remove labels and attribute lists, which change no result."""
+    if root.tag != "opsa-mef":
+        raise root.error(f"the file starts with <{root.tag}>. An Open-PSA model starts with <opsa-mef>.")
+    root.attributes = {key: text for key, text in root.attributes.items() if not key.startswith(_SCHEMA_HINT)}
+    waiting = [(root, "model")]
+    while waiting:
+        element, family = waiting.pop()
+        form = _FAMILIES[family][element.tag]
+        _check_attributes(element, form)
+        if element is root or element.tag.startswith("define-"):
+            notes = ("label", "attributes")
+            waiting.extend((child, child.tag) for child in element.children if child.tag in notes)
+            element.children = [child for child in element.children if child.tag not in notes]
+        if element.children or form.slots:
+            waiting.extend(reversed(_placed_children(element, form)))
+
+
+def _check_attributes(element: Element, form: Form) -> None:
+    keys = form.attributes.split()
+    for key, text in element.attributes.items():
+        if key not in keys and f"{key}?" not in keys:
+            cure = suggestion(key, [one.rstrip("?") for one in keys]) if keys else "Remove it."
+            raise element.error(f"the attribute '{key}' of <{element.tag}> is not supported. {cure}")
+        if key in _CHOICES and element.tag != "attribute" and text not in _CHOICES[key]:
+            cure = f"Choose from: {listing(_CHOICES[key])}."
+            if key == "unit" and text in _CONVERSIONS:
+                cure = f"Times are in hours, and no unit is converted. {_CONVERSIONS[text]}"
+            raise element.error(f"{key}='{text}' is not supported in <{element.tag}>. {cure}")
+        if key == "name" and element.tag.startswith("define-"):
+            check_name(element)
+        elif (wanted := _PATTERNS.get((element.tag, key))) and not wanted[0].fullmatch(text):
+            raise element.error(f"<{element.tag}> has {key}='{text[:40]}'. Write {wanted[1]}.")
+    for key in keys:
+        if not key.endswith("?") and key not in element.attributes:
+            raise element.error(f"<{element.tag}> has no attribute '{key}'. Add it.")
+
+
+def check_name(definition: Element) -> None:
+    """These characters join scopes, name sequences and mark common causes in the results."""
+    if not _NAME[0].fullmatch(definition.name):
+        raise definition.error(f"<{definition.tag}> has name='{definition.name}'. Write {_NAME[1]}.")
+
+
+def _placed_children(element: Element, form: Form) -> list[tuple[Element, str]]:
+    """Each child, with the family that it belongs to."""
+    children = element.children
+    allowed = [_FAMILIES[slot.family] for slot in form.slots]
+    for child in children:
+        if not any(child.tag in family for family in allowed):
+            raise _unsupported(child, element, [tag for family in allowed for tag in family])
+    placed: list[tuple[Element, str]] = []
+    for slot, family in zip(form.slots, allowed, strict=True):
+        start = len(placed)
+        while len(placed) < len(children) and children[len(placed)].tag in family:
+            placed.append((children[len(placed)], slot.family))
+        if not slot.least <= len(placed) - start <= slot.most:
+            raise element.error(
+                f"<{element.tag}> with {len(placed) - start} of '{slot.family}' is not supported. "
+                f"Give it {_contents(form)}."
+            )
+    if len(placed) < len(children):
+        stray = children[len(placed)]
+        raise stray.error(f"<{stray.tag}> is out of order. Give <{element.tag}> {_contents(form)}.")
+    return placed
+
+
+def _contents(form: Form) -> str:
+    def amount(slot: Slot) -> str:
+        if slot.most == MANY:
+            return f"{slot.least} or more"
+        return str(slot.least) if slot.least == slot.most else f"{slot.least} or {slot.most}"
+
+    return ", then ".join(f"{amount(slot)} of '{slot.family}'" for slot in form.slots)
+
+
+def _unsupported(child: Element, parent: Element, allowed: list[str]) -> QraError:
+    if child.tag.startswith(_INCLUDE):
+        return child.error("XInclude is not supported. Remove it, and name all of the model's files instead.")
+    # No near name is offered: define-extern-function is no slip for define-event-tree.
+    cure = f"Write the model with: {listing(allowed, 60)}." if allowed else "Remove it."
+    return child.error(f"<{child.tag}> is not supported in <{parent.tag}>. {cure}")

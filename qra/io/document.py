@@ -1,0 +1,168 @@
+"""A YAML 1.2 file as plain data that remembers the line of every key."""
+
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from qra.core.errors import QraError
+from qra.io.text import code_page_doubt, read_text
+from qra.io.yaml_syntax import compose, is_plain_data, split_decimal, unquoted
+
+Key = tuple[str | int, ...]
+LARGEST_DOCUMENT_MB = 20.0
+_PAIRS = ("at", "day_hours")  # two numbers and never one, so that [0,5] is in no doubt
+
+
+class LocatedError(QraError):
+    """An error that already names its file, line and key."""
+
+
+class _Written(float):
+    """A number that keeps its spelling, for where it turns out to be a name: 1.10 is not 1.1."""
+
+    _text: str
+
+    def __new__(cls, value: float, text: str = "") -> "_Written":
+        number = super().__new__(cls, value)
+        number._text = text or repr(value)
+        return number
+
+    def __str__(self) -> str:
+        return self._text
+
+
+class Document:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.lines: dict[Key, int] = {(): 1}
+        self.starts: dict[Key, int] = {}  # of each mapping in the text; an alias has that of its anchor
+        self.numbers: dict[Key, float] = {}  # those that stand for a distribution
+        self.warnings: list[str] = []
+        self.hints: dict[Key, str] = {}  # how YAML may have misread what is at a key
+        text = read_text(path, LARGEST_DOCUMENT_MB, "Move long lists of points and rows to their own files.")
+        self._yaml = YAML(typ="safe", pure=True)
+        root = compose(path, text, self._yaml)
+        if doubt := code_page_doubt(path):
+            self.warnings.append(doubt)
+        self.data: Any = None if root is None else self._convert(root, ())
+
+    def path_to(self, text: str) -> Path:
+        """Paths are relative to the document, and may be typed as on Windows."""
+        return self.path.parent / text.replace("\\", "/")
+
+    def locate(self, key: Key) -> str:
+        known = next(key[:size] for size in range(len(key), -1, -1) if key[:size] in self.lines)
+        name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
+        return f"{self.path}, line {self.lines[known]}" + (f": {name}" if name else "")
+
+    def error(self, key: Key, message: str) -> LocatedError:
+        return LocatedError(f"{self.locate(key)}: {message}")
+
+    def warn(self, key: Key, message: str) -> None:
+        # One bow-tie may be evaluated for many routes and sources.
+        if (warning := f"{self.locate(key)}: {message}") not in self.warnings:
+            self.warnings.append(warning)
+
+    @contextmanager
+    def at(self, *key: str | int) -> Iterator[None]:
+        """Blame this key for errors raised by code that does not know the document."""
+        try:
+            yield
+        except LocatedError:
+            raise
+        except QraError as error:
+            raise self.error(key, str(error)) from None
+
+    def _convert(self, node: Node, key: Key) -> Any:
+        self.lines.setdefault(key, node.start_mark.line + 1)
+        if not is_plain_data(node):
+            raise self.error(
+                key, f"the tag {node.tag} cannot be read: a study holds only data. Remove its tag."
+            )
+        if isinstance(node, SequenceNode):
+            self._check_commas(node, key)
+            return [self._convert(item, (*key, index)) for index, item in enumerate(node.value)]
+        if isinstance(node, MappingNode):
+            mapping, self.starts[key] = {}, node.start_mark.index
+            for name, (line, value) in self._entries(node, key).items():
+                self.lines[(*key, name)] = line
+                mapping[name] = self._convert(value, (*key, name))
+            return mapping
+        if (text := self._text(node)) != node.value:
+            return text
+        kind = str(node.tag).rpartition(":")[2]
+        if kind in ("str", "timestamp", "value") or re.fullmatch(r"0\d+", node.value):
+            return node.value  # a code such as 0033 must keep its zeros
+        try:
+            value = self._yaml.constructor.construct_object(node)
+            if isinstance(value, int):
+                float(value)  # a whole number may be too large for any arithmetic
+        except (YAMLError, ValueError, LookupError, OverflowError):
+            raise self.error(
+                key, f"'{node.value[:60]}' cannot be read. Remove its tag, or quote it."
+            ) from None
+        if kind in ("null", "bool") and node.value:
+            self.hints[key] = f"If {node.value} is a name, put it in quotes."
+        return _Written(value, node.value) if isinstance(value, float) else value
+
+    def _text(self, node: Node) -> str:
+        try:
+            return unquoted(node)
+        except QraError as error:
+            raise LocatedError(f"{self.path}, line {node.start_mark.line + 1}: {error}") from None
+
+    def _check_commas(self, node: SequenceNode, key: Key) -> None:
+        if joined := split_decimal(node):
+            self.hints[key] = (
+                f"{joined} is read as two numbers. Write decimals with a point, and no thousands mark."
+            )
+            is_pair = len(node.value) == 2 and key and (key[-1] in _PAIRS or isinstance(key[-1], int))
+            if not is_pair:
+                self.warn(key, f"{self.hints[key]} If two are meant, put a space after the comma.")
+
+    def _entries(self, node: Node, key: Key) -> dict[str, tuple[int, Node]]:
+        """Name to (line, value) for a mapping, with `<<` merged in. Names are always text."""
+        if not isinstance(node, MappingNode):
+            raise self.error(key, "'<<' must be followed by the alias of another mapping.")
+        own: dict[str, tuple[int, Node]] = {}
+        for name, value in node.value:
+            line = name.start_mark.line + 1
+            if not isinstance(name, ScalarNode):
+                raise LocatedError(f"{self.path}, line {line}: a key must be a name. Remove its brackets.")
+            if (text := self._text(name)) in own:
+                self.lines[(*key, text)] = line
+                first = own[text][0]
+                raise self.error((*key, text), f"duplicate key, already on line {first}. Keep only one.")
+            own[text] = (line, value)
+        if "<<" in own:
+            merged = own.pop("<<")[1]
+            for parent in merged.value if isinstance(merged, SequenceNode) else [merged]:
+                own = self._entries(parent, key) | own
+        return own
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where something was written. It lets later code blame the right line of the right file."""
+
+    document: Document
+    key: Key = ()
+
+    def __truediv__(self, part: str | int) -> "Origin":
+        return Origin(self.document, (*self.key, part))
+
+    def error(self, message: str) -> LocatedError:
+        return self.document.error(self.key, message)
+
+    def warn(self, message: str) -> None:
+        self.document.warn(self.key, message)
+
+    def blamed(self) -> AbstractContextManager[None]:
+        return self.document.at(*self.key)

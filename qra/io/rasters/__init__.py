@@ -1,0 +1,1 @@
+"""Reading grids of values from raster files."""

@@ -1,0 +1,1 @@
+"""Keeping arrays in the cache or in a temporary file, and replacing a folder safely."""

@@ -1,0 +1,1 @@
+"""Reading tables from CSV, TSV and XLSX files."""

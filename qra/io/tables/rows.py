@@ -1,0 +1,86 @@
+"""A table that is small enough to hold as rows, each of which can be blamed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from qra.core.errors import QraError, listing
+from qra.io.numbers import parse_number
+from qra.io.tables.table import Table, find_table, folded
+
+LARGEST_MB = 200.0
+MOST_ROWS = 4_000_000
+
+
+class MissingColumnsError(QraError):
+    """No line of the file names all the columns. A caller may then try other columns."""
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    path: Path
+    line: int
+    cells: dict[str, str]
+    table: Table | None = None
+
+    def error(self, column: str, message: str) -> QraError:
+        if self.table:
+            return self.table.error(self.line, column, message)
+        return QraError(f"{self.path}, line {self.line}, column {column}: {message}")
+
+    def text(self, column: str) -> str:
+        if not self.cells[column]:
+            raise self.error(column, "this cell is empty. Fill it in.")
+        return self.cells[column]
+
+    def number(self, column: str, low: float, high: float) -> float:
+        """A number within bounds. A comma is a decimal mark, so keep `high` under 1,000."""
+        text = self.text(column)
+        value = parse_number(text, "," if "," in text else ".")
+        if not low <= value <= high or "%" in text:
+            raise self.error(column, f"'{text}' is not allowed. Give a number from {low:g} to {high:g}.")
+        return value
+
+
+def read_table(
+    path: Path, columns: Sequence[str], key_of: Callable[[str], str] = str, optional: Sequence[str] = ()
+) -> list[Row]:
+    """The rows under the first line that has all the columns. `key_of` renames a folded name."""
+    missing = list(columns)
+
+    def is_header(names: list[str]) -> bool:
+        nonlocal missing
+        keys = set(map(key_of, names))
+        missing = min(missing, [column for column in columns if column not in keys], key=len)
+        return keys >= set(columns)
+
+    if (table := find_table(path, is_header, largest_mb=LARGEST_MB)) is None:
+        raise MissingColumnsError(
+            f"{path}, line 1: the header lacks {listing(missing)}. Start a CSV file with: {','.join(columns)}"
+        )
+    names: dict[str, str] = {}
+    for name in filter(None, table.names):
+        key = key_of(folded(name))
+        if key != folded(name) and key in map(folded, table.names):
+            continue  # the key's own name wins over a translation
+        if key not in names:
+            names[key] = name
+        elif key in columns or key in optional:
+            raise QraError(
+                f"{table.grid.place(table.header_line)}: two columns are named {key}. Keep only one."
+            )
+    return rows_of(table, {key: name for key, name in names.items() if table.names.count(name) == 1})
+
+
+def rows_of(table: Table, names: Mapping[str, str]) -> list[Row]:
+    """`names` gives the column of each key."""
+    rows = [
+        Row(table.path, line, dict(zip(names, cells, strict=True)), table)
+        for line, cells in islice(table.rows(list(names.values())), MOST_ROWS + 1)
+    ]
+    if len(rows) > MOST_ROWS:
+        raise QraError(f"{table.path} is over the limit of {MOST_ROWS:,} rows. Keep fewer.")
+    if not rows:
+        raise QraError(f"{table.path}: there is nothing under the header. Add the rows.")
+    return rows

@@ -1,0 +1,1 @@
+"""Reading points, lines and polygons from map files."""

@@ -1,0 +1,182 @@
+"""Telling the format of a map file by its content, on disk or in a zip archive."""
+
+import codecs
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from qra.core.errors import QraError, listing
+from qra.io.archives import ARCHIVE_ERRORS, open_archive
+from qra.io.inputs import MEGABYTE, require_file
+from qra.io.text import encoding_of
+from qra.io.vectors.features import LARGEST_MAP_MB, LARGEST_TEXT_MAP_MB, Layer
+from qra.io.vectors.gdal import BY_EXTENSION, HEAD_BYTES, SIDECARS, Stage, refuse_references
+from qra.io.vectors.geojson import json_layers
+from qra.io.vectors.gpx import gpx_layers
+from qra.io.vectors.kml import kml_layers
+from qra.io.vectors.point_tables import read_table_features
+from qra.io.vectors.xml import parse_xml, root_name, without_links
+
+SQLITE, SHAPEFILE, ZIP = b"SQLite format 3\0", b"\0\0\x27\x0a", b"PK\x03\x04"
+IN_ARCHIVES = (".shp", ".gpkg", ".sqlite", ".fgb", ".geojson", ".kml", ".gpx", ".gml", ".osm", *BY_EXTENSION)
+ELSE_IN_ARCHIVES = (".json", ".xml", ".vrt")  # mostly metadata, where there is anything else
+MOST_MAPS = 200  # in one archive
+_OF_GEODATABASE = re.compile(r"(.*\.gdb)/(a[0-9a-f]{8}\.gdbtabl[ex])", re.I)
+
+
+def layers_of(stage: Stage) -> list[Layer]:
+    path = stage.request.path
+    file = require_file(path, LARGEST_MAP_MB)
+    if file.suffix.lower() in (".dbf", ".shx") and (main := _beside(file, [".shp"])):
+        file = main[".shp"]
+    if (head := _head(file)).startswith(ZIP):
+        layers = _of_archive(stage)
+    else:
+        sidecars = _beside(file, SIDECARS.get(file.suffix.lower(), ()))
+        # What a GIS has saved while the file is open may be only in its log.
+        if head.startswith(SQLITE) and (log := file.with_name(f"{file.name}-wal")).is_file():
+            sidecars["-wal"] = require_file(log, LARGEST_MAP_MB)
+        layers = _of_file(stage, file, PurePosixPath(file.name), sidecars)
+    return (
+        [Layer(stage.request.layer or path.stem, partial(read_table_features, stage.request))]
+        if layers is None
+        else layers
+    )
+
+
+def osm_copy(stage: Stage) -> Path:
+    file = require_file(stage.request.path, LARGEST_MAP_MB)
+    head = _head(file)
+    if not _is_pbf(head) and root_name(stage.request.path, _start(head)) != "osm":
+        raise QraError(
+            f"{stage.request.path} cannot be read as OpenStreetMap data. Download it again, as PBF or XML "
+            "with its nodes."
+        )
+    return _osm_copy(stage, file, head)
+
+
+def _osm_copy(stage: Stage, file: Path, head: bytes) -> Path:
+    refuse_references(stage.request.path, head.partition(b"\0")[0])
+    return stage.copy(file, ".pbf" if _is_pbf(head) else ".osm", {})
+
+
+def _is_pbf(head: bytes) -> bool:
+    return head[:2] == b"\0\0" and head[4:15] == b"\n\tOSMHeader"
+
+
+def _head(file: Path) -> bytes:
+    with file.open("rb") as stream:
+        return stream.read(HEAD_BYTES)
+
+
+def _start(head: bytes) -> str:
+    return head.decode(encoding_of(head)[0], "replace").lstrip("\ufeff\x1e \t\r\n")
+
+
+def _beside(file: Path, suffixes: tuple[str, ...] | list[str]) -> dict[str, Path]:
+    spellings = ((suffix, file.with_suffix(one)) for suffix in suffixes for one in (suffix.upper(), suffix))
+    return {suffix: require_file(one, LARGEST_MAP_MB) for suffix, one in spellings if one.exists()}
+
+
+def _of_file(
+    stage: Stage, file: Path, name: PurePosixPath, sidecars: Mapping[str, Path]
+) -> list[Layer] | None:
+    """None for what may be a table."""
+    request, head, suffix = stage.request, _head(file), name.suffix.lower()
+    if head.startswith(SQLITE):
+        is_package = head[68:70] == b"GP" or suffix == ".gpkg"
+        return stage.layers(stage.copy(file, ".gpkg" if is_package else ".sqlite", sidecars), name.stem)
+    if head.startswith(SHAPEFILE):
+        return stage.layers(stage.copy(file, ".shp", sidecars), name.stem)
+    start = _start(head)
+    root = root_name(request.path, start) if start.startswith("<") else ""
+    if _is_pbf(head) or root == "osm":
+        return stage.layers(_osm_copy(stage, file, head), name.stem)
+    if root == "gpx":
+        return gpx_layers(request, parse_xml(request.path, _whole(request.path, file)))
+    if root in ("kml", "Document", "Folder"):
+        return kml_layers(request, parse_xml(request.path, _whole(request.path, file)), name.stem)
+    refuse_references(request.path, head)
+    if start.startswith("{") or re.match(r"\[\s*[\[{\]]", start):
+        return json_layers(request, _whole(request.path, file), name.stem, stage)
+    if start.startswith("<"):
+        content = without_links(request.path, _whole(request.path, file))
+        refuse_references(request.path, content)
+        if not re.search(rb"opengis\.net/gml|georss|<JCSDataFile", content[:HEAD_BYTES]):
+            raise QraError(f"{request.path} is XML, but not GPX, KML or GML. Export it as GeoPackage.")
+        return stage.layers(stage.write(".gml", content), name.stem)
+    if head.startswith(b"fgb\x03"):
+        return stage.layers(stage.copy(file, ".fgb", {}), name.stem)
+    if suffix in BY_EXTENSION and re.match(BY_EXTENSION[suffix], head.removeprefix(codecs.BOM_UTF8)):
+        return stage.layers(stage.copy(file, suffix, sidecars), name.stem)
+    if (suffix in IN_ARCHIVES and suffix != ".tab") or "\0" in start[:1000]:
+        raise QraError(
+            f"{request.path} cannot be read as map features: the content of {name.name} is in no "
+            "format that qra knows. Export it again as GeoPackage, GeoJSON or a shapefile."
+        )
+    return None
+
+
+def _whole(path: Path, file: Path) -> bytes:
+    if (size_mb := file.stat().st_size / MEGABYTE) > LARGEST_TEXT_MAP_MB:
+        raise QraError(
+            f"{path} holds {size_mb:,.0f} MB of JSON or XML, over the limit of {LARGEST_TEXT_MAP_MB:g} MB. "
+            "Cut it to the study's area, or export it as GeoPackage."
+        )
+    return file.read_bytes()
+
+
+def _of_archive(stage: Stage) -> list[Layer] | None:
+    """Members are unpacked under names of ours, so none can land outside the private folder."""
+    path = stage.request.path
+    with open_archive(path, LARGEST_MAP_MB) as archive:
+        members = {PurePosixPath(one.filename.replace("\\", "/")): one for one in archive.infolist()}
+        members = {
+            name: one
+            for name, one in members.items()
+            if not (one.filename.endswith("/") or "__MACOSX" in name.parts or name.name.startswith("."))
+        }
+        if PurePosixPath("[Content_Types].xml") in members or PurePosixPath("content.xml") in members:
+            return None
+
+        def unpacked(name: PurePosixPath, target: Path | None = None) -> Path:
+            target = target or stage.place("")
+            try:
+                with archive.open(members[name]) as source, target.open("wb") as copy:
+                    shutil.copyfileobj(source, copy)
+            except ARCHIVE_ERRORS as error:
+                raise QraError(f"{path}: {name} cannot be unpacked ({error}). Download it again.") from None
+            return target
+
+        bases: dict[str, Path] = {}
+        for name in members:
+            if found := _OF_GEODATABASE.fullmatch(str(name)):
+                if found[1] not in bases:
+                    bases[found[1]] = stage.place(".gdb")
+                    bases[found[1]].mkdir()
+                unpacked(name, bases[found[1]] / found[2].lower())
+        layers = [layer for base in bases.values() for layer in stage.layers(base, path.stem)]
+        maps = [name for name in members if name.suffix.lower() in IN_ARCHIVES]
+        if not maps and not bases:
+            if any(name.suffix.lower() in (".csv", ".tsv") for name in members):
+                return None
+            maps = [name for name in members if name.suffix.lower() in ELSE_IN_ARCHIVES]
+        if not 0 < len(maps) + len(bases) <= MOST_MAPS:
+            raise QraError(
+                f"{path} holds {len(maps)} map files, among: {listing(members, 5)}. Zip from one to "
+                f"the limit of {MOST_MAPS}: shapefiles, GeoPackage, GeoJSON, GPX or KML."
+            )
+        by_lower = {str(name).lower(): name for name in members}
+        stems = [name.stem for name in maps]
+        for name in maps:
+            spellings = {
+                one: str(name.with_suffix(one)).lower() for one in SIDECARS.get(name.suffix.lower(), ())
+            }
+            sidecars = {one: unpacked(by_lower[full]) for one, full in spellings.items() if full in by_lower}
+            for layer in _of_file(stage, unpacked(name), name, sidecars) or ():
+                shared = layer.name == name.stem and stems.count(name.stem) > 1
+                layers.append(replace(layer, name=str(name)) if shared else layer)
+        return layers

@@ -1,0 +1,154 @@
+"""JSON map files: parsed within limits, and written again for GDAL with nothing that it could fetch."""
+
+import json
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qra.core.errors import QraError
+from qra.core.frame import refuse_outside_parts
+from qra.io.text import decode
+from qra.io.vectors.features import DEEPEST, Layer, Request
+from qra.io.vectors.gdal import Stage
+from qra.io.vectors.routers import is_answer, read_answer
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
+_BETWEEN = re.compile(r"[\s\x1e]*")
+_LINKED_CODE = re.compile(r"epsg(?:\.io)?/(?:0/)?(\d{4,6})\b", re.I)
+_REGISTER = re.compile(r"https?://www\.opengis\.net/def/crs/[\w/.]+")
+
+
+def json_layers(request: Request, content: bytes, stem: str, stage: Stage) -> list[Layer]:
+    links: list[str] = []
+    texts = _parse(request.path, decode(request.path, content), links)
+    first = texts[0]
+    if len(texts) == 1 and is_answer(first):
+        return [Layer(stem, partial(read_answer, request, first))]
+    if len(texts) > 1 or isinstance(first, list):  # GeoJSONSeq, or a bare list of features
+        entries = [one for text in texts for one in _entries(text)]
+        first = {"type": "FeatureCollection", "features": entries}
+    driver = _driver(first)
+    if driver is None:
+        raise QraError(
+            f"{request.path} is JSON, but neither GeoJSON nor a router's answer. Export it as GeoJSON."
+        )
+    if first.get("exceededTransferLimit") or _member(first, "properties").get("exceededTransferLimit"):
+        raise QraError(
+            f"{request.path} says `exceededTransferLimit`: the server sent only part of the features. "
+            "Download the whole layer."
+        )
+    if links and request.stated_crs is None:
+        raise QraError(
+            f"{request.path} gives its coordinate system as a link, which qra does not follow. Add its code "
+            "beside `file:`, as `crs: EPSG:...`."
+        )
+    listed = first.get("features") if driver == "GeoJSON" else None
+    _check_entries(request.path, entries := listed if isinstance(listed, list) else [])
+    for rank, one in enumerate(entries or [first], 1):
+        if _has_bad_part(one.get("geometry", one)):
+            raise QraError(
+                f"{request.path}, feature {rank}: a point of its geometry is not two numbers. Mend it."
+            )
+    file = stage.write(".json", json.dumps(first, check_circular=False).encode())
+    return stage.layers(file, stem, driver, len(entries), has_crs=not links)
+
+
+def _member(content: Any, key: str) -> dict[str, Any]:
+    return content[key] if isinstance(content, dict) and isinstance(content.get(key), dict) else {}
+
+
+def _entries(text: Any) -> list[Any]:
+    if isinstance(text, dict) and isinstance(text.get("features"), list):
+        return text["features"]
+    if isinstance(text, dict) and "coordinates" in text:
+        return [{"type": "Feature", "geometry": text}]
+    return text if isinstance(text, list) else [text]
+
+
+def _driver(content: Any) -> str | None:
+    if not isinstance(content, dict):
+        return None
+    if "type" not in content:
+        return "ESRIJSON" if "features" in content else None
+    if content["type"] == "Topology":
+        return "TopoJSON"
+    return "JSONFG" if "coordRefSys" in content or "json-fg" in str(content.get("conformsTo")) else "GeoJSON"
+
+
+def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
+    """Each JSON text of the file: there are several in GeoJSONSeq."""
+    signs = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
+    # Bit 1 is set in [ and {, and not in ] and }.
+    if np.cumsum((signs & 2).astype(np.int8) - 1, dtype=np.int32).max(initial=0) > DEEPEST:
+        raise QraError(f"{path} is nested over the limit of {DEEPEST} levels. Export it again.")
+    decoder = json.JSONDecoder(strict=False, object_hook=partial(_without_links, links))
+    texts: list[Any] = []
+    end = 0
+    try:
+        while (start := _BETWEEN.match(text, end).end()) < len(text) or not texts:  # type: ignore[union-attr]
+            found, end = decoder.raw_decode(text, start)
+            texts.append(found)
+    except json.JSONDecodeError as error:
+        raise QraError(
+            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
+        ) from None
+    except ValueError:
+        raise QraError(f"{path} holds a number with thousands of digits. Export it again.") from None
+    return texts
+
+
+def _without_links(links: list[str], members: dict[str, Any]) -> dict[str, Any]:
+    """GDAL fetches a `crs` that is a link, even on one geometry. It reads keys in any case, up to a NUL."""
+    for key in [key for key, value in members.items() if isinstance(value, dict)]:
+        if key.partition("\0")[0].lower() == "crs":
+            crs = members.pop(key)
+            inner = {name.lower(): str(value) for name, value in _member(crs, "properties").items()}
+            name = inner.get("name") or inner.get("urn") or inner.get("href") or inner.get("url") or ""
+            code = _LINKED_CODE.search(name)
+            if code or "code" in inner:
+                name = f"EPSG:{code[1] if code else inner['code']}"
+            elif not (inner.keys() & {"name", "urn"}) or ("://" in name and not _REGISTER.fullmatch(name)):
+                links += [name] if name else []
+                continue
+            refuse_outside_parts(name)
+            members["crs"] = {"type": "name", "properties": {"name": name}}
+    return members
+
+
+def _has_bad_part(geometry: Any) -> bool:
+    """GDAL drops a part of a multi-line or of a collection that it cannot read, and keeps the rest."""
+    if not isinstance(geometry, dict):
+        return False
+    kind, parts = geometry.get("type"), geometry.get("coordinates")
+    try:
+        if kind == "GeometryCollection":
+            return any(_has_bad_part(one) or _is_bad_line(one) for one in geometry["geometries"])
+        return kind == "MultiLineString" and any(
+            _is_bad_line({"type": "LineString", "coordinates": one}) for one in parts or ()
+        )
+    except (LookupError, TypeError):
+        return True
+
+
+def _is_bad_line(geometry: Any) -> bool:
+    return geometry["type"] == "LineString" and not all(
+        isinstance(point[0], int | float) and isinstance(point[1], int | float)
+        for point in geometry["coordinates"]
+    )
+
+
+def _check_entries(path: Path, entries: list[Any]) -> None:
+    """GDAL skips an entry whose `type` is not exactly "Feature"."""
+    odd = [
+        rank
+        for rank, one in enumerate(entries, 1)
+        if not isinstance(one, dict) or one.get("type") != "Feature"
+    ]
+    if odd:
+        raise QraError(
+            f"{path}, feature {odd[0]}: only {len(entries) - len(odd)} of {len(entries)} features can be "
+            'read. Give each `"type": "Feature"`, or export the file again.'
+        )

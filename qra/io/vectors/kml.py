@@ -1,0 +1,91 @@
+"""KML: each document or folder that holds placemarks is a layer."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import shapely
+
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.io.vectors.features import Features, Layer, Request
+
+CONTAINERS = ("kml", "Document", "Folder")
+GROUPS = ("MultiGeometry", "MultiTrack")
+_OF_ONE_KIND = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+
+
+def kml_layers(request: Request, root: Element, stem: str) -> list[Layer]:
+    links = [(one.findtext(".//href") or "").strip() for one in root.iter("NetworkLink")]
+    in_archive = request.path.suffix.lower() != ".kml"  # whose other documents are read too
+    notes = tuple(
+        f"this file links to '{link[:80]}', which qra does not follow. If it is needed, save its content."
+        for link in links
+        if ":" in link or not in_archive
+    )[:1]
+    layers = []
+    for folder in (one for one in root.iter() if one.tag in CONTAINERS):
+        name = (folder.findtext("name") or "").strip() or stem
+        own = folder.findall("Placemark")
+        if marks := own or (list(folder.iter("Placemark")) if folder is not root else []):
+            layers.append(Layer(name, partial(_features, request, marks, notes), only_by_name=not own))
+    if notes and not layers:
+        raise QraError(f"{request.path} holds no placemark: {notes[0]}")
+    return sorted(layers, key=lambda layer: layer.only_by_name)
+
+
+def _features(request: Request, marks: Sequence[Element], notes: tuple[str, ...]) -> Features:
+    rows, shapes = [], []
+    for rank, mark in enumerate(marks, 1):
+        row = {
+            "Name": mark.findtext("name"),
+            "description": mark.findtext("description"),
+            "id": mark.get("id"),
+        }
+        row |= {one.get("name", ""): one.findtext("value") for one in mark.iter("Data")}
+        row |= {one.get("name", ""): one.text for one in mark.iter("SimpleData")}
+        try:
+            parts = list(_parts(mark))
+        except (ValueError, shapely.errors.ShapelyError):
+            raise QraError(
+                f"{request.path}, placemark {rank} ('{row['Name'] or ''}'): its coordinates cannot be read. "
+                "Write each point as longitude,latitude with decimal points, and a space between points."
+            ) from None
+        rows.append({name: (text or "").strip() for name, text in row.items()})
+        kinds = set(shapely.get_dimensions(parts).tolist()) if parts else set()
+        gather = _OF_ONE_KIND[kinds.pop()] if len(kinds) == 1 else shapely.geometrycollections
+        shapes.append(gather(parts) if len(parts) > 1 else parts[0] if parts else None)
+    return request.features(rows, shapes, "EPSG:4326", notes=notes)
+
+
+def _parts(parent: Element) -> Iterator[shapely.Geometry]:
+    for one in parent:
+        if one.tag in GROUPS:
+            yield from _parts(one)
+        elif one.tag == "Polygon":
+            shell, *holes = (_coordinates(ring) for ring in _rings(one))
+            yield shapely.Polygon(shell, holes)
+        elif one.tag in ("Point", "LineString", "LinearRing", "Track"):
+            points = _coordinates(one)
+            if len(points):
+                yield shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+
+
+def _rings(polygon: Element) -> list[Element]:
+    return [*polygon.findall("outerBoundaryIs/LinearRing"), *polygon.findall("innerBoundaryIs/LinearRing")]
+
+
+def _coordinates(element: Element) -> Floats:
+    if element.tag == "Track":  # an empty coord stands for a time with no fix
+        tuples = [cells for one in element.findall("coord") if (cells := (one.text or "").split())]
+    else:
+        text = re.sub(" ?, ?", ",", " ".join((element.findtext("coordinates") or "").split()))
+        tuples = [one.removesuffix(",").split(",") for one in text.split()]
+    if any(len(cells) not in (2, 3) for cells in tuples):
+        raise ValueError
+    points = np.array([cells[:2] for cells in tuples], float).reshape(-1, 2)
+    if not np.isfinite(points).all():
+        raise ValueError
+    return points

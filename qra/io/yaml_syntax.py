@@ -1,0 +1,151 @@
+"""From text to YAML nodes, within limits, and through what a word processor does to text."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from qra.core.errors import QraError
+
+MOST_REPEATED = 500_000  # values that aliases and merges add: they multiply a short file without limit
+DEEPEST = 60
+_TOO_DEEP = f"is nested over the limit of {DEEPEST} levels. Remove the nested brackets or aliases."
+_OPENINGS = re.compile(r"(?:[\[{][^\[\]{}]{0,40}+){200}")
+_CORE_TAGS = {
+    f"tag:yaml.org,2002:{kind}"
+    for kind in ("map", "seq", "str", "int", "float", "bool", "null", "timestamp", "value", "merge")
+}
+_ODD_SPACE = re.compile("[\xa0\u2007\u2009\u202f]")
+# The start of a line up to its value, and its end. Within a value, a no-break space may be meant.
+_STRUCTURE = re.compile(r"^[\s-]*+(?:[\w./-]++\s*+:\s++)?|(?<!\s)\s++(?=$|#)")
+_IN_BRACKETS = re.compile(r"(?<=[,:\[{])\s++|(?<!\s)\s++(?=[,:\]}])")
+_QUOTED = re.compile(r"[“„”]([^“„”]*)[”“]|‘([^‘]*)’|«\s*([^«»]*?)\s*»")
+
+
+def _plain_spaces(line: str) -> str:
+    if not _ODD_SPACE.search(line):
+        return line
+    line = _STRUCTURE.sub(lambda found: _ODD_SPACE.sub(" ", found[0]), line)
+    if re.search(r"(^|[:-] ) *[\[{]", line):
+        line = _IN_BRACKETS.sub(lambda found: _ODD_SPACE.sub(" ", found[0]), line)
+    return line
+
+
+def _plain_tabs(line: str) -> str:
+    """Only those that indent have a width that cannot be known."""
+    body = line.lstrip()
+    indent = line[: len(line) - len(body)] if body and not body.startswith("#") else ""
+    return indent + body.replace("\t", " ")
+
+
+def compose(path: Path, text: str, yaml: YAML) -> Node | None:
+    if nested := _OPENINGS.search(text):  # the parser takes seconds to find that out
+        line = text.count("\n", 0, nested.start()) + 1
+        raise QraError(f"{path}, line {line}: this {_TOO_DEEP}")
+    lines = [_plain_spaces(line) for line in text.replace("\u200b", "").split("\n")]
+    try:
+        root = _compose(path, lines, yaml)
+    except QraError:
+        if "\t" not in text:
+            raise
+        root = _compose(path, [_plain_tabs(line) for line in lines], YAML(typ="safe", pure=True))
+    if root is not None:
+        sizes: dict[int, tuple[int, int] | None] = {}
+        _measure(path, root, sizes, 0)
+    return root
+
+
+def _compose(path: Path, lines: list[str], yaml: YAML) -> Node | None:
+    text = "\n".join(lines)
+    try:
+        return yaml.compose(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        opened = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
+        raise QraError(
+            f"{path}, line {mark.line + 1}: this is not valid YAML ({error.problem}{opened}). "
+            f"{_cure(lines[max(mark.line - 1, 0) : mark.line + 1])}"
+        ) from None
+    except RecursionError:
+        raise QraError(f"{path}, line 1: this is not valid YAML, or {_TOO_DEEP}") from None
+    except (YAMLError, AssertionError, ValueError, OverflowError, TypeError) as error:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        reason = str(error).partition("\n")[0]
+        raise QraError(f"{path}, line {line}: this is not valid YAML ({reason}). Retype it.") from None
+
+
+def _cure(lines: list[str]) -> str:
+    text = "\n".join(lines)
+    if re.search(r"(?m)^ *\t", text):
+        return "A tab indents this line. Indent with spaces."
+    if re.search(r"(?m)^ *[–—•]", text):
+        return "A word processor has changed the dash of a list. Type a plain hyphen."
+    if re.search("[“”‘«»]", text):
+        return "Curly quotes do not quote text. Type straight ones."
+    return "Indent with spaces, close every bracket, and quote text that holds ': ' or '#'."
+
+
+def _measure(path: Path, node: Node, sizes: dict[int, tuple[int, int] | None], depth: int) -> tuple[int, int]:
+    """How many values and levels a node unfolds to. Each node is visited once, however often it is used."""
+    place = f"{path}, line {node.start_mark.line + 1}"
+    size = sizes.get(id(node))
+    if size is None and id(node) not in sizes and depth <= DEEPEST:
+        sizes[id(node)] = None
+        within = node.value if isinstance(node, SequenceNode) else []
+        if isinstance(node, MappingNode):
+            within = [one for pair in node.value for one in pair]
+        found = [_measure(path, one, sizes, depth + 1) for one in within]
+        size = 1 + sum(values for values, _ in found), max((1 + levels for _, levels in found), default=0)
+        sizes[id(node)] = size
+    if depth + (size[1] if size else 0) > DEEPEST:
+        raise QraError(f"{place}: this {_TOO_DEEP}")
+    if size is None or size[0] > len(sizes) + MOST_REPEATED:
+        raise QraError(
+            f"{place}: this is too large or refers to itself: the limit is {MOST_REPEATED:,} repeated "
+            "values. Remove the nested aliases."
+        )
+    return size
+
+
+def is_plain_data(node: Node) -> bool:
+    return str(node.tag) in _CORE_TAGS
+
+
+def unquoted(node: Node) -> str:
+    """A scalar's text, without the curly quotes that stand for straight ones."""
+    text = str(node.value)
+    if text.isascii():
+        return text
+    if re.search("[\ud800-\udfff]", text):
+        try:  # JSON writes a character beyond 65,535 as two escapes
+            return text.encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeError:
+            raise QraError("an escape here is half a character. Type the character itself.") from None
+    if getattr(node, "style", None):
+        return text
+    if quoted := _QUOTED.fullmatch(text):
+        return quoted[quoted.lastindex or 0]
+    if text.startswith("“") and "”" not in text:
+        raise QraError(f"curly quotes do not quote text, so it stops at {text[:40]}. Type straight ones.")
+    return text
+
+
+def split_decimal(node: SequenceNode) -> str | None:
+    """Two items that may be one number with a comma: [0,5], or [0,5, 1,5] but not [0,100,300]."""
+    if not node.flow_style:
+        return None
+    pairs = list(pairwise(node.value))
+    joined = [
+        f"{left.value},{right.value}"
+        for left, right in pairs
+        if isinstance(left, ScalarNode)
+        and isinstance(right, ScalarNode)
+        and right.start_mark.index == left.end_mark.index + 1
+        and not (left.style or right.style)
+        and re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", f"{left.value},{right.value}")
+    ]
+    is_spaced = any(right.start_mark.index > left.end_mark.index + 1 for left, right in pairs)
+    return joined[0] if joined and (is_spaced or len(pairs) == 1) else None

@@ -1,0 +1,1 @@
+"""The substances, cargoes, accident rates and defaults that ship in `data/`."""

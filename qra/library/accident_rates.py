@@ -1,0 +1,133 @@
+"""The library's classes of road and track, and its accident rates."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qra.core.arrays import Floats
+from qra.core.errors import listing
+from qra.frequency.bowtie.values import Use
+from qra.io.document import Origin
+from qra.io.tables.attributes import Attributes
+from qra.library.defaults import Defaults, shipped
+
+KM_H_PER_MPH = 1.609344
+HIGHEST_RELEASE_RATE = 3e-8  # per vehicle-km: just above those of the library
+LOW_SHARE, RELEASE_SHARE = 0.25, 0.025  # of the library's accident rate (our assumptions)
+GUESSED_SHARE = 0.02  # of a route's length, to be worth a word
+_YES, _NO = ("true", "yes", "1"), ("false", "no", "0", "")
+SWITCHES = Use("switches", _YES + _NO)
+CLASSES = {"road": "road_class", "rail": "track_speed"}
+
+
+def speed_km_h(label: str) -> float:
+    """From OpenStreetMap's `maxspeed`. NaN where it gives no number and does not say urban."""
+    if found := re.fullmatch(r"(\d+(?:\.\d+)?) ?(mph|km/h|kmh|kph)?", label):
+        return float(found[1]) * (KM_H_PER_MPH if found[2] == "mph" else 1)
+    return 50.0 if re.search(r":(urban|zone:?[1-5]0|living_street)$", label) else np.nan
+
+
+def with_classes(
+    origin: Origin, mode: str, attributes: Attributes, lengths_km: Floats, defaults: Defaults
+) -> tuple[Attributes, list[Use]]:
+    """The attributes, with those that the library depends on filled in; and what these were drawn from."""
+    if mode not in ("road", "rail"):
+        return attributes, []
+    speeds = np.array([speed_km_h(label) for label in _labels(attributes, "maxspeed")])
+    if mode == "rail":
+        rates = _data("rail_accidents_per_wagon_km")
+        name, derived = "track_speed", np.where(speeds <= rates["slow_up_to_km_h"], "slow", "fast")
+        uses = [Use(name, list(rates["factors"]))]
+        guessed = np.isnan(speeds) & (np.array(_labels(attributes, "maxspeed")) != "")
+    else:
+        name, derived = "road_class", _road_classes(attributes, speeds)
+        uses = [Use(name, list(_data("road_accidents_per_vehicle_km")["values"])), Use("highway", None)]
+        guessed = np.isnan(speeds) & (derived == "rural")
+    given = np.array(_labels(attributes, name), object)
+    classes, known = np.where(given == "", derived, given), uses[0].labels or ()
+    if (classes == "").any():
+        kinds = set(np.array(_labels(attributes, "highway"))[classes == ""])
+        problem = (
+            "this route has no `highway`"
+            if kinds == {""} and (classes == "").all()
+            else f"there is none where highway is {listing(map(repr, map(str, sorted(kinds))))}"
+        )
+        raise origin.error(
+            f"the library needs each road's class, and {problem}. Give `road_class` ({listing(known)}) in "
+            "the file, under `attributes` or on `stretches`. If this is no road, set `mode`."
+        )
+    if wrong := sorted(set(classes) - set(known)):
+        raise origin.error(f"{name} cannot be {listing(map(repr, wrong))}. Choose from: {listing(known)}.")
+    if (guessed_km := lengths_km[guessed & (given == "")].sum()) > GUESSED_SHARE * lengths_km.sum():
+        origin.warn(
+            f"{guessed_km:.3g} of its {lengths_km.sum():.3g} km have no `maxspeed` that is a number, and "
+            f"count as {'rural' if mode == 'road' else 'fast'}, with about three times the releases. Give "
+            f"`{name}` or `maxspeed` there."
+        )
+    if mode == "road" and (given == "").any():
+        mapping = _data("road_classes")
+        words = f"urban up to {mapping['urban_up_to_km_h']} km/h"
+        defaults.note("road classes from highway and maxspeed", words, mapping["source"], mapping["status"])
+    table = attributes.table.assign(**{name: pd.Series(classes, attributes.table.index, object)})
+    return Attributes(attributes.origin, table), [*uses, Use("maxspeed", None)]
+
+
+def library_rate(origin: Origin, mode: str, attributes: Attributes) -> Floats:
+    """Accidents per vehicle-km on each piece, as a column."""
+    if mode == "road":
+        rates = _data("road_accidents_per_vehicle_km")["values"]
+        return np.array([[rates[label]] for label in attributes.labels("road_class")])
+    if mode != "rail":
+        raise origin.error(f"the library has no accident rate for a {mode}. Give a number.")
+    rates, switches = (
+        _data("rail_accidents_per_wagon_km"),
+        [one.lower() for one in _labels(attributes, "switches")],
+    )
+    if wrong := sorted(set(switches) - {*_YES, *_NO}):
+        raise origin.error(
+            f"the attribute switches cannot be {listing(map(repr, wrong))}. Give true or false."
+        )
+    factors = np.array([rates["factors"][label] for label in attributes.labels("track_speed")])
+    return (rates["plain_track"] * factors + rates["added_near_switches"] * np.isin(switches, _YES))[:, None]
+
+
+def note_rate(mode: str, defaults: Defaults) -> None:
+    key = "road_accidents_per_vehicle_km" if mode == "road" else "rail_accidents_per_wagon_km"
+    entry = dict(_data(key))
+    source, status = entry.pop("source"), entry.pop("status")
+    defaults.note(key, entry.get("values", entry), source, status)
+
+
+def check_is_of_accidents(origin: Origin, mode: str, rate: Floats, attributes: Attributes) -> None:
+    """The library's cargoes turn accidents into releases, so a rate of releases would be reduced twice."""
+    cure = "To give a rate of releases, remove this key and replace the cause in the cargo's `changes`."
+    shares = (rate / library_rate(origin, mode, attributes))[rate > 0]
+    if shares.size and shares.max() <= RELEASE_SHARE:
+        raise origin.error(
+            f"{rate.max():g} is the size of a rate of releases, and this key counts all accidents, few of "
+            f"which release anything. {cure}"
+        )
+    if shares.size and shares.min() < LOW_SHARE:
+        origin.warn(
+            f"this is down to {shares.min():.0%} of the library's rate, and releases fall with it. If it "
+            f"counts only serious accidents, the risk is too low. {cure}"
+        )
+
+
+def _data(key: str) -> Any:
+    return shipped("rates.yaml").data[key]
+
+
+def _labels(attributes: Attributes, name: str) -> list[str]:
+    return attributes.labels(name) if name in attributes.table else [""] * len(attributes.table)
+
+
+def _road_classes(attributes: Attributes, speeds: Floats) -> Any:
+    mapping = _data("road_classes")
+    kinds = [
+        mapping["values"].get(label.removesuffix("_link"), "") for label in _labels(attributes, "highway")
+    ]
+    by_speed = np.where(speeds <= mapping["urban_up_to_km_h"], "urban", "rural")
+    return np.where(np.array(kinds) == "by speed", by_speed, kinds).astype(object)

@@ -1,0 +1,1 @@
+"""The editable dossier, report.docx."""

@@ -1,0 +1,146 @@
+"""The annex of the report: every input, default, warning and checksum that a result rests on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from qra.core.language import say, written
+from qra.io.document import Document, Key
+from qra.report.tables.text_table import Table
+from qra.report.text.recognised import translated
+from qra.report.text.terms import term
+from qra.study.load import Study
+
+MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell
+
+
+class Entry(NamedTuple):
+    """Values of the study that stand under one key, and have one origin."""
+
+    key: Key
+    values: dict[str, Any]
+    origin: str  # written, drawn, derived or default
+
+
+def annex_of(study: Study, summary: Mapping[str, Any]) -> dict[str, Any]:
+    files = [[one["file"], one["sha256"], written(one["bytes"], ",d")] for one in summary["inputs"]]
+    defaults = [
+        [term(one["status"]), *(translated(one[key]) for key in ("what", "value", "source"))]
+        for one in summary["rests_on"]
+    ]
+    software = {"qra": summary["qra_version"], **summary["software"]}
+    return {
+        "files": _bounded([say("Input file"), "SHA-256", say("Bytes")], files, "inputs", range(2, 3)),
+        "study": _study_table(study),
+        "defaults": _bounded([say("Status"), say("What"), say("Value"), say("Source")], defaults, "rests_on"),
+        "warnings": [translated(one) for one in summary["warnings"][:MOST_ROWS]],
+        "more_warnings": _left_out(len(summary["warnings"]), "warnings"),
+        "software": Table("", [say("Software"), say("Version")], range(0), list(map(list, software.items()))),
+        "library_sha256": summary["library_sha256"],
+    }
+
+
+def _bounded(headers: list[str], rows: list[list[str]], key: str, numeric: range = range(0)) -> Table:
+    return Table("", headers, numeric, rows[:MOST_ROWS], _left_out(len(rows), key))
+
+
+def _left_out(count: int, key: str) -> str:
+    if count <= MOST_ROWS:
+        return ""
+    return say(
+        "These are the first {shown:,d} of {count:,d}. All are in summary.json, under {key}.",
+        shown=MOST_ROWS,
+        count=count,
+        key=key,
+    )
+
+
+def _study_table(study: Study) -> Table:
+    entries = entries_of(study.document, study.spec)
+    rows = [
+        [_dotted(one.key), _in_words(one.values), _origin(study.document, one)]
+        for one in islice(entries, MOST_ROWS)
+    ]
+    count = len(rows) + sum(1 for _ in entries)
+    return Table(
+        "", [say("Key"), say("Values"), say("Origin")], range(0), rows, _left_out(count, "resolved_study")
+    )
+
+
+def entries_of(document: Document, section: Any, key: Key = (), origin: str = "written") -> Iterator[Entry]:
+    """`origin` is that of the section as a whole."""
+    plain: dict[str, dict[str, Any]] = {}
+    nested = []
+    for name, value, is_set in _children(section):
+        here = (*key, name)
+        if not is_set or origin == "default":
+            own = "default"
+        elif here in document.numbers:
+            own = "drawn"
+        else:
+            own = "written" if here in document.lines and origin == "written" else "derived"
+        if _is_plain(value):
+            plain.setdefault(own, {})[str(name)] = value
+        else:
+            nested.append((value, here, own))
+    for own, values in plain.items():
+        pairs = list(values.items())
+        for start in range(0, len(pairs), MOST_ITEMS):
+            yield Entry(key, dict(pairs[start : start + MOST_ITEMS]), own)
+    for value, here, own in nested:
+        yield from entries_of(document, value, here, own)
+
+
+def _children(section: Any) -> Iterator[tuple[str | int, Any, bool]]:
+    """Each with its name, and whether anything set it. Those that hold nothing are left out."""
+    found: list[tuple[str | int, Any, bool]]
+    if isinstance(section, BaseModel):
+        fields = type(section).model_fields.items()
+        found = [
+            (one.alias or name, getattr(section, name), name in section.model_fields_set)
+            for name, one in fields
+        ]
+    else:
+        pairs = section.items() if isinstance(section, Mapping) else enumerate(section)
+        found = [(name, value, True) for name, value in pairs]
+    return (one for one in found if one[1] is not None and one[1] not in ({}, [], ()))
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return not isinstance(value, BaseModel | Mapping)
+
+
+def _dotted(key: Key) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f" › {part}" for part in key)[3:] or "–"
+
+
+def _in_words(values: Mapping[str, Any]) -> str:
+    return "; ".join(f"{name}: {_as_typed(value)}" for name, value in values.items())
+
+
+def _as_typed(value: Any) -> str:
+    """As in the study file, whatever the report's language."""
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        items = list(map(_as_typed, value[:MOST_ITEMS]))
+        if len(value) > MOST_ITEMS:
+            items.append(say("and {count:,d} more in summary.json", count=len(value) - MOST_ITEMS))
+        return f"[{', '.join(items)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _origin(document: Document, entry: Entry) -> str:
+    if entry.origin == "default":
+        return say("default")
+    if entry.origin == "derived":
+        return say("derived")
+    lines = (document.lines.get((*entry.key, name)) for name in entry.values)
+    line = min(filter(None, lines), default=document.lines.get(entry.key, 1))
+    if entry.origin == "drawn":
+        return say("mean of the distribution on line {line}", line=line)
+    return say("written, from line {line}", line=line)

@@ -1,0 +1,154 @@
+"""The report's chapter on where the risk comes from."""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+from typing import Any
+
+from qra.analysis.contributions import Origins, Profile
+from qra.core.language import say, written
+from qra.report.plots.gallery import Embed
+from qra.report.plots.maps.pll import plot_bearers
+from qra.report.plots.risk_profile import plot_profiles
+from qra.report.tables.text_table import Table
+from qra.report.text.library_names import named
+from qra.report.text.numbers import and_list, clauses, kilometres, labelled, number
+from qra.study.load import Study
+
+RESIDUE_WORTH_A_WORD = 0.02
+MOST_LAYERS = 4
+ROWS_OF_STRETCHES, FEWEST_EACH = 20, 2  # with many routes, each shows fewer
+
+
+def origins_chapter(
+    study: Study, origins: Mapping[str, Origins], embed: Embed, left_out: Collection[str] = (), note: str = ""
+) -> dict[str, Any] | None:
+    """What origins.html.jinja takes as `origins`. Its figures carry the `note` on those `left_out`."""
+    if not origins:
+        return None
+    profiles = {name: one.profile for name, one in origins.items() if one.profile}
+    shown = {name: one for name, one in origins.items() if name not in left_out}
+    has_stretches = any(one.stretches for one in profiles.values())
+    has_bearers = any(one.mapped_deaths_per_year for one in origins.values())
+    return {
+        "sentences": [statement(name, one) for name, one in origins.items()],
+        "profiles": embed("profiles", partial(plot_profiles, study, shown, note)) if has_stretches else None,
+        "stretches": _stretches(profiles) if has_stretches else None,
+        "map": embed("bearers", partial(plot_bearers, study, shown, note)) if has_bearers else None,
+        "bearers": _bearers(origins) if has_bearers else None,
+        "counts_users": bool(study.roads),
+        "has_sites": bool(study.sites),
+    }
+
+
+def statement(name: str, found: Origins) -> str:
+    """How concentrated one source's risk is."""
+    parts, profile, half = [], found.profile, found.people_for_half
+    if profile and profile.length_share_for_half:
+        parts.append(
+            say(
+                "half of the expected deaths come from {share} of the length",
+                share=_percent(profile.length_share_for_half),
+            )
+        )
+    has_users = bool(profile and profile.users is not None and profile.users.any())
+    if half is not None:
+        counts = {"few": _people(half), "everyone": _people(float(found.everyone.part_people.sum()))}
+        parts.append(
+            say("half of the residents' risk falls on {few} of the {everyone} people at risk", **counts)
+            if has_users
+            else say("half of the risk falls on {few} of the {everyone} people at risk", **counts)
+        )
+    elif has_users and not found.swept_deaths_per_year:
+        parts.append(say("only road users die"))
+    if not parts and not found.swept_deaths_per_year:
+        return labelled(name, say("no deaths are expected."))
+    sentences = [f"{clauses(parts)}."] if parts else []
+    if abs(found.residue or 0) > RESIDUE_WORTH_A_WORD or (half is not None and found.residue is None):
+        sentences.append(
+            say(
+                "Its map adds up to {mapped} deaths a year, and its F-N calculation to {swept}: read "
+                "the map as approximate, and check the total with --convergence.",
+                mapped=number(found.mapped_deaths_per_year),
+                swept=number(found.swept_deaths_per_year),
+            )
+        )
+    return labelled(name, " ".join(sentences)).rstrip()
+
+
+def _percent(share: float) -> str:
+    return written(share, ".0%" if share >= 0.095 else ".1%") if share >= 0.001 else say("under 0.1%")
+
+
+def _people(count: float) -> str:
+    """To two digits, which is what the map can tell."""
+    return number(float(f"{count:.2g}"))
+
+
+def _stretches(profiles: Mapping[str, Profile]) -> Table:
+    most, rows = max(FEWEST_EACH, ROWS_OF_STRETCHES // len(profiles)), []
+    counts_users = any(one.users is not None for one in profiles.values())
+    for name, profile in profiles.items():
+        for rank, one in enumerate(profile.stretches[:most], 1):
+            users = one.users_expected_deaths_per_year / one.expected_deaths_per_year
+            places = [*one.streets, *(f"{tunnel} (tunnel)" for tunnel in one.tunnels)]
+            rows.append(
+                [
+                    name if rank == 1 else "",
+                    and_list(places) if places else "–",
+                    f"{named(one.outcome)} ({written(one.outcome_share, '.0%')})",
+                    str(rank),
+                    say("{low} to {high}", low=kilometres(one.start_m), high=kilometres(one.end_m)),
+                    number(one.expected_deaths_per_year),
+                    _percent(one.share),
+                    *(["–" if profile.users is None else written(users, ".0%")] if counts_users else []),
+                ]
+            )
+    headers = [
+        say("Route"),
+        say("Where"),
+        say("Leading outcome"),
+        say("Rank"),
+        say("Chainage, km"),
+        say("Expected deaths per year"),
+    ]
+    headers += [say("Share of the route's"), *([say("Road users")] if counts_users else [])]
+    note = say(
+        "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study"
+        " counts. The worst kilometre is another measure: it is 1 km long, and counts residents"
+        " only."
+    )
+    if any(len(one.stretches) > most for one in profiles.values()):
+        note += " " + say("The first {count} of each route are shown; all are in summary.json.", count=most)
+    return Table("", headers, range(3, len(headers)), rows, note)
+
+
+def _bearers(origins: Mapping[str, Origins]) -> Table:
+    rows = []
+    for name, found in origins.items():
+        total, half = found.mapped_deaths_per_year, found.people_for_half
+        deaths = {layer: float(one.expected_deaths_per_year.sum()) for layer, one in found.borne.items()}
+        layers = sorted(filter(deaths.__getitem__, deaths), key=lambda layer: -deaths[layer])
+        shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MOST_LAYERS]]
+        if others := layers[MOST_LAYERS:]:
+            rest = _percent(sum(map(deaths.__getitem__, others)) / total)
+            shares.append(f"{say('{count} more', count=len(others))} ({rest})")
+        rows.append(
+            [
+                name,
+                clauses(shares) or "–",
+                _people(float(found.everyone.part_people.sum())),
+                "–" if half is None else _people(half),
+                number(total),
+                "–" if found.residue is None else written(found.residue, "+z.1%"),
+            ]
+        )
+    headers = [say("From"), say("Shares by layer"), say("People at risk"), say("People who bear half")]
+    headers += [say("Expected deaths per year, on the map"), say("Residue")]
+    note = say(
+        "People are counted at full presence, once in each layer that holds them. The map is "
+        "computed apart from the F-N curves and is not scaled to them: the residue is how far "
+        "its sum is from their expected deaths of residents."
+    )
+    if sides_m := [side_m for one in origins.values() for side_m in one.squares_m.values()]:
+        note += " " + say("People are shown in squares of up to {side} m.", side=number(max(sides_m)))
+    return Table("", headers, range(2, len(headers)), rows, note)

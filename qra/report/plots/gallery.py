@@ -1,0 +1,112 @@
+"""The report's figures, drawn once for the page, the dossier and the folder of figures."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from qra.core.compiled import thread_count
+from qra.core.forking import begun
+
+Plot = Callable[[], Figure | None]
+# Takes a figure's file stem and what plots it; gives the attributes of its <img>, empty if there is none.
+Embed = Callable[[str, Plot], dict[str, Any]]
+DOTS_PER_INCH = 160
+ZOOM = 1.5
+MOST_PIXELS = 16e6  # the SVG keeps the detail of a larger drawing
+PIXELS_PER_INCH = 96
+
+
+class Picture(NamedTuple):
+    png: bytes
+    svg: bytes
+    width_in: float
+
+
+class Gallery:
+    def __init__(self) -> None:
+        self._tasks: dict[str, Callable[[], Picture | None]] = {}
+        self._images: dict[str, dict[str, Any]] = {}
+
+    def embed(self, stem: str, plot: Plot) -> dict[str, Any]:
+        """The attributes are filled in when the figure is drawn."""
+        self._tasks[stem] = partial(_picture, plot)
+        return self._images.setdefault(stem, {})
+
+    def add_drawing(self, stem: str, drawing: str) -> None:
+        """One that the page holds as SVG."""
+        self._tasks[stem] = partial(picture_of, drawing)
+
+    @contextmanager
+    def drawing(self) -> Iterator[Callable[[], dict[str, Picture]]]:
+        """Start on the spare cores, and give what finishes the figures."""
+        with begun(list(self._tasks.values()), thread_count()) as finish:
+            yield lambda: self._hang(finish())
+
+    def draw(self) -> dict[str, Picture]:
+        with self.drawing() as finish:
+            return finish()
+
+    def _hang(self, drawn: list[Picture | None]) -> dict[str, Picture]:
+        pictures = {stem: one for stem, one in zip(self._tasks, drawn, strict=True) if one}
+        for stem in pictures.keys() & self._images.keys():
+            self._images[stem].update(
+                src=f"data:image/png;base64,{base64.b64encode(pictures[stem].png).decode()}",
+                width=round(100 * pictures[stem].width_in),
+            )
+        return pictures
+
+
+def _picture(plot: Plot) -> Picture | None:
+    if (figure := plot()) is None:
+        return None
+    png, svg = io.BytesIO(), io.BytesIO()
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is still readable in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        # While a figure has a layout engine, even an idle one, each saving draws it twice.
+        figure.set_dpi(DOTS_PER_INCH)
+        canvas = FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        canvas.draw()
+        opaque = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        opaque.save(png, "png", dpi=(DOTS_PER_INCH, DOTS_PER_INCH), compress_level=3)
+        with matplotlib.rc_context({"svg.hashsalt": "qra"}):  # the same ids, and so checksum, in each run
+            figure.savefig(svg, format="svg", dpi=DOTS_PER_INCH, metadata={"Date": None})
+    return Picture(png.getvalue(), svg.getvalue(), figure.get_figwidth())
+
+
+def picture_of(drawing: str) -> Picture:
+    """Of an SVG drawing whose size is in pixels."""
+    import resvg_py
+    from defusedxml.ElementTree import fromstring
+
+    root = fromstring(drawing)
+    width, height = float(root.get("width")), float(root.get("height"))
+    # The figures' font is on every machine, so no label is lost where none is installed.
+    fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+    png = resvg_py.svg_to_bytes(
+        drawing,
+        zoom=min(ZOOM, (MOST_PIXELS / (width * height)) ** 0.5),
+        font_files=[str(fonts / name) for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")],
+        sans_serif_family="DejaVu Sans",
+        skip_system_fonts=all(map(_is_common, set(drawing))),
+    )
+    return Picture(png, drawing.encode(), width / PIXELS_PER_INCH)
+
+
+def _is_common(character: str) -> bool:
+    """Latin, Greek, Cyrillic, punctuation and mathematics. Other scripts need the machine's fonts."""
+    return character < "\u0530" or "\u2000" <= character < "\u2300"

@@ -1,0 +1,21 @@
+"""The numbers on a figure's axes, in the report's language."""
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from qra.core.language import say, written
+from qra.report.text.numbers import short
+
+
+def write_ticks(axis: Axis, spec: str = "g") -> None:
+    """As the language in force when the figure is saved writes them."""
+    axis.set_major_formatter(lambda value, _: written(value, spec).replace("-", "\N{MINUS SIGN}"))
+
+
+def frame_fn(axes: Axes) -> None:
+    axes.set(xlabel=say("Deaths, N"), ylabel=say("Frequency of N or more, per year"))
+    write_ticks(axes.xaxis, ",.0f")
+    axes.yaxis.set_major_formatter(lambda value, _: short(value))
+    axes.minorticks_off()
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,146 @@
+"""The results of `qra route`: the routes found with their comparison, or the map of a network."""
+
+import io
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+from matplotlib.figure import Figure
+
+from qra.analysis.route_search.edge_risk import NetworkRisk, map_network
+from qra.analysis.route_search.found_study import ROUTES_FILE, STUDY_FILE
+from qra.analysis.route_search.search import Compared, compare_found, edge_table, find_routes
+from qra.analysis.run import Progress, Run, silent
+from qra.core.errors import QraError, listing
+from qra.core.language import speaking
+from qra.io.inputs import Input, checksums_of, noting_inputs
+from qra.report.folder import write_results
+from qra.report.ownership import check_names, earlier_among, replace_results
+from qra.report.plots.maps.network import plot_network, plot_routes
+from qra.report.summary.provenance import provenance
+from qra.report.summary.run import RESULTS_FORMAT, summarise
+from qra.version import __version__
+
+ROUTES_PICTURE, MAP_FILE, MAP_PICTURE = "routes.png", "network-risk.gpkg", "network-risk.png"
+WORST_ROADS, SHORTEST_ROAD_M = 10, 100.0
+
+
+def route_network(
+    study: Path,
+    network: Path,
+    start: Sequence[float] | None,
+    end: Sequence[float] | None,
+    folder: Path,
+    progress: Progress = silent,
+    language: str = "en",
+) -> tuple[dict[str, Any], Run | None]:
+    """Write the results, and return their summary; with two ends, also the run that compares the routes."""
+    if (start is None) != (end is None):
+        given = "end" if start is None else "start"
+        raise QraError(f"only the {given} is given. Give both ends for routes, or neither for a risk map.")
+    if inputs := earlier_among([study, network], folder):
+        raise QraError(f"new results in {folder} would replace {listing(inputs)}. Choose another folder.")
+    if start is None or end is None:
+        check_names([MAP_FILE, MAP_PICTURE], folder)
+        advance = progress("Mapping the network", 1)
+        with noting_inputs() as read:
+            risk = map_network(study, network)
+        with speaking(language):
+            summary = _write_map(risk, checksums_of(read), folder)
+        advance(1)
+        return summary, None
+    check_names([ROUTES_FILE, STUDY_FILE, ROUTES_PICTURE], folder)
+    advance = progress("Searching the network", 1)
+    with noting_inputs() as read:
+        found = find_routes(study, network, start, end)
+    advance(1)
+    compared = compare_found(found, read, progress)
+    advance, more = progress("Writing the results", 1), {"route_search": _of_search(compared)}
+    files = {ROUTES_FILE: compared.geojson, STUDY_FILE: compared.document.as_yaml(folder).encode()}
+    plots = {Path(ROUTES_PICTURE).stem: partial(plot_routes, found)}
+    compared.document.warnings += write_results(compared.run, folder, files, more, language, plots)
+    advance(1)
+    return summarise(compared.run) | more, compared.run
+
+
+def _png(figure: Figure) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=130)
+    return buffer.getvalue()
+
+
+def _of_network(risk: NetworkRisk) -> dict[str, Any]:
+    network, graph = risk.network, risk.graph
+    closed = network.rules.closed[graph.road].all(1)
+    by_reason = pd.Series(graph.length_m[closed]).groupby(_restrictions(risk)[closed]).sum()
+    return {
+        "file": network.path.name,
+        "traffic_of": network.traffic_of,
+        "barred_from": network.barred_from,
+        "edges": len(graph.lines),
+        "length_m": float(graph.length_m.sum()),
+        "closed_m": by_reason.sort_values(ascending=False).to_dict(),
+    }
+
+
+def _restrictions(risk: NetworkRisk) -> np.ndarray:
+    """Of each edge, in words."""
+    words = ["; ".join(sorted(set(pair) - {"", "one-way"})) for pair in risk.network.rules.reasons]
+    return np.array(words, object)[risk.graph.road]
+
+
+def _of_search(compared: Compared) -> dict[str, Any]:
+    found = compared.found
+    return {
+        "network": _of_network(found.risk),
+        "start": {"at": found.ends[0].tolist(), "moved_m": found.moved_m[0]},
+        "end": {"at": found.ends[1].tolist(), "moved_m": found.moved_m[1]},
+        "shortest_is_least_risk": len(found.front) == 1,
+        "routes": {
+            name: {
+                "length_m": path.length_m,
+                "expected_deaths_per_year": path.risk,
+                "undescribed_tunnels_m": found.tunnels_m(name),
+                "not_honoured": found.not_honoured(name),
+            }
+            for name, path in found.routes.items()
+        },
+        "front": [{"length_m": one.length_m, "expected_deaths_per_year": one.risk} for one in found.front],
+        "search_s": found.search_s,
+    }
+
+
+def _write_map(risk: NetworkRisk, inputs: Sequence[Input], folder: Path) -> dict[str, Any]:
+    network, graph = risk.network, risk.graph
+    edges = edge_table(risk, np.arange(len(graph.lines)), restriction=_restrictions(risk))
+    usable = edges.assign(road=np.array(network.road_names())[graph.road]).dropna(
+        subset="expected_deaths_per_year"
+    )
+    per_km = usable["expected_deaths_per_km_year"]
+    roads = usable.groupby("road")[["length_m", "expected_deaths_per_year"]].sum()
+    roads["expected_deaths_per_km_year"] = 1000 * roads["expected_deaths_per_year"] / roads["length_m"]
+    worst = roads[roads["length_m"] >= SHORTEST_ROAD_M].nlargest(WORST_ROADS, "expected_deaths_per_km_year")
+    summary = {
+        "format": RESULTS_FORMAT,
+        "qra_version": __version__,
+        "title": network.spec.title or network.document.path.stem,
+        "warnings": network.document.warnings,
+        "network": _of_network(risk),
+        "expected_deaths_per_km_year": {
+            "mean": float(np.average(per_km, weights=usable["length_m"])),
+            "highest": float(per_km.max()),
+        },
+        "undescribed_tunnels_m": float(usable["length_m"][usable["undescribed_tunnel"]].sum()),
+        "worst_roads": worst.reset_index().to_dict("records"),
+        "rests_on": network.defaults.listed(),
+        **provenance(network.document.path, network.spec, inputs),
+    }
+    writers: dict[str, Callable[[Path], object]] = {
+        MAP_FILE: partial(pyogrio.write_dataframe, edges.to_crs(network.crs), layer="edges"),
+        MAP_PICTURE: partial(Path.write_bytes, data=_png(plot_network(risk))),
+    }
+    network.document.warnings += replace_results(folder, summary, writers, [one.path for one in inputs])
+    return summary

@@ -1,0 +1,74 @@
+"""One sheet for each safety measure (MMR) of a site: each barrier of each bow-tie."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from qra.core.language import say
+from qra.frequency.bowtie.barriers import CRITERIA
+from qra.frequency.bowtie.classes import probability_level
+from qra.frequency.bowtie.engine import Case
+from qra.report.text.recognised import translated
+from qra.study.sites.plans import Plan
+
+
+def safety_measures(plan: Plan, analyses: Mapping[Case, Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Equipment that shares a bow-tie shares a sheet, if the barrier earns the same credit there."""
+    sheets: dict[tuple[object, ...], dict[str, Any]] = {}
+    kinetics = {(one.equipment.name, one.named): one.kinetics for one in plan.phenomena}
+    for one in plan.site.equipment:
+        for name, found in analyses[one.case]["barriers"].items() if one.case else ():
+            if one.case is None or found["failure_probability"] is None:
+                continue
+            key = (one.case.engine, name, found["failure_probability"]["highest"])
+            sheet = sheets.setdefault(key, _sheet(one.case, name, found, analyses[one.case]))
+            sheet["equipment"].append(one.name)
+            for effect, result in analyses[one.case]["outcomes"].items():
+                worth = (result["importance"].get(name) or {}).get("risk_achievement_worth")
+                if worth is not None and worth > 1 + 1e-9:
+                    sheet["acts_on"].append(
+                        {
+                            "name": f"{one.name}: {effect}",
+                            "kinetics": kinetics[one.name, effect],
+                            "factor_if_it_fails": worth,
+                        }
+                    )
+    return list(sheets.values())
+
+
+def _sheet(case: Case, name: str, found: Mapping[str, Any], analysis: Mapping[str, Any]) -> dict[str, Any]:
+    bowtie, worst = case.engine.bowtie, found["failure_probability"]["highest"]
+    barrier, level = bowtie.barriers[name], probability_level(worst)
+    prevents = [event for event, one in bowtie.events.items() if name in one.barriers]
+    follows = [
+        path.central_event
+        for path in case.engine.scenarios.paths
+        if any(step.fork.subject == name for step in path.steps)
+    ]
+    parts = [
+        {
+            "name": str(link.origin.key[-1]),
+            "kind": link.kind,
+            "form": link.form,
+            "value": link.value if isinstance(link.value, float) else None,
+        }
+        for link in barrier.links
+    ]
+    return {
+        "name": name,
+        "bowtie": bowtie.name,
+        "equipment": [],
+        "prevents": prevents,
+        "limits": list(dict.fromkeys(follows)),
+        "kinds": list(found["kinds"]),
+        "parts": parts if len(parts) > 1 else [],
+        "meets": {criterion: criterion in barrier.meets for criterion in CRITERIA},
+        "failure_probability": worst,
+        "confidence_level": int(level) if math.isfinite(level) else None,
+        "remarks": [
+            *map(translated, found["remarks"]),
+            *(say("fails with {names}", names=one) for one in barrier.fails_with),
+        ],
+        "acts_on": [],
+        **barrier.sheet,
+    }

@@ -1,0 +1,110 @@
+"""A site's part of summary.json."""
+
+from copy import deepcopy
+from typing import Any
+
+from qra.analysis.run import Run
+from qra.report.summary.safety_measures import safety_measures
+from qra.report.text.sites import site_conclusion
+from qra.study.sites.accidents import class_of
+from qra.study.sites.exposed_people import leaving_zones
+from qra.study.sites.external_initiators import RUNWAY_M
+from qra.study.sites.hazard_studies import HazardStudy
+from qra.study.sites.phenomena import Phenomenon
+from qra.study.sites.plans import Plan
+
+
+def summarise_site(run: Run, name: str) -> dict[str, Any]:
+    study, risk = run.hazards[name], run.on_site.get(name)
+    plan, section = study.plan, study.plan.site.section
+    analyses = dict(zip(run.study.cases, run.bowties, strict=True))
+    return {
+        "stage": section.stage,
+        "refine": list(section.refine),
+        "conclusion": site_conclusion(study, run.study.population),
+        "mmr": study.overall,
+        "accidents": summarise_accidents(study),
+        "phenomena": [
+            _phenomenon(one, study.yearly[one]) | {"leaves_site": bool(leaving_zones(plan.site, one))}
+            for one in plan.phenomena
+        ],
+        "on_site": {
+            "people": dict(run.study.site_people[name].on_site_people),
+            "expected_deaths_per_year": risk.total.expected_deaths_per_year if risk else 0.0,
+            "max_deaths": float(risk.max_deaths.max()) if risk else 0.0,
+        },
+        "receptors": {
+            receptor: _ranking(plan, by_row.toarray())
+            for receptor, by_row in zip(run.study.receptors, run.receptors[name].killed_by_row, strict=True)
+        },
+        "domino": _domino(plan),
+        "domino_is_exact": plan.chains_are_exact,
+        "aircraft": None
+        if plan.runway_distance_m is None
+        else {"runway_distance_m": plan.runway_distance_m, "counted": plan.runway_distance_m <= RUNWAY_M},
+        "left_out": [
+            {"equipment": one.name, "cause": key, "justification": why}
+            for one in plan.site.equipment
+            for key, why in (one.case.engine.bowtie.left_out.items() if one.case else ())
+        ],
+        "safety_measures": safety_measures(plan, analyses),
+        "apr": deepcopy(plan.apr),
+    }
+
+
+def summarise_accidents(study: HazardStudy) -> list[dict[str, Any]]:
+    return [
+        _names(one.phenomenon)
+        | deepcopy(one.worst._asdict())
+        | {"levels": [deepcopy(level._asdict()) for level in one.levels]}
+        for one in study.accidents
+    ]
+
+
+def _names(one: Phenomenon) -> dict[str, Any]:
+    return {"name": one.name, "equipment": one.equipment.name, "effect": one.named, "kinetics": one.kinetics}
+
+
+def _phenomenon(one: Phenomenon, yearly: float) -> dict[str, Any]:
+    zones: dict[str, dict[str, float]] = {}
+    for (kind, level), reach_m in one.distances_m.items():
+        zones.setdefault(kind, {})[f"{level}_m"] = reach_m
+    return _names(one) | {
+        "frequency_per_year": yearly,
+        "exact_frequency_per_year": float(one.frequency_per_year.sum()),
+        "probability_class": class_of(yearly),
+        "measured_from": "edge" if one.fills else "accident",
+        "zones": zones,
+    }
+
+
+def _ranking(plan: Plan, killed: Any) -> list[dict[str, Any]]:
+    """`killed` is (rows, effects)."""
+    risks = {
+        one.name: float(killed[rows, plan.source.effects.index(one.effect)].sum())
+        for one, rows in zip(plan.phenomena, plan.rows, strict=True)
+    }
+    return [
+        {"name": name, "individual_risk_per_year": risks[name], "share": risks[name] / sum(risks.values())}
+        for name in sorted(filter(risks.get, risks), key=lambda one: -risks[one])
+    ]
+
+
+def _domino(plan: Plan) -> dict[str, Any]:
+    found = {}
+    for name, struck in plan.struck.items():
+        added = {cause: float(one.sum()) for cause, one in struck.added_per_year.items()}
+        if struck.direct or any(added.values()):
+            found[name] = {
+                "added_per_year": added,
+                "through_chains_per_year": max(
+                    0.0,
+                    sum(added.values())
+                    - (1 + 1e-12) * sum(one for _, one, counts in struck.direct if counts),
+                ),
+                "struck_by": [
+                    {"name": strike.name, "kind": strike.kind, "frequency_per_year": one, "counted": counts}
+                    for strike, one, counts in struck.direct
+                ],
+            }
+    return found

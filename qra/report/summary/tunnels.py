@@ -1,0 +1,111 @@
+"""A tunnel's part of summary.json."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from qra.analysis.confidence.sensitivity import Sensitivity
+from qra.analysis.tunnel_dossiers import Dossier
+from qra.report.text.tunnels import conclusion_of
+from qra.study.load import Study
+from qra.study.tunnels.load import Tunnel
+from qra.study.tunnels.tubes import FAN_KEYS
+
+LARGE_DEATHS = (10, 100)
+
+
+def summarise_tunnel(dossier: Dossier, study: Study, sensitivity: Sequence[Sensitivity]) -> dict[str, Any]:
+    tunnel, options, ranking = dossier.tunnel, dossier.options, dossier.ranking
+    routes = [tunnel.section.route, *([options.alternative] if options else [])]
+    return {
+        "route": routes[0],
+        "alternative": options and options.alternative,
+        "start_m": tunnel.span.start_m,
+        "end_m": tunnel.span.end_m,
+        "conclusion": conclusion_of(dossier, study.aversion, sensitivity),
+        "intrinsic_expected_deaths_per_year": dossier.intrinsic.curve.expected_deaths_per_year,
+        "intrinsic_users_expected_deaths_per_year": dossier.intrinsic.users_per_year,
+        "intrinsic_residents_expected_deaths_per_year": dossier.intrinsic.residents_per_year,
+        "threshold_deaths_per_year": tunnel.threshold_deaths_per_year,
+        "exceeds_threshold": dossier.exceeds_threshold,
+        "lorry_fires_expected_deaths_per_year": dossier.lorry_fires.expected_deaths_per_year,
+        "lowest_category": ranking and ranking.lowest,
+        "categories": {name: _category(name, dossier, study.aversion) for name in dossier.categories},
+        "barred_from": dict(options.barred_from) if options else {},
+        "restricted_periods": tunnel.section.restricted_periods,
+        "escort": tunnel.section.escort and tunnel.section.escort.model_dump(),
+        "outcomes": {name: one._asdict() for name, one in dossier.by_effect.items()},
+        "lorry_fires": {name: one._asdict() for name, one in dossier.by_fire.items()},
+        "sheet": _sheet(tunnel, study),
+        "road_users": {name: _road_users(name, study) for name in routes},
+    }
+
+
+def _category(name: str, dossier: Dossier, aversion: float) -> dict[str, Any]:
+    one, curve = dossier.categories[name], dossier.categories[name].total.curve
+    against = dossier.ranking.against_lowest.get(name) if dossier.ranking else None
+    return {
+        "in_tunnel_expected_deaths_per_year": one.in_tunnel.curve.expected_deaths_per_year,
+        "tunnel_route_expected_deaths_per_year": one.tunnel_route.curve.expected_deaths_per_year,
+        "alternative_expected_deaths_per_year": one.alternative.curve.expected_deaths_per_year,
+        "total_expected_deaths_per_year": curve.expected_deaths_per_year,
+        "users_expected_deaths_per_year": one.total.users_per_year,
+        "residents_expected_deaths_per_year": one.total.residents_per_year,
+        "ratio_to_lowest": against.ratio if against else 1.0,
+        "verdict": against.verdict if against else "lowest",
+        "risk_averse_measure": curve.moment(aversion),
+        "frequency_of_at_least_per_year": dict(
+            zip(map(str, LARGE_DEATHS), curve.at_least(np.array(LARGE_DEATHS)).tolist(), strict=True)
+        ),
+        "vehicles_per_year": {way: dict(some) for way, some in one.vehicles_per_year.items()},
+        "extra_vehicle_km_per_year": one.extra_vehicle_km_per_year,
+        "accidents_per_year": one.accidents_per_year,
+        "individual_risk_per_year": dict(one.receptors),
+        "other_criteria": {
+            key: values[name] for key, values in dossier.tunnel.section.other_criteria.items()
+        },
+    }
+
+
+def _sheet(tunnel: Tunnel, study: Study) -> dict[str, Any]:
+    tube, fans, section = tunnel.layout.tube, tunnel.layout.ventilation, tunnel.section
+    keys = ("kind", "natural_speed_m_s", *FAN_KEYS[fans.kind])
+    ventilation = {key: getattr(fans, key) for key in keys}
+    if FAN_KEYS[fans.kind]:
+        fails = dict(zip(study.periods, tunnel.lorries.fans_fail.tolist(), strict=True))
+        ventilation |= {"start_s": fans.start_s, "failure_probability": fails}
+    return {
+        "length_m": tube.length_m,
+        "section_m2": tube.area_m2,
+        "height_m": tube.height_m,
+        "width_m": tube.width_m,
+        "gradient_percent": tube.gradient_percent,
+        "lanes": section.lanes,
+        "two_way": section.two_way,
+        "speed_km_h": tunnel.layout.states[0].own.speed_km_h,
+        "drainage": tube.drainage,
+        "drain_spacing_m": tube.drain_spacing_m,
+        "exits_m": list(tube.exits_m),
+        **{
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in asdict(tunnel.layout.response).items()
+        },
+        "ventilation": ventilation,
+    }
+
+
+def _road_users(route: str, study: Study) -> dict[str, dict[str, float]]:
+    users = study.roads[route].users
+    columns = {
+        "vehicles_per_hour": users.vehicles_per_hour[0],
+        "backward_vehicles_per_hour": users.vehicles_per_hour[1],
+        "lorry_share": users.lorry_share,
+        "congested_share": users.congested_share,
+        "people_per_vehicle": users.people_per_vehicle,
+    }
+    return {
+        period: {key: float(values[index]) for key, values in columns.items()}
+        for index, period in enumerate(study.periods)
+    }

@@ -1,0 +1,265 @@
+"""The tables of a bow-tie, as text, for the terminal and the report alike."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+
+from qra.core.language import say, written
+from qra.report.tables.text_table import Data, Table
+from qra.report.text.library_names import bowtie_title, cargo_name, names_in, part_name
+from qra.report.text.numbers import all_of, any_of, clauses, from_to, labelled, number, percent
+from qra.report.text.recognised import translated
+from qra.report.text.terms import term
+
+
+def heading(case: Data) -> str:
+    use = ", ".join(one for one in (case["used_by"], _detail(case)) if one)
+    return f"{bowtie_title(case)} ({use})" if use else bowtie_title(case)
+
+
+def _detail(case: Data) -> str:
+    detail = case["detail"] or ""
+    if case["kind"] == "route":
+        tunnel = detail.removeprefix("all lorries in ")
+        return cargo_name(detail) if tunnel == detail else say("all lorries in {tunnel}", tunnel=tunnel)
+    ranks = detail.removeprefix("each of sources ")
+    return detail if ranks == detail else say("each of sources {ranks}", ranks=ranks)
+
+
+def span(values: Mapping[str, float] | None) -> str:
+    return "–" if values is None else from_to(number(values["lowest"]), number(values["highest"]))
+
+
+def results_of(case: Data) -> list[tuple[str, str, Data]]:
+    """Each one's kind, its name as it is shown, and its figures."""
+    kinds, shown = {"central": case["central_events"], "outcome": case["outcomes"]}, names_in(case)
+    return [
+        (kind, shown(name), result) for kind, results in kinds.items() for name, result in results.items()
+    ]
+
+
+def _frequency(case: Data) -> str:
+    return say("Frequency {unit}", unit=term(case["unit"]))
+
+
+def frequencies(case: Data) -> Table:
+    results = results_of(case)
+    headers = ["", "", _frequency(case)]
+    rows = [[name, term(kind), number(result["frequency"])] for kind, name, result in results]
+    note = ""
+    if case["unit"] == "per year":
+        headers += [say("Yearly chance"), say("Class")]
+        for row, (*_, result) in zip(rows, results, strict=True):
+            row += [number(result["yearly_probability"]), _class(result)]
+        words = sorted({labelled(result["class"], term(result["in_words"])) for *_, result in results})
+        note = f"{clauses(words)}. "
+    if results[0][2]["semi_quantitative"]:
+        headers += [say("Class without history"), say("Class with history")]
+        note += say(
+            "The last two columns come from arithmetic on classes. Risk is computed from the frequency."
+        )
+        for row, (*_, result) in zip(rows, results, strict=True):
+            row += map(_class, result["semi_quantitative"].values())
+    elif case["kind"] == "route":
+        note += say("These are totals over the whole route.")
+    return Table(say("Frequencies"), headers, range(2, min(4, len(headers))), rows, note.strip())
+
+
+def inputs(case: Data) -> Iterator[Table]:
+    shown, basis = names_in(case), say("Basis")
+    causes = [
+        [
+            shown(name),
+            f"{span(one['rate'])} {term(one['rate_unit'])}",
+            number(one["frequency"]),
+            _basis(one, _of_cause(one)),
+        ]
+        for name, one in case["causes"].items()
+    ]
+    yield Table(say("Causes"), ["", say("Rate"), _frequency(case), basis], range(2, 3), causes)
+    rows = [
+        [
+            shown(name),
+            say("{kinds} barrier", kinds=all_of(map(term, one["kinds"]))),
+            span(one["failure_probability"]),
+            _basis(one, _of_barrier(one)),
+        ]
+        for name, one in case["barriers"].items()
+    ]
+    rows += [
+        [shown(name), term("condition"), span(one["probability"]), _basis(one, [])]
+        for name, one in case["conditions"].items()
+    ]
+    rows += [
+        [
+            name,
+            term("common cause"),
+            f"β = {span(one['beta'])}",
+            _basis(one, [say("of {members}", members=", ".join(one["members"]))]),
+        ]
+        for name, one in case["common_causes"].items()
+    ]
+    rows += [
+        [shown(name), term("branch"), span(share), _basis(fork, [])]
+        for fork in case["branches"]
+        for name, share in fork["probabilities"].items()
+    ]
+    if rows:
+        note = say("For a barrier, the probability that it fails on demand.") if case["barriers"] else ""
+        yield Table(
+            say("Barriers and conditions"), ["", "", say("Probability"), basis], range(2, 3), rows, note
+        )
+    for name, event in case["confrontation"].items():
+        yield _confrontation(shown(name), event, shown)
+
+
+def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table:
+    def row(label: str, generic: list[str], share: str, one: Data) -> list[str]:
+        doubt = term(one["uncertainty"] or "–") + "*" * one.get("uncertainty_is_ours", False)
+        own = [number(one["rate"]), one["f_class"] or "–", _generic_classes(one["generic_classes"] or "–")]
+        return [label, ", ".join(map(part_name, generic)), *own, share, term(one["finding"]), doubt]
+
+    rows = [row(name, event["generic"].split(", "), "–", event)]
+    for one in event["causes"]:
+        ends = [say("{percent:g}%", percent=end) for end in one["share_percent"] or ()]
+        rows.append(row(any_of(map(shown, one["events"])), one["generic"], from_to(*ends or ["–"]), one))
+    ((key, amount),) = event["exposure"].items()
+    notes = [
+        say("After prevention barriers, with {key} = {amount}.", key=key, amount=number(amount)),
+        f"{clauses([translated(event['source']), term(event['status'])])}.",
+    ]
+    if any(one["uncertainty_is_ours"] for one in event["causes"]):
+        notes.append(say("* Derived by us from the guide's rule."))
+    if event["causes"] and not event["shares_apply"]:
+        notes.append(
+            say("The guide's shares hold only for an event of average frequency, which this is not.")
+        )
+    if unnamed := event["generic_causes_not_named"]:
+        notes.append(
+            say("Generic causes that nothing names: {causes}.", causes=", ".join(map(part_name, unnamed)))
+        )
+    headers = [
+        "",
+        say("Generic"),
+        say("Rate {unit}", unit=term(event["unit"])),
+        say("Class"),
+        say("Generic class"),
+        say("Share"),
+        say("Finding"),
+        say("Uncertainty"),
+    ]
+    return Table(say("Against the average depot"), headers, range(2, 3), rows, " ".join(notes))
+
+
+def _generic_classes(words: str) -> str:
+    if words.endswith(" or rarer"):
+        return say("{level} or rarer", level=words.removesuffix(" or rarer"))
+    return from_to(*words.split(" to "))
+
+
+def step_words(case: Data, label: str) -> str:
+    """A member of a cut set, which the engine labels in English."""
+    shown, parts = names_in(case), ("causes", "conditions", "gates", "central_events")
+    found = re.fullmatch(r"(.+)( fails| works| \(common cause\)| is under way|: no)", label)
+    if not found or any(label in case[key] for key in parts):
+        return shown(label)
+    name, is_barrier = shown(found[1]), found[1] in case["barriers"]
+    match found[2]:
+        case " fails" if is_barrier:
+            return say("{name} fails", name=name)
+        case " works" if is_barrier:
+            return say("{name} works", name=name)
+        case " (common cause)":
+            return f"{name} ({term('common cause')})"
+        case " is under way" if found[1] in case["causes"]:
+            return say("{name} is under way", name=name)
+        case ": no":
+            return labelled(name, term("no"))
+    return shown(label)
+
+
+def details(case: Data, result: Data, most: int) -> Iterator[Table]:
+    if sets := result["cut_sets"]:
+        rows = [
+            [
+                " · ".join(step_words(case, label) for label in one["events"]),
+                number(one["frequency"]),
+                _percent(one["share"]),
+            ]
+            for one in sets[:most]
+        ]
+        headers = [say("Minimal cut set"), _frequency(case), say("Share")]
+        note = say("{shown} of {count:,} cut sets are shown.", shown=most, count=len(sets))
+        yield Table("", headers, range(1, 3), rows, note if len(sets) > most else "")
+    if found := list(result["importance"].items()):
+        # A barrier that is rarely called on may still be the one whose loss costs most.
+        barriers = [item for item in found[most:] if item[1]["kind"] == "barrier"]
+        rows = [
+            [
+                names_in(case)(name),
+                term(one["kind"]),
+                _percent(one["fussell_vesely"]),
+                number(one["birnbaum"]),
+                "∞"
+                if one["risk_reduction_worth"] is None and result["frequency"]
+                else number(one["risk_reduction_worth"]),
+                number(one["risk_achievement_worth"]),
+            ]
+            for name, one in found[:most] + barriers
+        ]
+        headers = [
+            say("Importance"),
+            "",
+            "Fussell-Vesely",
+            "Birnbaum",
+            say("Reduction worth"),
+            say("Achievement worth"),
+        ]
+        note = say("{shown} of {count:,} parts are shown.", shown=len(rows), count=len(found))
+        yield Table("", headers, range(2, 6), rows, note if len(found) > len(rows) else "")
+
+
+def _class(result: Data | None) -> str:
+    if result is None:
+        return "–"
+    return f"{result['class']} ({result['f_class']})" if result["f_class"] else result["class"]
+
+
+def _percent(share: float | None) -> str:
+    if share is None:
+        return "–"
+    if 0 < abs(share) < 0.0005:
+        return (">-" if share < 0 else "<") + percent(0.001)
+    return written(share, ",.1%")
+
+
+def _of_cause(cause: Data) -> list[str]:
+    given = (say("class {name}", name=one.removeprefix("class ")) for one in dict.fromkeys(cause["given_as"]))
+    remarks = [say("{classes}, at its top", classes=", ".join(given))] if cause["given_as"] else []
+    for one in cause["experience"]:
+        record = say(
+            "{observed} in {over}: {lower} to {upper} at {confidence:.0%}",
+            **{**one, **{key: number(one[key]) for key in ("over", "lower", "upper")}},
+        )
+        if one["prudent_class"]:
+            record += ", " + say("prudent class {name}", name=one["prudent_class"])
+        remarks.append(record)
+    if cause["left_out"]:
+        remarks.append(say("left out: {why}", why=cause["left_out"]))
+    if cause["duration_h"]:
+        remarks.append(say("lasts {hours} h", hours=span(cause["duration_h"])))
+    return remarks
+
+
+def _of_barrier(barrier: Data) -> list[str]:
+    remarks, share = list(map(translated, barrier["remarks"])), barrier["present_share"]
+    if share < 1:
+        remarks.append(say("present on {share}", share=_percent(share)) if share else say("absent"))
+    if barrier["fails_with"]:
+        remarks.append(say("fails with {names}", names=", ".join(barrier["fails_with"])))
+    return remarks
+
+
+def _basis(part: Data, remarks: list[str]) -> str:
+    if part["depends_on"]:
+        remarks = [*remarks, say("by {attributes}", attributes=all_of(part["depends_on"]))]
+    return clauses(filter(None, [*remarks, translated(part["source"] or ""), term(part["status"] or "")]))

@@ -1,0 +1,80 @@
+"""Numbers and lists, as every table, figure and sentence writes them."""
+
+from collections.abc import Iterable
+
+from qra.core.language import language, say, written
+
+MOST_NAMED = 4
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+MEASURES = {
+    "heat_flux_kw_m2": "Heat flux, kW/m²",
+    "overpressure_kpa": "Overpressure, kPa",
+    "peak_concentration_ppm": "Peak concentration, ppm",
+    "peak_concentration_mg_m3": "Peak concentration, mg/m³",
+}
+
+
+def number(value: float | None) -> str:
+    """Three significant digits, or the whole number from 1,000 up."""
+    if value is None:
+        return "–"
+    if 0 < abs(value) < 0.01:
+        return _with_exponent(value, ".2f")
+    return written(value, ",.0f" if abs(value) >= 999.5 else ".3g")
+
+
+def scientific(mantissa: str, exponent: int) -> str:
+    """As in 2.5e-6, which the French write 2,5·10⁻⁶."""
+    if language() != "fr":
+        return f"{mantissa}e{exponent}"
+    return ("" if mantissa == "1" else f"{mantissa}·") + f"10{str(exponent).translate(_RAISED)}"
+
+
+def short(value: float) -> str:
+    """A round number on a scale, as in 1e-6 or 2.5e-6."""
+    return _with_exponent(value, "g")
+
+
+def _with_exponent(value: float, spec: str) -> str:
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return scientific(written(float(mantissa), spec), int(exponent))
+
+
+def from_to(*ends: str) -> str:
+    """A range, or one value if its ends are the same."""
+    return ends[0] if ends[0] == ends[-1] else say("{low} to {high}", low=ends[0], high=ends[-1])
+
+
+def kilometres(metres: float | None) -> str:
+    return "–" if metres is None else written(metres / 1000, ",.2f")
+
+
+def percent(share: float | None) -> str:
+    return "–" if share is None else written(share, ".1%")
+
+
+def and_list(names: list[str]) -> str:
+    """As in: A, B and C, cut short if they are many."""
+    if len(names) > MOST_NAMED + 1:
+        names = [*names[:MOST_NAMED], say("{count} others", count=len(names) - MOST_NAMED)]
+    return (
+        "".join(names)
+        if len(names) < 2
+        else say("{some} and {last}", some=", ".join(names[:-1]), last=names[-1])
+    )
+
+
+def all_of(names: Iterable[str]) -> str:
+    return say(" and ").join(names)
+
+
+def any_of(names: Iterable[str]) -> str:
+    return say(" or ").join(names)
+
+
+def clauses(parts: Iterable[str]) -> str:
+    return say("; ").join(parts)
+
+
+def labelled(name: str, text: str) -> str:
+    return say("{name}: {text}", name=name, text=text)

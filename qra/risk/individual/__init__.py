@@ -1,0 +1,1 @@
+"""Individual risk: its value at receptors, its raster and its contours."""

@@ -1,0 +1,137 @@
+"""An installation's risk field: for each mix of effects, its points and a table by distance and bearing."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.core.arrays import Complexes, Floats, Integers
+from qra.core.compiled import compiled
+from qra.effects.footprint import Effect, Footprint
+from qra.risk.individual.route_field import sides_of
+from qra.risk.parts import Term, terms_of
+from qra.risk.resolution import Member, members_of
+from qra.risk.source import Source
+from qra.weather.rose import Rose
+
+BEARINGS = 720
+SPACING = (0.002, 0.01)  # bounds on the gap between circles, over their radius
+SPACING_PER_FOOTPRINT = 3e-5  # so that the tables of a large site stay small
+EITHER_SIDE = np.array([-1e-7, 1e-7])  # of a jump, as shares of its distance
+# A zone opens as the square root of the distance from its tip.
+AROUND_TIPS = np.array([-8, -4, -1.5, -0.4, 0, 0.4, 1.5, 4, 8]) * 1e-3
+GUESSES = 8192
+ROUNDING = 1e-11  # of the running sums, beside the highest value of a circle
+
+
+class PointField(NamedTuple):
+    """The risk from one term: the sum over its points of frequency times the table."""
+
+    places: Floats
+    turns: Complexes  # from frame offsets to ground metres, with the first bearing along the real axis
+    per_year: Floats
+    radii_m: Floats
+    circle_guess: Integers  # at even steps of distance, the last circle within it
+    table: Floats  # (circles, bearings + 1): lethality, averaged over the mix and the rose
+
+
+def build_point_fields(
+    source: Source, effects: Mapping[str, Effect], rose: Rose, exposure: Floats | None = None
+) -> list[PointField]:
+    """`exposure` is as in `sides_of`."""
+    terms = []
+    for term in terms_of(source):
+        names = [source.effects[effect] for effect in np.flatnonzero(term.mix.any(1))]
+        if members := members_of(names, effects):
+            terms.append((term, members))
+    spacing = float(np.clip(SPACING_PER_FOOTPRINT * sum(len(members) for _, members in terms), *SPACING))
+    return [_field_of(source, term, members, rose, spacing, exposure) for term, members in terms]
+
+
+def _field_of(
+    source: Source, term: Term, members: Sequence[Member], rose: Rose, spacing: float, exposure: Floats | None
+) -> PointField:
+    footprints = [member.footprint for member in members]
+    radii_m = _circles_m(footprints, spacing)
+    turning = rose.sectors > 1 and any(one.turns for one in footprints)
+    bearings = rose.whole_sectors(BEARINGS) if turning else 1
+    bends, first = np.zeros((len(radii_m), bearings + 1)), np.zeros(len(radii_m))
+    for effect, weather, footprint, _ in members:
+        arcs = footprint.arcs(radii_m[radii_m <= footprint.reach_m])
+        mix = term.mix[source.effects.index(effect)]
+        wind = rose.by_heading(weather, rose.sectors if turning else 1)
+        for side, share in sides_of(exposure).items():
+            # One memory layout, so that one compiled version serves every model.
+            edges_rad, lethality = (np.array(one, order="C") for one in (arcs.edges_rad, getattr(arcs, side)))
+            _add_bends(edges_rad, lethality, (mix * share) @ wind, bends, first)
+    guess = np.searchsorted(radii_m, np.arange(GUESSES + 1) * (radii_m[-1] / GUESSES), side="right") - 1
+    turns = source.to_ground[term.rows] * np.exp(-1j * rose.first_edge_rad)
+    guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
+    return PointField(source.places[term.rows], turns, term.per_year, radii_m, guess, _summed(bends, first))
+
+
+def _circles_m(footprints: Sequence[Footprint], spacing: float) -> Floats:
+    """Circles between which lethality is nearly linear."""
+    reaches_m = [one.reach_m for one in footprints]
+    offset_m, reach_m = min(reaches_m) / 4, max(reaches_m)
+    count = math.ceil(math.log1p(reach_m / offset_m) / spacing)
+    even_m = offset_m * np.expm1(np.arange(count) * spacing)
+    jumps_m = np.outer(np.concatenate([reaches_m, *(one.steps_m for one in footprints)]), 1 + EITHER_SIDE)
+    tips_m = np.outer(np.concatenate([one.tips_m for one in footprints]), 1 + AROUND_TIPS)
+    return np.unique(np.concatenate([even_m, jumps_m.ravel(), tips_m.ravel()]).clip(max=reach_m))
+
+
+@compiled
+def _add_bends(edges_rad: Floats, lethality: Floats, wind: Floats, bends: Floats, first: Floats) -> None:
+    """Add one footprint, turned through the sectors of `wind`, to each circle's `bends` and `first`.
+
+    Lethality is constant over an arc and the wind over a sector, so their convolution is linear in
+    the bearing, but for a bend wherever the edge of an arc meets that of a sector. `bends` are its
+    second differences round the circle, and `first` its value at the first bearing.
+    """
+    sectors, bearings = len(wind), bends.shape[1] - 1
+    split, gathered, rises = bearings // sectors, np.zeros(sectors + 1), np.empty(sectors)
+    for sector in range(sectors):
+        gathered[sector + 1] = gathered[sector] + wind[sector]
+        rises[sector] = (wind[sector] - wind[sector - 1]) / split
+    for circle in range(len(lethality)):
+        before = 0.0  # going round, the last arc comes before the first
+        for arc in range(lethality.shape[1]):
+            if edges_rad[circle, arc + 1] > edges_rad[circle, arc]:
+                before = lethality[circle, arc]
+        first[circle] += before * gathered[sectors]
+        for arc in range(lethality.shape[1]):
+            jump, turn = lethality[circle, arc] - before, edges_rad[circle, arc] / (2 * math.pi)
+            if jump == 0 or edges_rad[circle, arc + 1] <= edges_rad[circle, arc]:
+                continue
+            before = lethality[circle, arc]
+            heading = (-turn % 1) * sectors
+            sector = min(int(heading), sectors - 1)
+            laps = math.floor(-turn) * gathered[sectors]
+            first[circle] += jump * (laps + gathered[sector] + (heading - sector) * wind[sector])
+            position = (turn + 1) * bearings
+            bearing, beyond = int(position) % bearings, position - int(position)
+            for sector in range(sectors):
+                bends[circle, bearing] += jump * rises[sector] * (1 - beyond)
+                bends[circle, bearing + 1] += jump * rises[sector] * beyond
+                bearing += split if bearing + split < bearings else split - bearings
+
+
+@compiled
+def _summed(bends: Floats, first: Floats) -> Floats:
+    """The values (circles, bearings + 1) that have these bends, start at `first`, and come back to it."""
+    bearings = bends.shape[1] - 1
+    table, values = np.empty(bends.shape, np.float32), np.zeros(bearings + 1)
+    for circle in range(len(bends)):
+        slope = value = highest = 0.0
+        for bearing in range(1, bearings + 1):
+            value += slope
+            values[bearing] = value
+            slope += bends[circle, bearing]
+            highest = max(highest, abs(value))
+        drift, noise = value / bearings, ROUNDING * max(highest, first[circle])
+        for bearing in range(bearings + 1):
+            value = first[circle] + values[bearing] - drift * bearing
+            table[circle, bearing] = value if value > noise else 0.0
+    return table

@@ -1,0 +1,1 @@
+"""The map of the potential loss of life (PLL): expected deaths by place of residence."""

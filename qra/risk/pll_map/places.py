@@ -1,0 +1,145 @@
+"""Who bears the risk: expected deaths at each cell, polygon and point of the population."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from qra.core.arrays import Booleans, Floats
+from qra.core.frame import Frame, Geometries
+from qra.population.layer import Layer, Patches
+from qra.risk.individual.grid import automatic_cell_m
+from qra.risk.individual.point_field import build_point_fields
+from qra.risk.individual.point_values import risk_from_points
+from qra.risk.individual.route_field import Fields, channels_of
+from qra.risk.individual.route_values import risk_at
+from qra.risk.pll_map.mesh import WEIGHTS, Surroundings, Triangles, halves_of, integrate, triangles_of
+from qra.risk.source import Source
+
+COARSENESS_AT_POINTS, COARSENESS_OVER_AREAS = 2, 3  # of a route's table, beside that of individual risk
+GRID_CELLS, CELLS_PER_REACH = 5000, 20  # for a uniform density: about the most, and enough
+SPECK_M2 = 1e-6
+RiskAt = Callable[[Floats], Floats]
+
+
+class Areas(NamedTuple):
+    """Polygons of even density, in the frame."""
+
+    polygons: Geometries
+    density: Floats
+    triangles: Triangles
+
+    @classmethod
+    def of(cls, polygons: Geometries, density: Floats) -> "Areas":
+        return cls(polygons, density, triangles_of(polygons, density))
+
+    @classmethod
+    def from_patches(cls, patches: Patches) -> "Areas":
+        """Each outline with the holes that follow it."""
+        if len(patches) == 0:
+            return cls.of(np.zeros(0, object), np.zeros(0))
+        if (np.diff(patches.starts) == 5).all():
+            cells = patches.vertices.reshape(-1, 5, 2)
+            if (halves := halves_of(cells, patches.density)) is not None:
+                return cls(np.asarray(shapely.polygons(cells), object), patches.density, halves)
+        ring = np.repeat(np.arange(len(patches)), np.diff(patches.starts))
+        rings, area = shapely.linearrings(patches.vertices, indices=ring), patches.people / patches.density
+        solid, outer = np.abs(area) > SPECK_M2, area > SPECK_M2
+        polygons = shapely.polygons(rings[solid], indices=outer[solid].cumsum() - 1)
+        return cls.of(np.asarray(polygons, object), patches.density[outer])
+
+    def outside(self, fence: shapely.Geometry) -> "Areas":
+        polygons, cut = self.polygons.copy(), shapely.intersects(fence, self.polygons)
+        if not cut.any():
+            return self
+        left = shapely.difference(shapely.make_valid(polygons[cut], method="structure"), fence)
+        polygons[cut] = shapely.orient_polygons(left)
+        solid = shapely.area(polygons) > SPECK_M2
+        return Areas.of(polygons[solid], self.density[solid])
+
+
+class Borne(NamedTuple):
+    """The places of one layer where somebody may die."""
+
+    shapes: Geometries  # polygons and points, in the frame
+    people: Floats
+    expected_deaths_per_year: Floats
+    # The same deaths at each place where risk was evaluated, and the people whom that place stands for.
+    part_deaths_per_year: Floats
+    part_people: Floats
+
+    @property
+    def is_point(self) -> Booleans:
+        return shapely.get_dimensions(self.shapes) == 0
+
+    @classmethod
+    def nobody(cls) -> "Borne":
+        return cls(np.zeros(0, object), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def join(cls, parts: Sequence["Borne"]) -> "Borne":
+        return cls(*map(np.concatenate, zip(cls.nobody(), *parts, strict=True)))
+
+
+def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) -> list[Callable[[], RiskAt]]:
+    """For each layer, the yearly deaths for each person counted at a place, as often there and as sheltered.
+
+    Layers share their fields, and a field is only built when a layer asks for it.
+    """
+    exposures = [
+        one.exposure * np.reshape(1 if one.time_share is None else one.time_share, (-1, 1)) for one in layers
+    ]
+    mixes, weights = channels_of(np.reshape(exposures, (len(layers), -1)))
+    has_points = weights[[len(one.people.points) > 0 for one in layers]].sum(0) > 0
+
+    @cache
+    def field_of(channel: int) -> RiskAt:
+        exposure = mixes[channel].reshape(-1, 2)
+        if source.centreline is None:
+            terms = build_point_fields(source, fields.effects, fields.rose, exposure)
+            return partial(risk_from_points, terms)
+        coarseness = COARSENESS_AT_POINTS if has_points[channel] else COARSENESS_OVER_AREAS
+        return partial(risk_at, field=fields.along(source, exposure, coarseness))
+
+    def risk_of(own: Floats) -> RiskAt:
+        return partial(_weighted, [(own[one], field_of(one)) for one in np.flatnonzero(own).tolist()])
+
+    return [partial(risk_of, own) for own in weights]
+
+
+def _weighted(terms: Sequence[tuple[float, RiskAt]], places: Floats) -> Floats:
+    return sum((weight * risk(places) for weight, risk in terms), np.zeros(len(places)))
+
+
+def borne_at_points(points: Floats, people: Floats, risk: RiskAt) -> Borne:
+    deaths = people * risk(points)
+    hit = deaths > 0
+    return Borne(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
+
+
+def borne_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> Borne:
+    triangles, sampled = integrate(areas.triangles, risk, around)
+    exposed = triangles.people[:, None] * WEIGHTS
+    parts, at_risk = exposed * sampled, sampled > 0
+    deaths = np.bincount(triangles.owner, parts.sum(1), len(areas.polygons)).astype(float)
+    hit = deaths > 0
+    people = shapely.area(areas.polygons[hit]) * areas.density[hit]
+    return Borne(areas.polygons[hit], people, deaths[hit], parts[at_risk], exposed[at_risk])
+
+
+def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float) -> Patches:
+    """Squares of a round size over the ground within reach."""
+    low, high = around.marks.min(0) - around.reach, around.marks.max(0) + around.reach
+    useful = min(0.99 * around.reach / CELLS_PER_REACH, around.finest)
+    cell = automatic_cell_m(max(useful, math.sqrt(around.band_m2 / min(GRID_CELLS, most_cells))), 0)
+    # Squares are quartered from one that covers all, so that the box around a long route is never filled.
+    halvings = math.ceil(math.log2((high - low).max() / cell + 1))
+    corners, unit = np.floor(low / cell)[None], np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    for size in 2 ** np.arange(halvings)[::-1]:
+        corners = (corners[:, None] + size * unit).reshape(-1, 2)
+        corners = corners[around.gaps((corners + size / 2) * cell, size * cell / math.sqrt(2)) < around.reach]
+    density = density_per_m2 / frame.scale((corners + 0.5) * cell) ** 2
+    return Patches.from_cells((corners[:, None] + unit) * cell, density * cell**2)

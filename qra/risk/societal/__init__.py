@@ -1,0 +1,1 @@
+"""Societal risk: the sweep of each footprint over the population, and the count of fatalities."""

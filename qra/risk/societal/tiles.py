@@ -1,0 +1,103 @@
+"""A sweep cut into tiles. Each holds all that its answer depends on, and no frequency if it is of a route."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.core.arrays import Floats, Integers
+from qra.effects.footprint import Effect
+from qra.population.layer import Layer, People
+from qra.risk.parts import independent_parts
+from qra.risk.resolution import Group, Resolution, members_of, plan_groups
+from qra.risk.societal.polar import CORNERS
+from qra.risk.societal.sweep import Sweep, Swept
+from qra.risk.societal.zoom import first_zooms, is_finest
+from qra.risk.source import SEGMENT_M, Source
+from qra.weather.rose import Rose
+
+ROWS_PER_TILE = 1024  # at most: 51 km
+ROWS_PER_BOX = 64  # people are gathered around runs of rows, so that a diagonal tile does not fill its box
+
+
+class Planner:
+    """Sources with the same effects share their groups, and so their kernels."""
+
+    def __init__(self, effects: Mapping[str, Effect], rose: Rose, resolution: Resolution) -> None:
+        self.effects, self.rose, self.resolution = effects, rose, resolution
+        self._planned: dict[tuple[object, ...], list[Group]] = {}
+
+    def groups(self, source: Source, grain_m: float) -> list[Group]:
+        alike = (source.kind, grain_m, *source.effects)
+        if alike not in self._planned:
+            members = members_of(source.effects, self.effects)
+            groups = plan_groups(members, self.rose, self.resolution, grain_m, source.kind == "route")
+            self._planned.setdefault(alike, groups)
+        return self._planned[alike]
+
+    def at_points(self, source: Source, grain_m: float) -> list[tuple[Source, Group]]:
+        return [
+            (one.source, group)
+            for one in independent_parts(source)
+            for group in self.groups(one.source, grain_m)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    source: Source
+    layers: Sequence[Layer]  # only the people near it
+    grain_m: float
+
+
+class Cut(NamedTuple):
+    """Where a tile is, before its people are gathered."""
+
+    source: Source
+    rows: slice
+    layers: Sequence[Layer]
+    grain_m: float
+
+    def tile(self, planner: Planner) -> Tile:
+        source = replace(self.source.part(self.rows) if self.source.centreline else self.source, name="")
+        if source.centreline:
+            source = replace(source, frequency_per_year=np.ones_like(source.frequency_per_year))
+        elif is_finest(first_zooms(planner.at_points(source, self.grain_m))):
+            source = replace(source, frequency_per_year=(source.frequency_per_year > 0).astype(float))
+        reach_m = max(
+            (one.reach_m for name in source.effects for one in planner.effects[name].values()), default=0
+        )
+        reach = reach_m * CORNERS * source.largest_scale + source.half_segment
+        layers = [
+            replace(one, name="", people=_near(one.people, source.places, reach)) for one in self.layers
+        ]
+        return Tile(source, layers, self.grain_m)
+
+
+def cuts_of(source: Source, layers: Sequence[Layer], grain_m: float) -> Iterator[Cut]:
+    """An installation is one tile."""
+    rows = len(source.places)
+    count = math.ceil(rows / ROWS_PER_TILE) if source.centreline else 1
+    for start, stop in pairwise(rows * rank // count for rank in range(count + 1)):
+        yield Cut(source, slice(start, stop), layers, grain_m)
+
+
+def sweep_tile(planner: Planner, tile: Tile) -> Swept:
+    sweep = Sweep(tile.layers)
+    if tile.source.centreline:
+        return sweep.along(tile.source, planner.groups(tile.source, tile.grain_m))
+    return sweep.at_points(tile.source, lambda part: planner.groups(part, tile.grain_m))
+
+
+def _near(people: People, places: Floats, reach: float) -> People:
+    size = max(ROWS_PER_BOX, int(2 * reach / SEGMENT_M))
+    boxes = [(run.min(0), run.max(0)) for run in np.split(places, range(size, len(places), size))]
+    patches = np.unique(np.concatenate([people.patches.near(low, high, reach) for low, high in boxes]))
+    # Whether a point is one of a crowd depends on its neighbours, up to one more reach away.
+    points: Integers = np.unique(
+        np.concatenate([people.points_near(low, high, 2 * reach) for low, high in boxes])
+    )
+    return people.select(patches, points)

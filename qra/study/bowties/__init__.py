@@ -1,0 +1,1 @@
+"""Loading a study's bow-ties and event trees."""

@@ -1,0 +1,95 @@
+"""Applying the bow-ties of a study to its routes and sources."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from qra.core.arrays import Floats
+from qra.core.errors import suggestion
+from qra.frequency.bowtie.engine import Case, Engine
+from qra.frequency.bowtie.exposure import Setting
+from qra.frequency.bowtie.values import PERIOD, Places, Sightings, Use
+from qra.io.document import Document, Key, Origin
+from qra.io.tables.attributes import Attributes, as_label, as_stored
+from qra.library.defaults import Defaults
+from qra.schema.study import StudySection
+from qra.schema.validation import require_known
+from qra.study.bowties.depot_parts import warn_of_mixed_sources
+from qra.study.bowties.load import build_engine
+
+NEGATIVES = {"false", "no", "none"}
+
+
+class Cases:
+    """The compiled bow-ties of a study, and each use that is made of them."""
+
+    def __init__(
+        self, document: Document, spec: StudySection, period_shares: Floats, defaults: Defaults | None = None
+    ) -> None:
+        """`defaults` is told of the depot library's numbers, as bow-ties that take them are used."""
+        self._defaults = defaults or Defaults()
+        self._document, self._periods, self.period_shares = document, list(spec.periods), period_shares
+        self.engines = {
+            name: build_engine(name, Origin(document, ("bowties", name)), section, spec.effects)
+            for name, section in spec.bowties.items()
+        }
+        self.cases: list[Case] = []
+        self.settings: dict[tuple[str, int], tuple[Engine, Setting]] = {}  # of each source of an installation
+        self._sightings = Sightings()
+        typed = [route.attributes for route in spec.routes.values()]
+        typed += [stretch.attributes for route in spec.routes.values() for stretch in route.stretches]
+        typed += [source.attributes for site in spec.installations.values() for source in site.sources]
+        typed += [one.attributes for site in spec.sites.values() for one in site.equipment.values()]
+        self._typed = frozenset(name for attributes in typed for name in attributes)
+
+    def engine(self, key: Key, name: str) -> Engine:
+        require_known(self._document, key, name, self.engines, "`bowties`")
+        return self.engines[name]
+
+    def places(self, name: str, attributes: Attributes) -> Places:
+        return Places(name, attributes, self._periods, self._typed, sightings=self._sightings)
+
+    def add(self, engine: Engine, setting: Setting, weights: Floats, used_by: str, detail: str) -> Case:
+        numbers = engine.numbers(replace(setting, period_shares=self.period_shares))
+        self.cases.append(Case(engine, numbers, weights, used_by, detail, on_route=setting.along is not None))
+        for one in engine.bowtie.shipped:
+            self._defaults.note(one.what, one.value, one.source, one.status)
+        return self.cases[-1]
+
+    def warn_of_unused(self) -> None:
+        self._sightings.warn()
+        warn_of_mixed_sources(dict.fromkeys(case.engine.bowtie for case in self.cases))
+        for name, engine in self.engines.items():
+            if not any(case.engine is engine for case in self.cases):
+                self._document.warn(("bowties", name), "no route or installation uses this bow-tie.")
+
+
+def one_place(name: str, attributes: Mapping[str, object]) -> Attributes:
+    return Attributes(
+        name, pd.DataFrame({key: [value] for key, value in attributes.items()}, [1], dtype=object)
+    )
+
+
+def check_attributes(
+    origin: Origin, typed: Mapping[str, object], uses: Sequence[Use], in_file: Attributes | None = None
+) -> None:
+    """An attribute or a value that nothing depends on is a measure that would silently not count."""
+    for name, value in typed.items():
+        if name == PERIOD:
+            raise (origin / name).error("this name stands for the period of the day or year. Choose another.")
+        own = [use.labels for use in uses if use.by == name]
+        if not own:
+            known = sorted({use.by for use in uses} - {PERIOD})
+            cure = suggestion(name, known) if known else "Use it under `by` or `where`, or remove it."
+            raise (origin / name).error(f"no rate, value or barrier here depends on this attribute. {cure}")
+        label = as_label(value)
+        listed = sorted({as_stored(one, [label]) for labels in own for one in labels or ()})
+        stored = in_file.labels(name) if in_file and name in in_file.table else ()
+        # "Not here" needs no entry of its own, unless it is listed in other words.
+        is_negative = label in NEGATIVES and not NEGATIVES & set(listed)
+        if None not in own and not is_negative and label not in (*listed, *stored):
+            (origin / name).warn(
+                f"no `values` or `where` lists '{label}', so it takes the default, or has no barrier. "
+                f"{suggestion(label, listed)}"
+            )

@@ -1,0 +1,83 @@
+"""The causes and conditions of a bow-tie that take their numbers from the depot library."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from qra.core.errors import listing, suggestion
+from qra.frequency.bowtie.exposure import EXPOSURE_OF
+from qra.frequency.bowtie.model import Bowtie, Shipped
+from qra.io.document import Origin
+from qra.library import depots
+from qra.schema.bowties import CauseSection, ConditionSection
+from qra.schema.validation import forbid, require
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A number of the library, as a part takes it."""
+
+    key: str  # that it would have been typed under
+    value: float
+    source: str
+    status: str
+    records: tuple[Shipped, ...]
+    classes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, rate: depots.Rate, chosen: bool = True) -> "Taken":
+        source = f"{rate.title}: {rate.citation}"
+        return cls(rate.unit, rate.value, source, rate.status, (rate.record(chosen),), rate.classes)
+
+    @property
+    def typed(self) -> dict[str, Any]:
+        return {self.key: self.value, "source": self.source, "status": self.status}
+
+
+class GenericCauseSection(CauseSection):
+    """A cause of a generic bow-tie, which no study can type."""
+
+    taken: Any
+
+
+def take_rate(origin: Origin, section: CauseSection) -> Taken | None:
+    if isinstance(section, GenericCauseSection):
+        return section.taken
+    if section.library is None:
+        forbid(origin.document, origin.key, section, ["variant", "diameter_mm"], "a rate of your own")
+        return None
+    forbid(origin.document, origin.key, section, [*EXPOSURE_OF, "status"], "a rate from the `library`")
+    depots.require_event(origin / "library", section.library)
+    rates = depots.rates_for(origin, section.library, section.diameter_mm)
+    rates = depots.of_source(origin, rates, section.source, section.library)
+    return Taken.of(depots.of_variant(origin, rates, section.variant))
+
+
+def take_probability(origin: Origin, section: ConditionSection) -> Taken | None:
+    if section.library is None:
+        forbid(origin.document, origin.key, section, ["product"], "a probability of your own")
+        return None
+    reason = "a probability from the `library`"
+    forbid(origin.document, origin.key, section, ["probability", "open_psa", "source", "status"], reason)
+    if section.library not in (table := depots.depot_data()["ignition"]):
+        raise (origin / "library").error(
+            f"the ignition table has no '{section.library}'. {suggestion(section.library, table)}"
+        )
+    require(origin.document, origin.key, section, ["product"], "the ignition table, with B or C,")
+    record = depots.ignition_of(section.library, str(section.product))
+    source = f"product {section.product}: {record.source}"
+    return Taken("probability", record.value, source, record.status, (record,))
+
+
+def warn_of_mixed_sources(bowties: Iterable[Bowtie]) -> None:
+    first: dict[str, tuple[Origin, str]] = {}
+    for bowtie in bowties:
+        for cause in bowtie.causes.values():
+            for source in (one.data_set for one in cause.shipped if one.data_set):
+                first.setdefault(source, (cause.origin, bowtie.name))
+    if len(first) > 1:
+        sources = listing(f"{source} (in '{name}')" for source, (_, name) in first.items())
+        list(first.values())[1][0].warn(
+            f"rates of the depot library come from several sources: {sources}. These define their events "
+            "differently, which can distort the ranking of scenarios. Keep to one `source`, or justify each."
+        )

@@ -1,0 +1,142 @@
+"""Gathering the entries of a bow-tie from its own section and the files that it includes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from qra.core.errors import QraError
+from qra.io.document import Document, Origin
+from qra.io.inputs import require_file
+from qra.schema.bowties import BowtieFileSection, BowtieSection
+from qra.schema.validation import forbid
+from qra.study.bowties.depot_bowties import generic_section
+from qra.study.whole_file import validate
+
+NAMED_SECTIONS = (
+    "causes",
+    "conditions",
+    "barriers",
+    "common_causes",
+    "gates",
+    "central_events",
+    "event_trees",
+)
+DEEPEST_INCLUDE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    origin: Origin
+    kind: str  # the section that holds it
+    section: Any
+    from_library: bool  # from an included file with no central event, whose entries need not all be used
+    is_generic: bool = False  # from a generic bow-tie of the depot library
+
+
+@dataclass
+class Gathered:
+    """Each table maps a name to an entry. Those of an including file replace those that it includes."""
+
+    named: dict[str, Entry] = field(default_factory=dict)
+    exposure: dict[str, Entry] = field(default_factory=dict)
+    effects: dict[str, Entry] = field(default_factory=dict)
+    settings: dict[str, Entry] = field(default_factory=dict)
+    replaced_exposure: dict[str, Entry] = field(default_factory=dict)
+
+
+def gather(
+    origin: Origin, section: BowtieSection, under: Sequence[tuple[Origin, BowtieSection]] = ()
+) -> Gathered:
+    """`under` are parts of the library, each of which replaces the entries of those before it."""
+    merged = Gathered()
+    if under:
+        forbid(origin.document, origin.key, section, ["library"], "the changes to a bow-tie")
+    for part in under:
+        _overlay(merged, _own_entries(*part, from_library=True))
+    _overlay(merged, _gather(origin, section, (origin.document.path.resolve(),), {}))
+    return merged
+
+
+def _gather(
+    origin: Origin, section: BowtieSection, chain: tuple[Path, ...], files: dict[Path, Gathered]
+) -> Gathered:
+    is_library = len(chain) > 1 and not section.central_events and not section.library
+    own, merged = _own_entries(origin, section, is_library), Gathered()
+    for text in section.include or ():
+        included = _included(origin / "include", text, chain, files)
+        for table, entries in vars(included).items():
+            for name, entry in entries.items():
+                other = getattr(merged, table).setdefault(name, entry)
+                settled = name in getattr(own, table) or table == "replaced_exposure" or entry.kind == "title"
+                if (
+                    other is not entry
+                    and not settled
+                    and (table == "named" or other.section != entry.section)
+                ):
+                    raise (origin / "include").error(
+                        f"'{name}' is defined in both {other.origin.document.path.name} and "
+                        f"{entry.origin.document.path.name}. Remove it from one, or define it here in place "
+                        "of both."
+                    )
+    _overlay(merged, own)
+    if (generic := generic_section(origin, section)) is None:
+        return merged
+    # Faults are blamed on the line that names it, which the user can mend.
+    base = _own_entries(origin / "library", generic, from_library=True)
+    base.named = {name: replace(entry, is_generic=True) for name, entry in base.named.items()}
+    _overlay(base, merged)
+    return base
+
+
+def _overlay(merged: Gathered, own: Gathered) -> None:
+    for name, entry in own.named.items():
+        if (other := merged.named.get(name)) and other.kind == "central_events" != entry.kind:
+            raise entry.origin.error(
+                f"this would replace a central event of {other.origin.document.path.name}, and drop its "
+                "consequences. Rename it, or move it under `central_events`."
+            )
+    merged.replaced_exposure |= {key: one for key, one in merged.exposure.items() if key in own.exposure}
+    if own.exposure.keys() & (hours := {"hours_per_year", "hours_per_operation"}):
+        merged.exposure = {key: entry for key, entry in merged.exposure.items() if key not in hours}
+    for table, entries in vars(own).items():
+        getattr(merged, table).update(entries)
+
+
+def _own_entries(origin: Origin, section: BowtieSection, from_library: bool) -> Gathered:
+    own, folded = Gathered(), dict[str, str]()
+    for kind in NAMED_SECTIONS:
+        for name, part in getattr(section, kind).items():
+            here = origin / kind / name
+            if not name.strip() or (not name.isprintable() and not " ".join(name.split()).isprintable()):
+                raise here.error("this name is blank, or holds a control character. Rename it.")
+            if name.casefold() in folded:
+                raise here.error(
+                    f"this name is already among the `{folded[name.casefold()]}`, letter case aside. Rename "
+                    "it."
+                )
+            folded[name.casefold()], own.named[name] = kind, Entry(here, kind, part, from_library)
+    for key, value in section.exposure:
+        if value is not None:
+            own.exposure[key] = Entry(origin / "exposure" / key, "exposure", value, from_library)
+    for name, effect in section.effects.items():
+        own.effects[name] = Entry(origin / "effects" / name, "effects", effect, from_library)
+    for key in ("title", "convention"):
+        if (value := getattr(section, key)) is not None and not (from_library and key == "title"):
+            own.settings[key] = Entry(origin / key, key, value, from_library)
+    return own
+
+
+def _included(origin: Origin, text: str, chain: tuple[Path, ...], files: dict[Path, Gathered]) -> Gathered:
+    with origin.blamed():
+        path = origin.document.path_to(text)
+        require_file(path)
+        if (real := path.resolve()) in chain or len(chain) > DEEPEST_INCLUDE:
+            names = " → ".join(one.name for one in (*chain, real))
+            raise QraError(f"these files include each other, or lie too deep: {names}. Remove one link.")
+    if real not in files:
+        document = Document(path)
+        document.warnings = origin.document.warnings
+        section = validate(document, BowtieFileSection, "bow-tie")
+        files[real] = _gather(Origin(document), section, (*chain, real), files)
+    return files[real]

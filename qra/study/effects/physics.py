@@ -1,0 +1,179 @@
+"""What all the physical effects of a study share: its substances, its air and its rules of lethality."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
+
+from qra.core.errors import QraError, listing, suggestion
+from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
+from qra.effects.hazards import Hazard
+from qra.effects.probit import Probit
+from qra.effects.substance import Substance
+from qra.effects.vulnerability import Vulnerability
+from qra.io.document import Document, Origin
+from qra.library.defaults import Defaults, shipped
+from qra.library.substances import PROPERTIES, Fact, build_substance, find_substance
+from qra.schema.effects import ProbitSection
+from qra.schema.study import StudySection
+from qra.schema.validation import forbid
+from qra.study.weather import Weather
+
+Result = TypeVar("Result")
+# The exposure, and wide bounds on what then kills half: constants for another unit fall far outside.
+HALF_DIE = {"heat": (20, 2000, 200_000, "W/m²"), "blast": (1, 3000, 900_000, "Pa")}
+_POOL = ("burning_rate_kg_m2_s",)
+_BURNING = (
+    *_POOL,
+    "heat_of_combustion_j_kg",
+    "lower_flammable_limit",
+    "upper_flammable_limit",
+    "flash_point_k",
+    "flame",
+)
+# For each model, the properties that play no part in it.
+UNUSED_PROPERTIES = {
+    "toxic_cloud": _BURNING,
+    "flash_fire": (*_POOL, "toxic_probit", "flame"),
+    "vapour_cloud_explosion": (*_POOL, "toxic_probit", "flame"),
+    "pool_fire": ("toxic_probit", "schmidt_number"),
+    "vessel_burst": (*_BURNING, "toxic_probit", "schmidt_number"),
+} | dict.fromkeys(("jet_fire", "fireball", "tnt_explosion"), (*_POOL, "toxic_probit", "schmidt_number"))
+
+
+def mg_m3_per_ppm(molar_mass_kg_mol: float, air_temperature_k: float) -> float:
+    """In the ambient air, whatever the temperature of the release."""
+    return molar_mass_kg_mol * STANDARD_PRESSURE_PA / (GAS_CONSTANT_J_MOL_K * air_temperature_k)
+
+
+class Physics:
+    def __init__(self, document: Document, spec: StudySection, weather: Weather, defaults: Defaults) -> None:
+        self.document, self.weather, self.defaults, self._spec = document, weather, defaults, spec
+        self.rules = _Rules(document, spec, defaults)
+        self.hazards: dict[str, Mapping[str | None, Hazard]] = {}  # by effect and class, once built
+        self._results: dict[tuple[Any, ...], Any] = {}
+        self._facts: dict[str, Mapping[str, Fact]] = {}
+        self._substances: dict[str, Substance] = {}
+        self._unused: dict[str, Origin] = {}
+        for name, section in spec.substances.items():
+            self._define(Origin(document, ("substances", name)), name, section)
+
+    def once(self, function: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
+        """A flash fire and an explosion share their cloud, and many effects their release."""
+        key = (function, *arguments, *options.items())
+        if key not in self._results:
+            self._results[key] = function(*arguments, **options)
+        return self._results[key]
+
+    def substance(self, text: str, left_out: Collection[str]) -> Substance:
+        """`left_out` are the properties that do not matter to the caller, and so are not listed."""
+        name = text if text in self._substances else find_substance(text).key
+        if name not in self._substances:
+            self._facts[name] = find_substance(text).facts
+            self._substances[name] = build_substance(name, self._facts[name])
+        self._unused.pop(name, None)
+        sure: dict[tuple[str, str], list[str]] = {}
+        for key, fact in self._facts[name].items():
+            if key in (*left_out, "caution") or fact.status == "user's value":
+                continue
+            if fact.status in ("unverified", "our assumption") or key == "toxic_probit":
+                self.defaults.note(f"{name}: {key}", fact.value, fact.source, fact.status)
+            else:
+                sure.setdefault((fact.source, fact.status), []).append(key)
+        for (source, status), keys in sure.items():
+            self.defaults.note(f"{name}: {listing(keys, 99)}", "", source, status)
+        return self._substances[name]
+
+    def warn_of_unused(self) -> None:
+        for origin in self._unused.values():
+            origin.warn("no effect has this substance, so these values do not count.")
+        for kind in self._spec.vulnerability.model_fields_set - self.rules.asked:
+            Origin(self.document, ("vulnerability", kind)).warn(
+                "no physical or imported effect is of this kind, so these values do not count."
+            )
+
+    def _define(self, origin: Origin, name: str, section: Mapping[str, Any]) -> None:
+        given = dict(section)
+        for key in given.keys() - {"like", *PROPERTIES}:
+            raise (origin / key).error(f"unknown key. {suggestion(key, ['like', *PROPERTIES])}")
+        try:
+            known = find_substance(name)
+        except QraError as error:
+            known = None
+            if "like" not in given and "molar_mass_kg_mol" not in given:
+                raise origin.error(
+                    f"{error} For a new one, add `like`, or give all its properties."
+                ) from None
+        with (origin / "like").blamed():
+            base = find_substance(str(given.pop("like"))) if "like" in given else known
+        key = known.key if known else name
+        if key in self._substances:
+            raise origin.error(f"this is {key} again. Keep only one entry.")
+        facts = dict(base.facts) if base else {}
+        facts |= {
+            one: Fact(None if value == "none" else value, "the study", "user's value")
+            for one, value in given.items()
+        }
+        if isinstance(probit := given.get("toxic_probit"), dict):
+            constants = self._in_mg_m3(origin / "toxic_probit", probit, facts.get("molar_mass_kg_mol"))
+            facts["toxic_probit"] = Fact(constants, "the study", "user's value")
+        with origin.blamed():
+            self._facts[key], self._substances[key], self._unused[key] = (
+                facts,
+                build_substance(key, facts),
+                origin,
+            )
+
+    def _in_mg_m3(self, origin: Origin, probit: dict[str, Any], molar_mass: Fact | None) -> dict[str, Any]:
+        constants = {key: value for key, value in probit.items() if key != "unit"}
+        if probit.get("unit") not in ("mg/m3", "ppm"):
+            raise (origin / "unit").error(
+                "say which concentration these constants are for. Add `unit: mg/m3` or `unit: ppm`; time "
+                "is in minutes."
+            )
+        numbers = [constants.get(key) for key in "abn"] + [molar_mass and molar_mass.value]
+        # Anything amiss with the numbers is reported as the substance is built.
+        if (
+            probit["unit"] == "ppm"
+            and all(isinstance(one, int | float) for one in numbers)
+            and molar_mass
+            and molar_mass.value > 0
+        ):
+            factor = mg_m3_per_ppm(molar_mass.value, self.weather.temperature_k)
+            constants["a"] -= constants["b"] * constants["n"] * math.log(factor)
+        return constants
+
+
+class _Rules(Vulnerability):
+    """Takes each constant as it is needed, so that only those that matter are listed."""
+
+    def __init__(self, document: Document, spec: StudySection, defaults: Defaults) -> None:
+        self._origin, self._section, self._defaults = (
+            Origin(document, ("vulnerability",)),
+            spec.vulnerability,
+            defaults,
+        )
+        self.asked: set[str] = set()
+
+    def value(self, kind: str, key: str) -> float:
+        self.asked.add(kind)
+        given = getattr(getattr(self._section, kind), key)
+        return float(self._defaults.take(kind, key) if given is None else given)
+
+    def probit(self, kind: str) -> Probit | None:
+        given, origin = getattr(self._section, kind).probit, self._origin / kind / "probit"
+        if isinstance(given, ProbitSection):
+            forbid(origin.document, origin.key, given, ("unit",), f"{kind}, whose unit is W/m² or Pa")
+            probit, (exposure, low, high, unit) = Probit(given.a, given.b, given.n), HALF_DIE[kind]
+            if not low <= (half := probit.intensity(0.5, exposure)) <= high:
+                raise origin.error(
+                    f"by these constants half die at {half:.3g} {unit}, where {low:,g} to {high:,g} is "
+                    f"usual. Give those for {unit}."
+                )
+            return probit
+        data = shipped("assumptions.yaml").data
+        if given is None and "probit" not in data[kind]:
+            return None
+        name, known = given or data[kind]["probit"]["value"], data[f"{kind}_probits"]
+        if name not in known:
+            raise origin.error(f"there is no such probit. {suggestion(name, known)}")
+        return Probit(**self._defaults.take(f"{kind}_probits", name))

@@ -1,0 +1,167 @@
+"""From the zones and profiles typed in a study to footprints."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.core.errors import listing
+from qra.effects.footprint import Effect, Footprint
+from qra.effects.imported.tables import read_profile
+from qra.effects.probit import Probit
+from qra.effects.profile import Profile
+from qra.effects.zones import Zone, Zones
+from qra.io.document import Document, Key
+from qra.schema.effects import ProbitSection, ProfileRows, ProfileSection, ZoneSection, ZonesSection
+from qra.schema.validation import exactly_one, forbid, require
+from qra.study.plausibility import warn_of_intensity
+from qra.weather.rose import Rose, normalise_class
+
+Entry = TypeVar("Entry")
+# Column to its factor into the probit's unit (W/m², Pa, mg/m³, ppm), and seconds per unit of time.
+INTENSITIES: dict[str, tuple[float, float | None]] = {
+    "heat_flux_kw_m2": (1000, 1),
+    "overpressure_kpa": (1000, None),
+    "concentration_mg_m3": (1, 60),
+    "concentration_ppm": (1, 60),
+}
+
+
+def build_typed_effect(
+    document: Document, name: str, section: ZonesSection | ProfileSection, rose: Rose
+) -> Effect:
+    key = ("effects", name)
+    effect: Effect
+    if isinstance(section, ZonesSection):
+        with document.at(*key):
+            exactly_one(section, "zones", "by_weather")
+        if section.by_weather is None:
+            effect = {None: _zones(document, (*key, "zones"), section.zones or [])}
+        else:
+            effect = by_weather(
+                document, key, section.by_weather, rose, lambda at, one: _zones(document, at, one)
+            )
+    elif section.by_weather is None:
+        effect = {None: _profile(document, key, key, section, section)}
+    else:
+        forbid(
+            document,
+            key,
+            section,
+            ProfileRows.model_fields,
+            "an effect with `by_weather`, only to its classes",
+        )
+        effect = by_weather(
+            document,
+            key,
+            section.by_weather,
+            rose,
+            lambda at, rows: _profile(document, key, at, section, rows),
+        )
+    return effect
+
+
+def by_weather(
+    document: Document,
+    key: Key,
+    entries: Mapping[str, Entry],
+    rose: Rose,
+    build: Callable[[Key, Entry], Footprint],
+) -> Effect:
+    key = (*key, "by_weather")
+    if not rose.classes:
+        raise document.error(key, "weather classes need a wind rose. Add `weather: {rose: FILE}`.")
+    footprints: dict[str, Footprint] = {}
+    for text, entry in entries.items():
+        if normalise_class(text) in footprints:
+            raise document.error((*key, text), "this class is given twice. Keep only one.")
+        footprints[normalise_class(text)] = build((*key, text), entry)
+    if missing := [weather for weather in rose.classes if weather not in footprints]:
+        raise document.error(key, f"the wind rose also has {listing(missing)}. Give every class its entry.")
+    if unused := [weather for weather in footprints if weather not in rose.classes]:
+        document.warn(key, f"{listing(unused)} never occurs in the wind rose, and is not used.")
+    return {weather: footprints[weather] for weather in rose.classes}
+
+
+def _zones(document: Document, key: Key, sections: Sequence[ZoneSection]) -> Zones:
+    zones = []
+    for index, zone in enumerate(sections):
+        with document.at(*key, index):
+            exactly_one(zone, "radius_m", "length_m")
+        if zone.radius_m is not None:
+            forbid(document, (*key, index), zone, ("width_m", "offset_m"), "a circle")
+            shape = (0.0, zone.radius_m, zone.radius_m)
+        else:
+            require(document, (*key, index), zone, ("width_m",), "an ellipse")
+            assert zone.length_m is not None and zone.width_m is not None
+            shape = ((zone.offset_m or 0) + zone.length_m / 2, zone.length_m / 2, zone.width_m / 2)
+        indoors = zone.lethality if zone.indoor_lethality is None else zone.indoor_lethality
+        zones.append(Zone(*shape, zone.lethality, indoors))
+    return Zones(tuple(zones))
+
+
+def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[str, Floats, Floats]:
+    require(document, rows_key, rows, ("distance_m",), "a profile")
+    with document.at(*rows_key):
+        column = exactly_one(rows, *INTENSITIES)
+    distance_m, intensity = np.array(rows.distance_m), np.array(getattr(rows, column))
+    if (np.diff(distance_m) <= 0).any():
+        raise document.error((*rows_key, "distance_m"), "distances must rise from row to row. Sort them.")
+    if len(intensity) != len(distance_m):
+        raise document.error(
+            (*rows_key, column),
+            f"{len(intensity)} values for {len(distance_m)} distances. Give one for each.",
+        )
+    return column, distance_m, intensity
+
+
+def _profile(
+    document: Document, key: Key, rows_key: Key, section: ProfileSection, rows: ProfileRows
+) -> Profile:
+    if rows.file is None:
+        column, distance_m, intensity = _typed_rows(document, rows_key, rows)
+    else:
+        forbid(document, rows_key, rows, ("distance_m", *INTENSITIES), "a profile that is read from a `file`")
+        with document.at(*rows_key, "file"):
+            column, distance_m, intensity = read_profile(document.path_to(rows.file), list(INTENSITIES))
+    warn_of_intensity(document, rows_key, column, intensity.max())
+    factor, seconds = INTENSITIES[column]
+    if seconds is None:
+        forbid(document, key, section, ("exposure_s",), "overpressure")
+    else:
+        require(document, key, section, ("exposure_s",), column)
+    check_probit_unit(document, (*key, "probit"), section.probit, column)
+    profile = Profile(
+        distance_m,
+        intensity * factor,
+        section.exposure_s / seconds if section.exposure_s and seconds else 1.0,
+        Probit(section.probit.a, section.probit.b, section.probit.n),
+        section.indoor_factor,
+        float(np.radians(rows.opening_deg or 360)),
+    )
+    if (last := profile.lethality(distance_m[-1:])[0]) > 0.015:
+        document.warn(
+            (*rows_key, column),
+            f"lethality is still {last:.0%} at the last distance, {distance_m[-1]:g} m, and is taken as zero "
+            "beyond. Add rows until it falls to 1%.",
+        )
+    return profile
+
+
+def check_probit_unit(document: Document, key: Key, probit: ProbitSection, column: str) -> None:
+    """Toxic constants are published for both units, and the wrong pair gives a plausible wrong answer."""
+    unit = {"concentration_mg_m3": "mg/m3", "concentration_ppm": "ppm"}.get(column)
+    if unit is None:
+        forbid(document, key, probit, ("unit",), column)
+    elif probit.unit is None:
+        raise document.error(
+            (*key, "unit"),
+            "say which concentration these constants are for. Add `unit: mg/m3` or `unit: ppm`; time "
+            "is in minutes.",
+        )
+    elif probit.unit != unit:
+        raise document.error(
+            (*key, "unit"),
+            f"the constants are for {probit.unit} and the profile is in {unit}. Convert one.",
+        )

@@ -1,0 +1,1 @@
+"""Loading a study's layers of population."""

@@ -1,0 +1,135 @@
+"""A population file of any kind, with the keys that go beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from qra.core.errors import QraError
+from qra.core.frame import Frame
+from qra.io.archives import open_archive
+from qra.io.document import Document, Key
+from qra.io.inputs import require_file
+from qra.io.rasters.files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
+from qra.io.rasters.formats import RASTER_SUFFIXES, open_raster
+from qra.io.tables.delimited import LARGEST_TABLE_MB
+from qra.population.codes import Codes, warn_if_density
+from qra.population.features import column_of_people, read_shapes, read_wkt
+from qra.population.id_tables import read_ids
+from qra.population.layout import find_layout
+from qra.population.point_tables import read_points
+from qra.population.rasters import read_raster
+from qra.population.reading import Reading, Stated
+from qra.population.rows import Scan
+from qra.schema.population import LayerSection
+from qra.schema.validation import forbid, require
+from qra.study.geodata import features_of, stated_crs
+
+TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".psv",
+    ".txt",
+    ".tab",
+    ".dat",
+    ".xyz",
+    ".gz",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+)
+MAP_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gdbtable", ".map", ".mif")
+
+
+def read_file(
+    document: Document, key: Key, section: LayerSection, band: shapely.Geometry, frame: Frame
+) -> Reading:
+    def warn(text: str) -> None:
+        document.warn((*key, "people" if section.people else "file"), text)
+
+    if 0 < (section.cell_m or 0) < 1:
+        raise document.error(
+            (*key, "cell_m"), "this is in metres, not degrees. Give 1 or more, or 0 for points."
+        )
+    path = document.path_to(section.file or "")
+    stated = Stated(
+        stated_crs(document, key, section),
+        section.unit,
+        tuple(section.no_data),
+        section.cell_m,
+        section.anchor,
+    )
+    with document.at(*key, "file"):
+        kind = _kind(path)
+    if kind == "raster":
+        forbid(document, key, section, ("people", "where", "cell_m", "anchor"), "a raster")
+        with document.at(*key, "no_data"):
+            numeric = replace(stated, no_data=tuple(map(_number, stated.no_data)))
+        with document.at(*key, "file"), open_raster(path, section.band, section.layer) as raster:
+            reading = read_raster(raster, numeric, frame, band, warn)
+    else:
+        forbid(document, key, section, ("band",), "a file that is not a raster")
+        features = features_of(document, key, section) if kind == "map" else None
+        require(
+            document, key, section, ("people",), "a table or a map file (a column, or a number for each row)"
+        )
+        column, each = (section.people, None) if isinstance(section.people, str) else (None, section.people)
+        if column is None:
+            forbid(document, key, section, ("no_data",), "one number for every row")
+        else:
+            warn_if_density(str(path), column, stated, warn)
+        if features is None:
+            with document.at(*key, "file"):
+                layout = find_layout(path, column, section.layer, stated)
+                reading = _read_table(Scan(layout, stated, section.where, each, frame, band, warn))
+        else:
+            codes, count = Codes(stated.no_data), len(features.shapes)
+            values, coded = np.full(count, each, float), np.zeros(count, bool)
+            with document.at(*key, "people"):
+                if column is not None:
+                    values, coded = column_of_people(features, column, codes)
+            codes.report(features.origin, warn)
+            with document.at(*key, "file"):
+                reading = read_shapes(features, values, coded, stated, frame, band, warn)
+            reading = replace(reading, form=reading.form + codes.phrase())
+    if stated.unit_area_m2:
+        reading = replace(reading, form=f"{reading.form}, people {str(stated.unit).replace('_', ' ')}")
+    return reading
+
+
+def _read_table(scan: Scan) -> Reading:
+    layout = scan.layout
+    if layout.shapes:
+        return read_wkt(scan, layout.shapes)
+    if layout.ids:
+        return read_ids(scan, layout.ids)
+    assert layout.axes is not None
+    return read_points(scan, layout.axes)
+
+
+def _number(code: str | float) -> float:
+    try:
+        return float(code)
+    except ValueError:
+        raise QraError(f"a raster holds only numbers, and '{code}' is none. Correct it.") from None
+
+
+def _kind(path: Path) -> str:
+    suffix = path.suffix.lower()
+    try:
+        with require_file(path).open("rb") as file:
+            start = file.read(200)
+    except OSError as error:
+        raise QraError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+    if driver_of(start) or suffix in RASTER_SUFFIXES:
+        return "raster"
+    if suffix == ".zip":
+        with open_archive(path, max(LARGEST_RASTER_MB, LARGEST_TABLE_MB)) as archive:
+            names = [name.lower() for name in archive.namelist()]
+        for kind, suffixes in (("map", MAP_SUFFIXES), ("raster", ZIPPED_SUFFIXES), ("table", TABLE_SUFFIXES)):
+            if any(name.endswith(suffixes) for name in names):
+                return kind
+    is_mapinfo = suffix == ".tab" and start.lower().startswith(b"!table")
+    return "table" if suffix in TABLE_SUFFIXES and not is_mapinfo else "map"

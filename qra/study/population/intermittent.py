@@ -1,0 +1,69 @@
+"""Refusing, before any sweep, an accident that is sure to reach too many occasional layers."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from qra.core.arrays import Floats
+from qra.core.errors import QraError
+from qra.effects.footprint import Effect
+from qra.population.layer import Layer
+from qra.risk.societal.histogram import MOST_OCCASIONS
+from qra.risk.source import Source
+
+SURE_DEATHS = 1e-6  # far above what the sweep takes for none
+MARGIN = 0.9  # of a radius, for the sweep's own steps
+
+
+def refuse_crowded_occasions(
+    layers: Sequence[Layer], sources: Mapping[str, Source], effects: Mapping[str, Effect]
+) -> None:
+    """Only ground that is lethal in every wind and weather counts here. The sweep finds the other cases."""
+    shares = [(one, one.time_share) for one in layers if one.time_share is not None]
+    if len(shares) <= MOST_OCCASIONS:
+        return
+    for name, source in sources.items():
+        for rank, effect in enumerate(source.effects):
+            radius_m, lethality = _lethal_disc(effects[effect])
+            for period, happens in enumerate(source.frequency_per_year[:, rank].T > 0):
+                there = [one for one, share in shares if 0 < share[period] < 1]
+                if len(there) <= MOST_OCCASIONS or not (radius_m and happens.any()):
+                    continue
+                disc = _busiest_disc(there, source.places[happens], radius_m)
+                deaths = [one.people.within(disc) * (one.exposure[period] @ lethality) for one in there]
+                if (count := sum(one > SURE_DEATHS for one in deaths)) > MOST_OCCASIONS:
+                    raise QraError(
+                        f"one accident of '{name}' ({effect}) reaches {count} layers with a `time_share`, "
+                        f"over the limit of {MOST_OCCASIONS}. Put places that fill at the same time into one "
+                        "layer, or use `presence` for the small ones."
+                    )
+
+
+def _lethal_disc(effect: Effect) -> tuple[float, Floats]:
+    """A radius, and the least lethality (outdoors, indoors) within it."""
+    reach_m = min((one.reach_m for one in effect.values()), default=0.0)
+    if reach_m <= 0:
+        return 0.0, np.zeros(2)
+    steps_m = np.concatenate([one.steps_m for one in effect.values()])
+    radii_m = np.union1d(reach_m * np.linspace(0.001, 0.999, 200), np.outer(steps_m, [0.999, 1.001]))
+    radii_m = radii_m[(radii_m > 0) & (radii_m < reach_m)]
+    least = np.ones((len(radii_m), 2))
+    for footprint in effect.values():
+        arcs = footprint.arcs(radii_m)
+        real = np.diff(arcs.edges_rad) > 0
+        least = np.minimum(least, np.where(real, [arcs.outdoors, arcs.indoors], 1).min(2).T)
+    least = np.minimum.accumulate(least)
+    if not (count := int(least.any(1).sum())):
+        return 0.0, np.zeros(2)
+    return MARGIN * radii_m[count - 1], least[count - 1]
+
+
+def _busiest_disc(layers: Sequence[Layer], places: Floats, radius_m: float) -> shapely.Geometry:
+    """A guess, from the layers' points and the centres of their patches."""
+    counts = np.zeros(len(places), int)
+    for layer in layers:
+        if len(marks := np.vstack([layer.people.points, layer.people.patches.circles[:, :2]])):
+            counts += np.isfinite(cKDTree(marks).query(places, distance_upper_bound=radius_m)[0])
+    return shapely.Point(places[counts.argmax()]).buffer(radius_m)

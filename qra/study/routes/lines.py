@@ -1,0 +1,208 @@
+"""From a route's `line` or `file` to the pieces that count."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from qra.core.arrays import Floats, Integers
+from qra.core.errors import listing
+from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes, longitude_latitude
+from qra.io.document import Document, Origin
+from qra.io.tables.attributes import Attributes, as_stored
+from qra.io.vectors.gps_fixes import true_fixes
+from qra.io.vectors.reading import Features, only_lines, require_shapes
+from qra.io.vectors.routers import ALTERNATIVE
+from qra.route.centreline import JOINED_GAP_M, Centreline
+from qra.route.overlaps import BESIDE_M, count_once
+from qra.schema.routes import ByAttribute, RouteSection
+from qra.schema.validation import exactly_one, forbid
+from qra.study.geodata import FILE_KEYS, features_of
+
+SHORTEST_ROUTE_M = 10.0
+LONGEST_ROUTE_KM = 100_000.0
+MOST_VERTICES = 2_000_000
+FEW_LINES = 50
+MOST_PIECES = 200_000
+WORTH_A_WORD_M = 1.0
+
+
+def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj.CRS) -> Features:
+    key = ("routes", name)
+    with document.at(*key):
+        form = exactly_one(section, "line", "file")
+    if form == "line":
+        forbid(document, key, section, (*FILE_KEYS, "keep_overlaps"), "a typed `line`")
+        with document.at(*key, "line"):
+            longitude_latitude(np.array(section.line), crs)
+        return Features("a typed `line`", pd.DataFrame(index=[1]), crs, shapely.linestrings([section.line]))
+    origin = Origin(document, (*key, "file"))
+    features = _one_route(origin, section, features_of(document, key, section, lines_in=crs))
+    with origin.blamed():
+        require_shapes(features)
+    shapes = only_lines(features.shapes)
+    lines = shapely.get_dimensions(shapes) == 1
+    if not lines.any():
+        raise origin.error(
+            f"{features.origin} holds no lines. Name the file or `layer` that holds the route."
+        )
+    if not lines.all():
+        origin.warn(f"{(~lines).sum()} feature(s) are not lines, and are left out.")
+    features = replace(features, shapes=shapes).select(lines)
+    for count, most, what in (
+        (shapely.get_num_coordinates(features.shapes).sum(), MOST_VERTICES, "points"),
+        (shapely.get_num_geometries(features.shapes).sum(), MOST_PIECES, "pieces"),
+    ):
+        if count > most:
+            raise origin.error(
+                f"this route has {count:,} {what}, over the limit of {most:,}. Simplify it, or keep a part "
+                "with `where`."
+            )
+    return features if features.in_order else _without_false_fixes(origin, features)
+
+
+def _one_route(origin: Origin, section: RouteSection, features: Features) -> Features:
+    column = features.routes_by or features.spelt("route") or _names_alternatives(features)
+    if column is None or column in map(features.spelt, section.where):
+        return features
+    names = list(dict.fromkeys(features.labels(column)))
+    if len(names) == 1:
+        return features
+    cure = f"`where: {{{column}: {names[-1]}}}`"
+    if column == ALTERNATIVE:
+        origin.warn(
+            f"this answer holds {len(names)} alternatives. Only the first counts; {cure} takes another."
+        )
+        return features.where(column, names[:1])
+    if features.routes_by:
+        raise origin.error(
+            f"{features.origin} holds several routes: {listing(names)}. Choose one, as in {cure}."
+        )
+    origin.warn(
+        f"its column {column} names {listing(names, 5)}, and all count as one route. To take one, add {cure}."
+    )
+    return features
+
+
+def _names_alternatives(features: Features) -> str | None:
+    """The column of names, if two of a few lines differ in it, and run from one place to one other."""
+    column = features.spelt("name") or features.spelt("nom")
+    if column is None or len(features.shapes) > FEW_LINES:
+        return None
+    named = zip(features.labels(column), map(shapely.get_coordinates, features.shapes), strict=True)
+    ends = [(name, points[[0, -1]]) for name, points in named if len(points) and np.isfinite(points).all()]
+    for (name, own), (other_name, other) in combinations(ends, 2):
+        if name != other_name and np.abs(own - other).max() < 0.05 * np.abs(own[1] - own[0]).max():
+            return column
+    return None
+
+
+def _without_false_fixes(origin: Origin, features: Features) -> Features:
+    parts, feature = shapely.get_parts(features.shapes, return_index=True)
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    keep, notes = true_fixes(convert(points, features.crs, LONGITUDE_LATITUDE), part)
+    keep &= np.bincount(part[keep], minlength=len(parts))[part] > 1
+    if not notes or not keep.any():
+        return features
+    for note in notes:
+        origin.warn(note)
+    left, part = np.unique(part[keep], return_inverse=True)
+    rows, feature = np.unique(feature[left], return_inverse=True)
+    shapes = shapely.multilinestrings(shapely.linestrings(points[keep], indices=part), indices=feature)
+    return replace(features, table=features.table.iloc[rows], shapes=shapes)
+
+
+def pieces_of(
+    origin: Origin, section: RouteSection, lines: Features, frame: Frame
+) -> tuple[Centreline, Integers]:
+    """A stretch for each piece that counts, and the feature that each piece comes from."""
+    parts, feature = shapely.get_parts(convert_shapes(lines.shapes, lines.crs, frame.crs), return_index=True)
+    solid = (shapely.length(parts) > 1e-3) & (shapely.get_dimensions(parts) == 1)
+    here, length_m = origin / ("line" if section.line else "file"), shapely.length(parts[solid]).sum()
+    if length_m < SHORTEST_ROUTE_M:
+        raise here.error(
+            f"this route is {length_m:.2g} m long in {lines.crs.name}. If its points are in degrees "
+            "or kilometres, mend them or `crs`. One place is an installation."
+        )
+    if length_m > 1000 * LONGEST_ROUTE_KM:
+        raise here.error(
+            f"this route is {length_m / 1000:,.0f} km long, over the limit of {LONGEST_ROUTE_KM:,.0f} km. "
+            "Check the order of its points, or split it."
+        )
+    parts, feature = parts[solid], feature[solid]
+    if len(parts) > 1 and not section.keep_overlaps:
+        parts, feature = _once(origin, section, lines, parts, feature, frame)
+    twice_m = 0 if section.keep_overlaps else shapely.length(parts).sum() - shapely.union_all(parts).length
+    if twice_m > WORTH_A_WORD_M:
+        origin.warn(f"{twice_m:,.0f} m of this route lie on top of another part, and count each time.")
+    pieces = Centreline.from_pieces(list(map(shapely.get_coordinates, parts)), frame)
+    _warn_of_gaps(origin, pieces, frame)
+    return pieces.joined(), feature
+
+
+def _once(
+    origin: Origin, section: RouteSection, lines: Features, parts: Geometries, feature: Integers, frame: Frame
+) -> tuple[Geometries, Integers]:
+    trips: Integers = np.arange(len(parts))
+    if lines.in_order:
+        trips = lines.coded(lines.routes_by)[0][feature] if lines.routes_by else 0 * trips
+    with origin.blamed():
+        once = count_once(parts, _kinds_of_traffic(origin, section, lines)[feature], trips)
+    if (repeated_m := shapely.length(once.repeats).sum()) > WORTH_A_WORD_M:
+        longest = once.repeats[shapely.length(once.repeats).argmax()]
+        origin.warn(
+            f"{repeated_m:,.0f} m of this route lie on top of another piece, and count once; the longest "
+            f"starts at {_place(shapely.get_coordinates(longest)[:1], frame)}. If the goods do pass there "
+            "twice, add `keep_overlaps: true`."
+        )
+    if once.beside_m:
+        origin.warn(
+            f"{once.beside_m:,.0f} m of this route run within {BESIDE_M:g} m of another piece, as a second "
+            "carriageway or track does. Each counts with the whole traffic. If they share it, keep only one."
+        )
+    return once.parts, feature[once.piece]
+
+
+def _kinds_of_traffic(origin: Origin, section: RouteSection, lines: Attributes) -> Integers:
+    """The same number for features that the file gives the same traffic."""
+    codes = [np.zeros(len(lines.table), int)]
+    given = {("vehicles_per_year", cargo): one for cargo, one in (section.vehicles_per_year or {}).items()}
+    for key, value in (*given.items(), (("failures_per_km_year",), section.failures_per_km_year)):
+        if not isinstance(value, ByAttribute) or not lines.spelt(value.by) or value.by in section.attributes:
+            continue
+        default = np.nan if value.default is None else value.default
+        if value.values is None:
+            with origin.document.at(*origin.key, *key, "by"):
+                amounts = np.nan_to_num(lines.amounts(value.by), nan=default)
+        else:
+            which, labels = lines.coded(value.by)
+            listed = {as_stored(label, labels): amount for label, amount in value.values.items()}
+            amounts = np.array([listed.get(label, default) for label in labels])[which]
+        codes.append(pd.factorize(amounts)[0])
+    return np.unique(codes, axis=1, return_inverse=True)[1].ravel()
+
+
+def _place(point: Floats, frame: Frame) -> str:
+    return "({:.5f}, {:.5f})".format(*convert(point, frame.crs, LONGITUDE_LATITUDE)[0])
+
+
+def _warn_of_gaps(origin: Origin, pieces: Centreline, frame: Frame) -> None:
+    gaps_m = pieces.gaps_m
+    small = gaps_m <= JOINED_GAP_M
+    if (joined_m := gaps_m[small].sum()) > WORTH_A_WORD_M:
+        origin.warn(
+            f"gaps of up to {gaps_m[small].max():.1f} m between its pieces are joined, which adds "
+            f"{joined_m:,.0f} m to this route."
+        )
+    if not small.all():
+        at_m = pieces.stretch_end_m[gaps_m.argmax()]
+        origin.warn(
+            f"this route is not one unbroken line: it has {(~small).sum()} gap(s) or branch(es), of "
+            f"{gaps_m[~small].sum():,.0f} m in all. The longest is {gaps_m.max():,.0f} m, from chainage "
+            f"{at_m:,.0f} m at {_place(pieces.points(np.array([at_m])), frame)}. No accident happens in a "
+            "gap. The worst kilometre does not turn into a branch, so it may be too low. Check the file and "
+            "`where`."
+        )

@@ -1,0 +1,1 @@
+"""Loading a study's installations and sites."""

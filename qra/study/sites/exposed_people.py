@@ -1,0 +1,93 @@
+"""The people within a phenomenon's zones, wherever on its equipment it happens and however the wind blows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from qra.core.arrays import Booleans, Floats
+from qra.population.layer import Layer
+from qra.site.exposure import Surroundings, ring_radii
+from qra.site.outlines import Zone
+from qra.site.places import nearest_on, spread
+from qra.study.sites.load import Site
+from qra.study.sites.phenomena import Phenomenon, warn_if_coarse
+from qra.study.sites.zones import PEOPLE_LEVELS
+
+# Across the smallest zone that passes the boundary: on a line, and on an area.
+PLACES_PER_REACH = {False: (10, 6), True: (50, 12)}  # by whether the site refines by position
+MOST_PLACES, MOST_TARGETS = 2000, 100
+GRAZING_SHARE = 1e-12  # of a place that is only there because it may be the worst
+
+
+class Counts(NamedTuple):
+    people: Floats  # (kinds, levels, layers, places, weathers, headings)
+    outside: Booleans  # (kinds, levels, places, weathers, headings)
+    shares: Floats  # of the places
+
+
+def leaving_zones(site: Site, phenomenon: Phenomenon) -> dict[Zone, float]:
+    """The reach of those that can pass the boundary."""
+    shape, fence = phenomenon.shape, site.boundary.boundary
+    room_m = fence.distance(shape) * abs(site.to_ground) if site.boundary.covers(shape) else 0.0
+    return {
+        zone: reach_m
+        for zone, reach_m in phenomenon.distances_m.items()
+        if zone.level in PEOPLE_LEVELS and reach_m > room_m
+    }
+
+
+def count_people(site: Site, phenomenon: Phenomenon, public: Sequence[Layer]) -> Counts:
+    if phenomenon.fills:
+        return _around_area(site, phenomenon, public)
+    kinds, weathers = phenomenon.kinds, list(phenomenon.outlines.values())
+    outlines = [one for zones in weathers for zone, one in zones.items() if zone.level in PEOPLE_LEVELS]
+    (places, shares), radii_m = _places(site, phenomenon, public), ring_radii(outlines)
+    people = np.zeros(
+        (len(kinds), len(PEOPLE_LEVELS), len(public), len(places), len(weathers), max(map(len, outlines)))
+    )
+    outside = np.zeros((*people.shape[:2], *people.shape[3:]), bool)
+    for index, place in enumerate(places):
+        around = Surroundings(place, site.to_ground, [one.people for one in public], site.boundary, radii_m)
+        for kind, level, weather in np.ndindex(len(kinds), len(PEOPLE_LEVELS), len(weathers)):
+            found = around.count(weathers[weather][Zone(kinds[kind], PEOPLE_LEVELS[level])])
+            people[kind, level, :, index, weather], outside[kind, level, index, weather] = found
+    return Counts(people, outside, shares)
+
+
+def _places(site: Site, phenomenon: Phenomenon, public: Sequence[Layer]) -> tuple[Floats, Floats]:
+    """Those from which a zone can pass the boundary, each with its share of all accidents."""
+    shape, dimensions = phenomenon.shape, int(shapely.get_dimensions(phenomenon.shape))
+    if dimensions == 0:
+        return spread(shape, 1, 1)
+    reaches = np.array(list(leaving_zones(site, phenomenon).values())) / abs(site.to_ground)
+    near = shape.difference(site.boundary.buffer(-1.01 * reaches.max()))
+    spacing = reaches.min() / PLACES_PER_REACH["position" in site.section.refine][dimensions - 1]
+    warn_if_coarse(phenomenon, near, spacing, MOST_PLACES, "its gravity")
+    places, shares = spread(near, spacing, MOST_PLACES)
+    # The worst place is often an end, or the nearest to somebody.
+    points = shapely.points(np.concatenate([one.people.points for one in public]))
+    crowds = np.concatenate([one.people.people_at_points for one in public]) * shapely.dwithin(
+        near, points, reaches.max()
+    )
+    largest = np.argsort(-crowds)[: min(MOST_TARGETS, np.count_nonzero(crowds))]
+    corners = shapely.points(shapely.get_coordinates(near.minimum_rotated_rectangle))
+    extra = np.unique(nearest_on(near, [site.boundary.boundary, *points[largest], *corners]).round(6), axis=0)
+    shares = shares * (near.area / shape.area if dimensions == 2 else near.length / shape.length)
+    return np.concatenate([places, extra]), np.append(shares, np.full(len(extra), GRAZING_SHARE))
+
+
+def _around_area(site: Site, phenomenon: Phenomenon, public: Sequence[Layer]) -> Counts:
+    kinds = phenomenon.kinds
+    people = np.zeros((len(kinds), len(PEOPLE_LEVELS), len(public), 1, 1, 1))
+    outside = np.zeros((*people.shape[:2], 1, 1, 1), bool)
+    for kind, level in np.ndindex(outside.shape[:2]):
+        zone = Zone(kinds[kind], PEOPLE_LEVELS[level])
+        area = phenomenon.envelope(zone, abs(site.to_ground)).difference(site.boundary)
+        if phenomenon.distances_m[zone] and area.area > 0:
+            outside[kind, level], people[kind, level, :, 0, 0, 0] = (
+                True,
+                [max(one.people.within(area), 0) for one in public],
+            )
+    return Counts(people, outside, np.ones(1))

@@ -1,0 +1,135 @@
+"""First accidents that are not those of a site's equipment."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pyproj
+import shapely
+
+from qra.core.arrays import Floats, Integers, divide_evenly
+from qra.core.frame import Frame, Geometries
+from qra.effects.footprint import Effect
+from qra.io.document import Origin
+from qra.risk.resolution import reach_of
+from qra.risk.source import Source
+from qra.schema.sites import ShapeSection
+from qra.schema.validation import exactly_one, require
+from qra.site.outlines import Zone
+from qra.site.reach import DOMINO_KINDS, Reached, domino_reach_m
+from qra.study.shapes import placed, read_shapes
+from qra.study.sites.dominoes import Strike, Targets
+from qra.study.sites.equipment import WITHSTANDS
+from qra.study.sites.load import Site
+from qra.study.sites.zones import ZoneBook
+
+RUNWAY_M = 2000.0  # INERIS report DRA-18-171229-00933A, section 5.2.2.1, after the circular of 10 May 2010
+FARTHEST_RUNWAY_M = 50_000.0
+
+
+def from_source(
+    origin: Origin, source: Source, effects: Mapping[str, Effect], book: ZoneBook, targets: Targets
+) -> Iterator[Strike]:
+    """A route or an installation of the study."""
+    gaps_m = (
+        shapely.distance(shapely.points(source.places), shapely.geometrycollections(targets.shapes))
+        - source.half_segment
+    )
+    for index, effect in enumerate(source.effects):
+        happens = source.frequency_per_year[:, index].any(1)
+        if (outlines := book.domino_zones(effect)) is None:
+            if (gaps_m[happens] <= reach_of([effect], effects)).any():
+                origin.warn(
+                    f"its '{effect}' reaches a site's equipment, with no domino effect counted. Give its "
+                    "zones under `phenomena`."
+                )
+            continue
+        reach_m = domino_reach_m(outlines)
+        rows = np.flatnonzero(happens & (gaps_m <= reach_m * source.largest_scale))
+        if reach_m and len(rows):
+            near = targets.near(shapely.points(source.places[rows]), reach_m + source.half_segment)
+            yield Strike(
+                f"{source.name}: {effect}",
+                source.kind,
+                targets.reached_from(partial(_spots_of, source, index, rows), outlines, near),
+            )
+
+
+def from_neighbours(
+    site: Site, period_shares: Floats, crs: pyproj.CRS, frame: Frame, targets: Targets
+) -> Iterator[Strike]:
+    for name, section in site.section.neighbours.items():
+        origin = site.origin / "neighbours" / name
+        radii_m = {
+            Zone(kind, "domino"): np.array([getattr(section, f"{kind}_m") or 0.0]) for kind in DOMINO_KINDS
+        }
+        if not domino_reach_m({None: radii_m}):
+            raise origin.error(
+                "something is missing. Give `thermal_m` or `blast_m`: how far 8 kW/m² or 200 mbar reach."
+            )
+        shape = shapely.union_all(placed(origin, read_shapes(origin, section, crs), frame))
+        found = targets.reached_from_shape(shape, {None: radii_m}, whole=shape.area > 0)
+        # Each site lists its own neighbours.
+        own = found.targets & [one.site == site.name for one in targets.equipment]
+        if not own.any():
+            origin.warn("this reaches none of the site's equipment, so it does not count.")
+        yield Strike(name, "neighbour", Reached(own, found.weights * section.per_year * period_shares))
+
+
+def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None:
+    """From the boundary."""
+    section, origin = site.section.aircraft, site.origin / "aircraft"
+    if section is None:
+        return None
+    with origin.blamed():
+        exactly_one(section, "runway", "runway_distance_m")
+    if section.runway is None:
+        return section.runway_distance_m
+    (runway,) = placed(
+        origin / "runway", read_shapes(origin / "runway", ShapeSection(line=section.runway), crs), frame
+    )
+    if (distance_m := float(site.boundary.distance(runway) * abs(site.to_ground))) > FARTHEST_RUNWAY_M:
+        raise (origin / "runway").error(
+            f"this is {distance_m / 1000:,.0f} km from the site. Check its coordinates, or give "
+            "`runway_distance_m`."
+        )
+    return distance_m
+
+
+def from_aircraft(
+    site: Site, distance_m: float | None, period_shares: Floats, targets: Targets
+) -> Iterator[Strike]:
+    """Each crash strikes one piece of equipment, as a blast does."""
+    section, origin = site.section.aircraft, site.origin / "aircraft"
+    if section is None or distance_m is None or distance_m > RUNWAY_M:
+        return
+    require(
+        origin.document,
+        origin.key,
+        section,
+        ["crashes_per_m2_year"],
+        f"a site within {RUNWAY_M:,.0f} m of a runway",
+    )
+    for one in site.equipment:
+        area_m2 = one.section.footprint_m2 or one.shape.area * abs(site.to_ground) ** 2
+        if not area_m2 and one.struck.get("blast") != WITHSTANDS:
+            raise (one.origin / "footprint_m2").error(
+                "this key is missing. Add it: aircraft crash on an area, and this has none."
+            )
+        hit = np.outer(
+            [kind == "blast" for kind in DOMINO_KINDS], [each is one for each in targets.equipment]
+        )
+        yield Strike(
+            "aircraft crash",
+            "aircraft",
+            Reached(hit[None], (section.crashes_per_m2_year or 0.0) * area_m2 * period_shares[None]),
+        )
+
+
+def _spots_of(source: Source, effect: int, rows: Integers, spacing: float) -> tuple[Geometries, Floats]:
+    frequency = source.frequency_per_year[rows, effect]
+    if source.centreline is None:
+        return shapely.points(source.places[rows]), frequency
+    row, low_m, high_m = divide_evenly(source.start_m[rows], source.end_m[rows], spacing)
+    shares = (high_m - low_m) / (source.end_m - source.start_m)[rows[row]]
+    return shapely.points(source.centreline.points((low_m + high_m) / 2)), frequency[row] * shares[:, None]

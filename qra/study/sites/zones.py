@@ -1,0 +1,245 @@
+"""The regulatory zones of each effect: typed under `phenomena`, or drawn from its model."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.core.errors import QraError, suggestion
+from qra.effects.footprint import Effect
+from qra.effects.hazards import BLAST_THRESHOLDS_KPA, FLUX_THRESHOLDS_KW_M2, Hazard, Threshold
+from qra.effects.profile import Profile
+from qra.io.document import Origin
+from qra.library.effect_specs import Recipe
+from qra.library.substances import find_substance
+from qra.schema.effects import ProfileSection
+from qra.schema.sites import DistancesSection, PhenomenonSection, ToxicThresholdsSection
+from qra.schema.study import StudySection
+from qra.schema.validation import forbid
+from qra.site.outlines import KINDS, Outlines, Zone, farthest, outlines_of, sector
+from qra.study.effects.physics import UNUSED_PROPERTIES, Physics, mg_m3_per_ppm
+from qra.study.effects.typed import INTENSITIES
+
+PEOPLE_LEVELS = ("sels", "sel", "sei")
+SOURCE = "the order of 29 September 2005"
+
+
+class ZoneBook:
+    """Draws zones on demand. `bases` leads from the fire of one bund to the effect that it was made from."""
+
+    def __init__(
+        self,
+        spec: StudySection,
+        effects: Mapping[str, Effect],
+        recipes: Mapping[str, Recipe],
+        bases: Mapping[str, str],
+        physics: Physics,
+    ) -> None:
+        self._spec, self._effects, self._recipes, self._bases, self._physics = (
+            spec,
+            effects,
+            recipes,
+            bases,
+            physics,
+        )
+        self._origin, self._known = Origin(physics.document), dict[tuple[str, bool], Outlines]()
+        self._unused = {
+            (key, name) for key in ("phenomena", "toxic_thresholds") for name in getattr(spec, key)
+        }
+        for name in spec.phenomena.keys() - {*effects, *spec.effects}:
+            raise (self._origin / "phenomena" / name).error(
+                f"there is no such effect. {suggestion(name, effects)}"
+            )
+
+    def phenomenon(self, effect: str) -> PhenomenonSection:
+        name = self._bases.get(effect, effect)
+        self._unused.discard(("phenomena", name))
+        return self._spec.phenomena.get(name, PhenomenonSection())
+
+    def zones(self, effect: str) -> Outlines:
+        found = self._draw(effect, domino_only=False)
+        if not next(iter(found.values())):
+            raise (self._origin / "effects" / effect).error(
+                "a site needs the regulatory zones of this effect, which its lethality does not give. Add "
+                f"them, as in `phenomena: {{{effect}: {{thermal: {{sels_m: 30, sel_m: 40, sei_m: 55}}}}}}`, "
+                "or `blast` or `toxic`."
+            )
+        widest_m = max(reach_m for zone, reach_m in farthest(found).items() if zone.level == "sei")
+        lethal_m = max(one.reach_m for one in self._effects[effect].values())
+        if lethal_m > 1.1 * widest_m and effect in self._spec.phenomena:
+            (self._origin / "phenomena" / effect).warn(
+                f"this effect kills up to {lethal_m:,.0f} m, but its SEI ends at {widest_m:,.0f} m, so its "
+                "gravity may be too low. Check both."
+            )
+        return found
+
+    def domino_zones(self, effect: str) -> Outlines | None:
+        """None if the study does not say."""
+        section, typed = self._spec.effects.get(effect), self.phenomenon(effect)
+        is_known = (
+            effect in self._recipes
+            or isinstance(section, ProfileSection)
+            or typed.thermal
+            or typed.blast
+            or typed.toxic
+        )
+        return self._draw(effect, domino_only=True) if is_known else None
+
+    def warn_of_unused(self) -> None:
+        for key in sorted(self._unused):
+            self._physics.document.warn(key, "no site makes use of this, so it does not count.")
+
+    def _draw(self, effect: str, domino_only: bool) -> Outlines:
+        if (effect, False) in self._known or (effect, domino_only) in self._known:
+            return self._known.get((effect, False)) or self._known[effect, True]
+        section, origin = (
+            self.phenomenon(effect),
+            self._origin / "phenomena" / self._bases.get(effect, effect),
+        )
+        kinds = [kind for kind in KINDS if getattr(section, kind)]
+        typed = {
+            zone: one
+            for kind in kinds
+            for zone, one in self._typed(origin / kind, kind, getattr(section, kind)).items()
+        }
+        skipped = [*kinds, *(["toxic"] if domino_only else [])]
+        found: dict[str | None, dict[Zone, Floats]] = {}
+        for weather, footprint in self._effects[effect].items():
+            if effect in self._recipes:
+                drawn = self._of_hazard(effect, self._physics.hazards[effect][weather], skipped, domino_only)
+            else:
+                drawn = self._of_profile(effect, footprint, skipped) if isinstance(footprint, Profile) else {}
+            found[weather] = drawn | typed
+        self._known[effect, domino_only] = (
+            found if any(one.keys() - typed.keys() for one in found.values()) else {None: typed}
+        )
+        return self._known[effect, domino_only]
+
+    def _typed(self, origin: Origin, kind: str, section: DistancesSection) -> dict[Zone, Floats]:
+        foreign = {"thermal": ["broken_glass_m"], "blast": [], "toxic": ["broken_glass_m", "domino_m"]}[kind]
+        forbid(origin.document, origin.key, section, foreign, f"a {kind} effect")
+        radii_m = {level: getattr(section, f"{level}_m") for level in PEOPLE_LEVELS}
+        if kind == "blast":
+            given = section.broken_glass_m
+            radii_m["broken_glass"] = (
+                self._physics.defaults.take("site", "broken_glass_over_sei") * section.sei_m
+                if given is None
+                else given
+            )
+        if list(radii_m.values()) != sorted(radii_m.values()):
+            raise origin.error(
+                "these distances must rise: sels_m, sel_m, sei_m, then broken_glass_m. Put them in order."
+            )
+        if kind != "toxic":
+            radii_m["domino"] = section.sels_m if section.domino_m is None else section.domino_m
+        return {
+            Zone(kind, level): sector(radius_m, section.opening_deg) for level, radius_m in radii_m.items()
+        }
+
+    def _of_hazard(
+        self, effect: str, hazard: Hazard, skipped: list[str], domino_only: bool
+    ) -> dict[Zone, Floats]:
+        thresholds = [*(() if domino_only else hazard.thresholds), *hazard.domino]
+        thresholds = [one for one in thresholds if one.kind not in (*skipped, "toxic")]
+        if hazard.toxic_dose and "toxic" not in skipped:
+            thresholds += self._toxic(effect, hazard)
+        found = {}
+        for field, alike in groupby(sorted(thresholds, key=lambda one: one.kind), lambda one: one.of):
+            group = list(alike)
+            outlines_m = outlines_of(
+                field,
+                [one.level for one in group],
+                hazard.turns,
+                hazard.limit_m,
+                hazard.facts.get("centre_m", 0.0),
+            )
+            for one, outline_m in zip(group, outlines_m, strict=True):
+                found[Zone(one.kind, one.name.lower().replace(" ", "_"))] = one.stretch * outline_m
+                if one.kind != "toxic":
+                    self._physics.defaults.note(
+                        f"{one.kind} threshold {one.name}", one.meaning, SOURCE, one.status
+                    )
+                if outline_m.max() >= hazard.limit_m:
+                    self._recipes[effect].origin.warn(
+                        f"its {one.name} zone goes on where the model stops, so it is drawn too short."
+                    )
+        return found
+
+    def _toxic(self, effect: str, hazard: Hazard) -> list[Threshold]:
+        text = self._recipes[effect].settings["substance"].value
+        substance = self._physics.substance(text, UNUSED_PROPERTIES["toxic_cloud"])
+        names = [effect, *(name for name in self._spec.toxic_thresholds if _key_of(name) == _key_of(text))]
+        given = self._toxic_thresholds(effect, names, text)
+        assert substance.toxic_probit and hazard.toxic_dose
+        exponent = given.n or substance.toxic_probit.n
+        factor = (
+            mg_m3_per_ppm(substance.molar_mass_kg_mol, self._physics.weather.temperature_k)
+            if given.unit == "ppm"
+            else 1
+        )
+        field, factor = hazard.toxic_dose(exponent), factor * given.minutes ** (1 / exponent)
+        return [
+            Threshold(level.upper(), "", field, factor * getattr(given, level), "toxic")
+            for level in PEOPLE_LEVELS
+        ]
+
+    def _toxic_thresholds(self, effect: str, names: Iterable[str], suggested: str) -> ToxicThresholdsSection:
+        for name in (name for name in names if name in self._spec.toxic_thresholds):
+            self._unused.discard(("toxic_thresholds", name))
+            given = self._spec.toxic_thresholds[name]
+            if not given.sei <= given.sel <= given.sels:
+                raise (self._origin / "toxic_thresholds" / name).error(
+                    "these concentrations must rise: sei, sel, then sels. Put them in order."
+                )
+            return given
+        raise (self._origin / "effects" / effect).error(
+            f"a site needs the toxic thresholds of '{suggested}'. Give its SEI, SEL and SELS for one "
+            "duration, as in `toxic_thresholds: "
+            f"{{{suggested}: {{unit: ppm, minutes: 30, sei: …, sel: …, sels: …}}}}`."
+        )
+
+    def _of_profile(self, effect: str, profile: Profile, skipped: list[str]) -> dict[Zone, Floats]:
+        section = self._spec.effects[effect]
+        assert isinstance(section, ProfileSection)
+        rows = next(iter((section.by_weather or {"": section}).values()))
+        column = next(key for key in INTENSITIES if getattr(rows, key) is not None)
+        kind = {"heat_flux_kw_m2": "thermal", "overpressure_kpa": "blast"}.get(column, "toxic")
+        if kind in skipped:
+            return {}
+        if kind == "toxic":
+            given = self._toxic_thresholds(effect, [effect], effect)
+            if given.unit != section.probit.unit:
+                raise (self._origin / "toxic_thresholds" / effect / "unit").error(
+                    f"the profile is in {section.probit.unit}. Convert one."
+                )
+            factor = (given.minutes / profile.exposure) ** (1 / (given.n or profile.probit.n))
+            levels = {level: factor * getattr(given, level) for level in PEOPLE_LEVELS}
+        else:
+            table = FLUX_THRESHOLDS_KW_M2 if kind == "thermal" else BLAST_THRESHOLDS_KPA
+            levels = {
+                name.lower().replace(" ", "_"): 1000 * one
+                for name, one in (table | {"domino": table["SELS"]}).items()
+            }
+        if profile.intensity[-1] > min(levels.values()):
+            (self._origin / "effects" / effect).warn(
+                "this profile ends above its lowest regulatory threshold, so that zone stops short at "
+                f"{profile.distance_m[-1]:g} m. Add rows."
+            )
+        radii_m = outlines_of(
+            lambda x_m, _: np.interp(x_m, profile.distance_m, profile.intensity),
+            list(levels.values()),
+            False,
+            profile.distance_m[-1],
+        )
+        opening_deg = round(float(np.degrees(profile.opening_rad)), 6)
+        return {
+            Zone(kind, level): sector(one[0], opening_deg) for level, one in zip(levels, radii_m, strict=True)
+        }
+
+
+def _key_of(name: str) -> str:
+    try:
+        return find_substance(name).key
+    except QraError:
+        return name

@@ -1,0 +1,85 @@
+"""What a tunnel's categories bar, and when; and the convoys and criteria that a study adds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from qra.core.arrays import Floats
+from qra.core.errors import listing
+from qra.decision.categories import CATEGORIES
+from qra.io.document import Document, Origin
+from qra.library.cargoes import find_cargo
+from qra.library.defaults import Defaults, shipped
+from qra.schema.study import CargoSection, StudySection
+from qra.schema.validation import require_known, shares_of_one
+from qra.study.tunnels.places import NO_ALTERNATIVE
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    alternative: str
+    barred_from: dict[str, str]  # each cargo's first category, or "never"
+    vehicles_per_year: dict[str, Floats]  # in each period
+    restricted: list[bool]  # in each period
+    escorted: frozenset[str]
+    accident_factor: float
+    users_share: float
+    other_criteria: Mapping[str, Mapping[str, object]]
+
+
+def read_options(document: Document, spec: StudySection, defaults: Defaults) -> dict[str, Options]:
+    """Of the tunnels that have an alternative."""
+    found, periods = {}, list(spec.periods)
+    for name, section in spec.tunnels.items():
+        if section.alternative == NO_ALTERNATIVE and NO_ALTERNATIVE not in spec.routes:
+            continue
+        key, route, escort = ("tunnels", name), spec.routes[section.route], section.escort
+        traffic = route.vehicles_per_year or {}
+        for period in section.restricted_periods or ():
+            require_known(document, (*key, "restricted_periods"), period, periods, "`periods`")
+        for cargo in escort.cargoes if escort else ():
+            require_known(document, (*key, "escort", "cargoes"), cargo, traffic, "route's cargoes")
+        for criterion, values in section.other_criteria.items():
+            if set(values) != set(CATEGORIES):
+                raise document.error(
+                    (*key, "other_criteria", criterion), f"give a value for each of {listing(CATEGORIES)}."
+                )
+        shares = shares_of_one(
+            document, ("routes", section.route, "traffic_share"), route.traffic_share or spec.periods, periods
+        )
+        found[name] = Options(
+            str(section.alternative),
+            {
+                cargo: first_category_barring(Origin(document, ("cargoes", cargo)), cargo, spec, defaults)
+                for cargo in traffic
+            },
+            {cargo: shares * vehicles for cargo, vehicles in traffic.items() if isinstance(vehicles, float)},
+            [period in (section.restricted_periods or periods) for period in periods],
+            frozenset(escort.cargoes if escort else ()),
+            escort.accident_factor if escort else 1.0,
+            escort.users_share if escort else 1.0,
+            section.other_criteria,
+        )
+    for name, cargo_section in spec.cargoes.items():
+        if cargo_section.barred_from and not any(name in one.barred_from for one in found.values()):
+            document.warn(
+                ("cargoes", name, "barred_from"),
+                "this does not count, since no tunnel could divert this cargo.",
+            )
+    return found
+
+
+def first_category_barring(origin: Origin, name: str, spec: StudySection, defaults: Defaults) -> str:
+    section = spec.cargoes.get(name, CargoSection())
+    if section.barred_from is not None:
+        return section.barred_from
+    is_own = (
+        section.outcomes or section.event_tree or section.bowtie or (section.load and section.load.substance)
+    )
+    cargo = None if is_own else find_cargo(section.library or name)
+    for entry in shipped("tunnel-codes.yaml").data:
+        for category in (one for one, cargoes in entry["barred_from"].items() if cargo in cargoes):
+            defaults.note(f"{cargo}: barred_from", category, entry["source"], entry["status"])
+            return str(category)
+    raise (origin / "barred_from").error(
+        "this key is missing. Add the first ADR tunnel category that bars this cargo: B, C, D, E or never."
+    )

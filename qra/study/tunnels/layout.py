@@ -1,0 +1,108 @@
+"""One kind of accident in a tube, over all its positions, states of the traffic and states of the fans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.core.compiled import in_parallel
+from qra.core.model_info import Basis
+from qra.effects.vulnerability import Vulnerability
+from qra.risk.societal.road_users import Deaths
+from qra.study.routes.road_users import State
+from qra.tunnel.incidents import Incident
+from qra.tunnel.model import accident_positions_m, simulate
+from qra.tunnel.tube import Response, Traffic, Tube, Ventilation
+
+
+class Scenario(NamedTuple):
+    incident: Incident
+    fans_fail: Floats  # that chance in each period
+    in_the_open: Sequence[Deaths] | None = None  # the users that it would kill there, in each period
+
+
+class Inside(NamedTuple):
+    """Given one kind of accident in the tube."""
+
+    scenario: Scenario
+    users: list[Deaths]  # for each period
+    portals: Floats  # (periods, first and last): the chance that it counts as leaving there
+    basis: Basis
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    tube: Tube
+    ventilation: Ventilation
+    response: Response
+    states: Sequence[State]
+    two_way: bool
+    rules: Vulnerability
+    refinement: float
+
+    def traffic(self, state: State) -> Traffic:
+        return Traffic(forward=state.own, backward=state.oncoming if self.two_way else None)
+
+    @property
+    def without_fans(self) -> Ventilation:
+        return Ventilation(kind="natural", natural_speed_m_s=self.ventilation.natural_speed_m_s)
+
+    def tube_for(self, backward: bool) -> Tube:
+        """As the accident's lorry sees it."""
+        if not backward:
+            return self.tube
+        exits_m = tuple(self.tube.length_m - one for one in reversed(self.tube.exits_m))
+        symmetric = np.allclose(exits_m, self.tube.exits_m, rtol=0, atol=1e-6)
+        return replace(
+            self.tube,
+            gradient_percent=-self.tube.gradient_percent,
+            exits_m=self.tube.exits_m if symmetric else exits_m,
+        )
+
+    def air_for(self, ventilation: Ventilation, backward: bool) -> Ventilation:
+        """As the accident's lorry sees it. One tube has one draught, whichever way that lorry drives."""
+        if not (backward and self.two_way):
+            return ventilation
+        return replace(
+            ventilation,
+            natural_speed_m_s=-ventilation.natural_speed_m_s,
+            air_speed_m_s=-ventilation.air_speed_m_s,
+        )
+
+    def all_inside(self, scenarios: Mapping[str, Scenario]) -> dict[str, Inside]:
+        return dict(zip(scenarios, in_parallel(self._inside, scenarios.values()), strict=True))
+
+    def _inside(self, scenario: Scenario) -> Inside:
+        incident, fans_fail, in_the_open = scenario
+        parts: list[list[Deaths]] = [[] for _ in fans_fail]
+        portals, basis = np.zeros((len(fans_fail), 2)), Basis()
+        for fans, chances in ((self.ventilation, 1 - fans_fail), (self.without_fans, fans_fail)):
+            alike: dict[tuple[Tube, Ventilation], list[State]] = {}
+            for state in self.states if chances.any() else ():
+                alike.setdefault(
+                    (self.tube_for(state.backward), self.air_for(fans, state.backward)), []
+                ).append(state)
+            for (tube, air), states in alike.items():
+                positions_m, weights = accident_positions_m(tube, self.refinement)
+                traffics = list(dict.fromkeys(map(self.traffic, states)))
+                outcome = simulate(
+                    tube, air, self.response, incident, traffics, positions_m, self.rules, self.refinement
+                )
+                basis += outcome.basis
+                # What leaves by both portals is still one accident.
+                leaves = outcome.portals / np.maximum(outcome.portals.sum(1, keepdims=True), 1)
+                for state in states:
+                    chance = state.chance * chances[state.period]
+                    users = Deaths(outcome.deaths[traffics.index(self.traffic(state))], chance * weights)
+                    if in_the_open is not None:
+                        queued = (
+                            outcome.portals.max(1)
+                            if self.two_way or state.own.congested
+                            else outcome.portals[:, 0]
+                        )
+                        users = users.plus(in_the_open[state.period], queued)
+                    parts[state.period].append(users)
+                    portals[state.period] += chance * (weights @ leaves)[:: -1 if state.backward else 1]
+        return Inside(scenario, [Deaths.of(some) for some in parts], portals, basis)

@@ -1,0 +1,113 @@
+"""A tunnel of a study, with what each accident in it does to its users and sends out of its portals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qra.core.errors import listing
+from qra.io.document import Origin
+from qra.library.effect_specs import Recipe
+from qra.risk.societal.road_users import Deaths
+from qra.schema.tunnels import TunnelSection
+from qra.study.accidents import Accidents
+from qra.study.effects.load import without_numbers
+from qra.study.effects.physics import Physics
+from qra.study.tunnels.incidents import incident_of
+from qra.study.tunnels.layout import Inside, Layout, Scenario
+from qra.study.tunnels.lorry_fires import LorryFires
+from qra.study.tunnels.places import Span
+from qra.study.tunnels.tubes import or_default, read_response, read_tube, read_ventilation
+from qra.tunnel.incidents import LorryFire
+
+
+@dataclass(frozen=True, eq=False)
+class Tunnel:
+    name: str
+    section: TunnelSection
+    span: Span
+    layout: Layout
+    effects: dict[str, Inside]
+    lorries: LorryFires
+    lorry_fires: dict[str, Inside]
+    threshold_deaths_per_year: float
+
+    def finer(self, factor: float) -> "Tunnel":
+        layout = replace(self.layout, refinement=factor * self.layout.refinement)
+        effects, fires = (
+            layout.all_inside({name: one.scenario for name, one in some.items()})
+            for some in (self.effects, self.lorry_fires)
+        )
+        return replace(self, layout=layout, effects=effects, lorry_fires=fires)
+
+
+def build_tunnel(
+    name: str,
+    accidents: Accidents,
+    recipes: Mapping[str, Recipe],
+    in_the_open: Mapping[str, list[Deaths]],
+    physics: Physics,
+) -> Tunnel:
+    origin, section = Origin(physics.document, ("tunnels", name)), accidents.spec.tunnels[name]
+    route, lorries = accidents.routes[section.route], accidents.lorry_fires[name]
+    span, source = route.tunnels[name], route.source
+    layout = _layout(origin, section, span, accidents, physics)
+    totals = source.frequency_per_year[span.holds((source.start_m + source.end_m) / 2)].sum((0, 2))
+    incidents = {}
+    for effect in (one for one, total in zip(source.effects, totals, strict=True) if total):
+        if effect not in recipes:
+            raise origin.document.error(
+                ("effects", effect),
+                f"this can happen in the tunnel '{name}', where a footprint of the open air means nothing. "
+                "Give it a physical `model`, which says what is released.",
+            )
+        incidents[effect] = Scenario(
+            incident_of(recipes[effect], physics), lorries.fans_fail, in_the_open[effect]
+        )
+    burning = {
+        name: Scenario(LorryFire(peak_w=1e6 * one.peak_mw), np.full_like(lorries.fans_fail, not one.has_fans))
+        for name, one in lorries.fires.items()
+    }
+    with origin.blamed():
+        effects, fires = layout.all_inside(incidents), layout.all_inside(burning)
+    _report_basis(origin, [*effects.items(), *fires.items()], physics)
+    for effect, one in incidents.items():
+        if getattr(one.incident, "delay_s", 0) > layout.response.detection_s + layout.response.reaction_s[0]:
+            origin.warn(
+                f"people walk away from '{effect}' during its `delay_s` in the tube, but not in the open. "
+                "That favours the tunnel."
+            )
+    threshold = float(or_default(section, "threshold_deaths_per_year", physics.defaults))
+    return Tunnel(name, section, span, layout, effects, lorries, fires, threshold)
+
+
+def _layout(
+    origin: Origin, section: TunnelSection, span: Span, accidents: Accidents, physics: Physics
+) -> Layout:
+    defaults, users = physics.defaults, accidents.road_users[section.route]
+    tube = read_tube(origin, section, span.length_m, physics.weather.temperature_k, defaults)
+    if section.two_way and not users.vehicles_per_hour.any(1).all():
+        raise (origin / "two_way").error("the route's `road_users` go one way only. Mend one of the two.")
+    # With an odd number of lanes, each direction is taken to have the middle one.
+    lanes = -(-section.lanes // 2) if section.two_way else section.lanes
+    users.check_capacity(origin / "lanes", lanes)
+    return Layout(
+        tube,
+        read_ventilation(origin / "ventilation", section, defaults),
+        read_response(origin, section, defaults),
+        list(users.states(lanes, section.speed_km_h)),
+        section.two_way,
+        physics.rules,
+        accidents.spec.resolution.fineness,
+    )
+
+
+def _report_basis(origin: Origin, found: list[tuple[str, Inside]], physics: Physics) -> None:
+    """Notices that differ only by their numbers make one warning."""
+    alike: dict[str, tuple[str, dict[str, None]]] = {}
+    for effect, inside in found:
+        physics.defaults.note_models(inside.basis)
+        for notice in inside.basis.notices:
+            alike.setdefault(without_numbers(notice), (notice, {}))[1][effect] = None
+    for notice, effects in alike.values():
+        origin.warn(f"for {listing(effects, 6)}, {notice}.")

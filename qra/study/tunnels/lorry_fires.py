@@ -1,0 +1,125 @@
+"""A tunnel's own bow-tie: fires of ordinary lorries, with its ventilation as a barrier."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qra.core.arrays import Floats
+from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting
+from qra.frequency.bowtie.quantify import probabilities_of
+from qra.io.document import Origin
+from qra.library.cargoes import shipped_numbers
+from qra.library.defaults import Defaults, shipped
+from qra.schema.bowties import BowtieSection
+from qra.schema.tunnels import TunnelSection
+from qra.schema.validation import forbid
+from qra.study.bowties.cases import Cases, one_place
+from qra.study.bowties.load import build_engine
+from qra.study.routes.road_users import RoadUsers
+
+NO_FANS = ", no fans"
+
+
+class Fire(NamedTuple):
+    peak_mw: float
+    has_fans: bool
+    frequency_per_year: Floats  # in each period
+
+
+class LorryFires(NamedTuple):
+    fires: dict[str, Fire]
+    fans_fail: Floats  # that chance in each period, for any accident
+
+
+def read_lorry_fires(
+    origin: Origin,
+    section: TunnelSection,
+    length_m: float,
+    users: RoadUsers,
+    cases: Cases,
+    defaults: Defaults,
+) -> LorryFires:
+    peaks, peaks_mw = shipped("bowties.yaml").data["tunnel"]["peaks_mw"], section.lorry_fires_mw
+    if peaks_mw is None:
+        defaults.note("lorry_fires_mw", peaks_mw := peaks["values"], peaks["source"], peaks["status"])
+    elif peaks_mw[0] >= peaks_mw[1]:
+        raise (origin / "lorry_fires_mw").error("give the small fire first, then a larger one.")
+    sizes = dict(zip(("small", "large"), peaks_mw, strict=True))
+    labels = {size + ending: f"{mw:g} MW{ending}" for ending in ("", NO_FANS) for size, mw in sizes.items()}
+    case = _case(origin, section, labels, length_m, users, cases)
+    for row in shipped_numbers(case.engine.bowtie):
+        defaults.note(*row)
+    fans_fail, scenarios = np.zeros(len(cases.period_shares)), case.engine.scenarios
+    if "ventilation" in scenarios.failures:
+        fans_fail += probabilities_of(scenarios, [scenarios.failures["ventilation"]], case.numbers)[0, 0]
+    elif section.ventilation.kind != "natural":
+        raise (origin / "changes").error(
+            "the barrier `ventilation` is no longer in this bow-tie, so the fans would never fail. Lead "
+            "each fire to `{transfer: small fire}` or `{transfer: large fire}`."
+        )
+    found = {name: per_km[0] * case.weights[0] for name, per_km in case.frequencies().items()}
+    if (total := np.sum(list(found.values()))) > 1:
+        origin.warn(
+            f"this has {total:.3g} severe lorry fires a year. Check the traffic, and the rate of fires."
+        )
+    fires = {
+        label: Fire(sizes[size.removesuffix(NO_FANS)], not size.endswith(NO_FANS), found[label])
+        for size, label in labels.items()
+        if label in found
+    }
+    if not fires:
+        raise (origin / "changes").error(
+            "no branch leads to a fire any more. Lead one to `{transfer: large fire}`."
+        )
+    return LorryFires(fires, fans_fail)
+
+
+def tunnel_layers(has_fans: bool) -> list[tuple[Origin, BowtieSection]]:
+    library, parts = shipped("bowties.yaml"), ["tunnel", "tunnel-with-fans"][: 1 + has_fans]
+    return [
+        (Origin(library, (part, "bowtie")), BowtieSection.model_validate(library.data[part]["bowtie"]))
+        for part in parts
+    ]
+
+
+def _case(
+    origin: Origin,
+    section: TunnelSection,
+    labels: dict[str, str],
+    length_m: float,
+    users: RoadUsers,
+    cases: Cases,
+) -> Case:
+    name, fans = str(origin.key[-1]), section.ventilation
+    under = tunnel_layers(fans.kind != "natural")
+    under.append((origin, BowtieSection(effects=labels)))
+    changes = section.changes or BowtieSection()
+    forbid(
+        origin.document,
+        (*origin.key, "changes"),
+        changes,
+        ["exposure"],
+        "lorry fires, which follow `road_users`",
+    )
+    if fans.barrier is not None and "ventilation" in changes.barriers:
+        raise (origin / "ventilation" / "barrier").error("`changes` gives this barrier too. Keep only one.")
+    if fans.barrier is not None and fans.kind != "natural":
+        place = _AsBarriers(origin.document, (*origin.key, "ventilation", "barrier"))
+        under.append((place, BowtieSection(barriers={"ventilation": fans.barrier})))
+    engine = build_engine(f"lorry fires in {name}", origin / "changes", changes, list(labels.values()), under)
+    cases.engines[engine.bowtie.name] = engine
+    lorries = users.vehicles_per_hour.sum(0) * users.lorry_share * cases.period_shares * HOURS_PER_YEAR
+    setting = Setting(
+        cases.places(f"the tunnel '{name}'", one_place(name, {})),
+        use_shares=lorries / lorries.sum() if lorries.any() else cases.period_shares,
+        along={"vehicle_km_per_year": np.full((1, 1), lorries.sum())},
+    )
+    return cases.add(engine, setting, np.array([length_m / 1000]), section.route, f"all lorries in {name}")
+
+
+class _AsBarriers(Origin):
+    """The key `ventilation.barrier`, where a bow-tie would have `barriers.ventilation`."""
+
+    def __truediv__(self, part: str | int) -> Origin:
+        return self if part == "barriers" else Origin(self.document, self.key)

@@ -1,0 +1,200 @@
+"""The French report: every text has its French, numbers are written the French way, and names stay."""
+
+import ast
+import string
+import tomllib
+from collections import Counter
+from functools import cache
+from pathlib import Path
+from typing import get_args
+
+import jinja2
+import pytest
+from matplotlib.text import Text
+
+import qra.report
+from qra.core.language import french, say, speaking, written
+from qra.frequency.bowtie import barriers, classes, confrontation, exposure
+from qra.library.defaults import shipped
+from qra.report.plots.bowtie import draw_bowtie
+from qra.report.plots.confidence import plot_bands, plot_tornado
+from qra.report.plots.fn_curves import plot_fn
+from qra.report.plots.maps.individual_risk import plot_map
+from qra.report.plots.risk_profile import plot_profiles
+from qra.report.summary.run import summarise
+from qra.report.tables.bowties import details, heading
+from qra.report.text import numbers
+from qra.report.text.library_names import cargo_name, named, naming, part_name
+from qra.report.text.sites import cell_words
+from qra.report.text.terms import glossary
+from qra.report.text.variants import money
+from qra.schema.sections import Status
+from qra.site import outlines, scales
+from qra.study.load import load_study
+from tests.support.scenes import UNIFORM, at, circle, road, road_study
+
+REPORT = Path(qra.report.__file__).parent
+THIN, UNBROKEN = "\N{NARROW NO-BREAK SPACE}", "\N{NO-BREAK SPACE}"
+
+
+@cache
+def said():
+    return list(calls())
+
+
+def calls():
+    """The place and first argument of each call of `say`; None where that is not a literal."""
+    for path in sorted(REPORT.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "say":
+                is_literal = isinstance(node.args[0], ast.Constant)
+                yield f"{path.name}:{node.lineno}", node.args[0].value if is_literal else None
+    for path in sorted(REPORT.rglob("*.jinja")):
+        for node in jinja2.Environment().parse(path.read_text("utf-8")).find_all(jinja2.nodes.Call):
+            if getattr(node.node, "name", None) == "say":
+                is_literal = isinstance(node.args[0], jinja2.nodes.Const)
+                yield f"{path.name}:{node.lineno}", node.args[0].value if is_literal else None
+
+
+def fields(text):
+    return {(name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name is not None}
+
+
+def test_every_text_is_a_literal_and_has_its_french():
+    texts = said()
+    assert {place.split(":")[0] for place, _ in texts} >= {"words.py", "tunnel.html.jinja"}
+    assert [(place, text) for place, text in texts if text not in french()] == []
+
+
+def test_no_french_is_left_without_its_text():
+    assert french().keys() - {text for _, text in said()} == set()
+
+
+def test_the_french_has_the_same_fields():
+    assert [key for key, text in french().items() if fields(key) != fields(text)] == []
+
+
+def test_the_stretch_held_against_a_line_is_not_called_the_worst_kilometre():
+    """They are chosen by different measures, and may be different places."""
+    assert "critère" in french()["Worst {length:,.0f} m against the line"]
+
+
+def test_no_text_stands_in_two_files():
+    files = (tomllib.loads(path.read_text("utf-8")) for path in (REPORT / "french").glob("*.toml"))
+    assert [key for key, count in Counter(key for one in files for key in one).items() if count > 1] == []
+
+
+def test_no_line_can_start_with_a_colon():
+    """French puts a no-break space before its double marks, and inside its quotation marks."""
+    loose = (" :", " ;", " ?", " %", " »", "« ")
+    assert [text for text in french().values() if any(mark in text for mark in loose)] == []
+
+
+@pytest.mark.parametrize(
+    ("write", "english", "in_french"),
+    [
+        (lambda: numbers.number(12345.6), "12,346", f"12{THIN}346"),
+        (lambda: numbers.number(0.125), "0.125", "0,125"),
+        (lambda: numbers.number(-2.5e-6), "-2.50e-6", "-2,50·10⁻⁶"),
+        (lambda: numbers.short(1e-12), "1e-12", "10⁻¹²"),
+        (lambda: numbers.short(2.5e-4), "2.5e-4", "2,5·10⁻⁴"),
+        (lambda: numbers.percent(0.1234), "12.3%", f"12,3{THIN}%"),
+        (lambda: numbers.kilometres(1_234_560), "1,234.56", f"1{THIN}234,56"),
+        (lambda: written(0.5, "+.2g"), "+0.5", "+0,5"),
+        (lambda: money(1.5e6, {"currency": "EUR"}), "1.5 million EUR", "1,5 million EUR"),
+        (lambda: money(2e9, {"currency": None}), "2 billion", "2 milliards"),
+        (lambda: numbers.and_list(["N1.5", "b", "c"]), "N1.5, b and c", "N1.5, b et c"),
+        (lambda: say("{low} to {high}", low="A1.5", high=1.5), "A1.5 to 1.5", "A1.5 à 1,5"),
+    ],
+)
+def test_number_formats(write, english, in_french):
+    """By hand: a decimal comma, thin spaces, powers of ten, and a plural from two up."""
+    with speaking("fr"):
+        assert write() == in_french
+    assert write() == english
+
+
+def test_every_key_that_is_shown_has_its_term():
+    keys = {
+        *get_args(Status),
+        *scales.GRAVITIES,
+        *map(cell_words, scales.CELLS),
+        *outlines.KINDS,
+        *classes.WORDS.values(),
+        *exposure.UNIT_WORDS.values(),
+        *barriers.CRITERIA,
+        *barriers.CEILINGS,
+        *confrontation.UNCERTAINTIES,
+    }
+    assert keys - glossary("keys")["plain"].keys() == set()
+
+
+def test_every_name_of_the_library_has_its_french():
+    parts, names = shipped("bowties.yaml").data.values(), glossary("library")
+    assert {effect for part in parts for effect in part.get("effects", ())} == names["effects"].keys()
+    layers = [part.get(key, {}) for part in parts for key in ("bowtie", "with_a_rate")]
+    kinds = ("causes", "conditions", "gates", "barriers", "central_events")
+    wanted = {name for layer in layers for kind in kinds for name in layer.get(kind, ())}
+    wanted |= {name for one in shipped("depot-bowties.yaml").data.values() for name in one["central_events"]}
+    wanted |= {name for one in shipped("depot-causes.yaml").data.values() for name in one["causes"]}
+    wanted |= shipped("depot-rates.yaml").data["events"].keys()
+    assert wanted - names["parts"].keys() == set()
+
+
+def test_the_users_names_stay_even_if_the_library_has_them(write):
+    study = road_study(
+        effects={"big fireball": circle(50)}, cargoes={"lpg": {"outcomes": {"big fireball": 0.01}}}
+    )
+    with speaking("fr"), naming(load_study(write(study))):
+        assert [named("big fireball"), cargo_name("lpg")] == ["big fireball", "lpg"]
+        assert named("petrol rail large pool fire") == "essence (rail) – grand feu de nappe"
+        assert named("citerne fireball") == "citerne – boule de feu"
+        assert part_name("leak by moving off") == "fuite (déplacement du véhicule)"
+
+
+def texts_of(figure):
+    figure.draw_without_rendering()
+    return {one.get_text() for one in figure.findobj(Text)}
+
+
+def test_a_study_in_french(run):
+    """The far route has a fifth of the other's accidents, in the same town, so the ratio is 5."""
+    bowtie = {
+        "causes": {"accident": {"per_accident": {"distribution": "uniform", "low": 0.2, "high": 0.8}}},
+        "barriers": {"valve": {"kind": "active", "confidence_level": 1, "meets": "all"}},
+        "central_events": {
+            "release": {
+                "any": ["accident"],
+                "consequences": {"barrier": "valve", "works": "no effect", "fails": "fire"},
+            }
+        },
+    }
+    far = road((900, 0), (900, 2000), accidents_per_vehicle_km=2e-7)
+    found = run(
+        road_study(
+            population=UNIFORM,
+            bowties={"tanker": bowtie},
+            cargoes={"lpg": {"bowtie": "tanker"}},
+            routes={"near": road(), "far": far},
+            receptors={"school": at(50, 1000)},
+            uncertainty={"draws": 128},
+        )
+    )._run
+    case, analysis = found.study.cases[0], found.bowties[0]
+    with speaking("fr"), naming(found.study):
+        summary = summarise(found)
+        figures = [plot_map(found), plot_fn(found), plot_profiles(found.study, found.origins)]
+        figures += [plot_tornado(found.sensitivity[0]), plot_bands(found.uncertainty)]
+        texts = set().union(*map(texts_of, figures))
+        drawing, title = draw_bowtie(case.engine.bowtie, analysis), heading(analysis)
+        cut_sets = next(details(analysis, analysis["outcomes"]["fire"], 8))
+    assert summary["conclusion"][1].startswith(
+        f"Le rapport des décès attendus entre near et far vaut 5{UNBROKEN}:"
+    )
+    assert summary["comparisons"] == summarise(found)["comparisons"]  # keys and figures are not translated
+    assert texts >= {"0,5", "10⁻⁵", "taux d'accidents sur far, ×0,5 à ×2", "point récepteur"}
+    assert [one for one in texts if "e-" in one or "0." in one or french().get(one, one) != one] == []
+    # 1000 vehicles on 2 km, at 1e-6 each; half are releases, and the valve fails once in ten.
+    assert cut_sets.rows == [[f"accident · valve{UNBROKEN}: échec", "1,00·10⁻⁴", f"100,0{THIN}%"]]
+    assert title == "tanker (near, lpg)"
+    assert all(words in drawing for words in (">release<", ">succès<", ">sans effet<", ">−4</tspan>"))
