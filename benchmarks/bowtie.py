@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.values import Places
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.schema.bowties import BowtieFileSection
 from qra.study.bowties.load import build_engine
@@ -100,7 +100,9 @@ def main() -> None:
         path.write_text(json.dumps(make_bowtie(random)))
         start = time.perf_counter()
         document = Document(path)
-        engine = build_engine("tie", Origin(document), validate(document, BowtieFileSection, "bow-tie"), None)
+        engine = build_engine(
+            "tie", InputLocation(document), validate(document, BowtieFileSection, "bow-tie"), None
+        )
         compile_s = time.perf_counter() - start
 
     def evaluate(rows: slice) -> np.ndarray:

@@ -23,7 +23,7 @@ from qra.core.arrays import Complexes, Floats, Integers
 from qra.effects.footprint import Footprint
 from qra.population.layer import People
 from qra.risk.source import Source
-from qra.study.load import Study, load_study
+from qra.study.load import LoadedStudy, load_study
 
 CIRCLES = 2000  # over which a footprint is integrated into its samples
 LATTICE_SPAN_M = 8000.0  # of the accident points that share a lattice, which bounds its memory
@@ -46,7 +46,7 @@ class Sampled(NamedTuple):
     probability: Floats  # (headings, periods)
 
 
-def sum_directly(study: Study, settings: Settings) -> dict[str, dict[str, float]]:
+def sum_directly(study: LoadedStudy, settings: Settings) -> dict[str, dict[str, float]]:
     """For each source: expected and most deaths, and `sweep_s`, the time of the look-ups alone."""
     layers = [one.layer for one in study.population]
     if not layers or any(len(one.people.points) or one.time_share is not None for one in layers):
@@ -150,7 +150,7 @@ def _neighbours(places: Floats) -> list[Integers]:
     return [np.flatnonzero(square.ravel() == rank) for rank in range(square.max() + 1)]
 
 
-def _sample_effects(study: Study, settings: Settings) -> Iterator[Sampled]:
+def _sample_effects(study: LoadedStudy, settings: Settings) -> Iterator[Sampled]:
     rose = study.rose
     split = math.ceil(settings.directions / rose.sectors)
     count = split * rose.sectors

@@ -20,7 +20,7 @@ from qra.schema.study import StudySection
 from qra.study.accidents import read_accidents
 from qra.study.effects.load import build_effects, hazards_of
 from qra.study.effects.physics import Physics
-from qra.study.weather import Weather
+from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
 
 LONGEST_S = 3.0
@@ -33,7 +33,7 @@ def main() -> None:
     document, defaults = Document(Path(__file__).with_name("bordeaux.yaml")), Defaults()
     spec = validate(document, StudySection)
     recipes = read_accidents(document, spec, defaults).cargoes.recipes
-    weather, times_s = Weather(document, spec, defaults, None, True), []
+    weather, times_s = LoadedWeather(document, spec, defaults, None, True), []
     for _ in range(1 + parser.parse_args().repeats):
         start = time.perf_counter()
         effects = build_effects(spec, recipes, Physics(document, spec, weather, defaults))

@@ -27,7 +27,7 @@ BENDS = ((25_000.0, 0.35), (5_000.0, 0.2))  # wavelength in metres, and swing in
 TOWNS_PER_BLOCK, MEDIAN_TOWN_PEOPLE, LARGEST_TOWN_PEOPLE = 20, 1200, 300_000
 TOWN_CENTRE_PEOPLE_PER_M2 = 0.005
 FARM_SHARE, PEOPLE_PER_FARM = 0.06, 4  # of the cells
-FEWEST_PEOPLE = 0.05  # in a cell, where none is to be empty
+MIN_PEOPLE = 0.05  # in a cell, where none is to be empty
 NO_DATA = -1.0
 SEED = 2024
 VEHICLES_PER_YEAR = {"petrol": 15000, "lpg": 2500, "ammonia": 300, "chlorine": 60}
@@ -68,7 +68,7 @@ def network_study(
         if rank + 1 < side
     ][:count]
     routes = {"network": links} if as_one_route else {f"link-{n:03}": [one] for n, one in enumerate(links, 1)}
-    return _write_study(folder, f"A network of {length_km:g} km", routes, FEWEST_PEOPLE * every_cell)
+    return _write_study(folder, f"A network of {length_km:g} km", routes, MIN_PEOPLE * every_cell)
 
 
 def _winding(length_m: float) -> np.ndarray:

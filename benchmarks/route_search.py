@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.analysis.route_search.search import LEAST_RISK, compare_found, find_routes
+from qra.analysis.route_search.search import MIN_RISK, compare_found, find_routes
 from qra.analysis.societal import societal_risk
 from qra.io.document import Document
 from qra.study.load import load_study
@@ -80,7 +80,7 @@ def main() -> None:
         f"baseline: the sweep takes {sweep_cpu_s:.2f} s of processor on the drawn routes, so about "
         f"{baseline_s:.0f} s on the network"
     )
-    is_safest = full[LEAST_RISK] <= min(full[name] for name in DRAWN)
+    is_safest = full[MIN_RISK] <= min(full[name] for name in DRAWN)
     sys.exit(not (is_safest and found.search_s < LONGEST_S and max(map(abs, errors.values())) <= AGREEMENT))
 
 

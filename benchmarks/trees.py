@@ -20,8 +20,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-MOST_SECONDS, MOST_RATIO = 60, 2
-LEAST_PROBABILITIES, LEAST_COUNTS = 40, 38
+MAX_SECONDS, MAX_RATIO = 60, 2
+MIN_PROBABILITIES, MIN_COUNTS = 40, 38
 SCRAM_PATIENCE_S = 300  # or its hardest tree would be in the total on some runs, and not on others
 TOLERANCE = 1e-5
 QRA = [sys.executable, "-m", "qra", "tree", "--json"]
@@ -38,7 +38,7 @@ class Run(NamedTuple):
         return f"{self.seconds:6.2f} {({0: '', 2: 'refused'}).get(self.status, 'stopped'):8}"
 
 
-def run(command: list[str], model: Path, patience_s: float = MOST_SECONDS) -> Run:
+def run(command: list[str], model: Path, patience_s: float = MAX_SECONDS) -> Run:
     with tempfile.TemporaryFile() as printed:
         start = time.perf_counter()
         process = subprocess.Popen([*command, model], stdout=printed, stderr=subprocess.DEVNULL)
@@ -79,7 +79,7 @@ def main() -> None:
     rows = []
     for model in models:  # in turns, so that a busy machine slows both alike
         alone, whole = run([*QRA, "--no-cut-sets"], model), run(QRA, model)
-        scram = run(SCRAM, model, MOST_SECONDS if alone.status else SCRAM_PATIENCE_S)
+        scram = run(SCRAM, model, MAX_SECONDS if alone.status else SCRAM_PATIENCE_S)
         probability, count = matches(whole, expected.get(model))
         rows.append((scram, alone, whole, probability and matches(alone, expected[model])[0], count))
         print(f"{model.stem:10}{scram}{alone}{whole}{rows[-1][3]} {count}", flush=True)
@@ -88,10 +88,10 @@ def main() -> None:
     scram_s, qra_s = (sum(runs[index].seconds for index in both) for runs in (scrams, alones))
     ratio = qra_s / scram_s if both else math.inf
     print(
-        f"of {len(models)} trees, {sum(probabilities)} probabilities (target {LEAST_PROBABILITIES}) and "
-        f"{sum(counts)} counts (target {LEAST_COUNTS}) match\n"
+        f"of {len(models)} trees, {sum(probabilities)} probabilities (target {MIN_PROBABILITIES}) and "
+        f"{sum(counts)} counts (target {MIN_COUNTS}) match\n"
         f"to the probability, over the {len(both)} that both solve: {qra_s:.1f} s against SCRAM's "
-        f"{scram_s:.1f} s, a ratio of {ratio:.2f} (target {MOST_RATIO}); faster on "
+        f"{scram_s:.1f} s, a ratio of {ratio:.2f} (target {MAX_RATIO}); faster on "
         f"{sum(alones[index].seconds < scrams[index].seconds for index in both)}"
     )
     if len(both) > 1:  # one tree can be most of a total
@@ -111,8 +111,8 @@ def main() -> None:
             )
     print(f"{os.cpu_count()} cores")
     answered = all(one.status in (0, 2) for one in (*alones, *wholes))
-    enough = sum(probabilities) >= LEAST_PROBABILITIES and sum(counts) >= LEAST_COUNTS
-    sys.exit(not (answered and enough and ratio <= MOST_RATIO))
+    enough = sum(probabilities) >= MIN_PROBABILITIES and sum(counts) >= MIN_COUNTS
+    sys.exit(not (answered and enough and ratio <= MAX_RATIO))
 
 
 if __name__ == "__main__":

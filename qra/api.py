@@ -266,5 +266,5 @@ class Results:
 
 def _choose(kind: str, kinds: dict[str, Any]) -> Any:
     if kind not in kinds:
-        raise QraError(f"there are no curves of '{kind}'. {suggestion(kind, kinds)}")
+        raise QraError("there are no curves of '{kind}'. {cure}", kind=kind, cure=suggestion(kind, kinds))
     return kinds[kind]

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from qra.core.errors import QraError, listing, suggestion
-from qra.frequency.bowtie.engine import Case, Engine
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import listing
+from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import EXPOSURE_OF, UNIT_WORDS, Setting, is_along
 from qra.frequency.bowtie.values import Places
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
 from qra.schema.bowties import BowtieFileSection, ExposureSection
 from qra.schema.study import StudySection
@@ -32,22 +33,29 @@ def load_cases(path: Path, name: str | None, given: Mapping[str, object]) -> tup
         engines, cases = _of_study(document, alone=bool(given))
     else:
         section = validate(document, BowtieFileSection, "bow-tie or a study")
-        engines = {path.stem: build_engine(path.stem, Origin(document), section, None)}
+        engines = {path.stem: build_engine(path.stem, InputLocation(document), section, None)}
         warn_of_mixed_sources([engines[path.stem].bowtie])
     if name is not None:
         if name not in engines:
-            raise QraError(f"{path} has no bow-tie '{name}'. {suggestion(name, engines)}")
+            raise QraError(
+                "{path} has no bow-tie '{name}'. {cure}", path=path, name=name, cure=suggestion(name, engines)
+            )
         engines = {name: engines[name]}
     known = set(ExposureSection.model_fields).union(*(one.bowtie.attributes for one in engines.values()))
     for key in given.keys() - known:
-        raise QraError(f"nothing in {path} depends on '{key}'. {suggestion(key, sorted(known))}")
+        raise QraError(
+            "nothing in {path} depends on '{key}'. {cure}",
+            path=path,
+            key=key,
+            cure=suggestion(key, sorted(known)),
+        )
     chosen = []
     for engine in engines.values():
         chosen += [case for case in cases if case.engine is engine] or [case_alone(engine, given)]
     return chosen, document.warnings
 
 
-def _of_study(document: Document, alone: bool) -> tuple[dict[str, Engine], list[Case]]:
+def _of_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie], list[Case]]:
     from qra.study.accidents import read_accidents
 
     spec = validate(document, StudySection)
@@ -65,7 +73,7 @@ def _of_study(document: Document, alone: bool) -> tuple[dict[str, Engine], list[
     return cases.engines, [] if alone else cases.cases
 
 
-def case_alone(engine: Engine, given: Mapping[str, object]) -> Case:
+def case_alone(engine: CompiledBowtie, given: Mapping[str, object]) -> Case:
     bowtie = engine.bowtie
     exposure = {
         key: _amount(key, value) for key, value in given.items() if key in ExposureSection.model_fields
@@ -96,8 +104,11 @@ def case_alone(engine: Engine, given: Mapping[str, object]) -> Case:
     for effect, frequency in case.frequencies().items():
         if frequency.sum() > 1 + 1e-9:
             bowtie.origin.warn(
-                f"'{effect}' happens {frequency.sum():.3g} times {unit}. Look for a lost minus sign, as in "
-                "1e5 for 1e-5."
+                "'{effect}' happens {count:.3g} times {unit}. Look for a lost minus sign, as in 1e5 for "
+                "1e-5.",
+                effect=effect,
+                count=frequency.sum(),
+                unit=unit,
             )
     return case
 
@@ -108,4 +119,4 @@ def _amount(key: str, value: object) -> float:
             return amount
     except ValueError:
         pass
-    raise QraError(f"{key} cannot be '{value}'. Give a number of zero or more.")
+    raise QraError("{key} cannot be '{value}'. Give a number of zero or more.", key=key, value=value)

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from qra.analysis.confidence.uncertainty import find_parameters
 from qra.analysis.variants.load import load_variants
-from qra.study.load import Study, load_study
+from qra.study.load import LoadedStudy, load_study
 
 
-def check_study(path: Path) -> Study:
+def check_study(path: Path) -> LoadedStudy:
     study = load_study(path)
     find_parameters(study)
     load_variants(study)

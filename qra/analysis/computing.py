@@ -7,7 +7,7 @@ from qra.analysis.sweeping import caching
 from qra.core.errors import QraError
 from qra.io.storage.cache import Cache
 
-MOST_WORKERS = 256
+MAX_WORKERS = 256
 
 
 @contextmanager
@@ -16,8 +16,10 @@ def computing(use_cache: bool, workers: int | None, scheduler: str | None) -> It
         raise QraError(
             "both a number of workers and a scheduler are given. Give one: a cluster has its own workers."
         )
-    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MOST_WORKERS):
-        raise QraError(f"{workers} is not a number of workers. Give 1 to {MOST_WORKERS}.")
+    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+        raise QraError(
+            "{workers} is not a number of workers. Give 1 to {limit}.", workers=workers, limit=MAX_WORKERS
+        )
     cache = Cache.of_user() if use_cache else None
     cache = cache if cache and cache.limit_mb > 0 else None
     with ExitStack() as stack:

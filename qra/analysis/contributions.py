@@ -14,14 +14,14 @@ from qra.core.frame import convert_shapes
 from qra.io.vectors.reading import Features
 from qra.risk.individual.route_field import Fields
 from qra.risk.pll_map.mesh import Surroundings
-from qra.risk.pll_map.places import Borne, risks_per_person, uniform_grid
-from qra.risk.pll_map.tiles import MOST_PLACES, Places, Setting, borne_in_tiles, point_tiles, square_m_for
+from qra.risk.pll_map.places import LayerPll, risks_per_person, uniform_grid
+from qra.risk.pll_map.tiles import MAX_PLACES, Places, PllInputs, borne_in_tiles, point_tiles, square_m_for
 from qra.risk.resolution import members_of
 from qra.risk.stretches import Stretch, holding_half, worst_stretches
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 STREET_COLUMNS = ("name", "street", "street_name", "ref")  # the first that is filled, in any letter case
-MOST_STREETS, WORTH_NAMING = 2, 0.15  # of a stretch's deaths
+MAX_STREETS, WORTH_NAMING = 2, 0.15  # of a stretch's deaths
 
 
 class WorstStretch(NamedTuple):
@@ -37,7 +37,7 @@ class WorstStretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class RiskProfile:
     """Expected deaths per year from the accidents of each segment: (rows, effects)."""
 
     residents: Floats
@@ -47,15 +47,15 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
-class Origins:
-    profile: Profile | None  # of a route
-    borne: dict[str, Borne]  # by layer
+class RiskContributions:
+    profile: RiskProfile | None  # of a route
+    borne: dict[str, LayerPll]  # by layer
     swept_deaths_per_year: float  # of residents, by the sweep
     squares_m: dict[str, float] = field(default_factory=dict)  # of the layers whose places are gathered
 
     @cached_property
-    def everyone(self) -> Borne:
-        return Borne.join(list(self.borne.values()))
+    def everyone(self) -> LayerPll:
+        return LayerPll.join(list(self.borne.values()))
 
     @property
     def mapped_deaths_per_year(self) -> float:
@@ -72,7 +72,7 @@ class Origins:
         return holding_half(self.everyone.part_deaths_per_year, self.everyone.part_people)
 
 
-def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Origins]:
+def find_contributions(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, RiskContributions]:
     """For each source; empty without a population."""
     fields, arounds = Fields(study.effects, study.rose), {name: _around(study, name) for name in societal}
     places = [Places(one.layer.people.patches) for one in study.population]
@@ -80,11 +80,11 @@ def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Or
     band_m2 = sum(around.band_m2 for around in arounds.values() if around)
     squares_m = {}
     for rank, layer in enumerate(one.layer for one in study.population):
-        if sum(len(one[rank]) for one in near.values()) + len(layer.people.points) > MOST_PLACES:
+        if sum(len(one[rank]) for one in near.values()) + len(layer.people.points) > MAX_PLACES:
             squares_m[layer.name] = square_m_for(band_m2, layer.people.grain_m)
     mapper = _Mapper(study, fields, places, squares_m)
     return {
-        name: Origins(
+        name: RiskContributions(
             _profile(study, name, result) if name in study.routes else None,
             mapper.borne(name, arounds[name], near.get(name, [])),
             float(result.residents.expected_deaths_per_year.sum()),
@@ -94,7 +94,7 @@ def find_origins(study: Study, societal: Mapping[str, Societal]) -> dict[str, Or
     }
 
 
-def _profile(study: Study, name: str, result: Societal) -> Profile:
+def _profile(study: LoadedStudy, name: str, result: Societal) -> RiskProfile:
     lines = study.routes[name].lines if study.spec.routes[name].file else None
     source, everyone = study.sources[name], result.risk.expected_deaths_per_year
     residents = result.residents.expected_deaths_per_year
@@ -118,11 +118,11 @@ def _profile(study: Study, name: str, result: Societal) -> Profile:
             )
         )
     half = holding_half(by_row, lengths_m / lengths_m.sum())
-    return Profile(residents, users if result.road else None, stretches, half)
+    return RiskProfile(residents, users if result.road else None, stretches, half)
 
 
 def _streets(
-    study: Study, name: str, lines: Features | None, stretches: Sequence[Stretch], by_row: Floats
+    study: LoadedStudy, name: str, lines: Features | None, stretches: Sequence[Stretch], by_row: Floats
 ) -> list[list[str]]:
     """Those where most of each stretch's deaths start."""
     section, source = study.spec.routes[name], study.sources[name]
@@ -141,27 +141,27 @@ def _streets(
         )
         deaths = np.bincount(which, (stretch.shares * by_row)[rows])
         leading = [one for one in np.argsort(-deaths) if deaths[one] >= WORTH_NAMING * deaths.sum()]
-        found.append([str(street) for street in streets[leading] if street][:MOST_STREETS])
+        found.append([str(street) for street in streets[leading] if street][:MAX_STREETS])
     return found
 
 
-def _around(study: Study, name: str) -> Surroundings | None:
+def _around(study: LoadedStudy, name: str) -> Surroundings | None:
     source = study.sources[name]
     reaches_m = [member.footprint.reach_m for member in members_of(source.effects, study.effects)]
     return Surroundings(source, reaches_m) if reaches_m else None
 
 
 class _Mapper(NamedTuple):
-    study: Study
+    study: LoadedStudy
     fields: Fields
     places: list[Places]  # by layer
     squares_m: dict[str, float]
 
-    def borne(self, name: str, around: Surroundings | None, near: Sequence[Integers]) -> dict[str, Borne]:
+    def borne(self, name: str, around: Surroundings | None, near: Sequence[Integers]) -> dict[str, LayerPll]:
         study = self.study
         layers = [one.layer for one in study.population]
         if around is None:
-            return {layer.name: Borne.nobody() for layer in layers}
+            return {layer.name: LayerPll.nobody() for layer in layers}
         fence = study.sites[name].site.boundary if name in study.sites else None
         # The public's patches take the site out by negative ones, which no map can show: the fence cuts ours.
         layers = layers if fence is None else study.site_people[name].public
@@ -171,14 +171,14 @@ class _Mapper(NamedTuple):
         ):
             if density := layer.people.density_per_m2:
                 places = Places(
-                    uniform_grid(density, around, study.grid.frame, MOST_PLACES / len(study.sources))
+                    uniform_grid(density, around, study.grid.frame, MAX_PLACES / len(study.sources))
                 )
                 chosen = places.near(around)
             tiles = [*places.tiles(chosen), *point_tiles(layer.people, around)]
             if not tiles:
-                found[layer.name] = Borne.nobody()
+                found[layer.name] = LayerPll.nobody()
                 continue
-            borne = borne_in_tiles(tiles, Setting(risk(), around, fence, self.squares_m.get(layer.name)))
+            borne = borne_in_tiles(tiles, PllInputs(risk(), around, fence, self.squares_m.get(layer.name)))
             # A layer's factor is already in its presence, and so in the deaths.
             found[layer.name] = borne._replace(
                 people=section.factor * borne.people, part_people=section.factor * borne.part_people

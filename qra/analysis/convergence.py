@@ -6,7 +6,8 @@ import numpy as np
 
 from qra.analysis.figures import Figures
 from qra.core.arrays import Floats
-from qra.risk.fn_curve import Curve
+from qra.core.messages import Message
+from qra.risk.fn_curve import FNCurve
 
 FINER = 2.0
 CURVE_DEPTH = 1e-3  # curves are compared down to this share of their value at one death
@@ -36,8 +37,13 @@ class Convergence:
 
     def warnings(self) -> list[str]:
         found = [
-            f"convergence: {figure.replace('_', ' ')} of '{name}' moves by {change:.1%} at twice the "
-            "resolution. Raise `resolution.fineness`, or shorten the step if you set one."
+            Message(
+                "convergence: {figure} of '{name}' moves by {change:.1%} at twice the resolution. Raise "
+                "`resolution.fineness`, or shorten the step if you set one.",
+                figure=figure.replace("_", " "),
+                name=name,
+                change=change,
+            )
             for name, changes in self.changes.items()
             for figure, change in changes.items()
             if change > LIMITS[figure]
@@ -85,7 +91,7 @@ def _changes(name: str, usual: Figures, finer: Figures) -> dict[str, float]:
     return changes
 
 
-def _curve_change(usual: Curve, finer: Curve) -> float:
+def _curve_change(usual: FNCurve, finer: FNCurve) -> float:
     reference = np.maximum(usual.at_least(ROUND_DEATHS), finer.at_least(ROUND_DEATHS))
     deaths = ROUND_DEATHS[reference >= CURVE_DEPTH * reference[0]]
     frequency = usual.at_least(deaths)

@@ -23,12 +23,12 @@ from qra.risk.individual.route_field import Fields
 from qra.risk.individual.route_values import risk_at
 from qra.risk.resolution import Resolution, reach_of
 from qra.risk.source import Source
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 Answer = TypeVar("Answer")
 
 
-def at_receptors(study: Study, resolution: Resolution) -> dict[str, ReceptorRisk]:
+def at_receptors(study: LoadedStudy, resolution: Resolution) -> dict[str, ReceptorRisk]:
     places = np.array(list(study.receptors.values())).reshape(-1, 2)
     return {
         name: risk_at_receptors(source, study.effects, study.rose, places, resolution.fineness)
@@ -37,7 +37,7 @@ def at_receptors(study: Study, resolution: Resolution) -> dict[str, ReceptorRisk
 
 
 def maps_of(
-    study: Study, advance: Callable[[float], None]
+    study: LoadedStudy, advance: Callable[[float], None]
 ) -> tuple[dict[str, RiskRaster], dict[str, dict[float, shapely.MultiPolygon]]]:
     """The raster and contours of each source, then of each named sum of sources."""
     sums, fields = study.sums, Fields(study.effects, study.rose)
@@ -89,7 +89,11 @@ def _one_ahead(
 
 
 def map_of(
-    study: Study, source: Source, tiles: Sequence[Tile], advance: Callable[[float], None], fields: Fields
+    study: LoadedStudy,
+    source: Source,
+    tiles: Sequence[Tile],
+    advance: Callable[[float], None],
+    fields: Fields,
 ) -> tuple[RiskRaster, RiskAt]:
     if reach_of(source.effects, study.effects) == 0:
         advance(len(tiles))

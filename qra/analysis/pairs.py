@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from qra.analysis.societal import Societal
 from qra.io.document import Key
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 # Besides the pairs of the safest route, which the conclusion rests on: so all of 100 routes, and of 11.
-MOST_COMPARED, MOST_STUDIED = 4851, 45
+MAX_COMPARED, MAX_STUDIED = 4851, 45
 
 
 def leading_pairs(
-    study: Study,
+    study: LoadedStudy,
     societal: Mapping[str, Societal],
     pairs: Sequence[tuple[str, str]],
     most_others: int,
@@ -28,8 +28,13 @@ def leading_pairs(
     if left_out := set(others[most_others:]):
         study.document.warn(
             key,
-            f"{len(left_out):,} of {len(pairs):,} pairs of routes get no {what}. Kept are all the pairs with "
-            f"'{names[0]}', which has the fewest expected deaths, and {most_others:,} others among the next "
+            "{count:,} of {other_count:,} pairs of routes get no {what}. Kept are all the pairs with "
+            "'{names}', which has the fewest expected deaths, and {most_others:,} others among the next "
             "safest routes. For another pair, run its two routes in a study of their own.",
+            count=len(left_out),
+            other_count=len(pairs),
+            what=what,
+            names=names[0],
+            most_others=most_others,
         )
     return [pair for pair in pairs if pair not in left_out]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.consequences import Consequences, SocietalRisk
 from qra.risk.societal.histogram import CLASSES
 from qra.risk.societal.road_users import Deaths, joined
@@ -23,7 +23,7 @@ class Part(NamedTuple):
 
 
 class Total(NamedTuple):
-    curve: Curve
+    curve: FNCurve
     users_per_year: float
     residents_per_year: float
 
@@ -32,7 +32,7 @@ class Total(NamedTuple):
         parts = list(parts)
         sums = sum((part.sums.sum(0) for part in parts), np.zeros((CLASSES, 2)))
         return cls(
-            Curve(sums),
+            FNCurve(sums),
             sum(part.users_per_year for part in parts),
             sum(float(part.residents_per_year.sum()) for part in parts),
         )
@@ -88,7 +88,7 @@ class RoadRisk:
                 expected[rows, index] += own @ [one.mean for one in users]
                 most[rows, index] += ((own > 0) * [one.most for one in users]).max(1)
         sums = np.sum([part.sums for part in self.parts.values()], axis=0)
-        return SocietalRisk(Curve(sums.sum(0)), tuple(map(Curve, sums)), expected, most)
+        return SocietalRisk(FNCurve(sums.sum(0)), tuple(map(FNCurve, sums)), expected, most)
 
     def _users(self, index: int, place: str | None) -> list[Deaths]:
         effect = self.road.route.source.effects[index]

@@ -12,11 +12,11 @@ import shapely
 
 from qra.analysis.confidence.sensitivity import Sensitivity, study_sensitivity
 from qra.analysis.confidence.uncertainty import Uncertainty, sample
-from qra.analysis.contributions import Origins, find_origins
+from qra.analysis.contributions import RiskContributions, find_contributions
 from qra.analysis.convergence import FINER, Convergence
 from qra.analysis.figures import Figures
 from qra.analysis.individual import at_receptors, maps_of
-from qra.analysis.pairs import MOST_COMPARED, leading_pairs
+from qra.analysis.pairs import MAX_COMPARED, leading_pairs
 from qra.analysis.societal import Societal, societal_of, societal_risk
 from qra.analysis.tunnel_dossiers import Dossier, build_dossiers
 from qra.analysis.variants.load import load_variants
@@ -26,11 +26,11 @@ from qra.decision.compare import Comparison, compare_routes
 from qra.decision.criteria import AREA_TO_DEATHS, Assessment, assess
 from qra.frequency.bowtie.analysis import analyse
 from qra.io.inputs import Input, checksums_of, noting_inputs
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.individual.raster import RiskRaster
 from qra.risk.societal.consequences import SocietalRisk
 from qra.risk.warm_up import warm_up
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.sites.hazard_studies import HazardStudy, study_hazards
 
 # Called with a stage's name and its amount of work; returns what to call as that work gets done.
@@ -43,7 +43,7 @@ def silent(stage: str, total: int) -> Callable[[float], None]:
 
 @dataclass(frozen=True, eq=False)
 class Run(Figures):
-    study: Study
+    study: LoadedStudy
     rasters: dict[str, RiskRaster]
     contours: dict[str, dict[float, shapely.MultiPolygon]]
     convergence: Convergence | None
@@ -53,13 +53,13 @@ class Run(Figures):
     on_site: dict[str, SocietalRisk]  # of the sites that have people of their own
     sensitivity: list[Sensitivity]
     uncertainty: Uncertainty | None
-    origins: dict[str, Origins]  # by source
+    origins: dict[str, RiskContributions]  # by source
     variants: dict[str, VariantRun]
     inputs: list[Input]
 
-    def curve_of(self, name: str) -> Curve:
+    def curve_of(self, name: str) -> FNCurve:
         """Of a source, or of a sum of sources."""
-        return Curve(
+        return FNCurve(
             np.sum([self.societal[one].risk.total.sums for one in self.study.sums.get(name, [name])], axis=0)
         )
 
@@ -68,7 +68,7 @@ class Run(Figures):
         return self.study.document.warnings + (self.convergence.warnings() if self.convergence else [])
 
 
-def run_study(study: Study, convergence: bool = False, progress: Progress = silent) -> Run:
+def run_study(study: LoadedStudy, convergence: bool = False, progress: Progress = silent) -> Run:
     timings_s: dict[str, float] = {}
     with noting_inputs() as files:
         loaded = load_variants(study)  # first, so that a fault in one costs no run
@@ -116,7 +116,7 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
         uncertainty = sample(study, societal, comparisons)
         advance(1)
     with stage("origins", "Where the risk comes from", 1) as advance:
-        origins = find_origins(study, societal)
+        origins = find_contributions(study, societal)
         advance(1)
     with stage("variants", "Variants", len(loaded)) as advance:
         variants = run_variants(study, loaded, societal, receptors, rasters)
@@ -157,19 +157,19 @@ def run_study(study: Study, convergence: bool = False, progress: Progress = sile
     )
 
 
-def _compare(study: Study, societal: Mapping[str, Societal]) -> list[Comparison]:
+def _compare(study: LoadedStudy, societal: Mapping[str, Societal]) -> list[Comparison]:
     curves = {name: result.risk.total for name, result in societal.items() if name in study.routes}
     pairs = leading_pairs(
-        study, societal, list(combinations(curves, 2)), MOST_COMPARED, ("routes",), "comparison"
+        study, societal, list(combinations(curves, 2)), MAX_COMPARED, ("routes",), "comparison"
     )
     return compare_routes(curves, study.aversion, pairs)
 
 
-def _dossiers(study: Study, societal: Mapping[str, Societal]) -> dict[str, Dossier]:
+def _dossiers(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, Dossier]:
     return build_dossiers(study, {name: one.road for name, one in societal.items() if one.road})
 
 
-def _assess(study: Study, societal: Mapping[str, Societal]) -> dict[str, list[Assessment]]:
+def _assess(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, list[Assessment]]:
     # One range of deaths for all, so that areas can be compared.
     to_deaths = max([AREA_TO_DEATHS, *(float(one.residents.max_deaths.max()) for one in societal.values())])
     return {

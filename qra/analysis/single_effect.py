@@ -9,6 +9,7 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.effects.fields import Field, farthest_m
 from qra.effects.footprint import Footprint
 from qra.effects.hazards import Hazard
@@ -16,7 +17,7 @@ from qra.effects.probit import LETHALITY_CUT_OFF
 from qra.effects.profile import Profile
 from qra.io.document import Document
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import is_sizeless, recipes_of
+from qra.library.effect_specs import is_sizeless, read_effect_specs
 from qra.schema.effects import ProfileSection
 from qra.schema.study import StudySection
 from qra.schema.validation import shares_of_one
@@ -25,7 +26,7 @@ from qra.study.effects.load import ANY_WEATHER, hazards_of, typed_effect
 from qra.study.effects.physics import Physics
 from qra.study.effects.typed import INTENSITIES
 from qra.study.routes.cargoes import Cargoes
-from qra.study.weather import Weather
+from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
 from qra.weather.rose import normalise_class
 
@@ -82,11 +83,15 @@ def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
     document, defaults = Document(path), Defaults()
     spec = validate(document, StudySection)
     cases = Cases(document, spec, shares_of_one(document, ("periods",), spec.periods, list(spec.periods)))
-    recipes = Cargoes(document, spec, cases, defaults).every_recipe() | recipes_of(document, spec)
+    recipes = Cargoes(document, spec, cases, defaults).every_recipe() | read_effect_specs(document, spec)
     if name not in (known := [*spec.effects, *(one for one in recipes if one not in spec.effects)]):
-        raise QraError(f"{path} has no effect '{name}'. {suggestion(name, known)}")
+        raise QraError(
+            "{path} has no effect '{name}'. {cure}", path=path, name=name, cure=suggestion(name, known)
+        )
     chosen = normalise_class(weather_class or ANY_WEATHER)
-    physics = Physics(document, spec, Weather(document, spec, defaults, None, needs_classes=False), defaults)
+    physics = Physics(
+        document, spec, LoadedWeather(document, spec, defaults, None, needs_classes=False), defaults
+    )
     if name in recipes:
         if spec.sites and is_sizeless(recipes[name]):
             raise recipes[name].origin.error(
@@ -98,7 +103,12 @@ def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
         return OneEffect(name, recipes[name].model, weather, *parts, defaults, document.warnings)
     effect, section = typed_effect(spec, name, physics), spec.effects[name]
     if None not in effect and chosen not in effect:
-        raise QraError(f"the effect '{name}' has no weather class '{chosen}'. {suggestion(chosen, effect)}")
+        raise QraError(
+            "the effect '{name}' has no weather class '{chosen}'. {cure}",
+            name=name,
+            chosen=chosen,
+            cure=suggestion(chosen, effect),
+        )
     weather = None if None in effect else chosen
     footprint, measures = effect[weather], {}
     if isinstance(section, ProfileSection) and isinstance(footprint, Profile):
@@ -122,7 +132,12 @@ def describe(effect: OneEffect, at_m: Sequence[float] | None = None) -> dict[str
         raise QraError("a distance is not a number within 100 km. Give metres, such as 100,500.")
     hazard, warnings = effect.hazard, list(effect.warnings)
     if hazard and x_m.max(initial=0) > hazard.limit_m:
-        warnings.append(f"this model stops at {hazard.limit_m:,.0f} m, and its values beyond mean nothing.")
+        warnings.append(
+            Message(
+                "this model stops at {limit_m:,.0f} m, and its values beyond mean nothing.",
+                limit_m=hazard.limit_m,
+            )
+        )
     thresholds = [
         {
             "name": one.name,

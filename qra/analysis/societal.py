@@ -14,7 +14,7 @@ from qra.risk.societal.consequences import Consequences, SocietalRisk
 from qra.risk.societal.tiles import Planner
 from qra.risk.source import Source
 from qra.risk.worst_window import Window, most_deadly
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 KILOMETRE_M = 1000.0
 
@@ -30,7 +30,7 @@ class Societal:
 
 
 def societal_risk(
-    study: Study, resolution: Resolution, advance: Callable[[float], None]
+    study: LoadedStudy, resolution: Resolution, advance: Callable[[float], None]
 ) -> dict[str, Societal]:
     if not study.population:
         return {}
@@ -49,7 +49,7 @@ def societal_risk(
 
 
 def societal_of(
-    study: Study,
+    study: LoadedStudy,
     source: Source,
     layers: Sequence[Layer],
     resolution: Resolution,
@@ -61,7 +61,7 @@ def societal_of(
 
 
 def _over(
-    study: Study,
+    study: LoadedStudy,
     sources: Sequence[tuple[Source, Sequence[Layer]]],
     resolution: Resolution,
     advance: Callable[[float], None],

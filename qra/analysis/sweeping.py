@@ -11,7 +11,7 @@ from qra.core.compiled import in_parallel
 from qra.core.fingerprint import OpaqueError, code_fingerprint, fingerprint, library_versions
 from qra.core.workers import spread
 from qra.io.storage.cache import Cache
-from qra.io.storage.spill import Shelf
+from qra.io.storage.spill import SpillStore
 from qra.population.layer import Layer
 from qra.risk.resolution import Group
 from qra.risk.societal.consequences import Block, Consequences
@@ -57,7 +57,7 @@ def sweep_sources(
 
 
 def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], None]) -> list[_Held]:
-    cache, shelf, keys = _cache.get(), Shelf(), list[str | None]()
+    cache, shelf, keys = _cache.get(), SpillStore(), list[str | None]()
     held: dict[int, _Held] = {}
 
     def hold(rank: int, swept: Swept) -> None:

@@ -10,11 +10,11 @@ import numpy as np
 from qra.analysis.road_risk import Part, RoadRisk, Total
 from qra.core.arrays import Floats
 from qra.decision.categories import CATEGORIES, Ranking, is_barred, rank
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.individual.receptors import risk_at_receptors
 from qra.risk.societal.histogram import CLASSES
 from qra.risk.societal.road_users import joined
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.tunnels.categories import Options
 from qra.study.tunnels.layout import Inside
 from qra.study.tunnels.load import Tunnel
@@ -53,7 +53,7 @@ class Dossier:
     intrinsic: Total
     by_effect: dict[str, Outcome]
     by_fire: dict[str, Outcome]
-    lorry_fires: Curve
+    lorry_fires: FNCurve
     categories: dict[str, Category]
     ranking: Ranking | None
 
@@ -70,7 +70,7 @@ class Dossier:
         return self.intrinsic.curve.expected_deaths_per_year > self.tunnel.threshold_deaths_per_year
 
 
-def build_dossiers(study: Study, risks: Mapping[str, RoadRisk]) -> dict[str, Dossier]:
+def build_dossiers(study: LoadedStudy, risks: Mapping[str, RoadRisk]) -> dict[str, Dossier]:
     dossiers = {}
     for route, risk in risks.items():
         for name, tunnel in risk.road.tunnels.items():
@@ -100,7 +100,7 @@ def build_dossiers(study: Study, risks: Mapping[str, RoadRisk]) -> dict[str, Dos
                 for effect, fire in tunnel.lorries.fires.items()
             }
             dossiers[name] = Dossier(
-                tunnel, options, Total.of(inside), by_effect, by_fire, Curve(fires), categories, ranking
+                tunnel, options, Total.of(inside), by_effect, by_fire, FNCurve(fires), categories, ranking
             )
     return dossiers
 
@@ -120,7 +120,7 @@ class _Sides:
     """The two routes of one tunnel. Each cargo, in each period, is wholly on one of them."""
 
     def __init__(
-        self, study: Study, name: str, options: Options, through: RoadRisk, around: RoadRisk
+        self, study: LoadedStudy, name: str, options: Options, through: RoadRisk, around: RoadRisk
     ) -> None:
         self._study, self._name, self._options, self._through, self._around = (
             study,

@@ -69,6 +69,7 @@ def run(
     with loading_libraries():
         from qra.analysis.computing import computing
         from qra.analysis.run import run_study
+        from qra.cli import terminal
         from qra.report.folder import check_folder, write_results
         from qra.study.load import load_study
 
@@ -90,6 +91,7 @@ def run(
 @app.command()
 def check(study: StudyPath) -> None:
     """Read a study and its files, and report what is wrong. Computes no risk."""
+    from qra.cli import terminal
 
     with loading_libraries():
         from qra.analysis.checks import check_study

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from qra.core.errors import QraError
+from qra.core.messages import warn_into
 
 
 def apr(
@@ -36,8 +37,8 @@ def apr(
         return
     warnings: list[str] = []
     try:
-        scenarios = read_scenarios(find_table(worksheet, warnings.append), warnings.append)
-        analysis = analyse(scenarios, warnings.append)
+        scenarios = read_scenarios(find_table(worksheet, warn_into(warnings)), warn_into(warnings))
+        analysis = analyse(scenarios, warn_into(warnings))
         if out:
             write_completed(out, scenarios, analysis)
         if as_json:

@@ -63,7 +63,9 @@ def _parse(settings: Iterable[str]) -> dict[str, object]:
     for setting in settings:
         key, sign, value = (part.strip() for part in setting.partition("="))
         if not (key and sign) or key in given:
-            raise QraError(f"--set {setting} cannot be read. Give each key once, as in --set road=urban.")
+            raise QraError(
+                "--set {setting} cannot be read. Give each key once, as in --set road=urban.", setting=setting
+            )
         given[key] = value
     return given
 

@@ -33,7 +33,7 @@ def effect(
         at_m = None if at is None else [float(text) for text in at.split(",")]
     except ValueError:
         raise QraError(
-            f"--at {at} cannot be read. Give metres with commas between, as in --at 100,500."
+            "--at {at} cannot be read. Give metres with commas between, as in --at 100,500.", at=at
         ) from None
     loaded = load_effect(study, name, weather)
     found = describe(loaded, at_m)

@@ -12,8 +12,8 @@ import typer
 from qra.cli.cache import NoCache
 
 if TYPE_CHECKING:
-    from qra.analysis.breakdown.explain import Explanation, Part
-    from qra.study.load import Study
+    from qra.analysis.breakdown.explain import BreakdownRow, Explanation
+    from qra.study.load import LoadedStudy
 
 LEADING = 8
 GLUE = "\N{NO-BREAK SPACE}"  # keeps a factor on one line
@@ -53,13 +53,13 @@ def explain(
 
     with terminal.progress_bars() as progress:
         advance = progress("Tracing", 1)
-        from qra.analysis.breakdown.explain import Tracer
+        from qra.analysis.breakdown.explain import RiskBreakdown
         from qra.analysis.computing import computing
         from qra.study.load import load_study
 
         loaded = load_study(study)
         with computing(not no_cache, None, None):
-            answers = Tracer(loaded, {}, {}).answer(name, from_km, to_km, km, receptor)
+            answers = RiskBreakdown(loaded, {}, {}).answer(name, from_km, to_km, km, receptor)
         advance(1)
     if as_json:
         found = {
@@ -82,7 +82,7 @@ def explain(
     terminal.show_warnings(loaded.document.warnings)
 
 
-def _as_data(study: Study, found: Explanation) -> dict[str, Any]:
+def _as_data(study: LoadedStudy, found: Explanation) -> dict[str, Any]:
     from qra.report.text.breakdown import product_key, record_of
 
     return {
@@ -96,7 +96,7 @@ def _as_data(study: Study, found: Explanation) -> dict[str, Any]:
     }
 
 
-def _show(study: Study, found: Explanation, most: int) -> None:
+def _show(study: LoadedStudy, found: Explanation, most: int) -> None:
     from qra.cli.terminal import make_console
     from qra.report.text import breakdown as trace_words
     from qra.report.text.numbers import number, percent
@@ -120,7 +120,7 @@ def _show(study: Study, found: Explanation, most: int) -> None:
     console.print()
 
 
-def _product(part: Part) -> str:
+def _product(part: BreakdownRow) -> str:
     from qra.report.text.breakdown import factors
     from qra.report.text.numbers import number
 

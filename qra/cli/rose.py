@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from qra.core.messages import warn_into
+
 PERIODS = ("day", "night")
 
 
@@ -32,7 +34,7 @@ def rose(
     warnings: list[str] = []
     try:
         found = rose_from_records(
-            records, PERIODS, position=position, utc_offset_h=utc_offset_h, warn=warnings.append
+            records, PERIODS, position=position, utc_offset_h=utc_offset_h, warn=warn_into(warnings)
         )
     finally:
         show_warnings(warnings)  # one of them may explain an error

@@ -55,8 +55,10 @@ def _place(option: str, text: str | None) -> tuple[float, float] | None:
         longitude, latitude = map(float, text.replace("−", "-").split(","))
     except ValueError:
         raise QraError(
-            f"{option} {text} is not a place. Give longitude and latitude with decimal points and one "
-            "comma, such as -51.2,-30.03."
+            "{option} {text} is not a place. Give longitude and latitude with decimal points and one comma, "
+            "such as -51.2,-30.03.",
+            option=option,
+            text=text,
         ) from None
     return longitude, latitude
 

@@ -20,9 +20,9 @@ from qra.core.errors import printable
 if TYPE_CHECKING:
     from qra.analysis.run import Progress, Run
     from qra.io.storage.cache import Cache
-    from qra.study.load import Study
+    from qra.study.load import LoadedStudy
 
-MOST_RECEPTORS, MOST_ACCIDENTS, MOST_COLUMNS = 10, 15, 6  # more are left to the report
+MAX_RECEPTORS, MAX_ACCIDENTS, MAX_COLUMNS = 10, 15, 6  # more are left to the report
 
 
 class _Console(Console):
@@ -97,23 +97,21 @@ def show_run(run: Run, out: Path) -> None:
             console.print(make_table(f"{name}\n{table.headers[0]}", table.headers[1:], table.rows))
     for name, site in summary["sites"].items():
         if site["accidents"]:
-            table = accidents(site, MOST_ACCIDENTS)
+            table = accidents(site, MAX_ACCIDENTS)
             titles = [textwrap.fill(one, 9, break_long_words=False) for one in table.headers[2:]]
             console.print(make_table(name, titles, (row[1:] for row in table.rows), range(1, 2)))
-            if len(site["accidents"]) > MOST_ACCIDENTS:
-                console.print(
-                    f"The worst {MOST_ACCIDENTS}, of {len(site['accidents'])}: see accidents.csv.\n"
-                )
+            if len(site["accidents"]) > MAX_ACCIDENTS:
+                console.print(f"The worst {MAX_ACCIDENTS}, of {len(site['accidents'])}: see accidents.csv.\n")
     if (table := variants_table(summary["variants"])).rows:
         titles = [textwrap.fill(one, 11, break_long_words=False) for one in table.headers]
         console.print(make_table(titles[0], titles[1:], table.rows, table.numeric))
-    if run.study.receptors and len(results) <= MOST_COLUMNS:
+    if run.study.receptors and len(results) <= MAX_COLUMNS:
         risks = (
             (receptor, *(number(result["individual_risk_per_year"][receptor]) for result in results.values()))
-            for receptor in highest_receptors(run, MOST_RECEPTORS)
+            for receptor in highest_receptors(run, MAX_RECEPTORS)
         )
         console.print(make_table("Individual risk\nper year", list(results), risks))
-        if len(run.study.receptors) > MOST_RECEPTORS:
+        if len(run.study.receptors) > MAX_RECEPTORS:
             console.print(f"Those at most risk, of {len(run.study.receptors)}: see receptors.csv.\n")
     elif run.study.receptors:
         console.print("Individual risk at the receptors is in receptors.csv.\n")
@@ -144,7 +142,7 @@ def show_cache(cache: Cache | None) -> None:
         )
 
 
-def show_check(study: Study) -> None:
+def show_check(study: LoadedStudy) -> None:
     console = make_console()
     rows = (
         (
@@ -167,7 +165,7 @@ def show_check(study: Study) -> None:
     )
 
 
-def _show_people(study: Study) -> None:
+def _show_people(study: LoadedStudy) -> None:
     rows = [
         (
             one.layer.name,
@@ -185,7 +183,7 @@ def _show_people(study: Study) -> None:
         )
 
 
-def _show_defaults(study: Study, where: str) -> None:
+def _show_defaults(study: LoadedStudy, where: str) -> None:
     statuses = [row["status"] for row in study.defaults.listed()]
     unverified, assumed = statuses.count("unverified"), statuses.count("our assumption")
     if unverified or assumed:

@@ -52,8 +52,9 @@ def on_cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
                 client = distributed.Client(scheduler, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, AssertionError):
             raise QraError(
-                f"no Dask scheduler answers at {scheduler}. Check that it is running, and give its address "
-                "as tcp://HOST:PORT; or leave it out, to compute in this process."
+                "no Dask scheduler answers at {scheduler}. Check that it is running, and give its address as "
+                "tcp://HOST:PORT; or leave it out, to compute in this process.",
+                scheduler=scheduler,
             ) from None
         stack.enter_context(client)
         stack.enter_context(using(_Cluster(client, scheduler)))
@@ -98,8 +99,10 @@ class _Cluster:
                         seen_s = time.monotonic()
                     elif time.monotonic() - seen_s > WORKERS_S:
                         raise QraError(
-                            f"the cluster at {self._address} has had no worker for {WORKERS_S:g} s. Start "
-                            f"one with `dask worker {self._address}`, and run again."
+                            "the cluster at {address} has had no worker for {workers_s:g} s. Start one with "
+                            "`dask worker {address}`, and run again.",
+                            address=self._address,
+                            workers_s=WORKERS_S,
                         ) from None
 
     @contextmanager
@@ -110,9 +113,12 @@ class _Cluster:
             raise
         except Exception as error:  # Dask passes on whatever went wrong on any of its machines
             raise QraError(
-                f"the cluster at {self._address} failed ({type(error).__name__}: {str(error)[:300]}). Check "
-                "that it is running, and that its scheduler and workers have the memory, and the same "
-                "Python, Dask and qra as here. The tiles already finished are in the cache, if that is on."
+                "the cluster at {address} failed ({name}: {error}). Check that it is running, and that its "
+                "scheduler and workers have the memory, and the same Python, Dask and qra as here. The tiles "
+                "already finished are in the cache, if that is on.",
+                address=self._address,
+                name=type(error).__name__,
+                error=str(error)[:300],
             ) from None
 
 

@@ -4,21 +4,21 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
+
+from qra.core.messages import Message, listing
 
 
 class QraError(Exception):
     """Bad input, or results that cannot be written. The message names the place and the cure."""
 
+    def __init__(self, template: Any = "", /, *details: object, **fields: Any) -> None:
+        self.message = Message(template if isinstance(template, str) else str(template), **fields)
+        super().__init__(str(self.message), *details)
+
 
 class QraWarning(UserWarning):
     """Something in a study that can be computed, but that its author should look at."""
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """Names for a message, with a count of those left out."""
-    texts = [str(name) for name in names]
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return (", ".join(texts[:most]) or "none") + more
 
 
 def printable(text: str) -> str:
@@ -37,13 +37,16 @@ def nearest(given: str, known: Iterable[str], likeness: float) -> str | None:
     return folded[near[0]] if near else None
 
 
-def suggestion(given: object, known: Iterable[object]) -> str:
+def suggestion(given: object, known: Iterable[object]) -> Message:
     """A sentence that offers the nearest known name, or else lists them."""
     names = [str(name) for name in known]
     if (near := nearest(str(given), names, 0.7)) is not None:
         if near != given and _composed(near) == _composed(str(given)):
-            return (
-                f"It looks like '{near}', but its accents are encoded another way. Copy one over the other."
+            return Message(
+                "It looks like '{near}', but its accents are encoded another way. Copy one over the other.",
+                near=near,
             )
-        return f"Did you mean '{near}'?"
-    return f"Choose from: {listing(names, 20)}." if names else "None is defined."
+        return Message("Did you mean '{near}'?", near=near)
+    return (
+        Message("Choose from: {names}.", names=listing(names, 20)) if names else Message("None is defined.")
+    )

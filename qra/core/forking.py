@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO, TypeVar
 
 Answer = TypeVar("Answer")
-MOST_COPIES, MOST_SHARED = 3, 256  # a task's ticket is one byte
+MAX_COPIES, MAX_SHARED = 3, 256  # a task's ticket is one byte
 PATIENCE_S = 30.0  # beyond the time already spent
 
 
@@ -26,7 +26,7 @@ def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callabl
         yield lambda: [task() for task in tasks]
         return
     tickets, writing = os.pipe()
-    os.write(writing, bytes(range(min(len(tasks), MOST_SHARED))))
+    os.write(writing, bytes(range(min(len(tasks), MAX_SHARED))))
     os.close(writing)
     copies, start = dict[int, BinaryIO](), time.monotonic()
 
@@ -46,7 +46,7 @@ def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callabl
 
     try:
         with contextlib.suppress(OSError):  # no room for a process
-            for _ in range(min(cores - 1, len(tasks), MOST_COPIES)):
+            for _ in range(min(cores - 1, len(tasks), MAX_COPIES)):
                 copies |= _copy(take)
         yield finish
     finally:

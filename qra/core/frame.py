@@ -50,12 +50,12 @@ def parse_crs(text: str) -> pyproj.CRS:
         crs = pyproj.CRS.from_user_input(int(text) if text.isdigit() else text)
     except (pyproj.exceptions.CRSError, ValueError, RecursionError):
         raise QraError(
-            f"'{text[:200]}' is not a known coordinate system. Give a code such as EPSG:2154."
+            "'{text}' is not a known coordinate system. Give a code such as EPSG:2154.", text=text[:200]
         ) from None
     refuse_outside_parts(crs.to_wkt())
     if not is_on_earth(crs):
         raise QraError(
-            f"'{text}' is not a map system. Give a geographic or projected one, such as EPSG:2154."
+            "'{text}' is not a map system. Give a geographic or projected one, such as EPSG:2154.", text=text
         )
     return crs
 
@@ -76,7 +76,9 @@ def _cached_transformer(source: str, target: str) -> pyproj.Transformer:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
         names = " to ".join(pyproj.CRS(text).name for text in (source, target))
-        raise QraError(f"coordinates cannot be converted from {names}. Use another system.") from None
+        raise QraError(
+            "coordinates cannot be converted from {names}. Use another system.", names=names
+        ) from None
 
 
 def convert(points: Floats, source: pyproj.CRS, target: pyproj.CRS) -> Floats:
@@ -103,12 +105,18 @@ def longitude_latitude(points: Floats, crs: pyproj.CRS) -> Floats:
         x, y = points[wrong.argmax()]
         if crs.is_geographic and (np.abs(points) <= [90, 180]).all():
             raise SwappedError(
-                f"({x:.10g}, {y:.10g}) is not a place in {crs.name}: latitude and longitude are swapped, "
-                "since no latitude passes 90. Put x or longitude first."
+                "({x:.10g}, {y:.10g}) is not a place in {name}: latitude and longitude are swapped, since no "
+                "latitude passes 90. Put x or longitude first.",
+                x=x,
+                y=y,
+                name=crs.name,
             )
         raise QraError(
-            f"({x:.10g}, {y:.10g}) is not a place in {crs.name}. "
-            "Check the coordinate system, and put x or longitude first."
+            "({x:.10g}, {y:.10g}) is not a place in {name}. Check the coordinate system, and put x or "
+            "longitude first.",
+            x=x,
+            y=y,
+            name=crs.name,
         )
     return degrees
 

@@ -8,7 +8,7 @@ Status = Literal["primary", "second-hand", "unverified", "our assumption", "user
 
 
 @dataclass(frozen=True, eq=False)
-class Card:
+class ModelInfo:
     """One model, or one set of constants. `status` is that of its least certain number."""
 
     name: str
@@ -16,23 +16,23 @@ class Card:
     status: Status
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the unit is in each name
 
-    def used(self, **values: float) -> "Basis":
+    def used(self, **values: float) -> "ModelsUsed":
         """This card, with a notice for each value outside its range."""
         notices = []
         for name, value in values.items():
             low, high = self.ranges[name]
             if not low <= value <= high:
                 notices.append(f"{name} is {value:.3g}, outside the {low:g} to {high:g} of the {self.name}")
-        return Basis((self,), tuple(notices))
+        return ModelsUsed((self,), tuple(notices))
 
 
 @dataclass(frozen=True)
-class Basis:
+class ModelsUsed:
     """What a result rests on. Results of one model that feed another add theirs with `+`."""
 
-    cards: tuple[Card, ...] = ()
+    cards: tuple[ModelInfo, ...] = ()
     notices: tuple[str, ...] = ()  # each a clause for the user, with no capital and no full stop
 
-    def __add__(self, other: "Basis") -> "Basis":
+    def __add__(self, other: "ModelsUsed") -> "ModelsUsed":
         cards, notices = dict.fromkeys(self.cards + other.cards), dict.fromkeys(self.notices + other.notices)
-        return Basis(tuple(cards), tuple(notices))
+        return ModelsUsed(tuple(cards), tuple(notices))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from qra.decision.compare import Comparison, compare_routes
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 
 CATEGORIES = "ABCDE"
 
@@ -20,7 +20,7 @@ class Ranking(NamedTuple):
     in_doubt: list[str]  # worse, if a sensitivity study confirms it
 
 
-def rank(curves: Mapping[str, Curve], aversion: float) -> Ranking:
+def rank(curves: Mapping[str, FNCurve], aversion: float) -> Ranking:
     least = min(curve.expected_deaths_per_year for curve in curves.values())
     lowest = next(
         name for name, curve in curves.items() if curve.expected_deaths_per_year <= least * (1 + 1e-9)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASS_EDGES
 
 # CETU (2005), as quoted in the INERIS note on transport risk indicators (2018, footnote 3).
@@ -31,20 +31,20 @@ def ratio_verdict(ratio: float | None) -> str:
     return "not-significant" if ratio < INSIGNIFICANT_RATIO * (1 - ROUNDING) else "sensitivity-study"
 
 
-def first_above(curve: Curve, other: Curve) -> float | None:
+def first_above(curve: FNCurve, other: FNCurve) -> float | None:
     """The fewest deaths, from one up, at which `curve` is clearly above `other`, if it ever is."""
     deaths = CLASS_EDGES[CLASS_EDGES >= 1]
     above = curve.at_least(deaths) > other.at_least(deaths / (1 + ACCURACY)) * (1 + ACCURACY)
     return float(deaths[above.argmax()]) if above.any() else None
 
 
-def dominates(lower: Curve, higher: Curve) -> bool:
+def dominates(lower: FNCurve, higher: FNCurve) -> bool:
     """Whether, from one death up, `lower` is never above `higher` and somewhere below it."""
     return first_above(lower, higher) is None and first_above(higher, lower) is not None
 
 
 def compare_routes(
-    curves: Mapping[str, Curve], aversion: float, pairs: Iterable[tuple[str, str]] | None = None
+    curves: Mapping[str, FNCurve], aversion: float, pairs: Iterable[tuple[str, str]] | None = None
 ) -> list[Comparison]:
     """Of these pairs, or else of all."""
     comparisons = []

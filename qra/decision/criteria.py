@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.consequences import Consequences
 from qra.risk.societal.histogram import SAME_DEATHS
 from qra.risk.source import Source
@@ -15,7 +15,7 @@ AREA_TO_DEATHS = 10_000.0  # our assumption: the area under a line of slope −1
 
 
 @dataclass(frozen=True)
-class Line:
+class FNCriterion:
     """F = frequency_per_year × (N / at_deaths)^slope, from `from_deaths` up."""
 
     name: str
@@ -48,7 +48,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    line: Line
+    line: FNCriterion
     window: Window | None  # the stretch that a line per length is held against
     highest_ratio: float
     at_deaths: float | None
@@ -58,7 +58,7 @@ class Assessment:
 
 
 def assess(
-    line: Line, source: Source, consequences: Consequences, total: Curve, to_deaths: float
+    line: FNCriterion, source: Source, consequences: Consequences, total: FNCurve, to_deaths: float
 ) -> Assessment:
     """A line per length meets the stretch that comes closest to it, or goes furthest above."""
     window = None
@@ -74,7 +74,7 @@ def assess(
     return Assessment(line, window, float(ratios.max()), at_deaths, *areas(line, curve, to_deaths), to_deaths)
 
 
-def areas(line: Line, curve: Curve, to_deaths: float) -> tuple[float, float]:
+def areas(line: FNCriterion, curve: FNCurve, to_deaths: float) -> tuple[float, float]:
     """∫ (line − curve) dN, and the area of the curve above the line on log-log axes."""
     deaths, at_least = curve.steps
     edges = np.clip(np.append(0, deaths), line.from_deaths, to_deaths)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 
 GAS_CONSTANT_J_MOL_K = 8.314462618
 GRAVITY_M_S2 = 9.80665
@@ -17,7 +17,7 @@ WATER_MOLAR_MASS_KG_MOL = 0.018015
 VON_KARMAN = 0.4
 WIND_HEIGHT_M = 10.0
 
-WIND_PROFILE = Card(
+WIND_PROFILE = ModelInfo(
     "wind profile",
     "Monin-Obukhov similarity with Businger and Dyer's functions; Obukhov lengths after Pasquill (1974)",
     "unverified",

@@ -7,7 +7,7 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.effects.footprint import Arcs
-from qra.effects.vulnerability import Harm
+from qra.effects.vulnerability import DoseResponse
 
 Field = Callable[[Floats, Floats], Floats]  # of metres downwind and crosswind
 NEAREST_M = 0.1
@@ -24,12 +24,12 @@ class Radial:
 
     radii_m: Floats
     log_intensity: Floats
-    harm: Harm
+    harm: DoseResponse
     steps_m: Floats
     turns = False
 
     @classmethod
-    def of(cls, field: Field, harm: Harm, farthest_m: float) -> "Radial":
+    def of(cls, field: Field, harm: DoseResponse, farthest_m: float) -> "Radial":
         radii_m = np.geomspace(NEAREST_M, farthest_m, 4000)
         logs = np.maximum.accumulate(_logs(field(radii_m, 0 * radii_m), harm)[::-1])[::-1]
         steps_m = [_crossings(radii_m, logs, level) for level in np.log(harm.jumps)]
@@ -62,7 +62,7 @@ class Banded:
     turns = True
 
     @classmethod
-    def of(cls, field: Field, harm: Harm, farthest_m: float) -> "Banded":
+    def of(cls, field: Field, harm: DoseResponse, farthest_m: float) -> "Banded":
         levels = np.log(harm.levels)
         radii_m, tips_m = _choose_radii(field, harm, farthest_m)
         logs = _logs(
@@ -119,7 +119,7 @@ def farthest_m(values_at: Callable[[Floats], Floats], level: float, limit_m: flo
     return float(distances_m[0])
 
 
-def _logs(intensity: Floats, harm: Harm) -> Floats:
+def _logs(intensity: Floats, harm: DoseResponse) -> Floats:
     if not np.isfinite(intensity).all():
         raise FloatingPointError("a physical model gave an intensity that is not finite")
     return np.log(np.maximum(intensity, harm.levels[0] * np.exp(-LOWEST)))
@@ -133,7 +133,7 @@ def _crossings(radii_m: Floats, logs: Floats, level: float) -> Floats:
     return np.append(found, radii_m[-1:] if inside[-1] else [])
 
 
-def _choose_radii(field: Field, harm: Harm, limit_m: float) -> tuple[Floats, Floats]:
+def _choose_radii(field: Field, harm: DoseResponse, limit_m: float) -> tuple[Floats, Floats]:
     """Circles out to the reach, with one wherever a band ends on the axis; and the tips of the jumps."""
 
     def scout(radii_m: Floats, angles_rad: Floats) -> Floats:

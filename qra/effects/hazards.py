@@ -8,14 +8,15 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis
+from qra.core.messages import Message
+from qra.core.model_info import ModelsUsed
 from qra.effects.dispersion.cloud import Cloud
 from qra.effects.explosions.blast import Blast
 from qra.effects.fields import Banded, Field, Radial, farthest_m
 from qra.effects.fires.fire import Fire
 from qra.effects.footprint import Footprint
 from qra.effects.probit import Probit
-from qra.effects.vulnerability import Harm, Vulnerability, flame_harm, toxic_harm
+from qra.effects.vulnerability import DoseResponse, Vulnerability, flame_harm, toxic_harm
 
 HEIGHT_M = 1.0  # at which effects are taken (Purple Book, second-hand)
 FARTHEST_M = 30_000.0
@@ -44,13 +45,13 @@ class Hazard:
     """One physical effect in one weather class."""
 
     intensity: Field  # in the unit that `harm` takes
-    harm: Harm
+    harm: DoseResponse
     turns: bool
     limit_m: float  # how far the model goes
     measures: Mapping[str, Field]  # what users read, with the unit in each name
     thresholds: Sequence[Threshold]
     facts: Mapping[str, float] = field(default_factory=dict)
-    basis: Basis = field(default_factory=Basis)
+    basis: ModelsUsed = field(default_factory=ModelsUsed)
     domino: Sequence[Threshold] = ()
     # From an exponent n, to the concentration in mg/m³ that gives the cloud's ∫Cⁿ dt in one minute.
     toxic_dose: Callable[[float], Field] | None = None
@@ -199,15 +200,23 @@ def of_cloud_explosion(
 def _of_clouds(
     clouds: Sequence[Cloud],
     intensity: Field,
-    harm: Harm,
+    harm: DoseResponse,
     measures: Mapping[str, Field],
     thresholds: Sequence[Threshold],
 ) -> Hazard:
     limit_m = max((cloud.reach_m for cloud in clouds), default=1.0)
     reach_m = farthest_m(lambda x_m: intensity(x_m, 0 * x_m), harm.levels[0], limit_m)
-    basis = sum((cloud.basis_at(reach_m) for cloud in clouds), Basis())
+    basis = sum((cloud.basis_at(reach_m) for cloud in clouds), ModelsUsed())
     if reach_m >= limit_m:
-        basis += Basis(notices=(f"the cloud still kills at {limit_m:,.0f} m, where the model stops",))
+        basis += ModelsUsed(
+            notices=(
+                (
+                    Message(
+                        "the cloud still kills at {limit_m:,.0f} m, where the model stops", limit_m=limit_m
+                    ),
+                )
+            )
+        )
     return Hazard(intensity, harm, True, limit_m, measures, thresholds, basis=basis)
 
 
@@ -238,7 +247,7 @@ def _flash_thresholds(fraction: Field, lower_limit: float) -> list[Threshold]:
         *lethal,
         Threshold(
             "SEI",
-            f"{FLASH_FIRE_SEI:g} times the flash fire",
+            Message("{flash_fire_sei:g} times the flash fire", flash_fire_sei=FLASH_FIRE_SEI),
             fraction,
             lower_limit,
             "thermal",

@@ -112,6 +112,10 @@ class Substance:
     def _refuse_above_critical(self, temperature_k: float, quantity: str) -> None:
         if temperature_k > self.critical_temperature_k:
             raise QraError(
-                f"{self.name} has no {quantity} at {temperature_k:.1f} K, above its critical point of "
-                f"{self.critical_temperature_k:.1f} K. Treat it as a gas, or give a lower temperature."
+                "{name} has no {quantity} at {temperature_k:.1f} K, above its critical point of "
+                "{critical_temperature_k:.1f} K. Treat it as a gas, or give a lower temperature.",
+                name=self.name,
+                quantity=quantity,
+                temperature_k=temperature_k,
+                critical_temperature_k=self.critical_temperature_k,
             )

@@ -16,16 +16,19 @@ def settle_crs(path: Path, found: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
     except pyproj.exceptions.CRSError:
         own = None
     except QraError as error:
-        raise QraError(f"{path}: {error}") from None
+        raise QraError("{path}: {error}", path=path, error=error) from None
     if own is None or not is_on_earth(own) or own.name.lower().startswith("undefined"):
         if stated is None:
             raise QraError(
-                f"{path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`."
+                "{path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`.", path=path
             )
         return stated
     if stated is not None and not own.equals(stated, ignore_axis_order=True) and _code(own) != _code(stated):
         raise QraError(
-            f"{path} says that it is in {own.name}, not {stated.name}. Remove `crs`, or mend the file."
+            "{path} says that it is in {name}, not {other_name}. Remove `crs`, or mend the file.",
+            path=path,
+            name=own.name,
+            other_name=stated.name,
         )
     return own
 

@@ -12,6 +12,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from qra.core.errors import QraError
+from qra.core.messages import Message, located
 from qra.io.text import code_page_doubt, read_text
 from qra.io.yaml_syntax import compose, is_plain_data, split_decimal, unquoted
 
@@ -57,17 +58,19 @@ class Document:
         """Paths are relative to the document, and may be typed as on Windows."""
         return self.path.parent / text.replace("\\", "/")
 
-    def locate(self, key: Key) -> str:
+    def locate(self, key: Key) -> Message:
         known = next(key[:size] for size in range(len(key), -1, -1) if key[:size] in self.lines)
         name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
-        return f"{self.path}, line {self.lines[known]}" + (f": {name}" if name else "")
+        place = Message("{path}, line {line}", path=self.path, line=self.lines[known])
+        return located(place, "{key}", key=name) if name else place
 
-    def error(self, key: Key, message: str) -> LocatedError:
-        return LocatedError(f"{self.locate(key)}: {message}")
+    def error(self, key: Key, template: str, /, **fields: Any) -> LocatedError:
+        return LocatedError(located(self.locate(key), template, **fields))
 
-    def warn(self, key: Key, message: str) -> None:
+    def warn(self, key: Key, template: str, /, **fields: Any) -> None:
+        warning = located(self.locate(key), template, **fields)
         # One bow-tie may be evaluated for many routes and sources.
-        if (warning := f"{self.locate(key)}: {message}") not in self.warnings:
+        if warning not in self.warnings:
             self.warnings.append(warning)
 
     @contextmanager
@@ -78,13 +81,13 @@ class Document:
         except LocatedError:
             raise
         except QraError as error:
-            raise self.error(key, str(error)) from None
+            raise self.error(key, error.message) from None
 
     def _convert(self, node: Node, key: Key) -> Any:
         self.lines.setdefault(key, node.start_mark.line + 1)
         if not is_plain_data(node):
             raise self.error(
-                key, f"the tag {node.tag} cannot be read: a study holds only data. Remove its tag."
+                key, "the tag {tag} cannot be read: a study holds only data. Remove its tag.", tag=node.tag
             )
         if isinstance(node, SequenceNode):
             self._check_commas(node, key)
@@ -106,26 +109,29 @@ class Document:
                 float(value)  # a whole number may be too large for any arithmetic
         except (YAMLError, ValueError, LookupError, OverflowError):
             raise self.error(
-                key, f"'{node.value[:60]}' cannot be read. Remove its tag, or quote it."
+                key, "'{value}' cannot be read. Remove its tag, or quote it.", value=node.value[:60]
             ) from None
         if kind in ("null", "bool") and node.value:
-            self.hints[key] = f"If {node.value} is a name, put it in quotes."
+            self.hints[key] = Message("If {value} is a name, put it in quotes.", value=node.value)
         return _Written(value, node.value) if isinstance(value, float) else value
 
     def _text(self, node: Node) -> str:
         try:
             return unquoted(node)
         except QraError as error:
-            raise LocatedError(f"{self.path}, line {node.start_mark.line + 1}: {error}") from None
+            raise LocatedError(
+                "{path}, line {line}: {error}", path=self.path, line=node.start_mark.line + 1, error=error
+            ) from None
 
     def _check_commas(self, node: SequenceNode, key: Key) -> None:
         if joined := split_decimal(node):
-            self.hints[key] = (
-                f"{joined} is read as two numbers. Write decimals with a point, and no thousands mark."
+            self.hints[key] = Message(
+                "{joined} is read as two numbers. Write decimals with a point, and no thousands mark.",
+                joined=joined,
             )
             is_pair = len(node.value) == 2 and key and (key[-1] in _PAIRS or isinstance(key[-1], int))
             if not is_pair:
-                self.warn(key, f"{self.hints[key]} If two are meant, put a space after the comma.")
+                self.warn(key, "{hint} If two are meant, put a space after the comma.", hint=self.hints[key])
 
     def _entries(self, node: Node, key: Key) -> dict[str, tuple[int, Node]]:
         """Name to (line, value) for a mapping, with `<<` merged in. Names are always text."""
@@ -135,11 +141,17 @@ class Document:
         for name, value in node.value:
             line = name.start_mark.line + 1
             if not isinstance(name, ScalarNode):
-                raise LocatedError(f"{self.path}, line {line}: a key must be a name. Remove its brackets.")
+                raise LocatedError(
+                    "{path}, line {line}: a key must be a name. Remove its brackets.",
+                    path=self.path,
+                    line=line,
+                )
             if (text := self._text(name)) in own:
                 self.lines[(*key, text)] = line
                 first = own[text][0]
-                raise self.error((*key, text), f"duplicate key, already on line {first}. Keep only one.")
+                raise self.error(
+                    (*key, text), "duplicate key, already on line {first}. Keep only one.", first=first
+                )
             own[text] = (line, value)
         if "<<" in own:
             merged = own.pop("<<")[1]
@@ -149,20 +161,20 @@ class Document:
 
 
 @dataclass(frozen=True)
-class Origin:
+class InputLocation:
     """Where something was written. It lets later code blame the right line of the right file."""
 
     document: Document
     key: Key = ()
 
-    def __truediv__(self, part: str | int) -> "Origin":
-        return Origin(self.document, (*self.key, part))
+    def __truediv__(self, part: str | int) -> "InputLocation":
+        return InputLocation(self.document, (*self.key, part))
 
-    def error(self, message: str) -> LocatedError:
-        return self.document.error(self.key, message)
+    def error(self, template: str, /, **fields: Any) -> LocatedError:
+        return self.document.error(self.key, template, **fields)
 
-    def warn(self, message: str) -> None:
-        self.document.warn(self.key, message)
+    def warn(self, template: str, /, **fields: Any) -> None:
+        self.document.warn(self.key, template, **fields)
 
-    def blamed(self) -> AbstractContextManager[None]:
+    def located(self) -> AbstractContextManager[None]:
         return self.document.at(*self.key)

@@ -54,7 +54,7 @@ def checksums_of(stamps: Stamps) -> list[Input]:
         except OSError:
             unchanged = False
         if not unchanged:
-            raise QraError(f"{path} changed while it was being read. Run again once it is saved.")
+            raise QraError("{path} changed while it was being read. Run again once it is saved.", path=path)
         found.append(Input(path, stamp[0], digest))
     return found
 
@@ -70,27 +70,40 @@ def require_file(
     """The absolute path. Give that to a library: it cannot pass for a URL or a driver's prefix."""
     if _REMOTE.search(path.as_posix()):
         raise QraError(
-            f"{path} is an address or a virtual path, and a study reads only files on disk. Download or "
-            "unpack the file, and name that."
+            "{path} is an address or a virtual path, and a study reads only files on disk. Download or "
+            "unpack the file, and name that.",
+            path=path,
         )
     try:
         if path.is_file():
             return _admit(path, largest_mb, cure)
         if path.is_dir():
-            raise QraError(f"{path} is a folder. Name a file in it.")
+            raise QraError("{path} is a folder. Name a file in it.", path=path)
         if path.exists():
-            raise QraError(f"{path} is a device or a pipe. Name a file on disk.")
+            raise QraError("{path} is a device or a pipe. Name a file on disk.", path=path)
         beside = sorted(p.name for p in path.parent.iterdir() if p.is_file()) if path.parent.is_dir() else []
     except (OSError, ValueError) as error:
-        raise QraError(f"{path} cannot be opened ({error}). Check the path and its permissions.") from None
+        raise QraError(
+            "{path} cannot be opened ({error}). Check the path and its permissions.", path=path, error=error
+        ) from None
     hint = suggestion(path.name, beside)
-    raise QraError(f"the file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
+    raise QraError(
+        "the file {path} does not exist. {value}",
+        path=path,
+        value=hint if hint.startswith("Did") else "Check the path.",
+    )
 
 
 def _admit(path: Path, largest_mb: float | None, cure: str) -> Path:
     size_mb = path.stat().st_size / MEGABYTE
     if largest_mb is not None and size_mb > largest_mb:
-        raise QraError(f"{path} weighs {size_mb:,.0f} MB, over the limit of {largest_mb:,g} MB. {cure}")
+        raise QraError(
+            "{path} weighs {size_mb:,.0f} MB, over the limit of {largest_mb:,g} MB. {cure}",
+            path=path,
+            size_mb=size_mb,
+            largest_mb=largest_mb,
+            cure=cure,
+        )
     # The library is read once for many studies, and has its own checksum.
     if (resolved := path.resolve()).parent != bundled("data").resolve():
         for stamps in _noted.get():

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from qra.core.messages import Message
+
 _SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009\u2007’ʼ", "----    ''")
 _SIGNS |= str.maketrans("０１２３４５６７８９", "0123456789")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
@@ -53,25 +55,35 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
 
 
 def doubt(text: str) -> str:
-    return (
-        f"'{text}' may hold a mark for thousands or for decimals. "
-        "Write nothing between thousands, or add a fourth decimal."
+    return Message(
+        "'{text}' may hold a mark for thousands or for decimals. Write nothing between thousands, or add a "
+        "fourth decimal.",
+        text=text,
     )
 
 
 def respelling(text: str) -> str:
     """Why a study does not take this text as a number, and what to write. Empty if it is none at all."""
     if is_doubtful(text) and "," in text:
-        readings = f"{text.replace(',', '.')} or {text.replace(',', '')}"
-        return f"Its comma may mark decimals or thousands: write {readings}."
+        readings = Message(
+            "{text} or {other_text}", text=text.replace(",", "."), other_text=text.replace(",", "")
+        )
+        return Message("Its comma may mark decimals or thousands: write {readings}.", readings=readings)
     if math.isnan(value := parse_number(text, ".")):
         return ""
     if "%" in text:
-        return f"It has a percent sign: write {value:.12g} for a share, or no sign if the key is in percent."
+        return Message(
+            "It has a percent sign: write {value:.12g} for a share, or no sign if the key is in percent.",
+            value=value,
+        )
     causes = (
         (decimal_marks([text]) == {","} and "," in text, "a decimal comma"),
         (_GROUPED.fullmatch(_bare(text)) and not _PLAIN.fullmatch(_bare(text)), "a mark between thousands"),
         (not text.isascii(), "a typographic dash or space"),
         (re.match(r"0\d", text), "a leading zero"),
     )
-    return f"It has {next((cause for found, cause in causes if found), 'quotes')}: write {value:.12g}."
+    return Message(
+        "It has {next}: write {value:.12g}.",
+        next=next((cause for found, cause in causes if found), "quotes"),
+        value=value,
+    )

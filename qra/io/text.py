@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.inputs import require_file
 
 LARGEST_TEXT_MB = 500.0
@@ -52,7 +53,7 @@ def encoding_of(start: bytes) -> tuple[str, str]:
 
 
 def not_text(path: Path) -> QraError:
-    return QraError(f"{path} is not text in a known encoding. Save it as UTF-8 text.")
+    return QraError("{path} is not text in a known encoding. Save it as UTF-8 text.", path=path)
 
 
 def read_bytes(path: Path, largest_mb: float | None, cure: str = "", count: int = -1) -> bytes:
@@ -60,7 +61,9 @@ def read_bytes(path: Path, largest_mb: float | None, cure: str = "", count: int 
         with require_file(path, largest_mb, cure).open("rb") as file:
             return file.read(count)
     except OSError as error:
-        raise QraError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+        raise QraError(
+            "{path} cannot be read ({strerror}). Check its permissions.", path=path, strerror=error.strerror
+        ) from None
 
 
 def decode(path: Path, content: bytes) -> str:
@@ -104,7 +107,9 @@ def code_page_doubt(path: Path) -> str | None:
         odd = re.search(rf"(?i)\w{{0,30}}[{''.join(foreign)}]\w*", text)
     if not odd:
         return None
-    return (
-        f"{path} is not UTF-8 and was read as Windows-1252, but '{odd[0][:40]}' looks like text in another "
-        "encoding. Save the file as UTF-8."
+    return Message(
+        "{path} is not UTF-8 and was read as Windows-1252, but '{odd}' looks like text in another encoding. "
+        "Save the file as UTF-8.",
+        path=path,
+        odd=odd[0][:40],
     )

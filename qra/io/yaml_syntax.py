@@ -9,10 +9,13 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 
-MOST_REPEATED = 500_000  # values that aliases and merges add: they multiply a short file without limit
+MAX_REPEATED = 500_000  # values that aliases and merges add: they multiply a short file without limit
 DEEPEST = 60
-_TOO_DEEP = f"is nested over the limit of {DEEPEST} levels. Remove the nested brackets or aliases."
+_TOO_DEEP = Message(
+    "is nested over the limit of {deepest} levels. Remove the nested brackets or aliases.", deepest=DEEPEST
+)
 _OPENINGS = re.compile(r"(?:[\[{][^\[\]{}]{0,40}+){200}")
 _CORE_TAGS = {
     f"tag:yaml.org,2002:{kind}"
@@ -44,7 +47,7 @@ def _plain_tabs(line: str) -> str:
 def compose(path: Path, text: str, yaml: YAML) -> Node | None:
     if nested := _OPENINGS.search(text):  # the parser takes seconds to find that out
         line = text.count("\n", 0, nested.start()) + 1
-        raise QraError(f"{path}, line {line}: this {_TOO_DEEP}")
+        raise QraError("{path}, line {line}: this {too_deep}", path=path, line=line, too_deep=_TOO_DEEP)
     lines = [_plain_spaces(line) for line in text.replace("\u200b", "").split("\n")]
     try:
         root = _compose(path, lines, yaml)
@@ -64,17 +67,32 @@ def _compose(path: Path, lines: list[str], yaml: YAML) -> Node | None:
         return yaml.compose(text)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        opened = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
+        opened = (
+            Message(", {context} from line {line}", context=error.context, line=error.context_mark.line + 1)
+            if error.context_mark
+            else ""
+        )
         raise QraError(
-            f"{path}, line {mark.line + 1}: this is not valid YAML ({error.problem}{opened}). "
-            f"{_cure(lines[max(mark.line - 1, 0) : mark.line + 1])}"
+            "{path}, line {line}: this is not valid YAML ({problem}{opened}). {cure}",
+            path=path,
+            line=mark.line + 1,
+            problem=error.problem,
+            opened=opened,
+            cure=_cure(lines[max(mark.line - 1, 0) : mark.line + 1]),
         ) from None
     except RecursionError:
-        raise QraError(f"{path}, line 1: this is not valid YAML, or {_TOO_DEEP}") from None
+        raise QraError(
+            "{path}, line 1: this is not valid YAML, or {too_deep}", path=path, too_deep=_TOO_DEEP
+        ) from None
     except (YAMLError, AssertionError, ValueError, OverflowError, TypeError) as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         reason = str(error).partition("\n")[0]
-        raise QraError(f"{path}, line {line}: this is not valid YAML ({reason}). Retype it.") from None
+        raise QraError(
+            "{path}, line {line}: this is not valid YAML ({reason}). Retype it.",
+            path=path,
+            line=line,
+            reason=reason,
+        ) from None
 
 
 def _cure(lines: list[str]) -> str:
@@ -101,11 +119,13 @@ def _measure(path: Path, node: Node, sizes: dict[int, tuple[int, int] | None], d
         size = 1 + sum(values for values, _ in found), max((1 + levels for _, levels in found), default=0)
         sizes[id(node)] = size
     if depth + (size[1] if size else 0) > DEEPEST:
-        raise QraError(f"{place}: this {_TOO_DEEP}")
-    if size is None or size[0] > len(sizes) + MOST_REPEATED:
+        raise QraError("{place}: this {too_deep}", place=place, too_deep=_TOO_DEEP)
+    if size is None or size[0] > len(sizes) + MAX_REPEATED:
         raise QraError(
-            f"{place}: this is too large or refers to itself: the limit is {MOST_REPEATED:,} repeated "
-            "values. Remove the nested aliases."
+            "{place}: this is too large or refers to itself: the limit is {limit:,} repeated values. Remove "
+            "the nested aliases.",
+            place=place,
+            limit=MAX_REPEATED,
         )
     return size
 
@@ -129,7 +149,9 @@ def unquoted(node: Node) -> str:
     if quoted := _QUOTED.fullmatch(text):
         return quoted[quoted.lastindex or 0]
     if text.startswith("“") and "”" not in text:
-        raise QraError(f"curly quotes do not quote text, so it stops at {text[:40]}. Type straight ones.")
+        raise QraError(
+            "curly quotes do not quote text, so it stops at {text}. Type straight ones.", text=text[:40]
+        )
     return text
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Floats
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.values import Use
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.library.defaults import Defaults, shipped
 
@@ -30,7 +30,7 @@ def speed_km_h(label: str) -> float:
 
 
 def with_classes(
-    origin: Origin, mode: str, attributes: Attributes, lengths_km: Floats, defaults: Defaults
+    origin: InputLocation, mode: str, attributes: Attributes, lengths_km: Floats, defaults: Defaults
 ) -> tuple[Attributes, list[Use]]:
     """The attributes, with those that the library depends on filled in; and what these were drawn from."""
     if mode not in ("road", "rail"):
@@ -52,42 +52,54 @@ def with_classes(
         problem = (
             "this route has no `highway`"
             if kinds == {""} and (classes == "").all()
-            else f"there is none where highway is {listing(map(repr, map(str, sorted(kinds))))}"
+            else Message(
+                "there is none where highway is {names}", names=listing(map(repr, map(str, sorted(kinds))))
+            )
         )
         raise origin.error(
-            f"the library needs each road's class, and {problem}. Give `road_class` ({listing(known)}) in "
-            "the file, under `attributes` or on `stretches`. If this is no road, set `mode`."
+            "the library needs each road's class, and {problem}. Give `road_class` ({names}) in the file, "
+            "under `attributes` or on `stretches`. If this is no road, set `mode`.",
+            problem=problem,
+            names=listing(known),
         )
     if wrong := sorted(set(classes) - set(known)):
-        raise origin.error(f"{name} cannot be {listing(map(repr, wrong))}. Choose from: {listing(known)}.")
+        raise origin.error(
+            "{name} cannot be {names}. Choose from: {other_names}.",
+            name=name,
+            names=listing(map(repr, wrong)),
+            other_names=listing(known),
+        )
     if (guessed_km := lengths_km[guessed & (given == "")].sum()) > GUESSED_SHARE * lengths_km.sum():
         origin.warn(
-            f"{guessed_km:.3g} of its {lengths_km.sum():.3g} km have no `maxspeed` that is a number, and "
-            f"count as {'rural' if mode == 'road' else 'fast'}, with about three times the releases. Give "
-            f"`{name}` or `maxspeed` there."
+            "{guessed_km:.3g} of its {count:.3g} km have no `maxspeed` that is a number, and count as "
+            "{value}, with about three times the releases. Give `{name}` or `maxspeed` there.",
+            guessed_km=guessed_km,
+            count=lengths_km.sum(),
+            value="rural" if mode == "road" else "fast",
+            name=name,
         )
     if mode == "road" and (given == "").any():
         mapping = _data("road_classes")
-        words = f"urban up to {mapping['urban_up_to_km_h']} km/h"
+        words = Message("urban up to {urban_up_to_km_h} km/h", urban_up_to_km_h=mapping["urban_up_to_km_h"])
         defaults.note("road classes from highway and maxspeed", words, mapping["source"], mapping["status"])
     table = attributes.table.assign(**{name: pd.Series(classes, attributes.table.index, object)})
     return Attributes(attributes.origin, table), [*uses, Use("maxspeed", None)]
 
 
-def library_rate(origin: Origin, mode: str, attributes: Attributes) -> Floats:
+def library_rate(origin: InputLocation, mode: str, attributes: Attributes) -> Floats:
     """Accidents per vehicle-km on each piece, as a column."""
     if mode == "road":
         rates = _data("road_accidents_per_vehicle_km")["values"]
         return np.array([[rates[label]] for label in attributes.labels("road_class")])
     if mode != "rail":
-        raise origin.error(f"the library has no accident rate for a {mode}. Give a number.")
+        raise origin.error("the library has no accident rate for a {mode}. Give a number.", mode=mode)
     rates, switches = (
         _data("rail_accidents_per_wagon_km"),
         [one.lower() for one in _labels(attributes, "switches")],
     )
     if wrong := sorted(set(switches) - {*_YES, *_NO}):
         raise origin.error(
-            f"the attribute switches cannot be {listing(map(repr, wrong))}. Give true or false."
+            "the attribute switches cannot be {names}. Give true or false.", names=listing(map(repr, wrong))
         )
     factors = np.array([rates["factors"][label] for label in attributes.labels("track_speed")])
     return (rates["plain_track"] * factors + rates["added_near_switches"] * np.isin(switches, _YES))[:, None]
@@ -100,19 +112,23 @@ def note_rate(mode: str, defaults: Defaults) -> None:
     defaults.note(key, entry.get("values", entry), source, status)
 
 
-def check_is_of_accidents(origin: Origin, mode: str, rate: Floats, attributes: Attributes) -> None:
+def check_is_of_accidents(origin: InputLocation, mode: str, rate: Floats, attributes: Attributes) -> None:
     """The library's cargoes turn accidents into releases, so a rate of releases would be reduced twice."""
     cure = "To give a rate of releases, remove this key and replace the cause in the cargo's `changes`."
     shares = (rate / library_rate(origin, mode, attributes))[rate > 0]
     if shares.size and shares.max() <= RELEASE_SHARE:
         raise origin.error(
-            f"{rate.max():g} is the size of a rate of releases, and this key counts all accidents, few of "
-            f"which release anything. {cure}"
+            "{highest:g} is the size of a rate of releases, and this key counts all accidents, few of which "
+            "release anything. {cure}",
+            highest=rate.max(),
+            cure=cure,
         )
     if shares.size and shares.min() < LOW_SHARE:
         origin.warn(
-            f"this is down to {shares.min():.0%} of the library's rate, and releases fall with it. If it "
-            f"counts only serious accidents, the risk is too low. {cure}"
+            "this is down to {lowest:.0%} of the library's rate, and releases fall with it. If it counts "
+            "only serious accidents, the risk is too low. {cure}",
+            lowest=shares.min(),
+            cure=cure,
         )
 
 

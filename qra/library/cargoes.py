@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.frequency.bowtie.model import Bowtie
 from qra.frequency.bowtie.values import Lookup, Value
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.library.defaults import shipped
 from qra.library.effect_specs import Setting
 from qra.library.substances import find_substance
@@ -29,7 +30,7 @@ def modes_of(cargo: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Carriage:
+class LibraryCargo:
     """One of the library's cargoes by one mode."""
 
     cargo: str
@@ -37,7 +38,7 @@ class Carriage:
 
     @property
     def title(self) -> str:
-        return f"{cargo_library()[self.cargo]['title']}, by {self.mode}"
+        return Message("{title}, by {mode}", title=cargo_library()[self.cargo]["title"], mode=self.mode)
 
     @property
     def _entry(self) -> Mapping[str, Any]:
@@ -47,17 +48,17 @@ class Carriage:
     def parts(self) -> list[str]:
         return self._entry["parts"]
 
-    def layers(self, with_a_rate: bool) -> list[tuple[Origin, BowtieSection]]:
+    def layers(self, with_a_rate: bool) -> list[tuple[InputLocation, BowtieSection]]:
         document = shipped("bowties.yaml")
         keys = [(part, key) for part in self.parts for key in ("bowtie", "with_a_rate")[: 1 + with_a_rate]]
         return [
-            (Origin(document, (part, key)), BowtieSection.model_validate(document.data[part][key]))
+            (InputLocation(document, (part, key)), BowtieSection.model_validate(document.data[part][key]))
             for part, key in keys
             if key in document.data[part]
         ]
 
     def load(self) -> dict[str, Setting]:
-        entry, what = self._entry, f"{self.cargo} by {self.mode}"
+        entry, what = self._entry, Message("{cargo} by {mode}", cargo=self.cargo, mode=self.mode)
         settings = {
             key: Setting(value, record=(f"{what}: {key}", entry["source"], entry["status"]))
             for key, value in entry.get("load", {}).items()
@@ -87,7 +88,7 @@ class Carriage:
 
 def shipped_numbers(bowtie: Bowtie) -> Iterator[tuple[str, object, str, str]]:
     """What, value, source and status of each number that a bow-tie takes from the library."""
-    parts: list[tuple[Origin, str, object, str | None, str | None]] = [
+    parts: list[tuple[InputLocation, str, object, str | None, str | None]] = [
         *(
             (one.origin, f"{name}, {one.unit}", _plain(one.rate), one.source, one.status)
             for name, one in bowtie.causes.items()
@@ -134,5 +135,7 @@ def suggest_cargo(text: str, own: Iterable[str] = ()) -> str:
         name for name, cargo in cargo_library().items() if name == entry.key or cargo["substance"] in keys
     ]
     if holding:
-        return f"Did you mean {' or '.join(map(repr, holding))}?"
-    return f"For {entry.key}, start from a like cargo: `{{library: NAME, load: {{substance: {entry.key}}}}}`."
+        return Message("Did you mean {names}?", names=" or ".join(map(repr, holding)))
+    return Message(
+        "For {key}, start from a like cargo: `{{library: NAME, load: {{substance: {key}}}}}`.", key=entry.key
+    )

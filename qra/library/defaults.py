@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, get_args
 
 from qra.core.bundled import bundled
-from qra.core.model_info import Basis, Status
+from qra.core.model_info import ModelsUsed, Status
 from qra.io.document import Document
 
 _LEAST_SURE_FIRST = ("unverified", "our assumption", "second-hand", "primary", "user's value")
@@ -35,7 +35,7 @@ class Defaults:
         row = {"what": what, "value": in_words(value), "source": source, "status": status}
         self._rows.setdefault((what, row["value"]), row)
 
-    def note_models(self, basis: Basis) -> None:
+    def note_models(self, basis: ModelsUsed) -> None:
         for card in basis.cards:
             self.note(card.name, "", card.source, card.status)
 

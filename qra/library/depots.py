@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qra.core.errors import listing, suggestion
+from qra.core.errors import suggestion
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie import classes
-from qra.frequency.bowtie.model import Share, Shipped
-from qra.io.document import Origin
+from qra.frequency.bowtie.model import LibraryValue, Share
+from qra.io.document import InputLocation
 from qra.library.defaults import shipped
 
 CLASSES = "ineris"  # the source that stands for the guide's ranges of classes
@@ -49,18 +50,26 @@ class Rate:
 
     @property
     def citation(self) -> str:
-        where = f"section {self.section}" if self.section else f"annex B table {self.table}"
+        where = (
+            f"section {self.section}" if self.section else Message("annex B table {table}", table=self.table)
+        )
         whose = " to ".join(self.classes) or depot_data()["sources"][self.source]
         remarks = "".join(f"; {one}" for one in (self.note, self.mended and f"mended: {self.mended}") if one)
-        return f"{whose}, in {depot_data()['guide']}, {where}{remarks}"
+        return Message(
+            "{whose}, in {guide}, {where}{remarks}",
+            whose=whose,
+            guide=depot_data()["guide"],
+            where=where,
+            remarks=remarks,
+        )
 
     @property
     def status(self) -> str:
         return "our assumption" if self.mended else "primary" if self.classes else "second-hand"
 
-    def record(self, chosen: bool = True) -> Shipped:
+    def record(self, chosen: bool = True) -> LibraryValue:
         what = f"depot {self.title}: {self.unit}"
-        return Shipped(what, self.value, self.citation, self.status, self.source if chosen else None)
+        return LibraryValue(what, self.value, self.citation, self.status, self.source if chosen else None)
 
 
 def rates_of(event: str) -> list[Rate]:
@@ -71,46 +80,63 @@ def rates_of(event: str) -> list[Rate]:
     ]
 
 
-def require_event(origin: Origin, event: str) -> None:
+def require_event(origin: InputLocation, event: str) -> None:
     if event not in (events := depot_data()["events"]):
-        raise origin.error(f"the depot library has no event '{event}'. {suggestion(event, events)}")
+        raise origin.error(
+            "the depot library has no event '{event}'. {cure}", event=event, cure=suggestion(event, events)
+        )
 
 
-def rates_for(origin: Origin, event: str, diameter_mm: float | None) -> list[Rate]:
+def rates_for(origin: InputLocation, event: str, diameter_mm: float | None) -> list[Rate]:
     """The rows that hold for this diameter, which only pipes have. `origin` holds that key."""
     rates, here = rates_of(event), origin / "diameter_mm"
     if not any(one.pipes for one in rates):
         if diameter_mm is not None:
-            raise here.error(f"the rate of '{event}' does not depend on a diameter. Remove this key.")
+            raise here.error(
+                "the rate of '{event}' does not depend on a diameter. Remove this key.", event=event
+            )
         return rates
     if diameter_mm is None:
-        raise here.error(f"this key is missing. Add it: the rate of '{event}' depends on it.")
+        raise here.error("this key is missing. Add it: the rate of '{event}' depends on it.", event=event)
     # The guide puts 150 mm now in one band, now in the other. The middle one is the more prudent.
     band = "small" if diameter_mm < 75 else "medium" if diameter_mm <= 150 else "large"
     return [one for one in rates if one.pipes in (None, band)]
 
 
-def of_source(origin: Origin, rates: Iterable[Rate], source: str | None, what: str) -> list[Rate]:
+def of_source(origin: InputLocation, rates: Iterable[Rate], source: str | None, what: str) -> list[Rate]:
     rates = list(rates)
     if found := [one for one in rates if one.source == source]:
         return found
-    problem = "this key is missing" if source is None else f"the library has no '{what}' from '{source}'"
+    problem = (
+        "this key is missing"
+        if source is None
+        else Message("the library has no '{what}' from '{source}'", what=what, source=source)
+    )
     sources = listing(dict.fromkeys(one.source for one in rates))
-    raise (origin / "source").error(f"{problem}. Give one of: {sources}.")
+    raise (origin / "source").error("{problem}. Give one of: {sources}.", problem=problem, sources=sources)
 
 
-def of_variant(origin: Origin, rates: list[Rate], variant: str | None) -> Rate:
+def of_variant(origin: InputLocation, rates: list[Rate], variant: str | None) -> Rate:
     """Among the rows of one source."""
     for one in rates:
         if one.variant == variant:
             return one
     here, first = origin / "variant", rates[0]
     if first.variant is None:
-        raise here.error(f"{first.source} has one rate for '{first.event}'. Remove this key.")
-    problem = "this key is missing" if variant is None else f"there is no variant '{variant}'"
+        raise here.error(
+            "{source} has one rate for '{event}'. Remove this key.", source=first.source, event=first.event
+        )
+    problem = (
+        "this key is missing"
+        if variant is None
+        else Message("there is no variant '{variant}'", variant=variant)
+    )
     raise here.error(
-        f"{problem}. For '{first.event}' from {first.source}, give one of: "
-        f"{listing(one.variant for one in rates)}."
+        "{problem}. For '{event}' from {source}, give one of: {names}.",
+        problem=problem,
+        event=first.event,
+        source=first.source,
+        names=listing(one.variant for one in rates),
     )
 
 
@@ -119,7 +145,9 @@ def shares_of(event: str) -> dict[str, Share]:
     if (name := depot_data()["events"][event].get("causes")) is None:
         return {}
     group, shares = shipped("depot-causes.yaml").data[name], {}
-    source = f"{depot_data()['guide']}, annex C section {group['section']}"
+    source = Message(
+        "{guide}, annex C section {section}", guide=depot_data()["guide"], section=group["section"]
+    )
     for cause, entry in group["causes"].items():
         if entry.get("leak_only") and event.endswith("rupture") and "leak" not in event:
             continue
@@ -134,9 +162,14 @@ def shares_of(event: str) -> dict[str, Share]:
     return shares
 
 
-def ignition_of(name: str, product: str) -> Shipped:
+def ignition_of(name: str, product: str) -> LibraryValue:
     entry = depot_data()["ignition"][name]
-    source = f"{depot_data()['sources']['gtdli']}, in {depot_data()['guide']}, section 3.8; {entry['where']}"
-    return Shipped(
+    source = Message(
+        "{gtdli}, in {guide}, section 3.8; {where}",
+        gtdli=depot_data()["sources"]["gtdli"],
+        guide=depot_data()["guide"],
+        where=entry["where"],
+    )
+    return LibraryValue(
         f"depot {name}, product {product}: probability", float(entry[product]), source, "second-hand"
     )

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from qra.io.document import Document, Origin
+from qra.core.messages import Message
+from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
 from qra.schema.effects import LoadSection, PhysicalSection
 from qra.schema.study import StudySection
@@ -16,7 +17,7 @@ WEATHERLESS = ("fireball", "vessel_burst", "tnt_explosion")
 @dataclass(eq=False)
 class Setting:
     value: Any
-    origin: Origin | None = None  # if the study gave it
+    origin: InputLocation | None = None  # if the study gave it
     record: tuple[str, str, str] | None = (
         None  # for the list of defaults: what it is, its source and its status
     )
@@ -24,42 +25,42 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
-    origin: Origin
+class EffectSpec:
+    origin: InputLocation
     model: str
     settings: Mapping[str, Setting]
     label: str = ""  # for messages, where the origin does not name the effect
     own: frozenset[str] = field(default_factory=frozenset)  # the keys given for this very effect
 
 
-def settings_of(origin: Origin, section: LoadSection) -> dict[str, Setting]:
+def settings_of(origin: InputLocation, section: LoadSection) -> dict[str, Setting]:
     given = ((key, getattr(section, key)) for key in LoadSection.model_fields)
     return {key: Setting(value, origin / key) for key, value in given if value is not None}
 
 
-def recipes_of(document: Document, spec: StudySection) -> dict[str, Recipe]:
+def read_effect_specs(document: Document, spec: StudySection) -> dict[str, EffectSpec]:
     recipes = {}
     for name, section in spec.effects.items():
         if isinstance(section, PhysicalSection):
-            settings = settings_of(origin := Origin(document, ("effects", name)), section)
-            recipes[name] = Recipe(origin, section.model, settings, own=frozenset(settings))
+            settings = settings_of(origin := InputLocation(document, ("effects", name)), section)
+            recipes[name] = EffectSpec(origin, section.model, settings, own=frozenset(settings))
     return recipes
 
 
-def is_sizeless(recipe: Recipe) -> bool:
+def is_sizeless(recipe: EffectSpec) -> bool:
     return recipe.model == "pool_fire" and not recipe.settings.keys() & (
         OUTFLOW_KEYS | {"mass_kg", "volume_m3", "bund_area_m2"}
     )
 
 
-def depends_on_weather(recipe: Recipe) -> bool:
+def depends_on_weather(recipe: EffectSpec) -> bool:
     return recipe.model not in WEATHERLESS
 
 
 class Keys:
     """Reads a recipe. A key that the study gave and no model reads is an error, not a silent nothing."""
 
-    def __init__(self, recipe: Recipe, defaults: Defaults) -> None:
+    def __init__(self, recipe: EffectSpec, defaults: Defaults) -> None:
         self.recipe, self._defaults = recipe, defaults
         self._read: set[str] = set()
 
@@ -80,10 +81,11 @@ class Keys:
 
     def need(self, key: str, reason: str) -> Any:
         if key not in self:
-            raise self.error(key, f"this key is missing. Add it: {reason} needs it.")
+            raise self.error(key, "this key is missing. Add it: {reason} needs it.", reason=reason)
         return self.get(key)
 
-    def error(self, key: str, message: str) -> Exception:
+    def error(self, key: str, template: str, /, **fields: Any) -> Exception:
+        message = Message(template, **fields)
         setting, label = self.recipe.settings.get(key), self.recipe.label
         origin = (
             setting.origin
@@ -92,11 +94,18 @@ class Keys:
             if label
             else self.recipe.origin / key
         )
-        return origin.error(f"for {label}, {key}: {message}" if label else message)
+        return origin.error(
+            Message("for {label}, {key}: {message}", label=label, key=key, message=message)
+            if label
+            else message
+        )
 
     def refuse_unread(self, but: Collection[str]) -> None:
         for key in sorted(self.recipe.own - self._read - set(but)):
             used = ", ".join(sorted(self._read))
             raise self.error(
-                key, f"this {self.recipe.model} makes no use of this key, given {used}. Remove it."
+                key,
+                "this {model} makes no use of this key, given {used}. Remove it.",
+                model=self.recipe.model,
+                used=used,
             )

@@ -12,7 +12,8 @@ from itertools import pairwise
 from typing import Any, get_args
 
 from qra.core.bundled import bundled
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, listing
 from qra.core.model_info import Status
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.probit import Probit
@@ -115,7 +116,13 @@ def substance_library() -> dict[str, Entry]:
 
     def fact(value: Any, source: str, status: Status) -> Fact:
         stand_in, _, source = source.rpartition(": ")
-        return Fact(value, f"that of {stand_in}: {sources[source]}" if stand_in else sources[source], status)
+        return Fact(
+            value,
+            Message("that of {stand_in}: {sources}", stand_in=stand_in, sources=sources[source])
+            if stand_in
+            else sources[source],
+            status,
+        )
 
     return {
         key: Entry(
@@ -139,7 +146,9 @@ def find_substance(text: str) -> Entry:
     if len(found) == 1:
         return substance_library()[next(iter(found))]
     if found:
-        raise QraError(f"'{text}' fits several substances. Choose from: {listing(found)}.")
+        raise QraError(
+            "'{text}' fits several substances. Choose from: {names}.", text=text, names=listing(found)
+        )
     # A number one digit off is another substance altogether, so only names are suggested.
     names = [name for name in index if not re.fullmatch(r"(un)?\d+", name)]
     near = difflib.get_close_matches(_folded(text), names, n=3, cutoff=0.7)
@@ -149,9 +158,11 @@ def find_substance(text: str) -> Entry:
         for key, written in index[name].items()
     )
     cure = (
-        f"Did you mean {' or '.join(offers)}?" if offers else f"It has: {listing(substance_library(), 99)}."
+        Message("Did you mean {names}?", names=" or ".join(offers))
+        if offers
+        else Message("It has: {names}.", names=listing(substance_library(), 99))
     )
-    raise QraError(f"the library has no substance '{text}'. {cure}")
+    raise QraError("the library has no substance '{text}'. {cure}", text=text, cure=cure)
 
 
 def build_substance(name: str, facts: Mapping[str, Fact]) -> Substance:
@@ -161,21 +172,37 @@ def build_substance(name: str, facts: Mapping[str, Fact]) -> Substance:
     """
     for key in facts:
         if key not in PROPERTIES:
-            raise QraError(f"'{key}' is not a property of a substance. {suggestion(key, PROPERTIES)}")
+            raise QraError(
+                "'{key}' is not a property of a substance. {cure}", key=key, cure=suggestion(key, PROPERTIES)
+            )
     values = {key: _checked(key, fact.value) for key, fact in facts.items() if fact.value is not None}
     needed = [field.name for field in fields(Substance) if field.default is MISSING and field.name != "name"]
     if missing := [key for key in needed if key not in values]:
-        raise QraError(f"{name} lacks {listing(missing)}. Give each, or start from a library substance.")
+        raise QraError(
+            "{name} lacks {names}. Give each, or start from a library substance.",
+            name=name,
+            names=listing(missing),
+        )
     for group in _TOGETHER:
         missing = [key for key in group if key not in values]
         if 0 < len(missing) < len(group):
-            raise QraError(f"{name} lacks {listing(missing)}. Give all of {listing(group)}, or none.")
+            raise QraError(
+                "{name} lacks {names}. Give all of {other_names}, or none.",
+                name=name,
+                names=listing(missing),
+                other_names=listing(group),
+            )
     for group in _RISING:
         for low, high in pairwise(key for key in group if key in values):
             if values[low] >= values[high]:
                 raise QraError(
-                    f"{low} of {name}, {values[low]:g}, is not below its {high}, {values[high]:g}. "
-                    "Correct one of them."
+                    "{low} of {name}, {values:g}, is not below its {high}, {other_values:g}. Correct one of "
+                    "them.",
+                    low=low,
+                    name=name,
+                    values=values[low],
+                    high=high,
+                    other_values=values[high],
                 )
     substance = Substance(name=name, **values)
     _check_physics(substance)
@@ -204,7 +231,12 @@ def _is_number(value: object) -> bool:
 
 def _constants(key: str, value: Any, names: str) -> tuple[float, ...]:
     if not isinstance(value, Mapping) or set(value) != set(names) or not all(map(_is_number, value.values())):
-        raise QraError(f"{key} is {value!r}. Give exactly three numbers, named {listing(names)}.")
+        raise QraError(
+            "{key} is {value!r}. Give exactly three numbers, named {names}.",
+            key=key,
+            value=value,
+            names=listing(names),
+        )
     return tuple(float(value[name]) for name in names)
 
 
@@ -220,11 +252,22 @@ def _checked(key: str, value: Any) -> Any:
         return probit
     if key in CHOICES:
         if value not in CHOICES[key]:
-            raise QraError(f"{key} cannot be '{value}'. {suggestion(value, CHOICES[key])}")
+            raise QraError(
+                "{key} cannot be '{value}'. {cure}",
+                key=key,
+                value=value,
+                cure=suggestion(value, CHOICES[key]),
+            )
         return value
     low, high = BOUNDS[key]
     if not _is_number(value) or not low <= value <= high:
-        raise QraError(f"{key} is {value!r}. Check its unit, and give a number from {low:g} to {high:g}.")
+        raise QraError(
+            "{key} is {value!r}. Check its unit, and give a number from {low:g} to {high:g}.",
+            key=key,
+            value=value,
+            low=low,
+            high=high,
+        )
     return float(value)
 
 
@@ -233,15 +276,20 @@ def _check_physics(substance: Substance) -> None:
     # Real substances lie between 0.5 and 0.85; a point typed in °C seldom does.
     if not 0.35 <= boiling_k / critical_k <= 0.95:
         raise QraError(
-            f"{name} cannot boil at {boiling_k:g} K with a critical point of {critical_k:g} K. "
-            "Give both in kelvins."
+            "{name} cannot boil at {boiling_k:g} K with a critical point of {critical_k:g} K. Give both in "
+            "kelvins.",
+            name=name,
+            boiling_k=boiling_k,
+            critical_k=critical_k,
         )
     capacity, ratio = substance.gas_heat_capacity_j_kg_k, substance.heat_capacity_ratio
     difference = capacity * (1 - 1 / ratio) * substance.molar_mass_kg_mol / GAS_CONSTANT_J_MOL_K
     if not 0.5 <= difference <= 2:
         raise QraError(
-            f"the gas_heat_capacity_j_kg_k, heat_capacity_ratio and molar_mass_kg_mol of {name} disagree: "
-            f"cp − cv is {difference:.2g} times the gas constant. Correct one of them."
+            "the gas_heat_capacity_j_kg_k, heat_capacity_ratio and molar_mass_kg_mol of {name} disagree: cp "
+            "− cv is {difference:.2g} times the gas constant. Correct one of them.",
+            name=name,
+            difference=difference,
         )
     kelvins = [critical_k - (critical_k - 0.6 * boiling_k) * step / 40 for step in range(41)]
     try:
@@ -250,6 +298,7 @@ def _check_physics(substance: Substance) -> None:
         pressures = [math.inf, math.inf]
     if any(colder >= warmer for warmer, colder in pairwise(pressures)):
         raise QraError(
-            f"the vapour pressure of {name} does not rise with temperature. "
-            "Check its boiling and critical points, or set vapour_pressure_shape to null."
+            "the vapour pressure of {name} does not rise with temperature. Check its boiling and critical "
+            "points, or set vapour_pressure_shape to null.",
+            name=name,
         )

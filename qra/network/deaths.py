@@ -25,7 +25,7 @@ from qra.risk.societal.near_targets import Neighbourhood
 SHELL_RATIO = 3
 CELLS_PER_RADIUS = 96  # of a shell
 FINEST_CELL_M = (1.0, 4.0)  # on a small network, and on a large one
-MOST_CELLS = 2e7  # over the network, between those bounds
+MAX_CELLS = 2e7  # over the network, between those bounds
 STEP_CELLS = 1.5  # between accident points
 STEPS_NEAR_TARGETS = 8  # into which each of these is divided
 TILE = 768  # cells, with the margins
@@ -62,7 +62,7 @@ def deaths_per_accident(
     lines: Geometries, lethality: Lethality, layers: Sequence[Layer], frame: Frame
 ) -> Floats:
     """(lines, mixes): the mean over accidents spread evenly along each line."""
-    finest_m = float(np.clip(500 * np.sqrt(len(squares_under(lines, 500)) / MOST_CELLS), *FINEST_CELL_M))
+    finest_m = float(np.clip(500 * np.sqrt(len(squares_under(lines, 500)) / MAX_CELLS), *FINEST_CELL_M))
     targets = [Neighbourhood(one.people.points, one.people.people_at_points) for one in layers]
     totals = np.zeros((len(lines), lethality.table.shape[1]))
     for shell, cell_m in _shells(lethality, finest_m):

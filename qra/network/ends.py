@@ -1,6 +1,6 @@
 """Joining the two ends of a trip to the network, or saying what keeps them apart."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -8,14 +8,15 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Booleans, Floats, Integers
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, convert
+from qra.core.messages import Message, Warn, listing
 from qra.network.graph import Graph, groups_of
 from qra.network.search import Arcs
 from qra.network.tags import Rules
 
 LEEWAY_M = 30.0  # a road this much farther than the nearest will do, such as the other carriageway
-MOST_CANDIDATES = 8
+MAX_CANDIDATES = 8
 SHORTEST_TRIP_M = 10.0
 NAMES = ("start", "end")
 
@@ -37,13 +38,13 @@ def join_ends(
     road_names: Sequence[str],
     degrees: Floats,
     farthest_m: float,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Trip:
     """Each end goes to the nearest point of a road, of those that give a permitted path."""
     points = shapely.points(graph.frame.place(degrees, LONGITUDE_LATITUDE))
     gaps_m = [_gaps_m(graph, one) for one in degrees]
     _refuse_far(graph, degrees, gaps_m, farthest_m)
-    near = [np.argsort(one, kind="stable")[:MOST_CANDIDATES] for one in gaps_m]
+    near = [np.argsort(one, kind="stable")[:MAX_CANDIDATES] for one in gaps_m]
     near = [
         edges[one[edges] <= min(one.min() + LEEWAY_M, farthest_m)]
         for edges, one in zip(near, gaps_m, strict=True)
@@ -69,7 +70,10 @@ def join_ends(
                 why = ", since the nearest road gives no permitted path" if moved_m > least_m + 1 else ""
                 if why or moved_m > LEEWAY_M:
                     warn(
-                        f"the {name} is moved {moved_m:.0f} m to a road{why}. That distance carries no risk."
+                        "the {name} is moved {moved_m:.0f} m to a road{why}. That distance carries no risk.",
+                        name=name,
+                        moved_m=moved_m,
+                        why=why,
                     )
             allowed = _least_local(graph, rules, road_names, allowed, (start, end), warn)
             return Trip(graph, allowed, (start, end), (start_m, end_m))
@@ -83,7 +87,7 @@ def _least_local(
     road_names: Sequence[str],
     allowed: Booleans,
     nodes: tuple[int, int],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Booleans:
     """Of the roads for local traffic, only the kinds that the trip needs: a driveway opens no other."""
     reasons = np.where(allowed, rules.reasons[graph.road], "")
@@ -98,8 +102,10 @@ def _least_local(
         if not reason.startswith("service="):
             names = listing(dict.fromkeys(road_names[road] for road in graph.road[taken]), 4)
             warn(
-                f"an end can be reached only through {reason}, on {names}. Check that the vehicles may use "
-                "it."
+                "an end can be reached only through {reason}, on {names}. Check that the vehicles may use "
+                "it.",
+                reason=reason,
+                names=names,
             )
     return allowed & opened
 
@@ -120,13 +126,25 @@ def _refuse_far(graph: Graph, degrees: Floats, gaps_m: Sequence[Floats], farthes
             )
             swapped = abs(place[0]) <= 90 and _gaps_m(graph, place[::-1]).min() <= farthest_m
             hint = ", and looks like latitude first" if swapped else ""
-            faults.append(f"the {name} ({place[0]:.8g},{place[1]:.8g}) is {far} from the nearest road{hint}")
+            faults.append(
+                Message(
+                    "the {name} ({place:.8g},{other_place:.8g}) is {far} from the nearest road{hint}",
+                    name=name,
+                    place=place[0],
+                    other_place=place[1],
+                    far=far,
+                    hint=hint,
+                )
+            )
     if faults:
         corners = shapely.total_bounds(graph.lines).reshape(2, 2)
         raise QraError(
-            f"{'; '.join(faults)}. The network spans {in_degrees(graph, corners[0])} to "
-            f"{in_degrees(graph, corners[1])}. Give longitude,latitude within {farthest_m:g} m of a road, or "
-            "raise `network.farthest_end_m`."
+            "{names}. The network spans {in_degrees} to {other_in_degrees}. Give longitude,latitude within "
+            "{farthest_m:g} m of a road, or raise `network.farthest_end_m`.",
+            names="; ".join(faults),
+            in_degrees=in_degrees(graph, corners[0]),
+            other_in_degrees=in_degrees(graph, corners[1]),
+            farthest_m=farthest_m,
         )
 
 
@@ -146,15 +164,22 @@ def _obstacles(
             road, place = graph.road[edge], shapely.get_coordinates(graph.lines[edge])[-way]
             through = "" if rules.closed[road, way] else " (no through traffic)"
             blocks.setdefault(
-                f"{rules.reasons[road, way]}{through} on {road_names[road]}", in_degrees(graph, place)
+                Message(
+                    "{reason}{through} on {road_names}",
+                    reason=rules.reasons[road, way],
+                    through=through,
+                    road_names=road_names[road],
+                ),
+                in_degrees(graph, place),
             )
     arcs = Arcs(graph.nodes, allowed)
     sizes = len(arcs.reached(start)), len(arcs.reached(end, against=True))
     which = "the start is shut in" if sizes[0] < sizes[1] else "the end is cut off"
-    return (
-        f"there is no permitted path from the start to the end: {which}. The way with the fewest obstacles "
-        f"is blocked by {listing((f'{what} at {where}' for what, where in blocks.items()), 6)}. Move that "
-        "end, use a wider network, or mend the attributes if they are wrong."
+    return Message(
+        "there is no permitted path from the start to the end: {which}. The way with the fewest obstacles is "
+        "blocked by {names}. Move that end, use a wider network, or mend the attributes if they are wrong.",
+        which=which,
+        names=listing((f"{what} at {where}" for what, where in blocks.items()), 6),
     )
 
 
@@ -166,10 +191,13 @@ def _gap(graph: Graph, start: int, end: int) -> str:
     place = shapely.get_coordinates(
         shapely.shortest_line(graph.lines[own][first], graph.lines[other][second])
     )
-    return (
+    return Message(
         "there is no path from the start to the end, even with no restriction: they are on parts of the "
-        f"network that are not connected, of {graph.length_m[own].sum() / 1000:,.1f} km (start) and "
-        f"{graph.length_m[other].sum() / 1000:,.1f} km (end). These come within {gaps_m.min():,.1f} m at "
-        f"{in_degrees(graph, place[0])}. Roads join only at a shared vertex, and not where one passes over "
-        "the other. Mend the network, or move an end."
+        "network that are not connected, of {count:,.1f} km (start) and {other_count:,.1f} km (end). These "
+        "come within {lowest:,.1f} m at {in_degrees}. Roads join only at a shared vertex, and not where one "
+        "passes over the other. Mend the network, or move an end.",
+        count=graph.length_m[own].sum() / 1000,
+        other_count=graph.length_m[other].sum() / 1000,
+        lowest=gaps_m.min(),
+        in_degrees=in_degrees(graph, place[0]),
     )

@@ -12,7 +12,7 @@ from qra.population.layer import Layer
 from qra.risk.individual.route_field import BEARINGS, RING_FINENESS, ROUNDING
 from qra.risk.resolution import RING_GROWTH, members_of, ring_radii
 from qra.risk.societal.kernels import cell_means
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 
 class Lethality(NamedTuple):
@@ -47,7 +47,11 @@ class Lethality(NamedTuple):
 
 
 def mean_lethality(
-    names: Sequence[str], effects: Mapping[str, Effect], mixes: Floats, rose: Rose, layers: Sequence[Layer]
+    names: Sequence[str],
+    effects: Mapping[str, Effect],
+    mixes: Floats,
+    rose: WindRose,
+    layers: Sequence[Layer],
 ) -> Lethality:
     """`mixes` (mixes, effects, periods) weigh the effects of these names, of which one at least kills."""
     members = members_of(names, effects)

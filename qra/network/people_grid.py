@@ -6,7 +6,7 @@ import numpy as np
 
 from qra.core.arrays import Floats, Integers
 from qra.core.compiled import compiled
-from qra.population.layer import Patches
+from qra.population.layer import DensityPolygons
 
 
 @compiled
@@ -53,7 +53,7 @@ def _add_rings(
 
 
 def people_on_grid(
-    patches: Patches, points: Floats, at_points: Floats, corner: Floats, cell_m: float, size: int
+    patches: DensityPolygons, points: Floats, at_points: Floats, corner: Floats, cell_m: float, size: int
 ) -> Floats | None:
     """(rows from the south, columns from the west), or None if nobody is there."""
     half_m, circles = size * cell_m / 2, patches.circles

@@ -1,7 +1,7 @@
 """The roads of an OpenStreetMap file, or of any file of lines."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,8 +10,9 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE
+from qra.core.messages import Warn, listing
 from qra.io.vectors.features import Request
 from qra.io.vectors.formats import osm_copy
 from qra.io.vectors.reading import Features, read_features, staging
@@ -29,7 +30,7 @@ def read_roads(
     layer: str | None,
     crs: pyproj.CRS | None,
     more_tags: Collection[str],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Features:
     """Of OpenStreetMap's many tags, those that restrict a road and `more_tags` become columns."""
     features = _read_osm(path) if is_osm(path) else read_features(path, layer, crs, lines=True)
@@ -37,10 +38,12 @@ def read_roads(
         warn(note)
     if (absent := shapely.is_missing(features.shapes) | shapely.is_empty(features.shapes)).any():
         ranks = listing(features.table.index[absent], 5)
-        raise QraError(f"{path}, feature {ranks}: no geometry. Draw it, or delete the feature.")
+        raise QraError(
+            "{path}, feature {ranks}: no geometry. Draw it, or delete the feature.", path=path, ranks=ranks
+        )
     lines = shapely.get_dimensions(features.shapes) == 1
     if not lines.all():
-        warn(f"{(~lines).sum()} feature(s) are not lines, and are left out.")
+        warn("{count} feature(s) are not lines, and are left out.", count=(~lines).sum())
     features = _with_other_tags(features.select(lines), more_tags)
     tags = tags_of(features)
     if is_osm(path):
@@ -50,9 +53,13 @@ def read_roads(
         is_road = ~tags["highway"].isin(NOT_ROADS) & ~other_kind
         for tag, meaning in (("highway", "a road, even a footpath"), ("oneway", "two-way, unless implied")):
             if lines.any() and (tags[tag] == "").all():
-                warn(f"no line has the attribute `{tag}`, so each counts as {meaning}. Add it if need be.")
+                warn(
+                    "no line has the attribute `{tag}`, so each counts as {meaning}. Add it if need be.",
+                    tag=tag,
+                    meaning=meaning,
+                )
     if not is_road.any():
-        raise QraError(f"{path} holds no road for lorries. Name a file of roads, drawn as lines.")
+        raise QraError("{path} holds no road for lorries. Name a file of roads, drawn as lines.", path=path)
     return features.select(is_road.to_numpy(bool))
 
 
@@ -63,7 +70,9 @@ def _read_osm(path: Path) -> Features:
             frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")
         except QraError as error:
             reason = str(error).replace("as map features", "as OpenStreetMap data").partition(" Export it")[0]
-            raise QraError(f"{reason} Download it again, as PBF or XML with its nodes.") from None
+            raise QraError(
+                "{reason} Download it again, as PBF or XML with its nodes.", reason=reason
+            ) from None
     table = pd.DataFrame(frame[["osm_id", "name", "highway", "other_tags"]])
     shapes = np.asarray(frame.geometry.array)
     return Features(str(path), table.set_axis(range(1, len(frame) + 1)), LONGITUDE_LATITUDE, shapes)

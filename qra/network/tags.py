@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Booleans, Integers
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.io.tables.attributes import Attributes
 
 ROADS = (
@@ -113,9 +114,11 @@ def check_one_way(origin: str, tags: pd.DataFrame) -> None:
     wrong = ~tags["oneway"].isin(("", *ONE_WAY))
     if wrong.any():
         raise QraError(
-            f"{origin}, feature {tags.index[wrong][0]}: oneway cannot be "
-            f"{listing(map(repr, sorted(set(tags['oneway'][wrong]))))}. Write yes for the way in which the "
-            "line is drawn, -1 for the other way, or no."
+            "{origin}, feature {index}: oneway cannot be {names}. Write yes for the way in which the line is "
+            "drawn, -1 for the other way, or no.",
+            origin=origin,
+            index=tags.index[wrong][0],
+            names=listing(map(repr, sorted(set(tags["oneway"][wrong])))),
         )
 
 

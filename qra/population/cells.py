@@ -1,6 +1,5 @@
 """People spread over cells that are given one by one, or by a point each."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +9,10 @@ import shapely
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.frame import Frame
+from qra.core.messages import Message, Warn
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.lattice import Lattice
-from qra.population.layer import Patches, People
+from qra.population.layer import DensityPolygons, People
 from qra.population.reading import Reading, Stated, ground_areas_m2
 
 
@@ -31,9 +31,11 @@ def place_cells(
     known = np.flatnonzero(shapely.intersects(around, shapes))
     counted = known[(people[known] > 0) & shapely.dwithin(band, shapes[known], 1.0)]
     if outlines.shape[1] == 4:
-        patches = Patches.from_cells(outlines[counted], people[counted])
+        patches = DensityPolygons.from_cells(outlines[counted], people[counted])
     else:
-        patches = Patches.from_polygons(shapes[counted], people[counted] / shapely.area(shapes[counted]))
+        patches = DensityPolygons.from_polygons(
+            shapes[counted], people[counted] / shapely.area(shapes[counted])
+        )
     return Reading(People(patches=patches), shapes[known], people_read=total, whole_file=False)
 
 
@@ -57,7 +59,10 @@ def spread_points(
     else:
         outlines = np.reshape(frame.place(points[:, None] + outline, crs), (-1, *outline.shape))
     where = "south-west corners" if stated.anchor == "south-west" else "centres"
-    return replace(place_cells(outlines, values, stated, frame, band), form=f"{where} of {lattice.phrase}")
+    return replace(
+        place_cells(outlines, values, stated, frame, band),
+        form=Message("{where} of {phrase}", where=where, phrase=lattice.phrase),
+    )
 
 
 def look_like_corners(points: Floats, lattice: Lattice, crs: pyproj.CRS) -> bool:
@@ -68,11 +73,10 @@ def look_like_corners(points: Floats, lattice: Lattice, crs: pyproj.CRS) -> bool
     return bool((np.abs(ranks - ranks.round()) < 1e-3).all())
 
 
-def warn_of_corners(
-    origin: object, points: Floats, lattice: Lattice, crs: pyproj.CRS, warn: Callable[[str], None]
-) -> None:
+def warn_of_corners(origin: object, points: Floats, lattice: Lattice, crs: pyproj.CRS, warn: Warn) -> None:
     if len(points) > 1 and look_like_corners(points, lattice, crs):
         warn(
-            f"the points of {origin} are taken for the centres of their cells, but lie on round "
-            "coordinates, as corners do. Add `anchor: south-west` or `anchor: centre`."
+            "the points of {origin} are taken for the centres of their cells, but lie on round coordinates, "
+            "as corners do. Add `anchor: south-west` or `anchor: centre`.",
+            origin=origin,
         )

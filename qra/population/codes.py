@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, Warn, listing
 from qra.io.numbers import parse_number
 from qra.population.reading import Stated
 
@@ -65,17 +66,24 @@ class Codes:
                     self.found[label] += int(counts[rank])
         return kinds[index] == 1, kinds[index] == 2
 
-    def report(self, origin: object, warn: Callable[[str], None]) -> None:
+    def report(self, origin: object, warn: Warn) -> None:
         if unstated := [code for code in self.found if _key(code) not in self._declared]:
-            counts = listing((f"'{code}' in {self.found[code]:,}" for code in unstated), 8)
+            counts = listing(
+                (Message("'{code}' in {found:,}", code=code, found=self.found[code]) for code in unstated), 8
+            )
             codes = ", ".join(f'"{code}"' for code in unstated)
             warn(
-                f"{origin} has codes for secret or missing numbers, which count as nobody: {counts} of its "
-                f"rows. If that is right, add `no_data: [{codes}]`."
+                "{origin} has codes for secret or missing numbers, which count as nobody: {counts} of its "
+                "rows. If that is right, add `no_data: [{codes}]`.",
+                origin=origin,
+                counts=counts,
+                codes=codes,
             )
 
     def phrase(self) -> str:
-        return f", {self.found.total():,} coded as secret or missing" if self.found else ""
+        return (
+            Message(", {total:,} coded as secret or missing", total=self.found.total()) if self.found else ""
+        )
 
 
 CURE = "If it stands for a secret or missing number, list it in `no_data`."
@@ -86,13 +94,17 @@ def refuse_negative(
 ) -> None:
     if (wrong := (people < 0) | (people > most)).any():
         first = int(wrong.argmax())
-        raise error(texts.index[first], f"'{texts.iloc[first]}' is not a number of people. {CURE}")
+        raise error(
+            texts.index[first],
+            Message("'{text}' is not a number of people. {cure}", text=texts.iloc[first], cure=CURE),
+        )
 
 
-def warn_if_density(origin: str, notes: str, stated: Stated, warn: Callable[[str], None]) -> None:
+def warn_if_density(origin: str, notes: str, stated: Stated, warn: Warn) -> None:
     """`notes` are a column's name, or a raster's metadata."""
     if stated.unit is None and _DENSITY.search(f"{PurePath(origin).name} {notes}".casefold()):
         warn(
-            f"the names or notes of {origin} speak of a density, and its values are read as numbers of "
-            "people. Add `unit: per_km2` or `per_ha` if they are densities, or else `unit: people`."
+            "the names or notes of {origin} speak of a density, and its values are read as numbers of "
+            "people. Add `unit: per_km2` or `per_ha` if they are densities, or else `unit: people`.",
+            origin=origin,
         )

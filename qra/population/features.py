@@ -1,6 +1,5 @@
 """People from the polygons and points of a map file, or of a table's column of WKT."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ import shapely
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, convert_shapes, parse_crs
+from qra.core.messages import Warn
 from qra.io.crs import settle_crs
 from qra.io.rasters.files import sidecar
 from qra.io.tables.table import folded
@@ -53,19 +53,24 @@ def read_shapes(
     stated: Stated,
     frame: Frame,
     band: shapely.Geometry,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Reading:
     single = shapely.get_type_id(features.shapes) == shapely.GeometryType.POINT
     if (stated.cell_m is not None and not single.all()) or (stated.anchor and not stated.cell_m):
         raise QraError(
-            f"`anchor` needs `cell_m`, which is for a file of single points. Check {features.origin}."
+            "`anchor` needs `cell_m`, which is for a file of single points. Check {origin}.",
+            origin=features.origin,
         )
     if stated.unit_area_m2 and not stated.cell_m:
         if (shapely.get_dimensions(features.shapes) == 0).any():
-            raise QraError(f"points of {features.origin} have no area. Add `cell_m`, or remove `unit`.")
+            raise QraError(
+                "points of {origin} have no area. Add `cell_m`, or remove `unit`.", origin=features.origin
+            )
         on_ground = convert_shapes(features.shapes, features.crs, equal_area(frame))
         if not np.isfinite(shapely.get_coordinates(on_ground)).all():
-            raise QraError(f"{features.origin} reaches round the world. Cut it to the study's area.")
+            raise QraError(
+                "{origin} reaches round the world. Cut it to the study's area.", origin=features.origin
+            )
         values = (
             values * shapely.area(shapely.make_valid(on_ground, method="structure")) / stated.unit_area_m2
         )
@@ -80,9 +85,10 @@ def read_shapes(
     if stated.cell_m is None:
         if found := find_lattice(points[near], features.crs, frame):
             warn(
-                f"the points of {features.origin} lie on a regular grid, and a zone that falls between them "
-                f"kills nobody. If they stand for cells, add `cell_m: {found.side_m:.0f}`; if not, `cell_m: "
-                "0`."
+                "the points of {origin} lie on a regular grid, and a zone that falls between them kills "
+                "nobody. If they stand for cells, add `cell_m: {side_m:.0f}`; if not, `cell_m: 0`.",
+                origin=features.origin,
+                side_m=found.side_m,
             )
         return reading
     lattice = stated_cells(stated.cell_m, points[near], features.crs, frame)
@@ -114,7 +120,9 @@ def read_wkt(scan: Scan, column: str) -> Reading:
                 )
         except NotImplementedError:
             raise QraError(
-                f"{scan.origin}, column {column}: curves are not read. Export them as polygons."
+                "{origin}, column {column}: curves are not read. Export them as polygons.",
+                origin=scan.origin,
+                column=column,
             ) from None
         boxes = shapely.bounds(shapes)
         placed = np.isfinite(boxes).all(1)

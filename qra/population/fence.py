@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from qra.population.layer import Patches, People
+from qra.population.layer import DensityPolygons, People
 
 
 def split_at(people: People, boundary: shapely.Geometry, scale: float) -> tuple[People, People]:
@@ -17,12 +17,12 @@ def split_at(people: People, boundary: shapely.Geometry, scale: float) -> tuple[
     )
     pieces = shapely.intersection(patches.polygons(near), boundary) if len(near) else np.zeros(0, object)
     density = patches.density[near] * np.sign(patches.people[near])
-    inside = Patches.from_polygons(pieces, density)
+    inside = DensityPolygons.from_polygons(pieces, density)
     if people.density_per_m2:
         pieces, density = np.append(pieces, boundary), np.append(density, people.density_per_m2 * scale**2)
     # As with a hole, people are taken back out, so that the other patches stay whole.
-    removed = Patches.from_polygons(pieces, -density)
-    outside = Patches(
+    removed = DensityPolygons.from_polygons(pieces, -density)
+    outside = DensityPolygons(
         np.concatenate([patches.vertices, removed.vertices]),
         np.concatenate([patches.starts, removed.starts[1:] + patches.starts[-1]]),
         np.concatenate([patches.density, removed.density]),

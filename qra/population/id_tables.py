@@ -5,8 +5,9 @@ import pandas as pd
 import pyproj
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, convert, parse_crs
+from qra.core.messages import Message, listing
 from qra.io.crs import settle_crs
 from qra.population.cell_ids import Cells, parse_ids, size_in_name
 from qra.population.cells import place_cells
@@ -22,7 +23,7 @@ def read_ids(scan: Scan, column: str) -> Reading:
     axes, systems, forms, middle = scan.layout.axes, {}, set(), None
     astray = False
     if scan.stated.anchor:
-        raise QraError(f"the ids of {scan.origin} place their cells. Remove `anchor`.")
+        raise QraError("the ids of {origin} place their cells. Remove `anchor`.", origin=scan.origin)
     for rank, chunk in enumerate(scan.chunks([column, *([axes.x, axes.y] if axes else [])])):
         cells = _cells(scan, chunk[column])
         placed, near = np.isfinite(cells.corners[:, 0]), np.zeros(len(chunk), bool)
@@ -45,7 +46,7 @@ def read_ids(scan: Scan, column: str) -> Reading:
         error = elsewhere(scan.origin, *middle, scan.frame, scan.band)
         guessed = "short INSPIRE" in forms and scan.stated.crs is None
         raise (
-            ElsewhereError(f"{error} Its ids name no system: add `crs:` if it is not EPSG:3035.")
+            ElsewhereError("{error} Its ids name no system: add `crs:` if it is not EPSG:3035.", error=error)
             if guessed
             else error
         )
@@ -53,9 +54,10 @@ def read_ids(scan: Scan, column: str) -> Reading:
     _refuse_nested(scan, kept)
     if astray and scan.stated.cell_m is None:
         scan.warn(
-            f"the people of {scan.origin} are spread over the cells of column {column}, though its "
-            "coordinates are neither their centres nor their corners. To use the coordinates, add `cell_m: "
-            "0`."
+            "the people of {origin} are spread over the cells of column {column}, though its coordinates are "
+            "neither their centres nor their corners. To use the coordinates, add `cell_m: 0`.",
+            origin=scan.origin,
+            column=column,
         )
     outlines = kept[["x", "y"]].to_numpy()[:, None] + SQUARE * kept["size_m"].to_numpy()[:, None, None]
     for code in kept["epsg"].unique():
@@ -64,7 +66,16 @@ def read_ids(scan: Scan, column: str) -> Reading:
     reading = place_cells(outlines, kept["value"].to_numpy(), scan.stated, scan.frame, scan.band)
     sizes = " to ".join(dict.fromkeys(f"{size:g}" for size in (kept["size_m"].min(), kept["size_m"].max())))
     names = listing(system_name(systems[code]) for code in kept["epsg"].unique())
-    return scan.summed(reading, f"{sizes} m {listing(sorted(forms))} cells in column {column}, {names}")
+    return scan.summed(
+        reading,
+        Message(
+            "{sizes} m {names} cells in column {column}, {other_names}",
+            sizes=sizes,
+            names=listing(sorted(forms)),
+            column=column,
+            other_names=names,
+        ),
+    )
 
 
 def _cells(scan: Scan, texts: pd.Series) -> Cells:
@@ -74,17 +85,25 @@ def _cells(scan: Scan, texts: pd.Series) -> Cells:
     if (unsized := placed & np.isnan(cells.size_m)).any():
         if not (size_m := size_in_name(column) or cell_m):
             raise QraError(
-                f"{scan.origin}: the ids in column {column} do not tell the cells' size. Add `cell_m`."
+                "{origin}: the ids in column {column} do not tell the cells' size. Add `cell_m`.",
+                origin=scan.origin,
+                column=column,
             )
         cells.size_m[unsized] = size_m
     if cell_m is not None and (cells.size_m[placed] != cell_m).any():
-        raise QraError(f"{scan.origin}: the ids in column {column} give another size. Remove `cell_m`.")
+        raise QraError(
+            "{origin}: the ids in column {column} give another size. Remove `cell_m`.",
+            origin=scan.origin,
+            column=column,
+        )
     if (astray := placed & (cells.corners % cells.size_m[:, None] != 0).any(1)).any():
         first = int(astray.argmax())
         raise scan.table.error(
             texts.index[first],
             column,
-            f"'{texts.iloc[first]}' is not the corner of a cell of {cells.size_m[first]:g} m. Correct it.",
+            "'{iloc}' is not the corner of a cell of {size_m:g} m. Correct it.",
+            iloc=texts.iloc[first],
+            size_m=cells.size_m[first],
         )
     return cells
 
@@ -98,12 +117,16 @@ def _system(scan: Scan, code: int, cells: Cells) -> pyproj.CRS:
             own = parse_crs(f"EPSG:{code}")
         except QraError:
             raise QraError(
-                f"{scan.origin}: its ids name EPSG:{code}, which is no map system. Mend them."
+                "{origin}: its ids name EPSG:{code}, which is no map system. Mend them.",
+                origin=scan.origin,
+                code=code,
             ) from None
         crs = settle_crs(scan.table.path, own, scan.stated.crs)
     if not crs.is_projected:
         raise QraError(
-            f"{scan.origin}: its ids are in metres, and {crs.name} is not. Correct or remove `crs`."
+            "{origin}: its ids are in metres, and {name} is not. Correct or remove `crs`.",
+            origin=scan.origin,
+            name=crs.name,
         )
     return crs
 
@@ -127,10 +150,17 @@ def _compare(
     swapped = (off_m(points[:, ::-1])[wrong] <= 2).all()
     if wrong.any() and (degrees or axes.epsg or swapped or not (off_m(points) > OTHER_SYSTEM_M).all()):
         cause = (
-            "are swapped" if swapped else f"lie {off_m(points)[wrong][0]:,.0f} m outside the cell of the id"
+            "are swapped"
+            if swapped
+            else Message("lie {off_m:,.0f} m outside the cell of the id", off_m=off_m(points)[wrong][0])
         )
         raise scan.table.error(
-            rows.index[wrong][0], axes.x, f"{axes.x} and {axes.y} {cause}. Mend them, or delete both columns."
+            rows.index[wrong][0],
+            axes.x,
+            "{x} and {y} {cause}. Mend them, or delete both columns.",
+            x=axes.x,
+            y=axes.y,
+            cause=cause,
         )
     depth = -off_m(points) / size_m
     return bool(((depth > 0.05) & (depth < 0.45)).any())
@@ -144,6 +174,9 @@ def _refuse_nested(scan: Scan, kept: pd.DataFrame) -> None:
         inside = (kept["size_m"] < size_m) & squares.isin(squares[kept["size_m"] == size_m])
         if inside.any():
             raise QraError(
-                f"{scan.origin}, line {inside.idxmax()}: this cell lies within one of {size_m:g} m that is "
-                "listed too, so its people would count twice. Keep one level of the grid."
+                "{origin}, line {idxmax}: this cell lies within one of {size_m:g} m that is listed too, so "
+                "its people would count twice. Keep one level of the grid.",
+                origin=scan.origin,
+                idxmax=inside.idxmax(),
+                size_m=size_m,
             )

@@ -8,10 +8,11 @@ from scipy.spatial import cKDTree
 
 from qra.core.arrays import Floats
 from qra.core.frame import Frame
+from qra.core.messages import Message
 
-FEWEST_POINTS = 6
-FEWEST_LINKS = 24  # among sparse points, each counted from both its ends
-MOST_SAMPLED = 200_000
+MIN_POINTS = 6
+MIN_LINKS = 24  # among sparse points, each counted from both its ends
+MAX_SAMPLED = 200_000
 SPACING_M = (5.0, 100_000.0)  # closer points are rounded addresses
 SQUARE = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
@@ -31,14 +32,16 @@ class Lattice:
     def phrase(self) -> str:
         if len(self.outline) == 6:
             return f"hexagons {self.sides_m[1]:.0f} m across"
-        return f"cells of {' × '.join(dict.fromkeys(f'{side:.0f}' for side in self.sides_m))} m"
+        return Message(
+            "cells of {names} m", names=" × ".join(dict.fromkeys(f"{side:.0f}" for side in self.sides_m))
+        )
 
 
 def find_lattice(points: Floats, crs: pyproj.CRS, frame: Frame) -> Lattice | None:
     """`points` are in `crs`, and near the study."""
-    points = np.unique(points[:MOST_SAMPLED], axis=0)
+    points = np.unique(points[:MAX_SAMPLED], axis=0)
     placed = frame.place(points, crs)
-    if len(points) < FEWEST_POINTS or not np.isfinite(placed).all():
+    if len(points) < MIN_POINTS or not np.isfinite(placed).all():
         return None
     found = _along_axes(points, crs, frame) or _any_way(placed)
     return found if found and SPACING_M[0] <= found.side_m <= SPACING_M[1] else None
@@ -82,7 +85,7 @@ def _any_way(placed: Floats) -> Lattice | None:
     point, rank = np.nonzero((distances > 0.8 * spacing) & (distances < 1.25 * spacing))
     links = (placed[neighbours[point, rank]] - placed[point]) @ np.array([1, 1j])
     angles = np.angle(links)
-    if len(links) < min(1.2 * len(placed), FEWEST_LINKS):
+    if len(links) < min(1.2 * len(placed), MIN_LINKS):
         return None
     for sides in (6, 4):
         order = np.exp(1j * sides * angles).mean()

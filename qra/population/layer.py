@@ -11,12 +11,12 @@ from qra.core.arrays import Floats, Integers, ragged
 from qra.core.frame import Geometries
 
 SQUARE_M = 1000.0  # of the index of patches
-MOST_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
+MAX_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
 RINGS_AT_ONCE = 50_000  # so that a nation's cells need little more memory than they fill
 
 
 @dataclass(frozen=True, eq=False)
-class Patches:
+class DensityPolygons:
     """Closed rings of even density: raster cells and polygons, kept in their own shapes.
 
     Outlines run anticlockwise and holes clockwise, so a hole takes its people back out.
@@ -27,7 +27,7 @@ class Patches:
     density: Floats = field(default_factory=lambda: np.zeros(0))  # people per square metre of the frame
 
     @classmethod
-    def from_cells(cls, corners: Floats, people: Floats) -> "Patches":
+    def from_cells(cls, corners: Floats, people: Floats) -> "DensityPolygons":
         """`corners` (cells, 4, 2) go round each cell either way."""
         first, second = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
         area = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
@@ -37,7 +37,7 @@ class Patches:
         )
 
     @classmethod
-    def from_polygons(cls, polygons: Geometries, density: Floats) -> "Patches":
+    def from_polygons(cls, polygons: Geometries, density: Floats) -> "DensityPolygons":
         parts, owner = _small_parts(polygons)
         rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
         starts = np.append(0, shapely.get_num_coordinates(rings).cumsum()).astype(np.int64)
@@ -103,11 +103,11 @@ class Patches:
         )
         return found[gap_x**2 + gap_y**2 <= (reach + radius) ** 2]
 
-    def select(self, chosen: Integers) -> "Patches":
+    def select(self, chosen: Integers) -> "DensityPolygons":
         counts = self.starts[chosen + 1] - self.starts[chosen]
         ring, rank = ragged(counts)
         vertices = self.vertices[self.starts[chosen][ring] + rank]
-        return Patches(vertices, np.append(0, counts.cumsum()), self.density[chosen])
+        return DensityPolygons(vertices, np.append(0, counts.cumsum()), self.density[chosen])
 
     def polygons(self, chosen: Integers) -> Geometries:
         ring, rank = ragged(self.starts[chosen + 1] - self.starts[chosen])
@@ -172,7 +172,7 @@ def _small_parts(shapes: Geometries) -> tuple[Geometries, Integers]:
         owner, solid = owner[index], shapely.area(shapes) > 0
         simple = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
         west, south, east, north = shapely.bounds(shapes).T
-        long = (shapely.get_num_coordinates(shapes) > MOST_VERTICES) & (east - west + north - south > 10)
+        long = (shapely.get_num_coordinates(shapes) > MAX_VERTICES) & (east - west + north - south > 10)
         done.append(shapes[solid & simple & ~long])
         owners.append(owner[solid & simple & ~long])
         wide, cut, nested = east - west > north - south, solid & simple & long, solid & ~simple
@@ -190,7 +190,7 @@ class People:
     """Where the people of one layer are, at full presence."""
 
     density_per_m2: float = 0.0
-    patches: Patches = field(default_factory=Patches)
+    patches: DensityPolygons = field(default_factory=DensityPolygons)
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     people_at_points: Floats = field(default_factory=lambda: np.zeros(0))
 

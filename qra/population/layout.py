@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import listing
 from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.population.cell_ids import LAEA_EUROPE, form_of, parse_ids, size_in_name
 from qra.population.reading import Stated
@@ -54,7 +55,12 @@ class Layout:
 def named(table: Table, name: str) -> str:
     """A column that the study names, in any letter case."""
     if (found := name if name in table.names else table.column(folded(name))) is None:
-        raise QraError(f"{table.path} has no column '{name}'. {suggestion(name, table.names)}")
+        raise QraError(
+            "{path} has no column '{name}'. {cure}",
+            path=table.path,
+            name=name,
+            cure=suggestion(name, table.names),
+        )
     return found
 
 
@@ -64,7 +70,7 @@ def find_layout(path: Path, people: str | None, sheet: str | None, stated: State
     single = [name for name in table.names if name and table.names.count(name) == 1]
     sample = next(table.chunks(single), None)
     if sample is None:
-        raise QraError(f"{path}: there is nothing under the header. Add the rows.")
+        raise QraError("{path}: there is nothing under the header. Add the rows.", path=path)
     column = named(table, people) if people else None
     head = {name: [text for text in sample[name].iloc[:200] if text] for name in single if name != column}
     shapes = [name for name, texts in head.items() if texts and _WKT.match(texts[0])]
@@ -88,8 +94,10 @@ def find_layout(path: Path, people: str | None, sheet: str | None, stated: State
         ids = None  # addresses or finer cells, each with the id of the cell around it
     if not ids and not axes:
         raise QraError(
-            f"{path} does not say where its people are: none of {listing(table.names)} holds known cell ids, "
-            "coordinates or WKT. Name two columns lon and lat, or x and y."
+            "{path} does not say where its people are: none of {names} holds known cell ids, coordinates or "
+            "WKT. Name two columns lon and lat, or x and y.",
+            path=path,
+            names=listing(table.names),
         )
     return Layout(table, sample, column, ids, axes, None)
 
@@ -111,14 +119,22 @@ def _find(path: Path, people: str | None, sheet: str | None) -> Table:
         return table
     header = max(first_rows(path, sheet)[:30], key=lambda cells: sum(map(bool, cells)), default=[])
     if not header:
-        raise QraError(f"{path} is empty. Save or download it again.")
+        raise QraError("{path} is empty. Save or download it again.", path=path)
     if len(header) == 1 and len(header[0].split()) > 2:
         raise QraError(
-            f"{path} has only spaces between its columns. Save it with commas, under a header such as x,y,z."
+            "{path} has only spaces between its columns. Save it with commas, under a header such as x,y,z.",
+            path=path,
         )
     if people is None or folded(people) in map(folded, header):
-        raise QraError(f"{path} has no columns of places. Give it cell ids, or columns lon and lat.")
-    raise QraError(f"{path} has no column '{people}'. {suggestion(people, filter(None, header))}")
+        raise QraError(
+            "{path} has no columns of places. Give it cell ids, or columns lon and lat.", path=path
+        )
+    raise QraError(
+        "{path} has no column '{people}'. {cure}",
+        path=path,
+        people=people,
+        cure=suggestion(people, filter(None, header)),
+    )
 
 
 def _axes(names: list[str], stated: Stated) -> Axes | None:

@@ -8,7 +8,8 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.population.cells import look_like_corners, spread_points, warn_of_corners
 from qra.population.lattice import SQUARE, Lattice, find_lattice, stated_cells
 from qra.population.layer import People
@@ -52,7 +53,11 @@ def read_points(scan: Scan, axes: Axes) -> Reading:
         scan.keep(chunk, near, x=points[:, 0], y=points[:, 1], value=values)
     if (kept := scan.finish(axes.x)) is None:
         error = elsewhere(scan.origin, first[:1], crs, scan.frame, scan.band, bool(swapped))
-        raise ElsewhereError(f"{error} It names no system: add `crs:`.") if unnamed and not swapped else error
+        raise (
+            ElsewhereError("{error} It names no system: add `crs:`.", error=error)
+            if unnamed and not swapped
+            else error
+        )
     points = kept[["x", "y"]].to_numpy()
     lattice, stated = _lattice(scan, axes, points, first, crs), scan.stated
     if lattice is None:
@@ -63,7 +68,16 @@ def read_points(scan: Scan, axes: Axes) -> Reading:
         stated = replace(stated, anchor=stated.anchor or axes.anchor)
         points, values = kept[["x", "y"]].to_numpy(), kept["value"].to_numpy()
         reading = spread_points(points, values, crs, lattice, stated, scan.frame, scan.band)
-    return scan.summed(reading, f"{reading.form} in columns {axes.x} and {axes.y}, {system_name(crs)}")
+    return scan.summed(
+        reading,
+        Message(
+            "{form} in columns {x} and {y}, {system_name}",
+            form=reading.form,
+            x=axes.x,
+            y=axes.y,
+            system_name=system_name(crs),
+        ),
+    )
 
 
 def _lattice(scan: Scan, axes: Axes, points: Floats, first: Floats, crs: pyproj.CRS) -> Lattice | None:
@@ -82,7 +96,8 @@ def _lattice(scan: Scan, axes: Axes, points: Floats, first: Floats, crs: pyproj.
         lattice = found
     elif anchor == "south-west" or stated.anchor:
         raise QraError(
-            f"{scan.origin} does not tell the size of its cells. Add `cell_m`, or 0 for mere points."
+            "{origin} does not tell the size of its cells. Add `cell_m`, or 0 for mere points.",
+            origin=scan.origin,
         )
     else:
         return None
@@ -90,33 +105,48 @@ def _lattice(scan: Scan, axes: Axes, points: Floats, first: Floats, crs: pyproj.
         warn_of_corners(scan.origin, points, lattice, crs, scan.warn)
     elif anchor is None and look_like_corners(points, lattice, crs):
         raise QraError(
-            f"the points of {scan.origin} stand for {lattice.phrase}, but the names {axes.x} and {axes.y} "
-            "do not say for which part of each. On such round coordinates it is usually a corner. Add "
-            "`anchor: south-west` or `anchor: centre`, or `cell_m: 0` for mere points."
+            "the points of {origin} stand for {phrase}, but the names {x} and {y} do not say for which part "
+            "of each. On such round coordinates it is usually a corner. Add `anchor: south-west` or `anchor: "
+            "centre`, or `cell_m: 0` for mere points.",
+            origin=scan.origin,
+            phrase=lattice.phrase,
+            x=axes.x,
+            y=axes.y,
         )
     elif not (stated.cell_m or (axes.cell_m and anchor)):
         scan.warn(
-            f"the points of {scan.origin} lie on a regular grid, so they are taken for the "
-            f"{anchor or 'centre'} {'corners' if anchor == 'south-west' else 'points'} of {lattice.phrase}, "
-            f"and their people are spread. Add `cell_m: {lattice.side_m:.0f}` to confirm it, or `cell_m: 0` "
-            "to keep them as points."
+            "the points of {origin} lie on a regular grid, so they are taken for the {anchor} {value} of "
+            "{phrase}, and their people are spread. Add `cell_m: {side_m:.0f}` to confirm it, or `cell_m: 0` "
+            "to keep them as points.",
+            origin=scan.origin,
+            anchor=anchor or "centre",
+            value="corners" if anchor == "south-west" else "points",
+            phrase=lattice.phrase,
+            side_m=lattice.side_m,
         )
     return lattice
 
 
 def _targets(scan: Scan, kept: pd.DataFrame, crs: pyproj.CRS, swapped: list[int]) -> Reading:
     if scan.stated.unit_area_m2 or scan.stated.anchor:
-        raise QraError(f"points of {scan.origin} have no area. Add `cell_m`, or remove `unit` and `anchor`.")
+        raise QraError(
+            "points of {origin} have no area. Add `cell_m`, or remove `unit` and `anchor`.",
+            origin=scan.origin,
+        )
     if swapped:
         scan.warn(
-            f"line {listing(swapped)} of {scan.origin} is far from the study, and would be near it with its "
-            "two coordinates swapped. Check their order."
+            "line {names} of {origin} is far from the study, and would be near it with its two coordinates "
+            "swapped. Check their order.",
+            names=listing(swapped),
+            origin=scan.origin,
         )
     if (again := kept.duplicated(["x", "y", "part"])).any():
         scan.warn(
-            f"{again.sum():,} row(s) of {scan.origin} repeat another's place (line "
-            f"{listing(kept.index[again], 5)}), and all count. Check that none is stored twice or is a "
-            "total, or choose among them with `where`."
+            "{count:,} row(s) of {origin} repeat another's place (line {names}), and all count. Check that "
+            "none is stored twice or is a total, or choose among them with `where`.",
+            count=again.sum(),
+            origin=scan.origin,
+            names=listing(kept.index[again], 5),
         )
     kept = kept.dropna()
     places, people = scan.frame.place(kept[["x", "y"]].to_numpy(), crs), kept["value"].to_numpy()

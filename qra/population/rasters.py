@@ -10,15 +10,16 @@ import shapely.geometry
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.frame import Frame
+from qra.core.messages import Message, Warn
 from qra.io.crs import settle_crs
 from qra.io.rasters.mosaic import is_code
 from qra.io.rasters.raster import WINDOW_CELLS, Raster
 from qra.population.codes import warn_if_density
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
-from qra.population.layer import RINGS_AT_ONCE, Patches, People
+from qra.population.layer import RINGS_AT_ONCE, DensityPolygons, People
 from qra.population.reading import (
-    MOST_CELLS_NEAR,
-    MOST_PEOPLE,
+    MAX_CELLS_NEAR,
+    MAX_PEOPLE,
     Reading,
     Stated,
     elsewhere,
@@ -28,9 +29,9 @@ from qra.population.reading import (
     too_many,
 )
 
-MOST_WINDOW_CELLS = 400_000_000
-MOST_WINDOWS_SPANNED = 1_000_000  # by the box around the study
-MOST_ISLANDS = 1_000_000  # separate patches of data
+MAX_WINDOW_CELLS = 400_000_000
+MAX_WINDOWS_SPANNED = 1_000_000  # by the box around the study
+MAX_ISLANDS = 1_000_000  # separate patches of data
 # Up to this size the whole file is summed. A density needs the area of each cell, which costs more.
 SUMMED_CELLS, SUMMED_DENSITIES = 16_000_000, 500_000
 USUAL_CODES = (255, 9999, 32767, 65535, 99999)  # of no data, where they cannot be negative
@@ -38,9 +39,7 @@ _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 Window = tuple[int, int, int, int]  # column, row, width, height
 
 
-def read_raster(
-    raster: Raster, stated: Stated, frame: Frame, band: shapely.Geometry, warn: Callable[[str], None]
-) -> Reading:
+def read_raster(raster: Raster, stated: Stated, frame: Frame, band: shapely.Geometry, warn: Warn) -> Reading:
     crs = settle_crs(raster.origin, raster.system, stated.crs)  # type: ignore[arg-type]
     warn_if_density(raster.origin, raster.notes, stated, warn)
 
@@ -79,19 +78,24 @@ def read_raster(
         shift = rasterio.Affine.translation(*window[:2])
         outlines = rasterio.features.shapes(valid.astype(np.uint8), valid, transform=shift)
         known += [shapely.geometry.shape(outline) for outline, _ in outlines]
-        if (near_count := near_count + near.sum()) > MOST_CELLS_NEAR:
-            raise too_many(raster.origin, "inhabited cells", MOST_CELLS_NEAR)
-        if len(known) > MOST_ISLANDS:
+        if (near_count := near_count + near.sum()) > MAX_CELLS_NEAR:
+            raise too_many(raster.origin, "inhabited cells", MAX_CELLS_NEAR)
+        if len(known) > MAX_ISLANDS:
             raise QraError(
-                f"{raster.origin} has more separate patches of data around the study than the limit of "
-                f"{MOST_ISLANDS:,}. Write 0 in its empty cells, or use a coarser grid."
+                "{origin} has more separate patches of data around the study than the limit of {limit:,}. "
+                "Write 0 in its empty cells, or use a coarser grid.",
+                origin=raster.origin,
+                limit=MAX_ISLANDS,
             )
     kept, people = np.concatenate(cells), np.concatenate(values)
     del cells, values
     if (top := people.max(initial=0)) in USUAL_CODES and (count := (people == top).sum()) > 2:
         warn(
-            f"{count:,} cells of {raster.origin} hold exactly {top:g}, and count as people. If that is its "
-            f"code for missing data, add `no_data: {top:g}`."
+            "{count:,} cells of {origin} hold exactly {top:g}, and count as people. If that is its code for "
+            "missing data, add `no_data: {top:g}`.",
+            count=count,
+            origin=raster.origin,
+            top=top,
         )
     vertices, density = np.empty((len(kept), 5, 2)), np.empty(len(kept))
     for first in range(0, len(kept), RINGS_AT_ONCE):
@@ -101,9 +105,10 @@ def read_raster(
         corners = to_frame((corner[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2)
         if not np.isfinite(corners).all():
             raise QraError(
-                f"{raster.origin}: its cells are too large to be placed. Check its size and its system."
+                "{origin}: its cells are too large to be placed. Check its size and its system.",
+                origin=raster.origin,
             )
-        placed = Patches.from_cells(corners, people[some])
+        placed = DensityPolygons.from_cells(corners, people[some])
         vertices[some], density[some] = placed.vertices.reshape(-1, 5, 2), placed.density
     total = np.nan
     if raster.width * raster.height <= (SUMMED_DENSITIES if stated.unit_area_m2 else SUMMED_CELLS):
@@ -112,12 +117,17 @@ def read_raster(
     sides = np.hypot(*np.diff(to_frame(np.floor(reached.centroid.coords[0]) + _CORNERS[:3]), axis=0).T)
     size = " × ".join(dict.fromkeys(f"{float(f'{side:.2g}'):g}" for side in sides))
     return Reading(
-        People(patches=Patches(vertices.reshape(-1, 2), np.arange(0, 5 * len(kept) + 1, 5), density)),
+        People(patches=DensityPolygons(vertices.reshape(-1, 2), np.arange(0, 5 * len(kept) + 1, 5), density)),
         shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame),
         has_zeros,
         float(total if whole else people.sum()),
         whole,
-        f"{raster.format}, cells of about {size} m, {system_name(crs)}",
+        Message(
+            "{format}, cells of about {size} m, {system_name}",
+            format=raster.format,
+            size=size,
+            system_name=system_name(crs),
+        ),
     )
 
 
@@ -147,7 +157,7 @@ def _windows(raster: Raster, area: shapely.Geometry) -> list[Window]:
     left, top, right, bottom = area.bounds
     right, bottom = int(np.ceil(right)), int(np.ceil(bottom))
     columns, rows = np.arange(int(left), right, WINDOW_CELLS), np.arange(int(top), bottom, WINDOW_CELLS)
-    if len(columns) * len(rows) <= MOST_WINDOWS_SPANNED and area.area <= MOST_WINDOW_CELLS:
+    if len(columns) * len(rows) <= MAX_WINDOWS_SPANNED and area.area <= MAX_WINDOW_CELLS:
         shapely.prepare(area)
         windows = [
             (column, row, min(WINDOW_CELLS, right - column), min(WINDOW_CELLS, bottom - row))
@@ -158,11 +168,13 @@ def _windows(raster: Raster, area: shapely.Geometry) -> list[Window]:
                 )
             ].tolist()
         ]
-        if sum(width * height for *_, width, height in windows) <= MOST_WINDOW_CELLS:
+        if sum(width * height for *_, width, height in windows) <= MAX_WINDOW_CELLS:
             return windows
     raise QraError(
-        f"{raster.origin} has more cells around the study than the limit of {MOST_WINDOW_CELLS:,}. Use a "
-        "coarser grid, or split the study."
+        "{origin} has more cells around the study than the limit of {limit:,}. Use a coarser grid, or split "
+        "the study.",
+        origin=raster.origin,
+        limit=MAX_WINDOW_CELLS,
     )
 
 
@@ -176,10 +188,14 @@ def _values(raster: Raster, window: Window, stated: Stated) -> Floats:
 
 
 def _check(raster: Raster, window: Window, counts: Floats) -> None:
-    if (wrong := (counts < 0) | (counts > MOST_PEOPLE)).any():
+    if (wrong := (counts < 0) | (counts > MAX_PEOPLE)).any():
         row, column = np.argwhere(wrong)[0].tolist()
         code = f"{raster.stored(column + window[0], row + window[1], 1, 1)[0, 0]:.8g}"
         raise QraError(
-            f"{raster.origin}, row {row + window[1] + 1}, column {column + window[0] + 1}: {code} is not a "
-            f"number of people. If it is the no-data value, add `no_data: {code}` beside `file:`."
+            "{origin}, row {row}, column {column}: {code} is not a number of people. If it is the no-data "
+            "value, add `no_data: {code}` beside `file:`.",
+            origin=raster.origin,
+            row=row + window[1] + 1,
+            column=column + window[0] + 1,
+            code=code,
         )

@@ -1,6 +1,5 @@
 """What a file gives of the people near the routes and installations; polygons and points."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -10,18 +9,19 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
+from qra.core.messages import Warn, listing
 from qra.io.vectors.reading import Features, require_shapes
-from qra.population.layer import Patches, People
+from qra.population.layer import DensityPolygons, People
 
 # A file of schools or campsites may rightly have nobody within reach; one further off is a mistake.
 FARTHEST_FEATURES_M = 5000.0
 POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 SWAP_DEG = 10.0  # the middle of a country's file may be this far from a study in it
 # That are kept. A raster's cell takes 150 bytes; a table's row also becomes a shape, which takes far more.
-MOST_CELLS_NEAR, MOST_ROWS_NEAR = 20_000_000, 5_000_000
-MOST_PEOPLE = 1e9  # in one cell
+MAX_CELLS_NEAR, MAX_ROWS_NEAR = 20_000_000, 5_000_000
+MAX_PEOPLE = 1e9  # in one cell
 UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
 
 
@@ -60,7 +60,7 @@ def place_features(
     people: Floats,
     frame: Frame,
     band: shapely.Geometry,
-    warn: Callable[[str], None],
+    warn: Warn,
     coded: Booleans | None = None,
 ) -> Reading:
     """Polygons and points around `band`. NaN people are unknown, and reported unless `coded`."""
@@ -68,16 +68,24 @@ def place_features(
     lines = shapely.get_dimensions(features.shapes) == 1
     if lines.any():
         raise QraError(
-            f"{features.origin}, feature {listing(features.table.index[lines], 5)}: a line cannot "
-            "hold people. Give polygons or points, or leave it out with `where`."
+            "{origin}, feature {names}: a line cannot hold people. Give polygons or points, or leave it out "
+            "with `where`.",
+            origin=features.origin,
+            names=listing(features.table.index[lines], 5),
         )
     unknown = np.isnan(people)
     if unknown.all():
-        raise QraError(f"{features.origin}: the column of people is empty. Name another in `people`.")
+        raise QraError(
+            "{origin}: the column of people is empty. Name another in `people`.", origin=features.origin
+        )
     if (empty := unknown if coded is None else unknown & ~coded).any():
         warn(
-            f"{empty.sum()} of {len(people)} features of {features.origin} have no number of people "
-            f"(feature {listing(features.table.index[empty], 5)}) and count as empty. Fill them in."
+            "{count} of {other_count} features of {origin} have no number of people (feature {names}) and "
+            "count as empty. Fill them in.",
+            count=empty.sum(),
+            other_count=len(people),
+            origin=features.origin,
+            names=listing(features.table.index[empty], 5),
         )
     around = in_file_crs(band.buffer(FARTHEST_FEATURES_M), frame, features.crs, features.origin)
     near = np.sort(shapely.STRtree(features.shapes).query(around, predicate="intersects"))
@@ -99,10 +107,12 @@ def place_features(
     outlines = shapely.to_wkb(shapes[spread])
     if twice := len(outlines) - len(set(outlines)):
         warn(
-            f"{twice} polygon(s) of {features.origin} repeat another's outline, and all count. Check "
-            "that none is stored twice."
+            "{twice} polygon(s) of {origin} repeat another's outline, and all count. Check that none is "
+            "stored twice.",
+            twice=twice,
+            origin=features.origin,
         )
-    patches = Patches.from_polygons(shapes[spread], people[spread] / area[spread])
+    patches = DensityPolygons.from_polygons(shapes[spread], people[spread] / area[spread])
     # The people of a multi-point, or of a polygon that has collapsed, are shared among its vertices.
     pointed = counted & ~spread
     points, owner = shapely.get_coordinates(shapes[pointed], return_index=True)
@@ -149,8 +159,11 @@ def _system_name(definition: str) -> str:
 
 def too_many(origin: object, things: str, limit: int) -> QraError:
     return QraError(
-        f"{origin} has more {things} around the study than the limit of {limit:,}. Use a coarser "
-        "grid, or split the study."
+        "{origin} has more {things} around the study than the limit of {limit:,}. Use a coarser grid, or "
+        "split the study.",
+        origin=origin,
+        things=things,
+        limit=limit,
     )
 
 
@@ -159,13 +172,17 @@ def in_file_crs(area: shapely.Geometry, frame: Frame, crs: pyproj.CRS, origin: o
     shape = convert_shapes(area, frame.crs, crs)
     if not np.isfinite(shapely.get_coordinates(shape)).all():
         raise QraError(
-            f"{origin} lies wholly elsewhere: {crs.name} does not reach the study. Check the file."
+            "{origin} lies wholly elsewhere: {name} does not reach the study. Check the file.",
+            origin=origin,
+            name=crs.name,
         )
     # An outline that crosses the map's seam jumps from one side of the world to the other.
     for ring in shapely.get_rings(shapely.get_parts(shape)):
         if np.abs(np.diff(shapely.get_coordinates(ring), axis=0)).max() > (180 if crs.is_geographic else 5e6):
             raise QraError(
-                f"{origin}: the study crosses the edge of {crs.name}. Convert it to a local system."
+                "{origin}: the study crosses the edge of {name}. Convert it to a local system.",
+                origin=origin,
+                name=crs.name,
             )
     return shapely.make_valid(shape)
 
@@ -181,9 +198,10 @@ def elsewhere(
     if swapped:
         axes = "latitude and longitude" if crs.is_geographic else "x and y"
         return ElsewhereError(
-            f"{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: "
-            "the other way round, the two meet. Put x or longitude first in both, or swap the names of "
-            "the columns."
+            "{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: the other way "
+            "round, the two meet. Put x or longitude first in both, or swap the names of the columns.",
+            origin=origin,
+            axes=axes,
         )
     file_x, file_y = convert(middle, crs, LONGITUDE_LATITUDE)[0]
     study_x, study_y = convert(shapely.get_coordinates(band.centroid), frame.crs, LONGITUDE_LATITUDE)[0]
@@ -193,6 +211,12 @@ def elsewhere(
     ):
         cure = "Latitude and longitude seem to be swapped in one of them. Put longitude first."
     return ElsewhereError(
-        f"{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
-        f"{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}"
+        "{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
+        "{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}",
+        origin=origin,
+        file_x=file_x,
+        file_y=file_y,
+        study_x=study_x,
+        study_y=study_y,
+        cure=cure,
     )

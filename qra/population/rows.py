@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,8 +11,9 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
 from qra.core.frame import Frame
+from qra.core.messages import Message, Warn, listing
 from qra.io.numbers import is_doubtful, parse_number
 from qra.io.tables.attributes import as_label
 from qra.io.tables.footers import TOTAL
@@ -20,16 +21,16 @@ from qra.population.codes import CURE, Codes, refuse_negative
 from qra.population.layout import Axes, Layout, named
 from qra.population.reading import (
     FARTHEST_FEATURES_M,
-    MOST_PEOPLE,
-    MOST_ROWS_NEAR,
+    MAX_PEOPLE,
+    MAX_ROWS_NEAR,
     Reading,
     Stated,
     in_file_crs,
     too_many,
 )
 
-MOST_PLACELESS = 1000
-MOST_LABELS = 1000  # that are remembered for a suggestion
+MAX_PLACELESS = 1000
+MAX_LABELS = 1000  # that are remembered for a suggestion
 _COUNTRY = ("cntr_code", "cntr_id", "country")  # a cell on a border has a row for each
 
 
@@ -41,7 +42,7 @@ class Scan:
     each: float | None  # people in every row, if no column has them
     frame: Frame
     band: shapely.Geometry
-    warn: Callable[[str], None]
+    warn: Warn
     total: float = 0.0
     has_zeros: bool = False
     rows: int = 0
@@ -68,7 +69,7 @@ class Scan:
         for chunk in self.table.chunks(list(needed)):
             for name, wanted in self.where.items():
                 labels = chunk[name].unique().tolist()
-                if len(seen[name]) < MOST_LABELS:
+                if len(seen[name]) < MAX_LABELS:
                     seen[name].update(labels)
                 pairs = [(label, as_label(one)) for one in wanted for label in labels if _same(label, one)]
                 matched |= {(name, typed) for _, typed in pairs}
@@ -79,15 +80,20 @@ class Scan:
             for typed in map(as_label, wanted):
                 if (name, typed) not in matched:
                     raise QraError(
-                        f"no row of {self.origin} matches {name} = '{typed}' in `where`. "
+                        Message(
+                            "no row of {origin} matches {name} = '{typed}' in `where`. ",
+                            origin=self.origin,
+                            name=name,
+                            typed=typed,
+                        )
                         + suggestion(typed, sorted(set(seen[name]) - {""}))
                     )
             kept = {as_label(one).casefold() for one in wanted}
             alike = [one for one in seen[name] if one.casefold() in kept]
             if alike := [one for one in alike if not any(_same(one, typed) for typed in wanted)]:
                 self.warn(
-                    f"rows with '{alike[0]}' are left out, since letter case counts. List it too if it "
-                    "belongs."
+                    "rows with '{alike}' are left out, since letter case counts. List it too if it belongs.",
+                    alike=alike[0],
                 )
 
     def values(self, chunk: pd.DataFrame, placed: Booleans) -> Floats:
@@ -102,14 +108,14 @@ class Scan:
             except QraError as error:
                 raise QraError(f"{error} {CURE}" if "not a number" in str(error) else str(error)) from None
             refuse_negative(
-                values, texts, lambda line, text: self.table.error(line, column, text), MOST_PEOPLE
+                values, texts, lambda line, text: self.table.error(line, column, text), MAX_PEOPLE
             )
             empty = np.isnan(values) & placed
             self._empty_rows += int(empty.sum())
             self._empty = (self._empty + chunk.index[empty][:5].tolist())[:5]
             self.has_zeros |= bool(((values == 0) & placed & ~secret & ~missing).any())
             values[missing] = np.nan
-        for rank in np.flatnonzero(~placed & (values > 0))[: MOST_PLACELESS + 1 - len(self._placeless)]:
+        for rank in np.flatnonzero(~placed & (values > 0))[: MAX_PLACELESS + 1 - len(self._placeless)]:
             self._placeless.append((chunk.index[rank], values[rank], chunk.iloc[rank, 0]))
         self.total += float(np.nansum(values[placed]))
         self.rows += int(placed.sum())
@@ -165,8 +171,8 @@ class Scan:
             kept["part"] = pd.util.hash_pandas_object(parts, index=False) if self.parts else 0
             self._kept.append(kept)
             self.rows_near += len(kept)
-            if self.rows_near > MOST_ROWS_NEAR:
-                raise too_many(self.origin, "rows", MOST_ROWS_NEAR)
+            if self.rows_near > MAX_ROWS_NEAR:
+                raise too_many(self.origin, "rows", MAX_ROWS_NEAR)
 
     def finish(self, places: str) -> pd.DataFrame | None:
         """Report what was left out, and give the rows that were kept. `places` is the column of places."""
@@ -174,31 +180,49 @@ class Scan:
             is_total = TOTAL.fullmatch(label) or (
                 self.rows > 1 and abs(value - self.total) <= 1e-3 * self.total
             )
-            if len(self._placeless) > MOST_PLACELESS or not (is_total or re.search("(?i)unallocated", label)):
+            if len(self._placeless) > MAX_PLACELESS or not (is_total or re.search("(?i)unallocated", label)):
                 raise self.table.error(
                     line,
                     places,
-                    f"'{label[:60]}' is no place, yet the row has {value:,.10g} people. Mend it, delete it, "
-                    "or leave it out with `where`.",
+                    "'{label}' is no place, yet the row has {value:,.10g} people. Mend it, delete it, or "
+                    "leave it out with `where`.",
+                    label=label[:60],
+                    value=value,
                 )
         if self._placeless:
             lines, values, _ = zip(*self._placeless, strict=True)
             self.warn(
-                f"line {listing(lines, 5)} of {self.origin}: totals, or people with no place, are left out "
-                f"({sum(values):,.0f} in all)."
+                "line {names} of {origin}: totals, or people with no place, are left out ({count:,.0f} in "
+                "all).",
+                names=listing(lines, 5),
+                origin=self.origin,
+                count=sum(values),
             )
         if self.table.left_out:
             self.warn(
-                f"line {listing(self.table.left_out, 5)} of {self.origin}: notes or totals are left out."
+                "line {names} of {origin}: notes or totals are left out.",
+                names=listing(self.table.left_out, 5),
+                origin=self.origin,
             )
         if self.rows == 0:
-            raise QraError(f"{self.origin}: no row has a place in column {places}. Fill it in.")
+            raise QraError(
+                "{origin}: no row has a place in column {places}. Fill it in.",
+                origin=self.origin,
+                places=places,
+            )
         if self._empty_rows + self.codes.found.total() >= self.rows and not (self.total or self.has_zeros):
-            raise QraError(f"{self.origin}: the column of people holds no number. Name another in `people`.")
+            raise QraError(
+                "{origin}: the column of people holds no number. Name another in `people`.",
+                origin=self.origin,
+            )
         if self._empty_rows:
             self.warn(
-                f"{self._empty_rows:,} of {self.rows:,} rows of {self.origin} have no number of people (line "
-                f"{listing(self._empty)}) and count as empty. Fill them in."
+                "{empty_rows:,} of {rows:,} rows of {origin} have no number of people (line {names}) and "
+                "count as empty. Fill them in.",
+                empty_rows=self._empty_rows,
+                rows=self.rows,
+                origin=self.origin,
+                names=listing(self._empty),
             )
         self.codes.report(self.origin, self.warn)
         return pd.concat(self._kept) if self._kept else None
@@ -223,18 +247,28 @@ class Scan:
                     rank = next((one for one in differ if names[one] != self.layout.people), None)
                     cure = "Keep one row for each cell."
                     if rank is not None:
-                        cure = (
-                            f"Keep one with `where: {{{names[rank]}: {earlier[rank]}}}`, or list there the "
-                            "values whose rows are to be added."
+                        cure = Message(
+                            "Keep one with `where: {{{names}: {earlier}}}`, or list there the values whose "
+                            "rows are to be added.",
+                            names=names[rank],
+                            earlier=earlier[rank],
                         )
                     raise QraError(
-                        f"{self.origin}, lines {first} and {line}: several rows for one cell, which differ "
-                        f"in {listing([names[one] for one in differ], 4)}. {cure}{or_else}"
+                        "{origin}, lines {first} and {line}: several rows for one cell, which differ in "
+                        "{names}. {cure}{or_else}",
+                        origin=self.origin,
+                        first=first,
+                        line=line,
+                        names=listing([names[one] for one in differ], 4),
+                        cure=cure,
+                        or_else=or_else,
                     )
         again = kept.duplicated(key)
         self.warn(
-            f"{again.sum():,} row(s) of {self.origin} near the study are stored twice (line "
-            f"{listing(kept.index[again], 5)}), and count once."
+            "{count:,} row(s) of {origin} near the study are stored twice (line {names}), and count once.",
+            count=again.sum(),
+            origin=self.origin,
+            names=listing(kept.index[again], 5),
         )
         self.total = np.nan  # rows further off were not compared
         return kept[~again]

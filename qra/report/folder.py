@@ -11,7 +11,7 @@ from qra.analysis.confidence.uncertainty import is_uncertain
 from qra.analysis.run import Run
 from qra.core.compiled import thread_count
 from qra.core.forking import begun
-from qra.core.language import speaking
+from qra.core.language import use_language
 from qra.report.export import gis
 from qra.report.export.csv_files import csv_of
 from qra.report.export.docx.document import dossier
@@ -27,7 +27,7 @@ from qra.report.summary.run import map_files, summarise
 from qra.report.summary.variants import CURVES_FILE
 from qra.report.tables import frames as tables
 from qra.report.text.library_names import naming
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 Table = Callable[[Run], pd.DataFrame]
 TABLES = {
@@ -40,7 +40,7 @@ LAYERS, CONTOURS, WORKBOOK = "risk.gpkg", "contours.kml", "tables.xlsx"
 REPORT, DOSSIER = "report.html", "report.docx"
 
 
-def _tables(study: Study) -> dict[str, Table]:
+def _tables(study: LoadedStudy) -> dict[str, Table]:
     has_tunnels = any(road.tunnels for road in study.roads.values())
     more = (
         ("fn-tunnels.csv", tables.fn_categories, has_tunnels),
@@ -51,7 +51,7 @@ def _tables(study: Study) -> dict[str, Table]:
     return {**TABLES, **{name: build for name, build, wanted in more if wanted}}
 
 
-def check_folder(study: Study, folder: Path) -> None:
+def check_folder(study: LoadedStudy, folder: Path) -> None:
     """Before the run, so that a folder that cannot take the results costs no time."""
     # The other figures depend on the results.
     stems = ["map", *(["fn", "fn-by-outcome"] if study.population else [])]
@@ -71,7 +71,7 @@ def write_results(
     """Returns notices for the user. `more_plots` are in the report, and beside it as STEM.png."""
     summary = summarise(run) | dict(more_summary or {})
     frames = {name: build(run) for name, build in _tables(run.study).items()}
-    with speaking(language), naming(run.study):
+    with use_language(language), naming(run.study):
         spoken = summary if language == "en" else summary | summarise(run)
         report = render_report(run, spoken, more_plots)
         files = {
@@ -104,7 +104,7 @@ def write_results(
 def _data_writers(run: Run) -> dict[str, Callable[[Path], object]]:
     def write_layers(path: Path) -> None:
         with gis.unsynced():
-            with speaking("en"):
+            with use_language("en"):
                 layers = gis.write_geopackage(run, path)
             write_styles(layers, run.study.grid, path)
 

@@ -8,7 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.io.inputs import sha256_of
 from qra.io.storage.atomic_folder import holding, is_inside, staging, swap
 
@@ -21,36 +22,49 @@ def check_names(files: Sequence[str], folder: Path) -> list[str]:
     try:
         existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
-            raise QraError(f"{existing} is a file, so results cannot go to {folder}. Choose another folder.")
+            raise QraError(
+                "{existing} is a file, so results cannot go to {folder}. Choose another folder.",
+                existing=existing,
+                folder=folder,
+            )
         if not os.access(existing, os.W_OK | os.X_OK):
             raise QraError(
-                f"{existing} is read-only, so results cannot go to {folder}. Choose another folder."
+                "{existing} is read-only, so results cannot go to {folder}. Choose another folder.",
+                existing=existing,
+                folder=folder,
             )
         if not folder.is_dir():
             return []
         with holding(folder):
             return _check(files, folder)
     except OSError as error:
-        raise QraError(f"{folder} cannot be opened ({error.strerror}). Choose another folder.") from None
+        raise QraError(
+            "{folder} cannot be opened ({strerror}). Choose another folder.",
+            folder=folder,
+            strerror=error.strerror,
+        ) from None
 
 
 def _check(files: Sequence[str], folder: Path) -> list[str]:
     earlier, files = _earlier_files(folder), [*files, CHECKSUMS, SUMMARY]
     if outside := [name for name in files if not is_inside(folder, name)]:
         raise QraError(
-            f"{folder / Path(outside[0]).parent} is a link that leads out of the results. Remove the link, "
-            "or choose another folder."
+            "{ratio} is a link that leads out of the results. Remove the link, or choose another folder.",
+            ratio=folder / Path(outside[0]).parent,
         )
     if foreign := [name for name in files if name not in earlier and os.path.lexists(folder / name)]:
         raise QraError(
-            f"{folder} holds {listing(dict.fromkeys(foreign))}, which no earlier run lists as its own. "
-            "Choose another folder, or move them."
+            "{folder} holds {names}, which no earlier run lists as its own. Choose another folder, or move "
+            "them.",
+            folder=folder,
+            names=listing(dict.fromkeys(foreign)),
         )
     for name in files:
         # SQLite would apply the pending edits of the old GeoPackage to the new one.
         if (pending := folder / f"{name}-wal").is_file() and pending.stat().st_size:
             raise QraError(
-                f"{folder / name} is being edited in another program. Close it there, and run again."
+                "{ratio} is being edited in another program. Close it there, and run again.",
+                ratio=folder / name,
             )
     return earlier
 
@@ -91,8 +105,10 @@ def replace_results(
             return _move_in(staged, folder, summary, list(writers), _check(list(writers), folder), inputs)
     except (OSError, *failures) as error:
         raise QraError(
-            f"results cannot be written to {folder} ({error}). Free some space, close the files in other "
-            "programs, or choose another folder."
+            "results cannot be written to {folder} ({error}). Free some space, close the files in other "
+            "programs, or choose another folder.",
+            folder=folder,
+            error=error,
         ) from None
 
 

@@ -15,8 +15,9 @@ from qra.analysis.route_search.edge_risk import NetworkRisk, map_network
 from qra.analysis.route_search.found_study import ROUTES_FILE, STUDY_FILE
 from qra.analysis.route_search.search import Compared, compare_found, edge_table, find_routes
 from qra.analysis.run import Progress, Run, silent
-from qra.core.errors import QraError, listing
-from qra.core.language import speaking
+from qra.core.errors import QraError
+from qra.core.language import use_language
+from qra.core.messages import listing
 from qra.io.inputs import Input, checksums_of, noting_inputs
 from qra.report.folder import write_results
 from qra.report.ownership import check_names, earlier_among, replace_results
@@ -41,15 +42,21 @@ def route_network(
     """Write the results, and return their summary; with two ends, also the run that compares the routes."""
     if (start is None) != (end is None):
         given = "end" if start is None else "start"
-        raise QraError(f"only the {given} is given. Give both ends for routes, or neither for a risk map.")
+        raise QraError(
+            "only the {given} is given. Give both ends for routes, or neither for a risk map.", given=given
+        )
     if inputs := earlier_among([study, network], folder):
-        raise QraError(f"new results in {folder} would replace {listing(inputs)}. Choose another folder.")
+        raise QraError(
+            "new results in {folder} would replace {names}. Choose another folder.",
+            folder=folder,
+            names=listing(inputs),
+        )
     if start is None or end is None:
         check_names([MAP_FILE, MAP_PICTURE], folder)
         advance = progress("Mapping the network", 1)
         with noting_inputs() as read:
             risk = map_network(study, network)
-        with speaking(language):
+        with use_language(language):
             summary = _write_map(risk, checksums_of(read), folder)
         advance(1)
         return summary, None

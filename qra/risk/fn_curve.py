@@ -10,7 +10,7 @@ from qra.risk.societal.histogram import SAME_DEATHS
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class FNCurve:
     """Accidents in classes of deaths under 1 % wide, each at its own mean, so that Σ f·N is exact."""
 
     sums: Floats  # (classes, 2): f and f·N per year

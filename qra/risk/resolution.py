@@ -13,7 +13,7 @@ from qra.core.arrays import Floats
 from qra.effects.footprint import Effect, Footprint
 from qra.risk.societal.kernels import build_kernels
 from qra.risk.societal.polar import Kernels, PolarGrid
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 # These are our choices, held against much finer runs: see docs/validation.md.
 SHORTEST_STEP_M = 1.0
@@ -21,7 +21,7 @@ STEPS_PER_GRAIN = 10  # across a cell or block of population, within the next tw
 STEPS_PER_RADIUS = (3, 6)  # of the smallest circle, or of the reach
 STEP_GROWTH_M = 16.0  # a step is also at most the geometric mean of this and the reach
 HEADINGS_PER_CLOUD = 4  # across its typical opening
-FEWEST_HEADINGS, MOST_HEADINGS = 72, 360
+MIN_HEADINGS, MAX_HEADINGS = 72, 360
 RING_GROWTH = 0.06  # a ring's thickness is this share of its radius, plus
 FIRST_RING = 0.018  # this share of the reach
 LETHALITY_PER_RING = 0.12  # relative change, for footprints that do not turn
@@ -73,7 +73,7 @@ class Group:
     """
 
     members: tuple[Member, ...]
-    rose: Rose
+    rose: WindRose
     resolution: Resolution
     grain_m: float
     details: tuple[Detail, ...]
@@ -110,9 +110,7 @@ class Group:
             wedges = 8 * math.ceil(fineness * WEDGES_FOR_CIRCLES / 8)
             return PolarGrid.build(_level_radii(self.footprints, fineness), wedges)
         wanted = HEADINGS_PER_CLOUD * 2 * np.pi / min(map(opening_rad, self.footprints))
-        wedges = self.rose.whole_sectors(
-            fineness * np.clip(wanted, FEWEST_HEADINGS, MOST_HEADINGS), multiple=8
-        )
+        wedges = self.rose.whole_sectors(fineness * np.clip(wanted, MIN_HEADINGS, MAX_HEADINGS), multiple=8)
         return PolarGrid.build(ring_radii(self.footprints, fineness), wedges)
 
     @cached_property
@@ -152,7 +150,7 @@ def reach_of(names: Sequence[str], effects: Mapping[str, Effect]) -> float:
 
 
 def plan_groups(
-    members: Sequence[Member], rose: Rose, resolution: Resolution, grain_m: float, is_route: bool
+    members: Sequence[Member], rose: WindRose, resolution: Resolution, grain_m: float, is_route: bool
 ) -> list[Group]:
     """Groups of footprints that all turn or all do not, and whose reaches are within a factor of two."""
     sets: list[list[Member]] = []
@@ -201,7 +199,7 @@ def _opening_rad(footprint: Footprint) -> float:
     lethal_rad = (np.diff(arcs.edges_rad) * lethality).sum(1)
     hit = lethal_rad > 0
     if not hit.any():
-        return 2 * np.pi / MOST_HEADINGS
+        return 2 * np.pi / MAX_HEADINGS
     openings = lethal_rad[hit] / lethality.max(1)[hit]
     return math.exp(np.average(np.log(openings), weights=(lethal_rad * radii_m)[hit]))
 

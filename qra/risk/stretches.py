@@ -9,7 +9,7 @@ from qra.risk.source import Source
 from qra.risk.worst_window import TIE
 
 # Our choices. The stretches together never cover more than half of a route.
-MOST_STRETCHES, LONGEST_STRETCH_M = 5, 500.0
+MAX_STRETCHES, LONGEST_STRETCH_M = 5, 500.0
 WORTH_LISTING = 0.01  # of the worst stretch's deaths
 FAINT = 1e-3  # of a stretch's highest deaths per km: ends under this are trimmed
 HAIR_M = 1e-5
@@ -46,7 +46,7 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
     One is shorter where it meets another, and is trimmed of any end where next to nobody dies.
     """
     assert source.centreline is not None
-    length_m = min(LONGEST_STRETCH_M, source.centreline.length_m / (2 * MOST_STRETCHES))
+    length_m = min(LONGEST_STRETCH_M, source.centreline.length_m / (2 * MAX_STRETCHES))
     total_m, laps = float(source.end_m[-1]), 2 if source.centreline.is_loop else 1
     start_m, end_m = (
         np.concatenate([ends_m + lap * total_m for lap in range(laps)])
@@ -70,7 +70,7 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
 
     free, least = {(0.0, laps * total_m): worst_in(0.0, laps * total_m)}, 0.0
     found: list[Stretch] = []
-    while len(found) < MOST_STRETCHES:
+    while len(found) < MAX_STRETCHES:
         most = max(one[0] for one in free.values())
         if most <= least:
             break

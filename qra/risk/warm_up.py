@@ -17,13 +17,13 @@ from qra.risk.societal.consequences import Block, Consequences
 from qra.risk.societal.sweep import Sweep
 from qra.risk.source import Source
 from qra.route.centreline import Centreline
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 
 @cache
 def warm_up() -> None:
     """Run each compiled function once, on one accident: it is compiled, or loaded from the cache."""
-    rose, one, origin = Rose.uniform(1), np.ones(1), np.zeros((1, 2))
+    rose, one, origin = WindRose.uniform(1), np.ones(1), np.zeros((1, 2))
     effects: dict[str, Effect] = {"zone": {None: Zones((Zone(0.0, 1.0, 1.0, 1.0, 1.0),))}}
     site = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
     line = Centreline(np.array([[0, -0.5], [0, 0.5]]), np.array([0.0, 1.0]), 0 * one, one, np.zeros(1, int))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qra.core.arrays import Floats, ragged
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.consequences import Consequences
 from qra.risk.societal.histogram import CLASS_EDGES
 from qra.risk.source import Source
@@ -21,7 +21,7 @@ class Window(NamedTuple):
 
     start_m: float
     end_m: float
-    curve: Curve
+    curve: FNCurve
 
 
 def most_deadly(
@@ -96,7 +96,7 @@ def _best(
     source: Source, consequences: Consequences, starts_m: Floats, length_m: float, scores: Floats
 ) -> Window:
     start_m = starts_m[[np.argmax(scores >= scores.max() * (1 - TIE))]]
-    curve = Curve(_sums(*_terms(source, consequences, start_m, length_m))[0])
+    curve = FNCurve(_sums(*_terms(source, consequences, start_m, length_m))[0])
     end_m, total_m = start_m[0] + length_m, source.end_m[-1]
     if end_m > total_m:
         end_m = end_m - total_m if _wraps(source, length_m) and end_m > total_m + 1e-5 else total_m

@@ -14,11 +14,11 @@ from qra.route.chain import JOINT_M
 
 SAME_M = 2.5  # under the spacing of two tracks or lanes
 BESIDE_M = 15.0  # a second recording strays this far, but unlike a second carriageway it keeps crossing
-FEWEST_CROSSINGS, CROSSING_EVERY_M = 3, 200.0
+MIN_CROSSINGS, CROSSING_EVERY_M = 3, 200.0
 SHORTEST_M = 100.0  # a branch that leaves at a shallow angle is near for less than this
 PARALLEL = np.cos(np.radians(45))
 TRIP_TWICE_SHARE = 0.2  # with this much of a file drawn again, the rest of the copy needs less proof
-MOST_PAIRS = 5_000_000
+MAX_PAIRS = 5_000_000
 
 
 class Cover(NamedTuple):
@@ -95,16 +95,17 @@ def _pairs(edges: Geometries, piece: Integers, kinds: Integers, trips: Integers)
     """(2, n): each edge, and an edge near it on an earlier piece."""
     found, count = [np.empty((2, 0), int)], 0
     if len(set(trips.tolist())) > 1:
-        tree, size = shapely.STRtree(edges), max(1, 4 * MOST_PAIRS // len(edges))
+        tree, size = shapely.STRtree(edges), max(1, 4 * MAX_PAIRS // len(edges))
         for start in range(0, len(edges), size):
             later, earlier = tree.query(edges[start : start + size], "dwithin", BESIDE_M)
             a, b = piece[later + start], piece[earlier]
             keep = (b < a) & (kinds[a] == kinds[b]) & (trips[a] != trips[b])
             found.append(np.array([later[keep] + start, earlier[keep]]))
-            if (count := count + keep.sum() + len(keep) / 10) > MOST_PAIRS:
+            if (count := count + keep.sum() + len(keep) / 10) > MAX_PAIRS:
                 raise QraError(
-                    f"its pieces lie near each other over the limit of {MOST_PAIRS:,} times. Keep one trip "
-                    "with `where`, or count them all with `keep_overlaps: true`."
+                    "its pieces lie near each other over the limit of {limit:,} times. Keep one trip with "
+                    "`where`, or count them all with `keep_overlaps: true`.",
+                    limit=MAX_PAIRS,
                 )
     return np.hstack(found)
 
@@ -173,9 +174,9 @@ def _repeated(
         crossings_m = np.unique(_within(same, low_m, high_m)[:, 3].round())
         crossings_m = crossings_m[np.isfinite(crossings_m)]
         if (
-            len(runs) >= FEWEST_CROSSINGS
+            len(runs) >= MIN_CROSSINGS
             and len(crossings_m)
-            >= max(FEWEST_CROSSINGS, np.ptp(np.append(crossings_m, low_m)) / CROSSING_EVERY_M)
+            >= max(MIN_CROSSINGS, np.ptp(np.append(crossings_m, low_m)) / CROSSING_EVERY_M)
             and _total_m(runs) >= (high_m - low_m) / 3
         ):
             near_start = low_m < BESIDE_M and runs[0][0] < CROSSING_EVERY_M

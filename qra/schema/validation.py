@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing, suggestion
-from qra.io.document import Document, Key, Origin
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, listing
+from qra.io.document import Document, InputLocation, Key
 from qra.io.numbers import respelling
 from qra.schema.effects import MODELS
 
@@ -33,7 +34,7 @@ _FORMS = {
 }
 
 
-def read_section(origin: Origin, data: Any, schema: type[Schema]) -> Schema:
+def read_section(origin: InputLocation, data: Any, schema: type[Schema]) -> Schema:
     document = origin.document
     try:
         return schema.model_validate(data)
@@ -45,8 +46,12 @@ def read_section(origin: Origin, data: Any, schema: type[Schema]) -> Schema:
     )
     if fault["type"] == "effect_model":
         model = fault["input"].get("model") if isinstance(fault["input"], dict) else None
-        problem = "no model is named" if model is None else f"there is no model '{model}'"
-        raise document.error((*key, "model"), f"{problem}. {suggestion(model, MODELS)}")
+        problem = (
+            "no model is named" if model is None else Message("there is no model '{model}'", model=model)
+        )
+        raise document.error(
+            (*key, "model"), "{problem}. {cure}", problem=problem, cure=suggestion(model, MODELS)
+        )
     raise document.error(key, f"{_explain(key, fault)} {_cause(document, key, fault)}".strip())
 
 
@@ -86,43 +91,74 @@ def _explain(key: Key, fault: Mapping[str, Any]) -> str:
     if kind in _BOUNDS and np.isfinite(float(value)):
         name, words = _BOUNDS[kind]
         hint = " (not a percentage; mind the minus sign in 1e-4)" if context.get("le") == 1 else ""
-        return f"{shown} is not allowed. Give {words} {context[name]:g}{hint}."
+        return Message(
+            "{shown} is not allowed. Give {words} {context:g}{hint}.",
+            shown=shown,
+            words=words,
+            context=context[name],
+            hint=hint,
+        )
     if kind in ("too_short", "too_long"):
         limit = (
-            f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+            Message("at least {min_length}", min_length=context["min_length"])
+            if kind == "too_short"
+            else Message("at most {max_length}", max_length=context["max_length"])
         )
-        return f"this has {len(value)} item(s). Give {limit}."
+        return Message("this has {count} item(s). Give {limit}.", count=len(value), limit=limit)
     if kind == "literal_error":
         number = "a number or " if key[-1] == "probability" else ""
-        return f"{shown} is not allowed. Give {number}{context['expected']}."
-    form = _FORMS["finite_number"] if kind in _BOUNDS else _FORMS.get(kind, f"a valid value ({fault['msg']})")
-    return f"{shown} is not allowed. Give {form}."
+        return Message(
+            "{shown} is not allowed. Give {number}{expected}.",
+            shown=shown,
+            number=number,
+            expected=context["expected"],
+        )
+    form = (
+        _FORMS["finite_number"]
+        if kind in _BOUNDS
+        else _FORMS.get(kind, Message("a valid value ({msg})", msg=fault["msg"]))
+    )
+    return Message("{shown} is not allowed. Give {form}.", shown=shown, form=form)
 
 
 def exactly_one(section: BaseModel, *names: str) -> str:
     fields = {field.alias or name: name for name, field in type(section).model_fields.items()}
     given = [name for name in names if getattr(section, fields[name]) is not None]
     if len(given) != 1:
-        found = f"{' and '.join(given)} cannot go together" if given else "something is missing"
-        raise QraError(f"{found}. Give one of: {listing(names)}.")
+        found = (
+            Message("{names} cannot go together", names=" and ".join(given))
+            if given
+            else "something is missing"
+        )
+        raise QraError("{found}. Give one of: {names}.", found=found, names=listing(names))
     return given[0]
 
 
 def require(document: Document, key: Key, section: BaseModel, names: Iterable[str], reason: str) -> None:
     for name in names:
         if getattr(section, name) is None:
-            raise document.error((*key, name), f"this key is missing. Add it: {reason} needs it.")
+            raise document.error(
+                (*key, name), "this key is missing. Add it: {reason} needs it.", reason=reason
+            )
 
 
 def forbid(document: Document, key: Key, section: BaseModel, names: Iterable[str], reason: str) -> None:
     for name in names:
         if name in section.model_fields_set:
-            raise document.error((*key, name), f"this key does not apply to {reason}. Remove it.")
+            raise document.error(
+                (*key, name), "this key does not apply to {reason}. Remove it.", reason=reason
+            )
 
 
 def require_known(document: Document, key: Key, name: str, known: Iterable[str], section: str) -> None:
     if name not in (known := list(known)):
-        raise document.error(key, f"'{name}' is not among the {section}. {suggestion(name, known)}")
+        raise document.error(
+            key,
+            "'{name}' is not among the {section}. {cure}",
+            name=name,
+            section=section,
+            cure=suggestion(name, known),
+        )
 
 
 def per_period(
@@ -133,12 +169,14 @@ def per_period(
     for name in value:
         require_known(document, (*key, name), name, periods, "`periods`")
     if missing := [name for name in periods if name not in value]:
-        raise document.error(key, f"there is no value for {listing(missing)}. Give one for every period.")
+        raise document.error(
+            key, "there is no value for {names}. Give one for every period.", names=listing(missing)
+        )
     return np.array([value[name] for name in periods], float)
 
 
 def shares_of_one(document: Document, key: Key, value: Mapping[str, float], periods: Sequence[str]) -> Floats:
     shares = per_period(document, key, value, periods)
     if abs(shares.sum() - 1) > SHARE_ROUNDING:
-        raise document.error(key, f"these shares sum to {shares.sum():.6g}. Make them sum to 1.")
+        raise document.error(key, "these shares sum to {count:.6g}. Make them sum to 1.", count=shares.sum())
     return shares / shares.sum()

@@ -7,7 +7,7 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 
-MOST_STATES = 4000
+MAX_STATES = 4000
 
 
 class Response(NamedTuple):
@@ -23,7 +23,7 @@ def follow(
     """How often each target is struck (targets, periods), and whether that is exact.
 
     Each first accident `strikes` some targets; those `spared` are its own equipment. Every state of every
-    chain is followed. Past MOST_STATES, an even sample of the rarest stands for them.
+    chain is followed. Past MAX_STATES, an even sample of the rarest stands for them.
     """
     count, exact, last_merged = len(responses), True, 0
     passes_on = np.array([len(one.strikes) > 0 for one in responses], bool)
@@ -35,9 +35,9 @@ def follow(
         states, weights = states[going], weights[going]
         if len(states) > 2 * last_merged:
             states, weights = merged(states, weights)
-            last_merged = min(len(states), MOST_STATES // 2)
-        if len(states) > MOST_STATES:
-            (states, weights), exact = _thinned(states, weights, MOST_STATES // 2), False
+            last_merged = min(len(states), MAX_STATES // 2)
+        if len(states) > MAX_STATES:
+            (states, weights), exact = _thinned(states, weights, MAX_STATES // 2), False
         target = int((weights.sum(1) @ states[:, count:]).argmax())
         response, waiting = responses[target], states[:, count + target].copy()
         states[:, count + target] = False

@@ -10,7 +10,7 @@ from qra.core.arrays import Booleans, Complexes, Floats, Integers
 from qra.core.frame import Geometries, ground_offsets
 from qra.site.cascade import merged
 from qra.site.outlines import DEGREES, Outlines, Zone, farthest
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 DOMINO_KINDS = ("thermal", "blast")
 STEPS_PER_REACH = {False: 300, True: 15}  # along the source; the wind's turning smooths a zone's edge
@@ -31,7 +31,9 @@ def domino_reach_m(outlines: Outlines) -> float:
     )
 
 
-def reached(spots: Spots, outlines: Outlines, targets: Geometries, to_ground: complex, rose: Rose) -> Reached:
+def reached(
+    spots: Spots, outlines: Outlines, targets: Geometries, to_ground: complex, rose: WindRose
+) -> Reached:
     """A target counts once any part of it is inside a zone."""
     reach_m, scale = domino_reach_m(outlines), abs(to_ground)
     zones = [Zone(kind, "domino") for kind in DOMINO_KINDS]

@@ -19,7 +19,7 @@ GRID = {
     "serious": ("acceptable", "acceptable", "mmr-1", "mmr-2", "no-1"),
     "moderate": ("acceptable", "acceptable", "acceptable", "acceptable", "mmr-1"),
 }
-MOST_IN_RANK_2 = 5
+MAX_IN_RANK_2 = 5
 ROUNDING = 1e-9
 NOBODY = 1e-6  # fewer people are the rounding of areas
 
@@ -47,5 +47,5 @@ def mmr_cell(gravity: str, probability_class: str, is_new: bool) -> str:
 
 def overall_cell(cells: Sequence[str]) -> str:
     """The worst, where more than five accidents in rank 2 count as one in `no-1`."""
-    crowded = ["no-1"] if cells.count("mmr-2") > MOST_IN_RANK_2 else []
+    crowded = ["no-1"] if cells.count("mmr-2") > MAX_IN_RANK_2 else []
     return max([CELLS[0], *cells, *crowded], key=CELLS.index)

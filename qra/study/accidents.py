@@ -7,7 +7,8 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame, longitude_latitude, parse_crs
-from qra.io.document import Document, Origin
+from qra.core.messages import Message
+from qra.io.document import Document, InputLocation
 from qra.io.vectors.reading import Features
 from qra.library.defaults import Defaults
 from qra.risk.source import Source
@@ -17,7 +18,7 @@ from qra.study.bowties.cases import Cases
 from qra.study.plausibility import warn_of_cargoes, warn_of_frequencies
 from qra.study.routes.cargoes import Cargoes
 from qra.study.routes.lines import read_lines
-from qra.study.routes.load import Route, build_route
+from qra.study.routes.load import LoadedRoute, build_route
 from qra.study.routes.road_users import RoadUsers, users_by_route
 from qra.study.routes.stretches import with_stretch_tables
 from qra.study.routes.swapped_axes import refuse_swaps
@@ -31,7 +32,7 @@ from qra.study.tunnels.places import warn_of_alternative, with_diverted_traffic
 class Accidents:
     crs: pyproj.CRS
     frame: Frame
-    routes: dict[str, Route]
+    routes: dict[str, LoadedRoute]
     sources: dict[str, Source]  # routes, then installations
     cases: Cases
     cargoes: Cargoes
@@ -81,7 +82,7 @@ def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -
     users = users_by_route(document, spec, {name: route.mode for name, route in routes.items()}, defaults)
     fires = {
         name: read_lorry_fires(
-            Origin(document, ("tunnels", name)),
+            InputLocation(document, ("tunnels", name)),
             one,
             routes[one.route].tunnels[name].length_m,
             users[one.route],
@@ -93,7 +94,7 @@ def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -
     for name, one in spec.tunnels.items():
         through, around = routes[one.route], routes.get(str(one.alternative))
         if around and around.source.centreline and through.source.centreline:
-            origin = Origin(document, ("tunnels", name, "alternative"))
+            origin = InputLocation(document, ("tunnels", name, "alternative"))
             warn_of_alternative(
                 origin, through.tunnels[name], through.source.centreline, around.source.centreline
             )
@@ -124,8 +125,8 @@ def _check_names(document: Document, spec: StudySection) -> None:
         for section, name in [(one, name) for one in sections for name in getattr(spec, one)]:
             if name.casefold() in seen or not name.strip():
                 among = " and ".join(one for one in sections if getattr(spec, one))
-                problem = f"this name is blank, or already among the {among}"
-                raise document.error((section, name), f"{problem}. Rename it.")
+                problem = Message("this name is blank, or already among the {among}", among=among)
+                raise document.error((section, name), "{problem}. Rename it.", problem=problem)
             seen.add(name.casefold())
 
 

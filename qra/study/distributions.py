@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
+from qra.core.messages import Message
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.distributions import Distribution, Drawn, mean_over_median
-from qra.io.document import Document, Key, Origin
+from qra.io.document import Document, InputLocation, Key
 from qra.schema.uncertainty import DistributionSection, ParameterSection
 from qra.schema.validation import exactly_one, forbid, read_section, require, require_known
 
@@ -42,14 +43,14 @@ def take_distributions(document: Document, is_study: bool) -> None:
     section = document.data.get("uncertainty") if is_study else None
     given = section.get("parameters") if isinstance(section, dict) else None
     named = {
-        name: _read(Origin(document, ("uncertainty", "parameters", name)), one, name)
+        name: _read(InputLocation(document, ("uncertainty", "parameters", name)), one, name)
         for name, one in (given.items() if isinstance(given, dict) else ())
     }
     known: dict[Distribution, Distribution] = {}
 
     def visit(holder: Any, key: Key) -> None:
         for name, value in list(holder.items() if isinstance(holder, dict) else enumerate(holder)):
-            here = Origin(document, (*key, name))
+            here = InputLocation(document, (*key, name))
             if (
                 not isinstance(value, dict | list)
                 or name in _LABELS
@@ -78,7 +79,7 @@ def take_distributions(document: Document, is_study: bool) -> None:
         )
 
 
-def _number(origin: Origin, value: Any, named: dict[str, Distribution]) -> Drawn | None:
+def _number(origin: InputLocation, value: Any, named: dict[str, Distribution]) -> Drawn | None:
     if not isinstance(value, dict) or origin.key[-1] == "effects":
         return None
     if isinstance(value.get("distribution"), str):
@@ -96,9 +97,12 @@ def _number(origin: Origin, value: Any, named: dict[str, Distribution]) -> Drawn
     return None
 
 
-def _read(origin: Origin, value: Any, name: str | None) -> Distribution:
+def _read(origin: InputLocation, value: Any, name: str | None) -> Distribution:
     document, section = origin.document, read_section(origin, value, DistributionSection)
-    kind, reason = section.distribution, f"a distribution of the kind `{section.distribution}`"
+    kind, reason = (
+        section.distribution,
+        Message("a distribution of the kind `{distribution}`", distribution=section.distribution),
+    )
     own = {"lognormal": ("median", "mean"), "class": ("class_name",)}.get(kind, ())
     forbid(
         document,
@@ -110,19 +114,19 @@ def _read(origin: Origin, value: Any, name: str | None) -> Distribution:
     require(document, origin.key, section, KEYS_OF[kind], reason)
     numbers = tuple(float(getattr(section, key)) for key in KEYS_OF[kind])
     if kind == "lognormal":
-        with origin.blamed():
+        with origin.located():
             exactly_one(section, "median", "mean")
         numbers = (section.median or (section.mean or 0) / mean_over_median(numbers[0]), *numbers)
     elif kind == "class":
         numbers = _class_bounds(origin / "class", section.class_name or "")
     elif kind != "experience" and (list(numbers) != sorted(numbers) or numbers[0] == numbers[-1]):
-        raise origin.error(f"{', '.join(KEYS_OF[kind])} must rise. Put them in order.")
+        raise origin.error("{names} must rise. Put them in order.", names=", ".join(KEYS_OF[kind]))
     parts = (str(part + 1) if isinstance(part, int) else part for part in origin.key[1:])
     identity = str(document.path.resolve()), document.starts[origin.key]
     return Distribution(identity, name or section.name or ": ".join(parts), kind, numbers)
 
 
-def _class_bounds(origin: Origin, text: str) -> tuple[float, float]:
+def _class_bounds(origin: InputLocation, text: str) -> tuple[float, float]:
     letter = classes.parse_letter_class(text)
     level = classes.LETTERS[letter] if letter and letter in "BCD" else classes.parse_f_class(text)
     if level is None:

@@ -4,14 +4,17 @@ import shutil
 from pathlib import Path
 
 from qra.core.bundled import bundled
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import listing
 
 
 def write_example(target: Path, example: str) -> Path:
     """Copy an example into a folder, or to a `.yaml` path, and return the study's path."""
     examples = {path.parent.name: path.parent for path in sorted(bundled("examples").glob("*/study.yaml"))}
     if example not in examples:
-        raise QraError(f"there is no example '{example}'. {suggestion(example, examples)}")
+        raise QraError(
+            "there is no example '{example}'. {cure}", example=example, cure=suggestion(example, examples)
+        )
     study = target if target.suffix.lower() in (".yaml", ".yml") else target / "study.yaml"
     copies = {
         origin: study if origin.name == "study.yaml" else study.parent / origin.name
@@ -20,10 +23,14 @@ def write_example(target: Path, example: str) -> Path:
     }
     try:
         if taken := [path for path in copies.values() if path.exists()]:
-            raise QraError(f"{listing(taken)} would be overwritten. Name another folder.")
+            raise QraError("{names} would be overwritten. Name another folder.", names=listing(taken))
         study.parent.mkdir(parents=True, exist_ok=True)
         for origin, destination in copies.items():
             shutil.copyfile(origin, destination)
     except OSError as error:
-        raise QraError(f"{study} cannot be written ({error.strerror}). Name another folder.") from None
+        raise QraError(
+            "{study} cannot be written ({strerror}). Name another folder.",
+            study=study,
+            strerror=error.strerror,
+        ) from None
     return study

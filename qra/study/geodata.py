@@ -32,7 +32,7 @@ def features_of(
         if alike := sorted(label for label in labels - kept if label.casefold() in folded):
             document.warn(
                 (*key, "where", column),
-                f"features with '{alike[0]}' are left out, since letter case counts. List it too if "
-                "it belongs.",
+                "features with '{alike}' are left out, since letter case counts. List it too if it belongs.",
+                alike=alike[0],
             )
     return features

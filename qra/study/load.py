@@ -10,14 +10,14 @@ import shapely
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.frame import Frame, longitude_latitude
-from qra.decision.criteria import Line
+from qra.decision.criteria import FNCriterion
 from qra.effects.footprint import Effect
-from qra.frequency.bowtie.engine import Case, Engine
+from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
 from qra.io.document import Document
 from qra.io.inputs import Stamps, noting_inputs
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import depends_on_weather, recipes_of
+from qra.library.effect_specs import depends_on_weather, read_effect_specs
 from qra.risk.individual.grid import CELLS_PER_REACH, MapGrid, Tile, cell_for_bands_m
 from qra.risk.resolution import Resolution, members_of, reach_of
 from qra.risk.source import Source
@@ -27,44 +27,46 @@ from qra.study.criteria import build_lines
 from qra.study.effects.load import build_effects
 from qra.study.effects.physics import Physics
 from qra.study.plausibility import warn_of_frequencies
-from qra.study.population.intermittent import refuse_crowded_occasions
-from qra.study.population.load import Population, build_population
-from qra.study.routes.load import Route
+from qra.study.population.intermittent import refuse_too_many_intermittent_layers
+from qra.study.population.load import LoadedPopulation, build_population
+from qra.study.routes.load import LoadedRoute
 from qra.study.routes.roads import Road, build_roads
 from qra.study.sites.hazard_studies import SitePeople, people_of
 from qra.study.sites.phenomena import with_bund_fires
-from qra.study.sites.plans import Plan, plan_sites, warn_of_uncounted_roads
+from qra.study.sites.plans import SitePlan, plan_sites, warn_of_uncounted_roads
 from qra.study.tunnels.categories import Options, read_options
-from qra.study.weather import Weather
+from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 FARTHEST_RECEPTOR_M = 100_000
-MOST_OCCASIONAL_LAYERS = 200  # each is swept apart
+MAX_INTERMITTENT_LAYERS = 200  # each is swept apart
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class LoadedStudy:
     document: Document
     spec: StudySection  # with the traffic of alternatives filled in
     title: str
-    rose: Rose
+    rose: WindRose
     periods: list[str]
     period_shares: Floats
     effects: dict[str, Effect]
-    routes: dict[str, Route]
+    routes: dict[str, LoadedRoute]
     sources: dict[str, Source]  # routes, installations, then sites; with what happens in the open air
     roads: dict[str, Road]  # the routes whose users are counted
     tunnel_options: dict[str, Options]
-    sites: dict[str, Plan]
+    sites: dict[str, SitePlan]
     site_people: dict[str, SitePeople]
     sums: dict[str, list[str]]
     cases: list[Case]  # each use of a bow-tie
-    settings: dict[tuple[str, int], tuple[Engine, Setting]]  # of each source of an installation that has one
+    settings: dict[
+        tuple[str, int], tuple[CompiledBowtie, Setting]
+    ]  # of each source of an installation that has one
     defaults: Defaults
-    population: list[Population]
+    population: list[LoadedPopulation]
     receptors: dict[str, Floats]  # in the frame
-    lines: list[Line]
+    lines: list[FNCriterion]
     aversion: float
     resolution: Resolution
     grid: MapGrid
@@ -76,24 +78,29 @@ class Study:
         return (self.routes[name].source if name in self.routes else self.sources[name]).frequency_per_year
 
 
-def load_study(path: Path, step_m: float | None = None) -> Study:
+def load_study(path: Path, step_m: float | None = None) -> LoadedStudy:
     if step_m is not None and not SHORTEST_STEP_M <= step_m <= LONGEST_STEP_M:
         raise QraError(
-            f"a step of {step_m:g} m is not allowed. Give {SHORTEST_STEP_M} to {LONGEST_STEP_M} m."
+            "a step of {step_m:g} m is not allowed. Give {shortest_step_m} to {longest_step_m} m.",
+            step_m=step_m,
+            shortest_step_m=SHORTEST_STEP_M,
+            longest_step_m=LONGEST_STEP_M,
         )
     with noting_inputs() as files:
         study = load_document(Document(path), step_m)
     return replace(study, files=files)
 
 
-def load_document(document: Document, step_m: float | None = None) -> Study:
+def load_document(document: Document, step_m: float | None = None) -> LoadedStudy:
     spec = validate(document, StudySection)
     _limit_occasional_layers(document, spec)
     defaults = Defaults()
     accidents = read_accidents(document, spec, defaults)
     crs, frame, sources, periods = accidents.crs, accidents.frame, accidents.sources, list(spec.periods)
-    sites, recipes = with_bund_fires(accidents.sites, recipes_of(document, spec) | accidents.cargoes.recipes)
-    weather = Weather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
+    sites, recipes = with_bund_fires(
+        accidents.sites, read_effect_specs(document, spec) | accidents.cargoes.recipes
+    )
+    weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
     physics, rose = Physics(document, spec, weather, defaults), weather.rose
     effects = build_effects(spec, recipes, physics)
     tunnel_options = read_options(document, accidents.spec, defaults)
@@ -121,12 +128,12 @@ def load_document(document: Document, step_m: float | None = None) -> Study:
     warn_of_uncounted_roads(spec, plans, roads)
     population = build_population(document, spec.population, periods, bands, crs, frame, defaults)
     with document.at("population"):
-        refuse_crowded_occasions([one.layer for one in population], sources, effects)
+        refuse_too_many_intermittent_layers([one.layer for one in population], sources, effects)
     if spec.decision.criteria and not population:
         document.warn(
             ("decision", "criteria"), "with no `population` there is no F-N curve to hold against these."
         )
-    return Study(
+    return LoadedStudy(
         document=document,
         spec=accidents.spec,
         title=spec.title or document.path.stem,
@@ -156,11 +163,13 @@ def load_document(document: Document, step_m: float | None = None) -> Study:
 
 def _limit_occasional_layers(document: Document, spec: StudySection) -> None:
     occasional = [index for index, one in enumerate(spec.population) if one.time_share is not None]
-    if len(occasional) > MOST_OCCASIONAL_LAYERS:
+    if len(occasional) > MAX_INTERMITTENT_LAYERS:
         raise document.error(
-            ("population", occasional[MOST_OCCASIONAL_LAYERS], "time_share"),
-            f"{len(occasional):,} layers have a `time_share`, over the limit of {MOST_OCCASIONAL_LAYERS}. "
-            "Put places that fill at the same time into one layer, or use `presence` for the small ones.",
+            ("population", occasional[MAX_INTERMITTENT_LAYERS], "time_share"),
+            "{count:,} layers have a `time_share`, over the limit of {limit}. Put places that fill at the "
+            "same time into one layer, or use `presence` for the small ones.",
+            count=len(occasional),
+            limit=MAX_INTERMITTENT_LAYERS,
         )
 
 
@@ -202,9 +211,11 @@ def _map(
     if cell_m > smallest_m / 2:
         document.warn(
             ("resolution", "map_cell_m"),
-            f"map cells of {cell_m:g} m are coarse beside an effect that reaches {smallest_m:.3g} m, so the "
-            "highest contours may be broken. Set smaller cells. Receptors and F-N curves do not "
-            "depend on them.",
+            "map cells of {cell_m:g} m are coarse beside an effect that reaches {smallest_m:.3g} m, so the "
+            "highest contours may be broken. Set smaller cells. Receptors and F-N curves do not depend on "
+            "them.",
+            cell_m=cell_m,
+            smallest_m=smallest_m,
         )
     with document.at(*(("resolution", "map_cell_m") if spec.resolution.map_cell_m else ("crs",))):
         grid = MapGrid.with_cell(crs, frame, cell_m)

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from qra.core.errors import listing
 from qra.core.frame import Frame
+from qra.core.messages import listing
 from qra.io.document import Document, Key
 from qra.io.vectors.reading import Features
 from qra.population.layer import Layer
@@ -36,8 +36,10 @@ def warn_of_frequencies(
             effect = source.effects[totals.argmax()]
             document.warn(
                 key,
-                f"'{effect}' happens {totals.max():.3g} times a year. Look for a lost minus sign, as "
-                "in 1e5 for 1e-5.",
+                "'{effect}' happens {highest:.3g} times a year. Look for a lost minus sign, as in 1e5 for "
+                "1e-5.",
+                effect=effect,
+                highest=totals.max(),
             )
 
 
@@ -48,8 +50,9 @@ def warn_of_cargoes(document: Document, cargoes: Mapping[str, set[str]]) -> None
         if own != every:
             document.warn(
                 ("routes", name, "vehicles_per_year"),
-                f"other routes also carry {listing(sorted(every - own))}, so the comparison is not of "
-                "like with like. Add the traffic, or 0 if there is none.",
+                "other routes also carry {names}, so the comparison is not of like with like. Add the "
+                "traffic, or 0 if there is none.",
+                names=listing(sorted(every - own)),
             )
 
 
@@ -57,7 +60,10 @@ def warn_of_intensity(document: Document, key: Key, column: str, highest: float)
     limit, other_unit = STRONGEST.get(column, (np.inf, ""))
     if highest > limit:
         document.warn(
-            (*key, column), f"{highest:g} is very high. If these are in {other_unit}, convert them."
+            (*key, column),
+            "{highest:g} is very high. If these are in {other_unit}, convert them.",
+            highest=highest,
+            other_unit=other_unit,
         )
 
 
@@ -66,7 +72,9 @@ def warn_of_reach(document: Document, key: Key, reach_m: float) -> None:
         document.warn(key, "this effect kills nobody at any distance. Check its values and their units.")
     elif reach_m < SHORTEST_REACH_M:
         document.warn(
-            key, f"this effect reaches only {reach_m:.2g} m. Check that its distances are in metres."
+            key,
+            "this effect reaches only {reach_m:.2g} m. Check that its distances are in metres.",
+            reach_m=reach_m,
         )
 
 
@@ -76,9 +84,10 @@ def warn_of_density(document: Document, key: Key, layer: Layer) -> None:
     if dense.any() and layer.time_share is None:
         document.warn(
             key,
-            f"{dense.sum()} cell(s) or polygon(s) hold up to "
-            f"{patches.density[dense].max() * 1e6:,.0f} people per km². Check that they are counts "
-            "for each, and not a total or a code for missing data.",
+            "{count} cell(s) or polygon(s) hold up to {highest:,.0f} people per km². Check that they are "
+            "counts for each, and not a total or a code for missing data.",
+            count=dense.sum(),
+            highest=patches.density[dense].max() * 1000000.0,
         )
 
 
@@ -91,6 +100,8 @@ def warn_of_long_edges(document: Document, key: Key, lines: Features, frame: Fra
     if (bow_m := bows_m[owner[1:] == owner[:-1]].max(initial=0)) > BOW_WORTH_A_WORD_M:
         document.warn(
             key,
-            f"between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
-            f"the line that a map in {lines.crs.name} draws. Add points along its longest edges.",
+            "between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
+            "the line that a map in {name} draws. Add points along its longest edges.",
+            bow_m=bow_m,
+            name=lines.crs.name,
         )

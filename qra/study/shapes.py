@@ -6,7 +6,8 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame, Geometries, convert_shapes, longitude_latitude
-from qra.io.document import Origin
+from qra.core.messages import Message
+from qra.io.document import InputLocation
 from qra.io.vectors.reading import Features, require_shapes
 from qra.schema.sites import ShapeSection
 from qra.schema.validation import exactly_one, forbid
@@ -17,42 +18,51 @@ FARTHEST_M = 3e6  # from the middle of the study
 TYPED = {"at": shapely.Point, "line": shapely.LineString, "area": shapely.Polygon}
 
 
-def read_shapes(origin: Origin, section: ShapeSection, crs: pyproj.CRS) -> Features:
-    with origin.blamed():
+def read_shapes(origin: InputLocation, section: ShapeSection, crs: pyproj.CRS) -> Features:
+    with origin.located():
         form = exactly_one(section, *TYPED, "file")
     if form == "file":
         features = features_of(origin.document, origin.key, section)
-        with (origin / "file").blamed():
+        with (origin / "file").located():
             require_shapes(features)
         return features
-    forbid(origin.document, origin.key, section, FILE_KEYS, f"a shape typed as `{form}`")
-    with (origin / form).blamed():
+    forbid(origin.document, origin.key, section, FILE_KEYS, Message("a shape typed as `{form}`", form=form))
+    with (origin / form).located():
         longitude_latitude(np.array(getattr(section, form)), crs)
     return Features("", pd.DataFrame(index=[1]), crs, np.array([TYPED[form](getattr(section, form))]))
 
 
-def placed(origin: Origin, features: Features, frame: Frame) -> Geometries:
+def placed(origin: InputLocation, features: Features, frame: Frame) -> Geometries:
     """In the frame. A polygon that is not valid is repaired with a warning, or else refused."""
     shapes = convert_shapes(features.shapes, features.crs, frame.crs)
     for index, (rank, shape) in enumerate(zip(features.table.index, shapes, strict=True)):
-        what = f"feature {rank} of {features.origin}" if features.origin else "this shape"
+        what = (
+            Message("feature {rank} of {origin}", rank=rank, origin=features.origin)
+            if features.origin
+            else "this shape"
+        )
         dimensions = shapely.get_dimensions(shape)
         if not (np.abs(shapely.get_coordinates(shape)) < FARTHEST_M).all():
-            raise origin.error(f"{what} lies wholly elsewhere. Check `crs`, and put x or longitude first.")
+            raise origin.error(
+                "{what} lies wholly elsewhere. Check `crs`, and put x or longitude first.", what=what
+            )
         if shape.geom_type == "GeometryCollection":
-            raise origin.error(f"{what} mixes several kinds of shape. Split it.")
+            raise origin.error("{what} mixes several kinds of shape. Split it.", what=what)
         if dimensions == 1 and shape.length < SHORTEST_LINE_M:
-            raise origin.error(f"{what} has no length. Check its points.")
+            raise origin.error("{what} has no length. Check its points.", what=what)
         if dimensions == 2:
             shapes[index] = shapely.make_valid(shape, method="structure", keep_collapsed=False)
             if shapes[index].area < SMALLEST_AREA_M2:
                 raise origin.error(
-                    f"{what} encloses no area. Give three corners or more, in order, and not in line."
+                    "{what} encloses no area. Give three corners or more, in order, and not in line.",
+                    what=what,
                 )
             if not shape.is_valid:
                 origin.warn(
-                    f"{what} is not a valid polygon ({shapely.is_valid_reason(features.shapes[index])}). It "
-                    f"is repaired, and encloses {shapes[index].area:,.0f} m². Check the order of its "
-                    "corners."
+                    "{what} is not a valid polygon ({is_valid_reason}). It is repaired, and encloses "
+                    "{area:,.0f} m². Check the order of its corners.",
+                    what=what,
+                    is_valid_reason=shapely.is_valid_reason(features.shapes[index]),
+                    area=shapes[index].area,
                 )
     return shapes

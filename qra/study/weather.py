@@ -6,19 +6,20 @@ import numpy as np
 
 from qra.core.errors import QraError
 from qra.core.frame import Frame, longitude_latitude
+from qra.core.messages import Message
 from qra.effects.atmosphere import Atmosphere
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid
 from qra.weather.hourly_rose import default_rose, rose_from_records
-from qra.weather.rose import Rose, normalise_class
+from qra.weather.rose import WindRose, normalise_class
 from qra.weather.rose_file import read_rose
 
 SHARE_WORTH_A_WORD = 0.1  # between a period's share in the study and in the records (our assumption)
 
 
-class Weather:
+class LoadedWeather:
     def __init__(
         self,
         document: Document,
@@ -27,7 +28,11 @@ class Weather:
         frame: Frame | None,
         needs_classes: bool,
     ) -> None:
-        self.origin, self._section, self._defaults = Origin(document, ("weather",)), spec.weather, defaults
+        self.origin, self._section, self._defaults = (
+            InputLocation(document, ("weather",)),
+            spec.weather,
+            defaults,
+        )
         self._recorded: dict[str, float | None] = {}
         section, periods = spec.weather, list(spec.periods)
         if section.humidity_percent and section.humidity_percent <= 1:
@@ -41,11 +46,11 @@ class Weather:
             self.rose = self._from_records(spec, frame)
         elif section.rose is not None:
             origin = self.origin / "rose"
-            with origin.blamed():
+            with origin.located():
                 self.rose = read_rose(document.path_to(section.rose), periods, section.sectors, origin.warn)
         else:
             forbid(document, ("weather",), section, ("sectors",), "weather without a `rose`")
-            self.rose = Rose.uniform(len(periods))
+            self.rose = WindRose.uniform(len(periods))
             if needs_classes:
                 self.rose, basis = default_rose(periods)
                 defaults.note_models(basis)
@@ -59,8 +64,9 @@ class Weather:
         found = re.fullmatch(r"([A-F])(\d+\.?\d*)", normalise_class(name))
         if not found or not 0 < float(found[2]) <= 60:
             raise QraError(
-                f"the physical models cannot take the weather class '{name}'. Give a stability from A to F "
-                "and a wind speed above 0, such as D5. Count calms and class G with F1.5."
+                "the physical models cannot take the weather class '{name}'. Give a stability from A to F "
+                "and a wind speed above 0, such as D5. Count calms and class G with F1.5.",
+                name=name,
             )
         return found[1], float(found[2])
 
@@ -81,10 +87,10 @@ class Weather:
                 return float(value)
         return float(self._defaults.take("weather", key))
 
-    def _from_records(self, spec: StudySection, frame: Frame | None) -> Rose:
+    def _from_records(self, spec: StudySection, frame: Frame | None) -> WindRose:
         section, origin = self._section, self.origin / "records"
         centre = None if frame is None else longitude_latitude(np.zeros((1, 2)), frame.crs)[0]
-        with origin.blamed():
+        with origin.located():
             recorded = rose_from_records(
                 origin.document.path_to(str(section.records)),
                 list(spec.periods),
@@ -97,8 +103,11 @@ class Weather:
         for period, share in recorded.period_shares.items():
             if abs(share - spec.periods[period]) > SHARE_WORTH_A_WORD:
                 origin.warn(
-                    f"{share:.0%} of these hours are '{period}', and {spec.periods[period]:.0%} of the "
-                    "study's year. Set `day_hours`, or the `periods`, so that they mean the same hours."
+                    "{share:.0%} of these hours are '{period}', and {other_period:.0%} of the study's year. "
+                    "Set `day_hours`, or the `periods`, so that they mean the same hours.",
+                    share=share,
+                    period=period,
+                    other_period=spec.periods[period],
                 )
                 break
         self._recorded = {
@@ -108,7 +117,10 @@ class Weather:
         for key, value in self._recorded.items():
             if value is not None and getattr(section, key) is None:
                 self._defaults.note(
-                    f"weather: {key}", round(value, 1), f"the mean of {section.records}", "user's value"
+                    f"weather: {key}",
+                    round(value, 1),
+                    Message("the mean of {records}", records=section.records),
+                    "user's value",
                 )
         self._defaults.note_models(recorded.basis)
         return recorded.rose

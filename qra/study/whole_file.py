@@ -3,14 +3,16 @@
 import re
 from typing import Any
 
-from qra.io.document import Document, Key, Origin
+from qra.io.document import Document, InputLocation, Key
 from qra.schema.validation import Schema, read_section
 from qra.study.distributions import take_distributions
 
 
 def validate(document: Document, schema: type[Schema], what: str = "study") -> Schema:
     if not isinstance(document.data, dict):
-        raise document.error((), f"this is not a {what}. Start from the one that `qra init` writes.")
+        raise document.error(
+            (), "this is not a {what}. Start from the one that `qra init` writes.", what=what
+        )
     if what == "study" and "central_events" in document.data:
         raise document.error(
             (), "this is a bow-tie, not a study. Use `qra bowtie`, or include it in a study."
@@ -19,11 +21,12 @@ def validate(document: Document, schema: type[Schema], what: str = "study") -> S
     if type(version) is not int or version != 1:
         raise document.error(
             ("format",),
-            f"this version reads `format: 1`, with no quotes, and not {version!r}. Mend it, or upgrade.",
+            "this version reads `format: 1`, with no quotes, and not {version!r}. Mend it, or upgrade.",
+            version=version,
         )
     _refuse_blanks(document, document.data, ())
     take_distributions(document, "routes" in schema.model_fields)
-    return read_section(Origin(document), document.data, schema)
+    return read_section(InputLocation(document), document.data, schema)
 
 
 def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
@@ -36,7 +39,7 @@ def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
             cure = "Put a space after the colon."
         elif key in document.hints:
             cure += f" {document.hints[key]}"
-        raise document.error(key, f"this has no value. {cure}")
+        raise document.error(key, "this has no value. {cure}", cure=cure)
     if isinstance(value, dict | list):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
             _refuse_blanks(document, item, (*key, name))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis
+from qra.core.messages import Message
+from qra.core.model_info import ModelsUsed
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL
 from qra.effects.explosions.blast import tnt_equivalent
 from qra.effects.fires.fire import heat_of_combustion_j_kg
@@ -13,10 +14,11 @@ from qra.effects.probit import Probit
 from qra.effects.substance import Substance
 from qra.effects.vulnerability import Vulnerability
 from qra.tunnel import correlations as formulas
-from qra.tunnel import sources, strikes
+from qra.tunnel import immediate_effects as strikes
+from qra.tunnel import sources
 from qra.tunnel.escape import Air
+from qra.tunnel.immediate_effects import NO_STRIKE, ImmediateEffect
 from qra.tunnel.incidents import Burst, Charge, Incident, Leak, LorryFire
-from qra.tunnel.strikes import NO_STRIKE, Strike
 from qra.tunnel.transport import TRANSPORT, Field, Flow, Pool, carry, flow_of, times_s
 from qra.tunnel.tube import Tube, Ventilation
 
@@ -30,9 +32,9 @@ STEEP_PERCENT = 2.0
 @dataclass(frozen=True, eq=False)
 class Conditions:
     air: Air
-    strikes: tuple[Strike, ...]  # equally likely
+    strikes: tuple[ImmediateEffect, ...]  # equally likely
     facts: dict[str, float]
-    basis: Basis
+    basis: ModelsUsed
     field: Field | None = None
     gas_danger: Floats | None = None  # from 0 to 1, at `field.x_m`: of the gas that passes, to those outside
 
@@ -52,12 +54,14 @@ def conditions_of(
         found = Conditions(Air.clean(), (strike,), {}, blast.basis + strikes.CONFINEMENT.used())
     elif isinstance(incident, Burst):
         strike, basis = strikes.burst_strike(tube, incident, rules)
-        found = Conditions(Air.clean(), (), {}, Basis())
+        found = Conditions(Air.clean(), (), {}, ModelsUsed())
         if incident.substance.toxic_probit and incident.burning_kg < incident.mass_kg:
             time_s = np.unique(np.append(0.0, incident.delay_s + time_s))
             rate = sources.steady_kg_s(time_s, incident.mass_kg - incident.burning_kg, 0, incident.delay_s)
             flow = flow_of(ventilation, detection_s, time_s)
-            found = _gas(tube, flow, time_s, incident.substance, sources.Source(rate, Basis()), refinement)
+            found = _gas(
+                tube, flow, time_s, incident.substance, sources.Source(rate, ModelsUsed()), refinement
+            )
             found = _poisoned(tube, found, incident.substance)
         found = replace(found, strikes=(strike,), basis=found.basis + basis)
     else:
@@ -126,13 +130,14 @@ def _fire(
         "peak_temperature_c": float(tube.air_temperature_k * swelling.max() - 273.15),
     } | ({"pool_area_m2": source.pool_m2} if source.pool_m2 else {})
     cards = (formulas.KENNEDY, formulas.BACKLAYER, formulas.PURSER, formulas.SUSCEPTIBILITY, formulas.WALKING)
-    basis = source.basis + Basis(cards)
+    basis = source.basis + ModelsUsed(cards)
     if abs(tube.gradient_percent) > STEEP_PERCENT and not flow.held.any():
-        notice = (
-            f"on a gradient over {STEEP_PERCENT:g} % a fire draws air uphill, which the tunnel model "
-            "leaves out: try a draught of 2 to 4 m/s uphill too"
+        notice = Message(
+            "on a gradient over {steep_percent:g} % a fire draws air uphill, which the tunnel model leaves "
+            "out: try a draught of 2 to 4 m/s uphill too",
+            steep_percent=STEEP_PERCENT,
         )
-        basis += Basis(notices=(notice,))
+        basis += ModelsUsed(notices=(notice,))
     if isinstance(fire, LorryFire):
         return Conditions(air, (), facts, basis, field)
 
@@ -185,8 +190,8 @@ def _gas(
         "gas_kg": float(given_kg[-1]),
         "air_speed_m_s": float(flow.speed_m_s[-1]),
     } | ({"pool_area_m2": source.pool_m2} if source.pool_m2 else {})
-    basis = source.basis + Basis((formulas.KENNEDY, formulas.BACKLAYER))
-    basis += Basis(notices=(substance.caution,) if substance.caution else ())
+    basis = source.basis + ModelsUsed((formulas.KENNEDY, formulas.BACKLAYER))
+    basis += ModelsUsed(notices=(substance.caution,) if substance.caution else ())
     return Conditions(Air.clean(), (), facts, basis, field)
 
 
@@ -214,6 +219,8 @@ def _lit(tube: Tube, found: Conditions, leak: Leak, rules: Vulnerability) -> Con
         lit.append(strike)
         basis += more
     if not any(strike.length_m for strike in lit):
-        basis += Basis(notices=("the vapour can stay too lean to burn in the tube, and then kills nobody",))
+        basis += ModelsUsed(
+            notices=("the vapour can stay too lean to burn in the tube, and then kills nobody",)
+        )
     danger = strikes.flammable_share(leak.substance, field.share.max(axis=0))
     return replace(found, strikes=tuple(lit), basis=basis, gas_danger=danger)

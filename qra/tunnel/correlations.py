@@ -5,25 +5,29 @@ import math
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.effects.atmosphere import GRAVITY_M_S2
 from qra.effects.probit import Probit
 from qra.tunnel.tube import Tube
 
-KENNEDY = Card("critical velocity", "Kennedy's formula, from a transcription", "second-hand")
-BACKLAYER = Card("length of a backlayer", "Li, Lei and Ingason (2010), from a transcription", "second-hand")
-PURSER = Card(
+KENNEDY = ModelInfo("critical velocity", "Kennedy's formula, from a transcription", "second-hand")
+BACKLAYER = ModelInfo(
+    "length of a backlayer", "Li, Lei and Ingason (2010), from a transcription", "second-hand"
+)
+PURSER = ModelInfo(
     "dose of smoke and heat",
     "Purser's doses, from a transcription; the dose that incapacitates counts as death",
     "second-hand",
 )
-SUSCEPTIBILITY = Card(
+SUSCEPTIBILITY = ModelInfo(
     "spread of tolerance to smoke",
     "ISO 13571: log-normal, with a median of 1 and a spread of 1",
     "unverified",
 )
-WALKING = Card("walking speed in smoke", "Frantzich and Nilsson (2003), from a transcription", "second-hand")
-CEILING_FLAME = Card(
+WALKING = ModelInfo(
+    "walking speed in smoke", "Frantzich and Nilsson (2003), from a transcription", "second-hand"
+)
+CEILING_FLAME = ModelInfo(
     "flame length under a ceiling", "Ingason, Li and Lönnermark, Tunnel Fire Dynamics (2015)", "unverified"
 )
 AIR_J_KG_K = 1005.0

@@ -8,11 +8,11 @@ from scipy.special import ndtr
 
 from qra.core.arrays import Floats
 from qra.core.compiled import compiled
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.effects.probit import Probit
-from qra.tunnel.strikes import Strike
+from qra.tunnel.immediate_effects import ImmediateEffect
 
-ESCAPE = Card(
+ESCAPE = ModelInfo(
     "escape from a tube",
     "reaction times and walking speeds spread evenly; all walk to the first exit away from the accident; "
     "vehicles give no shelter; doses count for an hour",
@@ -43,7 +43,7 @@ class Air(NamedTuple):
 
 def walk(
     air: Air,
-    strike: Strike,
+    strike: ImmediateEffect,
     path_m: Floats,
     stopped_s: Floats,
     people: Floats,

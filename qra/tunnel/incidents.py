@@ -35,7 +35,9 @@ class Leak:
         if self.fate != "toxic":
             heat_of_combustion_j_kg(self.substance, self.fate.replace("_", " "))
         elif self.substance.toxic_probit is None:
-            raise QraError(f"{self.substance.name} has no toxic probit: give one, or choose another effect")
+            raise QraError(
+                "{name} has no toxic probit: give one, or choose another effect", name=self.substance.name
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,14 +9,14 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
-from qra.core.model_info import Basis
+from qra.core.model_info import ModelsUsed
 from qra.effects.arguments import require_positive
 from qra.effects.vulnerability import Vulnerability
 from qra.tunnel.conditions import Conditions, conditions_of
 from qra.tunnel.escape import ESCAPE, walk
 from qra.tunnel.incidents import Incident
 from qra.tunnel.tube import Response, Traffic, Tube, Ventilation
-from qra.tunnel.users import Toll, final_queue_m, room_m, streams_of
+from qra.tunnel.users import Fatalities, final_queue_m, room_m, streams_of
 
 CLEAR_VISIBILITY_M = 1000.0
 SHOWN_S = 1800.0
@@ -27,7 +27,7 @@ class Outcome:
     deaths: Floats  # (traffics, positions)
     portals: Floats  # (positions, 2), from 0 to 1: whether gas, flame or blast leaves at 0, and at the length
     facts: dict[str, float]
-    basis: Basis
+    basis: ModelsUsed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,7 +78,7 @@ def simulate(
     found = conditions_of(tube, ventilation, response.detection_s, incident, rules, refinement)
     deaths = np.zeros((len(traffics), len(positions_m)))
     for strike in found.strikes:
-        toll = Toll(tube, response, found.air, strike, positions_m, refinement)
+        toll = Fatalities(tube, response, found.air, strike, positions_m, refinement)
         for row, traffic in zip(deaths, traffics, strict=True):
             for stream, side in streams_of(traffic):
                 row += toll.deaths(stream, side) / len(found.strikes)
@@ -140,7 +140,10 @@ def space_time(
 def _inside(tube: Tube, positions_m: Floats) -> Floats:
     positions_m = np.asarray(positions_m, dtype=float)
     if not len(positions_m) or not np.all((positions_m >= 0) & (positions_m <= tube.length_m)):
-        raise QraError(f"an accident must be inside the tube: give positions from 0 to {tube.length_m:g} m")
+        raise QraError(
+            "an accident must be inside the tube: give positions from 0 to {length_m:g} m",
+            length_m=tube.length_m,
+        )
     return positions_m
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.fires.pool import BURGESS, burning_rate_kg_m2_s
@@ -16,21 +16,21 @@ from qra.tunnel.incidents import Leak, LorryFire
 from qra.tunnel.transport import Pool
 from qra.tunnel.tube import Tube
 
-LORRY_FIRE = Card(
+LORRY_FIRE = ModelInfo(
     "lorry fire",
     "ultra-fast t² growth (NFPA 204), with the yields of New Zealand's design fire (C/VM2)",
     "unverified",
     {"peak_mw": (5, 200)},
 )
-FUEL_SMOKE = Card(
+FUEL_SMOKE = ModelInfo(
     "smoke of fuels", "Tewarson's yields for kerosene and propane (SFPE Handbook)", "unverified"
 )
-AIR_SUPPLY = Card(
+AIR_SUPPLY = ModelInfo(
     "air supply of a tunnel fire",
     "the air flow, or 0.5·A·√H kg/s from each side if that is more; up to 0.2 kg/kg more CO as it runs out",
     "our assumption",
 )
-TUNNEL_POOL = Card(
+TUNNEL_POOL = ModelInfo(
     "pool in a tunnel",
     "Ingason's width of a running spill (unverified), on a cross-fall of 2 %, with drains that take 100 l/s",
     "our assumption",
@@ -57,7 +57,7 @@ FUEL_YIELDS_KG_KG = {"sooty": (0.012, 2.83, 0.042), "luminous": (0.005, 2.85, 0.
 @dataclass(frozen=True, eq=False)
 class Source:
     rate: Floats  # in each interval of time: watts of a fire, or kg/s of a gas
-    basis: Basis
+    basis: ModelsUsed
     pool_m2: float = 0.0  # at its largest
     yields: Yields = LORRY_YIELDS
     pool: Pool | None = None
@@ -93,7 +93,7 @@ def fuel_fire(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Sour
         flux = np.full_like(most_kg_s, burning_rate_kg_m2_s(substance))
         pool_kg_s, areas_m2 = _pool(tube, leak, time_s, flux, most_kg_s - burnt_kg_s)
         burnt_kg_s = burnt_kg_s + pool_kg_s
-        basis += TUNNEL_POOL.used() + (Basis() if substance.burning_rate_kg_m2_s else BURGESS.used())
+        basis += TUNNEL_POOL.used() + (ModelsUsed() if substance.burning_rate_kg_m2_s else BURGESS.used())
     monoxide, dioxide, soot = FUEL_YIELDS_KG_KG[substance.flame or "sooty"]
     if dioxide:
         starved = np.clip(2 * burnt_kg_s / most_kg_s - 1, 0, 1)
@@ -112,7 +112,7 @@ def vapour(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Source:
     """What is airborne, and what leaves a pool that does not cool below the air or its boiling point."""
     airborne_kg_s, substance = _airborne_kg_s(leak, time_s), leak.substance
     if leak.airborne_fraction == 1:
-        return Source(airborne_kg_s, Basis())
+        return Source(airborne_kg_s, ModelsUsed())
     kelvin = min(tube.air_temperature_k, substance.boiling_point_k)
     saturated_kg_m3 = substance.vapour_pressure_pa(kelvin) * substance.molar_mass_kg_mol
     saturated_kg_m3 /= GAS_CONSTANT_J_MOL_K * kelvin

@@ -12,12 +12,12 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.compiled import compiled
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.effects.releases.pool import CONCRETE_EFFUSIVITY
 from qra.tunnel.correlations import BACKLAYER_HEIGHTS, air_j_m3, kennedy_m_s
 from qra.tunnel.tube import Tube, Ventilation
 
-TRANSPORT = Card(
+TRANSPORT = ModelInfo(
     "tunnel flow model",
     "one-dimensional and mixed over the section, with textbook heat transfer to concrete; "
     "no chimney or piston effect",

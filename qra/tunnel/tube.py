@@ -11,7 +11,9 @@ from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K, 
 
 def require_choice(name: str, given: str, *known: str) -> None:
     if given not in known:
-        raise QraError(f"the {name} cannot be '{given}'. {suggestion(given, known)}")
+        raise QraError(
+            "the {name} cannot be '{given}'. {cure}", name=name, given=given, cure=suggestion(given, known)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +39,11 @@ class Tube:
             require_positive(drain_spacing_m=self.drain_spacing_m or 0.0)
         for exit_m in self.exits_m:
             if not 0 <= exit_m <= self.length_m:
-                raise QraError(f"the exit at {exit_m:g} m is outside the tube: give 0 to {self.length_m:g} m")
+                raise QraError(
+                    "the exit at {exit_m:g} m is outside the tube: give 0 to {length_m:g} m",
+                    exit_m=exit_m,
+                    length_m=self.length_m,
+                )
 
     @property
     def ways_out_m(self) -> list[float]:

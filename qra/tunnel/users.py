@@ -6,7 +6,7 @@ import numpy as np
 
 from qra.core.arrays import Floats, Integers, divide_evenly
 from qra.tunnel.escape import Air, walk
-from qra.tunnel.strikes import Strike
+from qra.tunnel.immediate_effects import ImmediateEffect
 from qra.tunnel.transport import stretched
 from qra.tunnel.tube import Response, Stream, Traffic, Tube
 
@@ -43,7 +43,7 @@ def people_of(response: Response, refinement: float) -> Floats:
     )
 
 
-class Toll:
+class Fatalities:
     """Deaths under one strike. The air does not depend on the accident's position, so one table of lethality
     by starting place and distance walked serves all positions."""
 
@@ -52,7 +52,7 @@ class Toll:
         tube: Tube,
         response: Response,
         air: Air,
-        strike: Strike,
+        strike: ImmediateEffect,
         positions_m: Floats,
         refinement: float,
     ) -> None:

@@ -1,19 +1,19 @@
 """Settling where and when weather records were made, from the file and from what the user states."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message, Warn
 from qra.weather import sun
 from qra.weather.records import Records
 
 # These are our choices.
 FAR_KM = 50.0
-MOST_LAG_H = 0.9  # a time stamp at the end of its hour, and afternoon cloud, explain less
-MOST_ZONE_GAP_H = 4.0  # between a clock and the sun; western China has 3
+MAX_LAG_H = 0.9  # a time stamp at the end of its hour, and afternoon cloud, explain less
+MAX_ZONE_GAP_H = 4.0  # between a clock and the sun; western China has 3
 EARTH_RADIUS_KM = 6371.0
 _GIVE_OFFSET = (
     "Give `weather.utc_offset_h` (for `qra rose`, --utc-offset-h): 0 for UT, 1 for Paris in winter."
@@ -28,12 +28,18 @@ class Clock:
         records: Records,
         position: sun.Position | None,
         utc_offset_h: float | None,
-        warn: Callable[[str], None],
+        warn: Warn,
     ) -> None:
         if position is not None and not (abs(position[0]) <= 180 and abs(position[1]) <= 90):
-            raise QraError(f"{position} is not a place. Give its longitude, then its latitude, in degrees.")
+            raise QraError(
+                "{position} is not a place. Give its longitude, then its latitude, in degrees.",
+                position=position,
+            )
         if utc_offset_h is not None and not -12 <= utc_offset_h <= 14:
-            raise QraError(f"no clock is {utc_offset_h:g} hours ahead of UT. Give from -12 to 14.")
+            raise QraError(
+                "no clock is {utc_offset_h:g} hours ahead of UT. Give from -12 to 14.",
+                utc_offset_h=utc_offset_h,
+            )
         self._records, self._warn, self._stated_h = records, warn, utc_offset_h
         self._position = records.position or position
         if records.position and position:
@@ -42,15 +48,20 @@ class Clock:
                 self._position = position
             elif distance_km > FAR_KM + records.position_within_km:
                 warn(
-                    f"{records.path} is from a station about {distance_km:,.0f} km from the study. "
-                    "Use a nearer one unless their weather is alike."
+                    "{path} is from a station about {distance_km:,.0f} km from the study. Use a nearer one "
+                    "unless their weather is alike.",
+                    path=records.path,
+                    distance_km=distance_km,
                 )
         self._offset_h = records.clock_offset_h
         if utc_offset_h is not None and records.kind in ("EPW", "TMY3"):
             if utc_offset_h != records.local_offset_h:
                 warn(
-                    f"{records.path} says that its clock is UT{records.local_offset_h:+g}, but it is read as "
-                    f"UT{utc_offset_h:+g}, as you state. Remove the offset unless the file is wrong."
+                    "{path} says that its clock is UT{local_offset_h:+g}, but it is read as "
+                    "UT{utc_offset_h:+g}, as you state. Remove the offset unless the file is wrong.",
+                    path=records.path,
+                    local_offset_h=records.local_offset_h,
+                    utc_offset_h=utc_offset_h,
                 )
             self._offset_h = np.full_like(self._offset_h, utc_offset_h)
         elif utc_offset_h is not None:
@@ -62,23 +73,41 @@ class Clock:
         records, position = self._records, self._position
         if position is None:
             raise QraError(
-                f"{records.path} does not say where it was recorded, and the sun's height is needed. "
-                "For `qra rose`, add --position LONGITUDE LATITUDE; a study needs a route or an installation."
+                "{path} does not say where it was recorded, and the sun's height is needed. For `qra rose`, "
+                "add --position LONGITUDE LATITUDE; a study needs a route or an installation.",
+                path=records.path,
             )
         if np.isnan(self._offset_h).any():
-            raise QraError(f"{records.path} does not say which clock its times follow. {_GIVE_OFFSET}")
+            raise QraError(
+                "{path} does not say which clock its times follow. {give_offset}",
+                path=records.path,
+                give_offset=_GIVE_OFFSET,
+            )
         time_ut_h, offset_h = records.clock_h - self._offset_h, float(self._offset_h[0])
         place = f"longitude {position[0]:g}, latitude {position[1]:g}"
         radiation = np.maximum(np.nan_to_num(records.radiation_w_m2), 0)
         if np.count_nonzero(radiation) >= 200:
-            if abs(lag_h := sun.lag_h(time_ut_h, position, radiation)) > MOST_LAG_H:
+            if abs(lag_h := sun.lag_h(time_ut_h, position, radiation)) > MAX_LAG_H:
                 self._warn(
-                    f"{records.path}: its radiation peaks {abs(lag_h):.1f} h "
-                    f"{'after' if lag_h > 0 else 'before'} the sun does at {place}. "
-                    f"Check the place, and the offset from UT: {offset_h + lag_h:+.0f} would fit."
+                    Message(
+                        "{path}: its radiation peaks {lag_h:.1f} h {value} the sun does at {place}. Check "
+                        "the place, and the offset from UT: {offset_h:+.0f} would fit.",
+                        path=records.path,
+                        lag_h=abs(lag_h),
+                        value="after" if lag_h > 0 else "before",
+                        place=place,
+                        offset_h=offset_h + lag_h,
+                    )
                 )
-        elif offset_h and abs((offset_h - position[0] / 15 + 12) % 24 - 12) > MOST_ZONE_GAP_H:
-            self._warn(f"{records.path}: UT{offset_h:+g} is not the time at {place}. Check their signs.")
+        elif offset_h and abs((offset_h - position[0] / 15 + 12) % 24 - 12) > MAX_ZONE_GAP_H:
+            self._warn(
+                Message(
+                    "{path}: UT{offset_h:+g} is not the time at {place}. Check their signs.",
+                    path=records.path,
+                    offset_h=offset_h,
+                    place=place,
+                )
+            )
         return time_ut_h, position
 
     def day_share(self, day_hours: tuple[float, float] | None, span_h: float) -> Floats:
@@ -88,8 +117,10 @@ class Clock:
         start, end = day_hours
         if not 0 <= start < end <= 24 or end - start == 24:
             raise QraError(
-                f"the day cannot run from {start:g} to {end:g}. Give two rising hours from 0 to 24, "
-                "such as [8, 18.5], that leave some night."
+                "the day cannot run from {start:g} to {end:g}. Give two rising hours from 0 to 24, such as "
+                "[8, 18.5], that leave some night.",
+                start=start,
+                end=end,
             )
         days, hour = np.divmod(self._local_h() + np.array([[-0.5], [0.5]]) * span_h, 24)
         day_so_far_h = (days - days[0]) * (end - start) + np.clip(hour, start, end)
@@ -102,7 +133,11 @@ class Clock:
             return records.clock_h
         local_h = records.local_offset_h if self._stated_h is None else self._stated_h
         if local_h is None:
-            raise QraError(f"{records.path} is in UT, but `day_hours` are local. {_GIVE_OFFSET}")
+            raise QraError(
+                "{path} is in UT, but `day_hours` are local. {give_offset}",
+                path=records.path,
+                give_offset=_GIVE_OFFSET,
+            )
         return records.clock_h + local_h
 
 

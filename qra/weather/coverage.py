@@ -1,19 +1,19 @@
 """How much time each record stands for, and whether the records stand for a year."""
 
 import calendar
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import QraError
+from qra.core.messages import Message, Warn
 from qra.weather.records import Records
 
 # These are our choices.
-MOST_MISSING = 0.25
-MOST_REPEATED = 0.01  # local time repeats an hour each autumn; two stations repeat them all
-MOST_UNEVEN = 0.25  # of a month or a time of day, against its due
+MAX_MISSING = 0.25
+MAX_REPEATED = 0.01  # local time repeats an hour each autumn; two stations repeat them all
+MAX_UNEVEN = 0.25  # of a month or a time of day, against its due
 LONGEST_INTERVAL_H = 3
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
@@ -24,20 +24,27 @@ class Coverage(NamedTuple):
     missing_hours: int
 
 
-def measure_coverage(records: Records, usable: Booleans, warn: Callable[[str], None]) -> Coverage:
+def measure_coverage(records: Records, usable: Booleans, warn: Warn) -> Coverage:
     path, minutes = records.path, np.round(records.clock_h * 60).astype(np.int64)
     instants = minutes - np.round(np.nan_to_num(records.clock_offset_h) * 60).astype(np.int64)
     distinct, first = np.unique(instants, return_index=True)
     if repeats := len(minutes) - len(distinct):
         line = records.lines[np.setdiff1d(np.arange(len(minutes)), first)[0]]
-        text = f"{path}, line {line}: this time comes twice ({repeats:,} repeated in all)."
-        if repeats > max(1, MOST_REPEATED * len(minutes)):
-            raise QraError(f"{text} Keep one record for each time, from one station.")
-        warn(f"{text} Records of the same time share its weight.")
+        text = Message(
+            "{path}, line {line}: this time comes twice ({repeats:,} repeated in all).",
+            path=path,
+            line=line,
+            repeats=repeats,
+        )
+        if repeats > max(1, MAX_REPEATED * len(minutes)):
+            raise QraError("{text} Keep one record for each time, from one station.", text=text)
+        warn("{text} Records of the same time share its weight.", text=text)
     span_h = float(np.median(np.diff(distinct))) / 60 if len(distinct) > 1 else 1.0
     if span_h > LONGEST_INTERVAL_H:
         raise QraError(
-            f"{path}: the records are {span_h:g} hours apart. Give one at least every three hours."
+            "{path}: the records are {span_h:g} hours apart. Give one at least every three hours.",
+            path=path,
+            span_h=span_h,
         )
     slot_h = max(1, round(span_h))
     slots = instants // (60 * slot_h)
@@ -47,14 +54,23 @@ def measure_coverage(records: Records, usable: Booleans, warn: Callable[[str], N
     used, listed = len(sharing) * slot_h, len(np.unique(slots)) * slot_h
     expected = max(listed, _expected_hours(minutes, slot_h))
     if missing := expected - used:
-        text = (
-            f"{path}: {missing:,} of {expected:,} hours ({missing / expected:.1%}) are missing: "
-            f"{expected - listed:,} have no record, and {listed - used:,} lack the wind's speed or "
-            "anything that tells the stability."
+        text = Message(
+            "{path}: {missing:,} of {expected:,} hours ({ratio:.1%}) are missing: {other_expected:,} have no "
+            "record, and {listed:,} lack the wind's speed or anything that tells the stability.",
+            path=path,
+            missing=missing,
+            expected=expected,
+            ratio=missing / expected,
+            other_expected=expected - listed,
+            listed=listed - used,
         )
-        if missing > MOST_MISSING * expected:
-            raise QraError(f"{text} At most {MOST_MISSING:.0%} may be: use other years or another station.")
-        warn(f"{text} The rose is that of the other hours.")
+        if missing > MAX_MISSING * expected:
+            raise QraError(
+                "{text} At most {limit:.0%} may be: use other years or another station.",
+                text=text,
+                limit=MAX_MISSING,
+            )
+        warn("{text} The rose is that of the other hours.", text=text)
     _warn_if_uneven(records, minutes[usable], hours, warn)
     return Coverage(hours, min(span_h, slot_h), missing)
 
@@ -72,22 +88,35 @@ def _expected_hours(minutes: Integers, slot_h: int) -> int:
     return int((ends_h - starts_h).sum())
 
 
-def _warn_if_uneven(records: Records, minutes: Integers, hours: Floats, warn: Callable[[str], None]) -> None:
+def _warn_if_uneven(records: Records, minutes: Integers, hours: Floats, warn: Warn) -> None:
     path, total = records.path, hours.sum()
     month = minutes.astype("datetime64[m]").astype("datetime64[M]").astype(int) % 12
     by_month = np.bincount(month, hours, 12) / total / (_MONTH_DAYS / _MONTH_DAYS.sum())
     if len(np.unique(minutes // 1440)) < 360 and total < 360 * 24:
-        warn(f"{path} covers {total / 24:.0f} day(s), less than a year. Use whole years, several if you can.")
-    elif np.abs(by_month - 1).max() > MOST_UNEVEN:
+        warn(
+            "{path} covers {total:.0f} day(s), less than a year. Use whole years, several if you can.",
+            path=path,
+            total=total / 24,
+        )
+    elif np.abs(by_month - 1).max() > MAX_UNEVEN:
         least, most = (calendar.month_name[at + 1] for at in (by_month.argmin(), by_month.argmax()))
         warn(
-            f"{path} covers the seasons unevenly: {least} has {by_month.min():.0%} of its due share of "
-            f"the hours, and {most} {by_month.max():.0%}. Use whole years."
+            "{path} covers the seasons unevenly: {least} has {lowest:.0%} of its due share of the hours, and "
+            "{most} {highest:.0%}. Use whole years.",
+            path=path,
+            least=least,
+            lowest=by_month.min(),
+            most=most,
+            highest=by_month.max(),
         )
     by_time = np.bincount(minutes % 1440 // 180, hours, 8) / total * 8
-    if total >= 240 and np.abs(by_time - 1).max() > MOST_UNEVEN:
+    if total >= 240 and np.abs(by_time - 1).max() > MAX_UNEVEN:
         start = 3 * by_time.argmin()
         warn(
-            f"{path} covers day and night unevenly: {start}:00 to {start + 3}:00 has {by_time.min():.0%} of "
-            "its due share of the hours. Use a station that observes at all hours."
+            "{path} covers day and night unevenly: {start}:00 to {other_start}:00 has {lowest:.0%} of its "
+            "due share of the hours. Use a station that observes at all hours.",
+            path=path,
+            start=start,
+            other_start=start + 3,
+            lowest=by_time.min(),
         )

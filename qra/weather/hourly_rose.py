@@ -1,6 +1,6 @@
 """A wind rose from hourly records, and the default for a study that has none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,42 +8,45 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.bundled import bundled
-from qra.core.errors import QraError, listing
-from qra.core.model_info import Basis, Card
+from qra.core.errors import QraError
+from qra.core.messages import Message, Warn, listing
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.io.document import Document
 from qra.weather import stability, sun
 from qra.weather.clock import Clock
 from qra.weather.coverage import measure_coverage
 from qra.weather.records import Records
-from qra.weather.rose import Rose, class_name
+from qra.weather.rose import WindRose, class_name
 from qra.weather.rounding import sector_shares, speed_parts
 from qra.weather.station_files import read_records
 
 CLASS_NAMES = tuple(class_name(*one) for one in stability.CLASSES)
 # These are our choices.
 CALM_M_S = 0.5
-FEWEST_DIRECTED_HOURS = 50  # of a class and period, to lend their directions to its calms
-MANY_UNDIRECTED, MOST_WITHOUT_DIRECTION = 0.2, 0.25
+MIN_DIRECTED_HOURS = 50  # of a class and period, to lend their directions to its calms
+MANY_UNDIRECTED, MAX_WITHOUT_DIRECTION = 0.2, 0.25
 USUAL_MEAN_SPEEDS_M_S = (1.0, 10.0)
 
-CALMS = Card(
+CALMS = ModelInfo(
     "directions of calms and variable winds",
     "spread as the other hours of the same class and period",
     "our assumption",
 )
-LOW_CEILING = Card("cloud ceiling where none is recorded", "under 7,000 ft", "our assumption")
-CLEAR_NIGHTS = Card("night sky where no cloud is recorded", "clear, the most stable case", "our assumption")
-STATED = Card("stability classes", "the records' own column", "user's value")
+LOW_CEILING = ModelInfo("cloud ceiling where none is recorded", "under 7,000 ft", "our assumption")
+CLEAR_NIGHTS = ModelInfo(
+    "night sky where no cloud is recorded", "clear, the most stable case", "our assumption"
+)
+STATED = ModelInfo("stability classes", "the records' own column", "user's value")
 
 
 @dataclass(frozen=True)
 class RecordedRose:
-    rose: Rose
+    rose: WindRose
     period_shares: dict[str, float]  # of the hours used
     mean_temperature_c: float | None
     mean_humidity_percent: float | None
     hours: int  # used, calms and variable winds included
-    basis: Basis
+    basis: ModelsUsed
     kind: str  # of file
     calm_hours: int
     variable_hours: int  # with wind but no direction
@@ -58,16 +61,19 @@ def rose_from_records(
     position: sun.Position | None = None,
     utc_offset_h: float | None = None,
     day_hours: tuple[float, float] | None = None,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> RecordedRose:
     """`position` is the study's (longitude, latitude). Classes that never occur are left out."""
     if len(periods) != 1 and not _are_day_and_night(periods):
         raise QraError(
-            f"hourly records cannot be shared among the periods {listing(periods)}. "
-            "Name the periods `day` and `night`, keep only one, or give a `rose` of your own."
+            "hourly records cannot be shared among the periods {names}. Name the periods `day` and `night`, "
+            "keep only one, or give a `rose` of your own.",
+            names=listing(periods),
         )
     if not 1 <= sectors <= 360:
-        raise QraError(f"a rose cannot have {sectors} sectors. Give from 1 to 360; 12 is usual.")
+        raise QraError(
+            "a rose cannot have {sectors} sectors. Give from 1 to 360; 12 is usual.", sectors=sectors
+        )
     if day_hours is not None and len(periods) == 1:
         raise QraError("`day_hours` has no use with one period. Remove it, or add `day` and `night` periods.")
     records = read_records(path, warn)
@@ -83,7 +89,9 @@ def rose_from_records(
     period_hours = in_period @ hours
     if not period_hours.all():
         raise QraError(
-            f"{path} has no hour of {periods[int(period_hours.argmin())]}. Give a whole year of records."
+            "{path} has no hour of {period}. Give a whole year of records.",
+            path=path,
+            period=periods[int(period_hours.argmin())],
         )
     in_class, basis = _class_shares(records, usable, clock, warn)
     weights = in_class[:, None] * in_period * hours  # (classes, periods, records)
@@ -93,7 +101,7 @@ def rose_from_records(
     _check_wind(records, usable, calm, directed, warn)
     table = _by_sector(weights, records.wind_from_deg[usable], directed, sectors)
     occurs = table.sum((1, 2)) > 0
-    rose = Rose(
+    rose = WindRose(
         tuple(name for name, kept in zip(CLASS_NAMES, occurs, strict=True) if kept),
         table[occurs] / period_hours[:, None],
         float(np.radians(180 - 180 / sectors)),  # the wind of the first sector blows from the north
@@ -104,7 +112,7 @@ def rose_from_records(
         _mean(records.temperature_c[usable], hours),
         _mean(np.minimum(records.humidity_percent[usable], 100), hours),
         round(hours.sum()),
-        basis + Basis((stability.GROUPING,) if directed.all() else (stability.GROUPING, CALMS)),
+        basis + ModelsUsed((stability.GROUPING,) if directed.all() else (stability.GROUPING, CALMS)),
         records.kind,
         round(hours[calm].sum()),
         round(hours[~calm & ~directed].sum()),
@@ -112,22 +120,22 @@ def rose_from_records(
     )
 
 
-def default_rose(periods: Sequence[str]) -> tuple[Rose, Basis]:
+def default_rose(periods: Sequence[str]) -> tuple[WindRose, ModelsUsed]:
     """The six classes in the shares of data/weather.yaml, with all directions equally likely."""
     data = Document(bundled("data") / "weather.yaml").data
     keys = [name.casefold() if _are_day_and_night(periods) else "all_hours" for name in periods]
     shares = np.array([[data["shares"][key][name] for key in keys] for name in CLASS_NAMES])
-    card = Card("default weather classes", data["source"], data["status"])
-    return Rose(CLASS_NAMES, (shares / shares.sum(0))[..., None], 0.0), Basis((card, stability.GROUPING))
+    card = ModelInfo("default weather classes", data["source"], data["status"])
+    return WindRose(CLASS_NAMES, (shares / shares.sum(0))[..., None], 0.0), ModelsUsed(
+        (card, stability.GROUPING)
+    )
 
 
 def _are_day_and_night(periods: Sequence[str]) -> bool:
     return sorted(name.casefold() for name in periods) == ["day", "night"]
 
 
-def _class_shares(
-    records: Records, usable: Booleans, clock: Clock, warn: Callable[[str], None]
-) -> tuple[Floats, Basis]:
+def _class_shares(records: Records, usable: Booleans, clock: Clock, warn: Warn) -> tuple[Floats, ModelsUsed]:
     """The share (classes, usable records) of each record in each weather class."""
     speeds = speed_parts(records.wind_speed_m_s[usable])
     pasquill = np.broadcast_to(records.stability[usable], speeds.shape)
@@ -151,49 +159,64 @@ def _class_shares(
         }
         if no_cloud.mean() > 0.01:
             warn(
-                f"{records.path}: {no_cloud.mean():.0%} of the records have no cloud cover. Their stability "
-                "comes from radiation by day, and their nights are taken as clear, which overstates "
-                "E5 and F1.5. Use a station that observes cloud if you can."
+                "{path}: {no_cloud:.0%} of the records have no cloud cover. Their stability comes from "
+                "radiation by day, and their nights are taken as clear, which overstates E5 and F1.5. Use a "
+                "station that observes cloud if you can.",
+                path=records.path,
+                no_cloud=no_cloud.mean(),
             )
     classes = stability.purple_book_class(pasquill, speeds)
     shares = np.array([(classes == index).mean(0) for index in range(len(CLASS_NAMES))])
-    return shares, Basis(tuple(card for card, used in cards.items() if used))
+    return shares, ModelsUsed(tuple(card for card, used in cards.items() if used))
 
 
 def _by_sector(weights: Floats, from_deg: Floats, directed: Booleans, sectors: int) -> Floats:
     """Hours (classes, periods, sectors)."""
     table = weights[..., directed] @ sector_shares(from_deg[directed], sectors)
     known = table.sum(2, keepdims=True)
-    pattern = np.where(known >= FEWEST_DIRECTED_HOURS, table / np.maximum(known, 1), 1 / sectors)
+    pattern = np.where(known >= MIN_DIRECTED_HOURS, table / np.maximum(known, 1), 1 / sectors)
     return table + weights[..., ~directed].sum(2, keepdims=True) * pattern
 
 
-def _check_wind(
-    records: Records, usable: Booleans, calm: Booleans, directed: Booleans, warn: Callable[[str], None]
-) -> None:
+def _check_wind(records: Records, usable: Booleans, calm: Booleans, directed: Booleans, warn: Warn) -> None:
     path, from_deg = records.path, records.wind_from_deg[usable]
     blank = ~calm & ~directed & ~records.variable[usable]
     if blank.any():
-        text = f"{path}: {blank.sum():,} record(s) ({blank.mean():.1%}) have wind but no direction."
-        if blank.mean() > MOST_WITHOUT_DIRECTION:
+        text = Message(
+            "{path}: {count:,} record(s) ({blank:.1%}) have wind but no direction.",
+            path=path,
+            count=blank.sum(),
+            blank=blank.mean(),
+        )
+        if blank.mean() > MAX_WITHOUT_DIRECTION:
             raise QraError(
-                f"{text} At most {MOST_WITHOUT_DIRECTION:.0%} may: use other years or another station."
+                "{text} At most {limit:.0%} may: use other years or another station.",
+                text=text,
+                limit=MAX_WITHOUT_DIRECTION,
             )
-        warn(f"{text} They count as variable winds.")
+        warn("{text} They count as variable winds.", text=text)
     if 1 - directed.mean() > MANY_UNDIRECTED:
         warn(
-            f"{path}: {1 - directed.mean():.0%} of the records are calm or variable, so the directions of "
-            "light winds are uncertain. Check that a missing speed is not written as 0."
+            "{path}: {directed:.0%} of the records are calm or variable, so the directions of light winds "
+            "are uncertain. Check that a missing speed is not written as 0.",
+            path=path,
+            directed=1 - directed.mean(),
         )
     zeros, norths = ((directed & (from_deg == north)).mean() for north in (0, 360))
     if zeros > 0.01 and norths > 0:
         warn(
-            f"{path} writes directions of both 0 and 360, and both are taken as north. If 0 means a variable "
-            f"wind ({zeros:.1%} of the records), write 999 in its place."
+            "{path} writes directions of both 0 and 360, and both are taken as north. If 0 means a variable "
+            "wind ({zeros:.1%} of the records), write 999 in its place.",
+            path=path,
+            zeros=zeros,
         )
     mean_m_s, (low, high) = records.wind_speed_m_s[usable].mean(), USUAL_MEAN_SPEEDS_M_S
     if not low <= mean_m_s <= high:
-        warn(f"{path}: the mean wind speed is {mean_m_s:.1f} m/s, which is unusual. Check its unit.")
+        warn(
+            "{path}: the mean wind speed is {mean_m_s:.1f} m/s, which is unusual. Check its unit.",
+            path=path,
+            mean_m_s=mean_m_s,
+        )
 
 
 def _mean(values: Floats, hours: Floats) -> float | None:

@@ -1,13 +1,14 @@
 """Weather records from a plain table, whose column names carry their units."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing, nearest
+from qra.core.errors import QraError, nearest
+from qra.core.messages import Warn, listing
 from qra.io.tables.rows import MissingColumnsError, Row, read_table
 from qra.weather.records import Records, midnights_h, numbers, times_of_day_h
 from qra.weather.rose_words import bearing_deg, meaning_of_o
@@ -36,26 +37,37 @@ def _key_of(name: str) -> str:
     return next((key for french, key in _FRENCH.items() if re.fullmatch(french, name)), name)
 
 
-def read_plain(path: Path, warn: Callable[[str], None]) -> Records:
+def read_plain(path: Path, warn: Warn) -> Records:
     try:
         rows = read_table(path, ("time", "wind_from_deg"), _key_of, (*SPEEDS, *OPTIONAL))
     except MissingColumnsError:
         raise QraError(
-            f"{path} is not an EPW, TMY3 or KNMI file, nor a table with the columns time and wind_from_deg. "
-            "Start a CSV file with, for example: time,wind_from_deg,wind_speed_m_s,cloud_oktas"
+            "{path} is not an EPW, TMY3 or KNMI file, nor a table with the columns time and wind_from_deg. "
+            "Start a CSV file with, for example: time,wind_from_deg,wind_speed_m_s,cloud_oktas",
+            path=path,
         ) from None
     names = rows[0].cells.keys()
     absent = [name for name in (*SPEEDS, *OPTIONAL) if name not in names]
     for name in names:
         if name not in (*SPEEDS, *OPTIONAL, "time", "wind_from_deg") and (near := nearest(name, absent, 0.7)):
-            warn(f"{path}: the column {name} is not used. Did you mean '{near}'?")
+            warn(
+                "{path}: the column {name} is not used. Did you mean '{near}'?",
+                path=path,
+                name=name,
+                near=near,
+            )
     speed, cloud = _one_of(rows, SPEEDS), _one_of(rows, CLOUDS)
     if speed is None:
-        raise QraError(f"{path}: no column gives the wind's speed. Name it one of: {listing(SPEEDS)}.")
+        raise QraError(
+            "{path}: no column gives the wind's speed. Name it one of: {names}.",
+            path=path,
+            names=listing(SPEEDS),
+        )
     if cloud is None and not names & {"stability", "radiation_w_m2"}:
         raise QraError(
-            f"{path}: nothing tells the stability. "
-            f"Add a column: stability, {listing(CLOUDS)} or radiation_w_m2."
+            "{path}: nothing tells the stability. Add a column: stability, {names} or radiation_w_m2.",
+            path=path,
+            names=listing(CLOUDS),
         )
     clock_h, offset_h = _times(rows)
     _points_to_degrees(rows)
@@ -86,7 +98,7 @@ def _points_to_degrees(rows: Sequence[Row]) -> None:
     try:
         o = meaning_of_o(texts)
     except QraError as error:
-        raise QraError(f"{rows[0].path}, column wind_from_deg: {error}") from None
+        raise QraError("{path}, column wind_from_deg: {error}", path=rows[0].path, error=error) from None
     # 360, since some stations keep 0 for calms.
     points = {text: f"{bearing or 360:g}" for text in texts if (bearing := bearing_deg(text, o)) >= 0}
     for row in rows if points else ():
@@ -96,14 +108,22 @@ def _points_to_degrees(rows: Sequence[Row]) -> None:
 def _one_of(rows: Sequence[Row], choices: Mapping[str, float]) -> str | None:
     found = [name for name in choices if name in rows[0].cells]
     if len(found) > 1:
-        raise QraError(f"{rows[0].path}: {listing(found)} give the same thing. Keep only one.")
+        raise QraError(
+            "{path}: {names} give the same thing. Keep only one.", path=rows[0].path, names=listing(found)
+        )
     return found[0] if found else None
 
 
 def _require_range(rows: Sequence[Row], column: str, values: Floats, over: float, unit: str) -> None:
     known = values[values > 0]
     if len(known) >= ENOUGH_TO_JUDGE and np.ptp(known) > 0 and known.max() <= over:
-        raise QraError(f"{rows[0].path}, column {column}: no value is over {known.max():g}. Give {unit}.")
+        raise QraError(
+            "{path}, column {column}: no value is over {highest:g}. Give {unit}.",
+            path=rows[0].path,
+            column=column,
+            highest=known.max(),
+            unit=unit,
+        )
 
 
 def _times(rows: Sequence[Row]) -> tuple[Floats, Floats]:
@@ -139,5 +159,7 @@ def _stability(rows: Sequence[Row]) -> Floats:
             values[index] = min(np.mean([ord(letter) - 64 for letter in match.groups() if letter]), 6)
         elif text not in ("", "-", "NA", "N/A", "#N/A", "NAN", "NULL"):
             # Schemes that number their classes do not agree on which end is stable.
-            raise row.error("stability", f"'{text}' is not a Pasquill class. Give a letter from A to G.")
+            raise row.error(
+                "stability", "'{text}' is not a Pasquill class. Give a letter from A to G.", text=text
+            )
     return values

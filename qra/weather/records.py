@@ -74,8 +74,11 @@ def numbers(rows: Sequence[Row], column: str, low: float, high: float, words: Se
         row = min(faults, key=lambda row: row.line)
         raise row.error(
             column,
-            f"'{row.cells[column]}' is not allowed. Give a number from {low:g} to {high:g}, "
-            "or leave the cell empty if the value is missing.",
+            "'{cell}' is not allowed. Give a number from {low:g} to {high:g}, or leave the cell empty if the "
+            "value is missing.",
+            cell=row.cells[column],
+            low=low,
+            high=high,
         )
     return np.array([values[text] for text in texts])
 
@@ -90,7 +93,7 @@ def midnights_h(rows: Sequence[Row], column: str, texts: Sequence[str], month_fi
     if year_last and not (first_is_day or second_is_day or month_first):
         text = list(year_last)[-1]
         raise distinct[text].error(
-            column, f"'{text}' may start with the day or the month. Write dates as 2024-01-31."
+            column, "'{text}' may start with the day or the month. Write dates as 2024-01-31.", text=text
         )
     hours = {}
     for text, row in reversed(distinct.items()):
@@ -104,7 +107,7 @@ def midnights_h(rows: Sequence[Row], column: str, texts: Sequence[str], month_fi
         try:
             hours[text] = 24.0 * (date(year, month, day).toordinal() - _EPOCH)
         except ValueError:
-            raise row.error(column, f"'{text}' is not a date. Write it as 2024-01-31.") from None
+            raise row.error(column, "'{text}' is not a date. Write it as 2024-01-31.", text=text) from None
     return np.array([hours[text] for text in texts])
 
 
@@ -117,7 +120,9 @@ def times_of_day_h(rows: Sequence[Row], column: str, texts: Sequence[str]) -> tu
         match = _CLOCK.fullmatch(text)
         if not match or int(match[2]) > 59 or int(match[1]) + int(match[2]) / 60 > (13 if match[3] else 24):
             raise row.error(
-                column, f"'{row.cells[column]}' has no time of day that can be read. Write it as 13:00."
+                column,
+                "'{cell}' has no time of day that can be read. Write it as 13:00.",
+                cell=row.cells[column],
             )
         hour, minute, half, zone, sign, zone_hour, zone_minute = match.groups()
         whole = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)

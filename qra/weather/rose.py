@@ -20,7 +20,7 @@ def normalise_class(text: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Rose:
+class WindRose:
     """Sectors here are headings: the bearings towards which the wind blows, clockwise from true north.
 
     They are equal, and the first starts at `first_edge_rad`.
@@ -31,7 +31,7 @@ class Rose:
     first_edge_rad: float
 
     @classmethod
-    def uniform(cls, periods: int) -> "Rose":
+    def uniform(cls, periods: int) -> "WindRose":
         return cls((), np.ones((1, periods, 1)), 0.0)
 
     @property

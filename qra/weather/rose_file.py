@@ -2,25 +2,26 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from qra.core.arrays import Floats, Integers
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, Warn, listing
 from qra.weather import rose_words as words
-from qra.weather.rose import Rose, class_name
+from qra.weather.rose import WindRose, class_name
 from qra.weather.rose_layouts import Entry, read_entries
 from qra.weather.rose_words import DIRECTION, EVERY_PERIOD, PERIOD, PROBABILITY, SPEED, STABILITY
 
 SUM_ROUNDING = 0.03  # a hundred cells rounded to 0.1 % stay well within this
 DIRECTION_ROUNDING_DEG = 0.51  # 22.5° written as 22 or 23
-MOST_CELLS = 5_000_000  # classes × periods × sectors
+MAX_CELLS = 5_000_000  # classes × periods × sectors
 
 
-def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Callable[[str], None]) -> Rose:
+def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Warn) -> WindRose:
     entries = read_entries(path, periods)
     for entry in entries:
         for role in (role for role, text in entry.texts.items() if not text):
@@ -35,14 +36,20 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Cal
     count, first_deg, sector_of_row = _sectors(path, directions[windy], sectors)
     if count < 4 and sectors is None:
         warn(
-            f"{path} lists {count} direction(s), so the wind is spread over {360 / count:g}° around each. "
-            "Set `weather.sectors` if the sectors are narrower."
+            "{path} lists {count} direction(s), so the wind is spread over {ratio:g}° around each. Set "
+            "`weather.sectors` if the sectors are narrower.",
+            path=path,
+            count=count,
+            ratio=360 / count,
         )
     listed = np.unique(sector_of_row)
     if 4 <= len(listed) < count and np.ptp(np.diff(listed, append=listed[0] + count)) == 0:
         warn(
-            f"{path} lists {len(listed)} directions evenly round the compass, but `sectors` says "
-            f"{count}, so no wind blows between them. Remove `sectors` unless that is meant."
+            "{path} lists {count} directions evenly round the compass, but `sectors` says {other_count}, so "
+            "no wind blows between them. Remove `sectors` unless that is meant.",
+            path=path,
+            count=len(listed),
+            other_count=count,
         )
 
     sector_of_entry = np.full(len(entries), count)  # calms are one more sector, until they are spread
@@ -54,16 +61,23 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Cal
         weather = _class(entry)
         if (earlier := first.setdefault((weather, period, sector), entry)) is not entry:
             same_sheet = earlier.grid is entry.grid
-            cure = "" if PERIOD in entry.texts else f", or name each one's period: {listing(periods)}"
+            cure = (
+                ""
+                if PERIOD in entry.texts
+                else Message(", or name each one's period: {names}", names=listing(periods))
+            )
             raise entry.error(
                 DIRECTION,
-                f"{f'line {earlier.line}' if same_sheet else f'sheet {earlier.grid.sheet}'} has the same "
-                f"period, class and direction. Keep only one{cure}.",
+                "{value} has the same period, class and direction. Keep only one{cure}.",
+                value=f"line {earlier.line}" if same_sheet else f"sheet {earlier.grid.sheet}",
+                cure=cure,
             )
         if weather not in tables:
-            if (len(tables) + 1) * len(names) * count > MOST_CELLS:
+            if (len(tables) + 1) * len(names) * count > MAX_CELLS:
                 raise QraError(
-                    f"{path} is over the limit of {MOST_CELLS:,} cells. Group its speeds in classes."
+                    "{path} is over the limit of {limit:,} cells. Group its speeds in classes.",
+                    path=path,
+                    limit=MAX_CELLS,
                 )
             tables[weather] = np.zeros((len(names), count + 1))
         tables[weather][period, sector] = _probability(entry)
@@ -71,19 +85,27 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: Cal
     tables = {weather: table for weather, table in tables.items() if table.any()}
     calms = [weather for weather, table in tables.items() if table[:, -1].any()]
     if calms:
-        warn(f"{path}: the calms of {listing(calms)} keep their class, and are spread over all directions.")
+        warn(
+            "{path}: the calms of {names} keep their class, and are spread over all directions.",
+            path=path,
+            names=listing(calms),
+        )
     tables = {weather: table[:, :-1] + table[:, -1:] / count for weather, table in tables.items()}
     totals = sum(tables.values(), np.zeros((len(names), count))).sum(1)
     whole = 100 if totals.min() > 10 else 1
     for name, total in zip(names, totals, strict=True):
         if abs(total / whole - 1) > SUM_ROUNDING:
             raise QraError(
-                f"{path}, column probability: period '{name}' sums to {total:.4g}, not {whole}. "
-                "Give each period its own rows, as fractions that sum to 1 or percentages that sum to 100."
+                "{path}, column probability: period '{name}' sums to {total:.4g}, not {whole}. Give each "
+                "period its own rows, as fractions that sum to 1 or percentages that sum to 100.",
+                path=path,
+                name=name,
+                total=total,
+                whole=whole,
             )
     probability = np.array(list(tables.values())) / totals[:, None]
     probability = np.broadcast_to(probability, (len(tables), len(periods), count))
-    return Rose(tuple(tables), probability, float(np.radians((first_deg + 180 - 180 / count) % 360)))
+    return WindRose(tuple(tables), probability, float(np.radians((first_deg + 180 - 180 / count) % 360)))
 
 
 def _periods(entries: Sequence[Entry], periods: Sequence[str]) -> tuple[list[str], list[int]]:
@@ -97,8 +119,15 @@ def _periods(entries: Sequence[Entry], periods: Sequence[str]) -> tuple[list[str
         return [EVERY_PERIOD], [0] * len(entries)
     for text in (text for text, name in named.items() if name is None):
         entry = entries[texts.index(text)]
-        problem = f"'{text}' is not" if PERIOD in entry.texts else "these rows name no period"
-        raise entry.error(PERIOD, f"{problem} among the study's `periods`. {suggestion(text, periods)}")
+        problem = (
+            Message("'{text}' is not", text=text) if PERIOD in entry.texts else "these rows name no period"
+        )
+        raise entry.error(
+            PERIOD,
+            "{problem} among the study's `periods`. {cure}",
+            problem=problem,
+            cure=suggestion(text, periods),
+        )
     return list(periods), [periods.index(str(named[text])) for text in texts]
 
 
@@ -110,15 +139,17 @@ def _directions(path: Path, entries: Sequence[Entry]) -> Floats:
         o = words.meaning_of_o(text for text, _, _ in distinct)
         turned = {above: words.blows_towards(*above) for above in {label[1:] for label in distinct}}
     except QraError as error:
-        raise QraError(f"{path}: {error}") from None
+        raise QraError("{path}: {error}", path=path, error=error) from None
     for label in distinct:
         found[label] = (words.bearing_deg(label[0], o) + 180 * turned[label[1:]]) % 360
         if math.isnan(found[label]) and not words.is_calm(label[0]):
             raise entries[labels.index(label)].error(
-                DIRECTION, f"'{label[0]}' is not allowed. Give a number from 0 to 360, or a compass point."
+                DIRECTION,
+                "'{label}' is not allowed. Give a number from 0 to 360, or a compass point.",
+                label=label[0],
             )
     if np.isnan(list(found.values())).all():
-        raise QraError(f"{path} has only calms. Add the directions.")
+        raise QraError("{path} has only calms. Add the directions.", path=path)
     return np.array([found[label] for label in labels])
 
 
@@ -126,10 +157,17 @@ def _class(entry: Entry) -> str:
     stability, speed, role = entry.texts[STABILITY], entry.texts.get(SPEED), SPEED
     if not (both := words.split_class(stability)):
         if not words.is_stability(stability):
-            raise entry.error(STABILITY, f"'{stability}' is not a Pasquill class. Give a letter from A to G.")
+            raise entry.error(
+                STABILITY,
+                "'{stability}' is not a Pasquill class. Give a letter from A to G.",
+                stability=stability,
+            )
         if speed is None:
             raise entry.error(
-                STABILITY, f"'{stability}' has no speed. Add the column {SPEED}, or write the class as D5."
+                STABILITY,
+                "'{stability}' has no speed. Add the column {speed}, or write the class as D5.",
+                stability=stability,
+                speed=SPEED,
             )
     try:
         speeds = (
@@ -139,9 +177,14 @@ def _class(entry: Entry) -> str:
             stability, role = both[0], STABILITY
             speeds.append(_speed_m_s(both[1], words.unit_in(entry.headers[STABILITY]), entry.titles))
     except QraError as error:
-        raise entry.error(role, str(error)) from None
+        raise entry.error(role, error.message) from None
     if len(set(speeds)) > 1:
-        raise entry.error(SPEED, f"'{speed}' is not the speed of {entry.texts[STABILITY]}. Keep only one.")
+        raise entry.error(
+            SPEED,
+            "'{speed}' is not the speed of {text}. Keep only one.",
+            speed=speed,
+            text=entry.texts[STABILITY],
+        )
     return class_name(stability, speeds[0])
 
 
@@ -155,14 +198,14 @@ def _speed_m_s(text: str, header_unit: float | None, titles: str) -> float:
         )
     speed_m_s = words.plain_number(figure) * (unit or 1)
     if not 0 <= speed_m_s <= 100 or "%" in text:
-        raise QraError(f"'{text}' is not allowed. Give a number from 0 to 100, in m/s.")
+        raise QraError("'{text}' is not allowed. Give a number from 0 to 100, in m/s.", text=text)
     return speed_m_s if unit in (None, 1) else round(speed_m_s, 2)  # it becomes part of the class's name
 
 
 def _probability(entry: Entry) -> float:
     if not 0 <= (value := words.plain_number(text := entry.texts[PROBABILITY])) <= 100:
         raise entry.error(
-            PROBABILITY, f"'{text}' is not allowed. Give a number from 0 to 1, or a percentage."
+            PROBABILITY, "'{text}' is not allowed. Give a number from 0 to 1, or a percentage.", text=text
         )
     return value
 
@@ -177,8 +220,10 @@ def _sectors(path: Path, directions_deg: Floats, stated: int | None) -> tuple[in
     sector = np.round((directions_deg - first) / width).astype(np.int64) % count
     if np.ptp(offsets) > 2 * DIRECTION_ROUNDING_DEG or (stated is None and len(set(sector)) < count):
         raise QraError(
-            f"{path}, column wind_from_deg: {listing(f'{value:g}' for value in distinct)} are not the "
-            f"centres of {count} equal sectors. List every sector, with 0 for those without wind, or give "
-            "their number in `weather.sectors`."
+            "{path}, column wind_from_deg: {names} are not the centres of {count} equal sectors. List every "
+            "sector, with 0 for those without wind, or give their number in `weather.sectors`.",
+            path=path,
+            names=listing(f"{value:g}" for value in distinct),
+            count=count,
         )
     return count, float(first), sector

@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.io.tables.delimited import Lines
 from qra.io.tables.footers import TOTAL
 from qra.io.tables.raw_cells import Grid, grids
@@ -29,9 +31,15 @@ class Entry:
     headers: dict[str, str]
     titles: str  # what stands above the header
 
-    def error(self, role: str, message: str) -> QraError:
+    def error(self, role: str, template: str, /, **fields: Any) -> QraError:
+        message = Message(template, **fields)
         column = self.headers.get(role) or self.headers[PROBABILITY]
-        return QraError(f"{self.grid.place(self.line)}, column {column}: {message}")
+        return QraError(
+            "{place}, column {column}: {message}",
+            place=self.grid.place(self.line),
+            column=column,
+            message=message,
+        )
 
 
 def read_entries(path: Path, periods: Sequence[str]) -> list[Entry]:
@@ -65,8 +73,11 @@ def _no_header(path: Path) -> QraError:
         ([role for role in COLUMNS[1:] if role not in roles] for roles in headers), key=len, default=[]
     )
     return QraError(
-        f"{path}, line 1: the header lacks {listing(missing or COLUMNS)}. Start a CSV file with: "
-        f"{','.join(COLUMNS)}. Or lay out a matrix of directions and classes such as D5."
+        "{path}, line 1: the header lacks {names}. Start a CSV file with: {other_names}. Or lay out a matrix "
+        "of directions and classes such as D5.",
+        path=path,
+        names=listing(missing or COLUMNS),
+        other_names=",".join(COLUMNS),
     )
 
 
@@ -84,8 +95,11 @@ def _list(table: Table, periods: Sequence[str]) -> list[Entry]:
         rank, role = words.role_of(name)
         if role in headers and words.role_of(headers[role])[0] == rank:
             raise QraError(
-                f"{table.grid.place(table.header_line)}: two columns are named {role}, or mean it: "
-                f"'{headers[role]}' and '{name}'. Keep only one."
+                "{place}: two columns are named {role}, or mean it: '{header}' and '{name}'. Keep only one.",
+                place=table.grid.place(table.header_line),
+                role=role,
+                header=headers[role],
+                name=name,
             )
         if role:
             headers.setdefault(role, name)
@@ -186,13 +200,15 @@ class _Block:
         for at in figures:
             if at >= len(self.header) or not self.header[at]:
                 raise QraError(
-                    f"{self.grid.place(line)}: more cells than the header has. "
-                    "With decimal commas, separate the columns by semicolons."
+                    "{place}: more cells than the header has. With decimal commas, separate the columns by "
+                    "semicolons.",
+                    place=self.grid.place(line),
                 )
         if words.is_calm(labels.get(DIRECTION, "")) and len(counted) > 1 and len(figures) == 1:
             raise QraError(
-                f"{self.grid.place(line)}: the calms have one figure for all classes. Put it under the class "
-                "that stands for calms, such as F1.5, and 0 under the others."
+                "{place}: the calms have one figure for all classes. Put it under the class that stands for "
+                "calms, such as F1.5, and 0 under the others.",
+                place=self.grid.place(line),
             )
         for at in counted:
             period = {PERIOD: self.periods_across[at]} if at in self.periods_across else self.period
@@ -223,5 +239,9 @@ class _Block:
                 labels[down] = text
         if down not in labels:
             kind = "direction" if down == DIRECTION else "class"
-            raise QraError(f"{self.grid.place(line)}: these figures have no {kind}. Give it, or write Total.")
+            raise QraError(
+                "{place}: these figures have no {kind}. Give it, or write Total.",
+                place=self.grid.place(line),
+                kind=kind,
+            )
         return labels, headers

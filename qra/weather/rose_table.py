@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qra.core.errors import QraError
-from qra.weather.rose import Rose
+from qra.core.messages import Message
+from qra.weather.rose import WindRose
 from qra.weather.rose_words import COLUMNS
 
 
-def write_rose(path: Path, rose: Rose, periods: Sequence[str]) -> None:
+def write_rose(path: Path, rose: WindRose, periods: Sequence[str]) -> None:
     """Never replaces a file."""
     width_deg = 360 / rose.sectors
     first_deg = math.degrees(rose.first_edge_rad) + width_deg / 2 + 180
@@ -29,6 +30,6 @@ def write_rose(path: Path, rose: Rose, periods: Sequence[str]) -> None:
         reason = (
             "already exists. Delete it,"
             if path.exists()
-            else f"cannot be written ({error.strerror}). Check it,"
+            else Message("cannot be written ({strerror}). Check it,", strerror=error.strerror)
         )
-        raise QraError(f"{path} {reason} or name another file with --out.") from None
+        raise QraError("{path} {reason} or name another file with --out.", path=path, reason=reason) from None

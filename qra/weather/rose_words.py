@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.io.numbers import parse_number
 from qra.io.tables.table import folded
 from qra.weather.stability import KNOT_M_S
@@ -73,7 +74,9 @@ def unit_of_header(name: str) -> float | None:
         if re.fullmatch(unit, rest):
             return size
     if rest:
-        raise QraError(f"the unit of '{name}' is not known. Give speeds in m/s, km/h, knots or mph.")
+        raise QraError(
+            "the unit of '{name}' is not known. Give speeds in m/s, km/h, knots or mph.", name=name
+        )
     return None
 
 
@@ -128,7 +131,8 @@ def meaning_of_o(texts: Iterable[str]) -> str:
     if used & {"e", "w"} == {"w"} and {"o", "w"} <= set(points.values()):
         return "e"
     raise QraError(
-        f"in {listing(points, 16)}, O may be west (ouest) or east (Ost, oost). Write W and E, or degrees."
+        "in {names}, O may be west (ouest) or east (Ost, oost). Write W and E, or degrees.",
+        names=listing(points, 16),
     )
 
 

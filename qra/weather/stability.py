@@ -6,19 +6,19 @@ Stability is a number here: 1 for A to 6 for F. Wind speeds are at 10 m.
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.weather import sun
 
 _EPA = "US EPA, Meteorological Monitoring Guidance for Regulatory Modeling Applications (2000)"
-TURNER = Card(
+TURNER = ModelInfo(
     "Turner's stability classes",
     f"Turner (1964), in {_EPA}, tables 6-4 to 6-6, as transcribed by webMET",
     "second-hand",
 )
-RADIATION = Card(
+RADIATION = ModelInfo(
     "stability classes from solar radiation", f"{_EPA}, table 6-7, as transcribed by webMET", "second-hand"
 )
-GROUPING = Card(
+GROUPING = ModelInfo(
     "grouping into six weather classes", "Purple Book (CPR 18E, 1999), meteorological data", "unverified"
 )
 

@@ -2,13 +2,14 @@
 
 import csv
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Warn, listing
 from qra.io.tables.delimited import is_packed
 from qra.io.tables.rows import LARGEST_MB, Row
 from qra.io.text import read_text
@@ -30,7 +31,7 @@ _EPW_FIELDS |= {"wind direction": 20, "wind speed": 21, "total sky cover": 22, "
 _EPW_MOST_FIELDS = 35
 
 
-def read_records(path: Path, warn: Callable[[str], None]) -> Records:
+def read_records(path: Path, warn: Warn) -> Records:
     if is_packed(path):
         return read_plain(path, warn)
     text = read_text(path, LARGEST_MB, "Keep fewer years.").replace("\xa0", " ")
@@ -55,7 +56,12 @@ def _split(path: Path, text: str, delimiter: str) -> Lines:
             # Line by line, so that a stray quote in a comment cannot swallow the records.
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         except csv.Error as error:
-            raise QraError(f"{path}, line {number}: {error}. Download the file again.") from None
+            raise QraError(
+                "{path}, line {number}: {error}. Download the file again.",
+                path=path,
+                number=number,
+                error=error,
+            ) from None
         if any(cells := [cell.strip() for cell in cells]):
             lines.append((number, cells))
     return lines
@@ -63,14 +69,18 @@ def _split(path: Path, text: str, delimiter: str) -> Lines:
 
 def _rows(path: Path, lines: Lines, fields: Mapping[str, int], most: int) -> list[Row]:
     if not lines:
-        raise QraError(f"{path}: there is nothing under the header. Add the records.")
+        raise QraError("{path}: there is nothing under the header. Add the records.", path=path)
     # One field more or less shifts all the rest.
     usual = min(int(np.median([len(cells) for _, cells in lines])), most)
     for line, cells in lines:
         if len(cells) < max(usual, max(fields.values()) + 1) or any(cells[usual:]):
             raise QraError(
-                f"{path}, line {line}: this record has {len(cells)} fields, which is too "
-                f"{'many' if len(cells) > usual else 'few'}. Mend or delete it, or download the file again."
+                "{path}, line {line}: this record has {count} fields, which is too {value}. Mend or delete "
+                "it, or download the file again.",
+                path=path,
+                line=line,
+                count=len(cells),
+                value="many" if len(cells) > usual else "few",
             )
     return [Row(path, line, {name: cells[at] for name, at in fields.items()}) for line, cells in lines]
 
@@ -84,8 +94,11 @@ def _named_rows(path: Path, lines: Lines, needed: Sequence[str], optional: Seque
     line, header = lines[0][0], [_bare(name) for name in lines[0][1]]
     if absent := [name for name in needed if _bare(name) not in header]:
         raise QraError(
-            f"{path}, line {line}: the header lacks {listing(absent)}. "
-            "Download the hourly records, with all their columns."
+            "{path}, line {line}: the header lacks {names}. Download the hourly records, with all their "
+            "columns.",
+            path=path,
+            line=line,
+            names=listing(absent),
         )
     fields = {name: header.index(_bare(name)) for name in (*needed, *optional) if _bare(name) in header}
     # Files that are joined end to end repeat their header.
@@ -105,7 +118,7 @@ def _hours_ending(rows: Sequence[Row], column: str) -> Floats:
     return np.array([row.number(column, 1, 24) for row in rows]) - 0.5
 
 
-def _epw(path: Path, lines: Lines, warn: Callable[[str], None]) -> Records:
+def _epw(path: Path, lines: Lines, warn: Warn) -> Records:
     position, offset_h = _station(path, lines[0], latitude=6, longitude=7, zone=8)
     periods = [index for index, (_, cells) in enumerate(lines) if cells[0].upper() == "DATA PERIODS"]
     body = lines[periods[0] + 1 :] if periods else []
@@ -118,7 +131,7 @@ def _epw(path: Path, lines: Lines, warn: Callable[[str], None]) -> Records:
         clock_h = clock_h - 0.5 + (np.arange(len(rows)) % per_hour + 0.5) / per_hour
     cloud = numbers(rows, "total sky cover", 0, 10) / 10
     if len(rows) > 1000 and not cloud.any():
-        warn(f"{path} has no cloud in any hour, so its sky cover is taken as not observed.")
+        warn("{path} has no cloud in any hour, so its sky cover is taken as not observed.", path=path)
         cloud = cloud * np.nan
     return Records(
         path,
@@ -143,7 +156,9 @@ def _epw(path: Path, lines: Lines, warn: Callable[[str], None]) -> Records:
 def _tmy3(path: Path, lines: Lines, start: int) -> Records:
     stations = [one for one in lines[:start] if one[1][0].isdigit()]
     if not stations:
-        raise QraError(f"{path}, line 1: the station's line is missing above the header. Put it back.")
+        raise QraError(
+            "{path}, line 1: the station's line is missing above the header. Put it back.", path=path
+        )
     position, offset_h = _station(path, stations[0], zone=3, latitude=4, longitude=5)
     day, time, direction, speed = needed = "Date (MM/DD/YYYY)", "Time (HH:MM)", "Wdir (degrees)", "Wspd (m/s)"
     optional = "TotCld (tenths)", "CeilHgt (m)", "GHI (W/m^2)", "Dry-bulb (C)", "RHum (%)"
@@ -178,7 +193,11 @@ def _knmi(path: Path, lines: Lines, start: int) -> Records:
     rows = _named_rows(path, lines[start:], ("STN", "YYYYMMDD", "HH", "DD"), ("FH", "FF", "N", "Q", "T", "U"))
     station, *others = dict.fromkeys(row.text("STN") for row in rows)
     if others:
-        raise QraError(f"{path} holds the stations {listing([station, *others])}. Keep the records of one.")
+        raise QraError(
+            "{path} holds the stations {names}. Keep the records of one.",
+            path=path,
+            names=listing([station, *others]),
+        )
     comments = "\n".join(" ".join(cells) for _, cells in lines[:start])
     listed = re.search(rf"(?m)^[# ]*{re.escape(station)}:?\s+(-?\d+\.\d+)\s+(\d+\.\d+)\s", comments + "\n")
     hourly, last_minutes = (numbers(rows, column, 0, 750) / 10 for column in ("FH", "FF"))

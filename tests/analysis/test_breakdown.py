@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import qra
 from qra.analysis.breakdown import explain as trace
 from qra.analysis.breakdown import paths as trace_paths
-from qra.analysis.breakdown.explain import Tracer
+from qra.analysis.breakdown.explain import RiskBreakdown
 from qra.analysis.societal import societal_risk
 from qra.cli import app
 from qra.report.html import annex
@@ -69,7 +69,7 @@ def explain(write):
 
     def compute(study, *name, **question):
         loaded = load_study(study if isinstance(study, Path) else write(study))
-        answers = Tracer(loaded, {}, {}).answer(*name, **question)
+        answers = RiskBreakdown(loaded, {}, {}).answer(*name, **question)
         rows = frame_of(loaded, answers)
         assert multiplied(rows) == close(sum(one.total for one in answers), 1e-6)
         return rows
@@ -165,7 +165,7 @@ def test_an_accident_that_takes_two_paths_to_one_outcome_counts_once(explain):
 
 
 def test_too_many_paths_stay_together(explain, monkeypatch):
-    monkeypatch.setattr(trace_paths, "MOST_BRANCHES", 1)
+    monkeypatch.setattr(trace_paths, "MAX_BRANCHES", 1)
     row = explain(TANKERS).iloc[0]
     assert row.path == "accident → crash → any of its many paths"
     assert row.path_probability == close(0.5 * (1 - 0.97 * 0.8), 1e-9)
@@ -177,7 +177,7 @@ def test_a_remainder_is_shown_and_not_spread(write, monkeypatch):
         trace, "ways_of", lambda *of: [one for one in ways_of(*of) if one.steps[0].name != "tyre fire"]
     )
     study = load_study(write(TANKERS))
-    (found,) = Tracer(study, {}, {}).answer()
+    (found,) = RiskBreakdown(study, {}, {}).answer()
     lost = close(1000 * 2 * 2e-9 * 0.4 * 0.2 * within(100), 1e-3)
     assert dict(closing_lines(found, 5))["Not traced"] == lost
     assert frame_of(study, [found]).set_index("path")[DEATHS]["not traced"] == lost
@@ -277,7 +277,7 @@ def test_the_examples_add_up_to_their_fn_curves(example):
 
     study = load_study(EXAMPLES / example / "study.yaml")
     societal = societal_risk(study, study.resolution, lambda done: None)
-    tracer = Tracer(study, societal, {})
+    tracer = RiskBreakdown(study, societal, {})
     rows = frame_of(study, tracer.answer())
     assert rows.weather.nunique() > 1
     for name, one in societal.items():
@@ -374,7 +374,7 @@ def test_the_annex_tells_what_was_written_from_what_was_not(write, monkeypatch):
     assert found["resolution", "fineness"] == (1, "default")
     assert found["routes", "a", "accidents_per_vehicle_km"] == (close(2e-6, 1e-9), "drawn")
     assert found["routes", "b", "vehicles_per_year", "ball"] == (300, "derived")  # the tunnel's alternative
-    monkeypatch.setattr(annex, "MOST_ROWS", 2)
+    monkeypatch.setattr(annex, "MAX_ROWS", 2)
     summary = {
         "inputs": [],
         "rests_on": [],

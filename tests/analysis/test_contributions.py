@@ -7,7 +7,7 @@ import pytest
 import shapely
 from scipy.optimize import brentq
 
-from qra.analysis.contributions import Origins, find_origins
+from qra.analysis.contributions import RiskContributions, find_contributions
 from qra.analysis.societal import societal_risk
 from qra.report.html.contributions import origins_chapter, statement
 from qra.report.html.environment import template
@@ -39,7 +39,7 @@ DISC = np.pi * 100**2
 
 def origins_of(path):
     study = load_study(path)
-    return study, find_origins(study, societal_risk(study, study.resolution, lambda done: None))
+    return study, find_contributions(study, societal_risk(study, study.resolution, lambda done: None))
 
 
 @pytest.fixture
@@ -203,7 +203,7 @@ def test_road_users_count_in_stretches_and_not_on_the_map(write):
     users = {"vehicles_per_hour": 1400, "lanes": 2, "speed_km_h": 90, "lorry_share": 0.1}
     study = load_study(write(road_study(population=UNIFORM, routes={"a": road(road_users=users)})))
     societal = societal_risk(study, study.resolution, lambda done: None)
-    origins, everyone = find_origins(study, societal), societal["a"].risk.total.expected_deaths_per_year
+    origins, everyone = find_contributions(study, societal), societal["a"].risk.total.expected_deaths_per_year
     residents, table = PER_METRE * 2000 * DENSITY * DISC, origin_outputs.profile_table(study, origins)
     assert everyone > 1.05 * residents
     assert origins["a"].mapped_deaths_per_year == close(residents, 0.01)
@@ -245,7 +245,7 @@ def test_a_large_residue_is_stated(find):
     found = find(site_study(circle(100), population=[target(0, 50, 10)]))[1]["a"]
     assert "approximate" not in statement("a", found)
     assert "1.00e-4 deaths a year, and its F-N calculation to 2.00e-4" in statement(
-        "a", Origins(None, found.borne, 2e-4)
+        "a", RiskContributions(None, found.borne, 2e-4)
     )
 
 

@@ -6,12 +6,13 @@ import rasterio
 from scipy.special import erf
 
 from qra.core.errors import QraError
+from qra.core.messages import warn_into
 from qra.effects.imported.footprints import Field, imported_footprint
 from qra.effects.imported.tables import read_field
 from qra.risk.individual.receptors import risk_at_receptors
 from qra.risk.resolution import ring_radii
 from qra.risk.societal.kernels import cell_means
-from qra.risk.societal.point_targets import Sightings, jumps_of
+from qra.risk.societal.point_targets import TargetsInReach, jumps_of
 from qra.risk.source import Source
 from qra.weather.rose_file import read_rose
 from tests.support.scenes import close, write_raster, write_rose
@@ -25,7 +26,9 @@ def itself(values):
 
 def loaded(path, column="lethality", lethality=itself):
     warnings = []
-    footprint = imported_footprint(read_field(path, column, warnings.append), lethality, warnings.append)
+    footprint = imported_footprint(
+        read_field(path, column, warn_into(warnings)), lethality, warn_into(warnings)
+    )
     return footprint, " ".join(warnings)
 
 
@@ -57,7 +60,7 @@ def risk(tmp_path):
     def compute(footprint, places, sectors):
         source = Source("a", ("fire",), np.zeros((1, 2)), np.ones(1, complex), np.full((1, 1, 1), 1e-5))
         write_rose(tmp_path / "rose.csv", np.eye(sectors)[0], first_deg=270)
-        rose = read_rose(tmp_path / "rose.csv", ["always"], sectors, print)
+        rose = read_rose(tmp_path / "rose.csv", ["always"], sectors, warn_into([]))
         points = np.array(places, float)
         return risk_at_receptors(source, {"fire": {None: footprint}}, rose, points).killed[:, 0] / 1e-5
 
@@ -131,7 +134,7 @@ def test_a_point_target_is_followed_as_the_wind_turns():
     values = hill(x, y, (300, 150), (20, 20))
     footprint = imported_footprint(Field("a", values, x[:, 0], y[0]), itself, pytest.fail)
     first = np.zeros(1, int)
-    seen = Sightings(first, np.array([np.hypot(300, 150) + 0j]), first, np.array([[[1.0, 0.0]]]))
+    seen = TargetsInReach(first, np.array([np.hypot(300, 150) + 0j]), first, np.array([[[1.0, 0.0]]]))
     _, heading_deg, _, change, initial = jumps_of(seen, footprint, (1, 1, 1, 360))
     deaths = (initial.item() + change.cumsum())[:-1] * np.diff(heading_deg)
     assert np.radians(deaths.sum()) == close(np.sqrt(2 * np.pi) * 20 / np.hypot(300, 150), 0.01)

@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 from qra.cli import app
 from qra.core.errors import QraError
+from qra.core.messages import warn_into
 from qra.frequency.apr.analysis import analyse_worksheet
 from qra.frequency.apr.grid import STAGES
 from qra.frequency.apr.notation import parse_factors, parse_frequency
@@ -38,7 +39,7 @@ A6;Explosion dans l'émotteur;3;;Toutes;1,2.10-1;;;2,2.10-2;;
 
 def analysed(path):
     warnings = []
-    return analyse_worksheet(path, warnings.append), warnings
+    return analyse_worksheet(path, warn_into(warnings)), warnings
 
 
 def frequencies(scenario):

@@ -370,7 +370,7 @@ def test_bad_options_and_files(save, tmp_path):
 
 
 def test_rules_that_double_at_each_step_are_refused(save, monkeypatch):
-    monkeypatch.setattr(event_trees, "MOST_STEPS", 1000)
+    monkeypatch.setattr(event_trees, "MAX_STEPS", 1000)
     rules = "".join(define("rule", f"r{n}", *[tag("rule", name=f"r{n + 1}")] * 2) for n in range(60))
     with pytest.raises(QraError, match="more than 1,000 steps"):
         read_model([save(rules + define("rule", "r60", share(1)) + event_tree(tag("rule", name="r0"), S))])

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import qra
+from qra.core.messages import warn_into
 from qra.effects.imported.tables import read_field
 from qra.frequency.apr.layout import find_table
 from qra.frequency.apr.worksheet import read_scenarios
@@ -107,7 +108,9 @@ def damaged_within(content, draw):
 
 
 def rose(path):
-    assert read_rose(path, ["day", "night"], None, str).probability.sum() == pytest.approx(2, rel=1e-9)
+    assert read_rose(path, ["day", "night"], None, warn_into([])).probability.sum() == pytest.approx(
+        2, rel=1e-9
+    )
 
 
 HOURS = "time,wind_from_deg,wind_speed_m_s,cloud_oktas,ceiling_m\n" + "".join(
@@ -118,14 +121,14 @@ CASES = {
     "bow-tie": (BOWTIE, qra.analyse_bowties),
     "table": (FRENCH + "Total;;1230\n", places),
     **{name: (ROSES[name], rose) for name in ("km/h", "blocks", "periods across", "class in two columns")},
-    "hours": (HOURS, lambda path: read_records(path, str)),
+    "hours": (HOURS, lambda path: read_records(path, warn_into([]))),
     "profile": (
         "distance_m,lethality\n0,1\n50,0.5\n200,0\n",
-        lambda path: read_field(path, "lethality", str),
+        lambda path: read_field(path, "lethality", warn_into([])),
     ),
     "worksheet": (
         (EXAMPLES / "depot/apr.csv").read_text("utf-8"),
-        lambda path: read_scenarios(find_table(path, str), str),
+        lambda path: read_scenarios(find_table(path, warn_into([])), warn_into([])),
     ),
 }
 

@@ -26,13 +26,13 @@ from tests.support.scenes import (
 
 # Reaching these would take minutes, so the test lowers them: it shows the refusal, and not its cost.
 LOWERED = {
-    "qra.io.vectors.gdal.MOST_FEATURES": 5,
-    "qra.io.vectors.point_tables.MOST_ROWS": 5,
-    "qra.io.tables.rows.MOST_ROWS": 15_000,
-    "qra.population.rows.MOST_ROWS_NEAR": 5,
-    "qra.population.rasters.MOST_CELLS_NEAR": 20,
-    "qra.population.rasters.MOST_ISLANDS": 5,
-    "qra.route.overlaps.MOST_PAIRS": 5,
+    "qra.io.vectors.gdal.MAX_FEATURES": 5,
+    "qra.io.vectors.point_tables.MAX_ROWS": 5,
+    "qra.io.tables.rows.MAX_ROWS": 15_000,
+    "qra.population.rows.MAX_ROWS_NEAR": 5,
+    "qra.population.rasters.MAX_CELLS_NEAR": 20,
+    "qra.population.rasters.MAX_ISLANDS": 5,
+    "qra.route.overlaps.MAX_PAIRS": 5,
 }
 
 

@@ -15,6 +15,7 @@ import shapely
 
 from qra import QraError
 from qra.core.frame import parse_crs
+from qra.core.messages import warn_into
 from qra.network.reading import read_roads
 from tests.support.map_scenes import (
     TRIP,
@@ -72,7 +73,7 @@ def test_a_description_of_other_data_is_refused_under_any_name(tmp_path, address
     for text in descriptions(address):
         for file in (save(tmp_path / name, text), zipped(tmp_path / "r.zip", {name: text})):
             with pytest.raises(QraError, match=r"does not follow|OpenStreetMap"):
-                read_roads(tmp_path / file, None, None, (), print)
+                read_roads(tmp_path / file, None, None, (), warn_into([]))
             with pytest.raises(QraError, match="does not follow"):
                 measured(tmp_path, file)
 
@@ -113,7 +114,8 @@ def test_proj_fetches_nothing(tmp_path, address):
         with pytest.raises(QraError, match="does not follow"):
             parse_crs(text)
     # With its network on, PROJ would ask its endpoint for the grid of the British system.
-    script = "from qra.geo import *; print(convert([4e5, 3e5], parse_crs('27700'), LONGITUDE_LATITUDE)[0, 1])"
+    script = "from qra.core.frame import *\n"
+    script += "print(convert([4e5, 3e5], parse_crs('27700'), LONGITUDE_LATITUDE)[0, 1])"
     on = {
         "PROJ_NETWORK": "ON",
         "PROJ_NETWORK_ENDPOINT": address,

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from qra.core.errors import QraError
+from qra.core.messages import warn_into
 from qra.io.tables import delimited
 from qra.io.tables.table import find_table, first_rows, folded
 from qra.io.text import code_page_doubt, read_text
@@ -241,7 +242,7 @@ def test_a_sheet_for_each_period_or_no_period_at_all(tmp_path):
 
 def test_calms_are_spread_within_their_class(tmp_path):
     warnings, rows = [], [["", *CLASSES], *([point, 20, 3] for point in POINTS), ["Calmes", 0, 8]]
-    rose = read_rose(save(tmp_path, lines(rows)), ["day"], None, warnings.append)
+    rose = read_rose(save(tmp_path, lines(rows)), ["day"], None, warn_into(warnings))
     np.testing.assert_allclose(rose.probability[:, 0], [[0.2] * 4, [0.05] * 4], rtol=1e-12)
     assert ["calms of F1.5" in warning for warning in warnings] == [True]
 
@@ -264,12 +265,12 @@ def test_calms_are_spread_within_their_class(tmp_path):
 )
 def test_a_rose_in_doubt_is_refused(tmp_path, text, words):
     with pytest.raises(QraError, match=words):
-        read_rose(save(tmp_path, text), PERIODS, None, print)
+        read_rose(save(tmp_path, text), PERIODS, None, warn_into([]))
 
 
 def test_a_period_is_not_translated_if_two_could_be_meant(tmp_path):
     with pytest.raises(QraError, match="'Jour' is not among"):
-        read_rose(save(tmp_path, ROSES["French"]), ["day", "daytime", "night"], None, print)
+        read_rose(save(tmp_path, ROSES["French"]), ["day", "daytime", "night"], None, warn_into([]))
 
 
 def test_hourly_records_in_a_french_workbook(tmp_path):
@@ -305,7 +306,7 @@ def test_every_real_weather_file_loads(shared):
     hours = {"724060TYA.CSV": 8760, "724060_TMY3.epw": 8760}
     hours[knmi.name] = sum(line.strip().startswith(b"260,") for line in knmi.read_bytes().splitlines())
     for name, count in hours.items():
-        assert len(read_records(next(data.glob(f"*/{name}")), print).lines) == count
+        assert len(read_records(next(data.glob(f"*/{name}")), warn_into([])).lines) == count
     roses = [read_rose(path, PERIODS, None, pytest.fail) for path in data.glob("*/rose.csv")]
     assert [rose.sectors for rose in roses] == [12, 12, 12]
 

@@ -21,7 +21,7 @@ from qra.io.tables.attributes import Attributes
 from qra.network.people_grid import people_on_grid
 from qra.network.search import Arcs, Path, distinct, front_of
 from qra.network.tags import rules_of, tags_of
-from qra.population.layer import Patches
+from qra.population.layer import DensityPolygons
 from qra.report.route_search import route_network
 from qra.study.load import load_document, load_study
 from tests.support.scenes import (
@@ -154,7 +154,7 @@ def test_tags_mean_what_the_openstreetmap_wiki_says(tags, barred_from, forward, 
 def test_people_on_a_grid_match_polygon_clipping():
     """GEOS clips a polygon with a hole, which overhangs the grid, to each cell."""
     polygon = shapely.Point(3, 8).buffer(14, 3) - shapely.box(4.2, 5, 9, 11.5)
-    patches = Patches.from_polygons(np.array([polygon]), np.array([2.0]))
+    patches = DensityPolygons.from_polygons(np.array([polygon]), np.array([2.0]))
     grid = people_on_grid(patches, np.zeros((0, 2)), np.zeros(0), np.zeros(2), 2.0, 10)
     y, x = 2.0 * np.indices((10, 10))
     expected = 2 * shapely.area(shapely.intersection(shapely.box(x, y, x + 2, y + 2), polygon))

@@ -40,7 +40,8 @@ def imports():
 
 
 def test_each_form_of_import_is_seen():
-    source = "import os, qra.core.frame\nfrom qra.report import folder as t\ndef f():\n from qra.cli import app\n t._x"
+    source = "import os, qra.core.frame\nfrom qra.report import folder as t\n"
+    source += "def f():\n from qra.cli import app\n t._x"
     assert set(imports_in(source)) == {
         ("qra.core.frame", ""),
         ("qra.report.folder", ""),

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image
 
-from qra.core.language import speaking
+from qra.core.language import use_language
 from qra.report.export.docx.document import dossier
 from qra.report.plots import svg
 from qra.report.plots.gallery import picture_of
@@ -103,7 +103,7 @@ def test_styles_tables_pictures_and_language():
         "<table><tr style='background: #f3f5f7'><td class='cell-no'>no</td><td>plain</td></tr></table>"
         f"<img src='{source}' width='1000' alt='A &quot;map&quot;'>"
     )
-    with speaking("fr"):
+    with use_language("fr"):
         content = dossier(html, {}, "Title")
     body, styles = part(content)[0], part(content, "styles")
     names = {one.get(f"{W}styleId"): value(one, "name") for one in styles.iter(f"{W}style")}

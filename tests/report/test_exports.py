@@ -26,7 +26,7 @@ from PIL import Image
 
 import qra
 from qra.analysis import contributions as origins
-from qra.core.language import french, speaking
+from qra.core.language import catalogue, use_language
 from qra.report.export import gis
 from qra.report.export.qgis_styles import write_styles
 from qra.report.export.xlsx import workbook
@@ -88,7 +88,7 @@ def out(tmp_path_factory):
 def sheets(out):
     """By their English names."""
     found = pd.read_excel(out / "tables.xlsx", sheet_name=None, engine="openpyxl")
-    return {key: found[words] for key, words in french().items() if words in found}
+    return {key: found[words] for key, words in catalogue("fr")._catalog.items() if words in found}
 
 
 def sheets_of(results, **files):
@@ -182,7 +182,7 @@ def test_contents_headers_and_names(out):
 def test_every_name_of_a_sheet_suits_excel_in_both_languages(run):
     results = run(site_study(circle(50)))
     for language in ("en", "fr"):
-        with speaking(language):
+        with use_language(language):
             names = [name for name, *_ in contents_of(results._run, results.summary(), {})]
         assert len(set(map(str.casefold, names))) == len(names)
         assert [name for name in names if not re.fullmatch(r"[^][:*?/\\]{1,31}", name)] == []
@@ -219,7 +219,7 @@ def test_what_leaves_road_users_out_says_so_and_a_category_is_no_lowest_value(ru
 
 
 def test_gathered_people_have_a_header_in_words(run, monkeypatch):
-    monkeypatch.setattr(origins, "MOST_PLACES", 0)
+    monkeypatch.setattr(origins, "MAX_PLACES", 0)
     results = run(site_study(circle(50), population=[{"name": "school", "at": at(20, 0), "people": 30}]))
     layer = results.summary()["results"]["a"]["bearers"]["layers"]["school"]
     sides_m = sheets_of(results)["Who bears it"]["Gathered in squares of, m"]
@@ -227,7 +227,7 @@ def test_gathered_people_have_a_header_in_words(run, monkeypatch):
 
 
 def test_a_sheet_that_is_cut_says_so(run, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_CELLS", 300)
+    monkeypatch.setattr(workbook, "MAX_CELLS", 300)
     curve = pd.DataFrame({"name": "a", "deaths": np.arange(1.0, 1001), "frequency_per_year": 1e-6})
     found = sheets_of(run(site_study(circle(50))), **{"fn.csv": curve})
     note = "Only the first 100 rows of 1,000 are here. All are in fn.csv."

@@ -3,29 +3,25 @@
 To list what has no French yet:  pytest -n0 tests/test_messages.py -k has_its_french
 """
 
-import calendar
-import json
 import re
 import string
 import tomllib
-from typing import get_args
 
 import pytest
 
 import qra
 from qra.analysis.checks import check_study
-from qra.core.language import speaking
-from qra.core.model_info import Status
-from qra.frequency.bowtie.model import Shipped
+from qra.core.language import use_language
+from qra.frequency.bowtie.model import LibraryValue
 from qra.library import depots
-from qra.library.cargoes import Carriage, cargo_library, modes_of
+from qra.library.cargoes import LibraryCargo, cargo_library, modes_of
 from qra.library.defaults import Defaults, in_words, shipped
 from qra.library.substances import substance_library
 from qra.report.text.recognised import PLAIN_KINDS, in_french, tables, translated
 from qra.study.bowties.depot_bowties import _split, generic_bowties
 from qra.study.bowties.depot_parts import Taken
 from tests.support.scenes import at, road, road_study
-from tests.support.sentences import ROOT, every_string, sentences, skeleton
+from tests.support.sentences import ROOT, sentences, skeleton
 
 TABLES = tables()
 ENTRIES = [(kind, english, french) for kind, table in TABLES.items() for english, french in table.items()]
@@ -34,7 +30,7 @@ FOLDER = "qra/report/french/messages"
 
 def fr(sentence):
     """With plain spaces, as the expected values are typed."""
-    with speaking("fr"):
+    with use_language("fr"):
         return re.sub("[\u00a0\u202f]", " ", translated(sentence))
 
 
@@ -44,37 +40,6 @@ def fields(template):
 
 def fixed_words(template):
     return [words for words, *_ in string.Formatter().parse(template)]
-
-
-def test_each_sentence_of_the_code_has_its_french():
-    known = {*get_args(Status), *(skeleton(english) for _, english, _ in ENTRIES)}
-    missing = [
-        f"# {one.place}, under [{one.kind}]\n{json.dumps(one.template, ensure_ascii=False)} = ..."
-        for one in sentences()
-        if skeleton(one.template) not in known
-    ]
-    assert len(sentences()) > 300  # else the search has stopped finding them
-    if missing:
-        advice = f"Add these to {FOLDER}/, name each field, and give the French (see qra/report/messages.py):"
-        pytest.fail("\n".join([advice, *missing]), pytrace=False)
-
-
-def test_each_entry_has_its_english_original():
-    whole = {skeleton(one.template) for one in sentences()}
-    lost = [english for english in TABLES["warning"] if skeleton(english) not in whole]
-    lost = [english for english in lost if len("".join(fixed_words(english)).split()) > 3]  # not mere glue
-
-    def plain(text):
-        return re.sub(r"[\s_-]+", " ", text)
-
-    data = [path.read_text("utf-8") for path in (ROOT / "data").glob("*.yaml")]
-    written = plain("\n".join([*every_string(), *data, *calendar.month_name, "Self-intersection["]))
-    lost += [
-        english
-        for _, english, _ in ENTRIES
-        if any(plain(words).strip(" ,.:;()'`") not in written for words in fixed_words(english))
-    ]
-    assert not lost, f"The code and data/ no longer say these. Reword them in {FOLDER}/, or remove them."
 
 
 def test_a_field_that_the_code_formats_as_a_number_is_marked_as_one():
@@ -171,7 +136,7 @@ def library_texts():
     for group, entries in shipped("assumptions.yaml").data.items():
         for key in entries:
             defaults.take(group, key)
-    for carriage in (Carriage(cargo, mode) for cargo in cargo_library() for mode in modes_of(cargo)):
+    for carriage in (LibraryCargo(cargo, mode) for cargo in cargo_library() for mode in modes_of(cargo)):
         for settings in (carriage.load(), *(one for _, one in carriage.effects().values())):
             for one in (one for one in settings.values() if one.record):
                 defaults.note(one.record[0], one.value, *one.record[1:])
@@ -197,7 +162,7 @@ def depot_texts():
         for name, one in bowtie["central_events"].items():
             for rate in depots.rates_of(one["event"]) if one.get("split") else ():
                 taken += _split(name, one["event"], Taken.of(rate)).values()
-    records: list[Shipped] = [record for one in taken for record in one.records]
+    records: list[LibraryValue] = [record for one in taken for record in one.records]
     records += [depots.ignition_of(name, "B") for name in depots.depot_data()["ignition"]]
     yield from (one.source for one in taken)
     yield from (text for one in records for text in (one.what, in_words(one.value), one.source))

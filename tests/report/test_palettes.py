@@ -31,7 +31,7 @@ EYES = {"usual": "sRGB1"} | {
     name: {"name": "sRGB1+CVD", "cvd_type": kind, "severity": 100}
     for name, kind in (("deuteranopia", "deuteranomaly"), ("protanopia", "protanomaly"))
 }
-LEAST_STEP = 5
+MIN_STEP = 5
 
 
 def seen(colours, eyes, space="CIELab"):
@@ -55,7 +55,7 @@ SCALES = {
     "hazard levels": on_white(reversed(site_plot.LEVEL_COLOURS.values())),
     "bearers": [*origin_map.DECADES, "white"],
     "profile": origin_plot.SHADES,
-    "profile with others": [*origin_plot.SHADES[: origin_plot.MOST_OUTCOMES], origin_plot.OTHERS, "white"],
+    "profile with others": [*origin_plot.SHADES[: origin_plot.MAX_OUTCOMES], origin_plot.OTHERS, "white"],
     "falls": [*variant_plot.FALLS[::-1], "white"],
     "rises": [*variant_plot.RISES[::-1], "white"],
     "smoke": [*tunnel_plot.GREYS, "white"],
@@ -68,13 +68,13 @@ SCALES = {
 @pytest.mark.parametrize("name", SCALES)
 def test_an_ordered_scale_lightens_at_every_step(name):
     for eyes in EYES:
-        assert np.diff(seen(SCALES[name], eyes)[:, 0]).min() >= LEAST_STEP, eyes
+        assert np.diff(seen(SCALES[name], eyes)[:, 0]).min() >= MIN_STEP, eyes
 
 
 @pytest.mark.parametrize("eyes", EYES)
 def test_the_colours_of_lines_stay_apart(eyes):
     assert (
-        min(np.linalg.norm(a - b) for a, b in itertools.combinations(seen(COLOURS, eyes), 2)) > 2 * LEAST_STEP
+        min(np.linalg.norm(a - b) for a, b in itertools.combinations(seen(COLOURS, eyes), 2)) > 2 * MIN_STEP
     )
 
 

@@ -60,7 +60,7 @@ def test_addresses_devices_and_too_many_occasional_layers_are_refused(write, tmp
 
 
 PROGRAM = """
-from qra.compiled import compiled
+from qra.core.compiled import compiled
 
 @compiled
 def twice(x):

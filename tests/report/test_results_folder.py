@@ -136,7 +136,7 @@ def hook(event, arguments):
         signal.raise_signal(stop)
 
 sys.addaudithook(hook)
-runpy.run_module("unpainted", run_name="__main__")
+runpy.run_module("tests.support.unpainted", run_name="__main__")
 """
 
 

@@ -7,7 +7,7 @@ import shapely
 
 from qra.analysis.individual import at_receptors, maps_of
 from qra.analysis.societal import societal_of
-from qra.population.layer import Layer, Patches, People
+from qra.population.layer import DensityPolygons, Layer, People
 from qra.risk.resolution import FINEST_ZOOM
 from qra.study.load import load_study
 from tests.support.scenes import (
@@ -112,7 +112,7 @@ def test_deaths_are_density_times_area(study):
 
 def test_expected_deaths_are_people_times_individual_risk(study):
     """A block, by the midpoint rule on the closed form, and a point target."""
-    block = Patches.from_polygons(
+    block = DensityPolygons.from_polygons(
         np.array([in_frame(study, shapely.box(200, 40, 320, 160))]), np.array([0.02])
     )
     target = People(points=study.receptors["r1"][None], people_at_points=np.array([3.0]))
@@ -131,7 +131,7 @@ def test_a_clockwise_ring_takes_people_out(study):
         (shapely.box(0, -200, 100, 0), "ball", np.pi * 310**2 - 100 * 200),
     ):
         ring = shapely.get_coordinates(shapely.orient_polygons(in_frame(study, fence), exterior_cw=True))
-        hole = Patches(ring, np.array([0, 5]), np.array([DENSITY_PER_M2]))
+        hole = DensityPolygons(ring, np.array([0, 5]), np.array([DENSITY_PER_M2]))
         most = swept(study, People(DENSITY_PER_M2, hole)).risk.max_deaths[:, list(SHAPES).index(column)]
         assert most.max() == close(DENSITY_PER_M2 * area_m2, 1e-4)
 
@@ -173,7 +173,7 @@ def test_threads_change_nothing(study, monkeypatch):
     found = []
     for threads in (1, 3):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        block = Patches.from_polygons(
+        block = DensityPolygons.from_polygons(
             np.array([in_frame(study, shapely.box(90, 9, 320, 160))]), np.array([0.02])
         )
         tiles = maps_of(study, silent)[0]["a"].tiles

@@ -38,7 +38,7 @@ def silent(done):
 
 
 def origins_of(study):
-    return origins.find_origins(study, societal_risk(study, study.resolution, silent))
+    return origins.find_contributions(study, societal_risk(study, study.resolution, silent))
 
 
 @pytest.fixture
@@ -126,7 +126,7 @@ def test_bearers_in_tiles_and_squares_keep_the_sums(run, write, town, monkeypatc
     """Against the same study in one tile, with every cell apart."""
     whole = origins_of(load_study(write(town)))["a"]
     monkeypatch.setattr(bearers_tiles, "PLACES_PER_TILE", 300)
-    monkeypatch.setattr(origins, "MOST_PLACES", 500)
+    monkeypatch.setattr(origins, "MAX_PLACES", 500)
     results = run(town, out=tmp_path / "out")
     found, bearers = results._run.origins["a"], result(results)["bearers"]
     assert bearers["layers"]["homes"]["gathered_in_squares_m"] == 200
@@ -162,7 +162,7 @@ def test_threads_and_a_cluster_give_the_same_digits(write, town, monkeypatch):
             [area.wkb for one in levels.values() for area in one.values()],
             [
                 one.everyone.part_deaths_per_year.tobytes()
-                for one in origins.find_origins(study, societal).values()
+                for one in origins.find_contributions(study, societal).values()
             ],
         )
 

@@ -26,9 +26,9 @@ def test_people_are_counted_piece_by_piece_along_a_winding_band(write, tmp_path,
     study = write(road_study(routes=routes, population=[{"name": "homes", "file": grid}]))
     loaded = load_study(study)
     band = loaded.sources["a"].band(100)
-    assert shapely.get_num_coordinates(band) > 2 * layer.MOST_VERTICES
+    assert shapely.get_num_coordinates(band) > 2 * layer.MAX_VERTICES
     assert loaded.population[0].people_within_reach["a"] == close(band.area * 5 / 50**2, 1e-6)
-    monkeypatch.setattr(rasters, "MOST_CELLS_NEAR", 100)
+    monkeypatch.setattr(rasters, "MAX_CELLS_NEAR", 100)
     with pytest.raises(qra.QraError, match=r"people\.tif has more inhabited cells .* limit of 100\."):
         load_study(study)
 
@@ -51,9 +51,9 @@ def parallel_roads(rates, **more):
 
 
 def test_of_too_many_pairs_the_safest_routes_keep_theirs_and_a_warning_counts_the_rest(write, monkeypatch):
-    monkeypatch.setattr(run, "MOST_COMPARED", 3)
-    monkeypatch.setattr(sensitivity, "MOST_STUDIED", 1)
-    monkeypatch.setattr(uncertainty, "MOST_STUDIED", 0)
+    monkeypatch.setattr(run, "MAX_COMPARED", 3)
+    monkeypatch.setattr(sensitivity, "MAX_STUDIED", 1)
+    monkeypatch.setattr(uncertainty, "MAX_STUDIED", 0)
     monkeypatch.setattr(ledger, "ROWS_AT_ONCE", 10)
     rates = {"e": 16, "b": 2, "a": 1, "d": 8, "c": 4}
     study = parallel_roads(rates, sensitivity={"run": "always"})

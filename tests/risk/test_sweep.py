@@ -7,9 +7,9 @@ from scipy.stats import norm
 
 from qra.effects.probit import Probit
 from qra.effects.zones import Zone, Zones
-from qra.population.layer import Patches
+from qra.population.layer import DensityPolygons
 from qra.risk.societal.kernels import cell_means
-from qra.risk.societal.polar import Crowd, PolarGrid, regrid
+from qra.risk.societal.polar import AreaPopulation, PolarGrid, regrid
 from tests.support.scenes import at, close, result, site_study
 
 
@@ -54,10 +54,10 @@ def test_regridding_equals_polygon_intersection(place):
     holed = shapely.Point(100, 100).buffer(120, quad_segs=100).difference(shapely.box(70, 70, 130, 130))
     polygons = np.array([*squares, squares[8], squares[8], holed])
     density = random.uniform(0.001, 0.1, len(polygons))
-    patches = Patches.from_polygons(polygons, density)
+    patches = DensityPolygons.from_polygons(polygons, density)
     grid = PolarGrid.build(np.array([0, 10, 35, 80, 150, 220.0]), 16)
     rings = (patches.vertices, patches.starts, patches.across, patches.circles, patches.density)
-    crowd = Crowd(0.0, *rings, np.arange(len(patches)), np.zeros((0, 2)), np.zeros(0))
+    crowd = AreaPopulation(0.0, *rings, np.arange(len(patches)), np.zeros((0, 2)), np.zeros(0))
     work, turn = np.empty((2, 6, 16)), 0.98 * np.exp(0.4j)
     assert regrid(*map(float, place), turn, crowd, grid, work)
 

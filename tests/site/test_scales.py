@@ -125,7 +125,7 @@ def test_chains_with_loops_against_brute_force(seed):
 def test_sampled_chains_are_close_to_all_of_them(monkeypatch):
     responses, first = random_chains(1, 18, 3), np.arange(18)[None] < 2
     sampled, exact = follow(first, np.zeros_like(first), np.ones((1, 1)), responses)
-    monkeypatch.setattr(cascade, "MOST_STATES", 10**7)
+    monkeypatch.setattr(cascade, "MAX_STATES", 10**7)
     whole, whole_is_exact = follow(first, np.zeros_like(first), np.ones((1, 1)), responses)
     assert whole_is_exact and not exact
     assert sampled == close(whole, 0.02)

@@ -12,7 +12,7 @@ import shapely
 
 import qra
 from qra.decision.categories import rank
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASSES
 from qra.risk.societal.road_users import Deaths, joined
 from qra.study.load import load_study
@@ -286,7 +286,7 @@ def test_an_escort_keeps_barred_goods_in_an_emptier_tunnel(run):
 
 def test_the_ratio_rule_ranks_the_categories():
     def curve(deaths_per_year):
-        return Curve(
+        return FNCurve(
             joined(np.zeros((CLASSES, 2)), deaths_per_year / 10, Deaths(np.array([10.0]), np.ones(1)))
         )
 

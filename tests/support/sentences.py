@@ -74,9 +74,9 @@ def _found(node, kind) -> Iterator[tuple[ast.AST, str]]:
             return
         if name == "warn" and node.args:
             children = [(node.args[-1], "warning")]
-        elif name == "Card":
+        elif name == "ModelInfo":
             children = list(zip(node.args, ("model", "source"), strict=False))
-        elif name == "Basis" or HOLDERS.fullmatch(_name(node.func.value) if name == "append" else name):
+        elif name == "ModelsUsed" or HOLDERS.fullmatch(_name(node.func.value) if name == "append" else name):
             children = [(child, "warning") for child in [*node.args, *node.keywords]]
     elif isinstance(node, ast.Assign | ast.AugAssign) and any(map(HOLDERS.fullmatch, _assigned(node))):
         children = [(node.value, "warning")]

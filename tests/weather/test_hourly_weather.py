@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 from qra.cli.rose import rose as command
 from qra.core.errors import QraError
+from qra.core.messages import warn_into
 from qra.weather import stability, sun
 from qra.weather.hourly_rose import CLASS_NAMES, default_rose, rose_from_records
 from qra.weather.rose_file import read_rose
@@ -28,7 +29,7 @@ KNMI = "data/weather/knmi_uurgeg_260_1991-2000.txt"
 
 def built(path, periods=ALWAYS, **options):
     warnings = []
-    return rose_from_records(path, periods, warn=warnings.append, **options), " ".join(warnings)
+    return rose_from_records(path, periods, warn=warn_into(warnings), **options), " ".join(warnings)
 
 
 def shares(found, period=0):
@@ -56,7 +57,7 @@ def table(tmp_path):
 
 def test_the_sun_agrees_with_nrel(shared):
     """NREL's radiation above the air, on the level and facing the sun, has the ratio sin(elevation)."""
-    nrel, records = pd.read_csv(shared / TMY3, skiprows=1), read_records(shared / TMY3, print)
+    nrel, records = pd.read_csv(shared / TMY3, skiprows=1), read_records(shared / TMY3, warn_into([]))
     sine = (nrel["ETR (W/m^2)"] / nrel["ETRN (W/m^2)"]).to_numpy()
     ours = sun.elevation_deg(records.clock_h - records.clock_offset_h, records.position)
     assert np.sin(np.radians(ours[sine > 0.3])) == close(sine[sine > 0.3], 0.01)
@@ -65,7 +66,7 @@ def test_the_sun_agrees_with_nrel(shared):
 @pytest.mark.parametrize("name", [TMY3, EPW, KNMI])
 def test_each_clock_puts_the_measured_radiation_at_noon(shared, name):
     """A slip between the start, middle and end of an hour would show as 0.5 h or more."""
-    records = read_records(shared / name, print)
+    records = read_records(shared / name, warn_into([]))
     time_ut_h = records.clock_h - records.clock_offset_h
     assert abs(sun.lag_h(time_ut_h, records.position, records.radiation_w_m2)) < 0.2
 
@@ -270,7 +271,7 @@ def test_missing_codes_of_each_format(tmp_path):
         found = built(tmp_path / "any.txt")[0]
         assert (found.hours, found.missing_hours, found.mean_humidity_percent) == (9, 1, None)
         assert found.rose.by_sector("D5")[0, 3] == close(1, 1e-9)
-    assert read_records(tmp_path / "any.txt", print).position == (5.762, 50.906)
+    assert read_records(tmp_path / "any.txt", warn_into([])).position == (5.762, 50.906)
     for line, message in (("260,20230101,11,90,42,9", "stations 380, 260"), ("380,20230101,11,9", "line 13")):
         (tmp_path / "any.txt").write_text("\n".join([*knmi, line]))
         with pytest.raises(QraError, match=message):

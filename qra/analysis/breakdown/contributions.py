@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from qra.analysis.breakdown.harm import Harm
-from qra.analysis.breakdown.sequences import Way
+from qra.analysis.breakdown.harm import OutcomeLethality
+from qra.analysis.breakdown.sequences import AccidentSequence
 from qra.core.arrays import Floats, Integers
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.routes.roads import Road
 
 
@@ -23,10 +23,10 @@ class Where(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Strand:
+class Contribution:
     """A way's accidents in one kind of place, for one kind of victim. Amounts are for each of `rows`."""
 
-    way: Way
+    way: AccidentSequence
     where: Where
     weathers: Sequence[str | None]
     chances: Floats  # of each class, in each period: (weathers, periods)
@@ -50,7 +50,7 @@ class Factors(NamedTuple):
     product: Floats  # with the strand's chances; summed from the rows, not from these factors
 
 
-def factors_of(strand: Strand, groups: Integers, shares: Floats) -> Factors:
+def factors_of(strand: Contribution, groups: Integers, shares: Floats) -> Factors:
     """Each row of the source is in one of the `groups`, which are in order, and counts for its share."""
     own, share = groups[strand.rows], shares[strand.rows]
     present, starts = np.unique(own, return_index=True)
@@ -78,7 +78,9 @@ def _ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
-def strands_of(study: Study, name: str, ways: Sequence[Way], harm: Harm) -> Iterator[Strand]:
+def strands_of(
+    study: LoadedStudy, name: str, ways: Sequence[AccidentSequence], harm: OutcomeLethality
+) -> Iterator[Contribution]:
     """Those that harm someone."""
     road, of_effect = study.roads.get(name), lru_cache(16)(harm.of)
     places = {place: road.rows_in(place) for place in (None, *road.tunnels)} if road else {}
@@ -90,7 +92,9 @@ def strands_of(study: Study, name: str, ways: Sequence[Way], harm: Harm) -> Iter
         near = chosen
         if harm.receptor is not None and name in study.routes:
             near = chosen[outdoors[chosen].any((1, 2))]  # the rest of the route would only dilute the mean
-        strands = [Strand(way, Where(victims), weathers, chances, *_at(way, near), outdoors[way.rows[near]])]
+        strands = [
+            Contribution(way, Where(victims), weathers, chances, *_at(way, near), outdoors[way.rows[near]])
+        ]
         for place, inside in places.items():
             assert road is not None
             if place is not None and way.effect not in road.tunnels[place].effects:
@@ -105,13 +109,13 @@ def strands_of(study: Study, name: str, ways: Sequence[Way], harm: Harm) -> Iter
                 leaves = road.tunnels[place].effects[way.effect].portals.T
                 ends = (Where(victims, place, "first"), rows[:1]), (Where(victims, place, "last"), rows[-1:])
                 strands += [
-                    Strand(way, where, weathers, chances, row, *whole, outdoors[row] * chance)  # type: ignore[call-arg]
+                    Contribution(way, where, weathers, chances, row, *whole, outdoors[row] * chance)  # type: ignore[call-arg]
                     for (where, row), chance in zip(ends, leaves, strict=True)
                 ]
         yield from (one for one in strands if (one.frequency_per_year[:, None] * one.harm).any())
 
 
-def _at(way: Way, chosen: Integers) -> tuple[Integers, Floats, Floats, Floats, Floats]:
+def _at(way: AccidentSequence, chosen: Integers) -> tuple[Integers, Floats, Floats, Floats, Floats]:
     weights, kinds = way.weights[chosen], way.kinds[chosen]
     return (
         way.rows[chosen],
@@ -122,8 +126,10 @@ def _at(way: Way, chosen: Integers) -> tuple[Integers, Floats, Floats, Floats, F
     )
 
 
-def _of_users(road: Road, place: str | None, way: Way, rows: Integers) -> Strand:
+def _of_users(road: Road, place: str | None, way: AccidentSequence, rows: Integers) -> Contribution:
     """Their deaths are already a mean over the weather."""
     deaths = road.in_the_open[way.effect] if place is None else road.tunnels[place].effects[way.effect].users
     means = np.broadcast_to([one.mean for one in deaths], (len(rows), 1, len(deaths)))
-    return Strand(way, Where("road users", place), [None], np.ones((1, len(deaths))), *_at(way, rows), means)
+    return Contribution(
+        way, Where("road users", place), [None], np.ones((1, len(deaths))), *_at(way, rows), means
+    )

@@ -7,22 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.analysis.breakdown.contributions import Where, factors_of, strands_of
-from qra.analysis.breakdown.harm import Harm, harm_at_receptors, harm_to_people
-from qra.analysis.breakdown.sequences import Way, ways_of
+from qra.analysis.breakdown.harm import OutcomeLethality, harm_at_receptors, harm_to_people
+from qra.analysis.breakdown.sequences import AccidentSequence, ways_of
 from qra.analysis.breakdown.span import Span, shares_in, span_of
 from qra.analysis.societal import Societal
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, listing
 from qra.risk.individual.receptors import ReceptorRisk
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 ROUNDING = 1e-6  # of a total; the sweep keeps its deaths in single precision
 
 
-class Part(NamedTuple):
+class BreakdownRow(NamedTuple):
     """One kind of accident. Its numbers, but for those that are None, multiply to `product`."""
 
-    way: Way
+    way: AccidentSequence
     where: Where
     period: str
     weather: str | None
@@ -41,7 +42,7 @@ class Explanation:
     name: str
     span: Span | None
     receptor: str | None
-    parts: list[Part]  # the largest first
+    parts: list[BreakdownRow]  # the largest first
     total: float  # the run's own figure: expected deaths, or individual risk, per year
 
     @property
@@ -53,18 +54,18 @@ class Explanation:
         return abs(self.remainder) > ROUNDING * self.total
 
 
-class Tracer:
+class RiskBreakdown:
     """It computes what each question needs, once. `societal` and `receptors` are a run's, or else empty."""
 
     def __init__(
         self,
-        study: Study,
+        study: LoadedStudy,
         societal: Mapping[str, Societal],
         receptors: Mapping[str, ReceptorRisk],
     ) -> None:
         self.study, self._societal, self._receptors = study, societal, receptors
-        self._ways: dict[str, list[Way]] = {}
-        self._harms: dict[tuple[str, str | None], Harm] = {}
+        self._ways: dict[str, list[AccidentSequence]] = {}
+        self._harms: dict[tuple[str, str | None], OutcomeLethality] = {}
 
     def answer(
         self,
@@ -77,24 +78,43 @@ class Tracer:
         """A user's question, checked before anything is computed. There is one answer for each source."""
         study, path = self.study, self.study.document.path
         if name is not None and name not in study.sources and name not in study.sums:
-            cure = suggestion(name, [*study.sources, *study.sums])
-            cure = f"It is a receptor: ask with `--receptor '{name}'`." if name in study.receptors else cure
+            cure: str = suggestion(name, [*study.sources, *study.sums])
+            cure = (
+                Message("It is a receptor: ask with `--receptor '{name}'`.", name=name)
+                if name in study.receptors
+                else cure
+            )
             for tunnel in (one.tunnels[name] for one in study.routes.values() if name in one.tunnels):
-                cure = (
-                    f"It is a tunnel: ask for '{study.spec.tunnels[name].route}' from km "
-                    f"{tunnel.start_m / 1000:.10g} to {tunnel.end_m / 1000:.10g}."
+                cure = Message(
+                    "It is a tunnel: ask for '{route}' from km {start_km:.10g} to {end_km:.10g}.",
+                    route=study.spec.tunnels[name].route,
+                    start_km=tunnel.start_m / 1000,
+                    end_km=tunnel.end_m / 1000,
                 )
-            raise QraError(f"{path} has no route, installation or site '{name}'. {cure}")
+            raise QraError(
+                "{path} has no route, installation or site '{name}'. {cure}", path=path, name=name, cure=cure
+            )
         if receptor is not None and receptor not in study.receptors:
-            raise QraError(f"{path} has no receptor '{receptor}'. {suggestion(receptor, study.receptors)}")
+            raise QraError(
+                "{path} has no receptor '{receptor}'. {cure}",
+                path=path,
+                receptor=receptor,
+                cure=suggestion(receptor, study.receptors),
+            )
         if receptor is None and not study.population:
-            cure = f", or ask for a receptor: {listing(study.receptors)}" if study.receptors else ""
-            raise QraError(f"{path} has no expected deaths to explain. Add a `population`{cure}.")
+            cure = (
+                Message(", or ask for a receptor: {names}", names=listing(study.receptors))
+                if study.receptors
+                else ""
+            )
+            raise QraError(
+                "{path} has no expected deaths to explain. Add a `population`{cure}.", path=path, cure=cure
+            )
         names, span = list(study.sources) if name is None else study.sums.get(name, [name]), None
         if (from_km, to_km, km) != (None, None, None):
             if len(names) > 1 or names[0] not in study.routes:
                 cure = f"Name one: {listing(study.routes)}." if study.routes else "This study has none."
-                raise QraError(f"a chainage needs one route. {cure}")
+                raise QraError("a chainage needs one route. {cure}", cure=cure)
             span = span_of(study.sources[names[0]], from_km, to_km, km)
         self.prepare(names, [receptor])
         return [self.explain(one, span, receptor) for one in names]
@@ -109,11 +129,11 @@ class Tracer:
                 found = harm_at_receptors(self.study, name, missing, self._receptors.get(name))
                 self._harms |= {(name, receptor): one for receptor, one in found.items()}
 
-    def harm(self, name: str, receptor: str | None = None) -> Harm:
+    def harm(self, name: str, receptor: str | None = None) -> OutcomeLethality:
         self.prepare([name], [receptor])
         return self._harms[name, receptor]
 
-    def ways(self, name: str) -> list[Way]:
+    def ways(self, name: str) -> list[AccidentSequence]:
         if name not in self._ways:
             self._ways[name] = list(ways_of(self.study, name))
         return self._ways[name]
@@ -124,7 +144,7 @@ class Tracer:
         parts = sorted(self._parts(name, harm, shares), key=lambda one: -one.product)
         return Explanation(name, span, receptor, parts, float(shares @ harm.figure_by_row))
 
-    def _parts(self, name: str, harm: Harm, shares: Floats) -> list[Part]:
+    def _parts(self, name: str, harm: OutcomeLethality, shares: Floats) -> list[BreakdownRow]:
         parts, one_group = [], np.zeros(len(shares), int)
         for strand in strands_of(self.study, name, self.ways(name), harm):
             way, chances = strand.way, strand.chances.tolist()
@@ -132,7 +152,7 @@ class Tracer:
                 one[0].tolist() for one in factors_of(strand, one_group, shares)
             )
             parts += [
-                Part(
+                BreakdownRow(
                     way,
                     strand.where,
                     label,

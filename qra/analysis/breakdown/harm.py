@@ -11,11 +11,11 @@ from qra.analysis.confidence.unit_deaths import users_per_accident
 from qra.analysis.societal import Societal, societal_risk
 from qra.core.arrays import Floats
 from qra.risk.individual.receptors import ReceptorRisk, chances_at_receptors, risk_at_receptors
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 
 @dataclass(frozen=True, eq=False)
-class Harm:
+class OutcomeLethality:
     """Of one source."""
 
     weathers: Mapping[str, Sequence[str | None]]  # of each effect; None is any weather
@@ -25,7 +25,9 @@ class Harm:
     receptor: str | None = None
 
 
-def harm_to_people(study: Study, names: Sequence[str], known: Mapping[str, Societal]) -> dict[str, Harm]:
+def harm_to_people(
+    study: LoadedStudy, names: Sequence[str], known: Mapping[str, Societal]
+) -> dict[str, OutcomeLethality]:
     """Sources that are not `known` are swept."""
     missing = {name: study.sources[name] for name in names if name not in known}
     swept = dict(known)
@@ -38,13 +40,13 @@ def harm_to_people(study: Study, names: Sequence[str], known: Mapping[str, Socie
         figure = swept[name].risk.expected_deaths_per_year.sum(1)
         if name in missing:
             figure += (users_per_accident(study, name) * study.frequency_per_year(name)).sum((1, 2))
-        found[name] = Harm(weathers, dict(zip(weathers, means, strict=True)).__getitem__, figure)
+        found[name] = OutcomeLethality(weathers, dict(zip(weathers, means, strict=True)).__getitem__, figure)
     return found
 
 
 def harm_at_receptors(
-    study: Study, name: str, receptors: Sequence[str], known: ReceptorRisk | None
-) -> dict[str, Harm]:
+    study: LoadedStudy, name: str, receptors: Sequence[str], known: ReceptorRisk | None
+) -> dict[str, OutcomeLethality]:
     weathers = _weathers(study, name)
     places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
     setting = study.sources[name], study.effects, study.rose, places, study.resolution.fineness
@@ -53,14 +55,16 @@ def harm_at_receptors(
     else:
         figures = [known.killed_by_row[list(study.receptors).index(one)] for one in receptors]
     return {
-        receptor: Harm(weathers, partial(_of_effect, by_period, weathers), figure.sum(1), receptor)
+        receptor: OutcomeLethality(
+            weathers, partial(_of_effect, by_period, weathers), figure.sum(1), receptor
+        )
         for receptor, figure, by_period in zip(
             receptors, figures, chances_at_receptors(*setting), strict=True
         )
     }
 
 
-def _weathers(study: Study, name: str) -> dict[str, list[str | None]]:
+def _weathers(study: LoadedStudy, name: str) -> dict[str, list[str | None]]:
     return {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
 
 

@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from qra.core.arrays import Floats
-from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.numbers import Numbers
 from qra.frequency.bowtie.quantify import Quantifier
 from qra.frequency.bowtie.scenarios import Path, Scenarios, Trigger, link_of, works_of
 from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, negation, parts, substitute
 
-MOST_BRANCHES = 5000  # causes times paths; beyond, the paths to one outcome stay together
+MAX_BRANCHES = 5000  # causes times paths; beyond, the paths to one outcome stay together
 
 
 class Step(NamedTuple):
@@ -45,7 +45,7 @@ class Branch(NamedTuple):
 
 
 class Branches:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: CompiledBowtie) -> None:
         found = list(_split(engine))
         self._branches = [
             branch._replace(steps=tuple(one._replace(bowtie=engine.bowtie.name) for one in branch.steps))
@@ -64,20 +64,20 @@ class Branches:
                 yield branch, found[self._triggers[branch.trigger]], frequency
 
 
-_COMPILED: WeakKeyDictionary[Engine, Branches] = WeakKeyDictionary()
+_COMPILED: WeakKeyDictionary[CompiledBowtie, Branches] = WeakKeyDictionary()
 
 
-def branches_of(engine: Engine) -> Branches:
+def branches_of(engine: CompiledBowtie) -> Branches:
     if engine not in _COMPILED:
         _COMPILED[engine] = Branches(engine)
     return _COMPILED[engine]
 
 
-def _split(engine: Engine) -> Iterator[tuple[Branch, Formula]]:
+def _split(engine: CompiledBowtie) -> Iterator[tuple[Branch, Formula]]:
     """The guards of each outcome and trigger add up to the engine's own."""
     scenarios, terms = engine.scenarios, engine.of_outcomes.terms
     leading = {one: [path for path in scenarios.paths if path.effect == one] for one in engine.effects}
-    is_split = sum(len(leading[engine.effects[target]]) for target, *_ in terms) <= MOST_BRANCHES
+    is_split = sum(len(leading[engine.effects[target]]) for target, *_ in terms) <= MAX_BRANCHES
     exact = {one: scenarios.exact([path.formula for path in paths]) for one, paths in leading.items()}
     needs: dict[tuple[Trigger, str], list[Step]] = {}
     for target, trigger, guard in terms:

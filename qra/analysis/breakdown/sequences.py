@@ -9,13 +9,13 @@ import numpy as np
 
 from qra.analysis.breakdown.paths import Step, branches_of
 from qra.core.arrays import Floats, Integers
-from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.event_tree import scenarios
 from qra.frequency.bowtie.exposure import Setting, is_along
 from qra.frequency.bowtie.numbers import Numbers, resolve_numbers
-from qra.frequency.bowtie.values import Sightings
+from qra.frequency.bowtie.values import LookupMatches
 from qra.study.bowties.outcomes import build_tree
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.routes.traffic import Carried
 from qra.study.sites.equipment import Equipment
 
@@ -25,7 +25,7 @@ Chain = tuple[tuple[Step, ...], str, Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class AccidentSequence:
     """One cargo, accident point or piece of equipment, along one path to one effect."""
 
     subject: Step
@@ -40,7 +40,7 @@ class Way:
     frequency_per_year: Floats
 
 
-def ways_of(study: Study, name: str) -> Iterator[Way]:
+def ways_of(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     if name in study.routes:
         for cargo, carried in study.routes[name].carried.items():
             yield from _of_cargo(study, name, cargo, carried)
@@ -48,7 +48,7 @@ def ways_of(study: Study, name: str) -> Iterator[Way]:
         yield from _of_site(study, name) if name in study.sites else _of_installation(study, name)
 
 
-def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator[Way]:
+def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[AccidentSequence]:
     source = study.routes[name].source
     alike = np.column_stack([carried.kinds, *(carried.setting.along or {}).values()])
     _, firsts, kinds = np.unique(alike, axis=0, return_index=True, return_inverse=True)
@@ -56,7 +56,7 @@ def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator
     along = setting.along or {}
     vehicles = along.get("vehicle_km_per_year")
     way = partial(
-        Way,
+        AccidentSequence,
         Step("named", cargo),
         "per_km_year" if vehicles is None else "per_vehicle_km",
         np.arange(len(source.places)),
@@ -66,7 +66,7 @@ def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator
     )
     first = Step("failure" if vehicles is None else "accident")
     accidents = along.get("accidents_per_year", 0) * setting.use_shares
-    if isinstance(engine := carried.cargo, Engine):
+    if isinstance(engine := carried.cargo, CompiledBowtie):
         for branch, events, frequency in branches_of(engine).quantified(_numbers(engine, setting)):
             if any(one.unit == "per_accident" and is_along(one) for one in engine.causes_of(branch.trigger)):
                 yield way((first, *branch.steps), branch.effect, accidents, frequency)
@@ -79,13 +79,13 @@ def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator
         yield way((first, *steps), one.effect, accidents, accidents * one.probability)
 
 
-def _numbers(engine: Engine, setting: Setting) -> Numbers:
+def _numbers(engine: CompiledBowtie, setting: Setting) -> Numbers:
     """Looking values up again must not add to the study's warnings."""
-    places = replace(setting.places, sightings=Sightings())
+    places = replace(setting.places, sightings=LookupMatches())
     return resolve_numbers(engine.scenarios, replace(setting, places=places))
 
 
-def _of_installation(study: Study, name: str) -> Iterator[Way]:
+def _of_installation(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     shares = study.period_shares[None]
     for index, point in enumerate(study.spec.installations[name].sources):
         chains: list[Chain]
@@ -113,11 +113,11 @@ def _typed(outcomes_per_year: Mapping[str, float], shares: Floats) -> Iterator[C
         yield (Step("typed frequency"),), effect, frequency * shares, frequency * shares
 
 
-def _at_places(subject: Step, rows: Integers, shares: Floats, chain: Chain) -> Way:
-    return Way(subject, "per_year", rows, shares, np.zeros(len(rows), int), None, *chain)
+def _at_places(subject: Step, rows: Integers, shares: Floats, chain: Chain) -> AccidentSequence:
+    return AccidentSequence(subject, "per_year", rows, shares, np.zeros(len(rows), int), None, *chain)
 
 
-def _of_site(study: Study, name: str) -> Iterator[Way]:
+def _of_site(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     plan = study.sites[name]
     places = {}
     for phenomenon, rows in zip(plan.phenomena, plan.rows, strict=True):
@@ -131,7 +131,7 @@ def _of_site(study: Study, name: str) -> Iterator[Way]:
                 yield _at_places(Step("named", one.name), *places[one, effect], chain)
 
 
-def _of_equipment(study: Study, equipment: Equipment, added: Mapping[str, Floats]) -> Iterator[Chain]:
+def _of_equipment(study: LoadedStudy, equipment: Equipment, added: Mapping[str, Floats]) -> Iterator[Chain]:
     """What domino effects add has its own chains."""
     if equipment.case is None:
         yield from _typed(equipment.section.outcomes_per_year or {}, study.period_shares[None])

@@ -6,6 +6,7 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.risk.source import Source
 
 ROUNDING_M = 5.0  # results show chainages to 10 m, so a route's end may be typed that much too far
@@ -36,8 +37,11 @@ def span_of(source: Source, from_km: float | None, to_km: float | None, km: floa
     is_loop = source.centreline is not None and source.centreline.is_loop
     if abs(span.end_m - span.start_m) <= HAIR_M or (span.end_m < span.start_m and not is_loop):
         raise QraError(
-            f"the stretch from km {span.start_m / 1000:g} to {span.end_m / 1000:g} of '{source.name}' is "
-            "empty. Give the lower chainage first, or ask for one place with `--km`."
+            "the stretch from km {start_km:g} to {end_km:g} of '{name}' is empty. Give the lower chainage "
+            "first, or ask for one place with `--km`.",
+            start_km=span.start_m / 1000,
+            end_km=span.end_m / 1000,
+            name=source.name,
         )
     if not shares_in(source, span).any():
         raise _gap_error(source, span.start_m)
@@ -55,9 +59,17 @@ def shares_in(source: Source, span: Span) -> Floats:
 def _chainage_m(source: Source, km: float) -> float:
     end_m = float(source.end_m[-1])
     if not 0 <= 1000 * km <= end_m + ROUNDING_M:
-        hint = f" If these are metres, give {km / 1000:g}." if 0 < km <= end_m + ROUNDING_M else ""
+        hint = (
+            Message(" If these are metres, give {km:g}.", km=km / 1000)
+            if 0 < km <= end_m + ROUNDING_M
+            else ""
+        )
         raise QraError(
-            f"km {km:g} is not on '{source.name}', which runs from km 0 to {end_m / 1000:.3f}.{hint}"
+            "km {km:g} is not on '{name}', which runs from km 0 to {end_km:.3f}.{hint}",
+            km=km,
+            name=source.name,
+            end_km=end_m / 1000,
+            hint=hint,
         )
     return min(1000.0 * km, end_m)
 
@@ -65,6 +77,9 @@ def _chainage_m(source: Source, km: float) -> float:
 def _gap_error(source: Source, at_m: float) -> QraError:
     after = min(int(np.searchsorted(source.start_m, at_m)), len(source.start_m) - 1)
     return QraError(
-        f"'{source.name}' has a gap from km {source.end_m[after - 1] / 1000:.3f} to "
-        f"{source.start_m[after] / 1000:.3f}, where no accident is counted. Ask for a place outside it."
+        "'{name}' has a gap from km {end_km:.3f} to {start_km:.3f}, where no accident is counted. Ask for a "
+        "place outside it.",
+        name=source.name,
+        end_km=source.end_m[after - 1] / 1000,
+        start_km=source.start_m[after] / 1000,
     )

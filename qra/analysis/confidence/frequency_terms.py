@@ -16,12 +16,12 @@ from qra.analysis.confidence.sampled_frequencies import (
     of_tree,
 )
 from qra.core.arrays import Floats
-from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.schema.study import AccidentPointSection
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.routes.traffic import Carried
 
 
@@ -43,7 +43,7 @@ class Term:
         return frequencies
 
 
-def terms_of(study: Study, name: str) -> list[Term]:
+def terms_of(study: LoadedStudy, name: str) -> list[Term]:
     if name in study.routes:
         return [
             term
@@ -53,7 +53,7 @@ def terms_of(study: Study, name: str) -> list[Term]:
     return list(_of_site(study, name) if name in study.sites else _of_installation(study, name))
 
 
-def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator[Term]:
+def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[Term]:
     source, setting, road = study.routes[name].source, carried.setting, study.roads.get(name)
     rows_km, stretch = (source.end_m - source.start_m) / 1000, source.stretch
     places = (
@@ -74,17 +74,17 @@ def _of_cargo(study: Study, name: str, cargo: str, carried: Carried) -> Iterator
                     yield Term(name, source.effects, (weights * rows)[:, None], response, cargo, place)
 
 
-def _per_exposure(study: Study, cargo: str, carried: Carried, key: str, stretch: int) -> Response:
+def _per_exposure(study: LoadedStudy, cargo: str, carried: Carried, key: str, stretch: int) -> Response:
     """Frequencies are linear in each exposure, since each has exactly one cause that grows with length."""
     setting = carried.setting
-    if isinstance(carried.cargo, Engine):
+    if isinstance(carried.cargo, CompiledBowtie):
         attributes = setting.places.attributes
         places = replace(
             setting.places, attributes=Attributes(attributes.origin, attributes.table.iloc[[stretch]])
         )
         along = {one: np.full((1, 1), float(one == key)) for one in setting.along or ()}
         return partial(of_bowtie, carried.cargo, replace(setting, places=places, along=along))
-    section, origin = study.spec.cargoes[cargo], Origin(study.document, ("cargoes", cargo))
+    section, origin = study.spec.cargoes[cargo], InputLocation(study.document, ("cargoes", cargo))
     chances = (
         partial(of_table, origin / "outcomes", section.outcomes, True)
         if section.outcomes
@@ -105,10 +105,10 @@ def _shared(shares: Floats, response: Response, change: Change) -> dict[str, Flo
     return {effect: one * shares for effect, one in response(change).items()}
 
 
-def _of_installation(study: Study, name: str) -> Iterator[Term]:
+def _of_installation(study: LoadedStudy, name: str) -> Iterator[Term]:
     source = study.sources[name]
     for index, point in enumerate(study.spec.installations[name].sources):
-        origin = Origin(study.document, ("installations", name, "sources", index))
+        origin = InputLocation(study.document, ("installations", name, "sources", index))
         response = _of_point(study, origin, point, study.settings.get((name, index)))
         yield Term(
             name, source.effects, (np.arange(len(source.places)) == index)[:, None].astype(float), response
@@ -116,7 +116,10 @@ def _of_installation(study: Study, name: str) -> Iterator[Term]:
 
 
 def _of_point(
-    study: Study, origin: Origin, point: AccidentPointSection, use: tuple[Engine, Setting] | None
+    study: LoadedStudy,
+    origin: InputLocation,
+    point: AccidentPointSection,
+    use: tuple[CompiledBowtie, Setting] | None,
 ) -> Response:
     if use is not None:
         return partial(of_bowtie, *use)
@@ -138,7 +141,7 @@ def _of_point(
     )
 
 
-def _of_site(study: Study, name: str) -> Iterator[Term]:
+def _of_site(study: LoadedStudy, name: str) -> Iterator[Term]:
     """Domino frequencies stay at those of the means."""
     plan = study.sites[name]
     source = plan.source

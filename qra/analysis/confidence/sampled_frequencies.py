@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.distributions import Drawn, Draws
-from qra.frequency.bowtie.engine import Engine
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.numbers import resolve_numbers
-from qra.frequency.bowtie.values import Sightings
-from qra.io.document import LocatedError, Origin
+from qra.frequency.bowtie.values import LookupMatches
+from qra.io.document import InputLocation, LocatedError
 from qra.schema.study import BranchSection
 
 IGNITION = re.compile("ignit|inflamm|allum", re.IGNORECASE)
@@ -36,19 +36,20 @@ class Change:
 Response = Callable[[Change], dict[str, Floats]]
 
 
-def number_at(origin: Origin, number: float, most: float = np.inf) -> float:
+def number_at(origin: InputLocation, number: float, most: float = np.inf) -> float:
     found = origin.document.numbers.get(origin.key, number)
     return found.within(0, most) if isinstance(found, Drawn) else number
 
 
-def of_bowtie(engine: Engine, setting: Setting, change: Change) -> dict[str, Floats]:
+def of_bowtie(engine: CompiledBowtie, setting: Setting, change: Change) -> dict[str, Floats]:
     """`setting` has one place."""
-    places = replace(setting.places, draws=change.draws, sightings=Sightings())
+    places = replace(setting.places, draws=change.draws, sightings=LookupMatches())
     try:
         numbers = resolve_numbers(engine.scenarios, replace(setting, places=places))
     except LocatedError as error:
         raise LocatedError(
-            f"{error} This happens in some draws: narrow the distribution, or give a branch the `rest`."
+            "{error} This happens in some draws: narrow the distribution, or give a branch the `rest`.",
+            error=error,
         ) from None
     chances = dict(numbers.probabilities)
     for name in (one for one in engine.bowtie.conditions if change.is_ignition(one)):
@@ -67,7 +68,7 @@ def of_bowtie(engine: Engine, setting: Setting, change: Change) -> dict[str, Flo
 
 
 def of_table(
-    origin: Origin, table: Mapping[str, float], are_chances: bool, change: Change
+    origin: InputLocation, table: Mapping[str, float], are_chances: bool, change: Change
 ) -> dict[str, Floats]:
     found = {
         effect: change.draws(number_at(origin / effect, one, 1 if are_chances else np.inf))
@@ -78,7 +79,9 @@ def of_table(
     return {effect: one / total for effect, one in found.items()}
 
 
-def of_tree(origin: Origin, branches: Mapping[str, BranchSection], change: Change) -> dict[str, Floats]:
+def of_tree(
+    origin: InputLocation, branches: Mapping[str, BranchSection], change: Change
+) -> dict[str, Floats]:
     given = {
         name: change.draws(number_at(origin / name / "probability", one.probability, 1))
         for name, one in branches.items()
@@ -110,7 +113,7 @@ def of_tree(origin: Origin, branches: Mapping[str, BranchSection], change: Chang
     return found
 
 
-def _at_least_one(origin: Origin, total: Any, change: Change) -> Floats:
+def _at_least_one(origin: InputLocation, total: Any, change: Change) -> Floats:
     """What to divide exclusive chances by."""
     change.draws.over_one[origin] = float(np.mean(total > 1 + 1e-6))
     return np.maximum(total, 1)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from qra.analysis.confidence.sensitivity_model import Ledger, Outcome
-from qra.analysis.pairs import MOST_STUDIED, leading_pairs
+from qra.analysis.confidence.sensitivity_model import Outcome, SensitivityModel
+from qra.analysis.pairs import MAX_STUDIED, leading_pairs
 from qra.analysis.societal import Societal
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.core.arrays import Floats
 from qra.decision.categories import is_barred
 from qra.decision.compare import Comparison
 from qra.decision.sensitivity import Factor, Swing, swing_of, verdict_of
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 NEEDED = "sensitivity-study"
 LEADING_OUTCOMES = 3
@@ -47,7 +47,7 @@ class Sensitivity:
 
 
 def study_sensitivity(
-    study: Study,
+    study: LoadedStudy,
     societal: Mapping[str, Societal],
     comparisons: Sequence[Comparison],
     dossiers: Mapping[str, Dossier],
@@ -60,10 +60,10 @@ def study_sensitivity(
             )
         return []
     of_routes = [(pair.lower, pair.higher) for pair in pairs if pair.tunnel is None]
-    kept = leading_pairs(study, societal, of_routes, MOST_STUDIED, ("sensitivity",), "sensitivity study")
+    kept = leading_pairs(study, societal, of_routes, MAX_STUDIED, ("sensitivity",), "sensitivity study")
     pairs = [*(Pair(*one) for one in kept), *(pair for pair in pairs if pair.tunnel is not None)]
     wanted = {name for pair in pairs for name in _routes_of(pair, study)}
-    ledger = Ledger(study, societal, [name for name in study.routes if name in wanted])
+    ledger = SensitivityModel(study, societal, [name for name in study.routes if name in wanted])
     factors = list(ledger.factors())
     return [
         _study(
@@ -97,13 +97,13 @@ def _pairs(run: str, comparisons: Sequence[Comparison], dossiers: Mapping[str, D
             )
 
 
-def _routes_of(pair: Pair, study: Study) -> list[str]:
+def _routes_of(pair: Pair, study: LoadedStudy) -> list[str]:
     if pair.tunnel is None:
         return [pair.lower, pair.higher]
     return [study.spec.tunnels[pair.tunnel].route, study.tunnel_options[pair.tunnel].alternative]
 
 
-def _weights(name: str, tunnel: str | None, lines: pd.DataFrame, study: Study) -> Floats:
+def _weights(name: str, tunnel: str | None, lines: pd.DataFrame, study: LoadedStudy) -> Floats:
     """Of each line in a route's or a category's total: (users and residents, lines)."""
     if tunnel is None:
         return np.tile((lines.route == name).to_numpy(float), (2, 1))

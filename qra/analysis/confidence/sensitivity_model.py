@@ -14,10 +14,11 @@ from qra.analysis.confidence.unit_deaths import residents_per_accident, users_pe
 from qra.analysis.societal import Societal
 from qra.core.arrays import Floats
 from qra.core.errors import suggestion
+from qra.core.messages import Message
 from qra.decision.sensitivity import Factor
 from qra.risk.resolution import reach_of
 from qra.risk.societal.perturbations import RING_RATIO, Perturbed, Rings, lethality_tables, perturb
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.population.load import people_around
 
 WIDEST = (1e-3, 1e3)
@@ -26,10 +27,10 @@ ROWS_AT_ONCE = 20_000  # 1,000 km of routes, whose people are held together
 Outcome = Callable[[float], Floats]
 
 
-class Ledger:
+class SensitivityModel:
     """A line is one cargo on one kind of stretch, with one effect in one period."""
 
-    def __init__(self, study: Study, societal: Mapping[str, Societal], routes: Sequence[str]) -> None:
+    def __init__(self, study: LoadedStudy, societal: Mapping[str, Societal], routes: Sequence[str]) -> None:
         self._study, self._routes, self._section = study, routes, study.spec.sensitivity
         self._terms, tables, per_accident = [], [], []
         for name in routes:
@@ -64,7 +65,9 @@ class Ledger:
             known = [one for case in study.cases for one in case.engine.bowtie.conditions]
             raise study.document.error(
                 ("sensitivity", "ignition_conditions"),
-                f"no condition or branch of these routes is named '{name}'. {suggestion(name, known)}",
+                "no condition or branch of these routes is named '{name}'. {cure}",
+                name=name,
+                cure=suggestion(name, known),
             )
 
     def factors(self) -> Iterator[tuple[Factor, Outcome]]:
@@ -84,12 +87,12 @@ class Ledger:
                 )
         shared = [("all the traffic", "traffic", carried)]
         shared += [
-            (f"traffic of {name}", "traffic", carried & (lines.cargo == name))
+            (Message("traffic of {name}", name=name), "traffic", carried & (lines.cargo == name))
             for name in cargoes
             if len(cargoes) > 1
         ]
         shared += [
-            (f"chance of {name}", "outcome", lines.effect == name)
+            (Message("chance of {name}", name=name), "outcome", lines.effect == name)
             for name in pd.unique(lines.effect)
             if lines.effect.nunique() > 1
         ]
@@ -151,7 +154,7 @@ class Ledger:
         for index, layer in enumerate(layers if len(layers) > 1 else ()):
             alone = totals(by_size[steps], present * (np.arange(len(layers)) == index)[:, None])
             yield (
-                self._factor(f"people of {layer.name}", "population", WIDEST),
+                self._factor(Message("people of {name}", name=layer.name), "population", WIDEST),
                 partial(lambda alone, value: moved(own + (value - 1) * alone), alone),
             )
         yield (

@@ -9,18 +9,18 @@ import numpy as np
 from qra.analysis.confidence.frequency_terms import Term, terms_of
 from qra.analysis.confidence.sampled_frequencies import Change
 from qra.analysis.confidence.unit_deaths import residents_per_accident, swept, users_per_accident
-from qra.analysis.pairs import MOST_STUDIED, leading_pairs
+from qra.analysis.pairs import MAX_STUDIED, leading_pairs
 from qra.analysis.road_risk import RoadRisk
 from qra.analysis.societal import Societal, societal_of
 from qra.core.arrays import Floats
 from qra.decision.compare import Comparison
 from qra.decision.sampling import percentiles, sobol_of_logarithms, uniform_draws
 from qra.frequency.bowtie.distributions import Distribution, Drawn, Draws
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.population.layer import Layer
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.study.distributions import POPULATION_KEYS
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 PER_DECADE = 20
 BELOW_ONE = 2  # decades of deaths that a larger population may lift onto the curve
@@ -52,11 +52,11 @@ class _Basis(NamedTuple):
     curves: Floats  # (levels of the uncertain layers, effects × periods, deaths)
 
 
-def is_uncertain(study: Study) -> bool:
+def is_uncertain(study: LoadedStudy) -> bool:
     return bool(study.document.numbers) or any(case.engine.bowtie.is_uncertain for case in study.cases)
 
 
-def find_parameters(study: Study) -> list[Distribution]:
+def find_parameters(study: LoadedStudy) -> list[Distribution]:
     """Those that some frequency or layer depends on. It checks them, and computes no risk."""
     document, change = study.document, Change()
     if not is_uncertain(study):
@@ -79,7 +79,7 @@ def find_parameters(study: Study) -> list[Distribution]:
 
 
 def sample(
-    study: Study, societal: Mapping[str, Societal], comparisons: Sequence[Comparison]
+    study: LoadedStudy, societal: Mapping[str, Societal], comparisons: Sequence[Comparison]
 ) -> Uncertainty | None:
     if not (parameters := find_parameters(study)) or not societal:
         return None
@@ -104,7 +104,7 @@ def sample(
     }
     level_of_draw = np.searchsorted(np.quantile(drawn[:, 0], LEVEL_EDGES), drawn[:, 0]) if layers else 0
     pairs = [(one.lower, one.higher) for one in comparisons]
-    pairs = leading_pairs(study, societal, pairs, MOST_STUDIED, ("uncertainty",), "sampled ratio")
+    pairs = leading_pairs(study, societal, pairs, MAX_STUDIED, ("uncertainty",), "sampled ratio")
 
     def evaluate(shares: Floats, with_curves: bool) -> tuple[Floats, dict[str, Floats], Draws]:
         draws, factors = draw(shares)
@@ -144,15 +144,18 @@ def sample(
     indices = sobol_of_logarithms(lambda shares: evaluate(shares, False)[0], len(parameters), section.seed)
     for parameter, share in draws.seen.items():
         if share > CLIPPED_SHARE:
-            Origin(study.document, ("uncertainty",)).warn(
-                f"{share:.0%} of the draws of '{parameter.name}' pass what that number can be, and are held "
-                "at the limit. Narrow it."
+            InputLocation(study.document, ("uncertainty",)).warn(
+                "{share:.0%} of the draws of '{name}' pass what that number can be, and are held at the "
+                "limit. Narrow it.",
+                share=share,
+                name=parameter.name,
             )
     for origin, share in draws.over_one.items():
         if share > CLIPPED_SHARE:
             origin.warn(
-                f"in {share:.0%} of the draws these chances sum to over 1, and are scaled down to 1. Narrow "
-                "them."
+                "in {share:.0%} of the draws these chances sum to over 1, and are scaled down to 1. Narrow "
+                "them.",
+                share=share,
             )
     spreads, shown = list(map(Spread, values, *indices)), deaths >= 1
     return Uncertainty(
@@ -164,7 +167,7 @@ def sample(
     )
 
 
-def _layer_numbers(study: Study) -> dict[int, list[float]]:
+def _layer_numbers(study: LoadedStudy) -> dict[int, list[float]]:
     """Of the layers that are uncertain."""
     found: dict[int, list[float]] = {}
     for key, number in study.document.numbers.items():
@@ -185,7 +188,7 @@ def _ratio(higher: Floats, lower: Floats) -> Floats:
 
 
 def _bases(
-    study: Study,
+    study: LoadedStudy,
     name: str,
     result: Societal,
     uncertain: Sequence[int],
@@ -223,7 +226,9 @@ def _bases(
     return bases
 
 
-def _swept_at(study: Study, name: str, layers: Sequence[Layer], factors: Mapping[int, float]) -> Societal:
+def _swept_at(
+    study: LoadedStudy, name: str, layers: Sequence[Layer], factors: Mapping[int, float]
+) -> Societal:
     scaled = [replace(one, presence=one.presence * factors.get(index, 1)) for index, one in enumerate(layers)]
     result = societal_of(study, study.sources[name], scaled, study.resolution)
     return (
@@ -243,7 +248,7 @@ def _curves(result: Societal, weights: Floats, tunnel: str | None, periods: int,
             else [one.sums for one in result.consequences.risk(frequency).by_effect]
         )
         for effect in np.flatnonzero(weights.any(0)):
-            curves[effect, period] = Curve(sums[effect]).at_least(deaths)
+            curves[effect, period] = FNCurve(sums[effect]).at_least(deaths)
     return curves.reshape(-1, len(deaths))
 
 

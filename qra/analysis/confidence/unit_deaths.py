@@ -4,10 +4,10 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.risk.societal.consequences import Consequences
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 
-def swept(study: Study, name: str) -> Booleans:
+def swept(study: LoadedStudy, name: str) -> Booleans:
     """(rows, effects): where the consequences of an effect are known."""
     source = study.sources[name]
     if source.centreline is None:
@@ -18,7 +18,7 @@ def swept(study: Study, name: str) -> Booleans:
     return known
 
 
-def residents_per_accident(study: Study, name: str, consequences: Consequences) -> Floats:
+def residents_per_accident(study: LoadedStudy, name: str, consequences: Consequences) -> Floats:
     source, periods = study.sources[name], np.eye(len(study.periods))
     known = np.ones_like(swept(study, name)) if source.centreline else swept(study, name)
     deaths = np.stack(
@@ -33,7 +33,7 @@ def residents_per_accident(study: Study, name: str, consequences: Consequences) 
     return deaths
 
 
-def users_per_accident(study: Study, name: str) -> Floats:
+def users_per_accident(study: LoadedStudy, name: str) -> Floats:
     source, road = study.sources[name], study.roads.get(name)
     deaths = np.zeros_like(source.frequency_per_year)
     for place in (None, *road.tunnels) if road else ():

@@ -9,9 +9,10 @@ import shapely
 from qra.analysis.route_search.network import Network, load_network
 from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Geometries
-from qra.io.document import LocatedError, Origin
+from qra.core.messages import Message
+from qra.io.document import InputLocation, LocatedError
 from qra.io.tables.attributes import Attributes
-from qra.library.effect_specs import depends_on_weather, recipes_of
+from qra.library.effect_specs import depends_on_weather, read_effect_specs
 from qra.network.deaths import deaths_per_accident, squares_under
 from qra.network.graph import Graph
 from qra.network.lethality import mean_lethality
@@ -25,7 +26,7 @@ from qra.study.population.load import build_population
 from qra.study.routes.cargoes import Cargoes
 from qra.study.routes.road_users import delay_s, lines_of, on_open_road, users_by_route
 from qra.study.routes.traffic import Traffic
-from qra.study.weather import Weather
+from qra.study.weather import LoadedWeather
 
 SQUARES_ACROSS = 150  # at most, to outline the ground within reach of a network
 
@@ -43,8 +44,9 @@ def map_network(study: Path, path: Path) -> NetworkRisk:
     usable = ~np.asarray(network.rules.closed[graph.road].all(1))
     if (tunnels := usable & network.is_tunnel[graph.road]).any():
         network.warn(
-            f"{graph.length_m[tunnels].sum():,.0f} m of tunnel are not described, and count as open road: "
-            "their true risk may be far higher. The map marks them."
+            "{count:,.0f} m of tunnel are not described, and count as open road: their true risk may be far "
+            "higher. The map marks them.",
+            count=graph.length_m[tunnels].sum(),
         )
     return risk_of_edges(network, graph, usable)
 
@@ -60,8 +62,8 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
         network, roads, np.bincount(road, lengths_km).astype(float), cargoes, cases
     )
 
-    recipes = recipes_of(document, spec) | cargoes.recipes
-    weather = Weather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
+    recipes = read_effect_specs(document, spec) | cargoes.recipes
+    weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
     effects = build_effects(spec, recipes, Physics(document, spec, weather, defaults))
     reach_m = reach_of(names, effects)
     bands = {
@@ -103,14 +105,16 @@ def _frequencies(
     """The effects, and their frequencies per kilometre and year: (roads, effects, periods)."""
     document, periods = network.document, network.spec.periods
     attributes = Attributes(network.roads.origin, network.roads.table.iloc[roads])
-    origin, known = Origin(document, ("routes", network.traffic_of)), len(document.warnings)
-    note = f"(In the search, this route stands for every open road of {network.path.name}"
+    origin, known = InputLocation(document, ("routes", network.traffic_of)), len(document.warnings)
+    note = Message("(In the search, this route stands for every open road of {name}", name=network.path.name)
     try:
         found = Traffic(origin, network.section, attributes, lengths_km, cargoes).frequencies(cases, periods)
     except LocatedError as error:
         raise LocatedError(
-            f"{error} {note}. To keep to some of them, list their values, as in "
-            "`network: {where: {highway: [primary, primary_link]}}`.)"
+            "{error} {note}. To keep to some of them, list their values, as in `network: {{where: {{highway: "
+            "[primary, primary_link]}}}}`.)",
+            error=error,
+            note=note,
         ) from None
     document.warnings[known:] = [f"{one} {note}.)" for one in document.warnings[known:]]
     names = list(dict.fromkeys(effect for one in found.values() for effect in one))

@@ -14,7 +14,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.representer import SafeRepresenter
 
 from qra.analysis.route_search.network import Network
-from qra.core.errors import listing
+from qra.core.messages import listing
 from qra.io.document import Document, Key
 from qra.study.tunnels.places import DIVERTED_KEYS
 
@@ -42,7 +42,12 @@ class RoutesDocument(Document):
         for reason, sections in DROPPED.items():
             for section in (one for one in sections if self.data.pop(one, None)):
                 what = listing(getattr(network.spec, section))
-                self.warn((section,), f"{reason}, so the comparison of the routes found leaves out {what}.")
+                self.warn(
+                    (section,),
+                    "{reason}, so the comparison of the routes found leaves out {what}.",
+                    reason=reason,
+                    what=what,
+                )
         # These have done their work in the search, and a comparison would say that they do not count.
         self.data.pop("network", None)
         for cargo in self.data.get("cargoes", {}).values():

@@ -12,9 +12,10 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Booleans
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
 from qra.core.frame import Frame, convert_shapes, longitude_latitude, parse_crs
-from qra.io.document import Document, LocatedError, Origin
+from qra.core.messages import Message, listing
+from qra.io.document import Document, InputLocation, LocatedError
 from qra.io.tables.attributes import as_stored
 from qra.io.vectors.reading import Features
 from qra.library.defaults import Defaults
@@ -52,7 +53,8 @@ class Network:
     graph: Graph
     defaults: Defaults
 
-    def warn(self, message: str) -> None:
+    def warn(self, template: str, /, **fields: Any) -> None:
+        message = Message(template, **fields)
         self.document.warnings.append(f"{self.path}: {message}")
 
     def road_names(self) -> list[str]:
@@ -67,7 +69,7 @@ def load_network(study: Path, path: Path) -> Network:
     document, defaults = Document(study), Defaults()
     written = deepcopy(document.data)
     spec = with_diverted_traffic(document, with_stretch_tables(document, validate(document, StudySection)))
-    options, origin = spec.network or NetworkSection(), Origin(document, ("network",))
+    options, origin = spec.network or NetworkSection(), InputLocation(document, ("network",))
     name = _traffic_of(document, spec, options)
     for key in ("crs", "population"):
         if not getattr(spec, key):
@@ -76,10 +78,11 @@ def load_network(study: Path, path: Path) -> Network:
         crs = parse_crs(str(spec.crs))
     if is_osm(path):
         forbid(document, origin.key, options, ("layer", "crs"), "an OpenStreetMap file")
-    with (origin / "crs").blamed():
+    with (origin / "crs").located():
         stated = parse_crs(options.crs) if options.crs else None
 
-    def warn(message: str) -> None:
+    def warn(template: str, /, **fields: Any) -> None:
+        message = Message(template, **fields)
         document.warnings.append(f"{path}: {message}")
 
     words = set(_words(document, written, {study.resolve()}))
@@ -97,13 +100,17 @@ def load_network(study: Path, path: Path) -> Network:
     graph = build_graph(convert_shapes(roads.shapes, roads.crs, frame.crs), levels, frame, is_osm(path))
     if not len(graph.lines):
         raise QraError(
-            f"the lines of {path} have no length in {roads.crs.name}. Check its coordinate system."
+            "the lines of {path} have no length in {name}. Check its coordinate system.",
+            path=path,
+            name=roads.crs.name,
         )
     if not is_osm(path) and len(misses := graph.near_misses(levels)):
         warn(
-            f"{len(misses)} line(s) end within {NEAR_MISS_M:g} m of another but share no vertex with it, so "
-            f"they do not join: at {listing((in_degrees(graph, one) for one in misses), 3)}. Snap them if "
-            "they should."
+            "{count} line(s) end within {near_miss_m:g} m of another but share no vertex with it, so they do "
+            "not join: at {names}. Snap them if they should.",
+            count=len(misses),
+            near_miss_m=NEAR_MISS_M,
+            names=listing((in_degrees(graph, one) for one in misses), 3),
         )
     barred_from = _first_category(document, spec, spec.routes[name], defaults) if has_category(tags) else None
     rules, tunnels = rules_of(tags, barred_from or "never"), is_tunnel(tags)
@@ -115,10 +122,12 @@ def load_network(study: Path, path: Path) -> Network:
         rules.reasons[newly], rules.closed[newly] = reason, True
     if rules.closed.all():
         raise QraError(
-            f"every road of {path} is closed to these goods, by "
-            f"{listing(sorted(set(rules.reasons.ravel())))}. Use a wider network, or mend its attributes."
+            "every road of {path} is closed to these goods, by {names}. Use a wider network, or mend its "
+            "attributes.",
+            path=path,
+            names=listing(sorted(set(rules.reasons.ravel()))),
         )
-    section, roads = _for_any_road(Origin(document, ("routes", name)), spec.routes[name], roads)
+    section, roads = _for_any_road(InputLocation(document, ("routes", name)), spec.routes[name], roads)
     return Network(
         document,
         written,
@@ -145,7 +154,8 @@ def _traffic_of(document: Document, spec: StudySection, options: NetworkSection)
     if (mode := mode_of(spec.routes[name])) not in (None, "road"):
         raise document.error(
             ("routes", name),
-            f"the search is for roads, and the mode here is {mode}. Name a road under `network.traffic_of`.",
+            "the search is for roads, and the mode here is {mode}. Name a road under `network.traffic_of`.",
+            mode=mode,
         )
     return name
 
@@ -168,41 +178,48 @@ def _first_category(document: Document, spec: StudySection, route: RouteSection,
     """All the cargoes take one route, so the first to be barred decides."""
     found = ["never"]
     for cargo in (name for name, vehicles in (route.vehicles_per_year or {}).items() if vehicles != 0):
-        origin = Origin(document, ("cargoes", cargo))
+        origin = InputLocation(document, ("cargoes", cargo))
         try:
             found.append(first_category_barring(origin, cargo, spec, defaults))
         except LocatedError:
             found.append(STRICTEST)
             origin.warn(
-                f"the network has tunnel categories, and this cargo is taken as barred from {STRICTEST}, the "
-                "strictest case. Give its `barred_from`: B, C, D, E or never."
+                "the network has tunnel categories, and this cargo is taken as barred from {strictest}, the "
+                "strictest case. Give its `barred_from`: B, C, D, E or never.",
+                strictest=STRICTEST,
             )
     return min(found)  # capitals come before "never"
 
 
-def _wanted(origin: Origin, options: NetworkSection, roads: Features) -> Booleans:
+def _wanted(origin: InputLocation, options: NetworkSection, roads: Features) -> Booleans:
     wanted = np.ones(len(roads.table), bool)
     for column, values in options.where.items():
-        with (origin / column).blamed():
+        with (origin / column).located():
             labels = roads.labels(column)
         known = set(labels)
         stored = [as_stored(value, known) for value in values]
         for label in (one for one in stored if one not in known):
-            (origin / column).warn(f"no road has '{label}'. {suggestion(label, sorted(known - {''}))}")
+            (origin / column).warn(
+                "no road has '{label}'. {cure}", label=label, cure=suggestion(label, sorted(known - {""}))
+            )
         wanted &= np.isin(labels, stored)
     return wanted
 
 
-def _for_any_road(origin: Origin, section: RouteSection, roads: Features) -> tuple[RouteSection, Features]:
+def _for_any_road(
+    origin: InputLocation, section: RouteSection, roads: Features
+) -> tuple[RouteSection, Features]:
     """The network's own attributes replace those typed for the route."""
     own = {*roads.table, *(["road_class"] if "highway" in roads.table else [])}
     kept = {name: value for name, value in section.attributes.items() if name not in own}
     if replaced := [name for name in section.attributes if name in own]:
         (origin / "attributes").warn(
-            f"the search takes {listing(replaced)} from the network, wherever that gives one."
+            "the search takes {names} from the network, wherever that gives one.", names=listing(replaced)
         )
     if kept:
-        (origin / "attributes").warn(f"the search gives this {listing(kept)} to every road of the network.")
+        (origin / "attributes").warn(
+            "the search gives this {names} to every road of the network.", names=listing(kept)
+        )
     if section.stretches:
         (origin / "stretches").warn("these lie along this route alone, so the search leaves them out.")
     if section.road_users:

@@ -17,8 +17,9 @@ from qra.analysis.route_search.found_study import RoutesDocument
 from qra.analysis.route_search.network import load_network
 from qra.analysis.run import Progress, Run, run_study, silent
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, convert_shapes
+from qra.core.messages import Message, listing
 from qra.io.inputs import Stamps, noting_inputs
 from qra.io.tables.attributes import as_label
 from qra.network import search
@@ -26,7 +27,7 @@ from qra.network.ends import SHORTEST_TRIP_M, join_ends
 from qra.network.tags import is_not_honoured
 from qra.study.load import load_document
 
-SHORTEST, LEAST_RISK = "shortest", "least-risk"
+SHORTEST, MIN_RISK = "shortest", "least-risk"
 AGREEMENT = 0.02  # between the sum over a route's edges and its full run
 NO_LIMIT = ("", "no", "none", "default", "no_sign", "unsigned")
 
@@ -112,29 +113,35 @@ def find_routes(study: Path, path: Path, start: Sequence[float], end: Sequence[f
             network.graph, network.rules, network.road_names(), ends, options.farthest_end_m, network.warn
         )
     except QraError as error:
-        raise QraError(f"{path}: {error}") from None
+        raise QraError("{path}: {error}", path=path, error=error) from None
     graph, risk = trip.graph, risk_of_edges(network, trip.graph, trip.allowed[:, 0] | trip.allowed[:, 1])
     arcs = search.Arcs(graph.nodes, trip.allowed)
     front = search.front_of(arcs, graph.length_m, risk.expected_deaths_per_year, *trip.nodes)
     if front[0].length_m < SHORTEST_TRIP_M:
         raise QraError(
-            f"{path}: the start and the end are {front[0].length_m:.1f} m apart by road. Move one."
+            "{path}: the start and the end are {length_m:.1f} m apart by road. Move one.",
+            path=path,
+            length_m=front[0].length_m,
         )
     between = search.distinct(front, graph.length_m, options.distinct_share, options.trade_offs)
     routes = {f"trade-off-{rank}": one for rank, one in enumerate(between, 1)}
-    routes = {SHORTEST: front[0], **routes, LEAST_RISK: front[-1]}
+    routes = {SHORTEST: front[0], **routes, MIN_RISK: front[-1]}
     found = Found(risk, ends, trip.moved_m, front, routes, time.perf_counter() - began_s)
     for name in routes:
         if tunnels := found.tunnels_m(name):
             network.warn(
-                f"'{name}' takes a tunnel that is not described, on "
-                f"{listing(f'{road} ({length_m:,.0f} m)' for road, length_m in tunnels.items())}. It counts "
-                "as open road, and its true risk may be far higher. Describe it under `tunnels` in "
-                "routes.yaml, in a copy of the results folder, or search again with `network: "
-                "{tunnels: avoid}`."
+                "'{name}' takes a tunnel that is not described, on {names}. It counts as open road, and its "
+                "true risk may be far higher. Describe it under `tunnels` in routes.yaml, in a copy of the "
+                "results folder, or search again with `network: {{tunnels: avoid}}`.",
+                name=name,
+                names=listing((f"{road} ({length_m:,.0f} m)" for road, length_m in tunnels.items())),
             )
         if limits := found.not_honoured(name):
-            network.warn(f"'{name}' meets {listing(limits)}, which the search does not honour. Check them.")
+            network.warn(
+                "'{name}' meets {names}, which the search does not honour. Check them.",
+                name=name,
+                names=listing(limits),
+            )
     return found
 
 
@@ -159,8 +166,13 @@ def compare_found(found: Found, files: Stamps, progress: Progress = silent) -> C
         full = float(run.societal[name].risk.expected_deaths_per_year.sum())
         if abs(path.risk - full) > AGREEMENT * full:
             document.warnings.append(
-                f"'{name}' has {path.risk:.3g} expected deaths a year by the search, and {full:.3g} by the "
-                "full run, which is the one to trust. A slightly safer route may have been missed."
+                Message(
+                    "'{name}' has {risk:.3g} expected deaths a year by the search, and {full:.3g} by the "
+                    "full run, which is the one to trust. A slightly safer route may have been missed.",
+                    name=name,
+                    risk=path.risk,
+                    full=full,
+                )
             )
     return Compared(found, buffer.getvalue(), document, run)
 
@@ -172,7 +184,9 @@ def _degrees(name: str, place: Sequence[float]) -> tuple[float, float]:
         longitude = latitude = np.nan
     if not (abs(longitude) <= 180 and abs(latitude) <= 90):
         raise QraError(
-            f"the {name}, {place}, is not a place. Give longitude and latitude in degrees, such as "
-            "-51.2,-30.03, whatever the study's `crs`."
+            "the {name}, {place}, is not a place. Give longitude and latitude in degrees, such as "
+            "-51.2,-30.03, whatever the study's `crs`.",
+            name=name,
+            place=place,
         )
     return longitude, latitude

@@ -9,13 +9,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from qra.analysis.variants.document import Node
-from qra.core.errors import listing, nearest, suggestion
-from qra.io.document import Origin
+from qra.core.errors import nearest, suggestion
+from qra.core.messages import Message, listing
+from qra.io.document import InputLocation
 
 COLUMN_MAPS = ("attributes", "where")  # their names are a file's columns, which loading checks
 
 
-def change(node: Node, model: Any, given: Any, origin: Origin) -> None:
+def change(node: Node, model: Any, given: Any, origin: InputLocation) -> None:
     """`model` is the node as the schema read it, which tells a section's keys from the user's names."""
     node.written = origin.key
     if isinstance(given, dict) and isinstance(node.value, list):
@@ -28,20 +29,23 @@ def change(node: Node, model: Any, given: Any, origin: Origin) -> None:
     elif _holds_entries(node):
         raise origin.error(
             "this would replace the whole list. Put new items under `add`, or change one by its name or "
-            f"position, as in `{{{_labels(node)[0]}: {{KEY: VALUE}}}}`."
+            "position, as in `{{{label}: {{KEY: VALUE}}}}`.",
+            label=_labels(node)[0],
         )
     else:
         node.value = Node.of(given, origin.key).value
 
 
-def _change_entry(node: Node, model: Any, name: str, given: Any, origin: Origin) -> None:
+def _change_entry(node: Node, model: Any, name: str, given: Any, origin: InputLocation) -> None:
     known = _keys_of(model)
     if name not in node.value:
         if name not in known and origin.key[-2] not in COLUMN_MAPS:
             if isinstance(model, BaseModel):
-                raise origin.error(f"unknown key. {suggestion(name, known)}")
+                raise origin.error("unknown key. {cure}", cure=suggestion(name, known))
             raise origin.error(
-                f"the study has no '{name}' here. {suggestion(name, known)} A new one goes under `add`."
+                "the study has no '{name}' here. {cure} A new one goes under `add`.",
+                name=name,
+                cure=suggestion(name, known),
             )
         default = known.get(name)
         is_empty = isinstance(default, BaseModel) or default in ({}, [])
@@ -55,7 +59,7 @@ def _keys_of(model: Any) -> Mapping[str, Any]:
     return model if isinstance(model, dict) else {}
 
 
-def remove(node: Node, given: Any, origin: Origin) -> None:
+def remove(node: Node, given: Any, origin: InputLocation) -> None:
     """Maps lead down to the names to remove: one, or a list."""
     node.written = origin.key
     if not isinstance(node.value, dict | list):
@@ -69,7 +73,7 @@ def remove(node: Node, given: Any, origin: Origin) -> None:
         del node.value[part]
 
 
-def _removals(given: Any, origin: Origin) -> Iterator[tuple[str, Any, Origin]]:
+def _removals(given: Any, origin: InputLocation) -> Iterator[tuple[str, Any, InputLocation]]:
     if given in ({}, []):
         raise origin.error("this removes nothing. List the names to remove.")
     if isinstance(given, dict):
@@ -81,7 +85,7 @@ def _removals(given: Any, origin: Origin) -> Iterator[tuple[str, Any, Origin]]:
         yield str(given), None, origin
 
 
-def add(node: Node, given: Any, origin: Origin, key: tuple[str | int, ...] = ()) -> list["Added"]:
+def add(node: Node, given: Any, origin: InputLocation, key: tuple[str | int, ...] = ()) -> list["Added"]:
     """Names that the study has lead the way, and the first that it lacks is the new entry."""
     node.written, added = origin.key, []
     if isinstance(node.value, str) and key[-1] == "barriers":  # one name stands for a list of one
@@ -109,10 +113,12 @@ def add(node: Node, given: Any, origin: Origin, key: tuple[str | int, ...] = ())
     return added
 
 
-Added = tuple[tuple[str | int, ...], Origin, str | None]  # its key, its place, and a like name beside it
+Added = tuple[
+    tuple[str | int, ...], InputLocation, str | None
+]  # its key, its place, and a like name beside it
 
 
-def scale_traffic(root: Node, factor: float | Mapping[str, float], origin: Origin) -> None:
+def scale_traffic(root: Node, factor: float | Mapping[str, float], origin: InputLocation) -> None:
     traffic = [
         (route, cargo, node)
         for route, section in root.entries("routes").items()
@@ -124,14 +130,18 @@ def scale_traffic(root: Node, factor: float | Mapping[str, float], origin: Origi
     factors = factor if isinstance(factor, Mapping) else dict.fromkeys(carried, factor)
     for cargo in factors:
         if cargo not in carried:
-            raise (origin / cargo).error(f"no route carries '{cargo}'. {suggestion(cargo, carried)}")
+            raise (origin / cargo).error(
+                "no route carries '{cargo}'. {cure}", cargo=cargo, cure=suggestion(cargo, carried)
+            )
     for route, cargo, node in (one for one in traffic if one[1] in factors):
         looked_up = [*node.entries("values").values()]
         for one in [*looked_up, *filter(None, [node.child("default")])] if looked_up else [node]:
             if isinstance(one.value, bool) or not isinstance(one.value, int | float):
                 raise origin.error(
-                    f"the traffic of '{cargo}' on '{route}' is not typed as numbers, so it cannot be "
-                    "multiplied. Give the new traffic, or the column that holds it, under `change`."
+                    "the traffic of '{cargo}' on '{route}' is not typed as numbers, so it cannot be "
+                    "multiplied. Give the new traffic, or the column that holds it, under `change`.",
+                    cargo=cargo,
+                    route=route,
                 )
             one.value *= factors[cargo]
 
@@ -146,17 +156,25 @@ def _labels(node: Node) -> list[str]:
     return [str(name.value if name else index) for index, name in enumerate(names)]
 
 
-def _index(node: Node, name: str, origin: Origin, more: str = "") -> int:
+def _index(node: Node, name: str, origin: InputLocation, more: str = "") -> int:
     if name not in (labels := _labels(node)):
         by_position = labels and labels == list(map(str, range(len(labels))))
-        cure = f"Give a position: {listing(labels)}." if by_position else suggestion(name, labels)
-        raise origin.error(f"the study's list has no item '{name}'. {cure}{more}")
+        cure = (
+            Message("Give a position: {names}.", names=listing(labels))
+            if by_position
+            else suggestion(name, labels)
+        )
+        raise origin.error(
+            "the study's list has no item '{name}'. {cure}{more}", name=name, cure=cure, more=more
+        )
     return labels.index(name)
 
 
-def _part(node: Node, name: str, origin: Origin) -> Any:
+def _part(node: Node, name: str, origin: InputLocation) -> Any:
     if isinstance(node.value, list):
         return _index(node, name, origin)
     if name not in node.value:
-        raise origin.error(f"the study has no '{name}' here. {suggestion(name, node.value)}")
+        raise origin.error(
+            "the study has no '{name}' here. {cure}", name=name, cure=suggestion(name, node.value)
+        )
     return name

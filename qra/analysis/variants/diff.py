@@ -8,15 +8,15 @@ import numpy as np
 
 from qra.population.layer import Layer
 from qra.schema.sites import ShapeSection
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.routes.cargoes import mode_of
 
 ROUNDING = 1e-12
 SAME_PLACE_M = 1e-6
 
 
-class Likeness:
-    def __init__(self, base: Study, study: Study) -> None:
+class VariantDiff:
+    def __init__(self, base: LoadedStudy, study: LoadedStudy) -> None:
         self._base, self._study = base, study
         self._same_footprints = _behind_footprints(base) == _behind_footprints(study)
 
@@ -74,7 +74,7 @@ class Likeness:
         )
 
 
-def _behind_footprints(study: Study) -> list[Any]:
+def _behind_footprints(study: LoadedStudy) -> list[Any]:
     spec = study.spec
     return [
         study.grid.frame.crs,
@@ -95,7 +95,7 @@ def _behind_footprints(study: Study) -> list[Any]:
     ]
 
 
-def _behind_the_rest(study: Study) -> list[Any]:
+def _behind_the_rest(study: LoadedStudy) -> list[Any]:
     spec = study.spec
     return [
         (spec.tunnels, spec.sites, spec.phenomena, spec.toxic_thresholds, spec.sums, spec.receptors),
@@ -105,7 +105,7 @@ def _behind_the_rest(study: Study) -> list[Any]:
     ]
 
 
-def _layers(study: Study, name: str) -> list[Layer]:
+def _layers(study: LoadedStudy, name: str) -> list[Layer]:
     return study.site_people[name].public if name in study.sites else [one.layer for one in study.population]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from qra.core.messages import Message
 from qra.io.document import Document, Key
 
 
@@ -49,11 +50,12 @@ class VariantDocument(Document):
         self._base, self._root = base, root
         self.data, self.warnings, self.numbers, self.starts = root.plain(), [], {}, {}
 
-    def locate(self, key: Key) -> str:
+    def locate(self, key: Key) -> Message:
         node, rest = self._root.nearest(key)
         return self._base.locate((*node.written, *rest))
 
-    def warn(self, key: Key, message: str) -> None:
+    def warn(self, key: Key, template: str, /, **fields: Any) -> None:
+        message = Message(template, **fields)
         node, rest = self._root.nearest(key)
         before = node.in_base is not None and f"{self._base.locate((*node.in_base, *rest))}: {message}"
         if before not in self._base.warnings:

@@ -9,16 +9,17 @@ from typing import Any
 from pydantic import BaseModel
 
 from qra.analysis.variants import changes
-from qra.analysis.variants.diff import Likeness
+from qra.analysis.variants.diff import VariantDiff
 from qra.analysis.variants.document import Node, VariantDocument
 from qra.core.errors import QraError, suggestion
-from qra.io.document import LocatedError, Origin
+from qra.core.messages import Message
+from qra.io.document import InputLocation, LocatedError
 from qra.risk.resolution import members_of, reach_of
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid, require
 from qra.schema.variants import BASE_ONLY_KEYS, SHARED_KEYS, CostSection, VariantSection
 from qra.study.bowties.files import NAMED_SECTIONS, gather
-from qra.study.load import Study, load_document
+from qra.study.load import LoadedStudy, load_document
 from qra.study.routes.cargoes import carried
 
 VERBS = ("change", "remove", "add")
@@ -29,13 +30,13 @@ _UNUSED = re.compile(r"(does|do) not count|uses this bow-tie")
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    origin: Origin
+    origin: InputLocation
     title: str
     cost_per_year: float | None
     currency: str | None
-    study: Study  # its maps are on the base's grid
-    base: Study
-    likeness: Likeness
+    study: LoadedStudy  # its maps are on the base's grid
+    base: LoadedStudy
+    likeness: VariantDiff
 
     @property
     def names(self) -> list[str]:
@@ -53,11 +54,11 @@ def yearly_payment(investment: float, lifetime_years: float, discount_rate: floa
     return investment * discount_rate / -math.expm1(-lifetime_years * math.log1p(discount_rate))
 
 
-def load_variants(study: Study) -> dict[str, Variant]:
+def load_variants(study: LoadedStudy) -> dict[str, Variant]:
     """Their warnings join those of the study's document."""
     loaded: dict[str, Variant] = {}
     for name, section in study.spec.variants.items():
-        origin = Origin(study.document, ("variants", name))
+        origin = InputLocation(study.document, ("variants", name))
         if not name.strip() or name.casefold() in map(str.casefold, loaded):
             raise origin.error("this name is blank, or already among the variants. Rename it.")
         cost = _cost_per_year(origin / "cost", section.cost) if section.cost else None
@@ -66,14 +67,14 @@ def load_variants(study: Study) -> dict[str, Variant]:
             raise (origin / "cost").error(
                 "with no `population` there are no deaths to avoid. Add one, or remove this key."
             )
-        currency, likeness = section.cost.currency if section.cost else None, Likeness(study, own)
+        currency, likeness = section.cost.currency if section.cost else None, VariantDiff(study, own)
         loaded[name] = Variant(origin, section.title or name, cost, currency, own, study, likeness)
         if likeness.is_whole():
             origin.warn(NO_CHANGE)
     return loaded
 
 
-def _cost_per_year(origin: Origin, cost: CostSection) -> float:
+def _cost_per_year(origin: InputLocation, cost: CostSection) -> float:
     terms = ("lifetime_years", "discount_rate")
     if cost.investment is None:
         forbid(origin.document, origin.key, cost, terms, "a cost with no `investment`")
@@ -84,7 +85,7 @@ def _cost_per_year(origin: Origin, cost: CostSection) -> float:
     return yearly_payment(cost.investment, cost.lifetime_years, cost.discount_rate) + (cost.per_year or 0)
 
 
-def _load(base: Study, origin: Origin, section: VariantSection) -> Study:
+def _load(base: LoadedStudy, origin: InputLocation, section: VariantSection) -> LoadedStudy:
     root, added = _lay_over(base, origin, section)
     document = VariantDocument(base.document, root)
     try:
@@ -94,8 +95,12 @@ def _load(base: Study, origin: Origin, section: VariantSection) -> Study:
     on_routes = {name for route in study.spec.routes.values() for name in carried(origin, route)}
     for key, here, like in added:
         if key[0] == "cargoes" and len(key) == 2 and key[1] not in on_routes:
-            cure = f"Did you mean '{like}'?" if like else "Add it to a route's `vehicles_per_year`."
-            raise here.error(f"no route carries this new cargo. {cure}")
+            cure = (
+                Message("Did you mean '{like}'?", like=like)
+                if like
+                else "Add it to a route's `vehicles_per_year`."
+            )
+            raise here.error("no route carries this new cargo. {cure}", cure=cure)
     for warning in (one for one in document.warnings if one not in base.document.warnings):
         if _UNUSED.search(warning) and any(_is_under(warning, here) for _, here, _ in added):
             raise LocatedError(warning + (_hint(warning, added) or " Make use of it, or remove it."))
@@ -103,7 +108,9 @@ def _load(base: Study, origin: Origin, section: VariantSection) -> Study:
     return study
 
 
-def _lay_over(base: Study, origin: Origin, section: VariantSection) -> tuple[Node, list[changes.Added]]:
+def _lay_over(
+    base: LoadedStudy, origin: InputLocation, section: VariantSection
+) -> tuple[Node, list[changes.Added]]:
     given = {verb: getattr(section, verb) for verb in VERBS if getattr(section, verb)}
     if not given and section.traffic_factor is None:
         raise origin.error("this variant is empty. Give `change`, `add`, `remove` or `traffic_factor`.")
@@ -111,7 +118,7 @@ def _lay_over(base: Study, origin: Origin, section: VariantSection) -> tuple[Nod
     for here in (origin / verb / key for verb in given for key in given[verb] if key not in allowed):
         if here.key[-1] in StudySection.model_fields:
             raise here.error("a variant cannot alter this. Set it in the study itself.")
-        raise here.error(f"unknown key. {suggestion(here.key[-1], allowed)}")
+        raise here.error("unknown key. {cure}", cure=suggestion(here.key[-1], allowed))
     data = {key: value for key, value in base.document.data.items() if key not in BASE_ONLY_KEYS}
     root = Node.of(data, (), is_base=True)
     for verb in given:
@@ -137,7 +144,7 @@ DISTRIBUTION_KEYS: dict[str, Any] = {
 }
 
 
-def _refuse_distributions(data: Any, origin: Origin) -> None:
+def _refuse_distributions(data: Any, origin: InputLocation) -> None:
     if isinstance(data, dict) and any(
         isinstance(data.get(key), kind) for key, kind in DISTRIBUTION_KEYS.items()
     ):
@@ -152,12 +159,12 @@ def _maps_in(data: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     return ((name, one) for name, one in items if isinstance(one, dict))
 
 
-def _bring_included(base: Study, root: Node, given: dict[str, Any], origin: Origin) -> None:
+def _bring_included(base: LoadedStudy, root: Node, given: dict[str, Any], origin: InputLocation) -> None:
     """An entry in a study replaces an included one whole, so one that is to be altered is first copied in."""
     for tie, kinds in _maps_in(given.get("bowties")):
         if tie not in base.spec.bowties:
             continue
-        named = gather(Origin(base.document, ("bowties", tie)), base.spec.bowties[tie]).named
+        named = gather(InputLocation(base.document, ("bowties", tie)), base.spec.bowties[tie]).named
         node = root.entries("bowties")[tie]
         for kind, entries in (pair for pair in _maps_in(kinds) if pair[0] in NAMED_SECTIONS):
             known = [name for name, entry in named.items() if entry.kind == kind]
@@ -166,7 +173,9 @@ def _bring_included(base: Study, root: Node, given: dict[str, Any], origin: Orig
                 if name not in known:
                     if origin.key[-1] == "add":
                         continue
-                    raise here.error(f"the bow-tie has no '{name}' here. {suggestion(name, known)}")
+                    raise here.error(
+                        "the bow-tie has no '{name}' here. {cure}", name=name, cure=suggestion(name, known)
+                    )
                 data = _as_written(named[name].section)
                 if isinstance(data, dict) and (tree := data.get("open_psa")):  # found from the included file
                     paths = map(named[name].origin.document.path_to, tree["files"])
@@ -184,28 +193,30 @@ def _as_written(value: Any) -> Any:
     return list(map(_as_written, value)) if isinstance(value, list) else value
 
 
-def _is_under(message: str, origin: Origin) -> bool:
+def _is_under(message: str, origin: InputLocation) -> bool:
     name = re.escape(
         origin.document.locate(origin.key).removeprefix(str(origin.document.path)).split(": ", 1)[1]
     )
     return bool(re.match(rf"{re.escape(str(origin.document.path))}, line \d+: {name}[.:\[]", message))
 
 
-def _at_variant(message: str, origin: Origin) -> str:
+def _at_variant(message: str, origin: InputLocation) -> str:
     """A change can also upset a line that it did not touch, or another file."""
     if _is_under(message, origin):
         return message
-    return f"{origin.document.locate(origin.key)}: with these changes, {message}"
+    return Message(
+        "{locate}: with these changes, {message}", locate=origin.document.locate(origin.key), message=message
+    )
 
 
 def _hint(message: str, added: list[changes.Added]) -> str:
     for key, here, like in added:
         if like and _is_under(message, here) and f"'{like}'" not in message:
-            return f" '{key[-1]}' is taken as new: did you mean '{like}'?"
+            return Message(" '{key}' is taken as new: did you mean '{like}'?", key=key[-1], like=like)
     return ""
 
 
-def _on_grid_of(base: Study, study: Study, origin: Origin) -> Study:
+def _on_grid_of(base: LoadedStudy, study: LoadedStudy, origin: InputLocation) -> LoadedStudy:
     grid = replace(base.grid, frame=study.grid.frame)
     if grid == study.grid:
         return study
@@ -215,10 +226,12 @@ def _on_grid_of(base: Study, study: Study, origin: Origin) -> Study:
     ]
     if smallest_m[0] < min(2 * grid.cell_m, smallest_m[1]):
         origin.warn(
-            f"the study's map cells of {grid.cell_m:g} m are coarse beside this variant's effect that "
-            f"reaches {smallest_m[0]:.3g} m. Set a smaller `resolution.map_cell_m`."
+            "the study's map cells of {cell_m:g} m are coarse beside this variant's effect that reaches "
+            "{smallest_m:.3g} m. Set a smaller `resolution.map_cell_m`.",
+            cell_m=grid.cell_m,
+            smallest_m=smallest_m[0],
         )
-    with origin.blamed():
+    with origin.located():
         tiles = {
             name: grid.tiles_over(source.band(reach_of(source.effects, study.effects) or 1.0))
             for name, source in study.sources.items()

@@ -13,10 +13,10 @@ from qra.analysis.variants.load import NO_CHANGE, Variant
 from qra.analysis.variants.maps import Difference, differences_of
 from qra.decision.compare import Comparison, compare_routes
 from qra.decision.criteria import AREA_TO_DEATHS, assess
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.individual.raster import RiskRaster
 from qra.risk.individual.receptors import ReceptorRisk
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.sites.hazard_studies import HazardStudy, study_hazards
 
 ROUNDING = 1e-9
@@ -28,7 +28,7 @@ SWEEP_ERROR = 1e-3
 class Side:
     """The results of the base, or of a variant."""
 
-    curves: dict[str, Curve]  # by source and sum
+    curves: dict[str, FNCurve]  # by source and sum
     receptors: dict[str, dict[str, float]]  # by source and sum, at the variant's receptors
     comparisons: list[Comparison]
     line_ratios: dict[str, dict[str, float]]  # by source and acceptability line
@@ -85,7 +85,7 @@ def settled(old: float, new: float) -> float:
 
 
 def run_variants(
-    study: Study,
+    study: LoadedStudy,
     loaded: Mapping[str, Variant],
     societal: Mapping[str, Societal],
     receptors: Mapping[str, ReceptorRisk],
@@ -125,10 +125,12 @@ def _societal(variant: Variant, base: Mapping[str, Societal]) -> tuple[dict[str,
     return {name: results[name] for name in study.sources}, list(others)
 
 
-def _side(study: Study, societal: Mapping[str, Societal], receptors: Mapping[str, ReceptorRisk]) -> Side:
+def _side(
+    study: LoadedStudy, societal: Mapping[str, Societal], receptors: Mapping[str, ReceptorRisk]
+) -> Side:
     curves = {name: one.risk.total for name, one in societal.items()}
     for name, terms in study.sums.items() if societal else ():
-        curves[name] = Curve(np.sum([curves[term].sums for term in terms], axis=0))
+        curves[name] = FNCurve(np.sum([curves[term].sums for term in terms], axis=0))
     to_deaths = max([AREA_TO_DEATHS, *(float(one.residents.max_deaths.max()) for one in societal.values())])
     ratios = {
         name: {
@@ -153,7 +155,7 @@ def _side(study: Study, societal: Mapping[str, Societal], receptors: Mapping[str
     )
 
 
-def _by_receptor(study: Study, receptors: Mapping[str, ReceptorRisk]) -> dict[str, dict[str, float]]:
+def _by_receptor(study: LoadedStudy, receptors: Mapping[str, ReceptorRisk]) -> dict[str, dict[str, float]]:
     risks = {name: one.killed.sum(1) for name, one in receptors.items()}
     risks |= {name: np.sum([risks[term] for term in terms], axis=0) for name, terms in study.sums.items()}
     return {name: dict(zip(study.receptors, risk.tolist(), strict=True)) for name, risk in risks.items()}

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
-from qra.core.model_info import Basis, Card
+from qra.core.messages import Message
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, WIND_PROFILE, Atmosphere
 from qra.effects.dispersion.flammable import mass_above
 from qra.effects.dispersion.parcel import FARTHEST_M, Parcel, follow
@@ -17,14 +18,14 @@ from qra.effects.dispersion.passage import SHARES, Train, ages_near, train_of, w
 from qra.effects.dispersion.passive import CROSSWIND, SPREAD
 from qra.effects.emission import Emission
 
-INTEGRAL_MODEL = Card(
+INTEGRAL_MODEL = ModelInfo(
     "integral dispersion model",
     "entrainment and ground heat of DEGADIS (Spicer and Havens, 1989); gravity spreading of van Ulden (1974)"
     " and HEGADAS (Witlox, 1994); jets of Chen and Rodi (1980) and Ellison and Turner (1959)",
     "unverified",
     {"mass in kg": (0, 200_000), "height of release in m": (0, 10)},
 )
-JOINS = Card(
+JOINS = ModelInfo(
     "joins of the dispersion model",
     "one parcel for puffs and plumes, the wind among obstacles, and mixing heights: see docs/dispersion.md",
     "our assumption",
@@ -43,7 +44,7 @@ class Cloud:
     emission: Emission
     atmosphere: Atmosphere
     parcel: Parcel
-    basis: Basis
+    basis: ModelsUsed
 
     @property
     def reach_m(self) -> float:
@@ -53,7 +54,7 @@ class Cloud:
         last = faint[0] if len(faint) else -1
         return min(float(parcel.x_m[last] + parcel.along.size_m[last] / 2), FARTHEST_M)
 
-    def basis_at(self, distance_m: float) -> Basis:
+    def basis_at(self, distance_m: float) -> ModelsUsed:
         """The basis of a result that reaches so far."""
         return self.basis + SPREAD.used(**{"distance in m": abs(distance_m)})
 
@@ -75,7 +76,9 @@ class Cloud:
         """∫Cⁿ dt over the worst `longest_s` of the passage, in (mg/m³)ⁿ·min."""
         if not (0 < exponent < math.inf and longest_s > 0):
             raise QraError(
-                f"a toxic load needs an exponent and a time above 0, not {exponent:g} and {longest_s:g} s"
+                "a toxic load needs an exponent and a time above 0, not {exponent:g} and {longest_s:g} s",
+                exponent=exponent,
+                longest_s=longest_s,
             )
         peak_kg_m3, at_peak_s = self._watch(x_m, y_m, height_m, SHARES**exponent, longest_s)
         return (peak_kg_m3 * 1e6) ** exponent * at_peak_s / 60
@@ -83,7 +86,10 @@ class Cloud:
     def flammable(self, lower_fraction: float) -> tuple[float, float]:
         """The greatest mass in kg above a mole fraction at one time, and the x in m of its centre."""
         if not 0 < lower_fraction <= 1:
-            raise QraError(f"a flammable limit is a fraction above 0 and up to 1, not {lower_fraction:g}")
+            raise QraError(
+                "a flammable limit is a fraction above 0 and up to 1, not {lower_fraction:g}",
+                lower_fraction=lower_fraction,
+            )
         concentrations_kg_m3, fractions = self._mixing_line
         limit_kg_m3 = float(np.interp(lower_fraction, fractions, concentrations_kg_m3))
         return mass_above(self.parcel, self.emission.mass_kg, self.emission.duration_s, limit_kg_m3)
@@ -124,7 +130,9 @@ class Cloud:
 def _check(emission: Emission, atmosphere: Atmosphere, averaging_s: float, refinement: float) -> None:
     if atmosphere.stability not in CROSSWIND:
         hint = suggestion(atmosphere.stability, CROSSWIND)
-        raise QraError(f"'{atmosphere.stability}' is not a stability class. {hint}")
+        raise QraError(
+            "'{stability}' is not a stability class. {hint}", stability=atmosphere.stability, hint=hint
+        )
     positive = {
         "mass": emission.mass_kg,
         "temperature of release": emission.temperature_k,
@@ -144,29 +152,37 @@ def _check(emission: Emission, atmosphere: Atmosphere, averaging_s: float, refin
     shares = {"liquid fraction": emission.liquid_fraction, "relative humidity": atmosphere.relative_humidity}
     for name, value in positive.items():
         if not 0 < value < math.inf:
-            raise QraError(f"dispersion needs a finite {name} above 0, not {value:g}")
+            raise QraError("dispersion needs a finite {name} above 0, not {value:g}", name=name, value=value)
     for name, value in not_negative.items():
         if not 0 <= value < math.inf:
-            raise QraError(f"dispersion needs a finite {name} of 0 or more, not {value:g}")
+            raise QraError(
+                "dispersion needs a finite {name} of 0 or more, not {value:g}", name=name, value=value
+            )
     for name, value in shares.items():
         if not 0 <= value <= 1:
-            raise QraError(f"dispersion needs a {name} from 0 to 1, not {value:g}")
+            raise QraError("dispersion needs a {name} from 0 to 1, not {value:g}", name=name, value=value)
 
 
-def _cautions(emission: Emission, atmosphere: Atmosphere, parcel: Parcel) -> Basis:
+def _cautions(emission: Emission, atmosphere: Atmosphere, parcel: Parcel) -> ModelsUsed:
     notices, name = [], emission.substance.name
     if parcel.richardson.min() < -1:  # buoyancy then outweighs turbulence
         notices.append(
-            f"the cloud of {name} is lighter than air but is given no rise, which overstates its effects "
-            "at the ground"
+            Message(
+                "the cloud of {name} is lighter than air but is given no rise, which overstates its effects "
+                "at the ground",
+                name=name,
+            )
         )
     thin = math.sqrt(math.pi / 2) * parcel.sigma_z_m < atmosphere.roughness_m
     if (thin & (parcel.richardson > 1) & (parcel.x_m > max(emission.diameter_m, NEAR_SOURCE_M))).any():
         notices.append(
-            f"the cloud of {name} is thinner than the ground is rough, so near its source obstacles may "
-            "lift more of it to head height than is computed"
+            Message(
+                "the cloud of {name} is thinner than the ground is rough, so near its source obstacles may "
+                "lift more of it to head height than is computed",
+                name=name,
+            )
         )
-    return Basis(notices=tuple(notices))
+    return ModelsUsed(notices=tuple(notices))
 
 
 def disperse(

@@ -29,7 +29,7 @@ COLLAPSE_ASPECT = 8 / (3 * 0.41)  # HEGADAS
 COLLAPSED_DRAG = 3 * 0.41 * 5  # HEGADAS
 EDGE_SOFTNESS = 0.1  # the least σ of a cloud's edge, over its width
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
-MOST_STEPS = 4000  # at a refinement of 1; a few hundred are usual
+MAX_STEPS = 4000  # at a refinement of 1; a few hundred are usual
 
 # The state: position; the part of it that is due to the wind; air and heat taken in per kg of substance;
 # the side of the square that gravity and momentum have spread; the height of the centre; and forward and

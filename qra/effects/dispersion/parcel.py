@@ -154,14 +154,17 @@ def _at_source(emission: Emission, mixing: Mixing, flow: Flow) -> Floats:
 
 def follow(emission: Emission, atmosphere: Atmosphere, averaging_s: float, refinement: float) -> Parcel:
     mixing, flow = mixing_of(emission, atmosphere), _flow_of(emission, atmosphere)
-    rows = np.empty((math.ceil(integral.MOST_STEPS * refinement), integral.COLUMNS))
+    rows = np.empty((math.ceil(integral.MAX_STEPS * refinement), integral.COLUMNS))
     rows[0] = _at_source(emission, mixing, flow)
     count = integral.march(mixing, flow, rows, CHANGE_PER_STEP / refinement, FARTHEST_M)
     columns = rows[:count].T.copy()
     if not count or not np.isfinite(columns).all():
         raise QraError(
-            f"the dispersion of {emission.mass_kg:g} kg of {emission.substance.name} in a wind of "
-            f"{atmosphere.wind_speed_m_s:g} m/s has no solution. Check the release and the weather."
+            "the dispersion of {mass_kg:g} kg of {name} in a wind of {wind_speed_m_s:g} m/s has no solution. "
+            "Check the release and the weather.",
+            mass_kg=emission.mass_kg,
+            name=emission.substance.name,
+            wind_speed_m_s=atmosphere.wind_speed_m_s,
         )
     x_m, side_m = columns[integral.X], columns[integral.SIDE]
     # The wind can swing a cloud about only for as long as the release lasts.

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 
-SPREAD = Card(
+SPREAD = ModelInfo(
     "passive dispersion curves",
     "Yellow Book: power laws for σy and σz, corrected for roughness and averaging time; σx = 0.13·x",
     "unverified",  # the power laws are second-hand; their corrections are unverified

@@ -8,27 +8,27 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import STANDARD_PRESSURE_PA
 from qra.effects.explosions.vessel import burst_source
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.substance import Substance
 
-MULTI_ENERGY = Card(
+MULTI_ENERGY = ModelInfo(
     "multi-energy method",
     "van den Berg (1985), as power laws through the chart of the Yellow Book (CPR 14E), chapter 5",
     "second-hand",
 )
-DETONATION_PEAK = Card(
+DETONATION_PEAK = ModelInfo(
     "peak of multi-energy strength 10", "held inside a scaled distance of 0.23", "our assumption"
 )
-KINGERY_BULMASH = Card(
+KINGERY_BULMASH = ModelInfo(
     "TNT blast curve",
     "Kingery and Bulmash's hemispherical surface burst, as simplified by Swisdak (1994)",
     "second-hand",
 )
-TNT_ENERGY = Card("blast energy of TNT", "CCPS: 4.68 MJ/kg", "unverified")
+TNT_ENERGY = ModelInfo("blast energy of TNT", "CCPS: 4.68 MJ/kg", "unverified")
 TNT_J_KG = 4.68e6
 
 # Overpressure over ambient is a·r^b. Each (a, b) holds until it meets the next, so that none jumps.
@@ -61,7 +61,7 @@ class Blast:
     distances_m: Floats  # rising
     overpressures_pa: Floats  # falling
     facts: dict[str, float]
-    basis: Basis
+    basis: ModelsUsed
 
     def overpressure_pa(self, distance_m: Floats | float) -> Floats:
         distance = np.maximum(distance_m, self.distances_m[0])
@@ -90,7 +90,9 @@ def multi_energy(energy_j: float, strength: int, ambient_pa: float = STANDARD_PR
     """A vapour cloud explosion, from the heat of combustion of the part that is confined or congested."""
     require_positive(energy_j=energy_j, ambient_pa=ambient_pa)
     if strength not in MULTI_ENERGY_PIECES:
-        raise QraError(f"the blast strength is {strength}: give a whole number from 1 to 10")
+        raise QraError(
+            "the blast strength is {strength}: give a whole number from 1 to 10", strength=strength
+        )
     pieces = MULTI_ENERGY_PIECES[strength]
     scaled = [(a / next_a) ** (1 / (next_b - b)) for (a, b), (next_a, next_b) in pairwise(pieces)] + [100.0]
     pressures_pa = ambient_pa * np.array([a * r**b for (a, b), r in zip(pieces, scaled, strict=True)])
@@ -98,7 +100,7 @@ def multi_energy(energy_j: float, strength: int, ambient_pa: float = STANDARD_PR
         np.array(scaled) * (energy_j / ambient_pa) ** (1 / 3),
         pressures_pa,
         {"energy_j": energy_j, "strength": strength, "peak_overpressure_pa": float(pressures_pa[0])},
-        MULTI_ENERGY.used() + (DETONATION_PEAK.used() if strength == 10 else Basis()),
+        MULTI_ENERGY.used() + (DETONATION_PEAK.used() if strength == 10 else ModelsUsed()),
     )
 
 

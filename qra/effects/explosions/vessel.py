@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qra.core.errors import QraError
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K
 from qra.effects.substance import Substance
 
-VESSEL_BURST = Card(
+VESSEL_BURST = ModelInfo(
     "vessel burst model",
     "the Yellow Book's energies (CPR 14E, chapter 7) for an ideal gas and a liquid of constant heat "
     "capacity, all put into the TNT curve",
@@ -24,7 +24,7 @@ AIR_K = 288.15
 class BurstSource(NamedTuple):
     energy_j: float
     shock_pa: float  # the overpressure in the air at the vessel's wall
-    basis: Basis
+    basis: ModelsUsed
 
 
 def burst_source(
@@ -39,14 +39,19 @@ def burst_source(
     require_within(0, math.inf, liquid_mass_kg=liquid_mass_kg)
     if pressure_pa <= ambient_pa:
         raise QraError(
-            f"the burst pressure of {pressure_pa:g} Pa is not above the ambient {ambient_pa:g} Pa: "
-            "give the absolute pressure"
+            "the burst pressure of {pressure_pa:g} Pa is not above the ambient {ambient_pa:g} Pa: give the "
+            "absolute pressure",
+            pressure_pa=pressure_pa,
+            ambient_pa=ambient_pa,
         )
     gas_m3 = volume_m3 - liquid_mass_kg / substance.liquid_density_kg_m3
     if gas_m3 <= 0:
         raise QraError(
-            f"{liquid_mass_kg:g} kg of liquid {substance.name} leaves no room in {volume_m3:g} m³: "
-            "give less liquid or a larger vessel"
+            "{liquid_mass_kg:g} kg of liquid {name} leaves no room in {volume_m3:g} m³: give less liquid or "
+            "a larger vessel",
+            liquid_mass_kg=liquid_mass_kg,
+            name=substance.name,
+            volume_m3=volume_m3,
         )
     ratio = substance.heat_capacity_ratio
     if substance.carried_as == "gas" and not liquid_mass_kg:

@@ -6,13 +6,13 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.substance import Substance
 
 # Our limit, at the top of the usual range: no correlation is followed past it.
-MOST_RADIATED_FRACTION = 0.4
+MAX_RADIATED_FRACTION = 0.4
 
-TRANSMISSIVITY = Card(
+TRANSMISSIVITY = ModelInfo(
     "transmissivity of humid air", "Yellow Book (CPR 14E), chapter 6: 2.02·(p_w·x)^−0.09", "second-hand"
 )
 
@@ -37,7 +37,7 @@ class Fire(Protocol):
         """Figures for users, with the unit in each name."""
 
     @property
-    def basis(self) -> Basis: ...
+    def basis(self) -> ModelsUsed: ...
 
     def heat_flux_w_m2(
         self, x_m: Floats | float, y_m: Floats | float, height_m: Floats | float = 1.0
@@ -59,7 +59,9 @@ def transmissivity(path_m: Floats, water_vapour_pressure_pa: float) -> Floats:
 def heat_of_combustion_j_kg(substance: Substance, event: str) -> float:
     if not substance.heat_of_combustion_j_kg:
         raise QraError(
-            f"{substance.name} does not burn, so it makes no {event}: "
-            "choose another effect, or give the substance a heat of combustion"
+            "{name} does not burn, so it makes no {event}: choose another effect, or give the substance a "
+            "heat of combustion",
+            name=substance.name,
+            event=event,
         )
     return substance.heat_of_combustion_j_kg

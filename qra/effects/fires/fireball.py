@@ -6,25 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.fires.fire import (
-    MOST_RADIATED_FRACTION,
+    MAX_RADIATED_FRACTION,
     TRANSMISSIVITY,
     heat_of_combustion_j_kg,
     transmissivity,
 )
 from qra.effects.substance import Substance
 
-FIREBALL = Card(
+FIREBALL = ModelInfo(
     "fireball model",
     "Yellow Book (CPR 14E), chapter 6: size, duration and Roberts's radiated fraction, as in Assael and "
     "Kakosimos (2010); the ranges are ours",
     "second-hand",
     {"mass_kg": (100, 1e6), "burst_pressure_pa": (2e5, 6e6), "molar_mass_g_mol": (16, 120)},
 )
-HEIGHT_AND_HEAT = Card(
+HEIGHT_AND_HEAT = ModelInfo(
     "height and net heat of a fireball",
     "Yellow Book (CPR 14E), chapter 6: the centre two radii up; less the heat that boils the liquid and "
     "warms it by 1,700 K",
@@ -41,7 +41,7 @@ class Fireball:
     radiated_fraction: float
     duration_s: float
     water_vapour_pressure_pa: float
-    basis: Basis
+    basis: ModelsUsed
     turns: bool = False
 
     @property
@@ -89,7 +89,7 @@ def fireball(
     radius_m, duration_s = 3.24 * mass_kg**0.325, 0.852 * mass_kg**0.26
     # The floor is ours, for poor fuels that the deduction would leave with no heat.
     net_j_kg = max(heat_j_kg - _liquid_loss_j_kg(substance, liquid_temperature_k), heat_j_kg / 2)
-    radiated_j_kg = min(0.00325 * burst_pressure_pa**0.32, MOST_RADIATED_FRACTION) * net_j_kg
+    radiated_j_kg = min(0.00325 * burst_pressure_pa**0.32, MAX_RADIATED_FRACTION) * net_j_kg
     basis = FIREBALL.used(
         mass_kg=mass_kg,
         burst_pressure_pa=burst_pressure_pa,

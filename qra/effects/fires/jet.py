@@ -8,16 +8,16 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA, Atmosphere
-from qra.effects.fires.fire import MOST_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
+from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
 from qra.effects.fires.jet_shapes import Jet, chamberlain_cone, johnson_cone
 from qra.effects.fires.solid_flame import SolidFlame
 from qra.effects.fires.view_factor import Solid, frustum
 from qra.effects.substance import Substance
 
-CHAMBERLAIN = Card(
+CHAMBERLAIN = ModelInfo(
     "Chamberlain jet fire model",
     "Chamberlain (1987), as in the Yellow Book (CPR 14E), chapter 6; the ranges are ours",
     "second-hand",
@@ -29,7 +29,7 @@ CHAMBERLAIN = Card(
         "molar_mass_g_mol": (16, 60),
     },
 )
-JOHNSON = Card(
+JOHNSON = ModelInfo(
     "Johnson jet fire model",
     "Johnson, Brightwell and Carsley (1994), for level jets of natural gas; the ranges are ours",
     "unverified",
@@ -40,7 +40,7 @@ JOHNSON = Card(
         "molar_mass_g_mol": (16, 21),
     },
 )
-HEAVY_FUEL = Card(
+HEAVY_FUEL = ModelInfo(
     "radiated fraction of jets of heavy fuels",
     "Cook, Bahrami and Whitehouse (1990): times √(M/21), from 21 to 60 g/mol",
     "unverified",
@@ -76,7 +76,11 @@ def jet_fire(
     require_within(0, 1, liquid_fraction=liquid_fraction)
     require_within(0, math.inf, height_m=height_m, wind_speed_m_s=wind_m_s)
     if direction not in DIRECTIONS:
-        raise QraError(f"'{direction}' is not a direction of a jet. {suggestion(direction, DIRECTIONS)}")
+        raise QraError(
+            "'{direction}' is not a direction of a jet. {cure}",
+            direction=direction,
+            cure=suggestion(direction, DIRECTIONS),
+        )
 
     gas_m3_kg = GAS_CONSTANT_J_MOL_K * temperature_k / (atmosphere.pressure_pa * molar_mass)
     jet = Jet(
@@ -104,7 +108,7 @@ def jet_fire(
         side = ends = 1.0
     heavier, weighing = _heavy_fuel_factor(substance)
     cone = cone._replace(start_width_m=max(cone.start_width_m, min(diameter_m, cone.end_width_m)))
-    opaque_w_m2 = min(fraction * heavier, MOST_RADIATED_FRACTION) * heat_w / (cone.side_m2 + cone.ends_m2)
+    opaque_w_m2 = min(fraction * heavier, MAX_RADIATED_FRACTION) * heat_w / (cone.side_m2 + cone.ends_m2)
 
     hole_m = np.array([0.0, 0.0, height_m])
     solid = frustum(hole_m + cone.start_m, hole_m + cone.end_m, cone.start_width_m, cone.end_width_m)
@@ -149,10 +153,10 @@ def pipeline_impact_radius_m(diameter_m: float, pressure_pa: float) -> float:
     return 0.69 * diameter_m / INCH_M * math.sqrt((pressure_pa - STANDARD_PRESSURE_PA) / PSI_PA) * FOOT_M
 
 
-def _heavy_fuel_factor(substance: Substance) -> tuple[float, Basis]:
+def _heavy_fuel_factor(substance: Substance) -> tuple[float, ModelsUsed]:
     """Heavier fuels make more soot, which glows."""
     if substance.flame == "clear" or substance.molar_mass_kg_mol <= 0.021:
-        return 1.0, Basis()
+        return 1.0, ModelsUsed()
     return math.sqrt(min(substance.molar_mass_kg_mol, 0.060) / 0.021), HEAVY_FUEL.used()
 
 

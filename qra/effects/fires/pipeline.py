@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.fires.fire import Fire
 
 IMPACT_FLUX_W_M2 = 15_800.0
-IMPACT_RADIUS = Card(
+IMPACT_RADIUS = ModelInfo(
     "impact radius of a gas pipeline",
     "49 CFR 192.903, 0.69·d·√p; the 15.8 kW/m² that it stands for is from memory",
     "unverified",
@@ -34,7 +34,7 @@ class AtLeastImpactRadius:
         return self.jet.facts | {"impact_radius_m": self.radius_m}
 
     @property
-    def basis(self) -> Basis:
+    def basis(self) -> ModelsUsed:
         return self.jet.basis + IMPACT_RADIUS.used()
 
     def heat_flux_w_m2(

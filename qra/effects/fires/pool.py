@@ -6,33 +6,33 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
-from qra.effects.fires.fire import MOST_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
+from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
 from qra.effects.fires.solid_flame import SolidFlame
 from qra.effects.fires.view_factor import leaning_cylinder
 from qra.effects.substance import Substance
 
-POOL_FIRE = Card(
+POOL_FIRE = ModelInfo(
     "pool fire model",
     "Yellow Book (CPR 14E), chapter 6: Thomas's flame length, and its tilt; the ranges are ours",
     "second-hand",
     {"pool_diameter_m": (1, 80), "wind_speed_m_s": (0, 15)},
 )
-SOOTY_FLAME = Card(
+SOOTY_FLAME = ModelInfo(
     "emissive power of sooty flames", "Mudan and Croce: 140 and 20 kW/m², 0.12 /m", "second-hand"
 )
-UNSMOKED_FLAME = Card(
+UNSMOKED_FLAME = ModelInfo(
     "radiated fraction of pool fires with little smoke",
     "luminous 0.25, the middle of the usual 0.1 to 0.4; clear 0.21, as NIST measured on 1 m of methanol; "
     "at most 300 kW/m²",
     "our assumption",
 )
-BURGESS = Card(
+BURGESS = ModelInfo(
     "estimate of the burning rate", "Burgess's rule, as in Assael and Kakosimos (2010)", "second-hand"
 )
-ON_WATER = Card(
+ON_WATER = ModelInfo(
     "burning rate of liquefied gases on water",
     "Cook, Bahrami and Whitehouse (1990): 2.5 times that on land",
     "unverified",
@@ -51,11 +51,15 @@ def burning_rate_kg_m2_s(substance: Substance, surface: str = "land") -> float:
     return _burning_rate(substance, surface)[0]
 
 
-def _burning_rate(substance: Substance, surface: str) -> tuple[float, Basis]:
+def _burning_rate(substance: Substance, surface: str) -> tuple[float, ModelsUsed]:
     heat_j_kg = heat_of_combustion_j_kg(substance, "pool fire")
     if surface not in SURFACES:
-        raise QraError(f"'{surface}' is not a surface for a pool fire. {suggestion(surface, SURFACES)}")
-    rate, basis = substance.burning_rate_kg_m2_s, Basis()
+        raise QraError(
+            "'{surface}' is not a surface for a pool fire. {cure}",
+            surface=surface,
+            cure=suggestion(surface, SURFACES),
+        )
+    rate, basis = substance.burning_rate_kg_m2_s, ModelsUsed()
     if rate is None:
         warming_j_kg = substance.liquid_heat_capacity_j_kg_k * max(substance.boiling_point_k - GROUND_K, 0.0)
         rate, basis = 1e-3 * heat_j_kg / (substance.heat_of_vaporisation_j_kg + warming_j_kg), BURGESS.used()
@@ -139,18 +143,20 @@ def pool_fire(
 
 def _emissive_power(
     substance: Substance, diameter_m: float, heat_w_m2: float, fraction: float | None, soot_cover: float
-) -> tuple[float, Basis]:
+) -> tuple[float, ModelsUsed]:
     if fraction is not None:
         require_positive(radiated_fraction=fraction)
         require_within(0, 1, radiated_fraction=fraction, soot_cover=soot_cover)
         bare_w_m2 = fraction * heat_w_m2
-        return (1 - soot_cover) * bare_w_m2 + soot_cover * min(SOOT_W_M2, bare_w_m2), Basis()
+        return (1 - soot_cover) * bare_w_m2 + soot_cover * min(SOOT_W_M2, bare_w_m2), ModelsUsed()
     if soot_cover:
         raise QraError("soot_cover has no effect alone: give radiated_fraction too")
     if substance.flame is None:
-        raise QraError(f"the flame of {substance.name} is not known: give it as sooty, luminous or clear")
+        raise QraError(
+            "the flame of {name} is not known: give it as sooty, luminous or clear", name=substance.name
+        )
     if substance.flame == "sooty":
-        return min(mudan_croce_w_m2(diameter_m), MOST_RADIATED_FRACTION * heat_w_m2), SOOTY_FLAME.used()
+        return min(mudan_croce_w_m2(diameter_m), MAX_RADIATED_FRACTION * heat_w_m2), SOOTY_FLAME.used()
     return min(RADIATED_FRACTIONS[substance.flame] * heat_w_m2, BRIGHTEST_POOL_W_M2), UNSMOKED_FLAME.used()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.model_info import Basis
+from qra.core.model_info import ModelsUsed
 from qra.effects.fires.fire import transmissivity
 from qra.effects.fires.view_factor import Solid, view_factor
 
@@ -20,7 +20,7 @@ class SolidFlame:
     water_vapour_pressure_pa: float
     turns: bool
     facts: dict[str, float]
-    basis: Basis
+    basis: ModelsUsed
     duration_s: float = math.inf
 
     @property

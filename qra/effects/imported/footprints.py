@@ -11,6 +11,7 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import QraError
+from qra.core.messages import Message, Warn
 from qra.effects.footprint import Arcs, Footprint
 from qra.effects.probit import LETHALITY_CUT_OFF
 
@@ -20,7 +21,7 @@ Lethality = Callable[[Floats], tuple[Floats, Floats, Floats]]  # outdoors, indoo
 ARCS = 48
 RINGS = 320  # of each kind: even, in proportion to the radius, and where the data are dense
 LINES = (96, 320)  # the fewest and the most, along each axis, at which a circle is cut for sampling
-MOST_TIPS, TIP_AREA = 24, 0.004
+MAX_TIPS, TIP_AREA = 24, 0.004
 NEGLIGIBLE = 1e-6
 NEAR_SOURCE = 0.02  # of the reach: a plume's data may well start at the accident
 
@@ -89,11 +90,15 @@ class _Surface(NamedTuple):
     edge_lethality: Floats
 
 
-def imported_footprint(field: Field, lethality: Lethality, warn: Callable[[str], None]) -> Footprint:
+def imported_footprint(field: Field, lethality: Lethality, warn: Warn) -> Footprint:
     """Over a plane it is lethality that is interpolated, so the lethal area is that of the data."""
     sides = _sides(field, lethality, field.values)
     if not sides.any():
-        warn(f"{field.name} kills nobody: its highest value is {field.values.max():.3g}. Check its unit.")
+        warn(
+            "{name} kills nobody: its highest value is {highest:.3g}. Check its unit.",
+            name=field.name,
+            highest=field.values.max(),
+        )
         return Radial(Field(field.name, np.zeros(1), np.zeros(1)), lethality, np.zeros(0))
     if field.y_m is None:
         if sides[-1].max() > LETHALITY_CUT_OFF:
@@ -102,7 +107,9 @@ def imported_footprint(field: Field, lethality: Lethality, warn: Callable[[str],
     surface = (_on_grid if field.values.ndim == 2 else _on_points)(field.x_m, field.y_m, sides)
     footprint = _on_rings(surface)
     if not footprint.reach_m:
-        raise QraError(f"{field.name}: the lethal points enclose no area. Export a finer grid around them.")
+        raise QraError(
+            "{name}: the lethal points enclose no area. Export a finer grid around them.", name=field.name
+        )
     starts_at_source = surface.at(np.zeros((1, 2))).any()
     counts = np.hypot(*surface.edge.T) >= NEAR_SOURCE * footprint.reach_m * starts_at_source
     if (left := surface.edge_lethality * counts).max() > LETHALITY_CUT_OFF:
@@ -112,9 +119,12 @@ def imported_footprint(field: Field, lethality: Lethality, warn: Callable[[str],
 
 
 def _edge_warning(field: Field, lethality: float, place: str) -> str:
-    return (
-        f"{field.name}: lethality is still {lethality:.1%} at the edge of the data ({place}), and is taken "
-        "as zero beyond. Export a larger area, or the risk is understated."
+    return Message(
+        "{name}: lethality is still {lethality:.1%} at the edge of the data ({place}), and is taken as zero "
+        "beyond. Export a larger area, or the risk is understated.",
+        name=field.name,
+        lethality=lethality,
+        place=place,
     )
 
 
@@ -122,7 +132,9 @@ def _sides(field: Field, lethality: Lethality, values: Floats) -> Floats:
     """Lethality (..., 3) for values of any shape."""
     sides = np.stack(lethality(values.ravel()), axis=-1).reshape(*values.shape, 3)
     if not ((sides >= 0) & (sides <= 1)).all():
-        raise QraError(f"{field.name} gives a lethality outside 0 to 1. Give a share, not a percentage.")
+        raise QraError(
+            "{name} gives a lethality outside 0 to 1. Give a share, not a percentage.", name=field.name
+        )
     return np.where(sides.max(-1, keepdims=True) >= NEGLIGIBLE, sides, 0.0)
 
 
@@ -242,7 +254,7 @@ def _tips_m(radii_m: Floats, areas: Floats) -> Floats:
     totals = areas.sum(1, keepdims=True)
     gathered = np.pad(areas.cumsum(1) / np.where(totals > 0, totals, 1), ((0, 0), (1, 0)))
     kept = np.unique([0, len(radii_m) - 1])
-    while len(kept) <= MOST_TIPS:
+    while len(kept) <= MAX_TIPS:
         chords = [np.interp(radii_m, radii_m[kept], side[kept]) for side in gathered]
         misfit = np.abs(gathered - chords).max(0)
         if misfit.max() < TIP_AREA:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.effects.imported.footprints import Field
 
 FARTHEST_M = 100_000.0  # larger coordinates are a map's
-MOST_CELLS = 16_000_000
+MAX_CELLS = 16_000_000
 LOCAL = "in metres from the accident, which is at 0, 0, with the wind blowing towards +x"
 
 
@@ -38,14 +39,21 @@ def read_raster(path: Path, highest: float) -> Field:
                 transform = raster.transform
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError, UnicodeError) as error:
         raise QraError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}). Export it again as a GeoTIFF."
+            "{path} cannot be read as a raster ({cause}). Export it again as a GeoTIFF.",
+            path=path,
+            cause=error.__cause__ or error,
         ) from None
     values = np.where(np.ma.getmaskarray(cells), 0.0, np.ma.getdata(cells))
     if (bad := ~np.isfinite(values) | (values < 0) | (values > highest)).any():
         row, column = np.argwhere(bad)[0]
         raise QraError(
-            f"{path}, row {row + 1}, column {column + 1}: {values[row, column]:g} is not allowed. "
-            f"{allowed(highest)} If it marks an empty cell, declare it as the no-data value."
+            "{path}, row {row}, column {column}: {values:g} is not allowed. {allowed} If it marks an empty "
+            "cell, declare it as the no-data value.",
+            path=path,
+            row=row + 1,
+            column=column + 1,
+            values=values[row, column],
+            allowed=allowed(highest),
         )
     # A value stands at its cell's centre, and the outer cells keep theirs to the raster's edge.
     rows, columns = (np.concatenate([[0], np.arange(count) + 0.5, [count]]) for count in values.shape)
@@ -59,31 +67,51 @@ def _check_raster(path: Path, raster: Any) -> None:
 
     from qra.core.frame import is_on_earth
 
-    transform, cure = raster.transform, f"Export it with no coordinate system, {LOCAL}."
+    transform, cure = raster.transform, Message("Export it with no coordinate system, {local}.", local=LOCAL)
     if raster.tags(ns="OVERVIEWS"):  # the first read would make GDAL open whatever this names
-        raise QraError(f"{path} refers to another file for its overviews. Export it again.")
+        raise QraError("{path} refers to another file for its overviews. Export it again.", path=path)
     if raster.crs:
         crs = pyproj.CRS.from_wkt(raster.crs.to_wkt())
         if is_on_earth(crs):
             raise QraError(
-                f"{path} is georeferenced ({crs.name}), but a footprint moves with the accident and turns "
-                f"with the wind. {cure}"
+                "{path} is georeferenced ({name}), but a footprint moves with the accident and turns with "
+                "the wind. {cure}",
+                path=path,
+                name=crs.name,
+                cure=cure,
             )
         if any(axis.unit_conversion_factor != 1 for axis in crs.axis_info):
-            raise QraError(f"{path} is not in metres. {cure}")
+            raise QraError("{path} is not in metres. {cure}", path=path, cure=cure)
     if transform.is_identity or transform.b or transform.d or not transform.determinant:
-        raise QraError(f"{path} has no cell size, or its cells are rotated. {cure}")
+        raise QraError("{path} has no cell size, or its cells are rotated. {cure}", path=path, cure=cure)
     if raster.count != 1:
-        raise QraError(f"{path} has {raster.count} bands. Export the one band that holds the quantity.")
-    if max(raster.width * raster.height, math.prod(raster.block_shapes[0])) > MOST_CELLS:
-        raise QraError(f"{path} has over {MOST_CELLS:,} cells. Crop it, or export larger cells.")
+        raise QraError(
+            "{path} has {count} bands. Export the one band that holds the quantity.",
+            path=path,
+            count=raster.count,
+        )
+    if max(raster.width * raster.height, math.prod(raster.block_shapes[0])) > MAX_CELLS:
+        raise QraError(
+            "{path} has over {limit:,} cells. Crop it, or export larger cells.", path=path, limit=MAX_CELLS
+        )
     (west, east), (south, north) = sorted(raster.bounds[::2]), sorted(raster.bounds[1::2])
     cell_m = abs(transform.a)
     # A corner at 0, 0 is what a tool writes when it was never told where the accident is.
     if not (west - cell_m <= 0 <= east and min(-south, north) > 0.51 * abs(transform.e)):
         raise QraError(
-            f"{path} spans x from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}, so it "
-            f"does not hold the accident with both sides of the wind's axis. Export it {LOCAL}."
+            "{path} spans x from {west:,.6g} to {east:,.6g} and y from {south:,.6g} to {north:,.6g}, so it "
+            "does not hold the accident with both sides of the wind's axis. Export it {local}.",
+            path=path,
+            west=west,
+            east=east,
+            south=south,
+            north=north,
+            local=LOCAL,
         )
     if max(-west, east, -south, north) > FARTHEST_M:
-        raise QraError(f"{path} reaches over {FARTHEST_M:,.0f} m. Export it {LOCAL}.")
+        raise QraError(
+            "{path} reaches over {farthest_m:,.0f} m. Export it {local}.",
+            path=path,
+            farthest_m=FARTHEST_M,
+            local=LOCAL,
+        )

@@ -3,27 +3,27 @@
 import math
 from dataclasses import dataclass
 
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, Atmosphere
 from qra.effects.releases.storage import Storage
 
-FLASH = Card(
+FLASH = ModelInfo(
     "flash model",
     "the balance of enthalpy, with a constant heat capacity",
     "our assumption",
     {"temperature over critical temperature": (0, 0.95)},
 )
-RAIN_OUT_AT_ONCE = Card(
+RAIN_OUT_AT_ONCE = ModelInfo(
     "rain-out rule for a burst",
     "Purple Book (CPR 18E), as two open programs transcribe it",
     "second-hand",
 )
-RAIN_OUT_OF_JET = Card(
+RAIN_OUT_OF_JET = ModelInfo(
     "rain-out rule for a jet",
     "De Vaull and King (1992), with the evaporation of falling drops left to the pool",
     "unverified",
 )
-EXPANSION_AT_ONCE = Card(
+EXPANSION_AT_ONCE = ModelInfo(
     "expansion of a burst",
     "Yellow Book (CPR 14E), chapter 2: 0.8 of the speed that isentropic expansion can give",
     "unverified",
@@ -36,17 +36,17 @@ class Flashed:
 
     temperature_k: float
     vapour_fraction: float
-    basis: Basis
+    basis: ModelsUsed
 
 
 def flash(storage: Storage, atmosphere: Atmosphere) -> Flashed:
     """A liquid boils until it has cooled to its boiling point. One that sublimes leaves snow."""
     substance, kelvin = storage.substance, storage.temperature_k
     if storage.is_gas:
-        return Flashed(kelvin, 1.0, Basis())
+        return Flashed(kelvin, 1.0, ModelsUsed())
     boiling_k = substance.boiling_point_at(atmosphere.pressure_pa)
     if kelvin <= boiling_k:
-        return Flashed(kelvin, 0.0, Basis())
+        return Flashed(kelvin, 0.0, ModelsUsed())
     if (triple_k := substance.triple_point_k) is None:
         heat_j_kg = substance.liquid_heat_capacity_j_kg_k * (kelvin - boiling_k)
         fraction = heat_j_kg / substance.heat_of_vaporisation_at(boiling_k)

@@ -6,23 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import History
 from qra.effects.releases.storage import Storage
 
-GAS_OUTFLOW = Card(
+GAS_OUTFLOW = ModelInfo(
     "gas outflow model",
     "Yellow Book (CPR 14E), chapter 2: isentropic flow of an ideal gas; checked on its example 2.6.2.1",
     "second-hand",
     {"compressibility": (0.7, 1.25), "pressure over critical pressure": (0, 2.5)},
 )
-LIQUID_OUTFLOW = Card(
+LIQUID_OUTFLOW = ModelInfo(
     "liquid outflow model",
     "Yellow Book (CPR 14E), chapter 2: Bernoulli's equation; checked on its example 2.6.4.1",
     "second-hand",
 )
-TWO_PHASE_OUTFLOW = Card(
+TWO_PHASE_OUTFLOW = ModelInfo(
     "two-phase outflow model",
     "Leung (1986), and Leung and Grolmes (1988): the omega method of homogeneous equilibrium",
     "unverified",
@@ -95,7 +95,7 @@ def redlich_kwong_compressibility(storage: Storage) -> float:
     return float(roots.real[np.abs(roots.imag) < 1e-9].max())
 
 
-def gas_density(storage: Storage) -> tuple[float, Basis]:
+def gas_density(storage: Storage) -> tuple[float, ModelsUsed]:
     """kg/m³. A gas denser than an ideal one counts as such; a lighter one stays ideal, which errs high."""
     compressibility = redlich_kwong_compressibility(storage)
     ideal_kg_m3 = storage.pressure_pa * storage.substance.molar_mass_kg_mol

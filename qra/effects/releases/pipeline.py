@@ -7,23 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
 from qra.effects.releases import outflow
 from qra.effects.releases.history import COUNTED_S, History
 from qra.effects.releases.storage import Storage
 
-GAS_PIPELINE = Card(
+GAS_PIPELINE = ModelInfo(
     "gas pipeline model",
     "an integral model of isothermal flow with friction, checked on a numerical solution of that flow",
     "our assumption",
 )
-LIQUID_PIPELINE = Card(
+LIQUID_PIPELINE = ModelInfo(
     "liquid pipeline model",
     "the liquid expands (bulk modulus 1 GPa), is pumped until the shut-off, and drains under its head",
     "our assumption",
 )
-FLASHING_PIPELINE = Card(
+FLASHING_PIPELINE = ModelInfo(
     "flashing pipeline model",
     "a zone of boiling liquid grows back along the pipe, and its friction slows the outflow",
     "our assumption",
@@ -64,7 +64,7 @@ class Emptying:
     content_kg: float  # what can leave
     first_kg_s: float
     released_kg: Callable[[Floats], Floats]  # against time
-    basis: Basis
+    basis: ModelsUsed
     two_phase_m_s: float | None = None  # the expanded jet of a liquid that flashes inside the pipe
 
 

@@ -7,30 +7,31 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.compiled import compiled
-from qra.core.model_info import Basis, Card
+from qra.core.messages import Message
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import COUNTED_S, History
 from qra.effects.releases.outflow import diameter_of
 from qra.effects.releases.storage import Ground
 from qra.effects.substance import Substance
 
-EVAPORATION = Card(
+EVAPORATION = ModelInfo(
     "evaporation model",
     "Mackay and Matsugu (1973), from a transcription",
     "second-hand",
     {"wind_speed_m_s": (1, 15)},  # our range: the formula gives nothing in still air
 )
-POOL = Card(
+POOL = ModelInfo(
     "pool model",
     "after the Yellow Book (CPR 14E), chapter 3: spreading by gravity, and heat from concrete or water",
     "unverified",
 )
-POOL_SETTING = Card(
+POOL_SETTING = ModelInfo(
     "setting of a pool",
     "10 mm deep at least on land; ground at the air's temperature; sunshine by stability class",
     "our assumption",
 )
-LEAST_DEPTH_M = {"land": 0.01, "water": 0.0018}
+MIN_DEPTH_M = {"land": 0.01, "water": 0.0018}
 CONCRETE_EFFUSIVITY = 1.3 / math.sqrt(5.9e-7)  # conductivity over the root of diffusivity, W·√s/m²/K
 WATER_TRANSFER_W_M2_K = 500.0
 WATER_DENSITY_KG_M3 = 1000.0
@@ -44,7 +45,7 @@ class Pool:
     vapour: History
     area_m2: Floats  # in each interval of `vapour`
     temperature_k: Floats
-    basis: Basis
+    basis: ModelsUsed
 
     @property
     def largest_diameter_m(self) -> float:
@@ -97,7 +98,7 @@ def vaporise(
         (
             float(area_m2 or 0),
             float(area_m2 or ground.bund_area_m2 or math.inf),
-            LEAST_DEPTH_M[ground.surface],
+            MIN_DEPTH_M[ground.surface],
             spreading_gravity_m_s2(density_kg_m3, ground),
         ),
         (
@@ -111,13 +112,17 @@ def vaporise(
     )
     basis = POOL.used() + POOL_SETTING.used() + EVAPORATION.used(wind_speed_m_s=atmosphere.wind_speed_m_s)
     if on_water and density_kg_m3 > WATER_DENSITY_KG_M3:
-        basis += Basis(notices=(f"{substance.name} is denser than water, but is treated as floating",))
+        basis += ModelsUsed(
+            notices=(
+                (Message("{name} is denser than water, but is treated as floating", name=substance.name),)
+            )
+        )
     return Pool(History(time_s, vapour_kg), areas_m2, temperatures_k, basis)
 
 
 def burning_area_m2(feed: History, density_kg_m3: float, ground: Ground, burning_kg_m2_s: float) -> float:
     """The largest area of a pool that burns from the start."""
-    layer_kg_m2 = density_kg_m3 * LEAST_DEPTH_M[ground.surface]
+    layer_kg_m2 = density_kg_m3 * MIN_DEPTH_M[ground.surface]
     # At its least depth the pool tends to the area that burns what is fed.
     area_m2 = largest_m2 = feed.mass_kg[0] / layer_kg_m2
     approaches = -np.expm1(-np.diff(feed.time_s) * burning_kg_m2_s / layer_kg_m2)

@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from qra.core.errors import QraError
-from qra.core.model_info import Basis
+from qra.core.messages import Message
+from qra.core.model_info import ModelsUsed
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.emission import Emission
 from qra.effects.releases import flash, outflow, pipeline
 from qra.effects.releases.history import COUNTED_S, FIRE_S, History
 from qra.effects.releases.outflow import circle_m2, diameter_of
-from qra.effects.releases.pool import LEAST_DEPTH_M, vaporise
+from qra.effects.releases.pool import MIN_DEPTH_M, vaporise
 from qra.effects.releases.result import Release, cautions, jet_and_pool, liquid_flux
 from qra.effects.releases.stages import STAGES, steady_stages
 from qra.effects.releases.storage import Ground, Storage, usual_storage
@@ -37,7 +38,11 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
     if 0 < flashed.vapour_fraction < 1 and not substance.sublimes:
         basis += flash.RAIN_OUT_AT_ONCE.used()
     if storage.overpressure_pa(atmosphere) == 0 and storage.is_gas and substance.carried_as == "gas":
-        basis += Basis(notices=(f"{substance.name} has no pressure, so it is released as a still cloud",))
+        basis += ModelsUsed(
+            notices=(
+                (Message("{name} has no pressure, so it is released as a still cloud", name=substance.name),)
+            )
+        )
     release = Release(mass_kg=mass_kg, flash_fraction=flashed.vapour_fraction, airborne_fraction=airborne)
     puff_kg, early_kg = airborne * mass_kg, 0.0
     if airborne < 1:
@@ -64,7 +69,7 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
             velocity_m_s=velocity_m_s,
         )
         release = replace(release, emissions=(puff, *release.emissions))
-        basis += flash.EXPANSION_AT_ONCE.used() if velocity_m_s else Basis()
+        basis += flash.EXPANSION_AT_ONCE.used() if velocity_m_s else ModelsUsed()
     return replace(release, basis=basis)
 
 
@@ -97,7 +102,8 @@ def release_through_hole(
     require_positive(mass_kg=mass_kg, hole_diameter_m=hole_diameter_m, longest_s=longest_s)
     if not 0 < discharge_coefficient <= 1:
         raise QraError(
-            f"discharge_coefficient is {discharge_coefficient:g}. Give more than 0, and at most 1."
+            "discharge_coefficient is {discharge_coefficient:g}. Give more than 0, and at most 1.",
+            discharge_coefficient=discharge_coefficient,
         )
     _require_drive(storage, atmosphere)
     area_m2 = discharge_coefficient * circle_m2(hole_diameter_m)
@@ -133,7 +139,10 @@ def release_from_pipeline(
     require_positive(pipe_diameter_m=pipe_diameter_m, length_m=length_m)
     require_not_negative(pumped_kg_s=pumped_kg_s, shut_off_s=shut_off_s)
     if not 0.005 <= pipe_diameter_m <= 3:
-        raise QraError(f"pipe_diameter_m is {pipe_diameter_m:g}. Check its unit, and give 0.005 to 3 m.")
+        raise QraError(
+            "pipe_diameter_m is {pipe_diameter_m:g}. Check its unit, and give 0.005 to 3 m.",
+            pipe_diameter_m=pipe_diameter_m,
+        )
     if hole_diameter_m is not None:
         require_positive(hole_diameter_m=hole_diameter_m)
         if hole_diameter_m > pipe_diameter_m:
@@ -161,12 +170,14 @@ def release_from_pool(
     substance = storage.substance
     require_positive(diameter_m=diameter_m)
     if storage.is_gas or substance.sublimes:
-        raise QraError(f"{substance.name} forms no pool here. Release it at a rate, or all at once.")
+        raise QraError(
+            "{name} forms no pool here. Release it at a rate, or all at once.", name=substance.name
+        )
     area_m2 = min(circle_m2(diameter_m), ground.bund_area_m2 or circle_m2(diameter_m))
     kelvin = flash.flash(storage, atmosphere).temperature_k
     endless = mass_kg is None
     if mass_kg is None:
-        mass_kg = area_m2 * LEAST_DEPTH_M["land"] * substance.liquid_density_at(kelvin)
+        mass_kg = area_m2 * MIN_DEPTH_M["land"] * substance.liquid_density_at(kelvin)
     require_positive(mass_kg=mass_kg)
     pool = vaporise(substance, History.at_once(mass_kg), kelvin, atmosphere, ground, area_m2, endless)
     mass_kg += pool.vapour.total_kg if endless else 0.0
@@ -179,15 +190,15 @@ def release_from_pool(
     )
 
 
-def _cut_short(duration_s: float) -> Basis:
-    notice = f"only the first {COUNTED_S:g} s of the release are counted"
-    return Basis(notices=(notice,) if duration_s > COUNTED_S else ())
+def _cut_short(duration_s: float) -> ModelsUsed:
+    notice = Message("only the first {counted_s:g} s of the release are counted", counted_s=COUNTED_S)
+    return ModelsUsed(notices=(notice,) if duration_s > COUNTED_S else ())
 
 
 def _require_drive(storage: Storage, atmosphere: Atmosphere) -> None:
     name = storage.substance.name
     if storage.overpressure_pa(atmosphere) < 1:
         if storage.is_gas:
-            raise QraError(f"{name} is a gas with no pressure to drive it out. Give its pressure.")
+            raise QraError("{name} is a gas with no pressure to drive it out. Give its pressure.", name=name)
         if storage.liquid_head_m == 0:
-            raise QraError(f"nothing drives the {name} out. Give a liquid head or a pressure.")
+            raise QraError("nothing drives the {name} out. Give a liquid head or a pressure.", name=name)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from qra.core.model_info import Basis
+from qra.core.model_info import ModelsUsed
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.emission import Emission
@@ -34,7 +34,7 @@ class Release:
     pool_mass_kg: float = 0.0
     pool_diameter_m: float = 0.0  # unignited, at its largest
     emissions: tuple[Emission, ...] = ()  # they do not overlap in time, so their toxic loads add
-    basis: Basis = field(default_factory=Basis)
+    basis: ModelsUsed = field(default_factory=ModelsUsed)
     # What a pool that spreads needs to burn: its feed, its density and its ground.
     _spill: tuple[History, float, Ground] | None = field(default=None, repr=False, compare=False)
 
@@ -46,8 +46,8 @@ class Release:
         return diameter_of(burning_area_m2(*self._spill, burning_rate_kg_m2_s))
 
 
-def cautions(storage: Storage) -> Basis:
-    return Basis(notices=(storage.substance.caution,) if storage.substance.caution else ())
+def cautions(storage: Storage) -> ModelsUsed:
+    return ModelsUsed(notices=(storage.substance.caution,) if storage.substance.caution else ())
 
 
 def liquid_flux(storage: Storage, atmosphere: Atmosphere) -> float:
@@ -62,7 +62,7 @@ def jet_and_pool(
     atmosphere: Atmosphere,
     ground: Ground,
     height_m: float,
-    basis: Basis,
+    basis: ModelsUsed,
     two_phase_m_s: float | None = None,
 ) -> Release:
     """Share an outflow between a jet and a pool."""

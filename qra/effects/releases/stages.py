@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.effects.emission import Emission
 from qra.effects.releases.history import FIRE_S, History
 from qra.effects.releases.outflow import diameter_of
 from qra.effects.releases.pool import Pool
 from qra.effects.substance import Substance
 
-STAGES = Card(
+STAGES = ModelInfo(
     "steady stages of a release",
     "a strong stage and a weak one, which keep the mass and the time integral of the rate squared",
     "our assumption",

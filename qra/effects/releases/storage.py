@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.substance import State, Substance
@@ -20,7 +21,7 @@ class Ground:
 
     def __post_init__(self) -> None:
         if self.surface not in ("land", "water"):
-            raise QraError(f"the surface cannot be '{self.surface}'. Choose land or water.")
+            raise QraError("the surface cannot be '{surface}'. Choose land or water.", surface=self.surface)
         if self.bund_area_m2 is not None:
             require_positive(bund_area_m2=self.bund_area_m2)
 
@@ -43,16 +44,26 @@ class Storage:
         if kelvin >= substance.critical_temperature_k:
             return
         saturation_pa = substance.vapour_pressure_pa(kelvin)
-        where = f"at {kelvin:.1f} K and {self.pressure_pa / 1e5:.3g} bar absolute"
+        where = Message(
+            "at {kelvin:.1f} K and {pressure:.3g} bar absolute",
+            kelvin=kelvin,
+            pressure=self.pressure_pa / 100000.0,
+        )
         if self.is_gas and self.pressure_pa > saturation_pa * _SATURATION_MARGIN:
             raise QraError(
-                f"{name} is not a gas {where}: it condenses above {saturation_pa / 1e5:.3g} bar. "
-                "Hold it as a liquid, or give a lower pressure or a higher temperature."
+                "{name} is not a gas {where}: it condenses above {saturation:.3g} bar. Hold it as a liquid, "
+                "or give a lower pressure or a higher temperature.",
+                name=name,
+                where=where,
+                saturation=saturation_pa / 100000.0,
             )
         if not self.is_gas and saturation_pa > self.pressure_pa * _SATURATION_MARGIN:
             raise QraError(
-                f"{name} boils {where}: it needs {saturation_pa / 1e5:.3g} bar to stay liquid. "
-                "Hold it as liquefied with no pressure given, or give a lower temperature."
+                "{name} boils {where}: it needs {saturation:.3g} bar to stay liquid. Hold it as liquefied "
+                "with no pressure given, or give a lower temperature.",
+                name=name,
+                where=where,
+                saturation=saturation_pa / 100000.0,
             )
 
     @property
@@ -66,8 +77,9 @@ class Storage:
     def overpressure_pa(self, atmosphere: Atmosphere) -> float:
         if self.pressure_pa * _SATURATION_MARGIN < atmosphere.pressure_pa:
             raise QraError(
-                f"the pressure of {self.substance.name}, {self.pressure_pa / 1e5:.3g} bar, is below the "
-                "air's. Give an absolute pressure."
+                "the pressure of {name}, {pressure:.3g} bar, is below the air's. Give an absolute pressure.",
+                name=self.substance.name,
+                pressure=self.pressure_pa / 100000.0,
             )
         return max(self.pressure_pa - atmosphere.pressure_pa, 0.0)
 
@@ -105,19 +117,31 @@ def usual_storage(
 def _check_temperature(substance: Substance, state: State, kelvin: float) -> None:
     name = substance.name
     if state not in get_args(State):
-        raise QraError(f"the state cannot be '{state}'. {suggestion(state, get_args(State))}")
+        raise QraError(
+            "the state cannot be '{state}'. {cure}", state=state, cure=suggestion(state, get_args(State))
+        )
     require_positive(temperature_k=kelvin)
     if kelvin < 0.4 * substance.boiling_point_k:
-        raise QraError(f"{name} is frozen at {kelvin:.1f} K. Check the temperature and its unit.")
+        raise QraError(
+            "{name} is frozen at {kelvin:.1f} K. Check the temperature and its unit.",
+            name=name,
+            kelvin=kelvin,
+        )
     if state == "gas":
         return
     if kelvin >= substance.critical_temperature_k:
         raise QraError(
-            f"{name} cannot be liquid at {kelvin:.1f} K, above its critical point of "
-            f"{substance.critical_temperature_k:.1f} K. Hold it as a gas, or give a lower temperature."
+            "{name} cannot be liquid at {kelvin:.1f} K, above its critical point of "
+            "{critical_temperature_k:.1f} K. Hold it as a gas, or give a lower temperature.",
+            name=name,
+            kelvin=kelvin,
+            critical_temperature_k=substance.critical_temperature_k,
         )
     if substance.triple_point_k is not None and kelvin < substance.triple_point_k:
         raise QraError(
-            f"{name} is solid at {kelvin:.1f} K, and has no liquid at the air's pressure. "
-            f"Hold it as liquefied, above {substance.triple_point_k:.1f} K."
+            "{name} is solid at {kelvin:.1f} K, and has no liquid at the air's pressure. Hold it as "
+            "liquefied, above {triple_point_k:.1f} K.",
+            name=name,
+            kelvin=kelvin,
+            triple_point_k=substance.triple_point_k,
         )

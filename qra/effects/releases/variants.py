@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
-from qra.core.model_info import Card
+from qra.core.model_info import ModelInfo
 from qra.effects.emission import Emission
 from qra.effects.releases.history import FIRE_S
 from qra.effects.releases.release import Release
 
-WORST_OF = Card(
+WORST_OF = ModelInfo(
     "worst of a release's variants",
     "a burst with and without its expansion; a fading outflow also at its first rate, for flammable clouds",
     "our assumption",

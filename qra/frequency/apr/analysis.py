@@ -1,19 +1,19 @@
 """A worksheet's results, as plain data."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from qra.core.messages import Warn
 from qra.frequency.apr import grid
 from qra.frequency.apr.formula import multiplied, written
 from qra.frequency.apr.frequencies import Frequencies, compute_frequencies
-from qra.frequency.apr.layout import Warn, find_table
+from qra.frequency.apr.layout import find_table
 from qra.frequency.apr.model import Reduction, Scenario
 from qra.frequency.apr.worksheet import read_scenarios
 
 
-def analyse_worksheet(path: Path, warn: Callable[[str], None]) -> dict[str, Any]:
+def analyse_worksheet(path: Path, warn: Warn) -> dict[str, Any]:
     """The risk of each scenario of an XLSX or CSV worksheet, and the three grids."""
     return analyse(read_scenarios(find_table(path, warn), warn), warn)
 
@@ -37,8 +37,11 @@ def _scenario(scenario: Scenario, frequencies: Frequencies, warn: Warn) -> dict[
         gravity, frequency = scenario.gravities[index], frequencies.scenario[index]
         if index and gravity > scenario.gravities[index - 1]:
             warn(
-                f"{scenario.line.place(f'{stage} gravity')}: {gravity} is worse than the "
-                f"{grid.STAGES[index - 1]} gravity, {scenario.gravities[index - 1]}."
+                "{place}: {gravity} is worse than the {STAGES} gravity, {gravities}.",
+                place=scenario.line.place(f"{stage} gravity"),
+                gravity=gravity,
+                STAGES=grid.STAGES[index - 1],
+                gravities=scenario.gravities[index - 1],
             )
         risks[stage] = {
             "frequency_per_year": frequency,

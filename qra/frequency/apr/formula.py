@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 
 LABEL = r"\w+(?:\.\w+)*"
 DEEPEST = 30
@@ -33,8 +34,10 @@ def parse_formula(text: str, labels: Sequence[str]) -> Formula:
         return _joined(_GATES[tokens[0]], labels)
 
     def unreadable() -> QraError:
-        where = f"at '{tokens[-1]}'" if tokens else "at its end"
-        return QraError(f"'{text}' cannot be read {where}. Write it as in: (a AND b) OR c.")
+        where = Message("at '{token}'", token=tokens[-1]) if tokens else "at its end"
+        return QraError(
+            "'{text}' cannot be read {where}. Write it as in: (a AND b) OR c.", text=text, where=where
+        )
 
     def gate(kind: str, depth: int) -> Formula:
         inputs = []
@@ -55,7 +58,11 @@ def parse_formula(text: str, labels: Sequence[str]) -> Formula:
         if not tokens or not re.fullmatch(LABEL, tokens[-1]):
             raise unreadable()
         if tokens[-1] not in known:
-            raise QraError(f"no cause here has the label '{tokens[-1]}'. {suggestion(tokens[-1], labels)}")
+            raise QraError(
+                "no cause here has the label '{token}'. {cure}",
+                token=tokens[-1],
+                cure=suggestion(tokens[-1], labels),
+            )
         return known[tokens.pop()]
 
     formula = gate("OR", 0)

@@ -5,9 +5,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from qra.core.messages import Message, Warn
 from qra.frequency.apr.formula import evaluate, labels_in, multiplied
 from qra.frequency.apr.grid import STAGES
-from qra.frequency.apr.layout import Line, Warn
+from qra.frequency.apr.layout import Line
 from qra.frequency.apr.model import Cause, Reduction, Scenario
 from qra.frequency.apr.notation import folded
 
@@ -55,7 +56,9 @@ def _in_order(scenarios: list[Scenario]) -> list[Scenario]:
         loop = error.args[1]
         cause = next(cause for cause in by_id[loop[1]].causes if cause.scenario == loop[0])
         raise cause.line.error(
-            "frequency", f"a scenario causes itself ({' → '.join(loop)}). Type a frequency for one of them."
+            "frequency",
+            "a scenario causes itself ({names}). Type a frequency for one of them.",
+            names=" → ".join(loop),
         ) from None
 
 
@@ -71,11 +74,25 @@ def _reduced(given: list[float], reductions: tuple[Reduction, ...], line: Line, 
         if (typed := reduction.typed_per_year) is not None:
             place = line.place(f"{STAGES[stage]} frequency")
             if typed > values[-1] * (1 + 1e-9):
-                warn(f"{place}: {typed:.3g} is worse than the {STAGES[stage - 1]} {values[-1]:.3g}.")
+                warn(
+                    "{place}: {typed:.3g} is worse than the {stages} {values:.3g}.",
+                    place=place,
+                    typed=typed,
+                    stages=STAGES[stage - 1],
+                    values=values[-1],
+                )
             elif value != values[-1] and not math.isclose(typed, value, rel_tol=ROUNDING):
-                warn(f"{place}: the barriers give {value:.3g}, but the typed {typed:.3g} counts.")
+                warn(
+                    "{place}: the barriers give {value:.3g}, but the typed {typed:.3g} counts.",
+                    place=place,
+                    value=value,
+                    typed=typed,
+                )
             elif typed == 0 < value:
-                warn(f"{place}: the frequency is 0, so this never happens. Empty the cell to compute it.")
+                warn(
+                    "{place}: the frequency is 0, so this never happens. Empty the cell to compute it.",
+                    place=place,
+                )
             value, typed_before = typed, True
         values.append(value)
     return values
@@ -87,20 +104,27 @@ def _event(cause: Cause) -> str:
 
 def _credited(reductions: tuple[Reduction, ...]) -> set[str]:
     barriers = (barrier for reduction in reductions for barrier in reduction.barriers)
-    return {f"the barrier '{folded(one.name)}'" for one in barriers if one.name and one.factor > 1}
+    return {
+        Message("the barrier '{folded}'", folded=folded(one.name))
+        for one in barriers
+        if one.name and one.factor > 1
+    }
 
 
 def _check_repeats(scenario: Scenario, parts: dict[str, set[str]], warn: Warn) -> set[str]:
     """The arithmetic takes all as independent. Returns the scenarios and barriers that this one rests on."""
-    place = f"{scenario.line.place('formula')}: in scenario {scenario.id},"
+    place = Message("{place}: in scenario {id},", place=scenario.line.place("formula"), id=scenario.id)
     causes = {cause.label: cause for cause in scenario.causes}
     counts = Counter(_event(causes[label]) for label in labels_in(scenario.formula))
     twice = [event for event, count in counts.items() if count > 1]
     for event in twice:
         labels = " and ".join(label for label, cause in causes.items() if _event(cause) == event)
         warn(
-            f"{place} one event, {event}, stands more than once (as {labels}). The APR takes each as "
-            "independent, which can understate an AND. A bow-tie counts it once."
+            "{place} one event, {event}, stands more than once (as {labels}). The APR takes each as "
+            "independent, which can understate an AND. A bow-tie counts it once.",
+            place=place,
+            event=event,
+            labels=labels,
         )
     behind = {label: parts.get(cause.scenario or "", set()) for label, cause in causes.items()}
     under = {label: behind[label] | _credited(cause.reductions) for label, cause in causes.items()}
@@ -113,5 +137,9 @@ def _check_repeats(scenario: Scenario, parts: dict[str, set[str]], warn: Warn) -
         left, right = (set().union(*(under[label] for label in side)) for side in sides)
         shared |= left & right
     for part in sorted(shared.difference(*(under[x] for x in causes if _event(causes[x]) in twice))):
-        warn(f"{place} {part} is multiplied by itself, which can understate the frequency. Count it once.")
+        warn(
+            "{place} {part} is multiplied by itself, which can understate the frequency. Count it once.",
+            place=place,
+            part=part,
+        )
     return whole.union({f"scenario {scenario.id}"}, *under.values())

@@ -6,6 +6,7 @@ of probability to the order of 29 September 2005, but not its gravities or grid.
 
 from collections.abc import Iterable
 
+from qra.core.messages import Message
 from qra.frequency.bowtie.classes import frequency_level, letter_class
 
 STAGES = ("potential", "residual", "improved")
@@ -31,9 +32,10 @@ CATEGORIES = {
 }
 HIGHEST_FACTOR = max(ceiling for ceiling, _ in CATEGORIES.values())
 STUDIED_FROM_GRAVITY = 3
-RULE = (
-    f"A scenario goes on to the detailed study if its gravity is {STUDIED_FROM_GRAVITY} or more at any "
-    "stage, whatever its frequency and barriers. This is the widest reading of the method."
+RULE = Message(
+    "A scenario goes on to the detailed study if its gravity is {studied_from_gravity} or more at any stage, "
+    "whatever its frequency and barriers. This is the widest reading of the method.",
+    studied_from_gravity=STUDIED_FROM_GRAVITY,
 )
 AND_NOTE = (
     "The APR convention multiplies the inputs of an AND. That is right only if they are independent, and "

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from qra.core.errors import QraError, listing, nearest
+from qra.core.errors import QraError, nearest
+from qra.core.messages import Message, Warn, listing
 from qra.frequency.apr import columns
 from qra.frequency.apr.notation import folded, looks_grouped
 from qra.io.tables.delimited import check_quotes, delimiters_of, split_lines
@@ -17,7 +18,6 @@ from qra.io.tables.workbook import Cell, Sheet, column_letters, is_workbook, rea
 from qra.io.text import code_page_doubt, read_text
 
 T = TypeVar("T")
-Warn = Callable[[str], None]
 LARGEST_WORKSHEET_MB = 20.0
 _GARBLED = re.compile("Ã[¡-¿]|[¡-ÿ]{4}")  # what Windows-1252 makes of other encodings
 _NOTHING = re.compile(r"[-–—/ ]*|n/?a|sans objet|none|aucune?", re.IGNORECASE)
@@ -60,14 +60,15 @@ class Line:
     def place(self, key: str) -> str:
         return self.table.place(self.row, self.table.columns.get(key, self.table.columns["scenario"]))
 
-    def error(self, key: str, message: str) -> QraError:
-        return QraError(f"{self.place(key)}: {message}")
+    def error(self, key: str, template: str, /, **fields: Any) -> QraError:
+        message = Message(template, **fields)
+        return QraError("{place}: {message}", place=self.place(key), message=message)
 
     def read(self, key: str, parse: Callable[[str], T]) -> T | None:
         try:
             return parse(self.text(key)) if self.text(key) else None
         except QraError as error:
-            raise self.error(key, str(error)) from None
+            raise self.error(key, error.message) from None
 
 
 def find_table(path: Path, warn: Warn) -> Table:
@@ -85,7 +86,9 @@ def find_table(path: Path, warn: Warn) -> Table:
     absent = [key for key in columns.REQUIRED if key not in keys.values()]
     if absent := absent + ([] if set(columns.GRAVITIES) & set(keys.values()) else ["gravity"]):
         raise QraError(
-            f"{where}: the header lacks {listing(absent)}. `qra apr --new FILE` writes an empty worksheet."
+            "{where}: the header lacks {names}. `qra apr --new FILE` writes an empty worksheet.",
+            where=where,
+            names=listing(absent),
         )
     if workbook:
         _check_other_sheets(path, sheet, [(other, names) for other, _, names in found[1:]], warn)
@@ -94,15 +97,26 @@ def find_table(path: Path, warn: Warn) -> Table:
         if doubt := code_page_doubt(path):
             warn(doubt)
         elif garbled := _GARBLED.search(text):
-            warn(f"{path}: '{garbled[0]}' looks like text in another encoding. Save the file as UTF-8.")
+            warn(
+                "{path}: '{garbled}' looks like text in another encoding. Save the file as UTF-8.",
+                path=path,
+                garbled=garbled[0],
+            )
         _check_widths(path, sheet.name, lines[sheet.name], row)
     by_key: dict[str, int] = {}
     for column, key in keys.items():
         if key is None:
             _check_unknown(where, headers[column], warn)
         elif by_key.setdefault(key, column) != column:
-            both = f"'{headers[by_key[key]]}' and '{headers[column]}'"
-            raise QraError(f"{where}: the columns {both} both give the {key}. Rename one.")
+            both = Message(
+                "'{header}' and '{other_header}'", header=headers[by_key[key]], other_header=headers[column]
+            )
+            raise QraError(
+                "{where}: the columns {both} both give the {key}. Rename one.",
+                where=where,
+                both=both,
+                key=key,
+            )
     ours = {column for column, header in headers.items() if columns.is_result(header)}
     rows = {
         number: {column: cell for column, cell in cells.items() if column not in ours}
@@ -111,7 +125,7 @@ def find_table(path: Path, warn: Warn) -> Table:
     }
     rows = {number: cells for number, cells in rows.items() if not all(c.merged for c in cells.values())}
     if not rows:
-        raise QraError(f"{where}: there is nothing under the header. Add the scenarios.")
+        raise QraError("{where}: there is nothing under the header. Add the scenarios.", where=where)
     used = sorted(set(headers).union(*rows.values()) - ours)
     name, delimiter = (sheet.name, None) if workbook else (None, sheet.name)
     table = Table(path, name, delimiter, {column: headers.get(column, "") for column in used}, by_key, rows)
@@ -171,11 +185,19 @@ def _check_other_sheets(
         complete, known = _fit(headers)
         if complete:
             raise QraError(
-                f"{path}: the sheets {read.name} and {other.name} both hold a worksheet. "
-                "Put all the scenarios on one sheet, or each sheet in its own file."
+                "{path}: the sheets {name} and {other_name} both hold a worksheet. Put all the scenarios on "
+                "one sheet, or each sheet in its own file.",
+                path=path,
+                name=read.name,
+                other_name=other.name,
             )
         if known >= 3:
-            warn(f"{path}: the sheet {other.name} looks like a worksheet, but only {read.name} is read.")
+            warn(
+                "{path}: the sheet {name} looks like a worksheet, but only {other_name} is read.",
+                path=path,
+                name=other.name,
+                other_name=read.name,
+            )
 
 
 def _check_widths(path: Path, delimiter: str, lines: dict[int, list[str]], header: int) -> None:
@@ -188,8 +210,10 @@ def _check_widths(path: Path, delimiter: str, lines: dict[int, list[str]], heade
         )
         if any(cells[width:]) or (split and len(cells) > width):
             raise QraError(
-                f"{path}, line {line}: more cells than the header has. Put quotes around a cell that holds "
-                "the separator. With decimal commas, separate the columns by semicolons."
+                "{path}, line {line}: more cells than the header has. Put quotes around a cell that holds "
+                "the separator. With decimal commas, separate the columns by semicolons.",
+                path=path,
+                line=line,
             )
 
 
@@ -200,9 +224,16 @@ def _check_unknown(where: str, header: str, warn: Warn) -> None:
     near = nearest(folded(header), columns.KEYS, 0.8)
     if near or re.search("gravit|severit|frequen|probabilit|formul|frr|rrf|facteur|factor", folded(header)):
         cure = (
-            f"Did you mean '{columns.KEYS[near]}'?" if near else "`qra apr --new FILE` shows those that do."
+            Message("Did you mean '{KEYS}'?", KEYS=columns.KEYS[near])
+            if near
+            else "`qra apr --new FILE` shows those that do."
         )
-        warn(f"{where}: the column '{header}' is kept, but does not count. {cure}")
+        warn(
+            "{where}: the column '{header}' is kept, but does not count. {cure}",
+            where=where,
+            header=header,
+            cure=cure,
+        )
 
 
 def _check_cells(table: Table, warn: Warn) -> None:
@@ -212,14 +243,18 @@ def _check_cells(table: Table, warn: Warn) -> None:
         for column, cell in cells.items():
             key = keys.get(column)
             if cell.fault and (key or not cell.text):
-                raise QraError(f"{table.place(row, column)}: {cell.fault}")
+                raise QraError("{place}: {fault}", place=table.place(row, column), fault=cell.fault)
             if key and isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta):
                 raise QraError(
-                    f"{table.place(row, column)}: the spreadsheet has made a date of this, as it does of "
-                    "10-3. Format the cell as text and type it again."
+                    "{place}: the spreadsheet has made a date of this, as it does of 10-3. Format the cell "
+                    "as text and type it again.",
+                    place=table.place(row, column),
                 )
             if key in columns.NUMERIC and cell.value is not None and looks_grouped(cell.text):
                 cells[column] = replace(cell, text=f"{cell.text}0")  # a stored number leaves no doubt
             if not table.headers[column] and column not in unnamed:
                 unnamed.add(column)
-                warn(f"{table.place(row, column)}: this column has no header, so it does not count.")
+                warn(
+                    "{place}: this column has no header, so it does not count.",
+                    place=table.place(row, column),
+                )

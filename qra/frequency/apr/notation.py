@@ -6,7 +6,7 @@ import unicodedata
 from qra.core.errors import QraError
 from qra.frequency.bowtie.classes import LETTERS, TOP_OF_A, parse_f_class, parse_letter_class, top_of
 
-MOST_PER_YEAR, LEAST_PER_YEAR = 1e6, 1e-30  # beyond them, a slip of the hand
+MAX_PER_YEAR, MIN_PER_YEAR = 1e6, 1e-30  # beyond them, a slip of the hand
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SIGNS = str.maketrans(_RAISED + "−–‑‐", "0123456789+-----")
 _DECIMAL = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
@@ -35,9 +35,18 @@ def parse_number(text: str) -> float | None:
     plain = re.sub(f"\\^?([{_RAISED}]+)", r"^\1", " ".join(text.split())).translate(_SIGNS)
     if looks_grouped(plain):
         whole = re.sub("[.,]", "", plain)
-        raise QraError(f"'{text}' can be read in two ways. Write {whole}, or {plain}0 if it has decimals.")
+        raise QraError(
+            "'{text}' can be read in two ways. Write {whole}, or {plain}0 if it has decimals.",
+            text=text,
+            whole=whole,
+            plain=plain,
+        )
     if found := re.fullmatch(r"10[eE]([+-]?[0-9]+)", plain):
-        raise QraError(f"'{text}' is ten times 1e{found[1]}, which is seldom meant. Write it as 1e….")
+        raise QraError(
+            "'{text}' is ten times 1e{found}, which is seldom meant. Write it as 1e….",
+            text=text,
+            found=found[1],
+        )
     if _PLAIN.fullmatch(plain):
         return float(plain.replace(",", "."))
     if found := _POWER.fullmatch(plain):
@@ -53,9 +62,10 @@ def parse_frequency(text: str) -> float:
             value = top_of(TOP_OF_A if letter == "A" else LETTERS[letter])
         elif (level := parse_f_class(text)) is not None:
             value = top_of(level)
-    if value is None or not (value == 0 or LEAST_PER_YEAR <= value <= MOST_PER_YEAR):
+    if value is None or not (value == 0 or MIN_PER_YEAR <= value <= MAX_PER_YEAR):
         raise QraError(
-            f"'{text}' is not a frequency. Give a number per year, such as 1.2e-3, or a class from A to E."
+            "'{text}' is not a frequency. Give a number per year, such as 1.2e-3, or a class from A to E.",
+            text=text,
         )
     return value
 
@@ -73,8 +83,9 @@ def parse_factors(text: str) -> list[float]:
     factors = [value for value in values if value is not None and 1 <= value <= 1e9]
     if len(factors) < len(values):
         raise QraError(
-            f"'{text}' is not a risk reduction factor. Give a number from 1 up, such as 10 for a barrier "
-            "that fails once in ten, or 10 x 100 for two barriers."
+            "'{text}' is not a risk reduction factor. Give a number from 1 up, such as 10 for a barrier that "
+            "fails once in ten, or 10 x 100 for two barriers.",
+            text=text,
         )
     return factors
 
@@ -82,7 +93,7 @@ def parse_factors(text: str) -> list[float]:
 def parse_gravity(text: str) -> int:
     value = parse_number(text.lstrip("Gg"))
     if value is None or value not in range(1, 6):
-        raise QraError(f"'{text}' is not a gravity. Give a whole number from 1 to 5.")
+        raise QraError("'{text}' is not a gravity. Give a whole number from 1 to 5.", text=text)
     return int(value)
 
 
@@ -91,4 +102,4 @@ def parse_kinetics(text: str) -> str:
     for kinetics, spellings in words.items():
         if folded(text) in spellings:
             return kinetics
-    raise QraError(f"'{text}' is not a kinetics. Write fast or slow (rapide or lente).")
+    raise QraError("'{text}' is not a kinetics. Write fast or slow (rapide or lente).", text=text)

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Warn
 from qra.frequency.apr import columns, notation
 from qra.frequency.apr.formula import LABEL, Formula, labels_in, parse_formula
 from qra.frequency.apr.grid import CATEGORIES, HIGHEST_FACTOR
-from qra.frequency.apr.layout import Line, Table, Warn
+from qra.frequency.apr.layout import Line, Table
 from qra.frequency.apr.model import Barrier, Cause, Reduction, Scenario
 from qra.io.tables.workbook import column_letters
 
@@ -32,18 +33,22 @@ def read_scenarios(table: Table, warn: Warn) -> list[Scenario]:
         if number != current and number in groups:
             raise line.error(
                 "scenario",
-                f"{number} is already on row {groups[number][0].row}. "
-                "Keep the rows of a scenario together, and give each scenario its own number.",
+                "{number} is already on row {row}. Keep the rows of a scenario together, and give each "
+                "scenario its own number.",
+                number=number,
+                row=groups[number][0].row,
             )
         current = number
         groups.setdefault(number, []).append(line)
     if not groups:
-        raise QraError(f"{table.path}: there is no scenario under the header. Add one.")
+        raise QraError("{path}: there is no scenario under the header. Add one.", path=table.path)
     scenarios = [_scenario(number, lines, warn) for number, lines in groups.items()]
     for cause in (cause for scenario in scenarios for cause in scenario.causes):
         if cause.scenario is not None and cause.scenario not in groups:
             hint = suggestion(cause.scenario, groups)
-            raise cause.line.error("frequency", f"there is no scenario '{cause.scenario}'. {hint}")
+            raise cause.line.error(
+                "frequency", "there is no scenario '{scenario}'. {hint}", scenario=cause.scenario, hint=hint
+            )
     return scenarios
 
 
@@ -54,24 +59,30 @@ def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
             if value != given[0][1]:
                 raise line.error(
                     key,
-                    f"scenario {number} already has '{given[0][0].text(key)}', on row {given[0][0].row}. "
-                    "Keep one, or give this row a number of its own.",
+                    "scenario {number} already has '{text}', on row {row}. Keep one, or give this row a "
+                    "number of its own.",
+                    number=number,
+                    text=given[0][0].text(key),
+                    row=given[0][0].row,
                 )
         return given[0][1] if given else None
 
     texts = [once(key, str) for key in ("equipment", "feared event", "phenomenon")]
     whole, causes = _causes(lines, warn)
     if not causes:
-        raise lines[0].error("cause", f"scenario {number} has no cause. Add one, or remove this row.")
+        raise lines[0].error(
+            "cause", "scenario {number} has no cause. Add one, or remove this row.", number=number
+        )
     given = {key: once(key, notation.parse_gravity) for key in columns.GRAVITIES}
     if not any(given.values()):
         key = next(key for key in columns.GRAVITIES if key in lines[0].table.columns)
-        raise lines[0].error(key, f"scenario {number} has no gravity. Give one from 1 to 5.")
+        raise lines[0].error(key, "scenario {number} has no gravity. Give one from 1 to 5.", number=number)
     for key in columns.GRAVITIES[:3]:
         rated = key in lines[0].table.columns and not given["gravity"]
         if rated and not given[key] and not any(line.cell(key).text == "-" for line in lines):
             warn(
-                f"{lines[0].place(key)}: this is not rated, and may be the worst. Rate it, or type a hyphen."
+                "{place}: this is not rated, and may be the worst. Rate it, or type a hyphen.",
+                place=lines[0].place(key),
             )
     potential = max(filter(None, given.values()))
     residual = once("residual gravity", notation.parse_gravity) or potential
@@ -96,7 +107,9 @@ def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
 def _formula(text: str, labels: list[str]) -> Formula:
     formula = parse_formula(text, labels)
     if absent := [label for label in labels if label not in labels_in(formula)]:
-        raise QraError(f"the formula leaves out the cause {absent[0]}. Add it, or remove its row.")
+        raise QraError(
+            "the formula leaves out the cause {absent}. Add it, or remove its row.", absent=absent[0]
+        )
     return formula
 
 
@@ -118,7 +131,9 @@ def _causes(lines: list[Line], warn: Warn) -> tuple[tuple[Reduction, Reduction],
         for reduction, (keys, typed) in zip(causes[-1].reductions if causes else whole, _STAGES, strict=True):
             if barrier := _barrier(line, *keys, warn=warn):
                 if barrier.name and barrier.factor > 1 and barrier in reduction.barriers:
-                    raise line.error(keys[0], f"'{barrier.name}' would count twice here. Keep only one.")
+                    raise line.error(
+                        keys[0], "'{name}' would count twice here. Keep only one.", name=barrier.name
+                    )
                 reduction.barriers.append(barrier)
             if (value := line.read(typed, notation.parse_frequency)) is not None:
                 if reduction.typed_per_year not in (None, value):
@@ -167,7 +182,9 @@ def _cause(line: Line, warn: Warn) -> Cause:
     if not label and not name:
         raise line.error("cause", "this row has a frequency and no cause. Name the cause.")
     if label and not re.fullmatch(LABEL, label := label.rstrip(".)") or label):
-        raise line.error("label", f"'{label}' cannot stand in a formula. Use letters and digits, as in e1.")
+        raise line.error(
+            "label", "'{label}' cannot stand in a formula. Use letters and digits, as in e1.", label=label
+        )
     if not text:
         raise line.error(
             "frequency",
@@ -178,9 +195,13 @@ def _cause(line: Line, warn: Warn) -> Cause:
         return Cause(line, label, name or None, None, other)
     frequency = line.read("frequency", notation.parse_frequency)
     if frequency is not None and frequency >= 2:
-        warn(f"{line.place('frequency')}: this is read as {frequency:g} times a year. Classes are letters.")
+        warn(
+            "{place}: this is read as {frequency:g} times a year. Classes are letters.",
+            place=line.place("frequency"),
+            frequency=frequency,
+        )
     if frequency == 0:
-        warn(f"{line.place('frequency')}: the frequency is 0, so this cause never happens.")
+        warn("{place}: the frequency is 0, so this cause never happens.", place=line.place("frequency"))
     return Cause(line, label, name or None, frequency, None)
 
 
@@ -191,7 +212,9 @@ def _label(causes: list[Cause]) -> None:
     for index, cause in enumerate(causes):
         cause.label = cause.label or (f"#{index + 1}" if typed else column_letters(index).lower())
         if cause.label.casefold() in seen:
-            raise cause.line.error("label", f"two causes have the label {cause.label}. Change one.")
+            raise cause.line.error(
+                "label", "two causes have the label {label}. Change one.", label=cause.label
+            )
         seen.add(cause.label.casefold())
 
 
@@ -199,16 +222,25 @@ def _barrier(line: Line, name_key: str, category_key: str, factor_key: str, warn
     name, factors = line.text(name_key), line.read(factor_key, notation.parse_factors) or []
     category = line.read(category_key, _category)
     if re.fullmatch(r"\d[\d.,eE+-]*", name):
-        raise line.error(name_key, f"'{name}' is a number. Name the barrier here, and give its {factor_key}.")
+        raise line.error(
+            name_key,
+            "'{name}' is a number. Name the barrier here, and give its {factor_key}.",
+            name=name,
+            factor_key=factor_key,
+        )
     if not name and not factors:
         return None
     if not name and max(factors) > 1:
-        warn(f"{line.place(factor_key)}: this factor counts, but no barrier is named for it.")
+        warn("{place}: this factor counts, but no barrier is named for it.", place=line.place(factor_key))
     ceiling = CATEGORIES[category][0] if category else HIGHEST_FACTOR
     if max(factors, default=1) > ceiling:
         warn(
-            f"{line.place(factor_key)}: {max(factors):g} is above {ceiling}, the most that annex 3 of the "
-            f"method allows for one {category or 'barrier'}. It counts as typed."
+            "{place}: {max:g} is above {ceiling}, the most that annex 3 of the method allows for one "
+            "{category}. It counts as typed.",
+            place=line.place(factor_key),
+            max=max(factors),
+            ceiling=ceiling,
+            category=category or "barrier",
         )
     return Barrier(name or None, category, float(math.prod(factors)))
 
@@ -217,4 +249,6 @@ def _category(text: str) -> str:
     for name, (_, french) in CATEGORIES.items():
         if notation.folded(text) in (name, notation.folded(french)):
             return name
-    raise QraError(f"'{text}' is not a category of barrier. {suggestion(text, CATEGORIES)}")
+    raise QraError(
+        "'{text}' is not a category of barrier. {cure}", text=text, cure=suggestion(text, CATEGORIES)
+    )

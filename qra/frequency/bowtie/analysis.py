@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.core.messages import Message
 from qra.frequency.bowtie import classes
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.confrontation import confront, confrontation_notes
-from qra.frequency.bowtie.cut_sets import MOST_CUT_SETS, CutSets, find_cut_sets
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.cut_sets import MAX_CUT_SETS, CutSets, find_cut_sets
 from qra.frequency.bowtie.experience import Experience
 from qra.frequency.bowtie.exposure import UNIT_WORDS, YEARLY_UNITS
 from qra.frequency.bowtie.importance import importances
@@ -56,7 +57,7 @@ def analyse(case: Case) -> Data:
         "unit": case.unit,
         "convention": bowtie.convention,
         "notes": [
-            f"'{name}' is left out: {why}."
+            Message("'{name}' is left out: {why}.", name=name, why=why)
             for name, why in bowtie.left_out.items()
             if name not in bowtie.events
         ]
@@ -127,16 +128,26 @@ def _cut_sets(case: Case, cut_sets: CutSets, totals: list[float]) -> list[Data]:
 
 
 def _notes(name: str, result: Data) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if result["cut_sets"] is None:
         notes.append(
-            f"'{name}' has over {MOST_CUT_SETS:,} cut sets, which are not listed. Its frequency is exact."
+            Message(
+                "'{name}' has over {limit:,} cut sets, which are not listed. Its frequency is exact.",
+                name=name,
+                limit=MAX_CUT_SETS,
+            )
         )
     for method, found in (result["semi_quantitative"] or {}).items():
         if found and found["class"] > result["class"]:
             notes.append(
-                f"For '{name}', the rules {method.replace('_', ' ')} give class {found['class']}, "
-                f"which is less prudent than the {result['class']} of the calculation."
+                Message(
+                    "For '{name}', the rules {method} give class {class_}, which is less prudent than the "
+                    "{other_class_} of the calculation.",
+                    name=name,
+                    method=method.replace("_", " "),
+                    class_=found["class"],
+                    other_class_=result["class"],
+                )
             )
     return notes
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.model import Barrier, Kind
 from qra.frequency.bowtie.values import Places
 
@@ -43,23 +43,40 @@ def credit(barrier: Barrier, places: Places) -> tuple[Floats, Booleans, list[str
             measured.append(value)
         else:
             rated.append(10.0**-value if link.form == "confidence_level" else 1 / value)
-    failure, remarks = chain_failure_probability(rated, measured), []
+    failure, remarks = chain_failure_probability(rated, measured), list[str]()
     kind = min((link.kind for link in barrier.links), key=lambda one: ceiling_of(one, barrier.reinforced))
     level = ceiling_of(kind, barrier.reinforced)
     if unmet := [name for name in CRITERIA if name not in barrier.meets]:
-        failure, remarks = np.ones((1, 1)), [f"no credit: it does not meet {listing(unmet)}"]
+        failure, remarks = (
+            np.ones((1, 1)),
+            [Message("no credit: it does not meet {names}", names=listing(unmet))],
+        )
         (barrier.origin / "meets").warn(
-            f"this barrier earns no credit, since it does not meet {listing(unmet)}. It always fails here, "
-            "so nothing follows from its working."
+            "this barrier earns no credit, since it does not meet {names}. It always fails here, so nothing "
+            "follows from its working.",
+            names=listing(unmet),
         )
     elif (present & (failure < 10.0**-level * (1 - 1e-9))).any():
         if barrier.justification:
-            remarks = [f"above its ceiling of NC{level}: {barrier.justification}"]
+            remarks = [
+                Message(
+                    "above its ceiling of NC{level}: {justification}",
+                    level=level,
+                    justification=barrier.justification,
+                )
+            ]
         else:
-            failure, remarks = np.maximum(failure, 10.0**-level), [f"held at its ceiling of NC{level}"]
+            failure, remarks = (
+                np.maximum(failure, 10.0**-level),
+                [Message("held at its ceiling of NC{level}", level=level)],
+            )
             ways = [f"`{way}: true`" for way in REINFORCEMENTS.get(kind, ()) if level < REINFORCED_CEILING]
             barrier.origin.warn(
-                f"this barrier is held at the ceiling for {kind} ones: NC{level}, a failure probability of "
-                f"{10.0**-level:g}. For more credit, state {' or '.join([*ways, 'a `justification`'])}."
+                "this barrier is held at the ceiling for {kind} ones: NC{level}, a failure probability of "
+                "{value:g}. For more credit, state {names}.",
+                kind=kind,
+                level=level,
+                value=10.0 ** (-level),
+                names=" or ".join([*ways, "a `justification`"]),
             )
     return np.where(present, failure, 1.0), present, remarks

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from qra.core.messages import Message
 from qra.frequency.bowtie import classes
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import EXPOSURE_OF, UNIT_WORDS
 from qra.frequency.bowtie.model import Counterpart, Share
 from qra.frequency.bowtie.quantify import Quantifier
@@ -42,17 +43,30 @@ def confront(case: Case) -> Data:
 
 
 def confrontation_notes(confrontation: Data) -> list[str]:
-    notes = []
+    notes: list[str] = []
     for name, event in confrontation.items():
         rows = [(name, event), *((" or ".join(one["events"]), one) for one in event["causes"])]
         for label, row in (one for one in rows if one[1]["flagged"]):
-            doubt = f" The uncertainty of this finding is {row['uncertainty']}." if row["uncertainty"] else ""
+            doubt = (
+                Message(" The uncertainty of this finding is {uncertainty}.", uncertainty=row["uncertainty"])
+                if row["uncertainty"]
+                else ""
+            )
             cure = (
                 "Justify it by further barriers" if "rarer" in row["finding"] else "Look for a reason on site"
             )
             notes.append(
-                f"'{label}' is {row['finding']} than at the average depot: {row['f_class'] or 'never'} "
-                f"against {row['generic_classes']} {event['unit']}.{doubt} {cure}, or revise it."
+                Message(
+                    "'{label}' is {finding} than at the average depot: {f_class} against {generic_classes} "
+                    "{unit}.{doubt} {cure}, or revise it.",
+                    label=label,
+                    finding=row["finding"],
+                    f_class=row["f_class"] or "never",
+                    generic_classes=row["generic_classes"],
+                    unit=event["unit"],
+                    doubt=doubt,
+                    cure=cure,
+                )
             )
     return notes
 
@@ -139,4 +153,10 @@ def _compared(frequency: float, exposure: float | None, generic: Levels | None) 
 
 def _in_words(levels: Levels) -> str:
     most, least = map(classes.f_class, levels)
-    return f"{most} or rarer" if least is None else str(most) if most == least else f"{most} to {least}"
+    return (
+        Message("{most} or rarer", most=most)
+        if least is None
+        else str(most)
+        if most == least
+        else Message("{most} to {least}", most=most, least=least)
+    )

@@ -9,7 +9,7 @@ from qra.frequency.logic.cut_sets import minimal_cut_sets
 from qra.frequency.logic.diagram import build_diagram
 from qra.frequency.logic.formula import Formula, all_of, substitute
 
-MOST_CUT_SETS = 10_000  # of one event; more are not listed
+MAX_CUT_SETS = 10_000  # of one event; more are not listed
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,12 @@ def find_cut_sets(scenarios: Scenarios, targets: Sequence[Formula]) -> CutSets:
         for target, formula in enumerate(scenarios.given(trigger, plain))
         if formula is not False
     ]
-    with bowtie.origin.blamed():
+    with bowtie.origin.located():
         found = minimal_cut_sets(build_diagram([formula for *_, formula in roots]))
     counts = [0] * len(targets)
     for index, (target, *_) in enumerate(roots):
         counts[target] += found.count(index)
-    unlisted = frozenset(target for target, count in enumerate(counts) if count > MOST_CUT_SETS)
+    unlisted = frozenset(target for target, count in enumerate(counts) if count > MAX_CUT_SETS)
     sets: dict[int, dict[Trigger, list[frozenset[str]]]] = {}
     for index, (target, trigger, _) in enumerate(roots):
         if target not in unlisted:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
 NORMAL_95 = 1.6448536269514722
 
@@ -89,7 +89,7 @@ class Draws:
         self._values = values or {}
         self.count = len(next(iter(self._values.values()), [0]))
         self.seen: dict[Distribution, float] = {}  # with the highest share of its draws that passed a bound
-        self.over_one: dict[Origin, float] = {}  # the share in which exclusive chances sum to more
+        self.over_one: dict[InputLocation, float] = {}  # the share in which exclusive chances sum to more
 
     def __call__(self, number: float) -> Floats:
         if not isinstance(number, Drawn):

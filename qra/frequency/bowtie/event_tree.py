@@ -36,12 +36,14 @@ def complete_probabilities(given: Sequence[float | None]) -> list[float]:
         raise QraError("several branches take the `rest`. Give a number to all but one.")
     if total > 1 + ROUNDING:
         raise QraError(
-            f"these probabilities sum to {total:.10g}, which is over 1. "
-            "They are exclusive ends of one accident: lower them."
+            "these probabilities sum to {total:.10g}, which is over 1. They are exclusive ends of one "
+            "accident: lower them.",
+            total=total,
         )
     if open_count == 0 and total < 1 - ROUNDING:
         raise QraError(
-            f"these branches sum to {total:.10g}, not 1. Add the missing one, with `probability: rest`."
+            "these branches sum to {total:.10g}, not 1. Add the missing one, with `probability: rest`.",
+            total=total,
         )
     return [max(0.0, 1 - total) if probability is None else probability for probability in given]
 

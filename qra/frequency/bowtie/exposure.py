@@ -8,7 +8,7 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.frequency.bowtie.model import Bowtie, Cause
 from qra.frequency.bowtie.values import Places, Value
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
 HOURS_PER_YEAR = 8760.0
 # Each unit of a rate, with the exposure that multiplies it and the factor between the two.
@@ -46,7 +46,7 @@ class Setting:
     period_shares: Floats = field(default_factory=lambda: np.ones(1))
     use_shares: Floats = field(default_factory=lambda: np.ones(1))  # of traffic, operations and hours
     exposure: Mapping[str, Value] = field(default_factory=dict)  # in place of the bow-tie's own
-    origin: Origin | None = None  # of that exposure
+    origin: InputLocation | None = None  # of that exposure
     along: Mapping[str, Floats] | None = None  # on a route: the exposure of one kilometre
     added: Mapping[str, Floats] = field(default_factory=dict)  # to causes: events of a year in each period
 
@@ -83,17 +83,21 @@ def events_per_year(bowtie: Bowtie, rates: Mapping[str, Floats], setting: Settin
         taken |= exposure.taken
         if exposure.hours > 1.01 * HOURS_PER_YEAR:
             cause.origin.warn(
-                f"this is in use {exposure.hours:,.0f} hours a year, more than one item can be."
+                "this is in use {hours:,.0f} hours a year, more than one item can be.", hours=exposure.hours
             )
         for key in cause.exposure:
             if (0, key) not in exposure.taken:
-                raise (cause.origin / key).error(f"a rate `{cause.unit}` makes no use of this. Remove it.")
+                raise (cause.origin / key).error(
+                    "a rate `{unit}` makes no use of this. Remove it.", unit=cause.unit
+                )
     for key in setting.exposure:
         if (1, key) not in taken:
             origin = setting.origin / key if setting.origin else bowtie.origin
             raise origin.error(
-                f"no cause of '{bowtie.name}' takes `{key}` from here: it has another unit, or its own "
-                "value. Remove one of the two."
+                "no cause of '{name}' takes `{key}` from here: it has another unit, or its own value. Remove "
+                "one of the two.",
+                name=bowtie.name,
+                key=key,
             )
     return counts
 
@@ -116,7 +120,11 @@ class _Exposure:
         along, origin = self.setting.along, self.cause.origin / self.cause.unit
         if along is not None and key in ALONG_A_ROUTE and key not in self.cause.exposure:
             if key not in along:
-                raise origin.error(f"this cannot apply to {self.setting.places.name}: {_ROUTE_CURES[key]}.")
+                raise origin.error(
+                    "this cannot apply to {name}: {route_cures}.",
+                    name=self.setting.places.name,
+                    route_cures=_ROUTE_CURES[key],
+                )
             return along[key]
         for index, level in enumerate(self.levels):
             if key in level:
@@ -125,6 +133,9 @@ class _Exposure:
             if key == "hours_per_year" and "hours_per_operation" in level:
                 return self.of("hours_per_operation") * self.of("operations_per_year")
         raise origin.error(
-            f"this needs `{key}` to become a yearly frequency for {self.setting.places.name}. Give it "
-            f"beside the rate, or under `exposure`{'' if self.setting.origin else ', or with `--set`'}."
+            "this needs `{key}` to become a yearly frequency for {name}. Give it beside the rate, or under "
+            "`exposure`{value}.",
+            key=key,
+            name=self.setting.places.name,
+            value="" if self.setting.origin else ", or with `--set`",
         )

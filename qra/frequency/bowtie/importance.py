@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.scenarios import link_of
 
 NOISE = 1e-12  # a relative change that rounding alone can make

@@ -8,14 +8,14 @@ from qra.frequency.bowtie.distributions import Drawn
 from qra.frequency.bowtie.experience import Experience
 from qra.frequency.bowtie.values import Use, Value, lookups_in, uses_of
 from qra.frequency.logic.formula import Formula
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
 NO_EFFECT = "no effect"
 Kind = Literal["passive", "active", "human"]
 
 
 @dataclass(frozen=True, eq=False)
-class Shipped:
+class LibraryValue:
     """A number of the depot library, for the list of what a study rests on."""
 
     what: str
@@ -43,7 +43,7 @@ class Counterpart:
     title: str
     unit: str  # a key of exposure.EXPOSURE_OF
     levels: tuple[int, int]  # the x of its most and least frequent classes Fx
-    record: Shipped
+    record: LibraryValue
     shares: Mapping[str, Share]  # of each of its causes
     causes: Mapping[tuple[str, ...], Sequence[str]]  # generic causes, to the bow-tie's events that name them
     exposure: float | None  # in its unit; None to take that of the causes `exposed_as`
@@ -52,7 +52,7 @@ class Counterpart:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Part:
-    origin: Origin
+    origin: InputLocation
     source: str | None = None
     status: str | None = None
 
@@ -60,7 +60,7 @@ class Part:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Event(Part):
     barriers: Sequence[str] = ()  # prevention barriers, in the order in which they are called on
-    shipped: Sequence[Shipped] = ()
+    shipped: Sequence[LibraryValue] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,7 +98,7 @@ class Combination(Event):
 class Link:
     """A whole barrier, or one part of its chain."""
 
-    origin: Origin
+    origin: InputLocation
     kind: Kind
     form: Literal["failure_probability", "confidence_level", "reduction_factor"]
     value: Value
@@ -125,7 +125,7 @@ class CommonCause(Part):
 class Fork:
     """A question of an event tree. An answer leads to a fork, to an effect, or to no effect (None)."""
 
-    origin: Origin
+    origin: InputLocation
     form: Literal["barrier", "if", "branches"]
     subject: str  # the barrier or condition; empty for branches
     answers: Mapping[str, "Consequence"]
@@ -141,7 +141,7 @@ Consequence = Fork | str | None
 class Bowtie:
     name: str
     title: str
-    origin: Origin
+    origin: InputLocation
     events: Mapping[str, Event]
     barriers: Mapping[str, Barrier]
     common_causes: Mapping[str, CommonCause]
@@ -151,7 +151,7 @@ class Bowtie:
     counterparts: Mapping[str, Counterpart] = field(default_factory=dict)  # by central event
 
     @property
-    def shipped(self) -> list[Shipped]:
+    def shipped(self) -> list[LibraryValue]:
         """The numbers of the depot library that enter its frequencies."""
         return [record for event in self.events.values() for record in event.shipped]
 

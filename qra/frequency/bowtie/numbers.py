@@ -7,7 +7,8 @@ from functools import reduce
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.frequency.bowtie.barriers import credit
 from qra.frequency.bowtie.event_tree import ROUNDING, complete_probabilities
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting, events_per_year, is_along
@@ -58,9 +59,9 @@ def resolve_numbers(scenarios: Scenarios, setting: Setting) -> Numbers:
         )
         if raised := [one for one in members if (values[name] > whole[one] * (1 + 1e-9)).any()]:
             (group.origin / "members").warn(
-                f"{listing(map(repr, raised))} is so much rarer than the others that their common cause "
-                "alone exceeds its value, and takes its place. Leave it out of the group if it does not "
-                "share that cause."
+                "{names} is so much rarer than the others that their common cause alone exceeds its value, "
+                "and takes its place. Leave it out of the group if it does not share that cause.",
+                names=listing(map(repr, raised)),
             )
         values |= dict(zip(members, own, strict=True))
         if all(one in durations for one in members):
@@ -140,5 +141,7 @@ def _branch_probabilities(fork: Fork, places: Places) -> list[Floats]:
             )
         except QraError as error:
             attributes = [by for value in fork.probabilities for by in attributes_of(value)]
-            raise (fork.origin / "branches").error(f"{places.describe(wrong, attributes)}, {error}") from None
+            raise (fork.origin / "branches").error(
+                "{describe}, {error}", describe=places.describe(wrong, attributes), error=error
+            ) from None
     return [np.maximum(0, 1 - total) if one is None else one for one in given]

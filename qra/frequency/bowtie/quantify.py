@@ -59,7 +59,7 @@ class Quantifier:
     def __init__(self, scenarios: Scenarios, terms: Sequence[Term], target_count: int) -> None:
         self._convention, self._target_count = scenarios.bowtie.convention, target_count
         roots = {guard: index for index, guard in enumerate(dict.fromkeys(guard for *_, guard in terms))}
-        with scenarios.bowtie.origin.blamed():
+        with scenarios.bowtie.origin.located():
             self._diagram = build_diagram(list(roots))
         self._root_of = roots
         self.terms = [term for term in terms if not self._diagram.is_false(roots[term[2]])]
@@ -108,7 +108,7 @@ class Quantifier:
 
 def probabilities_of(scenarios: Scenarios, formulas: Sequence[Formula], numbers: Numbers) -> Floats:
     """(formulas, places or 1, periods or 1), with no cause under way."""
-    with scenarios.bowtie.origin.blamed():
+    with scenarios.bowtie.origin.located():
         diagram = build_diagram(scenarios.given(frozenset(), scenarios.exact(formulas)))
     found = diagram.probabilities({name: numbers.probabilities[name] for name in diagram.variables})
     return found if found.ndim == 3 else found[:, None, None]

@@ -9,13 +9,14 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from qra.core.messages import Message
 from qra.frequency.bowtie.model import Bowtie, Cause, Combination, Condition, Consequence, Fork
 from qra.frequency.bowtie.structure import Structure, analyse_structure
 from qra.frequency.logic.formula import Formula, all_of, any_of, at_least, negation, parts, substitute
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
-MOST_PATHS = 2000
-MOST_TRIGGERS = 2000
+MAX_PATHS = 2000
+MAX_TRIGGERS = 2000
 Trigger = frozenset[str]  # one cause, or several that must coincide
 
 
@@ -120,7 +121,7 @@ class Scenarios:
 
     def _disables(self, cause: str) -> Formula:
         """In the scenarios that it starts, and in any other for as long as it lasts."""
-        self.labels[under_way_of(cause)] = f"{cause} is under way"
+        self.labels[under_way_of(cause)] = Message("{cause} is under way", cause=cause)
         lasts = self.bowtie.causes[cause].duration_h is not None
         return any_of([self._with_group(cause), lasts and under_way_of(cause)])
 
@@ -161,7 +162,7 @@ class Scenarios:
             labels = {answer: f"{subject} {answer}" for answer in fork.answers}
             formulas = {"works": self._works(subject), "fails": self._fails(subject)}
         elif fork.form == "if":
-            labels = {"yes": subject, "no": f"{subject}: no"}
+            labels = {"yes": subject, "no": Message("{subject}: no", subject=subject)}
             no = self._literal(f"\0no {subject}", labels["no"], negation(self.events[subject]))
             formulas = {"yes": self.events[subject], "no": no}
         else:
@@ -183,10 +184,11 @@ class Scenarios:
                 yield from walk(later, (*steps, step), all_of([formula, step.formula]))
 
         paths = walk(self.bowtie.consequences[name], (), self.events[name])
-        kept = list(itertools.islice(paths, MOST_PATHS + 1))
-        if len(kept) > MOST_PATHS:
+        kept = list(itertools.islice(paths, MAX_PATHS + 1))
+        if len(kept) > MAX_PATHS:
             raise (self.bowtie.events[name].origin / "consequences").error(
-                f"this event tree has over {MOST_PATHS:,} paths. Drop the questions that change no effect."
+                "this event tree has over {limit:,} paths. Drop the questions that change no effect.",
+                limit=MAX_PATHS,
             )
         return kept
 
@@ -211,7 +213,7 @@ class Scenarios:
         return arises
 
 
-def _combined(origin: Origin, inputs: Sequence[list[Trigger]], least: int) -> list[Trigger]:
+def _combined(origin: InputLocation, inputs: Sequence[list[Trigger]], least: int) -> list[Trigger]:
     """The unions of one trigger from each of any `least` inputs."""
     by_count: list[dict[Trigger, None]] = [{frozenset(): None}, *({} for _ in range(least))]
     for done, triggers in enumerate(inputs, 1):
@@ -223,9 +225,10 @@ def _combined(origin: Origin, inputs: Sequence[list[Trigger]], least: int) -> li
     return list(by_count[least])
 
 
-def _check_count(origin: Origin, count: int) -> None:
-    if count > MOST_TRIGGERS:
+def _check_count(origin: InputLocation, count: int) -> None:
+    if count > MAX_TRIGGERS:
         raise origin.error(
-            f"over {MOST_TRIGGERS:,} causes or coincidences of causes lead to this event. Make conditions, "
-            "with a probability, of the causes that only enable others."
+            "over {limit:,} causes or coincidences of causes lead to this event. Make conditions, with a "
+            "probability, of the causes that only enable others.",
+            limit=MAX_TRIGGERS,
         )

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.frequency.bowtie.classes import frequency_level, middle_of, probability_level, top_of
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.cut_sets import CutSet
-from qra.frequency.bowtie.engine import Case
 from qra.frequency.bowtie.model import Cause, Combination
 from qra.frequency.bowtie.quantify import coincidence_per_year, probabilities_of
 from qra.frequency.bowtie.scenarios import Path, Trigger, tree_of, works_of

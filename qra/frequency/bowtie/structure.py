@@ -4,9 +4,10 @@ import graphlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from qra.core.errors import listing, suggestion
+from qra.core.errors import suggestion
+from qra.core.messages import listing
 from qra.frequency.bowtie.model import Bowtie, Cause, Combination, Consequence, Fork, forks_of
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
 DEEPEST = 100
 
@@ -22,11 +23,11 @@ class Structure:
 def check_names(bowtie: Bowtie) -> None:
     events, barriers = bowtie.events, bowtie.barriers
 
-    def require(origin: Origin, names: Iterable[str], known: Collection[str], what: str) -> None:
+    def require(origin: InputLocation, names: Iterable[str], known: Collection[str], what: str) -> None:
         seen = set()
         for name in names:
             if name in seen:
-                raise origin.error(f"'{name}' is listed twice. Keep only one.")
+                raise origin.error("'{name}' is listed twice. Keep only one.", name=name)
             seen.add(name)
             if name in known:
                 continue
@@ -35,8 +36,19 @@ def check_names(bowtie: Bowtie) -> None:
                 cure = "List it under `barriers`." if name in barriers else "Name one from `barriers`."
                 if origin.key[-1] == "if":
                     cure = "Write it as {barrier: …, works: …, fails: …}."
-                raise origin.error(f"'{name}' is {found}, where {what} is needed. {cure}")
-            raise origin.error(f"'{name}' is not defined as {what}. {suggestion(name, known)}")
+                raise origin.error(
+                    "'{name}' is {found}, where {what} is needed. {cure}",
+                    name=name,
+                    found=found,
+                    what=what,
+                    cure=cure,
+                )
+            raise origin.error(
+                "'{name}' is not defined as {what}. {cure}",
+                name=name,
+                what=what,
+                cure=suggestion(name, known),
+            )
 
     for event in events.values():
         require(event.origin / "barriers", event.barriers, barriers, "a barrier")
@@ -91,8 +103,10 @@ def analyse_structure(bowtie: Bowtie) -> Structure:
         if isinstance(event, Combination) and event.form != "all" and 0 < len(timed) < len(feeds[name]):
             other = next(one for one in feeds[name] if one not in frequencies)
             raise (event.origin / event.form).error(
-                f"'{timed[0]}' has a frequency and '{other}' a probability, and the two cannot be "
-                f"alternatives. Make '{other}' a cause with a frequency, or join it to one with `all`."
+                "'{timed}' has a frequency and '{other}' a probability, and the two cannot be alternatives. "
+                "Make '{other}' a cause with a frequency, or join it to one with `all`.",
+                timed=timed[0],
+                other=other,
             )
     structure = Structure(order, frozenset(frequencies), behind, placements)
     _check_types(bowtie, structure)
@@ -109,8 +123,9 @@ def _inputs(bowtie: Bowtie, name: str, placements: Mapping[str, list[str]]) -> l
         return list(event.inputs)
     if not placements[event.inputs[0]]:
         raise (event.origin / "when_works").error(
-            f"nothing calls on '{event.inputs[0]}' before a central event. List it under the `barriers` of "
-            "a cause or a gate. After a central event, use the `works` branch."
+            "nothing calls on '{input}' before a central event. List it under the `barriers` of a cause or a "
+            "gate. After a central event, use the `works` branch.",
+            input=event.inputs[0],
         )
     return placements[event.inputs[0]]
 
@@ -126,15 +141,16 @@ def _order(bowtie: Bowtie, feeds: Mapping[str, list[str]]) -> list[str]:
     except graphlib.CycleError as error:
         cycle = error.args[1][::-1]
         raise bowtie.events[cycle[0]].origin.error(
-            f"this event depends on itself: {' → '.join(cycle)}. Remove one of these links."
+            "this event depends on itself: {names}. Remove one of these links.", names=" → ".join(cycle)
         ) from None
     depth: dict[str, int] = {}
     for name in order:
         depth[name] = 1 + max((depth[one] for one in needs[name]), default=0)
         if depth[name] > DEEPEST:
             raise bowtie.events[name].origin.error(
-                f"this lies over {DEEPEST} gates deep. Merge gates of one kind, or import the tree from "
-                "Open-PSA as a condition."
+                "this lies over {deepest} gates deep. Merge gates of one kind, or import the tree from "
+                "Open-PSA as a condition.",
+                deepest=DEEPEST,
             )
     return order
 
@@ -148,7 +164,8 @@ def _check_types(bowtie: Bowtie, structure: Structure) -> None:
     for fork in bowtie.forks:
         if fork.form == "if" and fork.subject in structure.frequencies:
             raise (fork.origin / "if").error(
-                f"'{fork.subject}' has a frequency, and a branch needs a probability. Name a condition."
+                "'{subject}' has a frequency, and a branch needs a probability. Name a condition.",
+                subject=fork.subject,
             )
     afterwards = names_in_use(bowtie, (), bowtie.consequences.values())
     met = {name: names_in_use(bowtie, [name], [tree]) for name, tree in bowtie.consequences.items()}
@@ -161,11 +178,14 @@ def _check_types(bowtie: Bowtie, structure: Structure) -> None:
             if isinstance(event, Cause):
                 if one not in callers and event.duration_h is None:
                     raise origin.error(
-                        f"the cause '{one}' never calls on this barrier, so this would change nothing. If it "
-                        "leaves the barrier out of order for a time, give it `duration_h`."
+                        "the cause '{name}' never calls on this barrier, so this would change nothing. If it "
+                        "leaves the barrier out of order for a time, give it `duration_h`.",
+                        name=one,
                     )
             elif one in structure.frequencies:
-                raise origin.error(f"'{one}' is a gate with a frequency. Name its causes, or a condition.")
+                raise origin.error(
+                    "'{name}' is a gate with a frequency. Name its causes, or a condition.", name=one
+                )
         if "second_person" in barrier.reinforced and name in afterwards:
             raise (barrier.origin / "second_person").error(
                 "a second person's check earns more credit only before the central event, and this barrier "
@@ -185,9 +205,15 @@ def _check_groups(bowtie: Bowtie) -> None:
         origin, members = group.origin / "members", [bowtie.events.get(one) for one in group.members]
         for one, member in zip(group.members, members, strict=True):
             if isinstance(member, Combination) or getattr(member, "tree", False) is not False:
-                raise origin.error(f"'{one}' is a gate or a tree. Name causes, conditions or barriers.")
+                raise origin.error(
+                    "'{name}' is a gate or a tree. Name causes, conditions or barriers.", name=one
+                )
             if group_of.setdefault(one, name) != name:
-                raise origin.error(f"'{one}' is already in the group '{group_of[one]}'. Keep it in one.")
+                raise origin.error(
+                    "'{name}' is already in the group '{group_of}'. Keep it in one.",
+                    name=one,
+                    group_of=group_of[one],
+                )
         if len({member.unit if isinstance(member, Cause) else None for member in members}) > 1:
             raise origin.error(
                 "these members have different units. A group holds barriers and conditions, or else causes "
@@ -208,8 +234,9 @@ def _questions(consequence: Consequence, passed: frozenset[str], known: dict[For
             _warn_twice(origin, [subject])
         elif consequence.form == "if" and subject in found:
             origin.warn(
-                f"'{subject}' is asked again further on, and gets the same answer there. If these are two "
-                "chances, such as immediate and delayed ignition, give each its own name."
+                "'{subject}' is asked again further on, and gets the same answer there. If these are two "
+                "chances, such as immediate and delayed ignition, give each its own name.",
+                subject=subject,
             )
         found.add(subject)
     return known[consequence]
@@ -229,8 +256,9 @@ def _warn_of_double_credit(bowtie: Bowtie, order: list[str], feeds: Mapping[str,
         _questions(tree, passed[name], {})
 
 
-def _warn_twice(origin: Origin, names: list[str]) -> None:
+def _warn_twice(origin: InputLocation, names: list[str]) -> None:
     origin.warn(
-        f"{listing(repr(name) for name in names)} stands twice on one path, and earns its credit once: what "
-        "has failed stays failed. If there are two devices, give each its own name."
+        "{names} stands twice on one path, and earns its credit once: what has failed stays failed. If there "
+        "are two devices, give each its own name.",
+        names=listing(repr(name) for name in names),
     )

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Booleans, Floats, Integers
-from qra.core.errors import listing, nearest, suggestion
+from qra.core.errors import nearest, suggestion
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.distributions import Drawn, Draws
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
 
 PERIOD = "period"
@@ -34,7 +35,7 @@ class Range:
 class Lookup:
     """A value chosen by an attribute: from `values`, from `steps`, or else the attribute itself."""
 
-    origin: Origin
+    origin: InputLocation
     by: str
     allowed: Range
     values: Mapping[str, "Value"] | None = None
@@ -69,20 +70,22 @@ def uses_of(value: Value | None) -> list[Use]:
     return [Use(one.by, None if one.values is None else list(one.values)) for one in lookups_in(value)]
 
 
-class Sightings:
+class LookupMatches:
     """Remembers which lookups matched anywhere: one that never does is probably misspelt."""
 
     def __init__(self) -> None:
-        self._found: set[Origin] = set()
-        self._missed: dict[Origin, tuple[str, str, set[str]]] = {}
+        self._found: set[InputLocation] = set()
+        self._missed: dict[InputLocation, tuple[str, str, set[str]]] = {}
 
-    def note(self, origin: Origin, found: bool, consequence: str, by: str, labels: Sequence[str]) -> None:
+    def note(
+        self, origin: InputLocation, found: bool, consequence: str, by: str, labels: Sequence[str]
+    ) -> None:
         if found:
             self._found.add(origin)
         else:
             self._missed.setdefault(origin, (consequence, by, set()))[2].update(labels)
 
-    def settle(self, origin: Origin) -> None:
+    def settle(self, origin: InputLocation) -> None:
         """It has a warning of its own."""
         self._found.add(origin)
 
@@ -90,8 +93,12 @@ class Sightings:
         for origin, (consequence, by, labels) in self._missed.items():
             if origin not in self._found:
                 seen = listing(f"'{label}'" for label in sorted(labels))
-                reason = f"{by} is only {seen}" if labels - {""} else f"nothing gives `{by}`"
-                origin.warn(f"{consequence}, since {reason}.")
+                reason = (
+                    Message("{by} is only {seen}", by=by, seen=seen)
+                    if labels - {""}
+                    else f"nothing gives `{by}`"
+                )
+                origin.warn("{consequence}, since {reason}.", consequence=consequence, reason=reason)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +110,7 @@ class Places:
     periods: Sequence[str] | None = None  # without them, `period` is an attribute like any other
     optional: frozenset[str] = frozenset()  # typed for other places, so simply blank here
     cure: str = "Give it under `attributes`"
-    sightings: Sightings = field(default_factory=Sightings)
+    sightings: LookupMatches = field(default_factory=LookupMatches)
     default_words: str = "the default holds everywhere"
     draws: Draws | None = None  # with these, there is one place, and a row for each draw
 
@@ -139,12 +146,18 @@ class Places:
         if (wrong := needed & value.allowed.refuses(own)).any():
             found_text = listing(self._labels(value.by, wrong), 4)
             raise (value.origin / "by").error(
-                f"on {self.name}, {value.by} is {found_text}, where {value.allowed.words} is needed. "
-                "Correct the column, or turn it into values with `from`."
+                "on {name}, {by} is {found_text}, where {words} is needed. Correct the column, or turn it "
+                "into values with `from`.",
+                name=self.name,
+                by=value.by,
+                found_text=found_text,
+                words=value.allowed.words,
             )
         return np.where(needed & (choice >= 0), own, np.where(choice >= 0, value.allowed.least, result))
 
-    def matches(self, origin: Origin, where: Mapping[str, Sequence[object]], consequence: str) -> Booleans:
+    def matches(
+        self, origin: InputLocation, where: Mapping[str, Sequence[object]], consequence: str
+    ) -> Booleans:
         """The places that have one of the wanted labels for every attribute."""
         everywhere = EVERYWHERE
         for by, wanted in where.items():
@@ -153,7 +166,9 @@ class Places:
             stored = {as_stored(one, labels) for one in wanted}
             folded = {label.casefold() for label in stored}
             if alike := [label for label in labels if label.casefold() in folded and label not in stored]:
-                (origin / by).warn(f"'{alike[0]}' does not match, since letter case counts. List it too.")
+                (origin / by).warn(
+                    "'{alike}' does not match, since letter case counts. List it too.", alike=alike[0]
+                )
             here = np.array([label in stored for label in labels])[codes]
             self.sightings.note(origin / by, bool(here.any()), consequence, by, labels)
             everywhere = everywhere & here
@@ -163,8 +178,11 @@ class Places:
         """The first such place, in words."""
         first = np.zeros_like(where)
         first.flat[where.argmax()] = True
-        found = (f"{by} is '{self._labels(by, first)[0]}'" for by in dict.fromkeys(attributes))
-        return f"on {self.name}, where {' and '.join(found)}"
+        found = (
+            Message("{by} is '{label}'", by=by, label=self._labels(by, first)[0])
+            for by in dict.fromkeys(attributes)
+        )
+        return Message("on {name}, where {names}", name=self.name, names=" and ".join(found))
 
     def _is_period(self, by: str) -> bool:
         return by == PERIOD and self.periods is not None
@@ -172,24 +190,36 @@ class Places:
     def _lacks(self, by: str) -> bool:
         return not self._is_period(by) and by not in self.attributes.table.columns
 
-    def _check_attribute(self, origin: Origin, by: str, consequence: str) -> None:
+    def _check_attribute(self, origin: InputLocation, by: str, consequence: str) -> None:
         if self._lacks(by) and by not in self.optional:
             known = [*map(str, self.attributes.table.columns), *self.optional, PERIOD]
             if (near := nearest(by, known, 0.85)) not in (None, by):
-                raise origin.error(f"{self.name} has no attribute '{by}'. Did you mean '{near}'?")
-            origin.warn(f"{self.name} has no attribute '{by}', so {consequence} there. {self.cure}.")
+                raise origin.error(
+                    "{name} has no attribute '{by}'. Did you mean '{near}'?", name=self.name, by=by, near=near
+                )
+            origin.warn(
+                "{name} has no attribute '{by}', so {consequence} there. {cure}.",
+                name=self.name,
+                by=by,
+                consequence=consequence,
+                cure=self.cure,
+            )
             self.sightings.settle(
-                origin if origin.key[-1] == by else Origin(origin.document, origin.key[:-1])
+                origin if origin.key[-1] == by else InputLocation(origin.document, origin.key[:-1])
             )
 
     def _coded(
-        self, origin: Origin | None, by: str, wanted: Sequence[object] = ()
+        self, origin: InputLocation | None, by: str, wanted: Sequence[object] = ()
     ) -> tuple[Integers, list[str]]:
         if self._is_period(by):
             periods = list(self.periods or ())
             for name in wanted:
                 if origin and name not in periods:
-                    raise origin.error(f"'{name}' is not among the `periods`. {suggestion(name, periods)}")
+                    raise origin.error(
+                        "'{name}' is not among the `periods`. {cure}",
+                        name=name,
+                        cure=suggestion(name, periods),
+                    )
             return np.arange(len(periods))[None], periods
         if self._lacks(by):
             return np.zeros((1, 1), int), [""]
@@ -209,13 +239,16 @@ class Places:
         table: dict[str, int] = {}
         for index, text in enumerate(typed):
             if (label := as_stored(text, labels)) in table:
-                raise (lookup.origin / "values" / text).error(f"'{label}' is given twice. Keep only one.")
+                raise (lookup.origin / "values" / text).error(
+                    "'{label}' is given twice. Keep only one.", label=label
+                )
             table[label] = index
         unlisted = sorted(set(labels) - set(table) - {""})
         for label in sorted(set(table) - set(labels)):
             if lookup.default is not None and (near := nearest(label, unlisted, 0.78)):
                 (lookup.origin / "values" / label).warn(
-                    f"no feature has this value, but '{near}' takes the default. Check the spelling."
+                    "no feature has this value, but '{near}' takes the default. Check the spelling.",
+                    near=near,
                 )
         return np.array([table.get(label, -1) for label in labels])[codes]
 
@@ -226,15 +259,24 @@ class Places:
             self._check_attribute(lookup.origin / "by", lookup.by, "the default holds")
         if self._lacks(lookup.by):
             return np.full((1, 1), np.nan)
-        with (lookup.origin / "by").blamed():
+        with (lookup.origin / "by").located():
             return self.attributes.amounts(lookup.by, signed=lookup.steps is not None)[:, None]
 
     def _no_value(self, lookup: Lookup, where: Booleans) -> Exception:
         if self._lacks(lookup.by):
             near = nearest(lookup.by, map(str, self.attributes.table.columns), 0.7)
-            cure = f"Did you mean '{near}'?" if near else f"{self.cure}, or add a `default`."
-            return (lookup.origin / "by").error(f"{self.name} has no attribute '{lookup.by}'. {cure}")
+            cure = (
+                Message("Did you mean '{near}'?", near=near)
+                if near
+                else Message("{cure}, or add a `default`.", cure=self.cure)
+            )
+            return (lookup.origin / "by").error(
+                "{name} has no attribute '{by}'. {cure}", name=self.name, by=lookup.by, cure=cure
+            )
         present = listing(f"'{label}'" for label in self._labels(lookup.by, where))
         return lookup.origin.error(
-            f"there is no value where {lookup.by} is {present}, on {self.name}. Add those, or a `default`."
+            "there is no value where {by} is {present}, on {name}. Add those, or a `default`.",
+            by=lookup.by,
+            present=present,
+            name=self.name,
         )

@@ -40,7 +40,11 @@ def build_nodes(roots: Sequence[Formula], node_limit: int) -> Nodes:
 
 def check_node_limit(node_limit: int) -> None:
     if not 1 <= node_limit <= HIGHEST_NODE_LIMIT:
-        raise QraError(f"the node limit is {node_limit:,}. Give one from 1 to {HIGHEST_NODE_LIMIT:,}.")
+        raise QraError(
+            "the node limit is {node_limit:,}. Give one from 1 to {highest_node_limit:,}.",
+            node_limit=node_limit,
+            highest_node_limit=HIGHEST_NODE_LIMIT,
+        )
 
 
 def _build_small(roots: Sequence[Formula], variables: Order) -> Nodes | None:
@@ -65,8 +69,9 @@ def _search(roots: Sequence[Formula], node_limit: int) -> Nodes:
         progress[variables] = attempt.gates_built
         del attempt  # before the next takes its memory
     raise QraError(
-        f"the exact calculation needs more than {node_limit:,} nodes. Split the tree into independent "
-        "parts, or raise the node limit if there is memory for it."
+        "the exact calculation needs more than {node_limit:,} nodes. Split the tree into independent parts, "
+        "or raise the node limit if there is memory for it.",
+        node_limit=node_limit,
     )
 
 

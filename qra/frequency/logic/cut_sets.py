@@ -101,7 +101,8 @@ def minimal_cut_sets(diagram: Diagram, node_limit: int = NODE_LIMIT) -> CutSets:
             return CutSets(Diagram.of_nodes(diagram.variables, level, low, high, solutions[diagram.roots]))
         if capacity > node_limit:
             raise QraError(
-                f"the minimal cut sets need more than {node_limit:,} nodes. Do without them, split the "
-                "tree, or raise the node limit if there is memory for it."
+                "the minimal cut sets need more than {node_limit:,} nodes. Do without them, split the tree, "
+                "or raise the node limit if there is memory for it.",
+                node_limit=node_limit,
             )
         capacity *= 4

@@ -7,7 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.frequency.logic.building import check_node_limit
 from qra.frequency.logic.diagram import NODE_LIMIT, Diagram, build_diagram
 from qra.frequency.logic.formula import Formula
@@ -35,17 +36,18 @@ def analyse_model(
     """
     check_node_limit(node_limit)
     if details < 0:
-        raise QraError(f"the number of details is {details}. Give 0 or more.")
+        raise QraError("the number of details is {details}. Give 0 or more.", details=details)
     model = read_model([Path(path) for path in paths], mission_time_h)
     if not model.top_gates and not model.sequences:
         raise QraError(
-            f"{listing(paths)}: there is no gate, nor an initiating event with an event tree. "
-            "Name all of the model's files."
+            "{names}: there is no gate, nor an initiating event with an event tree. Name all of the model's "
+            "files.",
+            names=listing(paths),
         )
     results: dict[str, dict[str, Any]] = {}
     warnings, values = list(model.warnings), model.probabilities
     for name in model.top_gates:
-        subject = f"{model.places[name]}: for the gate '{name}'"
+        subject = Message("{places}: for the gate '{name}'", places=model.places[name], name=name)
         diagram = _build(model.gates[name], node_limit, subject)
         probability = _probability(diagram, values)
         result: dict[str, Any] = {"probability": probability, "minimal_cut_sets": None}
@@ -59,7 +61,11 @@ def analyse_model(
                 warnings.append(f"{subject}, {error}")
         results[name] = result
     for name, (definition, factor, formula) in model.sequences.items():
-        diagram = _build(formula, node_limit, f"{definition.place}: for the sequence '{name}'")
+        diagram = _build(
+            formula,
+            node_limit,
+            Message("{place}: for the sequence '{name}'", place=definition.place, name=name),
+        )
         results[name] = {"probability": factor * _probability(diagram, values)}
     return Analysis(results, warnings)
 
@@ -68,7 +74,7 @@ def _build(formula: Formula, node_limit: int, subject: str) -> Diagram:
     try:
         return build_diagram([formula], node_limit)
     except QraError as error:
-        raise QraError(f"{subject}, {error}") from None
+        raise QraError("{subject}, {error}", subject=subject, error=error) from None
 
 
 def _probability(diagram: Diagram, values: Mapping[str, float]) -> float:

@@ -6,18 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.inputs import require_file
 from qra.io.text import read_text
 
 Value = TypeVar("Value")
 LARGEST_MODEL_MB = 100.0
-MOST_ELEMENTS = 3_000_000
+MAX_ELEMENTS = 3_000_000
 _DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
 _UNMARKED = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
 
@@ -39,8 +40,9 @@ class Element:
     def place(self) -> str:
         return f"{self.path}, line {self.line}"
 
-    def error(self, message: str) -> QraError:
-        return QraError(f"{self.place}: {message}")
+    def error(self, template: str, /, **fields: Any) -> QraError:
+        message = Message(template, **fields)
+        return QraError("{place}: {message}", place=self.place, message=message)
 
     def descendants(self) -> Iterator["Element"]:
         """Itself and all within it, in the order of the file."""
@@ -79,8 +81,10 @@ def _cycle(loop: list[Element]) -> QraError:
         names[6:-5] = [f"({len(names) - 11} more)"]
     kind = definitions[0].tag.removeprefix("define-").replace("-", " ")
     return loop[-1].error(
-        f"the {kind} '{names[0]}' depends on itself, in the cycle {' -> '.join(names)}. "
-        "Remove one of these references."
+        "the {kind} '{names}' depends on itself, in the cycle {other_names}. Remove one of these references.",
+        kind=kind,
+        names=names[0],
+        other_names=" -> ".join(names),
     )
 
 
@@ -95,8 +99,11 @@ def read_elements(path: Path) -> Element:
     except ParseError as error:
         reason = str(error).rpartition(": line")[0]
         raise QraError(
-            f"{path}, line {error.position[0]}: this is not well-formed XML ({reason}). "
-            "Correct it, or export the model again."
+            "{path}, line {position}: this is not well-formed XML ({reason}). Correct it, or export the "
+            "model again.",
+            path=path,
+            position=error.position[0],
+            reason=reason,
         ) from None
     return builder.open[0].children[0]
 
@@ -117,7 +124,11 @@ def _decoded(path: Path) -> str:
         text = content.decode("utf-8", errors="replace")
         if b"\0" not in content and not text.replace("\ufffd", "").isascii():
             line = text.partition("\ufffd")[0].count("\n") + 1
-            raise QraError(f"{path}, line {line}: a character is not UTF-8, unlike the others. Retype it.")
+            raise QraError(
+                "{path}, line {line}: a character is not UTF-8, unlike the others. Retype it.",
+                path=path,
+                line=line,
+            )
     return read_text(path)
 
 
@@ -134,8 +145,12 @@ class _Builder:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._count += 1
-        if self._count > MOST_ELEMENTS:
-            raise QraError(f"{self.path} is over the limit of {MOST_ELEMENTS:,} elements. Split the model.")
+        if self._count > MAX_ELEMENTS:
+            raise QraError(
+                "{path} is over the limit of {limit:,} elements. Split the model.",
+                path=self.path,
+                limit=MAX_ELEMENTS,
+            )
         trimmed = {key: value.strip() for key, value in attributes.items()}
         element = Element(tag, trimmed, self.path, self._expat.CurrentLineNumber)
         self.open[-1].children.append(element)
@@ -147,8 +162,12 @@ class _Builder:
     def data(self, text: str) -> None:
         if text.strip() and self.open[-1].tag != "label":
             raise QraError(
-                f"{self.path}, line {self._expat.CurrentLineNumber}: the text '{text.strip()[:40]}' has no "
-                f"meaning in <{self.open[-1].tag}>. Put it in an attribute, a <label> or a comment."
+                "{path}, line {CurrentLineNumber}: the text '{text}' has no meaning in <{tag}>. Put it in an "
+                "attribute, a <label> or a comment.",
+                path=self.path,
+                CurrentLineNumber=self._expat.CurrentLineNumber,
+                text=text.strip()[:40],
+                tag=self.open[-1].tag,
             )
 
     def _document_type(self, name: str, system: str | None, public: str | None, has_subset: bool) -> None:
@@ -157,6 +176,8 @@ class _Builder:
 
     def document_type_error(self) -> QraError:
         return QraError(
-            f"{self.path}, line {self._expat.CurrentLineNumber}: a DOCTYPE with entities or a DTD is "
-            "refused, since it can read other files or fill the memory. Remove it, and write entities out."
+            "{path}, line {CurrentLineNumber}: a DOCTYPE with entities or a DTD is refused, since it can "
+            "read other files or fill the memory. Remove it, and write entities out.",
+            path=self.path,
+            CurrentLineNumber=self._expat.CurrentLineNumber,
         )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from qra.core.errors import listing
+from qra.core.messages import listing
 from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, negation, substitute
 from qra.frequency.openpsa.elements import Element, evaluate
 from qra.frequency.openpsa.expressions import Expressions
@@ -13,7 +13,7 @@ from qra.frequency.openpsa.fault_trees import Formulas, house_states
 from qra.frequency.openpsa.grammar import TRUTH
 from qra.frequency.openpsa.names import Names
 
-MOST_STEPS = 1_000_000  # a few named branches or rules can stand for billions of paths
+MAX_STEPS = 1_000_000  # a few named branches or rules can stand for billions of paths
 _SUM_TOLERANCE = 1.001e-6  # three times 0.333333 will do
 _REFERENCES = ("sequence", "branch", "rule", "event-tree")
 _COLLECTORS = ("collect-formula", "collect-expression")
@@ -62,17 +62,21 @@ class EventTrees:
             arrivals[walker.sequence].append(walker)
         if len(collectors) > 1:
             raise collectors["collect-expression"].error(
-                f"<collect-expression> is not supported together with <collect-formula> "
-                f"({collectors['collect-formula'].place}) after '{initiator.name}'. "
-                "Make the number a basic event, and collect it as a formula."
+                "<collect-expression> is not supported together with <collect-formula> ({place}) after "
+                "'{name}'. Make the number a basic event, and collect it as a formula.",
+                place=collectors["collect-formula"].place,
+                name=initiator.name,
             )
         with_formulas = "collect-formula" in collectors
         for fork, paths in shares.items():
             if not with_formulas and abs((total := math.fsum(paths.values())) - 1) > _SUM_TOLERANCE:
                 terms = listing(f"{path.attributes['state']} {share:.9g}" for path, share in paths.items())
                 raise fork.error(
-                    f"the paths of the fork on '{fork.attributes['functional-event']}' sum to {total:.9g} "
-                    f"({terms}). Give each a <collect-expression>, so that they sum to 1."
+                    "the paths of the fork on '{attributes}' sum to {total:.9g} ({terms}). Give each a "
+                    "<collect-expression>, so that they sum to 1.",
+                    attributes=fork.attributes["functional-event"],
+                    total=total,
+                    terms=terms,
                 )
         return {
             name: Outcome(sequence, 1.0, any_of(walker.formula for walker in arrivals[sequence]))
@@ -101,7 +105,9 @@ class EventTrees:
             first_paths: dict[str, Element] = {}
             for path in element.children:
                 if first_paths.setdefault(state := path.attributes["state"], path) is not path:
-                    raise path.error(f"the fork has two paths for the state '{state}'. Rename or remove one.")
+                    raise path.error(
+                        "the fork has two paths for the state '{state}'. Rename or remove one.", state=state
+                    )
 
     def _walk(
         self, initiator: Element, collectors: dict[str, Element], shares: dict[Element, dict[Element, float]]
@@ -115,10 +121,12 @@ class EventTrees:
             if walker.steps is None:
                 yield walker
                 continue
-            if (steps_taken := steps_taken + 1) > MOST_STEPS:
+            if (steps_taken := steps_taken + 1) > MAX_STEPS:
                 raise initiator.error(
-                    f"the paths after '{initiator.name}' take more than {MOST_STEPS:,} steps. "
-                    "Split the event tree, or remove forks that change nothing."
+                    "the paths after '{name}' take more than {limit:,} steps. Split the event tree, or "
+                    "remove forks that change nothing.",
+                    name=initiator.name,
+                    limit=MAX_STEPS,
                 )
             element, rest = walker.steps
             if element.tag in ("fork", "sequence") and walker.choice:
@@ -134,8 +142,9 @@ class EventTrees:
                 collectors.setdefault(element.tag, element)
             elif element.tag == "event-tree" and rest is not None:
                 raise element.error(
-                    f"the link to '{element.name}' is not supported here. Make it the last instruction of a "
-                    "<define-sequence>."
+                    "the link to '{name}' is not supported here. Make it the last instruction of a "
+                    "<define-sequence>.",
+                    name=element.name,
                 )
             for inner in reversed(self._within(element)):
                 rest = (inner, rest)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.frequency.openpsa.elements import Element, evaluate
 from qra.frequency.openpsa.grammar import TRUTH
 from qra.frequency.openpsa.laws import DEVIATES, OPERATIONS, OutOfRange
@@ -25,11 +25,16 @@ class Expressions:
             unit = self._inputs(expression)[0].attributes.get("unit")
             if unit in ("hours", "hours-1"):
                 raise expression.error(
-                    f"{subject} is the parameter '{expression.name}', in {unit}, which is no probability. "
-                    "Put it in a law such as <exponential>, or correct its unit."
+                    "{subject} is the parameter '{name}', in {unit}, which is no probability. Put it in a "
+                    "law such as <exponential>, or correct its unit.",
+                    subject=subject,
+                    name=expression.name,
+                    unit=unit,
                 )
         if not 0 <= (value := self.value(expression)) <= 1:
-            raise expression.error(f"{subject} is {value!r}. Give a probability, from 0 to 1.")
+            raise expression.error(
+                "{subject} is {value!r}. Give a probability, from 0 to 1.", subject=subject, value=value
+            )
         return abs(value)  # not -0.0
 
     def deviates(self) -> list[Element]:
@@ -51,7 +56,9 @@ class Expressions:
             text = element.attributes["value"]
             value = float(text)
             if math.isinf(value) or (value == 0 and text.lower().partition("e")[0].strip("+-0.")):
-                raise element.error(f"{text[:40]} is beyond what can be computed. Check its exponent.")
+                raise element.error(
+                    "{text} is beyond what can be computed. Check its exponent.", text=text[:40]
+                )
             return value
         if tag == "bool":
             return float(TRUTH[element.attributes["value"]])
@@ -65,9 +72,12 @@ class Expressions:
 
 def _check_unit(reference: Element, unit: str | None) -> None:
     if (stated := reference.attributes.get("unit", unit)) != unit:
-        defined = f"in {unit}" if unit else "with no unit"
+        defined = Message("in {unit}", unit=unit) if unit else "with no unit"
         raise reference.error(
-            f"<{reference.tag}> has unit='{stated}', but is defined {defined}. Make the two the same."
+            "<{tag}> has unit='{stated}', but is defined {defined}. Make the two the same.",
+            tag=reference.tag,
+            stated=stated,
+            defined=defined,
         )
 
 
@@ -77,7 +87,12 @@ def _operate(element: Element, inputs: list[float]) -> float:
         if math.isfinite(value := float(OPERATIONS[element.tag].function(*inputs))):
             return value
     except OutOfRange as requirement:
-        cure = f"Give it {requirement}."
+        cure = Message("Give it {requirement}.", requirement=requirement)
     except (ArithmeticError, ValueError):
         pass
-    raise element.error(f"<{element.tag}> of {listing(f'{one:g}' for one in inputs)} has no value. {cure}")
+    raise element.error(
+        "<{tag}> of {names} has no value. {cure}",
+        tag=element.tag,
+        names=listing(f"{one:g}" for one in inputs),
+        cure=cure,
+    )

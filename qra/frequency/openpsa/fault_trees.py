@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from qra.core.messages import Message
 from qra.frequency.logic.formula import Formula, all_of, any_of, at_least, negation, odd_of
 from qra.frequency.openpsa.elements import Element, evaluate
 from qra.frequency.openpsa.expressions import Expressions
@@ -60,7 +61,9 @@ class Formulas:
         for child in gate.children:
             target = self._target(child) if child.tag in _REFERENCES else child
             if target in seen:
-                raise child.error(f"'{child.name}' would count twice in this <{gate.tag}>. Give it once.")
+                raise child.error(
+                    "'{name}' would count twice in this <{tag}>. Give it once.", name=child.name, tag=gate.tag
+                )
             seen.add(target)
 
 
@@ -71,7 +74,11 @@ def _fault_tree(definition: Element) -> str:
 def _least(vote: Element) -> int:
     least, count = int(vote.attributes["min"]), len(vote.children)
     if not 1 <= least <= count:
-        raise vote.error(f"<atleast> has min='{least}' and {count} input(s). Give a min from 1 to {count}.")
+        raise vote.error(
+            "<atleast> has min='{least}' and {count} input(s). Give a min from 1 to {count}.",
+            least=least,
+            count=count,
+        )
     return least
 
 
@@ -94,20 +101,25 @@ def event_probabilities(names: Names, expressions: Expressions) -> dict[str, flo
             continue
         if not event.children:
             raise event.error(
-                f"the basic event '{name}' has no value. Give it one, such as <float value=\"0.01\"/>."
+                "the basic event '{name}' has no value. Give it one, such as <float value=\"0.01\"/>.",
+                name=name,
             )
-        probabilities[name] = expressions.probability(event, f"the basic event '{name}'")
+        probabilities[name] = expressions.probability(event, Message("the basic event '{name}'", name=name))
     for name, group in names.defined["CCF-group"].items():
         members, distribution, factors = group.children
         factor = factors.children[0] if factors.tag == "factors" else factors
         count = len(members.children)
         if int(factor.attributes.get("level", count)) != count:
             raise factor.error(
-                f"level='{factor.attributes['level']}' is not supported: a beta factor is for all {count} "
-                f"members. Write level='{count}', or leave it out."
+                "level='{level}' is not supported: a beta factor is for all {count} members. Write "
+                "level='{count}', or leave it out.",
+                level=factor.attributes["level"],
+                count=count,
             )
-        total = expressions.probability(distribution, f"the distribution of the group '{name}'")
-        beta = expressions.probability(factor, f"the beta factor of the group '{name}'")
+        total = expressions.probability(
+            distribution, Message("the distribution of the group '{name}'", name=name)
+        )
+        beta = expressions.probability(factor, Message("the beta factor of the group '{name}'", name=name))
         probabilities |= {names.name_of[member]: (1 - beta) * total for member in members.children}
         probabilities[_common_cause(names, group)] = beta * total
     return probabilities

@@ -4,7 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, listing
 from qra.frequency.openpsa.elements import Element
 from qra.frequency.openpsa.laws import OPERATIONS
 
@@ -139,7 +140,9 @@ _INCLUDE = "{http://www.w3.org/2001/XInclude}"
 def check_grammar(root: Element) -> None:
     """Refuse what is not supported, and remove labels and attribute lists, which change no result."""
     if root.tag != "opsa-mef":
-        raise root.error(f"the file starts with <{root.tag}>. An Open-PSA model starts with <opsa-mef>.")
+        raise root.error(
+            "the file starts with <{tag}>. An Open-PSA model starts with <opsa-mef>.", tag=root.tag
+        )
     root.attributes = {key: text for key, text in root.attributes.items() if not key.startswith(_SCHEMA_HINT)}
     waiting = [(root, "model")]
     while waiting:
@@ -159,25 +162,50 @@ def _check_attributes(element: Element, form: Form) -> None:
     for key, text in element.attributes.items():
         if key not in keys and f"{key}?" not in keys:
             cure = suggestion(key, [one.rstrip("?") for one in keys]) if keys else "Remove it."
-            raise element.error(f"the attribute '{key}' of <{element.tag}> is not supported. {cure}")
+            raise element.error(
+                "the attribute '{key}' of <{tag}> is not supported. {cure}",
+                key=key,
+                tag=element.tag,
+                cure=cure,
+            )
         if key in _CHOICES and element.tag != "attribute" and text not in _CHOICES[key]:
             cure = f"Choose from: {listing(_CHOICES[key])}."
             if key == "unit" and text in _CONVERSIONS:
-                cure = f"Times are in hours, and no unit is converted. {_CONVERSIONS[text]}"
-            raise element.error(f"{key}='{text}' is not supported in <{element.tag}>. {cure}")
+                cure = Message(
+                    "Times are in hours, and no unit is converted. {conversion}",
+                    conversion=_CONVERSIONS[text],
+                )
+            raise element.error(
+                "{key}='{text}' is not supported in <{tag}>. {cure}",
+                key=key,
+                text=text,
+                tag=element.tag,
+                cure=cure,
+            )
         if key == "name" and element.tag.startswith("define-"):
             check_name(element)
         elif (wanted := _PATTERNS.get((element.tag, key))) and not wanted[0].fullmatch(text):
-            raise element.error(f"<{element.tag}> has {key}='{text[:40]}'. Write {wanted[1]}.")
+            raise element.error(
+                "<{tag}> has {key}='{text}'. Write {wanted}.",
+                tag=element.tag,
+                key=key,
+                text=text[:40],
+                wanted=wanted[1],
+            )
     for key in keys:
         if not key.endswith("?") and key not in element.attributes:
-            raise element.error(f"<{element.tag}> has no attribute '{key}'. Add it.")
+            raise element.error("<{tag}> has no attribute '{key}'. Add it.", tag=element.tag, key=key)
 
 
 def check_name(definition: Element) -> None:
     """These characters join scopes, name sequences and mark common causes in the results."""
     if not _NAME[0].fullmatch(definition.name):
-        raise definition.error(f"<{definition.tag}> has name='{definition.name}'. Write {_NAME[1]}.")
+        raise definition.error(
+            "<{tag}> has name='{name}'. Write {other_name}.",
+            tag=definition.tag,
+            name=definition.name,
+            other_name=_NAME[1],
+        )
 
 
 def _placed_children(element: Element, form: Form) -> list[tuple[Element, str]]:
@@ -194,27 +222,43 @@ def _placed_children(element: Element, form: Form) -> list[tuple[Element, str]]:
             placed.append((children[len(placed)], slot.family))
         if not slot.least <= len(placed) - start <= slot.most:
             raise element.error(
-                f"<{element.tag}> with {len(placed) - start} of '{slot.family}' is not supported. "
-                f"Give it {_contents(form)}."
+                "<{tag}> with {count} of '{family}' is not supported. Give it {contents}.",
+                tag=element.tag,
+                count=len(placed) - start,
+                family=slot.family,
+                contents=_contents(form),
             )
     if len(placed) < len(children):
         stray = children[len(placed)]
-        raise stray.error(f"<{stray.tag}> is out of order. Give <{element.tag}> {_contents(form)}.")
+        raise stray.error(
+            "<{tag}> is out of order. Give <{other_tag}> {contents}.",
+            tag=stray.tag,
+            other_tag=element.tag,
+            contents=_contents(form),
+        )
     return placed
 
 
 def _contents(form: Form) -> str:
     def amount(slot: Slot) -> str:
         if slot.most == MANY:
-            return f"{slot.least} or more"
-        return str(slot.least) if slot.least == slot.most else f"{slot.least} or {slot.most}"
+            return Message("{least} or more", least=slot.least)
+        return (
+            str(slot.least)
+            if slot.least == slot.most
+            else Message("{least} or {most}", least=slot.least, most=slot.most)
+        )
 
-    return ", then ".join(f"{amount(slot)} of '{slot.family}'" for slot in form.slots)
+    return ", then ".join(
+        Message("{amount} of '{family}'", amount=amount(slot), family=slot.family) for slot in form.slots
+    )
 
 
 def _unsupported(child: Element, parent: Element, allowed: list[str]) -> QraError:
     if child.tag.startswith(_INCLUDE):
         return child.error("XInclude is not supported. Remove it, and name all of the model's files instead.")
     # No near name is offered: define-extern-function is no slip for define-event-tree.
-    cure = f"Write the model with: {listing(allowed, 60)}." if allowed else "Remove it."
-    return child.error(f"<{child.tag}> is not supported in <{parent.tag}>. {cure}")
+    cure = Message("Write the model with: {names}.", names=listing(allowed, 60)) if allowed else "Remove it."
+    return child.error(
+        "<{tag}> is not supported in <{other_tag}>. {cure}", tag=child.tag, other_tag=parent.tag, cure=cure
+    )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.frequency.openpsa.elements import Element
 from qra.frequency.openpsa.grammar import EVENT_KINDS, check_name
 
@@ -50,8 +51,10 @@ class Names:
                 in_group = "basic-event" in (element.tag, first.tag)
                 note = " A common-cause group defines its members itself." if in_group else ""
                 raise element.error(
-                    f"'{element.name}' is already defined at {first.place}.{note} "
-                    "Rename or remove one of the two."
+                    "'{name}' is already defined at {place}.{note} Rename or remove one of the two.",
+                    name=element.name,
+                    place=first.place,
+                    note=note,
                 )
         self.defined[kind][name] = self._by_path[kind][path] = element
         self.name_of[element] = name
@@ -67,16 +70,27 @@ class Names:
         raise self._undefined(reference, name, kind, kinds)
 
     def _undefined(self, reference: Element, name: str, kind: str, kinds: tuple[str, ...]) -> QraError:
-        problem = f"the {kind.replace('-', ' ')} '{name}' is not defined."
+        problem = Message("the {kind} '{name}' is not defined.", kind=kind.replace("-", " "), name=name)
         for other in EVENT_KINDS if kind in EVENT_KINDS else ():
             if name in self.defined[other]:
-                return reference.error(f"{problem} Write <{other}> to mean the {other.replace('-', ' ')}.")
+                return reference.error(
+                    "{problem} Write <{other}> to mean the {other_other}.",
+                    problem=problem,
+                    other=other,
+                    other_other=other.replace("-", " "),
+                )
         known = {key: element for one in kinds for key, element in self.defined[one].items()}
         if kind in _OF_ONE_EVENT_TREE:
             known = {element.name: element for element in known.values() if element.scope == reference.scope}
         if hidden := [key for key, element in known.items() if element.name == name]:
-            return reference.error(f"{problem} Write '{hidden[0]}' to mean the private one.")
-        return reference.error(f"{problem} Define it, or name the file that does. {suggestion(name, known)}")
+            return reference.error(
+                "{problem} Write '{hidden}' to mean the private one.", problem=problem, hidden=hidden[0]
+            )
+        return reference.error(
+            "{problem} Define it, or name the file that does. {cure}",
+            problem=problem,
+            cure=suggestion(name, known),
+        )
 
 
 def _path(scope: str, name: str) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.frequency.logic.formula import Formula, substitute
 from qra.frequency.openpsa.elements import read_elements
 from qra.frequency.openpsa.event_trees import EventTrees, Outcome
@@ -30,7 +31,10 @@ def read_model(paths: Sequence[Path], mission_time_h: float = 8760) -> Model:
     if not paths:
         raise QraError("no Open-PSA file is named. Name at least one.")
     if not 0 <= mission_time_h < math.inf:
-        raise QraError(f"the mission time is {mission_time_h:g} h. Give a number of hours, 0 or more.")
+        raise QraError(
+            "the mission time is {mission_time_h:g} h. Give a number of hours, 0 or more.",
+            mission_time_h=mission_time_h,
+        )
     roots = [read_elements(Path(path)) for path in paths]
     for root in roots:
         check_grammar(root)
@@ -61,8 +65,12 @@ def read_model(paths: Sequence[Path], mission_time_h: float = 8760) -> Model:
 def _warnings(names: Names, expressions: Expressions, trees: EventTrees) -> Iterator[str]:
     if deviates := expressions.deviates():
         yield (
-            f"{deviates[0].place}: random deviates ({len(deviates)} in all) are taken at their mean. "
-            "The result is a point value, and may differ from the mean of an uncertainty analysis."
+            Message(
+                "{place}: random deviates ({count} in all) are taken at their mean. The result is a point "
+                "value, and may differ from the mean of an uncertainty analysis.",
+                place=deviates[0].place,
+                count=len(deviates),
+            )
         )
     if unset := [event for event in names.defined["house-event"].values() if not event.children]:
         yield (
@@ -71,7 +79,15 @@ def _warnings(names: Names, expressions: Expressions, trees: EventTrees) -> Iter
         )
     for name, initiator in names.defined["initiating-event"].items():
         if "event-tree" not in initiator.attributes:
-            yield f"{initiator.place}: the initiating event '{name}' has no result. Give it an event-tree."
+            yield Message(
+                "{place}: the initiating event '{name}' has no result. Give it an event-tree.",
+                place=initiator.place,
+                name=name,
+            )
     for name, tree in names.defined["event-tree"].items():
         if tree not in trees.walked:
-            yield f"{tree.place}: the event tree '{name}' has no result. Name it in an initiating event."
+            yield Message(
+                "{place}: the event tree '{name}' has no result. Name it in an initiating event.",
+                place=tree.place,
+                name=name,
+            )

@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element, ParseError, tostring
 import defusedxml.ElementTree
 from rasterio.abc import FileContainer
 
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
 
@@ -40,7 +41,9 @@ def parse_xml(path: object, content: bytes) -> Element:
     try:
         return defusedxml.ElementTree.fromstring(content, forbid_dtd=True)
     except (ParseError, ValueError, LookupError) as error:
-        raise QraError(f"{path} is not plain, valid XML ({error}). Export the raster again.") from None
+        raise QraError(
+            "{path} is not plain, valid XML ({error}). Export the raster again.", path=path, error=error
+        ) from None
 
 
 def sidecar(path: Path, *names: str, largest_mb: float = LARGEST_SIDECAR_MB) -> Path | None:
@@ -62,8 +65,9 @@ class RasterFiles(FileContainer):
         header = None if driver else beside(".hdr")
         if driver is None and header is None:
             raise QraError(
-                f"{origin} cannot be read as a raster: whatever its name, it is not a GeoTIFF, an ESRI ASCII "
-                "grid, an IMG file, or a BIL file with its .hdr. Export it again as a GeoTIFF."
+                "{origin} cannot be read as a raster: whatever its name, it is not a GeoTIFF, an ESRI ASCII "
+                "grid, an IMG file, or a BIL file with its .hdr. Export it again as a GeoTIFF.",
+                origin=origin,
             )
         self.driver = driver or ("ENVI" if (header or b"").lstrip().startswith(b"ENVI") else "EHdr")
         self.name = NAME + _SUFFIXES.get(self.driver, ".bil")
@@ -83,7 +87,10 @@ class RasterFiles(FileContainer):
             tail = b""
             while block := file.read(1 << 24):
                 if b"externalrasterdms" in (tail + block).lower():
-                    raise QraError(f"{self.origin} keeps its cells in another file. Export it as a GeoTIFF.")
+                    raise QraError(
+                        "{origin} keeps its cells in another file. Export it as a GeoTIFF.",
+                        origin=self.origin,
+                    )
                 tail = block[-20:]
 
     @staticmethod
@@ -135,21 +142,37 @@ def files_in_zip(path: Path, member: str | None) -> RasterFiles:
         rasters = [name for name in names if name.lower().endswith(ZIPPED_SUFFIXES)]
         chosen = [name for name in rasters if member in (None, name, PurePosixPath(name).name)]
         if member is not None and not chosen:
-            raise QraError(f"{path} has no raster '{member}'. {suggestion(member, rasters)}")
+            raise QraError(
+                "{path} has no raster '{member}'. {cure}",
+                path=path,
+                member=member,
+                cure=suggestion(member, rasters),
+            )
         if len(chosen) != 1:
-            raise QraError(f"{path} holds {len(chosen)} rasters: {listing(chosen)}. Name one in `layer`.")
+            raise QraError(
+                "{path} holds {count} rasters: {names}. Name one in `layer`.",
+                path=path,
+                count=len(chosen),
+                names=listing(chosen),
+            )
 
         def unpacked(name: str, largest_mb: float) -> bytes:
             if (size := archive.getinfo(name).file_size) > largest_mb * MEGABYTE:
                 raise QraError(
-                    f"{path}: {name} unpacks to {size / MEGABYTE:,.0f} MB, over the limit of "
-                    f"{largest_mb:,} MB. Unpack the archive, and name the raster itself."
+                    "{path}: {name} unpacks to {ratio:,.0f} MB, over the limit of {largest_mb:,} MB. Unpack "
+                    "the archive, and name the raster itself.",
+                    path=path,
+                    name=name,
+                    ratio=size / MEGABYTE,
+                    largest_mb=largest_mb,
                 )
             try:
                 with archive.open(name) as file:
                     return file.read(size)
             except ARCHIVE_ERRORS as error:
-                raise QraError(f"{path} is not a sound zip archive ({error}). Download it again.") from None
+                raise QraError(
+                    "{path} is not a sound zip archive ({error}). Download it again.", path=path, error=error
+                ) from None
 
         def beside(suffix: str) -> bytes | None:
             wanted = (chosen[0] if suffix == ".aux.xml" else chosen[0].rpartition(".")[0]) + suffix
@@ -179,4 +202,6 @@ def _plain_notes(origin: str, content: bytes) -> bytes:
     try:
         return tostring(kept, encoding="utf-8")
     except RecursionError:
-        raise QraError(f"{origin} is nested too deeply. Delete it, or export the raster again.") from None
+        raise QraError(
+            "{origin} is nested too deeply. Delete it, or export the raster again.", origin=origin
+        ) from None

@@ -27,7 +27,7 @@ def open_raster(path: Path, band: int | None = None, member: str | None = None) 
         if start.startswith(b"PK\3\4"):
             opened = open_files(files_in_zip(path, member), band)
         elif member is not None:
-            raise QraError(f"{path} is not a zip archive, so it has no layers. Remove `layer`.")
+            raise QraError("{path} is not a zip archive, so it has no layers. Remove `layer`.", path=path)
         elif path.suffix.lower() == ".vrt" and b"<VRTDataset" in start:
             opened = open_mosaic(path, band)
         else:
@@ -36,10 +36,12 @@ def open_raster(path: Path, band: int | None = None, member: str | None = None) 
             if raster.transform.is_identity or not (
                 np.isfinite(raster.transform[:6]).all() and 0 < abs(raster.transform.determinant) < 1e14
             ):
-                raise QraError(f"{path} is not georeferenced. Export it again as a GeoTIFF.")
+                raise QraError("{path} is not georeferenced. Export it again as a GeoTIFF.", path=path)
             yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, OSError, UnicodeError) as error:
         reason = re.sub(r"/vsi\S*|grid\.\w{3}\b", path.name.replace("\\", ""), str(error.__cause__ or error))
         raise QraError(
-            f"{path} cannot be read as a raster ({reason}). Export it again as a GeoTIFF."
+            "{path} cannot be read as a raster ({reason}). Export it again as a GeoTIFF.",
+            path=path,
+            reason=reason,
         ) from None

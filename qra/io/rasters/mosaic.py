@@ -11,12 +11,13 @@ import rasterio
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.inputs import require_file
 from qra.io.rasters.files import LARGEST_RASTER_MB, LARGEST_SIDECAR_MB, is_plain_system, parse_xml
 from qra.io.rasters.raster import Raster, chosen_band, open_single
 
-MOST_TILES = 10_000
-MOST_OPEN = 32
+MAX_TILES = 10_000
+MAX_OPEN = 32
 _SOURCES = ("SimpleSource", "ComplexSource")
 _OF_SOURCE = {
     "SourceFilename",
@@ -52,8 +53,8 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
     bands = root.findall("VRTRasterBand")
     chosen = bands[chosen_band(path, band, len(bands)) - 1]
     sources = [child for child in chosen if child.tag in _SOURCES]
-    if len(sources) > MOST_TILES:
-        raise _refusal(path, f"more tiles than the limit of {MOST_TILES:,}")
+    if len(sources) > MAX_TILES:
+        raise _refusal(path, Message("more tiles than the limit of {limit:,}", limit=MAX_TILES))
     system = root.findtext("SRS", "").strip()
     if system and not is_plain_system(system):
         raise _refusal(path, "a coordinate system that is kept elsewhere")
@@ -78,13 +79,13 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
                 if (last <= first).any():
                     continue
                 if (tile.path, tile.band) not in opened:
-                    if len(opened) == MOST_OPEN:
+                    if len(opened) == MAX_OPEN:
                         stack.close()
                         opened.clear()
                     opened[tile.path, tile.band] = stack.enter_context(open_single(tile.path, tile.band))
                 source, start = opened[tile.path, tile.band], first - tile.place + tile.start
                 if (start < 0).any() or (start + last - first > (source.width, source.height)).any():
-                    raise _refusal(path, f"cells beyond the edge of {tile.path.name}")
+                    raise _refusal(path, Message("cells beyond the edge of {name}", name=tile.path.name))
                 part = source.stored(*start.tolist(), *(last - first).tolist())
                 valid = ~(np.isnan(part) | is_code(part, [tile.no_data, no_data]))
                 (left, top), (right, bottom) = first - corner, last - corner
@@ -105,14 +106,16 @@ def is_code(values: Floats, codes: list[float]) -> Booleans:
 
 def _refusal(path: Path, what: str) -> QraError:
     return QraError(
-        f"{path} has {what}. Only a plain mosaic of local rasters is read: convert it to a GeoTIFF."
+        "{path} has {what}. Only a plain mosaic of local rasters is read: convert it to a GeoTIFF.",
+        path=path,
+        what=what,
     )
 
 
 def _vet(path: Path, element: Element) -> None:
     kinds = [value for name, value in element.attrib.items() if name.lower() == "subclass"]
     if element.tag not in _CHILDREN or set(kinds) - {"VRTSourcedRasterBand"}:
-        raise _refusal(path, f"a {kinds[0] if kinds else element.tag}")
+        raise _refusal(path, Message("a {value}", value=kinds[0] if kinds else element.tag))
     for child in element:
         if child.tag not in _CHILDREN[element.tag]:
             raise _refusal(path, f"a <{child.tag}>")

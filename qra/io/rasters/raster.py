@@ -51,7 +51,9 @@ def open_single(path: Path, band: int | None) -> Iterator[Raster]:
             # GDAL would open a mask in any format, so it is applied here.
             mask = stack.enter_context(open_files(RasterFiles(str(found), found, lambda _: None), None))
             if (mask.width, mask.height) != (raster.width, raster.height):
-                raise QraError(f"{found} is not the size of its raster. Delete it, or export both again.")
+                raise QraError(
+                    "{found} is not the size of its raster. Delete it, or export both again.", found=found
+                )
             whole = raster.stored
             raster = replace(raster, stored=lambda *box: np.where(mask.stored(*box) > 0, whole(*box), np.nan))
         yield raster
@@ -59,7 +61,11 @@ def open_single(path: Path, band: int | None) -> Iterator[Raster]:
 
 def chosen_band(origin: object, band: int | None, count: int) -> int:
     if (band is None and count != 1) or (band or 1) > count:
-        raise QraError(f"{origin} has {count} band(s). Name the one that counts people in `band`, from 1.")
+        raise QraError(
+            "{origin} has {count} band(s). Name the one that counts people in `band`, from 1.",
+            origin=origin,
+            count=count,
+        )
     return band or 1
 
 
@@ -74,7 +80,9 @@ def open_files(files: RasterFiles, band: int | None) -> Iterator[Raster]:
             dataset = stack.enter_context(rasterio.open(files.name, driver=files.driver, opener=files))
         # The first read would make GDAL open whatever this names.
         if dataset.tags(ns="OVERVIEWS"):
-            raise QraError(f"{files.origin} refers to another file for its overviews. Export it again.")
+            raise QraError(
+                "{origin} refers to another file for its overviews. Export it again.", origin=files.origin
+            )
         index = chosen_band(files.origin, band, dataset.count)
         _check_layout(files, dataset, index)
 
@@ -105,7 +113,7 @@ def _world(files: RasterFiles) -> Any:
         a, d, b, e, x, y = map(float, (files.world or b"").decode("utf-8-sig").replace(",", ".").split()[:6])
     except ValueError:
         raise QraError(
-            f"the world file of {files.origin} does not hold six numbers. Export it again."
+            "the world file of {origin} does not hold six numbers. Export it again.", origin=files.origin
         ) from None
     return rasterio.Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
 
@@ -127,7 +135,7 @@ def _projection(files: RasterFiles) -> str | None:
 
 def _check_layout(files: RasterFiles, dataset: Any, index: int) -> None:
     if "complex" in dataset.dtypes[index - 1]:
-        raise QraError(f"{files.origin} holds complex numbers. Name a raster of people.")
+        raise QraError("{origin} holds complex numbers. Name a raster of people.", origin=files.origin)
     cell_bytes = np.dtype(dataset.dtypes[index - 1]).itemsize
     if dataset.interleaving != rasterio.enums.Interleaving.band or files.driver in ("EHdr", "ENVI"):
         cell_bytes *= dataset.count
@@ -136,13 +144,20 @@ def _check_layout(files: RasterFiles, dataset: Any, index: int) -> None:
     blocks = -(-min(WINDOW_CELLS, dataset.height) // rows) * -(-min(WINDOW_CELLS, dataset.width) // columns)
     if block_mb > LARGEST_BLOCK_MB or block_mb * blocks > LARGEST_WINDOW_MB:
         raise QraError(
-            f"{files.origin} is stored in blocks of {columns:,} × {rows:,} cells, over the limit of "
-            f"{LARGEST_BLOCK_MB} MB a block or {LARGEST_WINDOW_MB:,} MB a window. Export it as a tiled "
-            "GeoTIFF."
+            "{origin} is stored in blocks of {columns:,} × {rows:,} cells, over the limit of "
+            "{largest_block_mb} MB a block or {largest_window_mb:,} MB a window. Export it as a tiled "
+            "GeoTIFF.",
+            origin=files.origin,
+            columns=columns,
+            rows=rows,
+            largest_block_mb=LARGEST_BLOCK_MB,
+            largest_window_mb=LARGEST_WINDOW_MB,
         )
     # GDAL would take the missing end for zeros.
     if (
         files.driver in ("EHdr", "ENVI")
         and files.size(files.name) < dataset.width * dataset.height * cell_bytes
     ):
-        raise QraError(f"{files.origin} is shorter than its .hdr says. Copy or export it again.")
+        raise QraError(
+            "{origin} is shorter than its .hdr says. Copy or export it again.", origin=files.origin
+        )

@@ -39,7 +39,9 @@ class Cache:
             limit_mb = math.nan
         if not 0 <= limit_mb < math.inf:
             raise QraError(
-                f"{LIMIT_VARIABLE} is '{text}'. Set it to a number of megabytes, or to 0 for no cache."
+                "{limit_variable} is '{text}'. Set it to a number of megabytes, or to 0 for no cache.",
+                limit_variable=LIMIT_VARIABLE,
+                text=text,
             )
         return cls(Path(os.environ.get(FOLDER_VARIABLE) or user_cache_path("transport-qra", False)), limit_mb)
 
@@ -76,7 +78,9 @@ class Cache:
                 path.unlink(missing_ok=True)
             except OSError as error:
                 raise QraError(
-                    f"{path} cannot be removed ({error.strerror}). Check its permissions."
+                    "{path} cannot be removed ({strerror}). Check its permissions.",
+                    path=path,
+                    strerror=error.strerror,
                 ) from None
 
     def _make_room(self, size_bytes: int) -> bool:

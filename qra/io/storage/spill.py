@@ -15,7 +15,7 @@ from qra.io.storage.packing import pack, unpack
 BUDGET_BYTES = 400_000_000
 
 
-class Shelf:
+class SpillStore:
     def __init__(self) -> None:
         self._room_bytes, self._lock = BUDGET_BYTES, threading.Lock()
         self._file: IO[bytes] | None = None
@@ -36,8 +36,10 @@ class Shelf:
                 return partial(self._get, start, self._file.tell() - start)
             except OSError as error:
                 raise QraError(
-                    f"a study this large needs room in {tempfile.gettempdir()} ({error.strerror}). Free some "
-                    "space, or set TMPDIR to a folder on a larger disk."
+                    "a study this large needs room in {gettempdir} ({strerror}). Free some space, or set "
+                    "TMPDIR to a folder on a larger disk.",
+                    gettempdir=tempfile.gettempdir(),
+                    strerror=error.strerror,
                 ) from None
 
     def _get(self, start: int, size: int) -> list[np.ndarray]:

@@ -54,7 +54,12 @@ class Attributes:
 
     def column(self, name: str) -> pd.Series:
         if (spelt := self.spelt(name)) is None:
-            raise QraError(f"{self.origin} has no column '{name}'. {suggestion(name, self.table.columns)}")
+            raise QraError(
+                "{origin} has no column '{name}'. {cure}",
+                origin=self.origin,
+                name=name,
+                cure=suggestion(name, self.table.columns),
+            )
         return self.table[spelt]
 
     def coded(self, name: str) -> tuple[Integers, list[str]]:
@@ -81,9 +86,14 @@ class Attributes:
         if wrong.any():
             first = wrong.argmax()
             raise QraError(
-                f"{self.origin}, feature {column.index[first]}, column {name}: "
-                f"'{as_label(column.iloc[first])}' is not a number{'' if signed else ' of zero or more'} "
-                f"({wrong.sum()} such in all). Correct it, or name another column."
+                "{origin}, feature {index}, column {name}: '{as_label}' is not a number{value} ({count} such "
+                "in all). Correct it, or name another column.",
+                origin=self.origin,
+                index=column.index[first],
+                name=name,
+                as_label=as_label(column.iloc[first]),
+                value="" if signed else " of zero or more",
+                count=wrong.sum(),
             )
         return values
 
@@ -95,8 +105,11 @@ class Attributes:
         mark = marks.pop() if len(marks) == 1 else None
         if mark is None and (doubtful := sorted(filter(is_doubtful, texts))):
             raise QraError(
-                f"{self.origin}, column {name}: the text '{doubtful[0]}' may hold a decimal point or a "
-                "thousands mark. Store the column as numbers."
+                "{origin}, column {name}: the text '{doubtful}' may hold a decimal point or a thousands "
+                "mark. Store the column as numbers.",
+                origin=self.origin,
+                name=name,
+                doubtful=doubtful[0],
             )
         known = {text: parse_number(text, mark) for text in texts}
         labels = self.labels(name)

@@ -13,7 +13,8 @@ from typing import IO, Any
 import numpy as np
 
 from qra.core.arrays import Integers
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
 from qra.io.text import encoding_of, not_text, plain_lines, read_bytes
@@ -22,7 +23,7 @@ Lines = list[tuple[int, list[str]]]
 
 DELIMITERS = ",;\t|"
 LARGEST_TABLE_MB = 20_000.0
-MOST_EXPANSION = 200  # of a packed table over 100 MB; those of agencies expand 4 to 30 times
+MAX_EXPANSION = 200  # of a packed table over 100 MB; those of agencies expand 4 to 30 times
 BLOCK = 1_000_000  # characters; also the longest line
 _TABLES = (".csv", ".tsv", ".txt", ".tab")
 
@@ -36,7 +37,7 @@ def is_packed(path: Path) -> bool:
 def _opened(path: Path, largest_mb: float) -> Iterator[tuple[IO[bytes], float]]:
     """The unpacked bytes, and how many of them are allowed."""
     start = read_bytes(path, largest_mb, "Keep only the rows that the study needs.", 4)
-    allowed_mb = min(largest_mb, max(100, MOST_EXPANSION * path.stat().st_size / MEGABYTE))
+    allowed_mb = min(largest_mb, max(100, MAX_EXPANSION * path.stat().st_size / MEGABYTE))
     try:
         with ExitStack() as stack:
             file: Any
@@ -50,7 +51,9 @@ def _opened(path: Path, largest_mb: float) -> Iterator[tuple[IO[bytes], float]]:
     except UnicodeError:
         raise not_text(path) from None
     except ARCHIVE_ERRORS as error:
-        raise QraError(f"{path} cannot be read ({error}). Download or save it again.") from None
+        raise QraError(
+            "{path} cannot be read ({error}). Download or save it again.", path=path, error=error
+        ) from None
 
 
 def _only_table(path: Path, archive: zipfile.ZipFile) -> str:
@@ -58,7 +61,11 @@ def _only_table(path: Path, archive: zipfile.ZipFile) -> str:
     tables = [name for name in names if name.lower().endswith(_TABLES)]
     tables = [name for name in tables if not name.lower().endswith(".txt")] or tables  # a read-me
     if len(tables) != 1:
-        raise QraError(f"{path} holds {listing(names)}, and not one table. Unpack it, and name the CSV file.")
+        raise QraError(
+            "{path} holds {names}, and not one table. Unpack it, and name the CSV file.",
+            path=path,
+            names=listing(names),
+        )
     return tables[0]
 
 
@@ -74,7 +81,11 @@ def blocks(path: Path, largest_mb: float = LARGEST_TABLE_MB) -> Iterator[tuple[s
             if "\0" in text or "\0" in ahead:
                 raise not_text(path)
             if file.tell() > allowed_mb * MEGABYTE:
-                raise QraError(f"{path} unpacks to over the limit of {allowed_mb:,.0f} MB. Unpack or cut it.")
+                raise QraError(
+                    "{path} unpacks to over the limit of {allowed_mb:,.0f} MB. Unpack or cut it.",
+                    path=path,
+                    allowed_mb=allowed_mb,
+                )
             if len(ahead) < BLOCK:
                 yield plain_lines(text + ahead), True
                 return
@@ -87,7 +98,11 @@ def _end_of_rows(path: Path, text: str) -> int:
     mark = "\n" if "\n" in text else "\r"
     last = end = text.rfind(mark, 0, -1) + 1
     if len(text) - last >= BLOCK:
-        raise QraError(f"{path} has a line over the limit of {BLOCK:,} characters. Save the table as CSV.")
+        raise QraError(
+            "{path} has a line over the limit of {block:,} characters. Save the table as CSV.",
+            path=path,
+            block=BLOCK,
+        )
     quotes = text.count('"', 0, end)
     while quotes % 2 and last - end < BLOCK / 10 and end:  # within a cell of several lines
         earlier = text.rfind(mark, 0, end - 1) + 1
@@ -103,7 +118,10 @@ def split_lines(path: Path, text: str, delimiter: str, before: int = 0) -> Itera
             yield before + reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
         raise QraError(
-            f"{path}, line {before + reader.line_num}: {error}. Close any open quote, and save it as CSV."
+            "{path}, line {before}: {error}. Close any open quote, and save it as CSV.",
+            path=path,
+            before=before + reader.line_num,
+            error=error,
         ) from None
 
 
@@ -126,8 +144,10 @@ def check_quotes(path: Path, text: str, delimiter: str, before: int = 0) -> None
             line = reader.line_num
     except csv.Error:
         raise QraError(
-            f"{path}, line {before + line + 1}: a cell starts with a quote, and does not end with one. "
-            "Close the quote at the end of the cell, or remove it."
+            "{path}, line {before}: a cell starts with a quote, and does not end with one. Close the quote "
+            "at the end of the cell, or remove it.",
+            path=path,
+            before=before + line + 1,
         ) from None
 
 

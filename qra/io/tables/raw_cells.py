@@ -65,10 +65,17 @@ def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABL
                 one for one in sheets if folded(one.name) == folded(sheet)
             ]
             if not sheets:
-                raise QraError(f"{path} has no sheet '{sheet}'. {suggestion(sheet, names)}")
+                raise QraError(
+                    "{path} has no sheet '{sheet}'. {cure}",
+                    path=path,
+                    sheet=sheet,
+                    cure=suggestion(sheet, names),
+                )
         return [_of_sheet(path, one) for one in sheets]
     if sheet is not None:
-        raise QraError(f"{path} is not a workbook, so it has no sheet '{sheet}'. Do not name one.")
+        raise QraError(
+            "{path} is not a workbook, so it has no sheet '{sheet}'. Do not name one.", path=path, sheet=sheet
+        )
     text = next(blocks(path, largest_mb))[0]
     splits, errors = [], []
     for mark in delimiters_of(text):

@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.io.numbers import parse_number
 from qra.io.tables.table import Table, find_table, folded
 
 LARGEST_MB = 200.0
-MOST_ROWS = 4_000_000
+MAX_ROWS = 4_000_000
 
 
 class MissingColumnsError(QraError):
@@ -24,10 +26,17 @@ class Row:
     cells: dict[str, str]
     table: Table | None = None
 
-    def error(self, column: str, message: str) -> QraError:
+    def error(self, column: str, template: str, /, **fields: Any) -> QraError:
+        message = Message(template, **fields)
         if self.table:
             return self.table.error(self.line, column, message)
-        return QraError(f"{self.path}, line {self.line}, column {column}: {message}")
+        return QraError(
+            "{path}, line {line}, column {column}: {message}",
+            path=self.path,
+            line=self.line,
+            column=column,
+            message=message,
+        )
 
     def text(self, column: str) -> str:
         if not self.cells[column]:
@@ -39,7 +48,13 @@ class Row:
         text = self.text(column)
         value = parse_number(text, "," if "," in text else ".")
         if not low <= value <= high or "%" in text:
-            raise self.error(column, f"'{text}' is not allowed. Give a number from {low:g} to {high:g}.")
+            raise self.error(
+                column,
+                "'{text}' is not allowed. Give a number from {low:g} to {high:g}.",
+                text=text,
+                low=low,
+                high=high,
+            )
         return value
 
 
@@ -57,7 +72,10 @@ def read_table(
 
     if (table := find_table(path, is_header, largest_mb=LARGEST_MB)) is None:
         raise MissingColumnsError(
-            f"{path}, line 1: the header lacks {listing(missing)}. Start a CSV file with: {','.join(columns)}"
+            "{path}, line 1: the header lacks {names}. Start a CSV file with: {other_names}",
+            path=path,
+            names=listing(missing),
+            other_names=",".join(columns),
         )
     names: dict[str, str] = {}
     for name in filter(None, table.names):
@@ -68,7 +86,9 @@ def read_table(
             names[key] = name
         elif key in columns or key in optional:
             raise QraError(
-                f"{table.grid.place(table.header_line)}: two columns are named {key}. Keep only one."
+                "{place}: two columns are named {key}. Keep only one.",
+                place=table.grid.place(table.header_line),
+                key=key,
             )
     return rows_of(table, {key: name for key, name in names.items() if table.names.count(name) == 1})
 
@@ -77,10 +97,12 @@ def rows_of(table: Table, names: Mapping[str, str]) -> list[Row]:
     """`names` gives the column of each key."""
     rows = [
         Row(table.path, line, dict(zip(names, cells, strict=True)), table)
-        for line, cells in islice(table.rows(list(names.values())), MOST_ROWS + 1)
+        for line, cells in islice(table.rows(list(names.values())), MAX_ROWS + 1)
     ]
-    if len(rows) > MOST_ROWS:
-        raise QraError(f"{table.path} is over the limit of {MOST_ROWS:,} rows. Keep fewer.")
+    if len(rows) > MAX_ROWS:
+        raise QraError(
+            "{path} is over the limit of {limit:,} rows. Keep fewer.", path=table.path, limit=MAX_ROWS
+        )
     if not rows:
-        raise QraError(f"{table.path}: there is nothing under the header. Add the rows.")
+        raise QraError("{path}: there is nothing under the header. Add the rows.", path=table.path)
     return rows

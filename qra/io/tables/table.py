@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
 from qra.io.numbers import decimal_marks, doubt, is_doubtful, parse_number
 from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, check_quotes, regular_lines, split_lines
 from qra.io.tables.footers import without_footer
@@ -20,7 +21,7 @@ from qra.io.tables.raw_cells import HEADER_WITHIN, Grid, folded, grids, likelies
 if TYPE_CHECKING:
     import pandas
 
-MOST_COLUMNS = 16_384
+MAX_COLUMNS = 16_384
 _SHORT_NUMBER = re.compile(r"\n[+-]?[1-9]\d{0,2}\.\d{3}\n")
 
 
@@ -36,8 +37,11 @@ class Table:
     def path(self) -> Path:
         return self.grid.path
 
-    def error(self, line: int, column: str, message: str) -> QraError:
-        return QraError(f"{self.grid.place(line)}, column {column}: {message}")
+    def error(self, line: int, column: str, template: str, /, **fields: Any) -> QraError:
+        message = Message(template, **fields)
+        return QraError(
+            "{place}, column {column}: {message}", place=self.grid.place(line), column=column, message=message
+        )
 
     def column(self, *spellings: str) -> str | None:
         """The name of the column that has the first of these folded spellings to be found."""
@@ -49,7 +53,11 @@ class Table:
         return None
 
     def _twice(self, name: str) -> QraError:
-        return QraError(f"{self.grid.place(self.header_line)}: two columns are named {name}. Keep only one.")
+        return QraError(
+            "{place}: two columns are named {name}. Keep only one.",
+            place=self.grid.place(self.header_line),
+            name=name,
+        )
 
     def _positions(self, columns: Sequence[str]) -> dict[str, int]:
         if twice := [name for name in columns if self.names.count(name) > 1]:
@@ -112,8 +120,9 @@ class Table:
                 cells += [""] * (width - len(cells))
             elif self.grid.delimiter and any(cells[width:]):
                 raise QraError(
-                    f"{self.grid.place(line)}: more cells than the header has. "
-                    "With decimal commas, separate the columns by semicolons."
+                    "{place}: more cells than the header has. With decimal commas, separate the columns by "
+                    "semicolons.",
+                    place=self.grid.place(line),
                 )
         return [(line, [cells[at] for at in positions]) for line, cells in lines]
 
@@ -174,7 +183,11 @@ class Table:
         known = {text: parse_number(text, mark) for text in distinct}
         for text, value in known.items():
             if text and value != value:
-                problem = doubt(text) if is_doubtful(text) else f"'{text[:60]}' is not a number. Correct it."
+                problem = (
+                    doubt(text)
+                    if is_doubtful(text)
+                    else Message("'{text}' is not a number. Correct it.", text=text[:60])
+                )
                 raise self.error(lines[texts.index(text)], column, problem)
         return np.array([known[text] for text in texts], float)
 
@@ -203,8 +216,12 @@ class Table:
 
 def table_at(grid: Grid, line: int, cells: list[str]) -> Table:
     width = max(index for index, name in enumerate(cells) if name) + 1
-    if width > MOST_COLUMNS:
-        raise QraError(f"{grid.place(line)}: over the limit of {MOST_COLUMNS:,} columns. Keep those needed.")
+    if width > MAX_COLUMNS:
+        raise QraError(
+            "{place}: over the limit of {limit:,} columns. Keep those needed.",
+            place=grid.place(line),
+            limit=MAX_COLUMNS,
+        )
     return Table(grid, line, cells[:width])
 
 
@@ -213,7 +230,7 @@ def tables_in(found: Sequence[Grid], is_header: Callable[[list[str]], bool]) -> 
     tables = []
     for grid in found:
         for line, cells in grid.lines[:HEADER_WITHIN]:
-            if any(cells) and is_header([folded(cell[:200]) for cell in cells[: MOST_COLUMNS + 1]]):
+            if any(cells) and is_header([folded(cell[:200]) for cell in cells[: MAX_COLUMNS + 1]]):
                 tables.append(table_at(grid, line, cells))
                 break
     if tables and tables[0].grid.delimiter:
@@ -231,8 +248,9 @@ def find_table(
     tables = tables_in(grids(path, sheet, largest_mb), is_header)
     if len(tables) > 1:
         raise QraError(
-            f"{path}: the sheets {listing(table.grid.sheet for table in tables)} each hold such a table. "
-            "Keep only one, or save it as CSV."
+            "{path}: the sheets {names} each hold such a table. Keep only one, or save it as CSV.",
+            path=path,
+            names=listing(table.grid.sheet for table in tables),
         )
     return tables[0] if tables else None
 

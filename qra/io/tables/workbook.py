@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import require_file
 from qra.io.numbers import is_doubtful
 from qra.io.text import read_bytes
 
 LARGEST_UNPACKED_MB = 200.0
-MOST_CELLS = 2_000_000
+MAX_CELLS = 2_000_000
 MERGED_WEIGHT = 4  # openpyxl takes that much longer over a merged cell
 _RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([^"'<>]*)""")
 
@@ -56,7 +57,9 @@ def is_workbook(path: Path) -> bool:
 
 def _unreadable(path: Path, detail: str = "") -> QraError:
     return QraError(
-        f"{path} cannot be read as an XLSX workbook{detail}. Save it as .xlsx without a password, or as CSV."
+        "{path} cannot be read as an XLSX workbook{detail}. Save it as .xlsx without a password, or as CSV.",
+        path=path,
+        detail=detail,
     )
 
 
@@ -79,7 +82,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         sheets = [_sheet(*pair) for pair in zip(stored.worksheets, typed.worksheets, strict=True)]
     except Exception:  # a damaged archive can fail in any of the parsers under openpyxl
         raise _unreadable(path) from None
-    if sum(max(cells) + 1 for sheet in sheets for cells in sheet.rows.values()) > 10 * MOST_CELLS:
+    if sum(max(cells) + 1 for sheet in sheets for cells in sheet.rows.values()) > 10 * MAX_CELLS:
         raise _too_large(path)
     if not sheets:
         raise _unreadable(path)
@@ -88,7 +91,9 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 def _too_large(path: Path) -> QraError:
     return QraError(
-        f"{path} is over the limit of {MOST_CELLS:,} cells, merged ones included. Save the table as CSV."
+        "{path} is over the limit of {limit:,} cells, merged ones included. Save the table as CSV.",
+        path=path,
+        limit=MAX_CELLS,
     )
 
 
@@ -104,7 +109,7 @@ def _check_size(path: Path) -> bool:
                 if not content.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<"):
                     continue
                 tags += content.count(b"<")
-                if tags > 8 * MOST_CELLS:
+                if tags > 8 * MAX_CELLS:
                     raise _too_large(path)
                 cells += sum(map(content.count, (b"<c ", b"<c>", b"<c/", b":c ")))
                 has_formulas |= bool(re.search(rb"[<:]f[\s>/]", content))
@@ -112,7 +117,7 @@ def _check_size(path: Path) -> bool:
                     left, top, right, bottom = range_boundaries(html.unescape(found[1].decode()))
                     columns, rows = (right or 16_384) - (left or 1), (bottom or 1_048_576) - (top or 1)
                     cells += (abs(columns) + 1) * (abs(rows) + 1) * MERGED_WEIGHT
-                if cells > MOST_CELLS:
+                if cells > MAX_CELLS:
                     raise _too_large(path)
         except ARCHIVE_ERRORS:
             raise _unreadable(path) from None
@@ -159,7 +164,7 @@ def _cell(found: Any, is_formula: bool) -> Cell:
             return Cell(fault="this formula has no stored value. Open the file in a spreadsheet and save it.")
         return Cell()
     if found.data_type == "e":
-        return Cell(value, fault=f"this cell holds the error {value}. Correct it.")
+        return Cell(value, fault=Message("this cell holds the error {value}. Correct it.", value=value))
     if isinstance(value, list):
         return Cell("".join(map(_run_of_text, value)).strip())
     if isinstance(value, str | bool):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qra.core.errors import QraError
 
-MOST_STEPS = 200_000_000  # of SQLite's machine, for all the views of a file: a few seconds
+MAX_STEPS = 200_000_000  # of SQLite's machine, for all the views of a file: a few seconds
 LONGEST_VALUE_BYTES = 100_000_000
 _STEPS_A_CALL = 10_000
 _LISTS_OF_LAYERS = {
@@ -22,7 +22,7 @@ def disarm(copy: Path, path: Path) -> None:
         with closing(sqlite3.connect(copy, isolation_level=None)) as database:
             database.execute("PRAGMA journal_mode = OFF")
             database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, LONGEST_VALUE_BYTES)
-            calls = iter(range(MOST_STEPS // _STEPS_A_CALL))
+            calls = iter(range(MAX_STEPS // _STEPS_A_CALL))
             database.set_progress_handler(lambda: next(calls, None) is None, _STEPS_A_CALL)
             database.set_authorizer(
                 lambda action, *_: sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_RECURSIVE else 0
@@ -40,13 +40,17 @@ def disarm(copy: Path, path: Path) -> None:
                     }
             if refused := [name for name in unsafe if name.lower() in needed]:
                 raise QraError(
-                    f"{path}: '{refused[0]}' is a view or a virtual table that needs more than plain SQL on "
-                    "this file, or passes the limit of work. Export the layer to a new GeoPackage."
+                    "{path}: '{refused}' is a view or a virtual table that needs more than plain SQL on this "
+                    "file, or passes the limit of work. Export the layer to a new GeoPackage.",
+                    path=path,
+                    refused=refused[0],
                 )
             database.execute("PRAGMA writable_schema = ON")
             database.executemany("DELETE FROM sqlite_master WHERE tbl_name = ?1 OR name = ?1", zip(unsafe))
     except (sqlite3.Error, UnicodeError) as error:
-        raise QraError(f"{path} cannot be read as map features ({error}). Export it again.") from None
+        raise QraError(
+            "{path} cannot be read as map features ({error}). Export it again.", path=path, error=error
+        ) from None
 
 
 def _is_plain(database: sqlite3.Connection, name: str, kind: str) -> bool:

@@ -12,13 +12,14 @@ import pyproj
 from qra.core.arrays import Booleans
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries
+from qra.core.messages import Message
 from qra.io.crs import settle_crs
 from qra.io.tables.attributes import Attributes, as_stored
 
 LARGEST_MAP_MB = 4000.0  # also of an archive, once unpacked
 LARGEST_TEXT_MAP_MB = 500.0  # JSON, XML and tables are held in memory whole
 DEEPEST = 100  # levels of JSON or XML
-MOST_FEATURES = 20_000_000
+MAX_FEATURES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,15 @@ class Features(Attributes):
         for label in stored:
             if label not in labels:
                 raise QraError(
-                    f"none of the {len(labels)} features kept so far from {self.origin} matches "
-                    f"{column} = '{label}'. " + suggestion(label, sorted(set(labels) - {""}))
+                    Message(
+                        "none of the {count} features kept so far from {origin} matches {column} = "
+                        "'{label}'. ",
+                        count=len(labels),
+                        origin=self.origin,
+                        column=column,
+                        label=label,
+                    )
+                    + suggestion(label, sorted(set(labels) - {""}))
                 )
         return self.select(np.isin(labels, stored))
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
+from qra.core.messages import listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
 from qra.io.text import encoding_of
@@ -23,7 +24,7 @@ from qra.io.vectors.xml import parse_xml, root_name, without_links
 SQLITE, SHAPEFILE, ZIP = b"SQLite format 3\0", b"\0\0\x27\x0a", b"PK\x03\x04"
 IN_ARCHIVES = (".shp", ".gpkg", ".sqlite", ".fgb", ".geojson", ".kml", ".gpx", ".gml", ".osm", *BY_EXTENSION)
 ELSE_IN_ARCHIVES = (".json", ".xml", ".vrt")  # mostly metadata, where there is anything else
-MOST_MAPS = 200  # in one archive
+MAX_MAPS = 200  # in one archive
 _OF_GEODATABASE = re.compile(r"(.*\.gdb)/(a[0-9a-f]{8}\.gdbtabl[ex])", re.I)
 
 
@@ -52,8 +53,8 @@ def osm_copy(stage: Stage) -> Path:
     head = _head(file)
     if not _is_pbf(head) and root_name(stage.request.path, _start(head)) != "osm":
         raise QraError(
-            f"{stage.request.path} cannot be read as OpenStreetMap data. Download it again, as PBF or XML "
-            "with its nodes."
+            "{path} cannot be read as OpenStreetMap data. Download it again, as PBF or XML with its nodes.",
+            path=stage.request.path,
         )
     return _osm_copy(stage, file, head)
 
@@ -106,7 +107,9 @@ def _of_file(
         content = without_links(request.path, _whole(request.path, file))
         refuse_references(request.path, content)
         if not re.search(rb"opengis\.net/gml|georss|<JCSDataFile", content[:HEAD_BYTES]):
-            raise QraError(f"{request.path} is XML, but not GPX, KML or GML. Export it as GeoPackage.")
+            raise QraError(
+                "{path} is XML, but not GPX, KML or GML. Export it as GeoPackage.", path=request.path
+            )
         return stage.layers(stage.write(".gml", content), name.stem)
     if head.startswith(b"fgb\x03"):
         return stage.layers(stage.copy(file, ".fgb", {}), name.stem)
@@ -114,8 +117,10 @@ def _of_file(
         return stage.layers(stage.copy(file, suffix, sidecars), name.stem)
     if (suffix in IN_ARCHIVES and suffix != ".tab") or "\0" in start[:1000]:
         raise QraError(
-            f"{request.path} cannot be read as map features: the content of {name.name} is in no "
-            "format that qra knows. Export it again as GeoPackage, GeoJSON or a shapefile."
+            "{path} cannot be read as map features: the content of {name} is in no format that qra knows. "
+            "Export it again as GeoPackage, GeoJSON or a shapefile.",
+            path=request.path,
+            name=name.name,
         )
     return None
 
@@ -123,8 +128,11 @@ def _of_file(
 def _whole(path: Path, file: Path) -> bytes:
     if (size_mb := file.stat().st_size / MEGABYTE) > LARGEST_TEXT_MAP_MB:
         raise QraError(
-            f"{path} holds {size_mb:,.0f} MB of JSON or XML, over the limit of {LARGEST_TEXT_MAP_MB:g} MB. "
-            "Cut it to the study's area, or export it as GeoPackage."
+            "{path} holds {size_mb:,.0f} MB of JSON or XML, over the limit of {largest_text_map_mb:g} MB. "
+            "Cut it to the study's area, or export it as GeoPackage.",
+            path=path,
+            size_mb=size_mb,
+            largest_text_map_mb=LARGEST_TEXT_MAP_MB,
         )
     return file.read_bytes()
 
@@ -148,7 +156,12 @@ def _of_archive(stage: Stage) -> list[Layer] | None:
                 with archive.open(members[name]) as source, target.open("wb") as copy:
                     shutil.copyfileobj(source, copy)
             except ARCHIVE_ERRORS as error:
-                raise QraError(f"{path}: {name} cannot be unpacked ({error}). Download it again.") from None
+                raise QraError(
+                    "{path}: {name} cannot be unpacked ({error}). Download it again.",
+                    path=path,
+                    name=name,
+                    error=error,
+                ) from None
             return target
 
         bases: dict[str, Path] = {}
@@ -164,10 +177,14 @@ def _of_archive(stage: Stage) -> list[Layer] | None:
             if any(name.suffix.lower() in (".csv", ".tsv") for name in members):
                 return None
             maps = [name for name in members if name.suffix.lower() in ELSE_IN_ARCHIVES]
-        if not 0 < len(maps) + len(bases) <= MOST_MAPS:
+        if not 0 < len(maps) + len(bases) <= MAX_MAPS:
             raise QraError(
-                f"{path} holds {len(maps)} map files, among: {listing(members, 5)}. Zip from one to "
-                f"the limit of {MOST_MAPS}: shapefiles, GeoPackage, GeoJSON, GPX or KML."
+                "{path} holds {count} map files, among: {names}. Zip from one to the limit of {limit}: "
+                "shapefiles, GeoPackage, GeoJSON, GPX or KML.",
+                path=path,
+                count=len(maps),
+                names=listing(members, 5),
+                limit=MAX_MAPS,
             )
         by_lower = {str(name).lower(): name for name in members}
         stems = [name.stem for name in maps]

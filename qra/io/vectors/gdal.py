@@ -23,7 +23,7 @@ import shapely
 from qra.core.errors import QraError
 from qra.core.frame import refuse_outside_parts
 from qra.io.vectors.databases import disarm
-from qra.io.vectors.features import MOST_FEATURES, Features, Layer, Request
+from qra.io.vectors.features import MAX_FEATURES, Features, Layer, Request
 
 STEM = "qra_copy"
 SIDECARS = {
@@ -60,8 +60,9 @@ def refuse_references(path: Path, head: bytes) -> None:
 
 def _refers(path: Path) -> QraError:
     return QraError(
-        f"{path} describes other files or a service (a VRT, a WFS, a pipeline or a view), which qra does not "
-        "follow. Export its features as GeoPackage."
+        "{path} describes other files or a service (a VRT, a WFS, a pipeline or a view), which qra does not "
+        "follow. Export its features as GeoPackage.",
+        path=path,
     )
 
 
@@ -84,7 +85,7 @@ class Stage:
         with copy.open("rb") as stream:
             text = stream.read(8192).partition(b"\0")[0]  # drivers search no further than a NUL
         if _OTHER_FORMAT.search(text) or (suffix != ".osm" and b"<osm" in text):
-            raise QraError(f"{path} mixes the marks of two formats. Export it as GeoPackage.")
+            raise QraError("{path} mixes the marks of two formats. Export it as GeoPackage.", path=path)
         for ending, sidecar in sidecars.items():
             name = copy.name + ending if ending == "-wal" else STEM + ending
             shutil.copyfile(sidecar, copy.with_name(name))
@@ -115,14 +116,18 @@ class Stage:
     def frame(self, source: str, layer: str, **options: Any) -> Any:
         with self._quietly():
             frame = pyogrio.read_dataframe(source, layer=layer, force_2d=True, **options)
-        if len(frame) > MOST_FEATURES:
-            raise QraError(f"{self.request.path} is over the limit of {MOST_FEATURES:,} features. Cut it.")
+        if len(frame) > MAX_FEATURES:
+            raise QraError(
+                "{path} is over the limit of {limit:,} features. Cut it.",
+                path=self.request.path,
+                limit=MAX_FEATURES,
+            )
         return frame
 
     def _read(self, source: str, layer: str, is_geojson: bool, expected: int, has_crs: bool) -> Features:
         frame, request = self.frame(source, layer), self.request
         if len(frame) < expected or not hasattr(frame, "geometry"):
-            raise QraError(f"{request.path}: not all of its features can be read. Export it again.")
+            raise QraError("{path}: not all of its features can be read. Export it again.", path=request.path)
         found = frame.crs if has_crs else None
         # GeoJSON that names no system is reported as WGS 84, even if its coordinates cannot be degrees.
         assumed = is_geojson and found is not None and found.to_epsg() in (4326, 4979)
@@ -151,8 +156,10 @@ class Stage:
             copy = rf"(\w+:)?{re.escape(str(self.folder))}[\\/]\d+[\\/]{STEM}"
             reason = re.sub(copy, lambda _: self.request.path.stem, str(error).partition(";")[0])
             raise QraError(
-                f"{self.request.path} cannot be read as map features ({reason[:300]}). "
-                "Export it again as GeoPackage, GeoJSON or a shapefile."
+                "{path} cannot be read as map features ({reason}). Export it again as GeoPackage, GeoJSON or "
+                "a shapefile.",
+                path=self.request.path,
+                reason=reason[:300],
             ) from None
         finally:
             pyogrio.set_gdal_config_options(before)
@@ -161,7 +168,9 @@ class Stage:
 def _settle_text(copy: Path, path: Path) -> None:
     index, table, system, page = map(copy.with_suffix, SIDECARS[".shp"])
     if not index.exists():
-        raise QraError(f"{path}: the shapefile's .shx is missing. Keep it with the .shp, .dbf and .prj.")
+        raise QraError(
+            "{path}: the shapefile's .shx is missing. Keep it with the .shp, .dbf and .prj.", path=path
+        )
     if system.exists():
         refuse_outside_parts(system.read_text("latin-1"))
     if table.exists() and not page.exists():

@@ -33,24 +33,29 @@ def json_layers(request: Request, content: bytes, stem: str, stage: Stage) -> li
     driver = _driver(first)
     if driver is None:
         raise QraError(
-            f"{request.path} is JSON, but neither GeoJSON nor a router's answer. Export it as GeoJSON."
+            "{path} is JSON, but neither GeoJSON nor a router's answer. Export it as GeoJSON.",
+            path=request.path,
         )
     if first.get("exceededTransferLimit") or _member(first, "properties").get("exceededTransferLimit"):
         raise QraError(
-            f"{request.path} says `exceededTransferLimit`: the server sent only part of the features. "
-            "Download the whole layer."
+            "{path} says `exceededTransferLimit`: the server sent only part of the features. Download the "
+            "whole layer.",
+            path=request.path,
         )
     if links and request.stated_crs is None:
         raise QraError(
-            f"{request.path} gives its coordinate system as a link, which qra does not follow. Add its code "
-            "beside `file:`, as `crs: EPSG:...`."
+            "{path} gives its coordinate system as a link, which qra does not follow. Add its code beside "
+            "`file:`, as `crs: EPSG:...`.",
+            path=request.path,
         )
     listed = first.get("features") if driver == "GeoJSON" else None
     _check_entries(request.path, entries := listed if isinstance(listed, list) else [])
     for rank, one in enumerate(entries or [first], 1):
         if _has_bad_part(one.get("geometry", one)):
             raise QraError(
-                f"{request.path}, feature {rank}: a point of its geometry is not two numbers. Mend it."
+                "{path}, feature {rank}: a point of its geometry is not two numbers. Mend it.",
+                path=request.path,
+                rank=rank,
             )
     file = stage.write(".json", json.dumps(first, check_circular=False).encode())
     return stage.layers(file, stem, driver, len(entries), has_crs=not links)
@@ -83,7 +88,11 @@ def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
     signs = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     # Bit 1 is set in [ and {, and not in ] and }.
     if np.cumsum((signs & 2).astype(np.int8) - 1, dtype=np.int32).max(initial=0) > DEEPEST:
-        raise QraError(f"{path} is nested over the limit of {DEEPEST} levels. Export it again.")
+        raise QraError(
+            "{path} is nested over the limit of {deepest} levels. Export it again.",
+            path=path,
+            deepest=DEEPEST,
+        )
     decoder = json.JSONDecoder(strict=False, object_hook=partial(_without_links, links))
     texts: list[Any] = []
     end = 0
@@ -93,10 +102,15 @@ def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
             texts.append(found)
     except json.JSONDecodeError as error:
         raise QraError(
-            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
+            "{path}, line {lineno}: this is not valid JSON ({msg}). Export it again.",
+            path=path,
+            lineno=error.lineno,
+            msg=error.msg,
         ) from None
     except ValueError:
-        raise QraError(f"{path} holds a number with thousands of digits. Export it again.") from None
+        raise QraError(
+            "{path} holds a number with thousands of digits. Export it again.", path=path
+        ) from None
     return texts
 
 
@@ -149,6 +163,10 @@ def _check_entries(path: Path, entries: list[Any]) -> None:
     ]
     if odd:
         raise QraError(
-            f"{path}, feature {odd[0]}: only {len(entries) - len(odd)} of {len(entries)} features can be "
-            'read. Give each `"type": "Feature"`, or export the file again.'
+            "{path}, feature {odd}: only {count} of {other_count} features can be read. "
+            'Give each `"type": "Feature"`, or export the file again.',
+            path=path,
+            odd=odd[0],
+            count=len(entries) - len(odd),
+            other_count=len(entries),
         )

@@ -3,11 +3,12 @@
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
+from qra.core.messages import Message
 
 METRES_PER_DEGREE = 111_195.0
 STOP_M = 60.0  # the fixes of a standing receiver stay this close to each other
-FEWEST_TURNS = 4  # of over 90°, to make a stop: a manoeuvre or a staircase of streets has fewer
-MOST_FIXES_BETWEEN_TURNS = 6
+MIN_TURNS = 4  # of over 90°, to make a stop: a manoeuvre or a staircase of streets has fewer
+MAX_FIXES_BETWEEN_TURNS = 6
 FAR_FROM_ZERO_DEG = 1.0
 SPIKE_M, SPIKE_RATIO = 500.0, 10  # one point this far off, and so many times the way between its neighbours
 
@@ -27,16 +28,18 @@ def turns_back(steps: Floats) -> Booleans:
 
 def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
     """Which points of these lines to keep, and what to tell the user. `line` rises."""
-    keep, notes = np.ones(len(degrees), bool), []
+    keep, notes = np.ones(len(degrees), bool), list[str]()
     zero = (degrees == 0).all(1)
     if zero.any() and not zero.all() and np.abs(degrees[~zero]).max(1).min() > FAR_FROM_ZERO_DEG:
         keep = ~zero
-        notes.append(f"{zero.sum()} point(s) at (0, 0), where a GPS had no fix, are left out.")
+        notes.append(
+            Message("{count} point(s) at (0, 0), where a GPS had no fix, are left out.", count=zero.sum())
+        )
     kept = np.flatnonzero(keep)
     moves = (np.diff(degrees[kept], axis=0) != 0).any(1) | (np.diff(line[kept]) != 0)
     kept = kept[np.append(True, moves)[: len(kept)]]
     notes += _spikes(degrees[kept], line[kept])
-    if len(kept) < FEWEST_TURNS + 2:
+    if len(kept) < MIN_TURNS + 2:
         return keep, notes
     steps = steps_m(degrees[kept])
     lengths_m, places = np.hypot(*steps.T), np.vstack([[0, 0], steps.cumsum(0)])
@@ -50,8 +53,15 @@ def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
         wander_m = sum(lengths_m[first:last].sum() for first, last in stops)
         longitude, latitude = degrees[kept[stops[0][0]]]
         notes.append(
-            f"the line zigzags on the spot at {len(stops)} place(s), as a GPS does at a stop, first at "
-            f"({longitude:.5f}, {latitude:.5f}). Each counts as one point, not as {wander_m:,.0f} m in all."
+            Message(
+                "the line zigzags on the spot at {count} place(s), as a GPS does at a stop, first at "
+                "({longitude:.5f}, {latitude:.5f}). Each counts as one point, not as {wander_m:,.0f} m in "
+                "all.",
+                count=len(stops),
+                longitude=longitude,
+                latitude=latitude,
+                wander_m=wander_m,
+            )
         )
     return keep, notes
 
@@ -65,8 +75,14 @@ def _spikes(degrees: Floats, line: Integers) -> list[str]:
         return []
     longitude, latitude = degrees[1 + spikes.argmax()]
     return [
-        f"the line jumps to a single point and back at {spikes.sum()} place(s), first to ({longitude:.5f}, "
-        f"{latitude:.5f}), and those {2 * off_m[spikes].sum():,.0f} m count. Delete any point that is false."
+        Message(
+            "the line jumps to a single point and back at {count} place(s), first to ({longitude:.5f}, "
+            "{latitude:.5f}), and those {other_count:,.0f} m count. Delete any point that is false.",
+            count=spikes.sum(),
+            longitude=longitude,
+            latitude=latitude,
+            other_count=2 * off_m[spikes].sum(),
+        )
     ]
 
 
@@ -75,11 +91,11 @@ def _stops(turns: Integers, places: Floats, line: Integers) -> list[tuple[int, i
     for turn in turns.tolist():
         if (
             groups
-            and turn - groups[-1][-1] <= MOST_FIXES_BETWEEN_TURNS
+            and turn - groups[-1][-1] <= MAX_FIXES_BETWEEN_TURNS
             and line[turn] == line[groups[-1][0]]
             and np.hypot(*(places[groups[-1][-1] : turn + 1] - places[groups[-1][0]]).T).max() < STOP_M
         ):
             groups[-1].append(turn)
         else:
             groups.append([turn])
-    return [(group[0], group[-1]) for group in groups if len(group) >= FEWEST_TURNS]
+    return [(group[0], group[-1]) for group in groups if len(group) >= MIN_TURNS]

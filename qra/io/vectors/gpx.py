@@ -9,6 +9,7 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.vectors.features import Features, Layer, Request
 from qra.io.vectors.gps_fixes import METRES_PER_DEGREE, steps_m
 
@@ -52,8 +53,13 @@ def _degrees(request: Request, points: Sequence[Element]) -> Floats:
             found[index] = np.nan
         if not np.isfinite(found[index]).all():
             raise QraError(
-                f"{request.path}, {point.tag} {index + 1}: lon='{texts[0][:30]}' and lat='{texts[1][:30]}' "
-                "are not two numbers. Mend or delete the point."
+                "{path}, {tag} {index}: lon='{text}' and lat='{other_text}' are not two numbers. Mend or "
+                "delete the point.",
+                path=request.path,
+                tag=point.tag,
+                index=index + 1,
+                text=texts[0][:30],
+                other_text=texts[1][:30],
             )
     return found
 
@@ -70,8 +76,13 @@ def _coarse(routes: Sequence[tuple[Element, shapely.Geometry]]) -> tuple[str, ..
     with np.errstate(all="ignore"):  # coordinates are checked later
         edge_m = max(np.hypot(*steps_m(shapely.get_coordinates(shape)).T).mean() for _, shape in routes)
     return (
-        f"the points of this GPX route are {edge_m:,.0f} m apart on average, and are joined by straight "
-        "lines. If they are only its turns, export the track.",
+        (
+            Message(
+                "the points of this GPX route are {edge_m:,.0f} m apart on average, and are joined by "
+                "straight lines. If they are only its turns, export the track.",
+                edge_m=edge_m,
+            ),
+        )
     ) * bool(edge_m > COARSE_EDGE_M)
 
 
@@ -105,8 +116,9 @@ def _points(request: Request, points: Sequence[Element]) -> Features:
 
 
 def _joined(request: Request, points: Sequence[Element]) -> Features:
-    note = (
-        f"this file holds only waypoints, so its {len(points)} points are joined in order by straight lines. "
-        "If they are not the road itself, export the track."
+    note = Message(
+        "this file holds only waypoints, so its {count} points are joined in order by straight lines. If "
+        "they are not the road itself, export the track.",
+        count=len(points),
     )
     return request.features([{}], [shapely.LineString(_degrees(request, points))], WGS84, notes=(note,))

@@ -10,6 +10,7 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.vectors.features import Features, Layer, Request
 
 CONTAINERS = ("kml", "Document", "Folder")
@@ -21,7 +22,10 @@ def kml_layers(request: Request, root: Element, stem: str) -> list[Layer]:
     links = [(one.findtext(".//href") or "").strip() for one in root.iter("NetworkLink")]
     in_archive = request.path.suffix.lower() != ".kml"  # whose other documents are read too
     notes = tuple(
-        f"this file links to '{link[:80]}', which qra does not follow. If it is needed, save its content."
+        Message(
+            "this file links to '{link}', which qra does not follow. If it is needed, save its content.",
+            link=link[:80],
+        )
         for link in links
         if ":" in link or not in_archive
     )[:1]
@@ -32,7 +36,7 @@ def kml_layers(request: Request, root: Element, stem: str) -> list[Layer]:
         if marks := own or (list(folder.iter("Placemark")) if folder is not root else []):
             layers.append(Layer(name, partial(_features, request, marks, notes), only_by_name=not own))
     if notes and not layers:
-        raise QraError(f"{request.path} holds no placemark: {notes[0]}")
+        raise QraError("{path} holds no placemark: {notes}", path=request.path, notes=notes[0])
     return sorted(layers, key=lambda layer: layer.only_by_name)
 
 
@@ -50,8 +54,11 @@ def _features(request: Request, marks: Sequence[Element], notes: tuple[str, ...]
             parts = list(_parts(mark))
         except (ValueError, shapely.errors.ShapelyError):
             raise QraError(
-                f"{request.path}, placemark {rank} ('{row['Name'] or ''}'): its coordinates cannot be read. "
-                "Write each point as longitude,latitude with decimal points, and a space between points."
+                "{path}, placemark {rank} ('{Name}'): its coordinates cannot be read. Write each point as "
+                "longitude,latitude with decimal points, and a space between points.",
+                path=request.path,
+                rank=rank,
+                Name=row["Name"] or "",
             ) from None
         rows.append({name: (text or "").strip() for name, text in row.items()})
         kinds = set(shapely.get_dimensions(parts).tolist()) if parts else set()

@@ -9,14 +9,15 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Floats, Integers
-from qra.core.errors import QraError, listing
+from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, longitude_latitude
+from qra.core.messages import Message, listing
 from qra.io.tables.attributes import with_numbers
 from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.io.vectors.features import LARGEST_TEXT_MAP_MB, Features, Request
 from qra.io.vectors.gps_fixes import steps_m, true_fixes, turns_back
 
-MOST_ROWS = 2_000_000
+MAX_ROWS = 2_000_000
 _UNIT = r"(_(deg|degres|degrees|dd|m|e|n|wgs_?84|gps|l93|lambert_?93|lambert|utm|\d{4,5}))*"
 PAIRS = [
     [re.compile(form.format(axis) + _UNIT) for axis in axes]
@@ -57,9 +58,11 @@ def read_table_features(request: Request) -> Features:
     if table is None:
         start = listing((cell[:30] for row in first_rows(path, sheet)[:1] for cell in row), 6)
         raise QraError(
-            f"{path} cannot be read as map features: it is no known map format, nor a table with the columns "
-            f"lon and lat, x and y, or WKT (it starts with: {start}). Name its columns so, or export it as "
-            "GeoPackage."
+            "{path} cannot be read as map features: it is no known map format, nor a table with the columns "
+            "lon and lat, x and y, or WKT (it starts with: {start}). Name its columns so, or export it as "
+            "GeoPackage.",
+            path=path,
+            start=start,
         )
     cells, pair = _cells(table), _pair([folded(name) for name in table.names])
     wkt = table.column(*WKT)
@@ -71,7 +74,12 @@ def read_table_features(request: Request) -> Features:
         shapes = shapely.points(_coordinates(table, [cells.pop(table.names[at]) for at in pair[:2]]))
     crs, notes = _system(request, shapely.get_coordinates(shapes), in_degrees)
     if table.left_out:
-        notes += (f"line(s) {listing(table.left_out, 5)} are taken for notes or totals, and left out.",)
+        notes += (
+            Message(
+                "line(s) {names} are taken for notes or totals, and left out.",
+                names=listing(table.left_out, 5),
+            ),
+        )
     features = Features(str(path), with_numbers(table, cells)[0], crs, shapes, notes)
     is_points = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all()
     return _joined(table, features) if request.lines and is_points else features
@@ -81,10 +89,14 @@ def _cells(table: Table) -> pd.DataFrame:
     chunks, count = [], 0
     for chunk in table.chunks([name for name in table.names if name]):
         chunks.append(chunk)
-        if (count := count + len(chunk)) > MOST_ROWS:
-            raise QraError(f"{table.path} is over the limit of {MOST_ROWS:,} rows. Keep only what is needed.")
+        if (count := count + len(chunk)) > MAX_ROWS:
+            raise QraError(
+                "{path} is over the limit of {limit:,} rows. Keep only what is needed.",
+                path=table.path,
+                limit=MAX_ROWS,
+            )
     if not chunks:
-        raise QraError(f"{table.path}: there is nothing under the header. Add the rows.")
+        raise QraError("{path}: there is nothing under the header. Add the rows.", path=table.path)
     return pd.concat(chunks)
 
 
@@ -94,11 +106,11 @@ def _from_wkt(table: Table, texts: pd.Series) -> np.ndarray:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkt(np.where(deep, "", texts.to_numpy(object)), on_invalid="ignore")
     except NotImplementedError:
-        raise QraError(f"{table.path} holds curves. Export it with straight segments.") from None
+        raise QraError("{path} holds curves. Export it with straight segments.", path=table.path) from None
     if (wrong := shapely.is_missing(shapes) & (texts != "").to_numpy()).any():
         line, text = texts.index[wrong][0], texts[wrong].iloc[0]
         raise table.error(
-            line, str(texts.name), f"'{text[:40]}' is not WKT. Write it as LINESTRING (x y, x y)."
+            line, str(texts.name), "'{text}' is not WKT. Write it as LINESTRING (x y, x y).", text=text[:40]
         )
     return shapely.force_2d(shapes)
 
@@ -124,13 +136,19 @@ def _system(request: Request, points: Floats, in_degrees: bool) -> tuple[pyproj.
         return LONGITUDE_LATITUDE, ()
     if request.study_crs is None:
         raise QraError(
-            f"{request.path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`."
+            "{path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`.",
+            path=request.path,
         )
     small = request.study_crs.is_projected and (np.abs(points) <= 180).all()
     crs = LONGITUDE_LATITUDE if small else request.study_crs
-    taken = "degrees of longitude and latitude" if small else f"in the study's, {crs.name}"
+    taken = "degrees of longitude and latitude" if small else Message("in the study's, {name}", name=crs.name)
     return crs, (
-        f"this table names no coordinate system, so it is taken to be {taken}. State it with `crs:`.",
+        (
+            Message(
+                "this table names no coordinate system, so it is taken to be {taken}. State it with `crs:`.",
+                taken=taken,
+            ),
+        )
     )
 
 
@@ -154,7 +172,7 @@ def _joined(table: Table, points: Features) -> Features:
     route = points.coded(routes_by)[0] if routes_by else np.zeros(len(points.shapes), int)
     xy, notes = shapely.get_coordinates(points.shapes), list(points.notes)
     if len(xy) < len(route):
-        raise QraError(f"{table.path} holds an empty point. Delete its row.")
+        raise QraError("{path} holds an empty point. Delete its row.", path=table.path)
     rows, order = _in_order(table, points, order, route, xy)
     first, second = np.array_split(rows, 2)
     if order is None and len(first) > 1 and not route.any() and np.array_equal(xy[first], xy[second]):
@@ -163,7 +181,7 @@ def _joined(table: Table, points: Features) -> Features:
     try:
         degrees = longitude_latitude(xy[rows], points.crs)
     except QraError as error:
-        raise QraError(f"{table.path}: {error}") from None
+        raise QraError("{path}: {error}", path=table.path, error=error) from None
     keep, mended = true_fixes(degrees, route[rows])
     rows, degrees = rows[keep], degrees[keep]
     if len(rows) > 5 and turns_back(steps_m(degrees)).mean() > 1 / 3:
@@ -179,7 +197,7 @@ def _joined(table: Table, points: Features) -> Features:
     stops += ~ends_route[stops - 1]
     starts, stops = starts[stops - starts > 1], stops[stops - starts > 1]
     if not len(starts):
-        raise QraError(f"{table.path} holds no route of two points or more. Add the points.")
+        raise QraError("{path} holds no route of two points or more. Add the points.", path=table.path)
     lines = [shapely.linestrings(xy[rows[start:stop]]) for start, stop in zip(starts, stops, strict=True)]
     return replace(
         points,

@@ -11,8 +11,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries, SwappedError, longitude_latitude
+from qra.core.messages import listing
 from qra.io.vectors.features import Features, Layer, Request
 from qra.io.vectors.formats import layers_of
 from qra.io.vectors.gdal import Stage
@@ -27,8 +28,10 @@ def staging(request: Request) -> Iterator[Stage]:
             yield Stage(request, Path(folder))
     except OSError as error:
         raise QraError(
-            f"{request.path} cannot be read ({error.strerror}). Check its permissions, and that the "
-            "temporary folder has room for a copy."
+            "{path} cannot be read ({strerror}). Check its permissions, and that the temporary folder has "
+            "room for a copy.",
+            path=request.path,
+            strerror=error.strerror,
         ) from None
 
 
@@ -45,7 +48,7 @@ def read_features(
     with staging(request) as stage:
         features = _choose(request, layers_of(stage))
     if not len(features.shapes):
-        raise QraError(f"{path} holds no features. Name another file or `layer`.")
+        raise QraError("{path} holds no features. Name another file or `layer`.", path=path)
     try:
         longitude_latitude(shapely.get_coordinates(features.shapes), features.crs)
     except QraError as error:
@@ -54,7 +57,7 @@ def read_features(
             if isinstance(error, SwappedError)
             else " If the file names no system, add `crs:` beside `file:`."
         )
-        raise QraError(f"{path}: {error}{cure}") from None
+        raise QraError("{path}: {error}{cure}", path=path, error=error, cure=cure) from None
     return features
 
 
@@ -62,8 +65,10 @@ def require_shapes(features: Features) -> None:
     absent = shapely.is_missing(features.shapes) | shapely.is_empty(features.shapes)
     if absent.any():
         raise QraError(
-            f"{features.origin}, feature {listing(features.table.index[absent], 5)}: no geometry. "
-            "Draw it, delete the feature, or leave it out with `where`."
+            "{origin}, feature {names}: no geometry. Draw it, delete the feature, or leave it out with "
+            "`where`.",
+            origin=features.origin,
+            names=listing(features.table.index[absent], 5),
         )
 
 
@@ -86,13 +91,20 @@ def _choose(request: Request, layers: list[Layer]) -> Features:
         if seen[one.name] > 1:
             layers[index] = replace(one, name=f"{one.name} (#{seen[one.name]})")
     if not layers:
-        raise QraError(f"{path} holds no features with a geometry. Export it as GeoPackage or GeoJSON.")
+        raise QraError(
+            "{path} holds no features with a geometry. Export it as GeoPackage or GeoJSON.", path=path
+        )
     if request.layer is not None:
         named = [one for one in layers if one.name == request.layer]
         named = named or [one for one in layers if one.name.casefold() == request.layer.casefold()]
         if len(named) != 1:
             names = [one.name for one in layers]
-            raise QraError(f"{path} has no layer '{request.layer}'. {suggestion(request.layer, names)}")
+            raise QraError(
+                "{path} has no layer '{layer}'. {cure}",
+                path=path,
+                layer=request.layer,
+                cure=suggestion(request.layer, names),
+            )
         return named[0].read()
     layers = [one for one in layers if not one.only_by_name] or layers
     if len(layers) == 1:
@@ -102,11 +114,17 @@ def _choose(request: Request, layers: list[Layer]) -> Features:
         holding = [pair for pair in read if (shapely.get_dimensions(only_lines(pair[1].shapes)) == 1).any()]
         if not holding:
             names = [one.name for one in layers]
-            raise QraError(f"{path} holds no lines in its layers, {listing(names)}. Name a file of lines.")
+            raise QraError(
+                "{path} holds no lines in its layers, {names}. Name a file of lines.",
+                path=path,
+                names=listing(names),
+            )
         matching = [pair for pair in holding if all(pair[1].has_any(*one) for one in request.where.items())]
         if len(matching or holding) == 1:
             return (matching or holding)[0][1]
         layers = [one for one, _ in matching or holding]
     raise QraError(
-        f"{path} has several layers: {listing(one.name for one in layers)}. Add `layer:` beside `file:`."
+        "{path} has several layers: {names}. Add `layer:` beside `file:`.",
+        path=path,
+        names=listing(one.name for one in layers),
     )

@@ -9,6 +9,7 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.vectors.features import Features, Request
 from qra.io.vectors.gps_fixes import steps_m
 
@@ -35,20 +36,25 @@ def read_answer(request: Request, answer: dict[str, Any]) -> Features:
     if "error" in answer or answer.get("code", "Ok") != "Ok":
         error = answer.get("error", answer)
         said = f"{error.get('code')}: {error.get('message', '')}" if isinstance(error, dict) else str(error)
-        raise QraError(f"{request.path} is a router's error, not a route ({said[:200]}). Ask it again.")
+        raise QraError(
+            "{path} is a router's error, not a route ({said}). Ask it again.",
+            path=request.path,
+            said=said[:200],
+        )
     try:
         return _features(request, answer)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise QraError(
-            f"{request.path} is not laid out as an answer of OSRM or openrouteservice. Save the answer again "
-            "as it comes, or export the route as GeoJSON."
+            "{path} is not laid out as an answer of OSRM or openrouteservice. Save the answer again as it "
+            "comes, or export the route as GeoJSON.",
+            path=request.path,
         ) from None
 
 
 def _features(request: Request, answer: dict[str, Any]) -> Features:
     kind = next((key for key in (*LISTS, "features") if answer.get(key)), None)
     if kind is None:
-        raise QraError(f"{request.path} is a router's answer with no route in it. Ask it again.")
+        raise QraError("{path} is a router's answer with no route in it. Ask it again.", path=request.path)
     query = answer.get("metadata", {}).get("query", {})
     marks = [one["location"] for one in answer.get("waypoints") or answer.get("tracepoints") or () if one]
     waypoints = np.array([one[:2] for one in marks or query.get("coordinates", ())], float).reshape(-1, 2)
@@ -64,9 +70,15 @@ def _features(request: Request, answer: dict[str, Any]) -> Features:
         coarse = bool(own.get("legs")) and not steps and length_m > COARSE_EDGE_M * (len(points) - 1)
         if coarse or abs(length_m - distance_m) > LENGTH_WORTH_A_WORD * distance_m:
             notes.append(
-                f"route {rank} of this answer is drawn with {len(points)} points over {length_m:,.0f} m, for "
-                f"a stated {distance_m:,.0f} m: it may be simplified, and cut corners. If so, ask for the "
-                "full geometry (OSRM: `overview=full` or `steps=true`)."
+                Message(
+                    "route {rank} of this answer is drawn with {count} points over {length_m:,.0f} m, for a "
+                    "stated {distance_m:,.0f} m: it may be simplified, and cut corners. If so, ask for the "
+                    "full geometry (OSRM: `overview=full` or `steps=true`).",
+                    rank=rank,
+                    count=len(points),
+                    length_m=length_m,
+                    distance_m=distance_m,
+                )
             )
         # Matchings and trips are parts of one journey, not choices.
         row = {ALTERNATIVE if kind in ("routes", "features") else "part": rank}
@@ -79,16 +91,18 @@ def _features(request: Request, answer: dict[str, Any]) -> Features:
 def _points(request: Request, geometries: Sequence[Any], distance_m: float, waypoints: Floats) -> Floats:
     if not all(geometries):
         raise QraError(
-            f"{request.path} is a router's answer with no geometry. Ask again with `overview=full` (OSRM) "
-            "or `geometry: true` (openrouteservice)."
+            "{path} is a router's answer with no geometry. Ask again with `overview=full` (OSRM) or "
+            "`geometry: true` (openrouteservice).",
+            path=request.path,
         )
     if not isinstance(geometries[0], str):
         return np.array([point[:2] for one in geometries for point in one["coordinates"]], float)
     numbers, fitting = [decode_polyline(text) for text in geometries], []
     if not len(waypoints) and not distance_m > 0:
         raise QraError(
-            f"{request.path} has no waypoints and no distance, so the precision of its polyline is unknown. "
-            "Save the whole answer, or ask for GeoJSON."
+            "{path} has no waypoints and no distance, so the precision of its polyline is unknown. Save the "
+            "whole answer, or ask for GeoJSON.",
+            path=request.path,
         )
     for digits, width in ENCODINGS:
         if not any(len(one) % width for one in numbers):
@@ -101,8 +115,9 @@ def _points(request: Request, geometries: Sequence[Any], distance_m: float, wayp
         ]
     if len(fitting) != 1:
         raise QraError(
-            f"{request.path}: its polyline does not fit its own waypoints and distance at one precision. "
-            "Save the answer again as it comes, or ask for GeoJSON."
+            "{path}: its polyline does not fit its own waypoints and distance at one precision. Save the "
+            "answer again as it comes, or ask for GeoJSON.",
+            path=request.path,
         )
     return fitting[0]
 

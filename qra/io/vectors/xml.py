@@ -17,7 +17,7 @@ from qra.core.errors import QraError
 from qra.io.text import decode
 from qra.io.vectors.features import DEEPEST
 
-MOST_ELEMENTS = 10_000_000
+MAX_ELEMENTS = 10_000_000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["'](?!utf)([\w-]+)""", re.I)
 _BEFORE_ROOT = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>)*+<(?:[\w.-]+:)?([\w.-]+)", re.S)
 _KNOWN_SYSTEM = re.compile(r"[\w:.,+ -]*|https?://www\.opengis\.net/(def/crs/[\w/.]+|gml/srs/epsg\.xml#\d+)")
@@ -30,7 +30,9 @@ def root_name(path: Path, start: str) -> str:
 
 
 def _entities(path: Path) -> QraError:
-    return QraError(f"{path} declares XML entities, which qra does not expand. Export it again without.")
+    return QraError(
+        "{path} declares XML entities, which qra does not expand. Export it again without.", path=path
+    )
 
 
 def _text(path: Path, content: bytes) -> str:
@@ -42,14 +44,22 @@ def _text(path: Path, content: bytes) -> str:
             with contextlib.suppress(LookupError, UnicodeError):
                 content = content.decode(declared[1].decode()).encode()
     text = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), decode(path, content))
-    if text.count("<") - text.count("</") > MOST_ELEMENTS:
-        raise QraError(f"{path} is over the limit of {MOST_ELEMENTS:,} XML elements. Keep what is needed.")
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        raise QraError(
+            "{path} is over the limit of {limit:,} XML elements. Keep what is needed.",
+            path=path,
+            limit=MAX_ELEMENTS,
+        )
     return text
 
 
 def _deeper(path: Path, depth: int) -> int:
     if depth >= DEEPEST:
-        raise QraError(f"{path} is nested over the limit of {DEEPEST} levels. Export it again.")
+        raise QraError(
+            "{path} is nested over the limit of {deepest} levels. Export it again.",
+            path=path,
+            deepest=DEEPEST,
+        )
     return depth + 1
 
 
@@ -77,7 +87,9 @@ def parse_xml(path: Path, content: bytes) -> Element:
     except DefusedXmlException:
         raise _entities(path) from None
     except ParseError as error:
-        raise QraError(f"{path} is not valid XML ({error}). Export it again.") from None
+        raise QraError(
+            "{path} is not valid XML ({error}). Export it again.", path=path, error=error
+        ) from None
 
 
 class _WithoutLinks(XMLGenerator):
@@ -91,8 +103,9 @@ class _WithoutLinks(XMLGenerator):
             local = key.rpartition(":")[2].lower()
             if local == "srsname" and not _KNOWN_SYSTEM.fullmatch(value):
                 raise QraError(
-                    f"{self._path} gives its coordinate system as a link, which qra does not follow. "
-                    "Export it as GeoPackage."
+                    "{path} gives its coordinate system as a link, which qra does not follow. Export it as "
+                    "GeoPackage.",
+                    path=self._path,
                 )
             if not local.endswith("schemalocation") and (local != "href" or value.startswith("#")):
                 kept[key] = value
@@ -114,5 +127,7 @@ def without_links(path: Path, content: bytes) -> bytes:
     except DefusedXmlException:
         raise _entities(path) from None
     except SAXException as error:
-        raise QraError(f"{path} is not valid XML ({error}). Export it again.") from None
+        raise QraError(
+            "{path} is not valid XML ({error}). Export it again.", path=path, error=error
+        ) from None
     return out.getvalue()

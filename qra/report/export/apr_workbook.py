@@ -64,7 +64,11 @@ def _put(path: Path, sheet: Any, row: int, column: int, value: Any) -> Any:
     if not isinstance(value, str):
         return sheet.cell(row, column, value)
     if len(value) > LONGEST_TEXT:
-        raise QraError(f"{path}: the text '{value[:30]}…' is too long for a cell. Shorten it, or write CSV.")
+        raise QraError(
+            "{path}: the text '{value}…' is too long for a cell. Shorten it, or write CSV.",
+            path=path,
+            value=value[:30],
+        )
     cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value))
     cell.data_type = "s"  # text that starts with = stays text
     if value.startswith("="):

@@ -37,11 +37,15 @@ def write_completed(path: Path, scenarios: list[Scenario], analysis: Mapping[str
     table, as_workbook = scenarios[0].line.table, _is_xlsx(path)
     try:
         if path.exists() and path.samefile(table.path):
-            raise QraError(f"{path} is the worksheet itself. Choose another name for --out.")
+            raise QraError("{path} is the worksheet itself. Choose another name for --out.", path=path)
         if path.is_file() and not as_workbook and not _is_untouched(path.read_bytes()):
-            raise QraError(f"{path} exists, and is not as qra wrote it. Move it, or choose another name.")
+            raise QraError(
+                "{path} exists, and is not as qra wrote it. Move it, or choose another name.", path=path
+            )
     except OSError as error:
-        raise QraError(f"{path} cannot be written ({error.strerror}). Choose another path.") from None
+        raise QraError(
+            "{path} cannot be written ({strerror}). Choose another path.", path=path, strerror=error.strerror
+        ) from None
     results = _results(scenarios, analysis)
     numeric = {table.columns.get(key) for key in columns.NUMERIC}
     known = set(table.columns.values())
@@ -72,12 +76,14 @@ def write_empty(path: Path) -> None:
         with path.open("xb") as file:
             file.write(content)
     except OSError as error:
-        raise QraError(f"{path} cannot be written ({error.strerror}). Choose another name.") from None
+        raise QraError(
+            "{path} cannot be written ({strerror}). Choose another name.", path=path, strerror=error.strerror
+        ) from None
 
 
 def _is_xlsx(path: Path) -> bool:
     if path.suffix.lower() not in (".xlsx", ".csv"):
-        raise QraError(f"{path} does not end in .xlsx or .csv. Name a file such as apr.xlsx.")
+        raise QraError("{path} does not end in .xlsx or .csv. Name a file such as apr.xlsx.", path=path)
     return path.suffix.lower() == ".xlsx"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.report.export.open_psa import ADVICE, export_open_psa
 from qra.report.export.single_files import XML_MARK, write_files
 from qra.report.plots.bowtie import draw_bowtie
@@ -37,7 +37,9 @@ def write_bowtie_files(
 
 def _path(path: Path, ending: str, suffix: str) -> Path:
     if path.suffix.lower() != suffix:
-        raise QraError(f"{path} does not end in {suffix}. Name a file such as bowtie{suffix}.")
+        raise QraError(
+            "{path} does not end in {suffix}. Name a file such as bowtie{suffix}.", path=path, suffix=suffix
+        )
     return path.with_stem(path.stem + ending)
 
 

@@ -8,11 +8,11 @@ import shapely
 
 from qra.analysis.run import Run
 from qra.core.frame import LONGITUDE_LATITUDE, convert_shapes
-from qra.core.language import say
+from qra.core.language import say, scientific
 from qra.report.export.xml_text import DECLARATION, escaped
 from qra.report.plots.maps.individual_risk import LEVEL_COLOURS
 from qra.report.plots.style import line_styles
-from qra.report.text.numbers import number, scientific
+from qra.report.text.numbers import number
 
 OPACITY = 0.4  # the areas of all the levels lie on one another
 LONGEST_EDGE_M = 1000  # a globe joins two points by a great circle, which is not the map's straight line

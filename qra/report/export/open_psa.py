@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from qra.core.errors import QraError, listing
-from qra.frequency.bowtie.engine import Case, Engine
+from qra.core.errors import QraError
+from qra.core.messages import listing
+from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR
 from qra.frequency.bowtie.model import NO_EFFECT
 from qra.frequency.bowtie.quantify import Quantifier
@@ -75,7 +76,7 @@ def _event_of(trigger: Trigger) -> str:
     return "\0" * (len(trigger) > 1) + " and ".join(sorted(trigger))
 
 
-def _within(engine: Engine) -> dict[str, Formula]:
+def _within(engine: CompiledBowtie) -> dict[str, Formula]:
     """Each cause that occurs in coincidences, as the events that hold it."""
     triggers = engine.of_results.triggers
     joint = {name for trigger in triggers if len(trigger) > 1 for name in trigger}
@@ -90,7 +91,7 @@ def _rates_per_year(case: Case) -> dict[str, float]:
     return dict.fromkeys(scenarios.causes, 0.0) | dict(zip(map(_event_of, triggers), totals, strict=True))
 
 
-def _results(engine: Engine) -> list[Formula]:
+def _results(engine: CompiledBowtie) -> list[Formula]:
     """The central events, then the outcomes."""
     if all(len(trigger) == 1 for trigger in engine.of_results.triggers):
         return engine.results
@@ -107,8 +108,10 @@ def _constant(case: Case, variable: str) -> float:
     if np.ptp(values) > 1e-12 * values.max():
         attributes = listing(sorted(case.engine.bowtie.attributes))
         raise QraError(
-            f"Open-PSA holds one probability for each event, and those of '{case.engine.bowtie.name}' vary. "
-            f"Choose one place and period with `--set NAME=VALUE`, for: {attributes}."
+            "Open-PSA holds one probability for each event, and those of '{name}' vary. Choose one place and "
+            "period with `--set NAME=VALUE`, for: {attributes}.",
+            name=case.engine.bowtie.name,
+            attributes=attributes,
         )
     return float(values.max())
 

@@ -9,15 +9,13 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from qra.core.language import say
+from qra.core.language import say, scientific, term
 from qra.report.export.kml import level_words
 from qra.report.export.xml_text import escaped
 from qra.report.plots.maps import individual_risk as map_plot
 from qra.report.plots.maps import pll as origin_map
 from qra.report.plots.maps import sites as site_plot
 from qra.report.plots.maps.legend import ROUTE_COLOURS, Edge, class_edges, route_edges
-from qra.report.text.numbers import scientific
-from qra.report.text.terms import term
 from qra.risk.individual.grid import MapGrid
 from qra.study.sites.hazard_studies import SLOW
 

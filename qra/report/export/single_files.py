@@ -21,7 +21,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     try:
         for path in contents:
             if path.exists() and MARK.encode() not in path.read_bytes():
-                raise QraError(f"{path} exists, and is not as qra wrote it. Move it, or choose another name.")
+                raise QraError(
+                    "{path} exists, and is not as qra wrote it. Move it, or choose another name.", path=path
+                )
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             aside = path.with_name(f".qra-{path.name}")
@@ -31,11 +33,13 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
             finally:
                 aside.unlink(missing_ok=True)
     except OSError as error:
-        raise QraError(f"{path} cannot be written ({error.strerror}). Choose another path.") from None
+        raise QraError(
+            "{path} cannot be written ({strerror}). Choose another path.", path=path, strerror=error.strerror
+        ) from None
 
 
 def save_figure(figure: Figure, path: Path) -> None:
     if (kind := path.suffix.lower()[1:]) not in ("png", "svg"):
-        raise QraError(f"{path} does not end in .png or .svg. Name a file such as effect.png.")
+        raise QraError("{path} does not end in .png or .svg. Name a file such as effect.png.", path=path)
     figure.savefig(buffer := io.BytesIO(), format=kind, dpi=130, metadata={"Description": MARK})
     write_files({path: buffer.getvalue()})

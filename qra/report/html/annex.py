@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from qra.core.language import say, written
+from qra.core.language import format_number, say, term
 from qra.io.document import Document, Key
 from qra.report.tables.text_table import Table
 from qra.report.text.recognised import translated
-from qra.report.text.terms import term
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
-MOST_ROWS, MOST_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell
+MAX_ROWS, MAX_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell
 
 
 class Entry(NamedTuple):
@@ -24,8 +23,8 @@ class Entry(NamedTuple):
     origin: str  # written, drawn, derived or default
 
 
-def annex_of(study: Study, summary: Mapping[str, Any]) -> dict[str, Any]:
-    files = [[one["file"], one["sha256"], written(one["bytes"], ",d")] for one in summary["inputs"]]
+def annex_of(study: LoadedStudy, summary: Mapping[str, Any]) -> dict[str, Any]:
+    files = [[one["file"], one["sha256"], format_number(one["bytes"], ",d")] for one in summary["inputs"]]
     defaults = [
         [term(one["status"]), *(translated(one[key]) for key in ("what", "value", "source"))]
         for one in summary["rests_on"]
@@ -35,7 +34,7 @@ def annex_of(study: Study, summary: Mapping[str, Any]) -> dict[str, Any]:
         "files": _bounded([say("Input file"), "SHA-256", say("Bytes")], files, "inputs", range(2, 3)),
         "study": _study_table(study),
         "defaults": _bounded([say("Status"), say("What"), say("Value"), say("Source")], defaults, "rests_on"),
-        "warnings": [translated(one) for one in summary["warnings"][:MOST_ROWS]],
+        "warnings": [translated(one) for one in summary["warnings"][:MAX_ROWS]],
         "more_warnings": _left_out(len(summary["warnings"]), "warnings"),
         "software": Table("", [say("Software"), say("Version")], range(0), list(map(list, software.items()))),
         "library_sha256": summary["library_sha256"],
@@ -43,25 +42,25 @@ def annex_of(study: Study, summary: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _bounded(headers: list[str], rows: list[list[str]], key: str, numeric: range = range(0)) -> Table:
-    return Table("", headers, numeric, rows[:MOST_ROWS], _left_out(len(rows), key))
+    return Table("", headers, numeric, rows[:MAX_ROWS], _left_out(len(rows), key))
 
 
 def _left_out(count: int, key: str) -> str:
-    if count <= MOST_ROWS:
+    if count <= MAX_ROWS:
         return ""
     return say(
         "These are the first {shown:,d} of {count:,d}. All are in summary.json, under {key}.",
-        shown=MOST_ROWS,
+        shown=MAX_ROWS,
         count=count,
         key=key,
     )
 
 
-def _study_table(study: Study) -> Table:
+def _study_table(study: LoadedStudy) -> Table:
     entries = entries_of(study.document, study.spec)
     rows = [
         [_dotted(one.key), _in_words(one.values), _origin(study.document, one)]
-        for one in islice(entries, MOST_ROWS)
+        for one in islice(entries, MAX_ROWS)
     ]
     count = len(rows) + sum(1 for _ in entries)
     return Table(
@@ -87,8 +86,8 @@ def entries_of(document: Document, section: Any, key: Key = (), origin: str = "w
             nested.append((value, here, own))
     for own, values in plain.items():
         pairs = list(values.items())
-        for start in range(0, len(pairs), MOST_ITEMS):
-            yield Entry(key, dict(pairs[start : start + MOST_ITEMS]), own)
+        for start in range(0, len(pairs), MAX_ITEMS):
+            yield Entry(key, dict(pairs[start : start + MAX_ITEMS]), own)
     for value, here, own in nested:
         yield from entries_of(document, value, here, own)
 
@@ -125,9 +124,9 @@ def _in_words(values: Mapping[str, Any]) -> str:
 def _as_typed(value: Any) -> str:
     """As in the study file, whatever the report's language."""
     if isinstance(value, Sequence) and not isinstance(value, str):
-        items = list(map(_as_typed, value[:MOST_ITEMS]))
-        if len(value) > MOST_ITEMS:
-            items.append(say("and {count:,d} more in summary.json", count=len(value) - MOST_ITEMS))
+        items = list(map(_as_typed, value[:MAX_ITEMS]))
+        if len(value) > MAX_ITEMS:
+            items.append(say("and {count:,d} more in summary.json", count=len(value) - MAX_ITEMS))
         return f"[{', '.join(items)}]"
     if isinstance(value, bool):
         return str(value).lower()

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qra.analysis.breakdown.explain import Explanation, Tracer
+from qra.analysis.breakdown.explain import Explanation, RiskBreakdown
 from qra.analysis.breakdown.span import Span
 from qra.analysis.run import Run
 from qra.core.language import say
@@ -22,21 +22,21 @@ from qra.report.text.breakdown import (
 )
 from qra.report.text.library_names import naming
 from qra.report.text.numbers import number, percent
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 # In the chapter.
-MOST_SOURCES, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR = 8, 3, 2
+MAX_SOURCES, MAX_RECEPTORS, MAX_SOURCES_OF_A_RECEPTOR = 8, 3, 2
 ROWS_OF_A_SOURCE, ROWS_OF_A_PLACE = 8, 5
 # In the page's data.
 PAGE_SOURCES, PAGE_RECEPTORS, PAGE_SOURCES_OF_A_RECEPTOR = 200, 50, 6
 PAGE_ROWS, PAGE_ROWS_OF_A_TABLE, PAGE_BYTES_OF_STRETCHES = 2500, 200, 950_000
 
-_TRACERS: WeakKeyDictionary[Run, Tracer] = WeakKeyDictionary()
+_TRACERS: WeakKeyDictionary[Run, RiskBreakdown] = WeakKeyDictionary()
 
 
-def tracer_of(run: Run) -> Tracer:
+def tracer_of(run: Run) -> RiskBreakdown:
     """Kept as long as the run is."""
-    return _TRACERS.setdefault(run, Tracer(run.study, run.societal, run.receptors))
+    return _TRACERS.setdefault(run, RiskBreakdown(run.study, run.societal, run.receptors))
 
 
 def _deadliest(run: Run, most: int) -> list[str]:
@@ -84,7 +84,7 @@ def receptors_in_page(run: Run) -> tuple[list[Explanation], int]:
 
 
 def trace_chapter(run: Run) -> dict[str, Any] | None:
-    tracer, names, tables = tracer_of(run), _deadliest(run, MOST_SOURCES), []
+    tracer, names, tables = tracer_of(run), _deadliest(run, MAX_SOURCES), []
     tracer.prepare(names, [None])
     with naming(run.study):
         for name in names:
@@ -96,7 +96,7 @@ def trace_chapter(run: Run) -> dict[str, Any] | None:
                 tables.append(
                     _table(run.study, found, ROWS_OF_A_PLACE) | {"heading": heading, "is_part": True}
                 )
-        at_receptors = _at_receptors(run, MOST_RECEPTORS, MOST_SOURCES_OF_A_RECEPTOR)
+        at_receptors = _at_receptors(run, MAX_RECEPTORS, MAX_SOURCES_OF_A_RECEPTOR)
         tables += [_table(run.study, one, ROWS_OF_A_PLACE) for one in at_receptors]
     notes = _notes(run)
     if len(names) < len(run.societal) or len(at_receptors) < sum(map(len, _risks(run).values())):
@@ -120,7 +120,7 @@ def _notes(run: Run) -> list[str]:
     return notes
 
 
-def _table(study: Study, found: Explanation, most: int) -> dict[str, Any]:
+def _table(study: LoadedStudy, found: Explanation, most: int) -> dict[str, Any]:
     paths: dict[str, int] = {}
 
     def rank_of(path: str) -> int:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from qra.analysis.breakdown.contributions import factors_of, strands_of
-from qra.analysis.breakdown.explain import Tracer
+from qra.analysis.breakdown.explain import RiskBreakdown
 from qra.core.arrays import Floats
 from qra.report.text.breakdown import accident_of, path_of, weather_of
 
 CODES, DECADES = 65_535, 12  # deaths are kept on a logarithmic scale, to 0.022 %
-MOST_PIECES = 20_000  # a run's length must fit in 16 bits
+MAX_PIECES = 20_000  # a run's length must fit in 16 bits
 
 
 class _Columns:
@@ -40,11 +40,11 @@ def _text(*arrays: np.ndarray) -> str:
 
 
 def packed_route(
-    tracer: Tracer, name: str, label: Callable[[str], int], most_bytes: float
+    tracer: RiskBreakdown, name: str, label: Callable[[str], int], most_bytes: float
 ) -> dict[str, Any] | None:
     """Neighbouring segments are joined until it fits. None if two pieces would not."""
     rows = len(tracer.study.sources[name].places)
-    joined = math.ceil(rows / min(MOST_PIECES, max(most_bytes / 40, 1)))
+    joined = math.ceil(rows / min(MAX_PIECES, max(most_bytes / 40, 1)))
     while joined < max(rows, 2):
         found = _packed(tracer, name, label, joined)
         if (size := len(json.dumps(found))) <= most_bytes:
@@ -53,7 +53,7 @@ def packed_route(
     return None
 
 
-def _packed(tracer: Tracer, name: str, label: Callable[[str], int], joined: int) -> dict[str, Any]:
+def _packed(tracer: RiskBreakdown, name: str, label: Callable[[str], int], joined: int) -> dict[str, Any]:
     """A piece holds the same weighted means as any stretch, so pieces add up as segments do."""
     study, harm, columns, strands = tracer.study, tracer.harm(name), _Columns(), []
     source = study.sources[name]

@@ -4,23 +4,27 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
-from qra.analysis.contributions import Origins, Profile
-from qra.core.language import say, written
+from qra.analysis.contributions import RiskContributions, RiskProfile
+from qra.core.language import format_number, say
 from qra.report.plots.gallery import Embed
 from qra.report.plots.maps.pll import plot_bearers
 from qra.report.plots.risk_profile import plot_profiles
 from qra.report.tables.text_table import Table
 from qra.report.text.library_names import named
 from qra.report.text.numbers import and_list, clauses, kilometres, labelled, number
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 RESIDUE_WORTH_A_WORD = 0.02
-MOST_LAYERS = 4
-ROWS_OF_STRETCHES, FEWEST_EACH = 20, 2  # with many routes, each shows fewer
+MAX_LAYERS = 4
+ROWS_OF_STRETCHES, MIN_EACH = 20, 2  # with many routes, each shows fewer
 
 
 def origins_chapter(
-    study: Study, origins: Mapping[str, Origins], embed: Embed, left_out: Collection[str] = (), note: str = ""
+    study: LoadedStudy,
+    origins: Mapping[str, RiskContributions],
+    embed: Embed,
+    left_out: Collection[str] = (),
+    note: str = "",
 ) -> dict[str, Any] | None:
     """What origins.html.jinja takes as `origins`. Its figures carry the `note` on those `left_out`."""
     if not origins:
@@ -40,7 +44,7 @@ def origins_chapter(
     }
 
 
-def statement(name: str, found: Origins) -> str:
+def statement(name: str, found: RiskContributions) -> str:
     """How concentrated one source's risk is."""
     parts, profile, half = [], found.profile, found.people_for_half
     if profile and profile.length_share_for_half:
@@ -76,7 +80,7 @@ def statement(name: str, found: Origins) -> str:
 
 
 def _percent(share: float) -> str:
-    return written(share, ".0%" if share >= 0.095 else ".1%") if share >= 0.001 else say("under 0.1%")
+    return format_number(share, ".0%" if share >= 0.095 else ".1%") if share >= 0.001 else say("under 0.1%")
 
 
 def _people(count: float) -> str:
@@ -84,8 +88,8 @@ def _people(count: float) -> str:
     return number(float(f"{count:.2g}"))
 
 
-def _stretches(profiles: Mapping[str, Profile]) -> Table:
-    most, rows = max(FEWEST_EACH, ROWS_OF_STRETCHES // len(profiles)), []
+def _stretches(profiles: Mapping[str, RiskProfile]) -> Table:
+    most, rows = max(MIN_EACH, ROWS_OF_STRETCHES // len(profiles)), []
     counts_users = any(one.users is not None for one in profiles.values())
     for name, profile in profiles.items():
         for rank, one in enumerate(profile.stretches[:most], 1):
@@ -95,12 +99,16 @@ def _stretches(profiles: Mapping[str, Profile]) -> Table:
                 [
                     name if rank == 1 else "",
                     and_list(places) if places else "–",
-                    f"{named(one.outcome)} ({written(one.outcome_share, '.0%')})",
+                    f"{named(one.outcome)} ({format_number(one.outcome_share, '.0%')})",
                     str(rank),
                     say("{low} to {high}", low=kilometres(one.start_m), high=kilometres(one.end_m)),
                     number(one.expected_deaths_per_year),
                     _percent(one.share),
-                    *(["–" if profile.users is None else written(users, ".0%")] if counts_users else []),
+                    *(
+                        ["–" if profile.users is None else format_number(users, ".0%")]
+                        if counts_users
+                        else []
+                    ),
                 ]
             )
     headers = [
@@ -113,23 +121,22 @@ def _stretches(profiles: Mapping[str, Profile]) -> Table:
     ]
     headers += [say("Share of the route's"), *([say("Road users")] if counts_users else [])]
     note = say(
-        "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study"
-        " counts. The worst kilometre is another measure: it is 1 km long, and counts residents"
-        " only."
+        "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study counts. The "
+        "worst kilometre is another measure: it is 1 km long, and counts residents only."
     )
     if any(len(one.stretches) > most for one in profiles.values()):
         note += " " + say("The first {count} of each route are shown; all are in summary.json.", count=most)
     return Table("", headers, range(3, len(headers)), rows, note)
 
 
-def _bearers(origins: Mapping[str, Origins]) -> Table:
+def _bearers(origins: Mapping[str, RiskContributions]) -> Table:
     rows = []
     for name, found in origins.items():
         total, half = found.mapped_deaths_per_year, found.people_for_half
         deaths = {layer: float(one.expected_deaths_per_year.sum()) for layer, one in found.borne.items()}
         layers = sorted(filter(deaths.__getitem__, deaths), key=lambda layer: -deaths[layer])
-        shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MOST_LAYERS]]
-        if others := layers[MOST_LAYERS:]:
+        shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MAX_LAYERS]]
+        if others := layers[MAX_LAYERS:]:
             rest = _percent(sum(map(deaths.__getitem__, others)) / total)
             shares.append(f"{say('{count} more', count=len(others))} ({rest})")
         rows.append(
@@ -139,7 +146,7 @@ def _bearers(origins: Mapping[str, Origins]) -> Table:
                 _people(float(found.everyone.part_people.sum())),
                 "–" if half is None else _people(half),
                 number(total),
-                "–" if found.residue is None else written(found.residue, "+z.1%"),
+                "–" if found.residue is None else format_number(found.residue, "+z.1%"),
             ]
         )
     headers = [say("From"), say("Shares by layer"), say("People at risk"), say("People who bear half")]

@@ -2,12 +2,11 @@
 
 import jinja2
 
-from qra.core.language import language, say, written
+from qra.core.language import format_number, language, say, term
 from qra.report.plots.style import GRID_COLOURS
 from qra.report.text.library_names import cargo_name, named
 from qra.report.text.numbers import kilometres, number, percent
 from qra.report.text.recognised import translated
-from qra.report.text.terms import term
 
 
 def template(name: str) -> jinja2.Template:
@@ -24,7 +23,7 @@ def template(name: str) -> jinja2.Template:
         "number": number,
         "km": kilometres,
         "percent": percent,
-        "written": written,
+        "written": format_number,
         "translated": translated,
         "term": term,
         "named": named,

@@ -7,18 +7,18 @@ import numpy as np
 from qra.analysis.run import Run
 from qra.core.arrays import Floats, Integers, ragged
 from qra.core.frame import convert_shapes
-from qra.core.language import say
-from qra.population.layer import Patches
+from qra.core.language import say, scientific
+from qra.population.layer import DensityPolygons
 from qra.report.html.map_plane import Plane, significant, thinned
 from qra.report.plots.maps.individual_risk import LEVEL_COLOURS
 from qra.report.plots.maps.legend import ROUTE_COLOURS, route_edges
-from qra.report.plots.maps.population import MOST_POINTS, drawable, in_squares
-from qra.report.text.numbers import number, scientific
+from qra.report.plots.maps.population import MAX_POINTS, drawable, in_squares
+from qra.report.text.numbers import number
 from qra.risk.source import Source
 from qra.route.chain import JOINT_M
 
-MOST_SEGMENTS = 12_000
-MOST_LINE_VERTICES, MOST_CONTOUR_VERTICES = 60_000, 120_000
+MAX_SEGMENTS = 12_000
+MAX_LINE_VERTICES, MAX_CONTOUR_VERTICES = 60_000, 120_000
 DENSITIES_PER_KM2 = (30, 100, 300, 1_000, 3_000, 10_000)
 PEOPLE_COLOURS = ("#eef0f2", "#e2e5e9", "#d2d6dc", "#bcc2ca", "#a0a8b2", "#828b98", "#636c78")
 
@@ -26,8 +26,8 @@ PEOPLE_COLOURS = ("#eef0f2", "#e2e5e9", "#d2d6dc", "#bcc2ca", "#a0a8b2", "#828b9
 def map_data(run: Run) -> dict[str, Any]:
     study, plane = run.study, Plane.of(run.study.grid.frame)
     rows = sum(len(route.source.places) for route in study.routes.values())
-    together = -(-rows // MOST_SEGMENTS)
-    routes = [_route(run, name, plane, together, MOST_LINE_VERTICES / rows) for name in study.routes]
+    together = -(-rows // MAX_SEGMENTS)
+    routes = [_route(run, name, plane, together, MAX_LINE_VERTICES / rows) for name in study.routes]
     people, targets, notes = _people(run, plane)
     if together > 1:
         notes.append(say("Segments are shown {count} at a time; profile.csv has each one.", count=together))
@@ -64,7 +64,7 @@ def _people(run: Run, plane: Plane) -> tuple[list[dict[str, Any]], list[list[int
     for one in run.study.population:
         people = one.layer.people
         found = [drawable(people.patches)]
-        if len(people.points) > MOST_POINTS:
+        if len(people.points) > MAX_POINTS:
             found.append(in_squares(people.points, people.people_at_points))
         else:
             targets += plane.place(people.points).tolist()
@@ -74,7 +74,7 @@ def _people(run: Run, plane: Plane) -> tuple[list[dict[str, Any]], list[list[int
     return sorted(shapes, key=lambda shape: shape["rank"]), targets, [note] if sides_m else []
 
 
-def _by_density(patches: Patches, plane: Plane) -> list[dict[str, Any]]:
+def _by_density(patches: DensityPolygons, plane: Plane) -> list[dict[str, Any]]:
     ranks, shapes = np.searchsorted(DENSITIES_PER_KM2, patches.density * 1e6, side="right"), []
     for rank in np.unique(ranks).tolist():
         chosen = np.flatnonzero(ranks == rank)
@@ -89,7 +89,7 @@ def _contours(run: Run, plane: Plane) -> list[dict[str, Any]]:
     grid = run.study.grid
     keys = [(name, level) for name, levels in run.contours.items() for level in sorted(levels)]
     areas = np.array([run.contours[name][level] for name, level in keys], object)
-    areas = thinned(convert_shapes(areas, grid.crs, grid.frame.crs), MOST_CONTOUR_VERTICES)
+    areas = thinned(convert_shapes(areas, grid.crs, grid.frame.crs), MAX_CONTOUR_VERTICES)
     found: dict[str, list[dict[str, Any]]] = {name: [] for name in run.contours}
     for index, (name, level) in enumerate(keys):
         paths = plane.areas(areas[index : index + 1])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.report.file_names import stems_of
 from qra.report.html.annex import annex_of
 from qra.report.html.breakdown import trace_chapter
@@ -27,8 +27,8 @@ from qra.report.tables import sites as site_tables
 from qra.report.tables import tunnels as tunnel_tables
 from qra.report.text.conclusion import highest_receptors
 
-MOST_RECEPTORS = MOST_BOWTIES = 20
-MOST_CUT_SETS, MOST_TORNADOES = 8, 4
+MAX_RECEPTORS = MAX_BOWTIES = 20
+MAX_CUT_SETS, MAX_TORNADOES = 8, 4
 
 
 class Report(NamedTuple):
@@ -47,7 +47,7 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
     figures |= {stem: embed(stem, plot) for stem, plot in (more_plots or {}).items()}
     if run.uncertainty:
         figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty, left_out, note))
-    chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MOST_BOWTIES], strict=False)]
+    chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MAX_BOWTIES], strict=False)]
     parts = {
         "left_out_note": note,
         "shown_pairs": pairs_shown(summary["comparisons"], run),
@@ -57,13 +57,13 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         "hazard_studies": [_hazard_study(run, name, summary, embed, stems[name]) for name in run.hazards],
         "tornadoes": [
             embed(f"tornado-{rank}", partial(plot_tornado, one))
-            for rank, one in enumerate(run.sensitivity[:MOST_TORNADOES], 1)
+            for rank, one in enumerate(run.sensitivity[:MAX_TORNADOES], 1)
         ],
         "origins": origins_chapter(run.study, run.origins, embed, left_out, note),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),
-        "receptors": highest_receptors(run, MOST_RECEPTORS),
+        "receptors": highest_receptors(run, MAX_RECEPTORS),
         "receptor_count": len(run.study.receptors),
         "lines": run.study.lines,
         "study_file": run.study.document.path.name,
@@ -116,7 +116,7 @@ def _chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
         "tables": [bowtie_tables.frequencies(analysis), *bowtie_tables.inputs(analysis)],
         "notes": analysis["notes"],
         "details": [
-            (name, list(bowtie_tables.details(analysis, result, MOST_CUT_SETS)))
+            (name, list(bowtie_tables.details(analysis, result, MAX_CUT_SETS)))
             for _, name, result in bowtie_tables.results_of(analysis)
             # With one way there and no barrier, the drawing says it all.
             if analysis["barriers"] or result["minimal_cut_sets"] != 1

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.model import NO_EFFECT, Bowtie, Combination, Consequence, Fork
 from qra.report.plots.svg import GREY, Block, document, line, polygon, rectangle, stacked, text, together
 from qra.report.tables.bowties import heading, span
 from qra.report.text.library_names import names_in
 from qra.report.text.numbers import all_of, any_of, clauses, number
-from qra.report.text.terms import term
 
 BOX, SLOT, GATE, BUS, GAP = 132, 92, 46, 14, 12  # widths in pixels
 ANSWER, BRANCH = 54, 100

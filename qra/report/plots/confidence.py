@@ -17,7 +17,7 @@ from qra.report.plots.ticks import frame_fn, write_ticks
 from qra.report.text.confidence import factor_name, value_words
 from qra.report.text.numbers import from_to
 
-MOST_BARS, DECADES_SHOWN = 14, 7
+MAX_BARS, DECADES_SHOWN = 14, 7
 ENDS = (COLOURS[5], "#a63d00")  # light for the low end, dark for the high
 WIDEST = 30  # times the ratio; a bar may be infinite
 
@@ -25,7 +25,7 @@ WIDEST = 30  # times the ratio; a bar may be infinite
 def plot_tornado(found: Sensitivity) -> Figure:
     ratio = found.ratio
     ends = {one: np.clip([one.at_low, one.at_high], ratio / WIDEST, ratio * WIDEST) for one in found.moving}
-    swings = sorted(ends, key=lambda one: -round(np.ptp(np.log([*ends[one], ratio])), 9))[:MOST_BARS]
+    swings = sorted(ends, key=lambda one: -round(np.ptp(np.log([*ends[one], ratio])), 9))[:MAX_BARS]
     figure = Figure(figsize=(10, 1.5 + 0.3 * len(swings)), layout="constrained")
     axes = figure.add_subplot(xscale="log")
     sides = dict(zip((say("At the low end"), say("At the high end")), ENDS, strict=True))

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from qra.analysis.single_effect import LEVELS_PERCENT, OneEffect
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.report.plots.style import COLOURS, plain
 from qra.report.plots.ticks import write_ticks
 from qra.report.text.numbers import MEASURES, labelled, number
 from qra.report.text.recognised import translated
-from qra.report.text.terms import term
 
 SHADES = ("#fee5c0", "#fdae61", "#e6550d", "#7f2704")  # they darken steadily, so grey will do
 

@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.core.language import say
-from qra.decision.criteria import Line
+from qra.decision.criteria import FNCriterion
 from qra.report.plots.selection import drawn, left_out_note
 from qra.report.plots.style import DASHES, line_styles, plain
 from qra.report.plots.ticks import frame_fn
 from qra.report.text.conclusion import curve_names
 from qra.report.text.library_names import named
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 
-Panel = tuple[str, Mapping[str, Curve], Sequence[Line]]
+Panel = tuple[str, Mapping[str, FNCurve], Sequence[FNCriterion]]
 DECADES_SHOWN = 9
-MOST_OUTCOMES = 14  # by expected deaths
-MOST_IN_A_LEGEND = 5  # a longer one would hide the curves, and goes below them
+MAX_OUTCOMES = 14  # by expected deaths
+MAX_IN_A_LEGEND = 5  # a longer one would hide the curves, and goes below them
 
 
 def plot_fn(run: Run) -> Figure:
@@ -69,13 +69,11 @@ def plot_fn_by_outcome(run: Run) -> Figure:
     panels: list[Panel] = []
     for name in drawn(run, run.societal):
         curves = dict(zip(run.study.sources[name].effects, run.societal[name].risk.by_effect, strict=True))
-        leading = sorted(curves, key=lambda one: -curves[one].expected_deaths_per_year)[:MOST_OUTCOMES]
+        leading = sorted(curves, key=lambda one: -curves[one].expected_deaths_per_year)[:MAX_OUTCOMES]
         title = (
             name
-            if len(curves) <= MOST_OUTCOMES
-            else say(
-                "{name}: the first {shown} of {count}", name=name, shown=MOST_OUTCOMES, count=len(curves)
-            )
+            if len(curves) <= MAX_OUTCOMES
+            else say("{name}: the first {shown} of {count}", name=name, shown=MAX_OUTCOMES, count=len(curves))
         )
         panels.append(
             (title, {named(effect): curve for effect, curve in curves.items() if effect in leading}, [])
@@ -117,7 +115,7 @@ def fn_limits(panels: Sequence[Panel]) -> tuple[float, float, float]:
 def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]], note: str = "") -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
-    crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MOST_IN_A_LEGEND
+    crowded = max(len(curves) + len(lines) for _, curves, lines in panels) > MAX_IN_A_LEGEND
     figure = Figure(figsize=(10 if columns == 2 or crowded else 7, 4.2 * rows), layout="constrained")
     if note:
         figure.suptitle(note, fontsize=9)
@@ -144,7 +142,7 @@ def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]], n
     return figure
 
 
-def from_one_death(curve: Curve) -> tuple[Any, Any]:
+def from_one_death(curve: FNCurve) -> tuple[Any, Any]:
     deaths, frequency = curve.steps
     return deaths[deaths > 0.999], frequency[deaths > 0.999]
 

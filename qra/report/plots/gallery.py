@@ -23,7 +23,7 @@ Plot = Callable[[], Figure | None]
 Embed = Callable[[str, Plot], dict[str, Any]]
 DOTS_PER_INCH = 160
 ZOOM = 1.5
-MOST_PIXELS = 16e6  # the SVG keeps the detail of a larger drawing
+MAX_PIXELS = 16e6  # the SVG keeps the detail of a larger drawing
 PIXELS_PER_INCH = 96
 
 
@@ -99,7 +99,7 @@ def picture_of(drawing: str) -> Picture:
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
     png = resvg_py.svg_to_bytes(
         drawing,
-        zoom=min(ZOOM, (MOST_PIXELS / (width * height)) ** 0.5),
+        zoom=min(ZOOM, (MAX_PIXELS / (width * height)) ** 0.5),
         font_files=[str(fonts / name) for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")],
         sans_serif_family="DejaVu Sans",
         skip_system_fonts=all(map(_is_common, set(drawing))),

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
-from qra.analysis.contributions import Origins, Profile
+from qra.analysis.contributions import RiskContributions, RiskProfile
 from qra.core.arrays import Floats, divide_evenly
 from qra.core.language import say
 from qra.report.plots.maps.parts import HALO
@@ -21,12 +21,12 @@ from qra.report.text.numbers import labelled, short
 from qra.risk.source import SEGMENT_M, Source
 from qra.risk.stretches import gathered
 from qra.route.chain import JOINT_M
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 # From the bottom of a bar up, each lighter than the last, so that the stack reads in grey too.
 SHADES = ("#10204a", "#8a2b06", "#1673b5", "#dd7a24", "#7dbfea", "#ecd9a0")
-MOST_OUTCOMES, OTHERS = len(SHADES) - 1, "#d3d6da"
-MOST_BARS = 400  # along a route, so that each is wider than a pixel
+MAX_OUTCOMES, OTHERS = len(SHADES) - 1, "#d3d6da"
+MAX_BARS = 400  # along a route, so that each is wider than a pixel
 SAME_SCALE = 4  # a panel takes the highest one's scale unless its peak is this many times lower
 TUNNEL: dict[str, Any] = {
     "facecolor": "#f3f4f6",
@@ -45,12 +45,12 @@ KEY_CHARACTERS = 150  # across the figure
 class _Panel(NamedTuple):
     name: str
     title: str
-    profile: Profile
+    profile: RiskProfile
     edges_km: Floats  # (bars, 2)
     rates: Floats  # (bars, effects), per km and year
 
 
-def plot_profiles(study: Study, origins: Mapping[str, Origins], note: str = "") -> Figure:
+def plot_profiles(study: LoadedStudy, origins: Mapping[str, RiskContributions], note: str = "") -> Figure:
     """One panel for each route, and one more for its road users."""
     panels, shares = [], dict[str, float]()
     for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
@@ -65,7 +65,7 @@ def plot_profiles(study: Study, origins: Mapping[str, Origins], note: str = "") 
             for effect, own in zip(source.effects, deaths.sum(0), strict=True):
                 shares[effect] = shares.get(effect, 0) + (own and own / deaths.sum())
     ranked = sorted(filter(shares.__getitem__, shares), key=lambda effect: -shares[effect])
-    leading = ranked if len(ranked) <= MOST_OUTCOMES + 1 else ranked[:MOST_OUTCOMES]
+    leading = ranked if len(ranked) <= MAX_OUTCOMES + 1 else ranked[:MAX_OUTCOMES]
     colours = dict(zip(leading, SHADES, strict=False))
     handles: list[Any] = [
         Patch(color=colour, label=plain(named(effect))) for effect, colour in colours.items()
@@ -115,7 +115,7 @@ def _runs_m(source: Source) -> Floats:
 def _bars(source: Source, deaths: Floats) -> tuple[Floats, Floats]:
     """Even bars along each unbroken run, so that a peak's height does not depend on its segment's length."""
     firsts_m, lasts_m = _runs_m(source).T
-    _, start_m, end_m = divide_evenly(firsts_m, lasts_m, max(SEGMENT_M, source.end_m[-1] / MOST_BARS))
+    _, start_m, end_m = divide_evenly(firsts_m, lasts_m, max(SEGMENT_M, source.end_m[-1] / MAX_BARS))
     edges_m = np.column_stack([start_m, end_m])
     sums = np.hstack([np.diff(gathered(source.start_m, source.end_m, one, edges_m)) for one in deaths.T])
     return edges_m / 1000, 1000 * sums.clip(0) / np.diff(edges_m)
@@ -136,7 +136,7 @@ def _draw_bars(axes: Axes, panel: _Panel, source: Source, colours: Mapping[str, 
         axes.add_artist(Polygon(outline[kept.ravel()], facecolor=colour, linewidth=0, snap=False))
 
 
-def _draw_marks(axes: Axes, panel: _Panel, study: Study) -> None:
+def _draw_marks(axes: Axes, panel: _Panel, study: LoadedStudy) -> None:
     along, total_km = axes.get_xaxis_transform(), panel.edges_km[-1, 1]
     route = study.routes[panel.name]
     for spans, style in ((route.tunnels.values(), TUNNEL), (route.undescribed_tunnels, UNDESCRIBED)):

@@ -6,8 +6,8 @@ from typing import Any
 from qra.analysis.run import Run
 from qra.core.language import say
 
-MOST_DRAWN = 12
-MOST_PAIRS = 66  # in the table: all those of 12 routes
+MAX_DRAWN = 12
+MAX_PAIRS = 66  # in the table: all those of 12 routes
 
 
 def drawn(run: Run, names: Iterable[str]) -> list[str]:
@@ -17,7 +17,7 @@ def drawn(run: Run, names: Iterable[str]) -> list[str]:
         ranked.sort(key=lambda name: -run.societal[name].risk.total.expected_deaths_per_year)
         # The conclusion rests on the lowest route.
         ranked.sort(key=_lowest(run, ranked).__ne__)
-    left_out = set(ranked[MOST_DRAWN:])
+    left_out = set(ranked[MAX_DRAWN:])
     return [name for name in names if name not in left_out]
 
 
@@ -28,8 +28,8 @@ def _lowest(run: Run, ranked: list[str]) -> str:
 
 def left_out_note(run: Run) -> str:
     """Empty if all are shown."""
-    counts = {"shown": MOST_DRAWN, "count": len(run.study.sources)}
-    if counts["count"] <= MOST_DRAWN:
+    counts = {"shown": MAX_DRAWN, "count": len(run.study.sources)}
+    if counts["count"] <= MAX_DRAWN:
         return ""
     if not run.societal:
         return say("Figures show the first {shown} of the {count} routes and installations.", **counts)
@@ -42,7 +42,7 @@ def left_out_note(run: Run) -> str:
 
 def pairs_shown(comparisons: list[dict[str, Any]], run: Run) -> list[dict[str, Any]]:
     """All of them, or else those of the lowest route with its nearest rivals, then of the next lowest."""
-    if len(comparisons) <= MOST_PAIRS:
+    if len(comparisons) <= MAX_PAIRS:
         return comparisons
     deaths = {name: one.risk.total.expected_deaths_per_year for name, one in run.societal.items()}
-    return sorted(comparisons, key=lambda pair: (deaths[pair["lower"]], deaths[pair["higher"]]))[:MOST_PAIRS]
+    return sorted(comparisons, key=lambda pair: (deaths[pair["lower"]], deaths[pair["higher"]]))[:MAX_PAIRS]

@@ -3,13 +3,13 @@
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from qra.core.language import say, written
+from qra.core.language import format_number, say
 from qra.report.text.numbers import short
 
 
 def write_ticks(axis: Axis, spec: str = "g") -> None:
     """As the language in force when the figure is saved writes them."""
-    axis.set_major_formatter(lambda value, _: written(value, spec).replace("-", "\N{MINUS SIGN}"))
+    axis.set_major_formatter(lambda value, _: format_number(value, spec).replace("-", "\N{MINUS SIGN}"))
 
 
 def frame_fn(axes: Axes) -> None:

@@ -22,7 +22,7 @@ FALLS = ("#d8e7f5", "#b0d0e9", "#80b6dc", "#5199cc", "#2b78b8", "#12559b", "#083
 RISES = ("#fee3bf", "#fdc583", "#f7a24a", "#e07d16", "#b95c07", "#8b4005", "#582604")
 FAINTEST = 100  # the lightest colour takes in two more decades
 PIXELS = 450
-MOST_LABELS = 15
+MAX_LABELS = 15
 
 
 def plot_variant_fn(run: VariantRun) -> Figure | None:
@@ -126,7 +126,7 @@ def _draw_places(axes: Axes, run: VariantRun, name: str) -> None:
             else:
                 axes.plot(*shapely.get_coordinates(shapes).T, "*", color="black", markeredgecolor="white")
     typed = run.variant.study.spec.receptors
-    for label, place in typed.items() if len(typed) <= MOST_LABELS else ():
+    for label, place in typed.items() if len(typed) <= MAX_LABELS else ():
         x, y = base.grid.frame.place(np.array(place), base.grid.crs)[0]
         axes.plot(x, y, "^", color="white", markeredgecolor="black", markersize=5.5, zorder=6)
         axes.annotate(

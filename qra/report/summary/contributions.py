@@ -7,16 +7,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from qra.analysis.contributions import Origins, WorstStretch
+from qra.analysis.contributions import RiskContributions, WorstStretch
 from qra.core.frame import convert_shapes
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 PER_KM = "expected_deaths_per_km_year"
 PROFILE_COLUMNS = ["name", "start_m", "end_m", "tunnel", PER_KM, f"residents_{PER_KM}", f"users_{PER_KM}"]
 BEARER_COLUMNS = ["name", "layer", "people", "expected_deaths_per_year", "risk_per_person_year"]
 
 
-def summarise_origins(found: Origins) -> dict[str, Any]:
+def summarise_origins(found: RiskContributions) -> dict[str, Any]:
     """Keys to add to one source's results."""
     mapped, profile = found.mapped_deaths_per_year, found.profile
     layers = {name: float(one.expected_deaths_per_year.sum()) for name, one in found.borne.items()}
@@ -44,7 +44,7 @@ def _stretch(stretch: WorstStretch, counts_users: bool) -> dict[str, Any]:
     return stretch._asdict() | ({} if counts_users else {"users_expected_deaths_per_year": None})
 
 
-def profile_table(study: Study, origins: Mapping[str, Origins]) -> pd.DataFrame:
+def profile_table(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> pd.DataFrame:
     """One row for each segment. Road users are left empty where they are not counted."""
     tables = []
     for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
@@ -67,7 +67,7 @@ def profile_table(study: Study, origins: Mapping[str, Origins]) -> pd.DataFrame:
     return table.fillna(dict.fromkeys(table.columns[len(PROFILE_COLUMNS) :], 0.0))
 
 
-def worst_stretches(study: Study, origins: Mapping[str, Origins]) -> gpd.GeoDataFrame:
+def worst_stretches(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
     rows, lines = [], []
     for name, found in origins.items():
         centreline = study.sources[name].centreline
@@ -80,15 +80,15 @@ def worst_stretches(study: Study, origins: Mapping[str, Origins]) -> gpd.GeoData
     return _layer(study, pd.DataFrame(rows, columns=[*columns, "outcome", "streets", "tunnels"]), lines)
 
 
-def bearer_areas(study: Study, origins: Mapping[str, Origins]) -> gpd.GeoDataFrame:
+def bearer_areas(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
     return _bearers(study, origins, points=False)
 
 
-def bearer_points(study: Study, origins: Mapping[str, Origins]) -> gpd.GeoDataFrame:
+def bearer_points(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
     return _bearers(study, origins, points=True)
 
 
-def _bearers(study: Study, origins: Mapping[str, Origins], points: bool) -> gpd.GeoDataFrame:
+def _bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], points: bool) -> gpd.GeoDataFrame:
     tables, shapes = [], []
     for name, found in origins.items():
         for layer, borne in found.borne.items():
@@ -101,7 +101,7 @@ def _bearers(study: Study, origins: Mapping[str, Origins], points: bool) -> gpd.
     return _layer(study, table, shapes)
 
 
-def _layer(study: Study, table: pd.DataFrame, shapes_in_frame: list[Any]) -> gpd.GeoDataFrame:
+def _layer(study: LoadedStudy, table: pd.DataFrame, shapes_in_frame: list[Any]) -> gpd.GeoDataFrame:
     shapes = convert_shapes(np.array(shapes_in_frame, object), study.grid.frame.crs, study.grid.crs)
     return gpd.GeoDataFrame(table, geometry=shapes, crs=study.grid.crs)
 

@@ -19,14 +19,14 @@ from qra.report.text.conclusion import verdict_of
 from qra.report.text.confidence import summarise_sensitivity, summarise_uncertainty
 from qra.report.text.variants import variant_sentences
 from qra.risk.worst_window import Window
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.version import __version__
 
 RESULTS_FORMAT = 1
 CUT_SETS_KEPT = 100
 
 
-def map_files(study: Study) -> dict[str, str]:
+def map_files(study: LoadedStudy) -> dict[str, str]:
     """Each raster's path in the results."""
     return {
         name: f"individual-risk/{stem}.tif" for name, stem in stems_of([*study.sources, *study.sums]).items()

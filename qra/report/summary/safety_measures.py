@@ -7,12 +7,12 @@ from typing import Any
 from qra.core.language import say
 from qra.frequency.bowtie.barriers import CRITERIA
 from qra.frequency.bowtie.classes import probability_level
-from qra.frequency.bowtie.engine import Case
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.report.text.recognised import translated
-from qra.study.sites.plans import Plan
+from qra.study.sites.plans import SitePlan
 
 
-def safety_measures(plan: Plan, analyses: Mapping[Case, Mapping[str, Any]]) -> list[dict[str, Any]]:
+def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Equipment that shares a bow-tie shares a sheet, if the barrier earns the same credit there."""
     sheets: dict[tuple[object, ...], dict[str, Any]] = {}
     kinetics = {(one.equipment.name, one.named): one.kinetics for one in plan.phenomena}

@@ -11,7 +11,7 @@ from qra.study.sites.exposed_people import leaving_zones
 from qra.study.sites.external_initiators import RUNWAY_M
 from qra.study.sites.hazard_studies import HazardStudy
 from qra.study.sites.phenomena import Phenomenon
-from qra.study.sites.plans import Plan
+from qra.study.sites.plans import SitePlan
 
 
 def summarise_site(run: Run, name: str) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def _phenomenon(one: Phenomenon, yearly: float) -> dict[str, Any]:
     }
 
 
-def _ranking(plan: Plan, killed: Any) -> list[dict[str, Any]]:
+def _ranking(plan: SitePlan, killed: Any) -> list[dict[str, Any]]:
     """`killed` is (rows, effects)."""
     risks = {
         one.name: float(killed[rows, plan.source.effects.index(one.effect)].sum())
@@ -90,7 +90,7 @@ def _ranking(plan: Plan, killed: Any) -> list[dict[str, Any]]:
     ]
 
 
-def _domino(plan: Plan) -> dict[str, Any]:
+def _domino(plan: SitePlan) -> dict[str, Any]:
     found = {}
     for name, struck in plan.struck.items():
         added = {cause: float(one.sum()) for cause, one in struck.added_per_year.items()}

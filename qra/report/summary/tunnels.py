@@ -9,14 +9,16 @@ import numpy as np
 from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.report.text.tunnels import conclusion_of
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 from qra.study.tunnels.load import Tunnel
 from qra.study.tunnels.tubes import FAN_KEYS
 
 LARGE_DEATHS = (10, 100)
 
 
-def summarise_tunnel(dossier: Dossier, study: Study, sensitivity: Sequence[Sensitivity]) -> dict[str, Any]:
+def summarise_tunnel(
+    dossier: Dossier, study: LoadedStudy, sensitivity: Sequence[Sensitivity]
+) -> dict[str, Any]:
     tunnel, options, ranking = dossier.tunnel, dossier.options, dossier.ranking
     routes = [tunnel.section.route, *([options.alternative] if options else [])]
     return {
@@ -69,7 +71,7 @@ def _category(name: str, dossier: Dossier, aversion: float) -> dict[str, Any]:
     }
 
 
-def _sheet(tunnel: Tunnel, study: Study) -> dict[str, Any]:
+def _sheet(tunnel: Tunnel, study: LoadedStudy) -> dict[str, Any]:
     tube, fans, section = tunnel.layout.tube, tunnel.layout.ventilation, tunnel.section
     keys = ("kind", "natural_speed_m_s", *FAN_KEYS[fans.kind])
     ventilation = {key: getattr(fans, key) for key in keys}
@@ -96,7 +98,7 @@ def _sheet(tunnel: Tunnel, study: Study) -> dict[str, Any]:
     }
 
 
-def _road_users(route: str, study: Study) -> dict[str, dict[str, float]]:
+def _road_users(route: str, study: LoadedStudy) -> dict[str, dict[str, float]]:
     users = study.roads[route].users
     columns = {
         "vehicles_per_hour": users.vehicles_per_hour[0],

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from qra.core.language import say, written
+from qra.core.language import format_number, say, term
 from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import bowtie_title, cargo_name, names_in, part_name
 from qra.report.text.numbers import all_of, any_of, clauses, from_to, labelled, number, percent
 from qra.report.text.recognised import translated
-from qra.report.text.terms import term
 
 
 def heading(case: Data) -> str:
@@ -229,7 +228,7 @@ def _percent(share: float | None) -> str:
         return "–"
     if 0 < abs(share) < 0.0005:
         return (">-" if share < 0 else "<") + percent(0.001)
-    return written(share, ",.1%")
+    return format_number(share, ",.1%")
 
 
 def _of_cause(cause: Data) -> list[str]:

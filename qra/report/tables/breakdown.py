@@ -6,13 +6,13 @@ import pandas as pd
 
 from qra.analysis.breakdown.explain import Explanation
 from qra.report.text.breakdown import product_key, record_of
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 _TEXTS = ("name", "cargo", "equipment", "path", "outcome", "victims", "tunnel", "portal", "period", "weather")
 _CHANCES = ("path_probability", "period_share", "weather_probability")
 
 
-def frame_of(study: Study, answers: Sequence[Explanation]) -> pd.DataFrame:
+def frame_of(study: LoadedStudy, answers: Sequence[Explanation]) -> pd.DataFrame:
     """It has its columns even where nobody is harmed."""
     key, rows = product_key(answers[0]), []
     for found in answers:

@@ -12,10 +12,10 @@ from qra.report.summary.contributions import profile_table
 from qra.report.summary.run import summarise
 from qra.report.summary.sites import summarise_accidents
 from qra.report.text.conclusion import curve_names
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 
 
-def _curves(keys: list[str], curves: Iterable[tuple[tuple[str, ...], Curve]]) -> pd.DataFrame:
+def _curves(keys: list[str], curves: Iterable[tuple[tuple[str, ...], FNCurve]]) -> pd.DataFrame:
     rows = [(*labels, *step) for labels, curve in curves for step in zip(*curve.steps, strict=True)]
     table = pd.DataFrame(rows, columns=[*keys, "deaths", "frequency_per_year"])
     return table.astype({"deaths": float, "frequency_per_year": float})

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from qra.core.language import say, written
+from qra.core.language import format_number, say, term
 from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import strike_name
-from qra.report.text.numbers import all_of, clauses, labelled, number, percent
+from qra.report.text.numbers import all_of, clauses, labelled, number, percent, yes_or_no
 from qra.report.text.sites import cell_words
-from qra.report.text.terms import term, yes_or_no
 from qra.site.outlines import LEVELS
 from qra.site.scales import CLASSES, GRAVITIES, mmr_cell
 
-MOST_STRIKES = MOST_RANKED = 5
-MOST_RECEPTORS = 20
+MAX_STRIKES = MAX_RANKED = 5
+MAX_RECEPTORS = 20
 
 
 def grid(site: Data) -> list[tuple[str, list[dict[str, Any]]]]:
@@ -104,7 +103,10 @@ def _zones(site: Data) -> Table:
             "" if index else one["name"] + " †" * (one["measured_from"] == "edge"),
             term(kind),
             "" if index else f"{number(one['frequency_per_year'])} ({one['probability_class']})",
-            *(written(zones[f"{level}_m"], ",.0f") if zones.get(f"{level}_m") else "–" for level in LEVELS),
+            *(
+                format_number(zones[f"{level}_m"], ",.0f") if zones.get(f"{level}_m") else "–"
+                for level in LEVELS
+            ),
             "" if index else yes_or_no(one["leaves_site"]),
         ]
         for one in site["phenomena"]
@@ -136,9 +138,9 @@ def _domino(site: Data) -> Table:
     for name, found in site["domino"].items():
         own = [
             [strike_name(one["name"]), number(one["frequency_per_year"]), yes_or_no(one["counted"])]
-            for one in found["struck_by"][:MOST_STRIKES]
+            for one in found["struck_by"][:MAX_STRIKES]
         ]
-        if others := found["struck_by"][MOST_STRIKES:]:
+        if others := found["struck_by"][MAX_STRIKES:]:
             counted = {one["counted"] for one in others}
             total = sum(one["frequency_per_year"] for one in others)
             own.append(
@@ -175,13 +177,13 @@ def _receptors(site: Data) -> Table:
     )
     rows = [
         ["" if index else name, one["name"], number(one["individual_risk_per_year"]), percent(one["share"])]
-        for name, found in ranked[:MOST_RECEPTORS]
-        for index, one in enumerate(found[:MOST_RANKED])
+        for name, found in ranked[:MAX_RECEPTORS]
+        for index, one in enumerate(found[:MAX_RANKED])
     ]
     note = say(
         "Up to {scenarios} scenarios, at up to {receptors} receptors. All are in summary.json.",
-        scenarios=MOST_RANKED,
-        receptors=MOST_RECEPTORS,
+        scenarios=MAX_RANKED,
+        receptors=MAX_RECEPTORS,
     )
     return Table(
         "",

@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping
 from operator import itemgetter
 from typing import Any
 
-from qra.core.language import say, written
+from qra.core.language import format_number, say, term
 from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import cargo_name, named
-from qra.report.text.numbers import clauses, from_to, number, percent
-from qra.report.text.terms import term, yes_or_no
+from qra.report.text.numbers import clauses, from_to, number, percent, yes_or_no
 
-MOST_EXITS, MOST_PLACES = 12, 10
+MAX_EXITS, MAX_PLACES = 12, 10
 VERDICTS = {"sensitivity-study": "in doubt", "significant": "worse", "not-significant": "level"}
 
 
@@ -21,7 +20,7 @@ def sheet(tunnel: Data) -> Table:
     if given["drain_spacing_m"]:
         drainage += ", " + say("every {spacing:g} m", spacing=given["drain_spacing_m"])
     reaction, walking = (
-        from_to(*(written(end, "g") for end in given[key])) for key in ("reaction_s", "walking_m_s")
+        from_to(*(format_number(end, "g") for end in given[key])) for key in ("reaction_s", "walking_m_s")
     )
     rows = {
         say("Place"): say(
@@ -60,7 +59,7 @@ def sheet(tunnel: Data) -> Table:
 
 def _exits(exits_m: list[float], length_m: float) -> str:
     listed = say("none") if not exits_m else str(len(exits_m))
-    if 0 < len(exits_m) <= MOST_EXITS:
+    if 0 < len(exits_m) <= MAX_EXITS:
         listed = say("at {places} m", places=", ".join(f"{one:.0f}" for one in exits_m))
     longest_m = max(b - a for a, b in zip([0, *exits_m], [*exits_m, length_m], strict=True))
     return clauses([listed, say("at most {longest:,.0f} m between two ways out", longest=longest_m)])
@@ -230,17 +229,17 @@ def _other_criteria(found: Mapping[str, Data], aversion: float) -> Table:
         _row(say("Road accidents of these vehicles, per year"), found, itemgetter("accidents_per_year")),
         *(
             row_of("individual_risk_per_year", place, say("Individual risk per year at {place}", place=place))
-            for place in places[:MOST_PLACES]
+            for place in places[:MAX_PLACES]
         ),
         *(row_of("other_criteria", name, name) for name in first["other_criteria"]),
     ]
     note = (
         say(
             "The {shown} receptors at most risk, of {count}. All are in summary.json.",
-            shown=MOST_PLACES,
+            shown=MAX_PLACES,
             count=len(places),
         )
-        if len(places) > MOST_PLACES
+        if len(places) > MAX_PLACES
         else ""
     )
     return _table(say("Other criteria, over both routes"), found, rows, note)

@@ -1,13 +1,12 @@
 """The tables of the variants, as text, from their summary."""
 
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.report.tables.text_table import Data, Table
 from qra.report.text.numbers import all_of, labelled, number
 from qra.report.text.sites import cell_words
-from qra.report.text.terms import term
 from qra.report.text.variants import money, verdict_words
 
-MOST_RECEPTORS = 20
+MAX_RECEPTORS = 20
 
 
 def _pair() -> list[str]:
@@ -82,11 +81,11 @@ def _receptors(variant: Data) -> Table:
     ]
     found.sort(key=lambda one: -abs(one[2]["difference"]))
     note = say("Individual risk per year, the largest changes first.")
-    if len(found) > MOST_RECEPTORS:
+    if len(found) > MAX_RECEPTORS:
         note += " " + say(
-            "These are {shown} of {count}: all are in summary.json.", shown=MOST_RECEPTORS, count=len(found)
+            "These are {shown} of {count}: all are in summary.json.", shown=MAX_RECEPTORS, count=len(found)
         )
-    rows = [[receptor, name, *_cells(pair)] for receptor, name, pair in found[:MOST_RECEPTORS]]
+    rows = [[receptor, name, *_cells(pair)] for receptor, name, pair in found[:MAX_RECEPTORS]]
     return Table(say("Receptors"), [say("Receptor"), say("From"), *_pair()], range(2, 6), rows, note)
 
 

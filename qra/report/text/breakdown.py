@@ -4,22 +4,22 @@ from collections.abc import Iterator
 from typing import Any
 
 from qra.analysis.breakdown.contributions import Where
-from qra.analysis.breakdown.explain import Explanation, Part
+from qra.analysis.breakdown.explain import BreakdownRow, Explanation
 from qra.analysis.breakdown.paths import Step
-from qra.analysis.breakdown.sequences import Way
+from qra.analysis.breakdown.sequences import AccidentSequence
 from qra.core.language import say
 from qra.report.text.library_names import cargo_name, named, part_name
 from qra.report.text.numbers import kilometres
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
 
-def subject_of(way: Way) -> str:
+def subject_of(way: AccidentSequence) -> str:
     if way.subject.kind == "source":
         return say("source {rank}", rank=way.subject.name)
     return way.subject.name if way.rate_unit == "per_year" else cargo_name(way.subject.name)
 
 
-def accident_of(way: Way, where: Where) -> str:
+def accident_of(way: AccidentSequence, where: Where) -> str:
     subject, outcome = subject_of(way), named(way.effect)
     # The library's outcomes already start with their cargo.
     what = (
@@ -36,7 +36,7 @@ def accident_of(way: Way, where: Where) -> str:
     return say("{accident}, on road users", accident=what) if where.victims == "road users" else what
 
 
-def path_of(study: Study, way: Way) -> str:
+def path_of(study: LoadedStudy, way: AccidentSequence) -> str:
     words: list[str] = []
     for step in way.steps:
         text = _step(study, step)
@@ -47,7 +47,7 @@ def path_of(study: Study, way: Way) -> str:
     return " → ".join(words)
 
 
-def _step(study: Study, step: Step) -> str:
+def _step(study: LoadedStudy, step: Step) -> str:
     typed = study.spec.bowties.get(step.bowtie or "")
     name = part_name(step.name) if step.bowtie and (typed is None or typed.library) else step.name
     match step.kind:
@@ -72,7 +72,7 @@ def _step(study: Study, step: Step) -> str:
     }[step.kind]
 
 
-def weather_of(study: Study, period: str, weather: str | None) -> str:
+def weather_of(study: LoadedStudy, period: str, weather: str | None) -> str:
     if weather is None:
         return period if len(study.periods) > 1 else say("any weather")
     return f"{period}, {weather}" if len(study.periods) > 1 else weather
@@ -90,7 +90,7 @@ def heading_of(found: Explanation) -> str:
     )
 
 
-def factor_headers(study: Study, name: str, at_receptor: bool) -> list[str]:
+def factor_headers(study: LoadedStudy, name: str, at_receptor: bool) -> list[str]:
     """Those of `factors`, then that of their product."""
     if name not in study.routes:
         headers = [say("Events per year")]
@@ -107,7 +107,7 @@ def factor_headers(study: Study, name: str, at_receptor: bool) -> list[str]:
     ]
 
 
-def factors(part: Part) -> list[float]:
+def factors(part: BreakdownRow) -> list[float]:
     exposure = [one for one in (part.vehicles_per_year, part.length_km) if one is not None]
     weather = part.period_share * part.weather_probability
     # A typed 0.01 must not come back from a mean as 0.00999...
@@ -128,7 +128,7 @@ def product_key(found: Explanation) -> str:
     return "expected_deaths_per_year" if found.receptor is None else "individual_risk_per_year"
 
 
-def record_of(study: Study, found: Explanation, part: Part) -> dict[str, Any]:
+def record_of(study: LoadedStudy, found: Explanation, part: BreakdownRow) -> dict[str, Any]:
     """A row of `qra explain --json` and of `Results.explain`."""
     way = part.way
     is_route = way.rate_unit != "per_year"

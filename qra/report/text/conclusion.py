@@ -9,7 +9,7 @@ from qra.analysis.run import Run
 from qra.core.language import say
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO, Comparison, first_above
 from qra.report.text.confidence import after_study, doubt_from_draws, sensitivity_words, uncertainty_words
-from qra.report.text.numbers import MOST_NAMED, and_list, number
+from qra.report.text.numbers import MAX_NAMED, and_list, number
 from qra.report.text.sites import site_conclusion
 from qra.report.text.tunnels import conclusion_of
 from qra.study.population.load import SHARE_WORTH_A_WORD, without_data
@@ -124,8 +124,8 @@ def _of_sources(run: Run, expected: dict[str, float]) -> Verdict:
     return Verdict(
         headline,
         [
-            *(_pair(run, one) for one in rivals[:MOST_NAMED]),
-            *map(sensitivity_words, studied[:MOST_NAMED]),
+            *(_pair(run, one) for one in rivals[:MAX_NAMED]),
+            *map(sensitivity_words, studied[:MAX_NAMED]),
             *_against_lines(run),
             *_data_gaps(run),
         ],

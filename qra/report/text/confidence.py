@@ -9,16 +9,15 @@ import numpy as np
 from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.confidence.uncertainty import Spread, Uncertainty
 from qra.core.arrays import Floats
-from qra.core.language import say, written
+from qra.core.language import format_number, say, term
 from qra.decision.sampling import PERCENTILES, percentiles
 from qra.decision.sensitivity import Factor
 from qra.frequency.bowtie.distributions import Distribution
 from qra.report.text.library_names import cargo_name, named
 from qra.report.text.numbers import and_list, number
-from qra.report.text.terms import term
-from qra.study.load import Study
+from qra.study.load import LoadedStudy
 
-MOST_PAIRS = 4
+MAX_PAIRS = 4
 SURE_SHARE = 0.945  # our assumption: 95 % of the draws, once rounded
 VERDICTS = ("robust", "likely", "fragile")  # from best to worst
 
@@ -45,7 +44,7 @@ def summarise_sensitivity(one: Sensitivity) -> dict[str, Any]:
 
 
 def value_words(factor: Factor, value: float) -> str:
-    return written(value, "+.2g") if factor.is_shift else f"×{number(value)}"
+    return format_number(value, "+.2g") if factor.is_shift else f"×{number(value)}"
 
 
 def factor_name(factor: Factor) -> str:
@@ -121,7 +120,7 @@ def after_study(lead: str, verdicts: Mapping[str, str]) -> str:
     }[worst]
 
 
-def summarise_uncertainty(found: Uncertainty, study: Study) -> dict[str, Any]:
+def summarise_uncertainty(found: Uncertainty, study: LoadedStudy) -> dict[str, Any]:
     names = parameter_names(found.parameters)
 
     def sobol(spread: Spread) -> dict[str, dict[str, float]]:
@@ -166,7 +165,7 @@ def summarise_uncertainty(found: Uncertainty, study: Study) -> dict[str, Any]:
 def uncertainty_words(found: Uncertainty, best: str | None) -> list[str]:
     """Of the best route against the others; or with no routes to compare, of each source."""
     if not found.ratios:
-        ends = {name: percentiles(one.draws) for name, one in list(found.expected.items())[:MOST_PAIRS]}
+        ends = {name: percentiles(one.draws) for name, one in list(found.expected.items())[:MAX_PAIRS]}
         return [
             say(
                 "In 90% of the draws, {name} gives {low} to {high} expected deaths per year.",
@@ -193,7 +192,7 @@ def uncertainty_words(found: Uncertainty, best: str | None) -> list[str]:
                     high=high,
                 )
             )
-    return sentences[:MOST_PAIRS]
+    return sentences[:MAX_PAIRS]
 
 
 def doubt_from_draws(found: Uncertainty, best: str, rivals: Sequence[str]) -> str:

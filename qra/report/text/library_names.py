@@ -9,20 +9,20 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
-from qra.core.language import language, say
-from qra.report.text.terms import glossary, term
+from qra.core.language import language, say, term
+from qra.report.text.terms import glossary
 
 if TYPE_CHECKING:
-    from qra.study.load import Study
+    from qra.study.load import LoadedStudy
 
 _MODES = "road|rail|waterway|pipeline"
 _OF_A_CARGO = re.compile(rf"(.+) by ({_MODES})(, per accident)?")
 _OF_A_TUNNEL = re.compile(r"lorry fires in (.+)")
-_study: ContextVar["Study | None"] = ContextVar("study", default=None)
+_study: ContextVar["LoadedStudy | None"] = ContextVar("study", default=None)
 
 
 @contextmanager
-def naming(study: "Study") -> Iterator[None]:
+def naming(study: "LoadedStudy") -> Iterator[None]:
     """Inside, `named` and `cargo_name` can tell the library's names from the study's own."""
     token = _study.set(study)
     try:

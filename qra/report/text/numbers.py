@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from qra.core.language import language, say, written
+from qra.core.language import format_number, say, scientific, term
 
-MOST_NAMED = 4
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+MAX_NAMED = 4
 MEASURES = {
     "heat_flux_kw_m2": "Heat flux, kW/m²",
     "overpressure_kpa": "Overpressure, kPa",
@@ -20,14 +19,7 @@ def number(value: float | None) -> str:
         return "–"
     if 0 < abs(value) < 0.01:
         return _with_exponent(value, ".2f")
-    return written(value, ",.0f" if abs(value) >= 999.5 else ".3g")
-
-
-def scientific(mantissa: str, exponent: int) -> str:
-    """As in 2.5e-6, which the French write 2,5·10⁻⁶."""
-    if language() != "fr":
-        return f"{mantissa}e{exponent}"
-    return ("" if mantissa == "1" else f"{mantissa}·") + f"10{str(exponent).translate(_RAISED)}"
+    return format_number(value, ",.0f" if abs(value) >= 999.5 else ".3g")
 
 
 def short(value: float) -> str:
@@ -37,7 +29,7 @@ def short(value: float) -> str:
 
 def _with_exponent(value: float, spec: str) -> str:
     mantissa, exponent = f"{value:.2e}".split("e")
-    return scientific(written(float(mantissa), spec), int(exponent))
+    return scientific(format_number(float(mantissa), spec), int(exponent))
 
 
 def from_to(*ends: str) -> str:
@@ -46,17 +38,17 @@ def from_to(*ends: str) -> str:
 
 
 def kilometres(metres: float | None) -> str:
-    return "–" if metres is None else written(metres / 1000, ",.2f")
+    return "–" if metres is None else format_number(metres / 1000, ",.2f")
 
 
 def percent(share: float | None) -> str:
-    return "–" if share is None else written(share, ".1%")
+    return "–" if share is None else format_number(share, ".1%")
 
 
 def and_list(names: list[str]) -> str:
     """As in: A, B and C, cut short if they are many."""
-    if len(names) > MOST_NAMED + 1:
-        names = [*names[:MOST_NAMED], say("{count} others", count=len(names) - MOST_NAMED)]
+    if len(names) > MAX_NAMED + 1:
+        names = [*names[:MAX_NAMED], say("{count} others", count=len(names) - MAX_NAMED)]
     return (
         "".join(names)
         if len(names) < 2
@@ -78,3 +70,7 @@ def clauses(parts: Iterable[str]) -> str:
 
 def labelled(name: str, text: str) -> str:
     return say("{name}: {text}", name=name, text=text)
+
+
+def yes_or_no(value: object) -> str:
+    return term("yes" if value else "no")

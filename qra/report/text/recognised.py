@@ -13,10 +13,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import get_args
 
-from qra.core.language import THIN_SPACE, french, language, speaking
+from qra.core.language import THIN_SPACE, catalogue, language, scientific, use_language
 from qra.core.model_info import Status
 from qra.library.substances import substance_library
-from qra.report.text.numbers import scientific
 from qra.report.text.recognition import Grammar
 from qra.report.text.terms import glossary
 
@@ -27,7 +26,7 @@ def translated(sentence: str) -> str:
     """In the report's language, or else whole as it came."""
     if language() != "fr" or not sentence:
         return sentence
-    return in_french(sentence) or french().get(sentence, sentence)
+    return in_french(sentence) or catalogue("fr").gettext(sentence)
 
 
 @lru_cache(maxsize=4096)
@@ -42,7 +41,7 @@ def _number(text: str) -> str | None:
         return None
     digits, exponent, percent = found.groups()
     digits = digits.replace(",", THIN_SPACE).replace(".", ",")
-    with speaking("fr"):
+    with use_language("fr"):
         return (scientific(digits, int(exponent)) if exponent else digits) + (percent and f"{THIN_SPACE}%")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 # A text that takes more than this to recognise is left as it is. Names can hold anything.
-MOST_STEPS, DEEPEST = 20_000, 60
+MAX_STEPS, DEEPEST = 20_000, 60
 
 
 class Field(NamedTuple):
@@ -110,7 +110,7 @@ class _Search:
         field, later = fields[0], fields[1:]
         for end in _ends(field, text, is_last=not later):
             self._steps += 1
-            if self._steps > MOST_STEPS or depth > DEEPEST:
+            if self._steps > MAX_STEPS or depth > DEEPEST:
                 raise _TooHardError
             if (value := self.translate(field.kind, text[:end], depth)) is not None:
                 others = self._fill(later, text[end + len(field.then) :], depth) if later else {}

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.report.text.numbers import and_list, labelled
-from qra.report.text.terms import term
-from qra.site.scales import MOST_IN_RANK_2
-from qra.study.population.load import SHARE_WORTH_A_WORD, Population
+from qra.site.scales import MAX_IN_RANK_2
+from qra.study.population.load import SHARE_WORTH_A_WORD, LoadedPopulation
 from qra.study.sites.hazard_studies import HazardStudy
 
 _CELLS = {"acceptable": "acceptable", "no-partial": "partial NO"} | {
@@ -19,7 +18,7 @@ def cell_words(cell: str) -> str:
     return term(_CELLS[cell])
 
 
-def site_conclusion(study: HazardStudy, population: Sequence[Population]) -> list[str]:
+def site_conclusion(study: HazardStudy, population: Sequence[LoadedPopulation]) -> list[str]:
     """The headline comes first."""
     site, cells = study.plan.site, dict[str, list[str]]()
     for one in study.accidents:
@@ -43,12 +42,12 @@ def site_conclusion(study: HazardStudy, population: Sequence[Population]) -> lis
         for cell, names in cells.items()
         if cell != "acceptable"
     ]
-    if (count := len(cells.get("mmr-2", ()))) > MOST_IN_RANK_2:
+    if (count := len(cells.get("mmr-2", ()))) > MAX_IN_RANK_2:
         reasons.append(
             say(
                 "{count} accidents are in MMR rank 2, and more than {most} count as NO rank 1.",
                 count=count,
-                most=MOST_IN_RANK_2,
+                most=MAX_IN_RANK_2,
             )
         )
     if unheeded := [one.name for one in site.equipment if study.plan.struck[one.name].unstated_per_year]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.tunnel_dossiers import Dossier
-from qra.core.language import say, written
+from qra.core.language import format_number, say
 from qra.decision.categories import Ranking
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
 from qra.report.text.confidence import after_study, sensitivity_words
@@ -36,9 +36,8 @@ def conclusion_of(dossier: Dossier, aversion: float, sensitivity: Sequence[Sensi
         labelled(name, headline),
         *reasons,
         say(
-            "Fires of ordinary lorries add {deaths} expected deaths per year, whatever the "
-            "category. That figure is prudent: no fire is fought, and smoke fills the whole "
-            "section.",
+            "Fires of ordinary lorries add {deaths} expected deaths per year, whatever the category. That "
+            "figure is prudent: no fire is fought, and smoke fills the whole section.",
             deaths=fires,
         ),
     ]
@@ -114,7 +113,7 @@ def _intrinsic(dossier: Dossier) -> str:
         for name, one in dossier.by_effect.items()
     }
     leading = [
-        f"{named(name)} ({written(shares[name], '.0%')})"
+        f"{named(name)} ({format_number(shares[name], '.0%')})"
         for name in sorted(shares, key=lambda one: -shares[one])[:LEADING]
         if shares[name] >= 0.05
     ]

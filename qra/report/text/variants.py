@@ -1,10 +1,9 @@
 """One sentence for each variant, from its summary."""
 
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.report.tables.text_table import Data
-from qra.report.text.numbers import MOST_NAMED, and_list, clauses, labelled, number
+from qra.report.text.numbers import MAX_NAMED, and_list, clauses, labelled, number
 from qra.report.text.sites import cell_words
-from qra.report.text.terms import term
 
 _VERDICTS = {
     "significant": "significant",
@@ -37,8 +36,8 @@ def _changes(variant: Data) -> str:
     if blind := variant["without_population_data"]:
         return say("no verdict, for lack of population data along {names}", names=and_list(blind))
     parts = [text for name, one in variant["results"].items() if (text := _of_source(name, one, variant))]
-    if len(parts) > MOST_NAMED + 1:
-        parts = [*parts[:MOST_NAMED], say("{count} others change too", count=len(parts) - MOST_NAMED)]
+    if len(parts) > MAX_NAMED + 1:
+        parts = [*parts[:MAX_NAMED], say("{count} others change too", count=len(parts) - MAX_NAMED)]
     parts = parts or [say("expected deaths do not change")]
     return clauses([*parts, *_verdicts(variant)])
 
@@ -106,7 +105,7 @@ def _verdicts(variant: Data) -> list[str]:
         for one in variant["comparisons"]
         if before.get((one["lower"], one["higher"])) != one["verdict"] and not variant["tunnels"]
     ]
-    if len(parts) > MOST_NAMED:
+    if len(parts) > MAX_NAMED:
         parts = [say("the verdicts of {count} pairs of routes change", count=len(parts))]
     for name, tunnel in variant["tunnels"].items():
         old, new = tunnel["base"] or {}, tunnel["variant"]

@@ -16,7 +16,7 @@ TILE = 128  # cells; a power of two
 CELLS_PER_REACH = {"route": 40, "installation": 100}  # of the smallest footprint
 USUAL_CELLS = 3e6  # the automatic cell grows until a band fits in this
 USUAL_CELLS_IN_ALL = 1e8  # and the tiles of all the bands in this: 400 MB
-MOST_CELLS, MOST_CELLS_IN_ALL = 2e8, 1e9
+MAX_CELLS, MAX_CELLS_IN_ALL = 2e8, 1e9
 MARGIN = 4  # empty cells around a band
 Tile = tuple[int, int]  # row and column
 _QUADRATIC = np.vander(np.arange(TILE + 1) / TILE, 3) @ np.linalg.inv(np.vander([0, 0.5, 1], 3))
@@ -58,7 +58,9 @@ class MapGrid:
         places = frame.place(centre + nudge * np.array([[0, 0], [1, 0], [0, 1]]), crs)
         sizes = cell_m * nudge / np.hypot(*(places[1:] - places[0]).T)
         if not np.isfinite(sizes).all():
-            raise QraError(f"the study cannot be mapped in {crs.name}. Choose a system that covers it.")
+            raise QraError(
+                "the study cannot be mapped in {name}. Choose a system that covers it.", name=crs.name
+            )
         width, height = (cell_m if abs(size / cell_m - 1) < 0.02 else float(f"{size:.3g}") for size in sizes)
         return cls(crs, frame, cell_m, width, height)
 
@@ -74,11 +76,14 @@ class MapGrid:
         outline = convert_shapes(shapely.segmentize(band, self.cell_m * TILE), self.frame.crs, self.crs)
         outline = shapely.transform(outline, lambda points: points / np.array([self.width, -self.height]))
         if not abs(np.log(outline.area * self.cell_m**2 / band.area)) < 0.7:
-            raise QraError(f"the study crosses the edge of {self.crs.name}. Choose a system centred on it.")
-        if outline.area > MOST_CELLS:
             raise QraError(
-                f"cells of {self.cell_m:g} m would make a map of {outline.area:.2g} cells. Choose "
-                "larger ones."
+                "the study crosses the edge of {name}. Choose a system centred on it.", name=self.crs.name
+            )
+        if outline.area > MAX_CELLS:
+            raise QraError(
+                "cells of {cell_m:g} m would make a map of {area:.2g} cells. Choose larger ones.",
+                cell_m=self.cell_m,
+                area=outline.area,
             )
         # Squares are quartered from those that cover all, so that the box around a route is never filled.
         shapely.prepare(outline)
@@ -91,10 +96,13 @@ class MapGrid:
         return sorted((row, column) for column, row in corners.tolist())
 
     def tiles_of(self, bands: Mapping[str, shapely.Geometry]) -> dict[str, list[Tile]]:
-        if (cells := _cells_held(bands.values(), self.cell_m)) > MOST_CELLS_IN_ALL:
+        if (cells := _cells_held(bands.values(), self.cell_m)) > MAX_CELLS_IN_ALL:
             raise QraError(
-                f"cells of {self.cell_m:g} m would make maps of about {cells:.2g} cells in all, over the "
-                f"limit of {MOST_CELLS_IN_ALL:.0e}. Choose larger ones."
+                "cells of {cell_m:g} m would make maps of about {cells:.2g} cells in all, over the limit of "
+                "{limit:.0e}. Choose larger ones.",
+                cell_m=self.cell_m,
+                cells=cells,
+                limit=MAX_CELLS_IN_ALL,
             )
         return {name: self.tiles_over(band) for name, band in bands.items()}
 

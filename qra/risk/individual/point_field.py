@@ -13,7 +13,7 @@ from qra.risk.individual.route_field import sides_of
 from qra.risk.parts import Term, terms_of
 from qra.risk.resolution import Member, members_of
 from qra.risk.source import Source
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 BEARINGS = 720
 SPACING = (0.002, 0.01)  # bounds on the gap between circles, over their radius
@@ -37,7 +37,7 @@ class PointField(NamedTuple):
 
 
 def build_point_fields(
-    source: Source, effects: Mapping[str, Effect], rose: Rose, exposure: Floats | None = None
+    source: Source, effects: Mapping[str, Effect], rose: WindRose, exposure: Floats | None = None
 ) -> list[PointField]:
     """`exposure` is as in `sides_of`."""
     terms = []
@@ -50,7 +50,12 @@ def build_point_fields(
 
 
 def _field_of(
-    source: Source, term: Term, members: Sequence[Member], rose: Rose, spacing: float, exposure: Floats | None
+    source: Source,
+    term: Term,
+    members: Sequence[Member],
+    rose: WindRose,
+    spacing: float,
+    exposure: Floats | None,
 ) -> PointField:
     footprints = [member.footprint for member in members]
     radii_m = _circles_m(footprints, spacing)

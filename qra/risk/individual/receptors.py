@@ -15,7 +15,7 @@ from qra.effects.footprint import Arcs, Effect
 from qra.risk.accident_points import accident_points
 from qra.risk.resolution import members_of, reach_of
 from qra.risk.source import SEGMENT_M, Source
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 RECEPTOR_CLOSENESS = 0.008  # half a degree of bearing between accident points
 RECEPTORS_AT_ONCE = 32  # at an installation, where each has too few accidents to fill an array
@@ -56,7 +56,7 @@ class _Hits(NamedTuple):
 
 
 def risk_at_receptors(
-    source: Source, effects: Mapping[str, Effect], rose: Rose, places: Floats, fineness: float = 1.0
+    source: Source, effects: Mapping[str, Effect], rose: WindRose, places: Floats, fineness: float = 1.0
 ) -> ReceptorRisk:
     """Integrated exactly over the wind's direction, with no grid and no table."""
     shape = source.frequency_per_year.shape[:2]
@@ -76,7 +76,7 @@ def risk_at_receptors(
 
 
 def chances_at_receptors(
-    source: Source, effects: Mapping[str, Effect], rose: Rose, places: Floats, fineness: float = 1.0
+    source: Source, effects: Mapping[str, Effect], rose: WindRose, places: Floats, fineness: float = 1.0
 ) -> list[list[csr_array]]:
     """For each receptor and period, the probability of a weather class and of death, given an accident.
 
@@ -94,7 +94,7 @@ def _at_each(
     summed: Callable[[_Hits], Summed],
     source: Source,
     effects: Mapping[str, Effect],
-    rose: Rose,
+    rose: WindRose,
     places: Floats,
     fineness: float,
 ) -> list[Summed]:
@@ -142,7 +142,7 @@ def _at_each(
     return [one for batch in in_parallel(at, batches) for one in batch]
 
 
-def _chances(arcs: Arcs, rose: Rose, weather: str | None, bearings_rad: Floats) -> Floats:
+def _chances(arcs: Arcs, rose: WindRose, weather: str | None, bearings_rad: Floats) -> Floats:
     """That each accident kills, and reaches, its receptor: (2, periods, accidents)."""
     # Most arcs are empty or harmless.
     circle, arc = np.nonzero((arcs.individual > 0) & (np.diff(arcs.edges_rad) > 0))

@@ -12,7 +12,7 @@ from qra.effects.footprint import Effect
 from qra.risk.resolution import RING_GROWTH, Member, members_of, opening_rad, ring_radii
 from qra.risk.societal.kernels import cell_means
 from qra.risk.source import Source
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 RING_FINENESS, BEARINGS = 6, 360  # of the table
 STEPS_PER_OPENING = 3  # of the narrowest cloud, as seen from the place
@@ -65,7 +65,7 @@ class _Table(NamedTuple):
 class Fields:
     """Builds the fields of a study's routes. Those with the same mix of accidents share a table."""
 
-    def __init__(self, effects: Mapping[str, Effect], rose: Rose) -> None:
+    def __init__(self, effects: Mapping[str, Effect], rose: WindRose) -> None:
         self.effects, self.rose = effects, rose
         self._tables: dict[tuple[object, ...], _Table] = {}
 

@@ -13,11 +13,11 @@ from qra.core.frame import Geometries
 from qra.risk.source import Source
 
 # Our choices, held against the sweep and closed forms: see docs/where-risk-comes-from.md.
-FEWEST_TRIANGLES = 2000  # so that a sliver of people at the edge of a zone is found
+MIN_TRIANGLES = 2000  # so that a sliver of people at the edge of a zone is found
 TOLERANCE = 2e-5  # a triangle is halved while its doubt is over this share of all the deaths,
 TOLERANCE_ON_A_ROUTE = 3e-4  # or this share, since errors along a route offset one another;
 TOLERANCE_WHEN_EVEN = 0.05  # or this share of a typical triangle's, since on an even grid they do not
-MOST_HALVINGS = 24
+MAX_HALVINGS = 24
 # The first triangles follow the smallest effect, but not under both this share of a route and this size.
 FINEST_SHARE, FINE_ENOUGH_M = 5e-5, 25.0
 COARSE_MARKS_PER_REACH = 16
@@ -143,7 +143,7 @@ def integrate(
     tolerance = TOLERANCE_ON_A_ROUTE if around.length else TOLERANCE
     if (deaths := np.abs(triangles.people * (risk @ WEIGHTS))).any():
         tolerance = min(tolerance, TOLERANCE_WHEN_EVEN * float(((deaths / deaths.sum()) ** 2).sum()))
-    for _ in range(MOST_HALVINGS):
+    for _ in range(MAX_HALVINGS):
         deaths = triangles.people * (risk @ WEIGHTS)
         doubt = np.abs(triangles.people * (risk[:, :3].mean(1) - risk[:, 3]))
         rough = doubt > tolerance * abs(settled + deaths.sum())
@@ -174,8 +174,8 @@ def _seeded(triangles: Triangles, around: Surroundings) -> Triangles:
         done.append(triangles.where(near & ~large))
         triangles = _halved(triangles.where(near & large))[0]
     triangles = Triangles.join(done)
-    for _ in range(MOST_HALVINGS):
-        if not 0 < len(triangles.owner) < FEWEST_TRIANGLES:
+    for _ in range(MAX_HALVINGS):
+        if not 0 < len(triangles.owner) < MIN_TRIANGLES:
             break
         triangles = _halved(triangles)[0]
         triangles = triangles.where(_radii_and_gaps(triangles, around)[1] < around.reach)

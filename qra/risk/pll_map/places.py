@@ -10,7 +10,7 @@ import shapely
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Frame, Geometries
-from qra.population.layer import Layer, Patches
+from qra.population.layer import DensityPolygons, Layer
 from qra.risk.individual.grid import automatic_cell_m
 from qra.risk.individual.point_field import build_point_fields
 from qra.risk.individual.point_values import risk_from_points
@@ -37,7 +37,7 @@ class Areas(NamedTuple):
         return cls(polygons, density, triangles_of(polygons, density))
 
     @classmethod
-    def from_patches(cls, patches: Patches) -> "Areas":
+    def from_patches(cls, patches: DensityPolygons) -> "Areas":
         """Each outline with the holes that follow it."""
         if len(patches) == 0:
             return cls.of(np.zeros(0, object), np.zeros(0))
@@ -61,7 +61,7 @@ class Areas(NamedTuple):
         return Areas.of(polygons[solid], self.density[solid])
 
 
-class Borne(NamedTuple):
+class LayerPll(NamedTuple):
     """The places of one layer where somebody may die."""
 
     shapes: Geometries  # polygons and points, in the frame
@@ -76,11 +76,11 @@ class Borne(NamedTuple):
         return shapely.get_dimensions(self.shapes) == 0
 
     @classmethod
-    def nobody(cls) -> "Borne":
+    def nobody(cls) -> "LayerPll":
         return cls(np.zeros(0, object), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0))
 
     @classmethod
-    def join(cls, parts: Sequence["Borne"]) -> "Borne":
+    def join(cls, parts: Sequence["LayerPll"]) -> "LayerPll":
         return cls(*map(np.concatenate, zip(cls.nobody(), *parts, strict=True)))
 
 
@@ -114,23 +114,25 @@ def _weighted(terms: Sequence[tuple[float, RiskAt]], places: Floats) -> Floats:
     return sum((weight * risk(places) for weight, risk in terms), np.zeros(len(places)))
 
 
-def borne_at_points(points: Floats, people: Floats, risk: RiskAt) -> Borne:
+def borne_at_points(points: Floats, people: Floats, risk: RiskAt) -> LayerPll:
     deaths = people * risk(points)
     hit = deaths > 0
-    return Borne(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
+    return LayerPll(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
 
 
-def borne_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> Borne:
+def borne_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> LayerPll:
     triangles, sampled = integrate(areas.triangles, risk, around)
     exposed = triangles.people[:, None] * WEIGHTS
     parts, at_risk = exposed * sampled, sampled > 0
     deaths = np.bincount(triangles.owner, parts.sum(1), len(areas.polygons)).astype(float)
     hit = deaths > 0
     people = shapely.area(areas.polygons[hit]) * areas.density[hit]
-    return Borne(areas.polygons[hit], people, deaths[hit], parts[at_risk], exposed[at_risk])
+    return LayerPll(areas.polygons[hit], people, deaths[hit], parts[at_risk], exposed[at_risk])
 
 
-def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float) -> Patches:
+def uniform_grid(
+    density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float
+) -> DensityPolygons:
     """Squares of a round size over the ground within reach."""
     low, high = around.marks.min(0) - around.reach, around.marks.max(0) + around.reach
     useful = min(0.99 * around.reach / CELLS_PER_REACH, around.finest)
@@ -142,4 +144,4 @@ def uniform_grid(density_per_m2: float, around: Surroundings, frame: Frame, most
         corners = (corners[:, None] + size * unit).reshape(-1, 2)
         corners = corners[around.gaps((corners + size / 2) * cell, size * cell / math.sqrt(2)) < around.reach]
     density = density_per_m2 / frame.scale((corners + 0.5) * cell) ** 2
-    return Patches.from_cells((corners[:, None] + unit) * cell, density * cell**2)
+    return DensityPolygons.from_cells((corners[:, None] + unit) * cell, density * cell**2)

@@ -10,13 +10,13 @@ import shapely
 
 from qra.core.arrays import Floats, Integers, ragged
 from qra.core.workers import spread
-from qra.population.layer import Patches, People
+from qra.population.layer import DensityPolygons, People
 from qra.risk.individual.grid import automatic_cell_m
 from qra.risk.pll_map.mesh import Surroundings
-from qra.risk.pll_map.places import Areas, Borne, RiskAt, borne_at_points, borne_in_areas
+from qra.risk.pll_map.places import Areas, LayerPll, RiskAt, borne_at_points, borne_in_areas
 
 PLACES_PER_TILE, WIDEST_TILE_M = 20_000, 100_000.0
-MOST_PLACES = 100_000  # of a layer, over all the sources: more are gathered,
+MAX_PLACES = 100_000  # of a layer, over all the sources: more are gathered,
 SQUARES, CELLS_PER_SQUARE = 50_000, 4  # into about this many squares, at least this many cells wide
 RISK_CLASS = 0.005  # over several tiles, people whose risks differ by less than this share count together
 LayerTile = Callable[[], People]  # cut out when its turn comes
@@ -25,7 +25,7 @@ LayerTile = Callable[[], People]  # cut out when its turn comes
 class Places:
     """The outlines of a layer, each with the holes that follow it."""
 
-    def __init__(self, patches: Patches) -> None:
+    def __init__(self, patches: DensityPolygons) -> None:
         self._patches = patches
         self._firsts = np.append(np.flatnonzero(patches.people > 0), len(patches))
 
@@ -79,22 +79,22 @@ def square_m_for(band_m2: float, grain_m: float) -> float:
     return automatic_cell_m(max(math.sqrt(band_m2 / SQUARES), 0.98 * CELLS_PER_SQUARE * grain_m / 2**0.5), 0)
 
 
-class Setting(NamedTuple):
+class PllInputs(NamedTuple):
     risk: RiskAt
     around: Surroundings
     fence: shapely.Geometry | None  # nobody within it counts
     square_m: float | None  # to gather places in
 
 
-def borne_in_tiles(tiles: Sequence[LayerTile], setting: Setting) -> Borne:
+def borne_in_tiles(tiles: Sequence[LayerTile], setting: PllInputs) -> LayerPll:
     found = []
     for borne in spread(_in_tile, setting, (tile() for tile in tiles)):
         found.append(_in_classes(borne) if len(tiles) > 2 else borne)
     # A square may have people in several tiles.
-    return _gathered(Borne.join(found), setting.square_m)
+    return _gathered(LayerPll.join(found), setting.square_m)
 
 
-def _in_tile(setting: Setting, people: People) -> Borne:
+def _in_tile(setting: PllInputs, people: People) -> LayerPll:
     risk, around, fence, square_m = setting
     if len(people.points):
         return _gathered(borne_at_points(people.points, people.people_at_points, risk), square_m)
@@ -102,7 +102,7 @@ def _in_tile(setting: Setting, people: People) -> Borne:
     return _gathered(borne_in_areas(areas if fence is None else areas.outside(fence), risk, around), square_m)
 
 
-def _gathered(borne: Borne, square_m: float | None) -> Borne:
+def _gathered(borne: LayerPll, square_m: float | None) -> LayerPll:
     """Each place in the square that holds the middle of its box. Larger ones stay as they are."""
     if square_m is None:
         return borne
@@ -119,7 +119,7 @@ def _gathered(borne: Borne, square_m: float | None) -> Borne:
     return borne._replace(shapes=shapes, people=people, expected_deaths_per_year=deaths)
 
 
-def _in_classes(borne: Borne) -> Borne:
+def _in_classes(borne: LayerPll) -> LayerPll:
     """The same deaths and people, in a few thousand parts."""
     held = borne.part_people != 0
     deaths, people = borne.part_deaths_per_year[held], borne.part_people[held]

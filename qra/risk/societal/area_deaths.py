@@ -9,7 +9,7 @@ from qra.core.arrays import Booleans, Complexes, Floats
 from qra.core.compiled import compiled, thread_count
 from qra.population.layer import Layer, People
 from qra.risk.resolution import Group
-from qra.risk.societal.polar import CORNERS, Crowd, add_crowd_deaths, patches_near
+from qra.risk.societal.polar import CORNERS, AreaPopulation, add_crowd_deaths, patches_near
 
 SITES_AT_ONCE = 256
 
@@ -53,7 +53,7 @@ def crowd_work(
     return deaths, [task(slice(start, start + size)) for start in range(0, len(sites), size)]
 
 
-def crowd_near(people: People, crowded: Booleans, sites: Floats, reach: float) -> Crowd:
+def crowd_near(people: People, crowded: Booleans, sites: Floats, reach: float) -> AreaPopulation:
     """The patches, and the `crowded` points, within `reach` (in the frame) of the box around the sites."""
     rings, points = people.patches, crowded
     patches = patches_near(rings.circles, np.arange(len(rings)), np.ascontiguousarray(sites), reach)
@@ -61,7 +61,7 @@ def crowd_near(people: People, crowded: Booleans, sites: Floats, reach: float) -
         gaps = np.maximum(sites.min(0) - people.points, people.points - sites.max(0)).clip(0)
         points = crowded & ((gaps**2).sum(1) <= reach**2)
     outlines = (rings.vertices, rings.starts, rings.across, rings.circles, rings.density)
-    return Crowd(
+    return AreaPopulation(
         people.density_per_m2, *outlines, patches, people.points[points], people.people_at_points[points]
     )
 

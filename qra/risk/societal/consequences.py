@@ -8,7 +8,7 @@ import numpy as np
 
 from qra.core.arrays import Floats, Integers
 from qra.core.compiled import in_parallel
-from qra.risk.fn_curve import Curve
+from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASSES, Distributions, weigh
 
 
@@ -23,8 +23,8 @@ class Block(NamedTuple):
 
 
 class SocietalRisk(NamedTuple):
-    total: Curve
-    by_effect: tuple[Curve, ...]
+    total: FNCurve
+    by_effect: tuple[FNCurve, ...]
     expected_deaths_per_year: Floats  # (rows, effects)
     max_deaths: Floats  # (rows, effects)
 
@@ -55,7 +55,7 @@ class Consequences:
         for block, own in zip(self.blocks, in_parallel(weigh_block, self.blocks), strict=True):
             if own is not None:
                 sums[block.effects] += own
-        return SocietalRisk(Curve(sums.sum(0)), tuple(map(Curve, sums)), expected, most)
+        return SocietalRisk(FNCurve(sums.sum(0)), tuple(map(FNCurve, sums)), expected, most)
 
     def by_row(self, frequency_per_year: Floats, rows: Integers) -> Floats:
         """f and f·N (rows, classes, 2) of all effects together."""

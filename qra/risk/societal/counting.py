@@ -7,11 +7,11 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.risk.societal.histogram import (
-    MOST_OCCASIONS,
+    MAX_OCCASIONS,
     ROWS_PER_RUN,
     Distributions,
+    FatalityHistogram,
     Plain,
-    Tally,
     Weights,
     add_to,
     collect,
@@ -21,7 +21,7 @@ from qra.risk.societal.histogram import (
     keep_means,
     list_of,
 )
-from qra.risk.societal.point_targets import Sightings, jumps_of
+from qra.risk.societal.point_targets import TargetsInReach, jumps_of
 from qra.risk.societal.refinement import Part
 from qra.risk.source import Source
 
@@ -51,9 +51,14 @@ class Counter:
         periods, count = self._time_shares.shape[1], rows.stop - rows.start
         given = Distributions.with_room(len(self._source.effects), count, self._footprints, periods)
         if self._plain:
-            count_plainly(*self._plain, rows.start // ROWS_PER_RUN, Tally.empty(ROWS_PER_RUN, periods), given)
+            count_plainly(
+                *self._plain,
+                rows.start // ROWS_PER_RUN,
+                FatalityHistogram.empty(ROWS_PER_RUN, periods),
+                given,
+            )
         else:
-            self._with_targets(rows, Tally.empty(min(ROWS_PER_TALLY, count), periods), given)
+            self._with_targets(rows, FatalityHistogram.empty(min(ROWS_PER_TALLY, count), periods), given)
         given.trim()
         return given
 
@@ -79,7 +84,7 @@ class Counter:
             Weights(row % ROWS_PER_RUN, site, share),
         )
 
-    def _with_targets(self, rows: slice, tally: Tally, given: Distributions) -> None:
+    def _with_targets(self, rows: slice, tally: FatalityHistogram, given: Distributions) -> None:
         filled = 0
         for first in range(rows.start, rows.stop, ROWS_PER_TALLY):
             seen, ends = {}, [first, min(first + ROWS_PER_TALLY, rows.stop)]
@@ -87,7 +92,7 @@ class Counter:
                 span = slice(*np.searchsorted(part.accidents.row, ends))
                 row, share, places, site, _ = part.accidents.keeping_sites(span)
                 if len(row):
-                    sightings = Sightings.of(part.targets, places, part.turns[span], part.group.reach_m)
+                    sightings = TargetsInReach.of(part.targets, places, part.turns[span], part.group.reach_m)
                     seen[rank] = Weights(row - first, site, share), sightings
             for effect, terms in enumerate(self._terms.values()):
                 for rank, index in (term for term in terms if term[0] in seen):
@@ -96,7 +101,9 @@ class Counter:
                     keep_means(tally, effect, part.group.members[index].rank, first - rows.start, given)
                 filled = collect(tally, effect, first - rows.start, filled, given)
 
-    def _count(self, part: Part, index: int, weights: Weights, sightings: Sightings, tally: Tally) -> None:
+    def _count(
+        self, part: Part, index: int, weights: Weights, sightings: TargetsInReach, tally: FatalityHistogram
+    ) -> None:
         deaths, wind = part.deaths[index], part.group.winds[index]
         if len(deaths) == 1 and len(sightings.accident) == 0:
             count_crowds(deaths[0], weights, wind, tally)
@@ -105,6 +112,7 @@ class Counter:
         jumps = jumps_of(sightings, part.group.footprints[index], shape)
         if not count_states(deaths, jumps, self._time_shares, weights, wind, tally):
             raise QraError(
-                f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. "
-                "Put places that fill at the same time into one layer, or use `presence` for the small ones."
+                "one accident reaches more than {limit} layers with a `time_share`. Put places that fill at "
+                "the same time into one layer, or use `presence` for the small ones.",
+                limit=MAX_OCCASIONS,
             )

@@ -11,7 +11,7 @@ from qra.core.compiled import compiled, compiled_bare
 
 POWERS_OF_TEN = range(-2, 8)  # under 0.01 deaths, accidents share the first class and are left out of curves
 NO_DEATHS = 1e-9
-MOST_OCCASIONS = 16  # occasional layers hit by one accident; each doubles the work
+MAX_OCCASIONS = 16  # occasional layers hit by one accident; each doubles the work
 ROWS_PER_RUN = 4  # tallied together by `count_plainly`: few enough to stay in the nearest cache
 SAME_DEATHS = 2e-6  # 10 deaths computed as 9.999999 are 10
 
@@ -37,7 +37,7 @@ _LEADING = (np.arange(0x7F80, dtype=np.uint32) << 16).view(np.float32)
 _FIRST_GUESS = np.searchsorted(_NEXT_EDGE, _LEADING, side="right").astype(np.uint16)
 
 
-class Tally(NamedTuple):
+class FatalityHistogram(NamedTuple):
     """Scratch space for a few rows: probability and probability × deaths per class."""
 
     sums: Floats  # (rows, periods, classes, 2)
@@ -45,7 +45,7 @@ class Tally(NamedTuple):
     mean: Floats  # (rows, periods): probability × deaths, of the last footprint alone
 
     @classmethod
-    def empty(cls, rows: int, periods: int) -> "Tally":
+    def empty(cls, rows: int, periods: int) -> "FatalityHistogram":
         # Filled, not left to the system: adding to untouched memory would fault every page twice.
         return cls(np.full((rows, periods, CLASSES, 2), 0.0), *np.zeros((2, rows, periods)))
 
@@ -76,7 +76,7 @@ def class_of(deaths: float) -> np.uint64:
 
 
 @compiled_bare
-def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: Tally) -> None:
+def count_crowds(deaths: Floats, weights: Weights, wind: Floats, tally: FatalityHistogram) -> None:
     """`deaths` is (sites, periods, headings), and `wind` the probability (periods, headings)."""
     sums = tally.sums
     rows, sites, shares = weights
@@ -103,7 +103,7 @@ def count_states(
     time_shares: Floats,
     weights: Weights,
     wind: Floats,
-    tally: Tally,
+    tally: FatalityHistogram,
 ) -> bool:
     """As `count_crowds`, with point targets and occasional layers; False if those are too many.
 
@@ -114,7 +114,7 @@ def count_states(
     starts, jump_heading, jump_state, change = jumps.starts, jumps.heading, jumps.state, jumps.change
     states = len(time_shares)
     targets = np.empty(states)
-    outcomes, chances = np.empty(2**MOST_OCCASIONS), np.empty(2**MOST_OCCASIONS)
+    outcomes, chances = np.empty(2**MAX_OCCASIONS), np.empty(2**MAX_OCCASIONS)
     rows, sites, shares = weights
     for accident in range(len(rows)):
         row = rows[accident]
@@ -188,7 +188,7 @@ class Distributions(NamedTuple):
 
 
 @compiled_bare
-def collect(tally: Tally, effect: int, first_row: int, filled: int, into: Distributions) -> int:
+def collect(tally: FatalityHistogram, effect: int, first_row: int, filled: int, into: Distributions) -> int:
     """Empty the tally into the lists of one effect, after `filled` entries, and return the new number."""
     sums, spans, entries = tally.sums, into.spans[effect, first_row:], into.entries
     rows, periods = min(len(spans), len(sums)), sums.shape[1]
@@ -233,7 +233,9 @@ class Plain(NamedTuple):
 
 
 @compiled
-def count_plainly(deaths: List, plain: Plain, first_run: int, tally: Tally, into: Distributions) -> None:
+def count_plainly(
+    deaths: List, plain: Plain, first_run: int, tally: FatalityHistogram, into: Distributions
+) -> None:
     """A whole block that has no point targets or occasional layers, in one call.
 
     Call by call, threads would spend as long waiting for the interpreter as counting.
@@ -254,7 +256,7 @@ def count_plainly(deaths: List, plain: Plain, first_run: int, tally: Tally, into
 
 
 @compiled_bare
-def keep_means(tally: Tally, effect: int, rank: int, first_row: int, into: Distributions) -> None:
+def keep_means(tally: FatalityHistogram, effect: int, rank: int, first_row: int, into: Distributions) -> None:
     """Move the tally's mean deaths to the footprint that they come from."""
     for row in range(min(len(tally.mean), into.means.shape[1] - first_row)):
         for period in range(tally.mean.shape[1]):

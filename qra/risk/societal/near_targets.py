@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from qra.core.arrays import Booleans, Floats
-from qra.population.layer import Patches
+from qra.population.layer import DensityPolygons
 from qra.risk.source import Source
 
 CROWD = 32  # with this many others in reach, the errors on single points average out
@@ -40,7 +40,7 @@ class Neighbourhood:
         return self._crowd_radius < reach_m
 
 
-def landmarks(patches: Patches, source: Source, reaches: Sequence[float]) -> list[Floats]:
+def landmarks(patches: DensityPolygons, source: Source, reaches: Sequence[float]) -> list[Floats]:
     """For each reach, circles (x, y, radius) around patches that hold much of a layer, yet are barely hit.
 
     Such a patch is small, like a stadium, or stands well back from the route.
@@ -50,7 +50,7 @@ def landmarks(patches: Patches, source: Source, reaches: Sequence[float]) -> lis
     return [_landmarks(patches, gaps, source, reach) for reach in reaches]
 
 
-def _landmarks(patches: Patches, gaps: Floats, source: Source, reach: float) -> Floats:
+def _landmarks(patches: DensityPolygons, gaps: Floats, source: Source, reach: float) -> Floats:
     people = np.abs(patches.people) * (gaps <= reach)
     heavy = np.flatnonzero(people > LANDMARK_SHARE * people.sum())
     chosen = patches.circles[heavy, 2] < LANDMARK_SIZE * reach

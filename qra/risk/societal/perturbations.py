@@ -23,13 +23,13 @@ from qra.risk.societal.kernels import cell_means
 from qra.risk.societal.near_targets import Neighbourhood
 from qra.risk.societal.polar import CORNERS, PolarGrid, add_people
 from qra.risk.source import Source
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 RING_RATIO = 1.25**0.25
 FIRST_RING_M, FIRST_BAND_RINGS, BAND_RINGS = 3.0, 60, 20
 STEPS_PER_BAND = 20  # along the route, over a band's outer radius
 WEDGES = 48
-MOST_SINGLES, STEPS_PER_DISTANCE = 500, 100  # point targets of a layer; accidents along the route for each
+MAX_SINGLES, STEPS_PER_DISTANCE = 500, 100  # point targets of a layer; accidents along the route for each
 
 
 class Perturbed(NamedTuple):
@@ -76,7 +76,7 @@ class Rings(NamedTuple):
         return summed / np.diff(self.even_m**2)[:, None]
 
 
-def lethality_tables(effect: Effect, rose: Rose, radii_m: Floats, probit_shift: float) -> Floats:
+def lethality_tables(effect: Effect, rose: WindRose, radii_m: Floats, probit_shift: float) -> Floats:
     """Over all weather and directions: (own, down and up; outdoors and indoors; periods; rings; wedges)."""
     wedges = rose.whole_sectors(WEDGES)
     tables = np.zeros((3, 2, rose.probability.shape[1], len(radii_m) - 1, wedges))
@@ -99,7 +99,7 @@ def perturb(
     source: Source,
     layers: Sequence[People],
     tables: Mapping[str, Floats],
-    rose: Rose,
+    rose: WindRose,
     rings: Rings,
     steps: int,
 ) -> Perturbed:
@@ -153,9 +153,9 @@ def _deaths(by_size: Sequence[Floats], tables: Sequence[Floats], mixes: Floats) 
 
 def _singles(people: People, reach_m: float) -> Booleans:
     """The points for which a ring's blur would decide whether they are hit."""
-    if len(people.points) > MOST_SINGLES:
+    if len(people.points) > MAX_SINGLES:
         single = ~Neighbourhood(people.points, people.people_at_points).crowded(reach_m)
-        heaviest = np.argsort(-people.people_at_points * single, kind="stable")[:MOST_SINGLES]
+        heaviest = np.argsort(-people.people_at_points * single, kind="stable")[:MAX_SINGLES]
         return single & np.isin(np.arange(len(single)), heaviest)
     return np.ones(len(people.points), bool)
 
@@ -165,7 +165,7 @@ def _targets_around(
     places: Floats,
     people: Floats,
     weights: Floats,
-    rose: Rose,
+    rose: WindRose,
     radii_m: Floats,
     scales: Floats,
 ) -> Floats:
@@ -194,7 +194,7 @@ def _targets_around(
 
 
 def _people_around(
-    source: Source, people: People, crowded: Booleans, weights: Floats, rose: Rose, radii_m: Floats
+    source: Source, people: People, crowded: Booleans, weights: Floats, rose: WindRose, radii_m: Floats
 ) -> Floats:
     """(mixes, rings, wedges), summed along the route. Far rings need fewer places."""
     assert source.centreline is not None

@@ -22,7 +22,7 @@ class Targets(NamedTuple):
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Sightings(NamedTuple):
+class TargetsInReach(NamedTuple):
     """Each pair of an accident and a target within reach."""
 
     accident: Integers
@@ -31,7 +31,7 @@ class Sightings(NamedTuple):
     people: Floats
 
     @classmethod
-    def of(cls, targets: Targets, places: Floats, turns: Complexes, reach_m: float) -> "Sightings":
+    def of(cls, targets: Targets, places: Floats, turns: Complexes, reach_m: float) -> "TargetsInReach":
         if len(targets.places) == 0:
             return cls(targets.state, turns[:0], targets.state, targets.people)
         reach = reach_m / np.abs(turns).min()
@@ -46,11 +46,11 @@ class Sightings(NamedTuple):
         return cls(accident, offsets, targets.state[target], targets.people[target])
 
 
-def jumps_of(sightings: Sightings, footprint: Footprint, shape: tuple[int, ...]) -> Jumps:
+def jumps_of(sightings: TargetsInReach, footprint: Footprint, shape: tuple[int, ...]) -> Jumps:
     """`shape` is (accidents, states, periods, headings)."""
     accidents, states, periods, headings = shape
     near = np.abs(sightings.offset) <= footprint.reach_m
-    accident, offset, state, people = Sightings._make(column[near] for column in sightings)
+    accident, offset, state, people = TargetsInReach._make(column[near] for column in sightings)
     arcs = footprint.arcs(np.abs(offset))
     lethality = np.stack([arcs.outdoors, arcs.indoors], axis=-1)
     # The wind enters arc k at heading = bearing − (its upper edge), coming from arc k + 1.

@@ -61,7 +61,7 @@ class Kernels(NamedTuple):
     indoor_ratio: Floats  # per footprint; NaN unless indoors is a multiple of outdoors
 
 
-class Crowd(NamedTuple):
+class AreaPopulation(NamedTuple):
     """The spread-out people of one layer. `patches` must list every patch that an accident can touch."""
 
     density_per_m2: float
@@ -116,10 +116,10 @@ def patches_near(circles: Floats, among: Integers, places: Floats, reach: float)
 
 
 @compiled
-def _around(crowd: Crowd, places: Floats, reach: float) -> Crowd:
+def _around(crowd: AreaPopulation, places: Floats, reach: float) -> AreaPopulation:
     everywhere, vertices, starts, across, circles, density, patches, points, people = crowd
     near = patches_near(circles, patches, places, reach)
-    return Crowd(everywhere, vertices, starts, across, circles, density, near, points, people)
+    return AreaPopulation(everywhere, vertices, starts, across, circles, density, near, points, people)
 
 
 @compiled_bare
@@ -136,7 +136,7 @@ def _seen(
 
 @compiled_bare
 def _add_patches(
-    x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, spans: Floats, people: Floats
+    x: float, y: float, turn: complex, crowd: AreaPopulation, grid: PolarGrid, spans: Floats, people: Floats
 ) -> bool:
     """Add each patch as the signed triangles between the accident and its edges.
 
@@ -220,7 +220,7 @@ def _add_patches(
 
 
 @compiled_bare
-def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, work: Floats) -> bool:
+def regrid(x: float, y: float, turn: complex, crowd: AreaPopulation, grid: PolarGrid, work: Floats) -> bool:
     """Leave in `work[1]` the people in each (ring, wedge) around a place; False if there are none.
 
     `turn` takes frame offsets to ground metres, with the first wedge along the real axis.
@@ -258,7 +258,9 @@ def regrid(x: float, y: float, turn: complex, crowd: Crowd, grid: PolarGrid, wor
 
 
 @compiled
-def add_people(places: Floats, turns: Complexes, weights: Floats, crowd: Crowd, grid: PolarGrid) -> Floats:
+def add_people(
+    places: Floats, turns: Complexes, weights: Floats, crowd: AreaPopulation, grid: PolarGrid
+) -> Floats:
     """The people (sums, rings, wedges) around all the places, for each column of weights."""
     wedges, rings = len(grid.axes), len(grid.ring_areas)
     work, totals = np.empty((2, rings + 1, wedges)), np.zeros((weights.shape[1], rings, wedges))
@@ -327,7 +329,7 @@ def _correlate(
 def add_crowd_deaths(
     places: Floats,
     turns: Complexes,
-    crowd: Crowd,
+    crowd: AreaPopulation,
     exposure: Floats,
     grid: PolarGrid,
     kernels: Kernels,

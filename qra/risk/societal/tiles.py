@@ -17,7 +17,7 @@ from qra.risk.societal.polar import CORNERS
 from qra.risk.societal.sweep import Sweep, Swept
 from qra.risk.societal.zoom import first_zooms, is_finest
 from qra.risk.source import SEGMENT_M, Source
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
 ROWS_PER_TILE = 1024  # at most: 51 km
 ROWS_PER_BOX = 64  # people are gathered around runs of rows, so that a diagonal tile does not fill its box
@@ -26,7 +26,7 @@ ROWS_PER_BOX = 64  # people are gathered around runs of rows, so that a diagonal
 class Planner:
     """Sources with the same effects share their groups, and so their kernels."""
 
-    def __init__(self, effects: Mapping[str, Effect], rose: Rose, resolution: Resolution) -> None:
+    def __init__(self, effects: Mapping[str, Effect], rose: WindRose, resolution: Resolution) -> None:
         self.effects, self.rose, self.resolution = effects, rose, resolution
         self._planned: dict[tuple[object, ...], list[Group]] = {}
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.core.errors import suggestion
-from qra.frequency.bowtie.engine import Case, Engine
+from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
-from qra.frequency.bowtie.values import PERIOD, Places, Sightings, Use
-from qra.io.document import Document, Key, Origin
+from qra.frequency.bowtie.values import PERIOD, LookupMatches, Places, Use
+from qra.io.document import Document, InputLocation, Key
 from qra.io.tables.attributes import Attributes, as_label, as_stored
 from qra.library.defaults import Defaults
 from qra.schema.study import StudySection
@@ -31,26 +31,30 @@ class Cases:
         self._defaults = defaults or Defaults()
         self._document, self._periods, self.period_shares = document, list(spec.periods), period_shares
         self.engines = {
-            name: build_engine(name, Origin(document, ("bowties", name)), section, spec.effects)
+            name: build_engine(name, InputLocation(document, ("bowties", name)), section, spec.effects)
             for name, section in spec.bowties.items()
         }
         self.cases: list[Case] = []
-        self.settings: dict[tuple[str, int], tuple[Engine, Setting]] = {}  # of each source of an installation
-        self._sightings = Sightings()
+        self.settings: dict[
+            tuple[str, int], tuple[CompiledBowtie, Setting]
+        ] = {}  # of each source of an installation
+        self._sightings = LookupMatches()
         typed = [route.attributes for route in spec.routes.values()]
         typed += [stretch.attributes for route in spec.routes.values() for stretch in route.stretches]
         typed += [source.attributes for site in spec.installations.values() for source in site.sources]
         typed += [one.attributes for site in spec.sites.values() for one in site.equipment.values()]
         self._typed = frozenset(name for attributes in typed for name in attributes)
 
-    def engine(self, key: Key, name: str) -> Engine:
+    def engine(self, key: Key, name: str) -> CompiledBowtie:
         require_known(self._document, key, name, self.engines, "`bowties`")
         return self.engines[name]
 
     def places(self, name: str, attributes: Attributes) -> Places:
         return Places(name, attributes, self._periods, self._typed, sightings=self._sightings)
 
-    def add(self, engine: Engine, setting: Setting, weights: Floats, used_by: str, detail: str) -> Case:
+    def add(
+        self, engine: CompiledBowtie, setting: Setting, weights: Floats, used_by: str, detail: str
+    ) -> Case:
         numbers = engine.numbers(replace(setting, period_shares=self.period_shares))
         self.cases.append(Case(engine, numbers, weights, used_by, detail, on_route=setting.along is not None))
         for one in engine.bowtie.shipped:
@@ -72,7 +76,7 @@ def one_place(name: str, attributes: Mapping[str, object]) -> Attributes:
 
 
 def check_attributes(
-    origin: Origin, typed: Mapping[str, object], uses: Sequence[Use], in_file: Attributes | None = None
+    origin: InputLocation, typed: Mapping[str, object], uses: Sequence[Use], in_file: Attributes | None = None
 ) -> None:
     """An attribute or a value that nothing depends on is a measure that would silently not count."""
     for name, value in typed.items():
@@ -82,7 +86,9 @@ def check_attributes(
         if not own:
             known = sorted({use.by for use in uses} - {PERIOD})
             cure = suggestion(name, known) if known else "Use it under `by` or `where`, or remove it."
-            raise (origin / name).error(f"no rate, value or barrier here depends on this attribute. {cure}")
+            raise (origin / name).error(
+                "no rate, value or barrier here depends on this attribute. {cure}", cure=cure
+            )
         label = as_label(value)
         listed = sorted({as_stored(one, [label]) for labels in own for one in labels or ()})
         stored = in_file.labels(name) if in_file and name in in_file.table else ()
@@ -90,6 +96,7 @@ def check_attributes(
         is_negative = label in NEGATIVES and not NEGATIVES & set(listed)
         if None not in own and not is_negative and label not in (*listed, *stored):
             (origin / name).warn(
-                f"no `values` or `where` lists '{label}', so it takes the default, or has no barrier. "
-                f"{suggestion(label, listed)}"
+                "no `values` or `where` lists '{label}', so it takes the default, or has no barrier. {cure}",
+                label=label,
+                cure=suggestion(label, listed),
             )

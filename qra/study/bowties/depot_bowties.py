@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from qra.core.errors import suggestion
-from qra.frequency.bowtie.model import NO_EFFECT, Shipped
-from qra.io.document import Origin
+from qra.core.messages import Message
+from qra.frequency.bowtie.model import NO_EFFECT, LibraryValue
+from qra.io.document import InputLocation
 from qra.library import depots
 from qra.library.defaults import shipped
 from qra.schema.bowties import BowtieSection
@@ -22,7 +23,7 @@ def generic_bowties() -> Mapping[str, Mapping[str, Any]]:
     return shipped("depot-bowties.yaml").data
 
 
-def generic_section(origin: Origin, section: BowtieSection) -> BowtieSection | None:
+def generic_section(origin: InputLocation, section: BowtieSection) -> BowtieSection | None:
     """The generic bow-tie that `section` names, if any."""
     if section.library is None:
         keys = ["source", "variant", "diameter_mm", "product"]
@@ -30,7 +31,9 @@ def generic_section(origin: Origin, section: BowtieSection) -> BowtieSection | N
         return None
     if section.library not in generic_bowties():
         cure = suggestion(section.library, generic_bowties())
-        raise (origin / "library").error(f"the library has no bow-tie '{section.library}'. {cure}")
+        raise (origin / "library").error(
+            "the library has no bow-tie '{library}'. {cure}", library=section.library, cure=cure
+        )
     entry, product = generic_bowties()[section.library], section.product or "B"
     causes: dict[str, Any] = {}
     central: dict[str, Any] = {}
@@ -40,8 +43,8 @@ def generic_section(origin: Origin, section: BowtieSection) -> BowtieSection | N
         parts = _split(name, one["event"], taken) if one.get("split") else {one["event"]: taken}
         causes |= {cause: GenericCauseSection(taken=part) for cause, part in parts.items()}
         if "ignites" in one:
-            trees[f"to {one['ignites']}"] = _if_ignited("ignition", one["ignites"])
-        later = one.get("effect") or {"transfer": f"to {one['ignites']}"}
+            trees[Message("to {ignites}", ignites=one["ignites"])] = _if_ignited("ignition", one["ignites"])
+        later = one.get("effect") or {"transfer": Message("to {ignites}", ignites=one["ignites"])}
         central[name] = {"any": list(parts), "consequences": later}
     # A central event of its own, since what a fire or a blast spills is far more likely to ignite.
     causes[DOMINO] = {"per_year": 0.0, "source": "nothing but what a site's domino effects add"}
@@ -62,7 +65,7 @@ def _if_ignited(condition: str, effect: str) -> dict[str, str]:
     return {"if": condition, "yes": effect, "no": NO_EFFECT}
 
 
-def _rates(origin: Origin, section: BowtieSection, entry: Mapping[str, Any]) -> dict[str, Taken]:
+def _rates(origin: InputLocation, section: BowtieSection, entry: Mapping[str, Any]) -> dict[str, Taken]:
     """Of each central event: from the source, else from the guide's classes, else it is left out."""
     source, roof = section.source or USUAL_SOURCE, entry.get("roof")
     rows = {
@@ -77,15 +80,24 @@ def _rates(origin: Origin, section: BowtieSection, entry: Mapping[str, Any]) -> 
         origin, (one for name in rows for one in rows[name]), source, entry["title"].lower()
     )
     if roof or not any(one.variant for one in offered):
-        forbid(origin.document, origin.key, section, ["variant"], f"'{section.library}' from {source}")
-    found = {}
+        forbid(
+            origin.document,
+            origin.key,
+            section,
+            ["variant"],
+            Message("'{library}' from {source}", library=section.library, source=source),
+        )
+    found: dict[str, Taken] = {}
     for name, rates in rows.items():
         if own := [one for one in rates if one.source == source]:
             variant = own[0].variant and (roof or section.variant or entry.get("variant"))
             found[name] = Taken.of(depots.of_variant(origin, own, variant))
         elif guide := [one for one in rates if one.source == depots.CLASSES]:
             taken = Taken.of(guide[0], chosen=False)
-            found[name] = replace(taken, source=f"{taken.source}; {source} has none")
+            found[name] = replace(
+                taken,
+                source=Message("{source}; {other_source} has none", source=taken.source, other_source=source),
+            )
     return found
 
 
@@ -102,9 +114,16 @@ def split_of(event: str) -> dict[str, float]:
 def _split(central_event: str, event: str, whole: Taken) -> dict[str, Taken]:
     parts = split_of(event)
     annex = next(iter(depots.shares_of(event).values())).source
-    basis = f"the middles of the shares in {annex}, which are not meant to give frequencies"
-    records = (*whole.records, Shipped(f"depot {event}: split among causes", parts, basis, "our assumption"))
-    found = {}
+    basis = Message(
+        "the middles of the shares in {annex}, which are not meant to give frequencies", annex=annex
+    )
+    records = (
+        *whole.records,
+        LibraryValue(
+            Message("depot {event}: split among causes", event=event), parts, basis, "our assumption"
+        ),
+    )
+    found: dict[str, Taken] = {}
     for cause, part in parts.items():
         # The whole citation once is enough for a table.
         of = (
@@ -112,7 +131,11 @@ def _split(central_event: str, event: str, whole: Taken) -> dict[str, Taken]:
             if cause == OTHER_CAUSES
             else whole.source.partition(", in ")[0]
         )
-        found[f"{central_event} by {cause}"] = Taken(
-            whole.key, whole.value * part, f"{100 * part:.3g}% of {of}", "our assumption", records
+        found[Message("{central_event} by {cause}", central_event=central_event, cause=cause)] = Taken(
+            whole.key,
+            whole.value * part,
+            Message("{part:.3g}% of {of}", part=100 * part, of=of),
+            "our assumption",
+            records,
         )
     return found

@@ -43,7 +43,12 @@ def read_counterparts(bowtie: Bowtie, entries: Mapping[str, Entry]) -> dict[str,
             first = ahead[0]
             cause = next(one for one in entry.section.generic if one not in first.shares)
             cure = suggestion(cause, first.shares)
-            raise origin.error(f"'{cause}' is no generic cause of '{first.title}'. {cure}")
+            raise origin.error(
+                "'{cause}' is no generic cause of '{title}'. {cure}",
+                cause=cause,
+                title=first.title,
+                cure=cure,
+            )
     return counterparts
 
 
@@ -56,7 +61,7 @@ def _generic_event(entry: Entry) -> depots.Rate:
     for rate in depots.rates_for(origin, event, section.diameter_mm):
         if rate.classes:
             return rate
-    raise (origin / "generic").error(f"the guide has no class for '{event}'. Name a like event.")
+    raise (origin / "generic").error("the guide has no class for '{event}'. Name a like event.", event=event)
 
 
 def _read(bowtie: Bowtie, name: str, entry: Entry, parts: Mapping[str, Entry]) -> Counterpart:
@@ -79,7 +84,9 @@ def _read(bowtie: Bowtie, name: str, entry: Entry, parts: Mapping[str, Entry]) -
     if exposure is None and not exposed_as:
         if key != "items" or alike:
             raise (entry.origin / key).error(
-                f"this key is missing. Add it: the classes of '{rate.event}' are {UNIT_WORDS[rate.unit]}."
+                "this key is missing. Add it: the classes of '{event}' are {unit_words}.",
+                event=rate.event,
+                unit_words=UNIT_WORDS[rate.unit],
             )
         exposure = 1.0
     record = rate.record(chosen=False)

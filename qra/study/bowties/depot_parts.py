@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from qra.core.errors import listing, suggestion
+from qra.core.errors import suggestion
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.exposure import EXPOSURE_OF
-from qra.frequency.bowtie.model import Bowtie, Shipped
-from qra.io.document import Origin
+from qra.frequency.bowtie.model import Bowtie, LibraryValue
+from qra.io.document import InputLocation
 from qra.library import depots
 from qra.schema.bowties import CauseSection, ConditionSection
 from qra.schema.validation import forbid, require
@@ -21,7 +22,7 @@ class Taken:
     value: float
     source: str
     status: str
-    records: tuple[Shipped, ...]
+    records: tuple[LibraryValue, ...]
     classes: tuple[str, ...] = ()
 
     @classmethod
@@ -40,7 +41,7 @@ class GenericCauseSection(CauseSection):
     taken: Any
 
 
-def take_rate(origin: Origin, section: CauseSection) -> Taken | None:
+def take_rate(origin: InputLocation, section: CauseSection) -> Taken | None:
     if isinstance(section, GenericCauseSection):
         return section.taken
     if section.library is None:
@@ -53,7 +54,7 @@ def take_rate(origin: Origin, section: CauseSection) -> Taken | None:
     return Taken.of(depots.of_variant(origin, rates, section.variant))
 
 
-def take_probability(origin: Origin, section: ConditionSection) -> Taken | None:
+def take_probability(origin: InputLocation, section: ConditionSection) -> Taken | None:
     if section.library is None:
         forbid(origin.document, origin.key, section, ["product"], "a probability of your own")
         return None
@@ -61,7 +62,9 @@ def take_probability(origin: Origin, section: ConditionSection) -> Taken | None:
     forbid(origin.document, origin.key, section, ["probability", "open_psa", "source", "status"], reason)
     if section.library not in (table := depots.depot_data()["ignition"]):
         raise (origin / "library").error(
-            f"the ignition table has no '{section.library}'. {suggestion(section.library, table)}"
+            "the ignition table has no '{library}'. {cure}",
+            library=section.library,
+            cure=suggestion(section.library, table),
         )
     require(origin.document, origin.key, section, ["product"], "the ignition table, with B or C,")
     record = depots.ignition_of(section.library, str(section.product))
@@ -70,14 +73,17 @@ def take_probability(origin: Origin, section: ConditionSection) -> Taken | None:
 
 
 def warn_of_mixed_sources(bowties: Iterable[Bowtie]) -> None:
-    first: dict[str, tuple[Origin, str]] = {}
+    first: dict[str, tuple[InputLocation, str]] = {}
     for bowtie in bowties:
         for cause in bowtie.causes.values():
             for source in (one.data_set for one in cause.shipped if one.data_set):
                 first.setdefault(source, (cause.origin, bowtie.name))
     if len(first) > 1:
-        sources = listing(f"{source} (in '{name}')" for source, (_, name) in first.items())
+        sources = listing(
+            Message("{source} (in '{name}')", source=source, name=name) for source, (_, name) in first.items()
+        )
         list(first.values())[1][0].warn(
-            f"rates of the depot library come from several sources: {sources}. These define their events "
-            "differently, which can distort the ranking of scenarios. Keep to one `source`, or justify each."
+            "rates of the depot library come from several sources: {sources}. These define their events "
+            "differently, which can distort the ranking of scenarios. Keep to one `source`, or justify each.",
+            sources=sources,
         )

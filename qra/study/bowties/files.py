@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.io.inputs import require_file
 from qra.schema.bowties import BowtieFileSection, BowtieSection
 from qra.schema.validation import forbid
@@ -27,7 +27,7 @@ DEEPEST_INCLUDE = 20
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    origin: Origin
+    origin: InputLocation
     kind: str  # the section that holds it
     section: Any
     from_library: bool  # from an included file with no central event, whose entries need not all be used
@@ -46,7 +46,7 @@ class Gathered:
 
 
 def gather(
-    origin: Origin, section: BowtieSection, under: Sequence[tuple[Origin, BowtieSection]] = ()
+    origin: InputLocation, section: BowtieSection, under: Sequence[tuple[InputLocation, BowtieSection]] = ()
 ) -> Gathered:
     """`under` are parts of the library, each of which replaces the entries of those before it."""
     merged = Gathered()
@@ -59,7 +59,7 @@ def gather(
 
 
 def _gather(
-    origin: Origin, section: BowtieSection, chain: tuple[Path, ...], files: dict[Path, Gathered]
+    origin: InputLocation, section: BowtieSection, chain: tuple[Path, ...], files: dict[Path, Gathered]
 ) -> Gathered:
     is_library = len(chain) > 1 and not section.central_events and not section.library
     own, merged = _own_entries(origin, section, is_library), Gathered()
@@ -75,9 +75,11 @@ def _gather(
                     and (table == "named" or other.section != entry.section)
                 ):
                     raise (origin / "include").error(
-                        f"'{name}' is defined in both {other.origin.document.path.name} and "
-                        f"{entry.origin.document.path.name}. Remove it from one, or define it here in place "
-                        "of both."
+                        "'{name}' is defined in both {other_name} and {name_3}. Remove it from one, or "
+                        "define it here in place of both.",
+                        name=name,
+                        other_name=other.origin.document.path.name,
+                        name_3=entry.origin.document.path.name,
                     )
     _overlay(merged, own)
     if (generic := generic_section(origin, section)) is None:
@@ -93,8 +95,9 @@ def _overlay(merged: Gathered, own: Gathered) -> None:
     for name, entry in own.named.items():
         if (other := merged.named.get(name)) and other.kind == "central_events" != entry.kind:
             raise entry.origin.error(
-                f"this would replace a central event of {other.origin.document.path.name}, and drop its "
-                "consequences. Rename it, or move it under `central_events`."
+                "this would replace a central event of {name}, and drop its consequences. Rename it, or move "
+                "it under `central_events`.",
+                name=other.origin.document.path.name,
             )
     merged.replaced_exposure |= {key: one for key, one in merged.exposure.items() if key in own.exposure}
     if own.exposure.keys() & (hours := {"hours_per_year", "hours_per_operation"}):
@@ -103,7 +106,7 @@ def _overlay(merged: Gathered, own: Gathered) -> None:
         getattr(merged, table).update(entries)
 
 
-def _own_entries(origin: Origin, section: BowtieSection, from_library: bool) -> Gathered:
+def _own_entries(origin: InputLocation, section: BowtieSection, from_library: bool) -> Gathered:
     own, folded = Gathered(), dict[str, str]()
     for kind in NAMED_SECTIONS:
         for name, part in getattr(section, kind).items():
@@ -112,8 +115,8 @@ def _own_entries(origin: Origin, section: BowtieSection, from_library: bool) -> 
                 raise here.error("this name is blank, or holds a control character. Rename it.")
             if name.casefold() in folded:
                 raise here.error(
-                    f"this name is already among the `{folded[name.casefold()]}`, letter case aside. Rename "
-                    "it."
+                    "this name is already among the `{folded}`, letter case aside. Rename it.",
+                    folded=folded[name.casefold()],
                 )
             folded[name.casefold()], own.named[name] = kind, Entry(here, kind, part, from_library)
     for key, value in section.exposure:
@@ -127,16 +130,20 @@ def _own_entries(origin: Origin, section: BowtieSection, from_library: bool) -> 
     return own
 
 
-def _included(origin: Origin, text: str, chain: tuple[Path, ...], files: dict[Path, Gathered]) -> Gathered:
-    with origin.blamed():
+def _included(
+    origin: InputLocation, text: str, chain: tuple[Path, ...], files: dict[Path, Gathered]
+) -> Gathered:
+    with origin.located():
         path = origin.document.path_to(text)
         require_file(path)
         if (real := path.resolve()) in chain or len(chain) > DEEPEST_INCLUDE:
             names = " → ".join(one.name for one in (*chain, real))
-            raise QraError(f"these files include each other, or lie too deep: {names}. Remove one link.")
+            raise QraError(
+                "these files include each other, or lie too deep: {names}. Remove one link.", names=names
+            )
     if real not in files:
         document = Document(path)
         document.warnings = origin.document.warnings
         section = validate(document, BowtieFileSection, "bow-tie")
-        files[real] = _gather(Origin(document), section, (*chain, real), files)
+        files[real] = _gather(InputLocation(document), section, (*chain, real), files)
     return files[real]

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Mapping
 
 from qra.core.errors import nearest, suggestion
+from qra.core.messages import Message
 from qra.frequency.bowtie.event_tree import complete_probabilities
 from qra.frequency.bowtie.model import NO_EFFECT, Consequence, Fork
 from qra.frequency.bowtie.structure import DEEPEST
 from qra.frequency.bowtie.values import Value
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.schema.bowties import ForkBranchSection, ForkSection
 from qra.schema.validation import exactly_one, forbid, require
 from qra.study.bowties.files import Entry
@@ -25,21 +26,25 @@ class ForkReader:
         self._open: list[str] = []
         self._heights: dict[Fork, int] = {}
         self.transferred: dict[str, Consequence] = {}
-        self.named_effects: dict[str, Origin] = {}
+        self.named_effects: dict[str, InputLocation] = {}
 
-    def read(self, origin: Origin, section: ForkSection | str, depth: int = 0) -> Consequence:
+    def read(self, origin: InputLocation, section: ForkSection | str, depth: int = 0) -> Consequence:
         if depth > DEEPEST:
             raise self._too_deep(origin)
         if isinstance(section, str):
             return self._effect(origin, section)
-        with origin.blamed():
+        with origin.located():
             form = exactly_one(section, "effect", "barrier", "if", "branches", "transfer")
         for other, answers in ANSWERS.items():
             if other != form:
                 forbid(origin.document, origin.key, section, answers, f"`{form}`")
         if form != "branches":
             forbid(
-                origin.document, origin.key, section, ("source", "status"), f"`{form}`, only to `branches`"
+                origin.document,
+                origin.key,
+                section,
+                ("source", "status"),
+                Message("`{form}`, only to `branches`", form=form),
             )
         if section.effect is not None:
             return self._effect(origin / "effect", section.effect)
@@ -75,14 +80,18 @@ class ForkReader:
             raise self._too_deep(origin)
         return fork
 
-    def _too_deep(self, origin: Origin) -> Exception:
-        return origin.error(f"this event tree is over {DEEPEST} questions deep. Join some in one `branches`.")
+    def _too_deep(self, origin: InputLocation) -> Exception:
+        return origin.error(
+            "this event tree is over {deepest} questions deep. Join some in one `branches`.", deepest=DEEPEST
+        )
 
-    def _effect(self, origin: Origin, name: str) -> str | None:
+    def _effect(self, origin: InputLocation, name: str) -> str | None:
         if name == NO_EFFECT:
             return None
         if name in self._trees and name not in (self._effects or ()):
-            raise origin.error(f"'{name}' is an event tree, not an effect. Write `{{transfer: {name}}}`.")
+            raise origin.error(
+                "'{name}' is an event tree, not an effect. Write `{{transfer: {name}}}`.", name=name
+            )
         self.named_effects.setdefault(name, origin)
         if name in self._renamed:
             origin, name = self._renamed[name].origin, self._renamed[name].section
@@ -90,7 +99,7 @@ class ForkReader:
             return None
         if self._effects is not None and name not in self._effects:
             cure = suggestion(name, [*self._effects, NO_EFFECT])
-            raise origin.error(f"'{name}' is not among the study's `effects`. {cure}")
+            raise origin.error("'{name}' is not among the study's `effects`. {cure}", name=name, cure=cure)
         return name
 
     def warn_of_spellings(self) -> None:
@@ -99,16 +108,24 @@ class ForkReader:
         for name, origin in self.named_effects.items() if self._effects is None else ():
             near = nearest(name, earlier, 0.88)
             if near and [one for one in near if one.isdigit()] == [one for one in name if one.isdigit()]:
-                origin.warn(f"'{name}' counts as another outcome than '{near}'. Check the spelling.")
+                origin.warn(
+                    "'{name}' counts as another outcome than '{near}'. Check the spelling.",
+                    name=name,
+                    near=near,
+                )
             earlier.append(name)
 
-    def _transfer(self, origin: Origin, name: str, depth: int) -> Consequence:
+    def _transfer(self, origin: InputLocation, name: str, depth: int) -> Consequence:
         if name not in self._trees:
-            raise origin.error(f"'{name}' is not among the `event_trees`. {suggestion(name, self._trees)}")
+            raise origin.error(
+                "'{name}' is not among the `event_trees`. {cure}",
+                name=name,
+                cure=suggestion(name, self._trees),
+            )
         if name in self._open:
             cycle = " → ".join([*self._open[self._open.index(name) :], name])
             raise origin.error(
-                f"this event tree leads back to itself: {cycle}. Remove one of these transfers."
+                "this event tree leads back to itself: {cycle}. Remove one of these transfers.", cycle=cycle
             )
         if name not in self.transferred:
             self._open.append(name)
@@ -117,7 +134,7 @@ class ForkReader:
         return self.transferred[name]
 
 
-def _probabilities(origin: Origin, branches: Mapping[str, ForkBranchSection]) -> list[Value | None]:
+def _probabilities(origin: InputLocation, branches: Mapping[str, ForkBranchSection]) -> list[Value | None]:
     given = [
         None
         if one.probability == "rest"
@@ -126,6 +143,6 @@ def _probabilities(origin: Origin, branches: Mapping[str, ForkBranchSection]) ->
     ]
     fixed = [one for one in given if one is None or isinstance(one, float)]
     # Lookups take part once the places are known. Until then, they may make up the sum.
-    with origin.blamed():
+    with origin.located():
         complete_probabilities(fixed if len(fixed) == len(given) or None in fixed else [*fixed, None])
     return given

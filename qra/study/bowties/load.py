@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from qra.core.errors import listing, suggestion
-from qra.frequency.bowtie.engine import Engine
+from qra.core.errors import suggestion
+from qra.core.messages import listing
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.exposure import exposure_keys
 from qra.frequency.bowtie.model import (
     NO_EFFECT,
@@ -19,7 +20,7 @@ from qra.frequency.bowtie.model import (
 )
 from qra.frequency.bowtie.structure import check_names, names_in_use
 from qra.frequency.bowtie.values import Value
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.schema.bowties import BowtieSection, ExposureSection
 from qra.study.bowties import parts
 from qra.study.bowties.depot_counterparts import read_confronted_event, read_counterparts
@@ -30,11 +31,11 @@ from qra.study.bowties.values import read_exposure
 
 def build_engine(
     name: str,
-    origin: Origin,
+    origin: InputLocation,
     section: BowtieSection,
     effects: Collection[str] | None,
-    under: Sequence[tuple[Origin, BowtieSection]] = (),
-) -> Engine:
+    under: Sequence[tuple[InputLocation, BowtieSection]] = (),
+) -> CompiledBowtie:
     """`effects` are those of the study, if there is one. `under` are the library's parts that it changes."""
     gathered = gather(origin, section, under)
     trees = {one: entry for one, entry in gathered.named.items() if entry.kind == "event_trees"}
@@ -49,18 +50,22 @@ def build_engine(
     bowtie = replace(bowtie, counterparts=read_counterparts(bowtie, gathered.named), left_out=left_out)
     used = {*bowtie.events, *left_out, *bowtie.barriers, *bowtie.common_causes, *forks.transferred}
     # Cycles and wrong types come first: they are the usual reason for parts that seem unused.
-    engine = Engine(bowtie)
+    engine = CompiledBowtie(bowtie)
     for one, entry in gathered.named.items():
         if one not in used and not entry.from_library:
             if under or is_generic:  # a misspelt change would leave the default in place
                 whose = "this cargo's" if under else "the generic"
                 raise entry.origin.error(
-                    f"{whose} bow-tie makes no use of this. {suggestion(one, sorted(used))}"
+                    "{whose} bow-tie makes no use of this. {cure}",
+                    whose=whose,
+                    cure=suggestion(one, sorted(used)),
                 )
             entry.origin.warn("no central event makes use of this, so it does not count.")
     for one, entry in gathered.effects.items():
         if one not in forks.named_effects and not entry.from_library:
-            raise entry.origin.error(f"no branch ends in '{one}'. {suggestion(one, forks.named_effects)}")
+            raise entry.origin.error(
+                "no branch ends in '{name}'. {cure}", name=one, cure=suggestion(one, forks.named_effects)
+            )
     drawn_on = set().union(*map(exposure_keys, bowtie.causes.values()))
     for key, entry in gathered.exposure.items():
         if key not in drawn_on and not entry.from_library:
@@ -82,7 +87,7 @@ def build_engine(
 
 
 def _require_effects(
-    origin: Origin, gathered: Gathered, trees: Mapping[str, Entry], effects: Collection[str]
+    origin: InputLocation, gathered: Gathered, trees: Mapping[str, Entry], effects: Collection[str]
 ) -> None:
     """All those that a generic bow-tie lacks, at once: its user did not write them."""
     reader = ForkReader(trees, {}, None)
@@ -91,12 +96,15 @@ def _require_effects(
             reader.read(entry.origin / "consequences", entry.section.consequences)
     if missing := [one for one in reader.named_effects if one not in (*effects, *gathered.effects)]:
         raise (origin / "effects").error(
-            f"this bow-tie leads to {listing(map(repr, missing))}. Say here which of the study's `effects` "
-            f"each is, or `{NO_EFFECT}`, as in `effects: {{{missing[0]}: NAME}}`."
+            "this bow-tie leads to {names}. Say here which of the study's `effects` each is, or "
+            "`{no_effect}`, as in `effects: {{{missing}: NAME}}`.",
+            names=listing(map(repr, missing)),
+            no_effect=NO_EFFECT,
+            missing=missing[0],
         )
 
 
-def _read(name: str, origin: Origin, gathered: Gathered, forks: ForkReader) -> Bowtie:
+def _read(name: str, origin: InputLocation, gathered: Gathered, forks: ForkReader) -> Bowtie:
     events: dict[str, Event] = {}
     barriers: dict[str, Barrier] = {}
     groups: dict[str, CommonCause] = {}
@@ -130,7 +138,7 @@ def _read(name: str, origin: Origin, gathered: Gathered, forks: ForkReader) -> B
         )
     exposure: dict[str, Value] = {}
     for key, entry in gathered.exposure.items():
-        within = Origin(entry.origin.document, entry.origin.key[:-1])
+        within = InputLocation(entry.origin.document, entry.origin.key[:-1])
         exposure |= read_exposure(within, ExposureSection.model_construct(**{key: entry.section}))
     if "hours_per_year" in exposure and "hours_per_operation" in exposure:
         raise gathered.exposure["hours_per_year"].origin.error(

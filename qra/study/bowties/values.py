@@ -6,13 +6,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from qra.core.errors import listing
+from qra.core.messages import listing
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.distributions import Drawn
 from qra.frequency.bowtie.experience import Experience, from_experience
 from qra.frequency.bowtie.exposure import YEARLY_UNITS
 from qra.frequency.bowtie.values import PERIOD, Lookup, Range, Value, attributes_of
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.io.numbers import respelling
 from qra.schema.bowties import ExperienceSection, ExposureSection, LookupSection, ValueSection
 
@@ -30,16 +30,20 @@ class Frequencies:
         self.yearly = unit in YEARLY_UNITS  # classes are per year
         self.stated_as: list[str | Experience] = []
 
-    def of_text(self, origin: Origin, text: str) -> float:
+    def of_text(self, origin: InputLocation, text: str) -> float:
         level, letter = classes.parse_f_class(text), classes.parse_letter_class(text)
         if not self.yearly:
             raise origin.error(
-                f"'{text}' is not allowed. {_hint(text)}Give a number: classes are for yearly rates."
+                "'{text}' is not allowed. {hint}Give a number: classes are for yearly rates.",
+                text=text,
+                hint=_hint(text),
             )
         if level is None and letter is None:
             raise origin.error(
-                f"'{text}' is not allowed. {_hint(text)}Give a number, a class such as F3 or C, or one of: "
-                f"{listing(classes.WORDS.values())}."
+                "'{text}' is not allowed. {hint}Give a number, a class such as F3 or C, or one of: {names}.",
+                text=text,
+                hint=_hint(text),
+                names=listing(classes.WORDS.values()),
             )
         if level is None:
             level = classes.TOP_OF_A if letter == "A" else classes.LETTERS[str(letter)]
@@ -51,7 +55,7 @@ class Frequencies:
         self.stated_as.append(f"class {letter or classes.f_class(level)}")
         return classes.top_of(level)
 
-    def of_experience(self, origin: Origin, section: ExperienceSection) -> float:
+    def of_experience(self, origin: InputLocation, section: ExperienceSection) -> float:
         record = from_experience(section.observed, section.over, section.confidence)
         self.stated_as.append(record)
         if section.use == "mean" and not section.observed:
@@ -67,27 +71,34 @@ class Frequencies:
 
 
 def read_value(
-    origin: Origin, section: ValueSection, allowed: Range, frequencies: Frequencies | None = None
+    origin: InputLocation, section: ValueSection, allowed: Range, frequencies: Frequencies | None = None
 ) -> Value:
     if isinstance(section, LookupSection):
         return _read_lookup(origin, section, allowed, frequencies)
     if isinstance(section, ExperienceSection):
         if frequencies is None:
-            raise origin.error(f"only a cause's rate may come from experience. Give {allowed.words}.")
+            raise origin.error(
+                "only a cause's rate may come from experience. Give {words}.", words=allowed.words
+            )
         number = frequencies.of_experience(origin, section)
     elif isinstance(section, str):
         if frequencies is None:
-            raise origin.error(f"'{section}' is not allowed. {_hint(section)}Give {allowed.words}.")
+            raise origin.error(
+                "'{section}' is not allowed. {hint}Give {words}.",
+                section=section,
+                hint=_hint(section),
+                words=allowed.words,
+            )
         number = frequencies.of_text(origin, section)
     else:
         number = section
     if allowed.refuses(np.array(number)):
-        raise origin.error(f"{number:g} is not allowed. Give {allowed.words}.")
+        raise origin.error("{number:g} is not allowed. Give {words}.", number=number, words=allowed.words)
     drawn = origin.document.numbers.get(origin.key)
     return drawn.within(allowed.least, allowed.most) if isinstance(drawn, Drawn) else number
 
 
-def read_exposure(origin: Origin, section: ExposureSection) -> dict[str, Value]:
+def read_exposure(origin: InputLocation, section: ExposureSection) -> dict[str, Value]:
     given = {key: getattr(section, key) for key in ExposureSection.model_fields}
     exposure = {key: read_value(origin / key, one, AMOUNT) for key, one in given.items() if one is not None}
     if "hours_per_year" in exposure and "hours_per_operation" in exposure:
@@ -116,7 +127,7 @@ def _hint(text: str) -> str:
 
 
 def _read_lookup(
-    origin: Origin, section: LookupSection, allowed: Range, frequencies: Frequencies | None
+    origin: InputLocation, section: LookupSection, allowed: Range, frequencies: Frequencies | None
 ) -> Lookup:
     def read_all(key: str, sections: Mapping[str, ValueSection]) -> dict[str, Value]:
         return {

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.core.messages import Message
 from qra.effects.footprint import Effect, Footprint
 from qra.effects.imported.footprints import imported_footprint
 from qra.effects.imported.tables import read_field
 from qra.effects.probit import Probit
-from qra.effects.vulnerability import Shares, toxic_harm
-from qra.io.document import Key, Origin
+from qra.effects.vulnerability import Lethalities, toxic_harm
+from qra.io.document import InputLocation, Key
 from qra.schema.effects import ImportedSection
 from qra.schema.validation import exactly_one, forbid, require
 from qra.study.effects.physics import UNUSED_PROPERTIES, Physics, mg_m3_per_ppm
@@ -22,11 +23,11 @@ def build_imported_effect(name: str, section: ImportedSection, physics: Physics)
     document, key = physics.document, ("effects", name)
     with document.at(*key):
         exactly_one(section, "file", "by_weather")
-    lethality = _lethality(Origin(document, key), section, physics)
+    lethality = _lethality(InputLocation(document, key), section, physics)
 
     def read(at: Key, text: str) -> Footprint:
-        origin = Origin(document, at)
-        with origin.blamed():
+        origin = InputLocation(document, at)
+        with origin.located():
             field = read_field(document.path_to(text), section.quantity, origin.warn)
             warn_of_intensity(document, key, section.quantity, float(field.values.max()))
             return imported_footprint(field, lethality, origin.warn)
@@ -36,13 +37,21 @@ def build_imported_effect(name: str, section: ImportedSection, physics: Physics)
     return by_weather(document, key, section.by_weather, physics.weather.rose, read)
 
 
-def _lethality(origin: Origin, section: ImportedSection, physics: Physics) -> Callable[[Floats], Shares]:
+def _lethality(
+    origin: InputLocation, section: ImportedSection, physics: Physics
+) -> Callable[[Floats], Lethalities]:
     document, key, quantity, rules = origin.document, origin.key, section.quantity, physics.rules
     if quantity == "lethality":
         forbid(document, key, section, ("exposure_s", "substance", "probit"), "a lethality")
         factor = 1.0 if section.indoor_factor is None else section.indoor_factor
-        return lambda share: Shares(share, factor * share, share)
-    forbid(document, key, section, ("indoor_factor",), f"{quantity}, whose rules are under `vulnerability`")
+        return lambda share: Lethalities(share, factor * share, share)
+    forbid(
+        document,
+        key,
+        section,
+        ("indoor_factor",),
+        Message("{quantity}, whose rules are under `vulnerability`", quantity=quantity),
+    )
     probit = Probit(section.probit.a, section.probit.b, section.probit.n) if section.probit else None
     if section.probit:
         check_probit_unit(document, (*key, "probit"), section.probit, quantity)
@@ -56,21 +65,21 @@ def _lethality(origin: Origin, section: ImportedSection, physics: Physics) -> Ca
         longest_s := rules.value("heat" if quantity == "heat_flux_kw_m2" else "toxic", "longest_exposure_s")
     ):
         (origin / "exposure_s").warn(
-            f"only {longest_s:g} s count: see `longest_exposure_s` under `vulnerability`."
+            "only {longest_s:g} s count: see `longest_exposure_s` under `vulnerability`.", longest_s=longest_s
         )
     if quantity == "heat_flux_kw_m2":
         forbid(document, key, section, ("substance",), quantity)
         harm = rules.to_heat(exposure_s, probit)
         return lambda kw_m2: harm.shares(1000 * kw_m2)
-    with origin.blamed():
+    with origin.located():
         exactly_one(section, "substance", "probit")
     factor = 1.0
     if probit is None:
-        with (origin / "substance").blamed():
+        with (origin / "substance").located():
             substance = physics.substance(str(section.substance), UNUSED_PROPERTIES["toxic_cloud"])
         if (probit := substance.toxic_probit) is None:
             raise (origin / "substance").error(
-                f"{substance.name} has no toxic probit. Give `probit` in its place."
+                "{name} has no toxic probit. Give `probit` in its place.", name=substance.name
             )
         if quantity == "concentration_ppm":
             factor = mg_m3_per_ppm(substance.molar_mass_kg_mol, physics.weather.temperature_k)

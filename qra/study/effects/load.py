@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 from qra.core.compiled import in_parallel
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect
 from qra.effects.hazards import Hazard
-from qra.io.document import Origin
-from qra.library.effect_specs import Recipe, depends_on_weather
+from qra.io.document import InputLocation
+from qra.library.effect_specs import EffectSpec, depends_on_weather
 from qra.schema.effects import ImportedSection, PhysicalSection
 from qra.schema.study import StudySection
 from qra.study.effects.imported import build_imported_effect
@@ -19,11 +19,13 @@ from qra.study.plausibility import warn_of_reach
 
 ANY_WEATHER = "D5"  # for models that take only the air's temperature, humidity and pressure
 Notices = dict[
-    tuple[Origin, str], dict[tuple[str, str | None], str]
+    tuple[InputLocation, str], dict[tuple[str, str | None], str]
 ]  # by place and wording; by effect and class
 
 
-def build_effects(spec: StudySection, recipes: Mapping[str, Recipe], physics: Physics) -> dict[str, Effect]:
+def build_effects(
+    spec: StudySection, recipes: Mapping[str, EffectSpec], physics: Physics
+) -> dict[str, Effect]:
     effects = {
         name: typed_effect(spec, name, physics)
         for name, one in spec.effects.items()
@@ -48,7 +50,7 @@ def typed_effect(spec: StudySection, name: str, physics: Physics) -> Effect:
 
 
 def hazards_of(
-    recipes: Sequence[Recipe], classes: Sequence[str], physics: Physics
+    recipes: Sequence[EffectSpec], classes: Sequence[str], physics: Physics
 ) -> list[dict[str | None, Hazard]]:
     """Each in each class, or under None if the weather does not matter. Warns of models out of range."""
     notices: Notices = {}
@@ -56,7 +58,7 @@ def hazards_of(
     for recipe in recipes:
         found: dict[str | None, Hazard] = {}
         for weather in classes if depends_on_weather(recipe) else [None]:
-            with physics.weather.origin.blamed():
+            with physics.weather.origin.located():
                 atmosphere = physics.weather.atmosphere(weather or ANY_WEATHER)
             found[weather] = build_hazard(recipe, atmosphere, physics)
             for notice in found[weather].basis.notices:
@@ -71,7 +73,9 @@ def hazards_of(
         if not recipe.label:
             warn_of_reach(recipe.origin.document, recipe.origin.key, reach_m)
         elif not reach_m:
-            recipe.origin.warn(f"{recipe.label} kills nobody at any distance. Check the cargo's `load`.")
+            recipe.origin.warn(
+                "{label} kills nobody at any distance. Check the cargo's `load`.", label=recipe.label
+            )
     _warn(notices, len(classes))
     return every
 
@@ -85,7 +89,7 @@ def _warn(notices: Notices, class_count: int) -> None:
     for (origin, _), texts in notices.items():
         labels = [label for label in dict.fromkeys(label for label, _ in texts) if label]
         weathers = [weather for weather in dict.fromkeys(weather for _, weather in texts) if weather]
-        where = f"for {listing(labels)}, " if labels else ""
-        where += f"in {listing(weathers)}, " if 0 < len(weathers) < class_count else ""
+        where = Message("for {names}, ", names=listing(labels)) if labels else ""
+        where += Message("in {names}, ", names=listing(weathers)) if 0 < len(weathers) < class_count else ""
         first = " (in the first of these cases)" if len(set(texts.values())) > 1 else ""
-        origin.warn(f"{where}{next(iter(texts.values()))}{first}.")
+        origin.warn("{where}{next}{first}.", where=where, next=next(iter(texts.values())), first=first)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import chain
 
 from qra.core.errors import QraError
-from qra.core.model_info import Basis
+from qra.core.messages import Message
+from qra.core.model_info import ModelsUsed
 from qra.effects import hazards
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.dispersion.cloud import Cloud, disperse
@@ -20,44 +21,52 @@ from qra.effects.releases.release import Release, Storage
 from qra.effects.releases.variants import WORST_OF, variants_of
 from qra.effects.substance import Substance
 from qra.io.document import LocatedError
-from qra.library.effect_specs import OUTFLOW_KEYS, Keys, Recipe
+from qra.library.effect_specs import OUTFLOW_KEYS, EffectSpec, Keys
 from qra.study.effects.physics import UNUSED_PROPERTIES, Physics
 from qra.study.effects.releases import mass_of, pool_diameter_m, release_of, storage_of
 
 NATURAL_GAS_KG_MOL = (0.015, 0.021)
 MOSTLY = 0.8  # with this share in a fireball, what is left makes a far smaller fire
-LEAST_FLAMMABLE_KG = 1e-6  # stands in for none, since a blast needs some energy
+MIN_FLAMMABLE_KG = 1e-6  # stands in for none, since a blast needs some energy
 
 
-def build_hazard(recipe: Recipe, atmosphere: Atmosphere, physics: Physics) -> Hazard:
+def build_hazard(recipe: EffectSpec, atmosphere: Atmosphere, physics: Physics) -> Hazard:
     keys = Keys(recipe, physics.defaults)
     try:
         hazard = MODELS[recipe.model](keys, atmosphere, physics)
     except LocatedError:
         raise
     except QraError as error:
-        raise recipe.origin.error(f"for {recipe.label}, {error}" if recipe.label else str(error)) from None
+        raise recipe.origin.error(
+            Message("for {label}, {error}", label=recipe.label, error=error) if recipe.label else str(error)
+        ) from None
     keys.refuse_unread(but=("delay_s",) if recipe.model in ("fireball", "vessel_burst") else ())
     physics.defaults.note_models(hazard.basis)
     return hazard
 
 
 def _substance(keys: Keys, physics: Physics, use: str) -> Substance:
-    text, model = keys.need("substance", f"a {keys.recipe.model}"), keys.recipe.model
+    text, model = keys.need("substance", Message("a {model}", model=keys.recipe.model)), keys.recipe.model
     try:
         substance = physics.substance(text, UNUSED_PROPERTIES[model])
     except QraError as error:
-        raise keys.error("substance", str(error)) from None
+        raise keys.error("substance", error.message) from None
     if use == "fire" and substance.heat_of_combustion_j_kg is None:
         other = "toxic_cloud" if substance.toxic_probit else "vessel_burst"
         raise keys.error(
-            "substance", f"{substance.name} does not burn, so it makes no {model}. Try `model: {other}`."
+            "substance",
+            "{name} does not burn, so it makes no {model}. Try `model: {other}`.",
+            name=substance.name,
+            model=model,
+            other=other,
         )
     if use == "toxic" and substance.toxic_probit is None:
         other = ", or try `model: flash_fire`" if substance.lower_flammable_limit else ""
         raise keys.error(
             "substance",
-            f"{substance.name} has no toxic probit. Give its `toxic_probit` under `substances`{other}.",
+            "{name} has no toxic probit. Give its `toxic_probit` under `substances`{other}.",
+            name=substance.name,
+            other=other,
         )
     return substance
 
@@ -105,7 +114,7 @@ def _vapour_cloud_explosion(keys: Keys, atmosphere: Atmosphere, physics: Physics
     release, limit = release_of(keys, substance, atmosphere, physics), substance.lower_flammable_limit or 1
     clouds = list(chain(*_stages(keys, release, atmosphere, physics)))
     mass_kg, centre_m = max((cloud.flammable(limit) for cloud in clouds), default=(0.0, 0.0))
-    burning_kg = max(keys.or_default("congested_share") * mass_kg, LEAST_FLAMMABLE_KG)
+    burning_kg = max(keys.or_default("congested_share") * mass_kg, MIN_FLAMMABLE_KG)
     energy_j = burning_kg * (substance.heat_of_combustion_j_kg or 0)
     wave = blast.multi_energy(energy_j, keys.or_default("blast_strength"), atmosphere.pressure_pa)
     hazard = hazards.of_cloud_explosion(clouds, limit, wave, centre_m, physics.rules)
@@ -116,7 +125,9 @@ def _pool_fire(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazard:
     substance, surface = _substance(keys, physics, "fire"), keys.or_default("surface")
     if (keys.get("state") or substance.carried_as) == "gas":
         raise keys.error(
-            "substance", f"{substance.name} is a gas here, and makes no pool. Try `model: jet_fire`."
+            "substance",
+            "{name} is a gas here, and makes no pool. Try `model: jet_fire`.",
+            name=substance.name,
         )
     if (diameter_m := pool_diameter_m(keys)) is not None:
         return hazards.of_fire(pool_fire(substance, diameter_m, atmosphere, surface), physics.rules)
@@ -138,7 +149,7 @@ def _as_pool_fire(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazar
 
 
 def _with_notice(hazard: Hazard, notice: str) -> Hazard:
-    return replace(hazard, basis=hazard.basis + Basis(notices=(notice,)))
+    return replace(hazard, basis=hazard.basis + ModelsUsed(notices=(notice,)))
 
 
 def _jet_fire(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazard:
@@ -149,7 +160,8 @@ def _jet_fire(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazard:
     if not release.jet_velocity_m_s or not release.jet_diameter_m or not release.jet_temperature_k:
         cure = "Give the gas its `pressure_barg`" if release.flash_fraction == 1 else "Try `model: pool_fire`"
         raise QraError(
-            f"this release makes no jet. {cure if release.duration_s else 'Give `hole_mm` or `rate_kg_s`'}."
+            "this release makes no jet. {value}.",
+            value=cure if release.duration_s else "Give `hole_mm` or `rate_kg_s`",
         )
     fire: Fire = jet_fire(
         substance,
@@ -191,7 +203,8 @@ def _fireball(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazard:
         if keys.recipe.label:
             return _as_pool_fire(keys, atmosphere, physics)
         raise QraError(
-            f"{substance.name} does not flash at this temperature. Try `burst_by: fire`, or a pool_fire."
+            "{name} does not flash at this temperature. Try `burst_by: fire`, or a pool_fire.",
+            name=substance.name,
         )
     ball = _ball(
         substance,
@@ -205,7 +218,11 @@ def _fireball(keys: Keys, atmosphere: Atmosphere, physics: Physics) -> Hazard:
     if keys.recipe.label:
         return _as_pool_fire(keys, atmosphere, physics)
     return _with_notice(
-        ball, f"only {share:.0%} of the mass is in the fireball, and a pool_fire of the rest reaches farther"
+        ball,
+        Message(
+            "only {share:.0%} of the mass is in the fireball, and a pool_fire of the rest reaches farther",
+            share=share,
+        ),
     )
 
 
@@ -221,7 +238,7 @@ def _ball(
 def _whole_mass_kg(keys: Keys, substance: Substance, atmosphere: Atmosphere) -> float:
     if "volume_m3" in keys:
         return mass_of(keys, storage_of(keys, substance, atmosphere)) or 0.0
-    return float(keys.need("mass_kg", f"a {keys.recipe.model}"))
+    return float(keys.need("mass_kg", Message("a {model}", model=keys.recipe.model)))
 
 
 def burst_pressure_pa(keys: Keys, substance: Substance, atmosphere: Atmosphere, physics: Physics) -> float:

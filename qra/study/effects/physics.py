@@ -4,19 +4,20 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
-from qra.core.errors import QraError, listing, suggestion
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, listing
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.hazards import Hazard
 from qra.effects.probit import Probit
 from qra.effects.substance import Substance
 from qra.effects.vulnerability import Vulnerability
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults, shipped
 from qra.library.substances import PROPERTIES, Fact, build_substance, find_substance
 from qra.schema.effects import ProbitSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid
-from qra.study.weather import Weather
+from qra.study.weather import LoadedWeather
 
 Result = TypeVar("Result")
 # The exposure, and wide bounds on what then kills half: constants for another unit fall far outside.
@@ -46,16 +47,18 @@ def mg_m3_per_ppm(molar_mass_kg_mol: float, air_temperature_k: float) -> float:
 
 
 class Physics:
-    def __init__(self, document: Document, spec: StudySection, weather: Weather, defaults: Defaults) -> None:
+    def __init__(
+        self, document: Document, spec: StudySection, weather: LoadedWeather, defaults: Defaults
+    ) -> None:
         self.document, self.weather, self.defaults, self._spec = document, weather, defaults, spec
         self.rules = _Rules(document, spec, defaults)
         self.hazards: dict[str, Mapping[str | None, Hazard]] = {}  # by effect and class, once built
         self._results: dict[tuple[Any, ...], Any] = {}
         self._facts: dict[str, Mapping[str, Fact]] = {}
         self._substances: dict[str, Substance] = {}
-        self._unused: dict[str, Origin] = {}
+        self._unused: dict[str, InputLocation] = {}
         for name, section in spec.substances.items():
-            self._define(Origin(document, ("substances", name)), name, section)
+            self._define(InputLocation(document, ("substances", name)), name, section)
 
     def once(self, function: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
         """A flash fire and an explosion share their cloud, and many effects their release."""
@@ -87,27 +90,27 @@ class Physics:
         for origin in self._unused.values():
             origin.warn("no effect has this substance, so these values do not count.")
         for kind in self._spec.vulnerability.model_fields_set - self.rules.asked:
-            Origin(self.document, ("vulnerability", kind)).warn(
+            InputLocation(self.document, ("vulnerability", kind)).warn(
                 "no physical or imported effect is of this kind, so these values do not count."
             )
 
-    def _define(self, origin: Origin, name: str, section: Mapping[str, Any]) -> None:
+    def _define(self, origin: InputLocation, name: str, section: Mapping[str, Any]) -> None:
         given = dict(section)
         for key in given.keys() - {"like", *PROPERTIES}:
-            raise (origin / key).error(f"unknown key. {suggestion(key, ['like', *PROPERTIES])}")
+            raise (origin / key).error("unknown key. {cure}", cure=suggestion(key, ["like", *PROPERTIES]))
         try:
             known = find_substance(name)
         except QraError as error:
             known = None
             if "like" not in given and "molar_mass_kg_mol" not in given:
                 raise origin.error(
-                    f"{error} For a new one, add `like`, or give all its properties."
+                    "{error} For a new one, add `like`, or give all its properties.", error=error
                 ) from None
-        with (origin / "like").blamed():
+        with (origin / "like").located():
             base = find_substance(str(given.pop("like"))) if "like" in given else known
         key = known.key if known else name
         if key in self._substances:
-            raise origin.error(f"this is {key} again. Keep only one entry.")
+            raise origin.error("this is {key} again. Keep only one entry.", key=key)
         facts = dict(base.facts) if base else {}
         facts |= {
             one: Fact(None if value == "none" else value, "the study", "user's value")
@@ -116,14 +119,16 @@ class Physics:
         if isinstance(probit := given.get("toxic_probit"), dict):
             constants = self._in_mg_m3(origin / "toxic_probit", probit, facts.get("molar_mass_kg_mol"))
             facts["toxic_probit"] = Fact(constants, "the study", "user's value")
-        with origin.blamed():
+        with origin.located():
             self._facts[key], self._substances[key], self._unused[key] = (
                 facts,
                 build_substance(key, facts),
                 origin,
             )
 
-    def _in_mg_m3(self, origin: Origin, probit: dict[str, Any], molar_mass: Fact | None) -> dict[str, Any]:
+    def _in_mg_m3(
+        self, origin: InputLocation, probit: dict[str, Any], molar_mass: Fact | None
+    ) -> dict[str, Any]:
         constants = {key: value for key, value in probit.items() if key != "unit"}
         if probit.get("unit") not in ("mg/m3", "ppm"):
             raise (origin / "unit").error(
@@ -148,7 +153,7 @@ class _Rules(Vulnerability):
 
     def __init__(self, document: Document, spec: StudySection, defaults: Defaults) -> None:
         self._origin, self._section, self._defaults = (
-            Origin(document, ("vulnerability",)),
+            InputLocation(document, ("vulnerability",)),
             spec.vulnerability,
             defaults,
         )
@@ -162,12 +167,22 @@ class _Rules(Vulnerability):
     def probit(self, kind: str) -> Probit | None:
         given, origin = getattr(self._section, kind).probit, self._origin / kind / "probit"
         if isinstance(given, ProbitSection):
-            forbid(origin.document, origin.key, given, ("unit",), f"{kind}, whose unit is W/m² or Pa")
+            forbid(
+                origin.document,
+                origin.key,
+                given,
+                ("unit",),
+                Message("{kind}, whose unit is W/m² or Pa", kind=kind),
+            )
             probit, (exposure, low, high, unit) = Probit(given.a, given.b, given.n), HALF_DIE[kind]
             if not low <= (half := probit.intensity(0.5, exposure)) <= high:
                 raise origin.error(
-                    f"by these constants half die at {half:.3g} {unit}, where {low:,g} to {high:,g} is "
-                    f"usual. Give those for {unit}."
+                    "by these constants half die at {half:.3g} {unit}, where {low:,g} to {high:,g} is usual. "
+                    "Give those for {unit}.",
+                    half=half,
+                    unit=unit,
+                    low=low,
+                    high=high,
                 )
             return probit
         data = shipped("assumptions.yaml").data
@@ -175,5 +190,5 @@ class _Rules(Vulnerability):
             return None
         name, known = given or data[kind]["probit"]["value"], data[f"{kind}_probits"]
         if name not in known:
-            raise origin.error(f"there is no such probit. {suggestion(name, known)}")
+            raise origin.error("there is no such probit. {cure}", cure=suggestion(name, known))
         return Probit(**self._defaults.take(f"{kind}_probits", name))

@@ -73,8 +73,9 @@ def release_of(keys: Keys, substance: Substance, atmosphere: Atmosphere, physics
         if spills and flash(storage, atmosphere).vapour_fraction > 0:
             raise keys.error(
                 "diameter_m" if "diameter_m" in keys else "area_m2",
-                f"{substance.name} flashes as it leaves, and a pool alone would leave that cloud out. Give "
+                "{name} flashes as it leaves, and a pool alone would leave that cloud out. Give "
                 "`bund_area_m2` in its place, or `state: refrigerated`.",
+                name=substance.name,
             )
         return physics.once(source.release_from_pool, storage, diameter_m, mass_kg, atmosphere, ground)
     if "rate_kg_s" in keys or "duration_s" in keys:
@@ -84,7 +85,7 @@ def release_of(keys: Keys, substance: Substance, atmosphere: Atmosphere, physics
             source.release_at_rate, storage, rate_kg_s, duration_s, atmosphere, ground, height_m
         )
     if mass_kg is None:
-        raise keys.error("mass_kg", f"nothing says how much is released. Give {FORMS}.")
+        raise keys.error("mass_kg", "nothing says how much is released. Give {forms}.", forms=FORMS)
     if "hole_mm" not in keys:
         return physics.once(source.release_at_once, storage, mass_kg, atmosphere, ground)
     hole = keys.get("hole_mm") / 1000, atmosphere, ground, keys.or_default("height_m")

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import listing
+from qra.core.messages import listing
 from qra.effects.footprint import Effect, Footprint
 from qra.effects.imported.tables import read_profile
 from qra.effects.probit import Probit
@@ -16,7 +16,7 @@ from qra.io.document import Document, Key
 from qra.schema.effects import ProbitSection, ProfileRows, ProfileSection, ZoneSection, ZonesSection
 from qra.schema.validation import exactly_one, forbid, require
 from qra.study.plausibility import warn_of_intensity
-from qra.weather.rose import Rose, normalise_class
+from qra.weather.rose import WindRose, normalise_class
 
 Entry = TypeVar("Entry")
 # Column to its factor into the probit's unit (W/m², Pa, mg/m³, ppm), and seconds per unit of time.
@@ -29,7 +29,7 @@ INTENSITIES: dict[str, tuple[float, float | None]] = {
 
 
 def build_typed_effect(
-    document: Document, name: str, section: ZonesSection | ProfileSection, rose: Rose
+    document: Document, name: str, section: ZonesSection | ProfileSection, rose: WindRose
 ) -> Effect:
     key = ("effects", name)
     effect: Effect
@@ -66,7 +66,7 @@ def by_weather(
     document: Document,
     key: Key,
     entries: Mapping[str, Entry],
-    rose: Rose,
+    rose: WindRose,
     build: Callable[[Key, Entry], Footprint],
 ) -> Effect:
     key = (*key, "by_weather")
@@ -78,9 +78,11 @@ def by_weather(
             raise document.error((*key, text), "this class is given twice. Keep only one.")
         footprints[normalise_class(text)] = build((*key, text), entry)
     if missing := [weather for weather in rose.classes if weather not in footprints]:
-        raise document.error(key, f"the wind rose also has {listing(missing)}. Give every class its entry.")
+        raise document.error(
+            key, "the wind rose also has {names}. Give every class its entry.", names=listing(missing)
+        )
     if unused := [weather for weather in footprints if weather not in rose.classes]:
-        document.warn(key, f"{listing(unused)} never occurs in the wind rose, and is not used.")
+        document.warn(key, "{names} never occurs in the wind rose, and is not used.", names=listing(unused))
     return {weather: footprints[weather] for weather in rose.classes}
 
 
@@ -111,7 +113,9 @@ def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[s
     if len(intensity) != len(distance_m):
         raise document.error(
             (*rows_key, column),
-            f"{len(intensity)} values for {len(distance_m)} distances. Give one for each.",
+            "{count} values for {other_count} distances. Give one for each.",
+            count=len(intensity),
+            other_count=len(distance_m),
         )
     return column, distance_m, intensity
 
@@ -143,8 +147,10 @@ def _profile(
     if (last := profile.lethality(distance_m[-1:])[0]) > 0.015:
         document.warn(
             (*rows_key, column),
-            f"lethality is still {last:.0%} at the last distance, {distance_m[-1]:g} m, and is taken as zero "
+            "lethality is still {last:.0%} at the last distance, {distance_m:g} m, and is taken as zero "
             "beyond. Add rows until it falls to 1%.",
+            last=last,
+            distance_m=distance_m[-1],
         )
     return profile
 
@@ -163,5 +169,7 @@ def check_probit_unit(document: Document, key: Key, probit: ProbitSection, colum
     elif probit.unit != unit:
         raise document.error(
             (*key, "unit"),
-            f"the constants are for {probit.unit} and the profile is in {unit}. Convert one.",
+            "the constants are for {unit} and the profile is in {other_unit}. Convert one.",
+            unit=probit.unit,
+            other_unit=unit,
         )

@@ -6,9 +6,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from qra.core.errors import listing
 from qra.core.frame import Frame
-from qra.io.document import Origin
+from qra.core.messages import Message, listing
+from qra.io.document import InputLocation
 from qra.library.defaults import Defaults
 from qra.population.layer import People
 from qra.population.reading import Reading, place_features
@@ -33,21 +33,21 @@ def is_counted(section: LayerSection) -> bool:
 
 
 def read_counted(
-    origin: Origin,
+    origin: InputLocation,
     section: LayerSection,
     band: shapely.Geometry,
     crs: pyproj.CRS,
     frame: Frame,
     defaults: Defaults,
 ) -> Reading:
-    with origin.blamed():
+    with origin.located():
         rule = exactly_one(section, *RULES)
     forbid(
         origin.document,
         origin.key,
         section,
         ("density_per_km2", "complete", *GRID_KEYS),
-        f"a layer with `{rule}`",
+        Message("a layer with `{rule}`", rule=rule),
     )
     rate = (
         1.0
@@ -66,8 +66,9 @@ def read_counted(
     if (wrong := ~np.isin(shapely.get_dimensions(shapes), RULES[rule])).any():
         what = f"feature {listing(features.table.index[wrong], 5)}" if features.origin else "this shape"
         raise (origin / rule).error(
-            f"this needs {' or '.join(SHAPES[one] for one in RULES[rule])}, which {what} is not. Change one "
-            "of the two."
+            "this needs {names}, which {what} is not. Change one of the two.",
+            names=" or ".join(SHAPES[one] for one in RULES[rule]),
+            what=what,
         )
     given, scales = getattr(section, rule), 1 / frame.scale(shapely.get_coordinates(shapely.centroid(shapes)))
     if rule == "land":
@@ -75,12 +76,14 @@ def read_counted(
     elif isinstance(given, str) and not features.origin:
         raise (origin / rule).error("a typed shape has no columns. Give a number, with no thousands mark.")
     else:
-        with (origin / rule).blamed():
+        with (origin / rule).located():
             amounts = features.amounts(given) if isinstance(given, str) else np.full(len(shapes), given)
     if RULES[rule] == (1,):
         amounts = amounts * shapely.length(shapes) * scales / 1000
         shapes = shapely.buffer(shapes, HALF_WIDTH_M, cap_style="flat", quad_segs=2)
-    with origin.blamed():
+    with origin.located():
         in_frame = replace(features, origin=features.origin or "this layer", crs=frame.crs, shapes=shapes)
         reading = place_features(in_frame, rate * amounts, frame, band, (origin / rule).warn)
-    return replace(reading, form="one area" if rule == "people" else f"counted from `{rule}`")
+    return replace(
+        reading, form="one area" if rule == "people" else Message("counted from `{rule}`", rule=rule)
+    )

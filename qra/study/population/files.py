@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
 from qra.core.errors import QraError
 from qra.core.frame import Frame
+from qra.core.messages import Message
 from qra.io.archives import open_archive
 from qra.io.document import Document, Key
 from qra.io.inputs import require_file
@@ -46,7 +48,8 @@ MAP_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gdbtable", ".map", ".mif"
 def read_file(
     document: Document, key: Key, section: LayerSection, band: shapely.Geometry, frame: Frame
 ) -> Reading:
-    def warn(text: str) -> None:
+    def warn(template: str, /, **fields: Any) -> None:
+        text = Message(template, **fields)
         document.warn((*key, "people" if section.people else "file"), text)
 
     if 0 < (section.cell_m or 0) < 1:
@@ -113,7 +116,7 @@ def _number(code: str | float) -> float:
     try:
         return float(code)
     except ValueError:
-        raise QraError(f"a raster holds only numbers, and '{code}' is none. Correct it.") from None
+        raise QraError("a raster holds only numbers, and '{code}' is none. Correct it.", code=code) from None
 
 
 def _kind(path: Path) -> str:
@@ -122,7 +125,9 @@ def _kind(path: Path) -> str:
         with require_file(path).open("rb") as file:
             start = file.read(200)
     except OSError as error:
-        raise QraError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from None
+        raise QraError(
+            "{path} cannot be read ({strerror}). Check its permissions.", path=path, strerror=error.strerror
+        ) from None
     if driver_of(start) or suffix in RASTER_SUFFIXES:
         return "raster"
     if suffix == ".zip":

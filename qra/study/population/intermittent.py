@@ -10,34 +10,38 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer
-from qra.risk.societal.histogram import MOST_OCCASIONS
+from qra.risk.societal.histogram import MAX_OCCASIONS
 from qra.risk.source import Source
 
 SURE_DEATHS = 1e-6  # far above what the sweep takes for none
 MARGIN = 0.9  # of a radius, for the sweep's own steps
 
 
-def refuse_crowded_occasions(
+def refuse_too_many_intermittent_layers(
     layers: Sequence[Layer], sources: Mapping[str, Source], effects: Mapping[str, Effect]
 ) -> None:
     """Only ground that is lethal in every wind and weather counts here. The sweep finds the other cases."""
     shares = [(one, one.time_share) for one in layers if one.time_share is not None]
-    if len(shares) <= MOST_OCCASIONS:
+    if len(shares) <= MAX_OCCASIONS:
         return
     for name, source in sources.items():
         for rank, effect in enumerate(source.effects):
             radius_m, lethality = _lethal_disc(effects[effect])
             for period, happens in enumerate(source.frequency_per_year[:, rank].T > 0):
                 there = [one for one, share in shares if 0 < share[period] < 1]
-                if len(there) <= MOST_OCCASIONS or not (radius_m and happens.any()):
+                if len(there) <= MAX_OCCASIONS or not (radius_m and happens.any()):
                     continue
                 disc = _busiest_disc(there, source.places[happens], radius_m)
                 deaths = [one.people.within(disc) * (one.exposure[period] @ lethality) for one in there]
-                if (count := sum(one > SURE_DEATHS for one in deaths)) > MOST_OCCASIONS:
+                if (count := sum(one > SURE_DEATHS for one in deaths)) > MAX_OCCASIONS:
                     raise QraError(
-                        f"one accident of '{name}' ({effect}) reaches {count} layers with a `time_share`, "
-                        f"over the limit of {MOST_OCCASIONS}. Put places that fill at the same time into one "
-                        "layer, or use `presence` for the small ones."
+                        "one accident of '{name}' ({effect}) reaches {count} layers with a `time_share`, "
+                        "over the limit of {limit}. Put places that fill at the same time into one layer, or "
+                        "use `presence` for the small ones.",
+                        name=name,
+                        effect=effect,
+                        count=count,
+                        limit=MAX_OCCASIONS,
                     )
 
 

@@ -9,7 +9,8 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame, longitude_latitude
-from qra.io.document import Document, Key, LocatedError, Origin
+from qra.core.messages import Message
+from qra.io.document import Document, InputLocation, Key, LocatedError
 from qra.library.defaults import Defaults
 from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
@@ -26,7 +27,7 @@ NO_DATA_SHARE = 0.9  # our assumption
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
+class LoadedPopulation:
     layer: Layer
     people_within_reach: dict[str, float]  # by route or installation
     band_outside_data: dict[str, float]  # share of each band; only for files that should cover it
@@ -44,9 +45,9 @@ def build_population(
     crs: pyproj.CRS,
     frame: Frame,
     defaults: Defaults,
-) -> list[Population]:
+) -> list[LoadedPopulation]:
     every_band = shapely.union_all(list(bands.values()))
-    built: list[Population] = []
+    built: list[LoadedPopulation] = []
     readings = [
         _read(document, ("population", index), one, every_band, crs, frame, defaults)
         for index, one in enumerate(sections)
@@ -54,7 +55,9 @@ def build_population(
     for index, (section, reading) in enumerate(zip(sections, readings, strict=True)):
         key = ("population", index)
         if any(section.name == other.layer.name for other in built):
-            raise document.error((*key, "name"), f"another layer is named '{section.name}'. Rename one.")
+            raise document.error(
+                (*key, "name"), "another layer is named '{name}'. Rename one.", name=section.name
+            )
         presence = section.factor * per_period(document, (*key, "presence"), section.presence, periods)
         indoors = per_period(document, (*key, "indoors"), section.indoors, periods)
         time_share = None
@@ -62,7 +65,7 @@ def build_population(
             time_share = per_period(document, (*key, "time_share"), section.time_share, periods)
         within = {name: section.factor * reading.people.within(band) for name, band in bands.items()}
         if not any(within.values()):
-            document.warn(key, f"nobody of '{section.name}' is within reach of any effect.")
+            document.warn(key, "nobody of '{name}' is within reach of any effect.", name=section.name)
         outside = {}
         if (
             section.file
@@ -79,7 +82,7 @@ def build_population(
         if len(bands) > 1:
             anywhere = section.factor * reading.people.within(every_band)
         built.append(
-            Population(
+            LoadedPopulation(
                 layer, within, outside, reading.people_read, reading.whole_file, anywhere, reading.form
             )
         )
@@ -106,7 +109,7 @@ def people_around(
         raise
 
 
-def without_data(population: Sequence[Population]) -> list[str]:
+def without_data(population: Sequence[LoadedPopulation]) -> list[str]:
     """The sources whose band is outside every layer that should cover it: they would win for lack of data."""
     shares = [one.band_outside_data for one in population if one.band_outside_data]
     if not shares or any(one.layer.people.density_per_m2 for one in population):
@@ -124,12 +127,18 @@ def _read(
     defaults: Defaults,
 ) -> Reading:
     if is_counted(section):
-        return read_counted(Origin(document, key), section, band, crs, frame, defaults)
+        return read_counted(InputLocation(document, key), section, band, crs, frame, defaults)
     with document.at(*key):
         form = exactly_one(section, "density_per_km2", "at", "file")
     nowhere = np.zeros(0, object)
     if form != "file":
-        forbid(document, key, section, (*FILE_KEYS, *GRID_KEYS, "complete"), f"a layer with `{form}`")
+        forbid(
+            document,
+            key,
+            section,
+            (*FILE_KEYS, *GRID_KEYS, "complete"),
+            Message("a layer with `{form}`", form=form),
+        )
     if section.density_per_km2 is not None:
         forbid(document, key, section, ("people",), "a uniform density")
         return Reading(People(density_per_m2=section.density_per_km2 / 1e6), nowhere, form="uniform density")
@@ -174,13 +183,20 @@ def _warn_of_coverage(
     bands: Mapping[str, shapely.Geometry],
 ) -> None:
     parts = [
-        f"{share:.1%} ({share * bands[name].area / 1e6:.3g} km²) of the effect band of '{name}'"
+        Message(
+            "{share:.1%} ({other_share:.3g} km²) of the effect band of '{name}'",
+            share=share,
+            other_share=share * bands[name].area / 1000000.0,
+            name=name,
+        )
         for name, share in outside.items()
         if share >= SHARE_WORTH_A_WORD
     ]
     if parts:
         document.warn(
             key,
-            f"{', '.join(parts)} lies outside the data of '{layer}', and counts as empty, so deaths may be "
-            "too low. Use a wider file, or add `complete: true` if nobody of this layer is there.",
+            "{names} lies outside the data of '{layer}', and counts as empty, so deaths may be too low. Use "
+            "a wider file, or add `complete: true` if nobody of this layer is there.",
+            names=", ".join(parts),
+            layer=layer,
         )

@@ -5,8 +5,9 @@ import pkgutil
 from typing import Any
 
 from qra.core.errors import QraError, nearest
-from qra.core.model_info import Card
-from qra.library.cargoes import Carriage, cargo_library, find_cargo, modes_of, shipped_numbers
+from qra.core.messages import Message
+from qra.core.model_info import ModelInfo
+from qra.library.cargoes import LibraryCargo, cargo_library, find_cargo, modes_of, shipped_numbers
 from qra.library.defaults import in_words, shipped
 from qra.library.substances import find_substance, substance_library
 from qra.schema.bowties import BowtieSection
@@ -35,14 +36,16 @@ def catalogue(name: str | None) -> list[Table]:
     if cargo is None and name.casefold() in (entries := {one.casefold(): one for one in depot_names()}):
         return depot_entry(entries[name.casefold()])
     tables = (
-        [table for mode in modes_of(cargo) for table in _carriage(Carriage(cargo, mode))] if cargo else []
+        [table for mode in modes_of(cargo) for table in _carriage(LibraryCargo(cargo, mode))] if cargo else []
     )
     try:
         entry = find_substance(cargo_library()[cargo]["substance"] if cargo else name)
     except QraError as error:
         near = nearest(name, [*topics, *cargo_library(), *depot_names()], 0.65)
         raise QraError(
-            f"the library has no '{name}'. Did you mean '{near}'?" if near else str(error)
+            Message("the library has no '{name}'. Did you mean '{near}'?", name=name, near=near)
+            if near
+            else str(error)
         ) from None
     rows = [_row(key, fact.value, fact.source, fact.status) for key, fact in entry.facts.items()]
     return [*tables, {"title": f"{entry.english} ({entry.french}), CAS {entry.cas}", "rows": rows}]
@@ -76,7 +79,7 @@ def _substances() -> list[Table]:
     return [{"title": "Substances", "rows": rows}]
 
 
-def _carriage(carriage: Carriage) -> list[Table]:
+def _carriage(carriage: LibraryCargo) -> list[Table]:
     effects, load = carriage.effects(), carriage.load()
     numbers: dict[str, dict[str, Any]] = {}
     for with_a_rate in (False, True):
@@ -113,7 +116,12 @@ def _tunnels() -> list[Table]:
     layers = tunnel_layers(has_fans=True)
     engine = build_engine("lorry fires", layers[0][0], BowtieSection(), None, layers)
     codes = [
-        _row(f"barred from category {category}", cargoes, entry["source"], entry["status"])
+        _row(
+            Message("barred from category {category}", category=category),
+            cargoes,
+            entry["source"],
+            entry["status"],
+        )
         for entry in shipped("tunnel-codes.yaml").data
         for category, cargoes in entry["barred_from"].items()
     ]
@@ -130,18 +138,21 @@ def _assumptions() -> list[Table]:
 
 
 def _models() -> list[Table]:
-    cards: dict[Card, None] = {}
+    cards: dict[ModelInfo, None] = {}
     for package in map(importlib.import_module, ("qra.effects", "qra.weather", "qra.tunnel")):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             cards |= {
                 one: None
                 for one in vars(importlib.import_module(module.name)).values()
-                if isinstance(one, Card)
+                if isinstance(one, ModelInfo)
             }
     rows = [
         {
             "model": card.name,
-            "range": [f"{key} {low:g} to {high:g}" for key, (low, high) in card.ranges.items()],
+            "range": [
+                Message("{key} {low:g} to {high:g}", key=key, low=low, high=high)
+                for key, (low, high) in card.ranges.items()
+            ],
             "source": card.source,
             "status": card.status,
         }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qra.core.messages import Message
 from qra.frequency.bowtie.exposure import UNIT_WORDS
 from qra.library import depots
 from qra.study.bowties.depot_bowties import USUAL_SOURCE, generic_bowties
@@ -23,7 +24,7 @@ def depot_tables() -> list[Table]:
     sources = [{"source": key, "title": title} for key, title in data["sources"].items()]
     return [
         {"title": "Generic bow-ties", "rows": bowties},
-        {"title": f"Sources, as read in the {data['guide']}", "rows": sources},
+        {"title": Message("Sources, as read in the {guide}", guide=data["guide"]), "rows": sources},
         *_of_events(list(data["events"])),
         {"title": "Rows of annex B that are left out", "rows": data["left_out"]},
         _ignition(list(data["ignition"])),
@@ -42,15 +43,24 @@ def depot_entry(name: str) -> list[Table]:
         {
             "central_event": central,
             "event": one["event"],
-            "effect": one.get("effect") or f"{one['ignites']}, if it ignites",
+            "effect": one.get("effect") or Message("{ignites}, if it ignites", ignites=one["ignites"]),
             "split_among_causes": "yes" if one.get("split") else "no",
         }
         for central, one in entry["central_events"].items()
     ]
-    domino = ("loss by domino", "none: the cause `domino`", f"{entry['domino']}, if it ignites", "no")
+    domino = (
+        "loss by domino",
+        "none: the cause `domino`",
+        Message("{domino}, if it ignites", domino=entry["domino"]),
+        "no",
+    )
     return [
         {
-            "title": f"{entry['title']}, from {USUAL_SOURCE} unless `source` says otherwise",
+            "title": Message(
+                "{title}, from {usual_source} unless `source` says otherwise",
+                title=entry["title"],
+                usual_source=USUAL_SOURCE,
+            ),
             "rows": [*rows, dict(zip(rows[0], domino, strict=True))],
         },
         *_of_events([one["event"] for one in rows], entry.get("roof")),
@@ -94,7 +104,9 @@ def _of_events(events: list[str], roof: str | None = None) -> list[Table]:
             }
             for cause, one in shares
         ]
-        tables += [{"title": f"Causes of {', '.join(names)}", "rows": rows}] if rows else []
+        tables += (
+            [{"title": Message("Causes of {names}", names=", ".join(names)), "rows": rows}] if rows else []
+        )
     return tables
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from qra.core.messages import Message
 from qra.library.defaults import shipped
 
 # By the end of a key's name. The longest ending that fits is taken.
@@ -86,7 +87,9 @@ def words_of(model: type[BaseModel]) -> dict[str, Words]:
         key = field.alias or name
         table = next((table for table in lineage if key in table), None)
         if table is None:
-            raise LookupError(f"keys.toml does not describe `{key}` of {name_of(model)}.")
+            raise LookupError(
+                Message("keys.toml does not describe `{key}` of {name}.", key=key, name=name_of(model))
+            )
         meaning, default = (table[key], "") if isinstance(table[key], str) else table[key]
         assumed = shipped("assumptions.yaml").data.get(table.get("_assumptions"), {})
         if key in assumed and not default:

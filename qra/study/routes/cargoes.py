@@ -1,11 +1,12 @@
 """The cargoes that routes carry: a study's own, or the library's with the study's changes."""
 
-from qra.core.errors import listing, suggestion
-from qra.frequency.bowtie.engine import Engine
-from qra.io.document import Document, Origin
-from qra.library.cargoes import Carriage, find_cargo, modes_of, shipped_numbers, suggest_cargo
+from qra.core.errors import suggestion
+from qra.core.messages import Message, listing
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
+from qra.io.document import Document, InputLocation
+from qra.library.cargoes import LibraryCargo, find_cargo, modes_of, shipped_numbers, suggest_cargo
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import Recipe
+from qra.library.effect_specs import EffectSpec
 from qra.schema.routes import RouteSection
 from qra.schema.study import CargoSection, StudySection
 from qra.schema.validation import exactly_one, forbid
@@ -23,7 +24,7 @@ def mode_of(section: RouteSection) -> str | None:
     return section.mode or ("pipeline" if is_pipeline else None)
 
 
-def carried(origin: Origin, section: RouteSection) -> dict[str, Origin]:
+def carried(origin: InputLocation, section: RouteSection) -> dict[str, InputLocation]:
     """A route's cargoes, and where it names each."""
     if section.cargo is not None:
         return {section.cargo: origin / "cargo"}
@@ -33,8 +34,8 @@ def carried(origin: Origin, section: RouteSection) -> dict[str, Origin]:
 class Cargoes:
     def __init__(self, document: Document, spec: StudySection, cases: Cases, defaults: Defaults) -> None:
         self._document, self._spec, self._cases, self.defaults = document, spec, cases, defaults
-        self.recipes: dict[str, Recipe] = {}  # of the library's effects that some route leads to
-        self._own: dict[str, Tree | Engine] = {}
+        self.recipes: dict[str, EffectSpec] = {}  # of the library's effects that some route leads to
+        self._own: dict[str, Tree | CompiledBowtie] = {}
         self._from_library: dict[str, ChangedCargo] = {}
         for name, section in spec.cargoes.items():
             key = ("cargoes", name)
@@ -46,7 +47,7 @@ class Cargoes:
             ):
                 with document.at(*key):
                     form = exactly_one(section, "outcomes", "event_tree", "bowtie", "library")
-                forbid(document, key, section, LIBRARY_KEYS, f"a cargo with `{form}`")
+                forbid(document, key, section, LIBRARY_KEYS, Message("a cargo with `{form}`", form=form))
                 is_tie = section.bowtie is not None
                 self._own[name] = (
                     cases.engine((*key, "bowtie"), str(section.bowtie))
@@ -56,13 +57,14 @@ class Cargoes:
             elif section.library and not find_cargo(section.library):
                 raise document.error(
                     (*key, "library"),
-                    f"the library has no such cargo. {suggest_cargo(section.library)}",
+                    "the library has no such cargo. {suggest_cargo}",
+                    suggest_cargo=suggest_cargo(section.library),
                 )
 
     def is_from_library(self, name: str) -> bool:
         return name not in self._own
 
-    def on_route(self, origin: Origin, name: str, route: RouteSection) -> Tree | Engine:
+    def on_route(self, origin: InputLocation, name: str, route: RouteSection) -> Tree | CompiledBowtie:
         if name in self._own:
             return self._own[name]
         carriage = self._carriage(origin, name, mode_of(route) or "road")
@@ -72,7 +74,9 @@ class Cargoes:
             else route.failures_per_km_year
         )
         with_a_rate = rate is not None and len(carriage.layers(True)) > len(carriage.layers(False))
-        title = f"{name} by {carriage.mode}" + (", per accident" if with_a_rate else "")
+        title = Message("{name} by {mode}", name=name, mode=carriage.mode) + (
+            ", per accident" if with_a_rate else ""
+        )
         if title in self._spec.bowties:
             raise self._document.error(
                 ("bowties", title), "the library has a bow-tie of this name. Rename it."
@@ -97,17 +101,17 @@ class Cargoes:
         for cargo in self._from_library.values():
             cargo.refuse_unread_load()
 
-    def every_recipe(self) -> dict[str, Recipe]:
+    def every_recipe(self) -> dict[str, EffectSpec]:
         """Of the cargoes that routes name, and of those under `cargoes` by every mode. It reads no file."""
         named = {
             (name, mode_of(route) or "road"): here
             for key, route in self._spec.routes.items()
-            for name, here in carried(Origin(self._document, ("routes", key)), route).items()
+            for name, here in carried(InputLocation(self._document, ("routes", key)), route).items()
         }
         for name, section in self._spec.cargoes.items():
             if self.is_from_library(name) and not any(name == other for other, _ in named):
                 modes = modes_of(find_cargo(section.library or name) or "")
-                named |= {(name, mode): Origin(self._document, ("cargoes", name)) for mode in modes}
+                named |= {(name, mode): InputLocation(self._document, ("cargoes", name)) for mode in modes}
         return {
             recipe.label: recipe
             for (name, mode), origin in named.items()
@@ -115,24 +119,32 @@ class Cargoes:
             for recipe in self._changed(origin, name).recipes(self._carriage(origin, name, mode)).values()
         }
 
-    def _carriage(self, origin: Origin, name: str, mode: str) -> Carriage:
+    def _carriage(self, origin: InputLocation, name: str, mode: str) -> LibraryCargo:
         cargo = find_cargo(self._spec.cargoes.get(name, CargoSection()).library or name)
         meant = [one for one in self._spec.cargoes if one.casefold() == name.casefold() and one != name]
         if cargo is None or meant:
             cure = suggestion(name, meant) if meant else suggest_cargo(name, self._spec.cargoes)
             raise origin.error(
-                f"'{name}' is not among the `cargoes`{'' if meant else ', nor in the library'}. {cure}"
+                "'{name}' is not among the `cargoes`{value}. {cure}",
+                name=name,
+                value="" if meant else ", nor in the library",
+                cure=cure,
             )
         if mode not in modes_of(cargo):
             raise origin.error(
-                f"the library has {cargo} by {listing(modes_of(cargo))}, and not by {mode}. Set the route's "
-                "`mode`, or define the cargo under `cargoes`."
+                "the library has {cargo} by {names}, and not by {mode}. Set the route's `mode`, or define "
+                "the cargo under `cargoes`.",
+                cargo=cargo,
+                names=listing(modes_of(cargo)),
+                mode=mode,
             )
-        return Carriage(cargo, mode)
+        return LibraryCargo(cargo, mode)
 
-    def _changed(self, named_at: Origin, name: str) -> ChangedCargo:
+    def _changed(self, named_at: InputLocation, name: str) -> ChangedCargo:
         if name not in self._from_library:
-            origin = Origin(self._document, ("cargoes", name)) if name in self._spec.cargoes else named_at
+            origin = (
+                InputLocation(self._document, ("cargoes", name)) if name in self._spec.cargoes else named_at
+            )
             self._from_library[name] = ChangedCargo(
                 origin, name, self._spec.cargoes.get(name, CargoSection())
             )

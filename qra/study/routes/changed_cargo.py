@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 
-from qra.core.errors import QraError, listing, suggestion
-from qra.frequency.bowtie.engine import Engine
+from qra.core.errors import QraError, suggestion
+from qra.core.messages import listing
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.values import Value, lookups_in
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.library.accident_rates import HIGHEST_RELEASE_RATE
-from qra.library.cargoes import Carriage, cargo_library, find_cargo
-from qra.library.effect_specs import OUTFLOW_KEYS, Recipe, Setting, settings_of
+from qra.library.cargoes import LibraryCargo, cargo_library, find_cargo
+from qra.library.effect_specs import OUTFLOW_KEYS, EffectSpec, Setting, settings_of
 from qra.library.substances import find_substance
 from qra.schema.bowties import BowtieSection
 from qra.schema.study import CargoSection
@@ -26,17 +27,17 @@ REPLACES = {
 
 
 class ChangedCargo:
-    def __init__(self, origin: Origin, name: str, section: CargoSection) -> None:
+    def __init__(self, origin: InputLocation, name: str, section: CargoSection) -> None:
         self._origin, self._name, self._section = origin, name, section
         self._load = self._recorded(name, settings_of(origin / "load", section.load)) if section.load else {}
         self._modes: dict[str, None] = {}
 
-    def recipes(self, carriage: Carriage) -> dict[str, Recipe]:
+    def recipes(self, carriage: LibraryCargo) -> dict[str, EffectSpec]:
         """By the name that the library's bow-tie gives each effect."""
         effects, given, recipes = carriage.effects(), self._section.effects or {}, {}
         for effect in given.keys() - effects.keys():
             raise (self._origin / "effects" / effect).error(
-                f"this cargo has no such effect. {suggestion(effect, effects)}"
+                "this cargo has no such effect. {cure}", cure=suggestion(effect, effects)
             )
         for effect, (model, scenario) in effects.items():
             label = " ".join([self._name, *([carriage.mode] if carriage.mode != "road" else []), effect])
@@ -57,15 +58,15 @@ class ChangedCargo:
                 if key not in AMOUNTS
                 and (key not in OUTFLOW_KEYS or key in settings or REPLACES.get(key) in settings)
             }
-            recipes[effect] = Recipe(
+            recipes[effect] = EffectSpec(
                 self._origin, model, _replaced(_replaced(settings, suited), own), label, frozenset(own)
             )
         self._warn_of_load(carriage, recipes)
         return recipes
 
     def engine(
-        self, carriage: Carriage, title: str, with_a_rate: bool, effects: Collection[str]
-    ) -> tuple[Engine, list[Recipe]]:
+        self, carriage: LibraryCargo, title: str, with_a_rate: bool, effects: Collection[str]
+    ) -> tuple[CompiledBowtie, list[EffectSpec]]:
         """`effects` are the study's own. Also, the recipes of the effects that the bow-tie leads to."""
         recipes = self.recipes(carriage)
         labels = {effect: recipe.label for effect, recipe in recipes.items()}
@@ -95,23 +96,27 @@ class ChangedCargo:
         """Once all its effects have been computed."""
         for key in (key for key, setting in self._load.items() if not setting.was_read):
             raise (self._origin / "load" / key).error(
-                f"no effect of this cargo makes use of `{key}`. `qra library` shows what each takes, such "
-                "as a pool of a stated size: change that under `effects`."
+                "no effect of this cargo makes use of `{key}`. `qra library` shows what each takes, such as "
+                "a pool of a stated size: change that under `effects`.",
+                key=key,
             )
 
-    def _warn_of_load(self, carriage: Carriage, recipes: dict[str, Recipe]) -> None:
+    def _warn_of_load(self, carriage: LibraryCargo, recipes: dict[str, EffectSpec]) -> None:
         self._modes[carriage.mode] = None
         if len(self._modes) > 1 and (amount := min(AMOUNTS & self._load.keys(), default=None)):
             (self._origin / "load" / amount).warn(
-                f"this one load holds by {listing(self._modes)}. For a load by each mode, name a cargo for "
-                f"each, with `library: {carriage.cargo}`."
+                "this one load holds by {names}. For a load by each mode, name a cargo for each, with "
+                "`library: {cargo}`.",
+                names=listing(self._modes),
+                cargo=carriage.cargo,
             )
         if carriage.mode == "pipeline" and not {"pipe_diameter_mm", "pressure_barg"} <= self._load.keys():
             typical = {key: one.value for key, one in carriage.load().items()}
             self._origin.warn(
-                f"the library's is a typical line, of {typical['pipe_diameter_mm']} mm at "
-                f"{typical['pressure_barg']} barg. Give your `pipe_diameter_mm` and `pressure_barg` in the "
-                "cargo's `load`."
+                "the library's is a typical line, of {pipe_diameter_mm} mm at {pressure_barg} barg. Give "
+                "your `pipe_diameter_mm` and `pressure_barg` in the cargo's `load`.",
+                pipe_diameter_mm=typical["pipe_diameter_mm"],
+                pressure_barg=typical["pressure_barg"],
             )
         if "substance" not in self._load:
             return
@@ -121,12 +126,20 @@ class ChangedCargo:
             return  # the study's own, or an error that comes with the effects
         origin, ready = self._origin / "load" / "substance", find_cargo(entry.key)
         if "toxic_probit" in entry.facts and all(one.model != "toxic_cloud" for one in recipes.values()):
-            origin.warn(f"{entry.key} is toxic, and the scenarios of {carriage.cargo} have no toxic cloud.")
+            origin.warn(
+                "{key} is toxic, and the scenarios of {cargo} have no toxic cloud.",
+                key=entry.key,
+                cargo=carriage.cargo,
+            )
         elif (
             ready
             and cargo_library()[ready].get(carriage.mode, {}).get("parts", carriage.parts) != carriage.parts
         ):
-            origin.warn(f"this keeps the scenarios of {carriage.cargo}. The library's {ready} has others.")
+            origin.warn(
+                "this keeps the scenarios of {cargo}. The library's {ready} has others.",
+                cargo=carriage.cargo,
+                ready=ready,
+            )
 
     @staticmethod
     def _recorded(what: str, settings: dict[str, Setting]) -> dict[str, Setting]:

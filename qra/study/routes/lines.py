@@ -9,9 +9,9 @@ import pyproj
 import shapely
 
 from qra.core.arrays import Floats, Integers
-from qra.core.errors import listing
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes, longitude_latitude
-from qra.io.document import Document, Origin
+from qra.core.messages import listing
+from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
 from qra.io.vectors.gps_fixes import true_fixes
 from qra.io.vectors.reading import Features, only_lines, require_shapes
@@ -24,9 +24,9 @@ from qra.study.geodata import FILE_KEYS, features_of
 
 SHORTEST_ROUTE_M = 10.0
 LONGEST_ROUTE_KM = 100_000.0
-MOST_VERTICES = 2_000_000
+MAX_VERTICES = 2_000_000
 FEW_LINES = 50
-MOST_PIECES = 200_000
+MAX_PIECES = 200_000
 WORTH_A_WORD_M = 1.0
 
 
@@ -39,32 +39,35 @@ def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj
         with document.at(*key, "line"):
             longitude_latitude(np.array(section.line), crs)
         return Features("a typed `line`", pd.DataFrame(index=[1]), crs, shapely.linestrings([section.line]))
-    origin = Origin(document, (*key, "file"))
+    origin = InputLocation(document, (*key, "file"))
     features = _one_route(origin, section, features_of(document, key, section, lines_in=crs))
-    with origin.blamed():
+    with origin.located():
         require_shapes(features)
     shapes = only_lines(features.shapes)
     lines = shapely.get_dimensions(shapes) == 1
     if not lines.any():
         raise origin.error(
-            f"{features.origin} holds no lines. Name the file or `layer` that holds the route."
+            "{origin} holds no lines. Name the file or `layer` that holds the route.", origin=features.origin
         )
     if not lines.all():
-        origin.warn(f"{(~lines).sum()} feature(s) are not lines, and are left out.")
+        origin.warn("{count} feature(s) are not lines, and are left out.", count=(~lines).sum())
     features = replace(features, shapes=shapes).select(lines)
     for count, most, what in (
-        (shapely.get_num_coordinates(features.shapes).sum(), MOST_VERTICES, "points"),
-        (shapely.get_num_geometries(features.shapes).sum(), MOST_PIECES, "pieces"),
+        (shapely.get_num_coordinates(features.shapes).sum(), MAX_VERTICES, "points"),
+        (shapely.get_num_geometries(features.shapes).sum(), MAX_PIECES, "pieces"),
     ):
         if count > most:
             raise origin.error(
-                f"this route has {count:,} {what}, over the limit of {most:,}. Simplify it, or keep a part "
-                "with `where`."
+                "this route has {count:,} {what}, over the limit of {most:,}. Simplify it, or keep a part "
+                "with `where`.",
+                count=count,
+                what=what,
+                most=most,
             )
     return features if features.in_order else _without_false_fixes(origin, features)
 
 
-def _one_route(origin: Origin, section: RouteSection, features: Features) -> Features:
+def _one_route(origin: InputLocation, section: RouteSection, features: Features) -> Features:
     column = features.routes_by or features.spelt("route") or _names_alternatives(features)
     if column is None or column in map(features.spelt, section.where):
         return features
@@ -74,15 +77,23 @@ def _one_route(origin: Origin, section: RouteSection, features: Features) -> Fea
     cure = f"`where: {{{column}: {names[-1]}}}`"
     if column == ALTERNATIVE:
         origin.warn(
-            f"this answer holds {len(names)} alternatives. Only the first counts; {cure} takes another."
+            "this answer holds {count} alternatives. Only the first counts; {cure} takes another.",
+            count=len(names),
+            cure=cure,
         )
         return features.where(column, names[:1])
     if features.routes_by:
         raise origin.error(
-            f"{features.origin} holds several routes: {listing(names)}. Choose one, as in {cure}."
+            "{origin} holds several routes: {names}. Choose one, as in {cure}.",
+            origin=features.origin,
+            names=listing(names),
+            cure=cure,
         )
     origin.warn(
-        f"its column {column} names {listing(names, 5)}, and all count as one route. To take one, add {cure}."
+        "its column {column} names {names}, and all count as one route. To take one, add {cure}.",
+        column=column,
+        names=listing(names, 5),
+        cure=cure,
     )
     return features
 
@@ -100,7 +111,7 @@ def _names_alternatives(features: Features) -> str | None:
     return None
 
 
-def _without_false_fixes(origin: Origin, features: Features) -> Features:
+def _without_false_fixes(origin: InputLocation, features: Features) -> Features:
     parts, feature = shapely.get_parts(features.shapes, return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
     keep, notes = true_fixes(convert(points, features.crs, LONGITUDE_LATITUDE), part)
@@ -116,7 +127,7 @@ def _without_false_fixes(origin: Origin, features: Features) -> Features:
 
 
 def pieces_of(
-    origin: Origin, section: RouteSection, lines: Features, frame: Frame
+    origin: InputLocation, section: RouteSection, lines: Features, frame: Frame
 ) -> tuple[Centreline, Integers]:
     """A stretch for each piece that counts, and the feature that each piece comes from."""
     parts, feature = shapely.get_parts(convert_shapes(lines.shapes, lines.crs, frame.crs), return_index=True)
@@ -124,49 +135,63 @@ def pieces_of(
     here, length_m = origin / ("line" if section.line else "file"), shapely.length(parts[solid]).sum()
     if length_m < SHORTEST_ROUTE_M:
         raise here.error(
-            f"this route is {length_m:.2g} m long in {lines.crs.name}. If its points are in degrees "
-            "or kilometres, mend them or `crs`. One place is an installation."
+            "this route is {length_m:.2g} m long in {name}. If its points are in degrees or kilometres, mend "
+            "them or `crs`. One place is an installation.",
+            length_m=length_m,
+            name=lines.crs.name,
         )
     if length_m > 1000 * LONGEST_ROUTE_KM:
         raise here.error(
-            f"this route is {length_m / 1000:,.0f} km long, over the limit of {LONGEST_ROUTE_KM:,.0f} km. "
-            "Check the order of its points, or split it."
+            "this route is {length_km:,.0f} km long, over the limit of {longest_route_km:,.0f} km. Check the "
+            "order of its points, or split it.",
+            length_km=length_m / 1000,
+            longest_route_km=LONGEST_ROUTE_KM,
         )
     parts, feature = parts[solid], feature[solid]
     if len(parts) > 1 and not section.keep_overlaps:
         parts, feature = _once(origin, section, lines, parts, feature, frame)
     twice_m = 0 if section.keep_overlaps else shapely.length(parts).sum() - shapely.union_all(parts).length
     if twice_m > WORTH_A_WORD_M:
-        origin.warn(f"{twice_m:,.0f} m of this route lie on top of another part, and count each time.")
+        origin.warn(
+            "{twice_m:,.0f} m of this route lie on top of another part, and count each time.", twice_m=twice_m
+        )
     pieces = Centreline.from_pieces(list(map(shapely.get_coordinates, parts)), frame)
     _warn_of_gaps(origin, pieces, frame)
     return pieces.joined(), feature
 
 
 def _once(
-    origin: Origin, section: RouteSection, lines: Features, parts: Geometries, feature: Integers, frame: Frame
+    origin: InputLocation,
+    section: RouteSection,
+    lines: Features,
+    parts: Geometries,
+    feature: Integers,
+    frame: Frame,
 ) -> tuple[Geometries, Integers]:
     trips: Integers = np.arange(len(parts))
     if lines.in_order:
         trips = lines.coded(lines.routes_by)[0][feature] if lines.routes_by else 0 * trips
-    with origin.blamed():
+    with origin.located():
         once = count_once(parts, _kinds_of_traffic(origin, section, lines)[feature], trips)
     if (repeated_m := shapely.length(once.repeats).sum()) > WORTH_A_WORD_M:
         longest = once.repeats[shapely.length(once.repeats).argmax()]
         origin.warn(
-            f"{repeated_m:,.0f} m of this route lie on top of another piece, and count once; the longest "
-            f"starts at {_place(shapely.get_coordinates(longest)[:1], frame)}. If the goods do pass there "
-            "twice, add `keep_overlaps: true`."
+            "{repeated_m:,.0f} m of this route lie on top of another piece, and count once; the longest "
+            "starts at {place}. If the goods do pass there twice, add `keep_overlaps: true`.",
+            repeated_m=repeated_m,
+            place=_place(shapely.get_coordinates(longest)[:1], frame),
         )
     if once.beside_m:
         origin.warn(
-            f"{once.beside_m:,.0f} m of this route run within {BESIDE_M:g} m of another piece, as a second "
-            "carriageway or track does. Each counts with the whole traffic. If they share it, keep only one."
+            "{beside_m:,.0f} m of this route run within {other_beside_m:g} m of another piece, as a second "
+            "carriageway or track does. Each counts with the whole traffic. If they share it, keep only one.",
+            beside_m=once.beside_m,
+            other_beside_m=BESIDE_M,
         )
     return once.parts, feature[once.piece]
 
 
-def _kinds_of_traffic(origin: Origin, section: RouteSection, lines: Attributes) -> Integers:
+def _kinds_of_traffic(origin: InputLocation, section: RouteSection, lines: Attributes) -> Integers:
     """The same number for features that the file gives the same traffic."""
     codes = [np.zeros(len(lines.table), int)]
     given = {("vehicles_per_year", cargo): one for cargo, one in (section.vehicles_per_year or {}).items()}
@@ -189,20 +214,26 @@ def _place(point: Floats, frame: Frame) -> str:
     return "({:.5f}, {:.5f})".format(*convert(point, frame.crs, LONGITUDE_LATITUDE)[0])
 
 
-def _warn_of_gaps(origin: Origin, pieces: Centreline, frame: Frame) -> None:
+def _warn_of_gaps(origin: InputLocation, pieces: Centreline, frame: Frame) -> None:
     gaps_m = pieces.gaps_m
     small = gaps_m <= JOINED_GAP_M
     if (joined_m := gaps_m[small].sum()) > WORTH_A_WORD_M:
         origin.warn(
-            f"gaps of up to {gaps_m[small].max():.1f} m between its pieces are joined, which adds "
-            f"{joined_m:,.0f} m to this route."
+            "gaps of up to {highest:.1f} m between its pieces are joined, which adds {joined_m:,.0f} m to "
+            "this route.",
+            highest=gaps_m[small].max(),
+            joined_m=joined_m,
         )
     if not small.all():
         at_m = pieces.stretch_end_m[gaps_m.argmax()]
         origin.warn(
-            f"this route is not one unbroken line: it has {(~small).sum()} gap(s) or branch(es), of "
-            f"{gaps_m[~small].sum():,.0f} m in all. The longest is {gaps_m.max():,.0f} m, from chainage "
-            f"{at_m:,.0f} m at {_place(pieces.points(np.array([at_m])), frame)}. No accident happens in a "
-            "gap. The worst kilometre does not turn into a branch, so it may be too low. Check the file and "
-            "`where`."
+            "this route is not one unbroken line: it has {count} gap(s) or branch(es), of {other_count:,.0f} "
+            "m in all. The longest is {highest:,.0f} m, from chainage {at_m:,.0f} m at {place}. No accident "
+            "happens in a gap. The worst kilometre does not turn into a branch, so it may be too low. Check "
+            "the file and `where`.",
+            count=(~small).sum(),
+            other_count=gaps_m[~small].sum(),
+            highest=gaps_m.max(),
+            at_m=at_m,
+            place=_place(pieces.points(np.array([at_m])), frame),
         )

@@ -8,9 +8,9 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.core.frame import Frame
-from qra.frequency.bowtie.engine import Engine
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.values import Use
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.io.vectors.reading import Features
 from qra.risk.source import Source
@@ -27,7 +27,7 @@ from qra.study.tunnels.places import Span, find_spans, warn_of_undescribed, zone
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
+class LoadedRoute:
     source: Source
     mode: str | None
     inputs: pd.DataFrame  # per stretch: its rate and traffic, under the study's own keys
@@ -49,10 +49,10 @@ def build_route(
     cases: Cases,
     periods: Mapping[str, float],
     frame: Frame,
-) -> Route:
+) -> LoadedRoute:
     key = ("routes", name)
     mode = mode_of(section)
-    origin = Origin(document, key)
+    origin = InputLocation(document, key)
     pieces, feature = pieces_of(origin, section, lines, frame)
     section = fitted(origin, section, pieces.stretch_end_m[-1])
     pieces = pieces.cut(end_m for stretch in section.stretches for end_m in (stretch.from_m, stretch.to_m))
@@ -81,7 +81,7 @@ def build_route(
         *(pd.factorize(traffic.inputs[one])[0] for one in traffic.inputs),
     ]
     # Stretches that are alike at the means may differ in a draw.
-    engines = [one.cargo for one in traffic.carried.values() if isinstance(one.cargo, Engine)]
+    engines = [one.cargo for one in traffic.carried.values() if isinstance(one.cargo, CompiledBowtie)]
     if document.numbers or any(one.bowtie.is_uncertain for one in engines):
         codes += [one.kinds for one in traffic.carried.values()]
     centreline, kept = pieces.merged(
@@ -94,7 +94,7 @@ def build_route(
     by_row: dict[str, Floats] = {
         cargo: one[kept][source.stretch] * rows_km for cargo, one in by_cargo.items() if section.road_users
     }
-    return Route(
+    return LoadedRoute(
         source,
         mode,
         traffic.inputs[kept].reset_index(drop=True),

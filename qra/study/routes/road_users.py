@@ -8,17 +8,17 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.effects.footprint import Effect
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import Recipe
+from qra.library.effect_specs import EffectSpec
 from qra.risk.societal.road_users import NOBODY, Deaths, Line
 from qra.schema.study import StudySection
 from qra.schema.tunnels import RoadUsersSection
 from qra.schema.validation import per_period
 from qra.tunnel.tube import Stream
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
-MOST_PER_LANE_H = 2500  # vehicles; a lane carries no more (our assumption)
+MAX_PER_LANE_H = 2500  # vehicles; a lane carries no more (our assumption)
 KINDS_OF_DELAY = {
     "toxic_cloud": "toxic_cloud",
     "flash_fire": "flammable_cloud",
@@ -38,7 +38,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RoadUsers:
-    origin: Origin
+    origin: InputLocation
     vehicles_per_hour: Floats  # (forward and backward, periods)
     lorry_share: Floats
     congested_share: Floats
@@ -72,11 +72,13 @@ class RoadUsers:
                     oncoming = streams[1 - way] if open_ways[1 - way] else None
                     yield State(period, bool(way), streams[way], oncoming, float(shares[way] * chance))
 
-    def check_capacity(self, origin: Origin, lanes: int) -> None:
-        if (most := self.vehicles_per_hour.max()) > MOST_PER_LANE_H * lanes:
+    def check_capacity(self, origin: InputLocation, lanes: int) -> None:
+        if (most := self.vehicles_per_hour.max()) > MAX_PER_LANE_H * lanes:
             raise origin.error(
-                f"{lanes} lane(s) cannot carry {most:,.0f} vehicles an hour. Give `vehicles_per_hour` for "
-                "one direction and one hour, not a day."
+                "{lanes} lane(s) cannot carry {most:,.0f} vehicles an hour. Give `vehicles_per_hour` for one "
+                "direction and one hour, not a day.",
+                lanes=lanes,
+                most=most,
             )
 
 
@@ -85,22 +87,25 @@ def users_by_route(
 ) -> dict[str, RoadUsers]:
     found, counted = {}, [name for name, section in spec.routes.items() if section.road_users]
     for name, section in spec.routes.items():
-        origin, is_road = Origin(document, ("routes", name)), modes[name] in (None, "road")
+        origin, is_road = InputLocation(document, ("routes", name)), modes[name] in (None, "road")
         if section.road_users and not is_road:
             raise (origin / "road_users").error(
-                f"this key does not apply to the mode {modes[name]}. Remove it."
+                "this key does not apply to the mode {modes}. Remove it.", modes=modes[name]
             )
         if section.road_users:
             found[name] = _read(origin / "road_users", section.road_users, list(spec.periods), defaults)
         elif counted and is_road:
             origin.warn(
-                f"its road users are not counted, and those of '{counted[0]}' are. Add `road_users`, or the "
-                "comparison is unfair."
+                "its road users are not counted, and those of '{counted}' are. Add `road_users`, or the "
+                "comparison is unfair.",
+                counted=counted[0],
             )
     return found
 
 
-def _read(origin: Origin, section: RoadUsersSection, periods: Sequence[str], defaults: Defaults) -> RoadUsers:
+def _read(
+    origin: InputLocation, section: RoadUsersSection, periods: Sequence[str], defaults: Defaults
+) -> RoadUsers:
     def values(key: str) -> Floats:
         given = getattr(section, key, None)
         value = defaults.take("road_users", key) if given is None else given
@@ -140,7 +145,7 @@ def _read(origin: Origin, section: RoadUsersSection, periods: Sequence[str], def
     return users
 
 
-def delay_s(recipe: Recipe | None, defaults: Defaults) -> float:
+def delay_s(recipe: EffectSpec | None, defaults: Defaults) -> float:
     """From the accident to its effect. A typed effect counts as a cloud that ignites late."""
     if recipe and (setting := recipe.settings.get("delay_s")):
         setting.was_read = True
@@ -159,7 +164,7 @@ def lines_of(effect: Effect) -> dict[str | None, Line | None]:
 
 
 def on_open_road(
-    users: RoadUsers, lines: Mapping[str | None, Line | None], after_s: float, rose: Rose
+    users: RoadUsers, lines: Mapping[str | None, Line | None], after_s: float, rose: WindRose
 ) -> list[Deaths]:
     """For each period. The wind takes every angle to the road alike, and a vehicle shelters nobody."""
     found: Mapping[int, list[Deaths]] = {period: [] for period in range(len(users.lorry_share))}

@@ -7,11 +7,11 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.effects.footprint import Effect
-from qra.library.effect_specs import Recipe
+from qra.library.effect_specs import EffectSpec
 from qra.risk.societal.road_users import Deaths
 from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
-from qra.study.routes.load import Route
+from qra.study.routes.load import LoadedRoute
 from qra.study.routes.road_users import RoadUsers, delay_s, lines_of, on_open_road
 from qra.study.tunnels.load import Tunnel, build_tunnel
 
@@ -20,7 +20,7 @@ from qra.study.tunnels.load import Tunnel, build_tunnel
 class Road:
     """A route whose users are counted."""
 
-    route: Route
+    route: LoadedRoute
     users: RoadUsers
     in_the_open: dict[str, list[Deaths]]  # for each effect and period
     tunnels: dict[str, Tunnel]
@@ -48,7 +48,7 @@ class Road:
 
 
 def build_roads(
-    accidents: Accidents, effects: Mapping[str, Effect], recipes: Mapping[str, Recipe], physics: Physics
+    accidents: Accidents, effects: Mapping[str, Effect], recipes: Mapping[str, EffectSpec], physics: Physics
 ) -> dict[str, Road]:
     if accidents.road_users and not accidents.spec.population:
         raise physics.document.error(

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, listing
-from qra.io.document import Document, Origin
+from qra.core.errors import QraError
+from qra.core.messages import Message, listing
+from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes, with_numbers
 from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.route.centreline import Centreline
@@ -19,7 +20,7 @@ SHORTEST_STRETCH_M = 1.0
 LOOKS_LIKE_KM = 200.0
 PAST_THE_END_M = 1.0  # a length rounded up is still the end
 ROUNDED_END_M = 100.0  # in a table, whose kilometres often have one decimal
-MOST_ROWS, LARGEST_TABLE_MB = 10_000, 50.0
+MAX_ROWS, LARGEST_TABLE_MB = 10_000, 50.0
 _WORDS = ("from|start|begin|debut|deb|de|du|origine|depart|d", "to|end|fin|a|au|jusqu_a|extremite|arrivee|f")
 _UNIT = "pk|km|m|metres?|meters?|kilometres?|kilometers?"
 _BEFORE = rf"(?:(?:chainage|abscisse|distance)_)?(?:({_UNIT})_?(?:de_|d_)?)?"
@@ -52,18 +53,28 @@ def _read_rows(path: Path, route: str, routes: list[str]) -> tuple[list[StretchR
     if table is None:
         start = listing((cell[:30] for row in first_rows(path)[:1] for cell in row), 6)
         raise QraError(
-            f"{path} has no columns from_m and to_m, from_km and to_km, or PK début and PK fin (it starts "
-            f"with: {start}). Name two columns so."
+            "{path} has no columns from_m and to_m, from_km and to_km, or PK début and PK fin (it starts "
+            "with: {start}). Name two columns so.",
+            path=path,
+            start=start,
         )
     cells = pd.DataFrame()
     for chunk in table.chunks([name for name in table.names if name]):
-        if len(cells := pd.concat([cells, chunk])) > MOST_ROWS:
+        if len(cells := pd.concat([cells, chunk])) > MAX_ROWS:
             raise QraError(
-                f"{path} is over the limit of {MOST_ROWS:,} stretches. Merge those that are alike."
+                "{path} is over the limit of {limit:,} stretches. Merge those that are alike.",
+                path=path,
+                limit=MAX_ROWS,
             )
     if cells.empty:
-        raise QraError(f"{path}: there is nothing under the header. Add the rows.")
-    notes = [f"line(s) {listing(table.left_out, 5)} of {path} are taken for notes or totals, and left out."]
+        raise QraError("{path}: there is nothing under the header. Add the rows.", path=path)
+    notes: list[str] = [
+        Message(
+            "line(s) {names} of {path} are taken for notes or totals, and left out.",
+            names=listing(table.left_out, 5),
+            path=path,
+        )
+    ]
     notes = notes if table.left_out else []
     if (column := table.column("route", "itineraire")) and cells[column].nunique() > 1:
         own = cells[column].map(folded) == folded(route)
@@ -74,7 +85,11 @@ def _read_rows(path: Path, route: str, routes: list[str]) -> tuple[list[StretchR
                 one for one in set(cells[column]) if folded(one) not in map(folded, routes)
             ):
                 notes.append(
-                    f"the rows of {path} for {listing(strangers, 5)} belong to no route of the study."
+                    Message(
+                        "the rows of {path} for {names} belong to no route of the study.",
+                        path=path,
+                        names=listing(strangers, 5),
+                    )
                 )
             cells = cells[own]
     from_m, to_m = (_chainages_m(table, cells, side) for side in (0, 1))
@@ -82,13 +97,18 @@ def _read_rows(path: Path, route: str, routes: list[str]) -> tuple[list[StretchR
     overlaps = from_m[order][1:] < np.maximum.accumulate(to_m[order])[:-1] - PAST_THE_END_M
     if overlaps.any() and column and cells[column].nunique() > 1:
         raise QraError(
-            f"{path} holds rows for {listing(cells[column].unique(), 5)}, and none for '{route}'. Give the "
-            "route one of these names."
+            "{path} holds rows for {names}, and none for '{route}'. Give the route one of these names.",
+            path=path,
+            names=listing(cells[column].unique(), 5),
+            route=route,
         )
     if overlaps.any():
         notes.append(
-            f"{table.grid.place(cells.index[order[1:][overlaps][0]])} overlaps another row. Where both give "
-            "a value, the later row holds: they are not added."
+            Message(
+                "{place} overlaps another row. Where both give a value, the later row holds: they are not "
+                "added.",
+                place=table.grid.place(cells.index[order[1:][overlaps][0]]),
+            )
         )
     values, faults = with_numbers(table, cells)
     rows = [
@@ -104,7 +124,7 @@ def _read_rows(path: Path, route: str, routes: list[str]) -> tuple[list[StretchR
         )
     ]
     if not len(values.columns):
-        raise QraError(f"{path} gives only chainages. Add a column, such as the traffic.")
+        raise QraError("{path} gives only chainages. Add a column, such as the traffic.", path=path)
     return rows, notes
 
 
@@ -114,7 +134,7 @@ def _chainages_m(table: Table, cells: pd.DataFrame, side: int) -> Floats:
     name = table.names[at]
     if unit is None:
         raise table.error(
-            table.header_line, name, f"this has no unit. Name it '{name} (m)' or '{name} (km)'."
+            table.header_line, name, "this has no unit. Name it '{name} (m)' or '{name} (km)'.", name=name
         )
     texts, in_km = cells.pop(name), not unit.startswith("m")
     if in_km:
@@ -129,7 +149,7 @@ def _chainages_m(table: Table, cells: pd.DataFrame, side: int) -> Floats:
     return values * (1000 if in_km else 1)
 
 
-def fitted(origin: Origin, section: RouteSection, end_m: float) -> RouteSection:
+def fitted(origin: InputLocation, section: RouteSection, end_m: float) -> RouteSection:
     """A table that runs from the start to about the end is made to end with the route."""
     rows = [one for one in section.stretches if isinstance(one, StretchRow)]
     last_m = max((one.to_m for one in rows), default=0.0)
@@ -139,8 +159,10 @@ def fitted(origin: Origin, section: RouteSection, end_m: float) -> RouteSection:
         return section
     if abs(last_m - end_m) > PAST_THE_END_M:
         (origin / "stretches").warn(
-            f"this table ends at {last_m:,.0f} m and the route at {end_m:,.0f} m. They are taken to end "
-            "together."
+            "this table ends at {last_m:,.0f} m and the route at {end_m:,.0f} m. They are taken to end "
+            "together.",
+            last_m=last_m,
+            end_m=end_m,
         )
     rows = [
         one.model_copy(update={"to_m": end_m}) if one.to_m >= min(last_m, end_m) else one
@@ -150,33 +172,42 @@ def fitted(origin: Origin, section: RouteSection, end_m: float) -> RouteSection:
     return section.model_copy(update={"stretches": rows})
 
 
-def _check(origin: Origin, index: int, stretch: StretchSection, end_m: float, is_on_route: bool) -> None:
+def _check(
+    origin: InputLocation, index: int, stretch: StretchSection, end_m: float, is_on_route: bool
+) -> None:
     is_short, here = stretch.to_m < stretch.from_m + SHORTEST_STRETCH_M, origin / "stretches"
     if isinstance(stretch, StretchRow):
         if is_short or stretch.to_m > end_m + PAST_THE_END_M:
             raise here.error(
-                f"{stretch.place}: this runs from {stretch.from_m:,.0f} to {stretch.to_m:,.0f} m, on a route "
-                f"of {end_m:,.0f} m. It must end after it starts, and within the route. Count from the "
-                "route's first point, in the unit of the header."
+                "{place}: this runs from {from_m:,.0f} to {to_m:,.0f} m, on a route of {end_m:,.0f} m. It "
+                "must end after it starts, and within the route. Count from the route's first point, in the "
+                "unit of the header.",
+                place=stretch.place,
+                from_m=stretch.from_m,
+                to_m=stretch.to_m,
+                end_m=end_m,
             )
         return
     here /= index
     if is_short:
         raise (here / "to_m").error(
-            f"this must be at least {SHORTEST_STRETCH_M:g} m after `from_m`. Both are in metres."
+            "this must be at least {shortest_stretch_m:g} m after `from_m`. Both are in metres.",
+            shortest_stretch_m=SHORTEST_STRETCH_M,
         )
     if stretch.to_m > end_m + PAST_THE_END_M or not is_on_route:
         raise here.error(
-            f"this stretch lies in a gap, or passes the route's end at {end_m:,.0f} m. Check both ends."
+            "this stretch lies in a gap, or passes the route's end at {end_m:,.0f} m. Check both ends.",
+            end_m=end_m,
         )
     if stretch.to_m < min(LOOKS_LIKE_KM, end_m / 1000 + 1):
         here.warn(
-            f"this stretch ends {stretch.to_m:g} m from the start. If these are kilometres, convert them."
+            "this stretch ends {to_m:g} m from the start. If these are kilometres, convert them.",
+            to_m=stretch.to_m,
         )
 
 
 def attributes_along(
-    origin: Origin, section: RouteSection, own: Attributes, pieces: Centreline
+    origin: InputLocation, section: RouteSection, own: Attributes, pieces: Centreline
 ) -> Attributes:
     """Those of each piece: its feature's, then the route's, then those of each stretch in turn."""
     middle_m, end_m = (pieces.stretch_start_m + pieces.stretch_end_m) / 2, pieces.stretch_end_m[-1]
@@ -191,7 +222,7 @@ def attributes_along(
     rows = [one for one in section.stretches if isinstance(one, StretchRow)]
     if rows and (last_m := max(one.to_m for one in rows)) < end_m / 1000 + 1:
         (origin / "stretches").warn(
-            f"this table ends {last_m:g} m from the start. Check the unit in its header."
+            "this table ends {last_m:g} m from the start. Check the unit in its header.", last_m=last_m
         )
     # Names that differ only by letter case share one column.
     shared: dict[str, np.ndarray] = {}

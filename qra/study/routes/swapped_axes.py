@@ -8,6 +8,7 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.frame import LONGITUDE_LATITUDE, convert
+from qra.core.messages import Message
 from qra.io.document import Document
 from qra.io.vectors.reading import Features
 from qra.schema.study import StudySection
@@ -32,15 +33,21 @@ def refuse_swaps(
         words = "latitude and longitude" if shapes[name].crs.is_geographic else "x and y"
         return document.error(
             ("routes", name, "line" if spec.routes[name].line else "file"),
-            f"{words} seem to be swapped: {evidence}",
+            "{words} seem to be swapped: {evidence}",
+            words=words,
+            evidence=evidence,
         )
 
     for name, turned in swapped.items():
         if _in_area(turned, crs, 0.5) and not _in_area(given[name], crs, OUTSIDE_DEG):
             raise refuse(
                 name,
-                f"as given, this route lies far outside the area of {crs.name}, and swapped it lies inside. "
-                "Put x or longitude first; or, if it is right, give the study a `crs` made for its region.",
+                Message(
+                    "as given, this route lies far outside the area of {name}, and swapped it lies inside. "
+                    "Put x or longitude first; or, if it is right, give the study a `crs` made for its "
+                    "region.",
+                    name=crs.name,
+                ),
             )
     typed = {
         name: convert(np.array([one.at for one in site.sources]), crs, LONGITUDE_LATITUDE)
@@ -53,8 +60,12 @@ def refuse_swaps(
             for other in (other for other, one in others.items() if _distance_m(turned, one) < NEAR_M):
                 raise refuse(
                     name,
-                    f"as given, this route is {_distance_m(given[name], others[other]) / 1000:,.0f} km from "
-                    f"'{other}', and swapped it lies beside it. Put x or longitude first in both.",
+                    Message(
+                        "as given, this route is {distance_km:,.0f} km from '{other}', and swapped it lies "
+                        "beside it. Put x or longitude first in both.",
+                        distance_km=_distance_m(given[name], others[other]) / 1000,
+                        other=other,
+                    ),
                 )
 
 

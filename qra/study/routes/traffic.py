@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Floats, Integers
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
+from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.distributions import Drawn
-from qra.frequency.bowtie.engine import Engine
 from qra.frequency.bowtie.event_tree import outcome_probabilities
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.values import Lookup, Places, Use
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.library.accident_rates import (
     CLASSES,
@@ -38,7 +38,7 @@ PIPELINE_KEYS = ("failures_per_km_year", "cargo")
 class Carried(NamedTuple):
     """One cargo on the pieces of a route, kept to find its frequencies again with other numbers."""
 
-    cargo: Tree | Engine
+    cargo: Tree | CompiledBowtie
     setting: Setting  # with a row for each piece
     drawn: Mapping[str, Sequence[Sequence[float]]]  # for each exposure: the numbers that it is the product of
     kinds: Integers  # pieces of one kind answer a change alike
@@ -61,7 +61,7 @@ class Traffic:
 
     def __init__(
         self,
-        origin: Origin,
+        origin: InputLocation,
         section: RouteSection,
         attributes: Attributes,
         lengths_km: Floats,
@@ -86,7 +86,10 @@ class Traffic:
         }
         self._of_library = [name for name in self._cargoes if cargoes.is_from_library(name)]
         self._uses += [
-            use for one in self._cargoes.values() if isinstance(one, Engine) for use in one.bowtie.uses
+            use
+            for one in self._cargoes.values()
+            if isinstance(one, CompiledBowtie)
+            for use in one.bowtie.uses
         ]
         for use in self._uses:
             self._spell(use.by)
@@ -123,8 +126,9 @@ class Traffic:
         )
         if not {name.casefold() for name in names} & {use.by.casefold() for use in self._uses}:
             raise origin.error(
-                f"no rate, value or barrier here depends on a column of this table ({listing(names)}). Use "
-                "one, as in `{by: COLUMN}`."
+                "no rate, value or barrier here depends on a column of this table ({names}). Use one, as in "
+                "`{{by: COLUMN}}`.",
+                names=listing(names),
             )
 
     def frequencies(self, cases: Cases, periods: Mapping[str, float]) -> dict[str, dict[str, Floats]]:
@@ -136,12 +140,12 @@ class Traffic:
             self._section.traffic_share or periods,
             list(periods),
         )
-        places = cases.places(f"the route '{self._name}'", self._attributes)
+        places = cases.places(Message("the route '{name}'", name=self._name), self._attributes)
         by_cargo = {}
         for name, along in self._exposure.items():
             cargo, setting = self._cargoes[name], Setting(places, cases.period_shares, shares, along=along)
             self.carried[name] = self._carried(name, setting)
-            if isinstance(cargo, Engine):
+            if isinstance(cargo, CompiledBowtie):
                 found = cases.add(cargo, setting, self._lengths_km, self._name, name).frequencies()
             else:
                 accidents = along["accidents_per_year"] * shares
@@ -164,7 +168,9 @@ class Traffic:
             for key in setting.along or ()
         }
         used = (
-            sorted(cargo.bowtie.attributes & set(self._attributes.table)) if isinstance(cargo, Engine) else []
+            sorted(cargo.bowtie.attributes & set(self._attributes.table))
+            if isinstance(cargo, CompiledBowtie)
+            else []
         )
         codes = [np.zeros(len(self._lengths_km), int), *(self._attributes.coded(one)[0] for one in used)]
         codes += [which for some in own.values() for which, _ in some]
@@ -200,8 +206,9 @@ class Traffic:
         rate = self._rate("accidents_per_vehicle_km")
         if rate is not None and rate.max() > 0.01:
             raise (self._origin / "accidents_per_vehicle_km").error(
-                f"{rate.max():g} means an accident every {1 / rate.max():.3g} km. If it is per million "
-                "km, add e-6."
+                "{highest:g} means an accident every {ratio:.3g} km. If it is per million km, add e-6.",
+                highest=rate.max(),
+                ratio=1 / rate.max(),
             )
         exposure = {}
         for cargo, value in (self._section.vehicles_per_year or {}).items():
@@ -219,7 +226,7 @@ class Traffic:
         needing = [
             name
             for name, cargo in self._cargoes.items()
-            if not isinstance(cargo, Engine)
+            if not isinstance(cargo, CompiledBowtie)
             or any(one.unit == "per_accident" for one in cargo.bowtie.causes.values())
         ]
         if value is None and needing and self._mode == "rail" and set(needing) <= set(self._of_library):
@@ -228,7 +235,9 @@ class Traffic:
             if needing:
                 cure = ", or write `library`" if self._mode in ("road", "rail") else ""
                 raise origin.error(
-                    f"this key is missing. Add it{cure}: '{needing[0]}' is given per accident."
+                    "this key is missing. Add it{cure}: '{needing}' is given per accident.",
+                    cure=cure,
+                    needing=needing[0],
                 )
             return None
         if not needing:
@@ -244,7 +253,7 @@ class Traffic:
             check_is_of_accidents(origin, self._mode, rate, self._attributes)
         return rate
 
-    def _along(self, origin: Origin, column: str, value: float | ByAttribute) -> Floats:
+    def _along(self, origin: InputLocation, column: str, value: float | ByAttribute) -> Floats:
         """A value for each piece: the same, looked up from an attribute, or the attribute itself."""
         if isinstance(value, ByAttribute):
             self._spell(value.by)
@@ -253,11 +262,13 @@ class Traffic:
                 if value.values is None and name.casefold() == value.by.casefold():
                     raise (origin / "by").error(fault)
         places = Places(
-            f"the route '{self._name}'", self._attributes, default_words="the whole route takes the default"
+            Message("the route '{name}'", name=self._name),
+            self._attributes,
+            default_words="the whole route takes the default",
         )
         if isinstance(value, ByAttribute):
             self._uses.append(Use(value.by, None if value.values is None else list(value.values)))
-            with (origin / "by").blamed():
+            with (origin / "by").located():
                 self._attributes.column(value.by)
             found = places.resolve(Lookup(origin, value.by, AMOUNT, value.values, default=value.default))
             places.sightings.warn()
@@ -268,7 +279,7 @@ class Traffic:
         return found
 
     def _note_distributions(
-        self, origin: Origin, column: str, value: float | ByAttribute, places: Places
+        self, origin: InputLocation, column: str, value: float | ByAttribute, places: Places
     ) -> None:
         labels = list(value.values or ()) if isinstance(value, ByAttribute) else []
         keys = [

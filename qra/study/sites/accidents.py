@@ -17,9 +17,9 @@ from qra.study.sites.exposed_people import Counts, count_people, leaving_zones
 from qra.study.sites.load import Site
 from qra.study.sites.phenomena import Phenomenon
 from qra.study.sites.zones import PEOPLE_LEVELS
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
-MOST_OCCASIONS = 6
+MAX_OCCASIONS = 6
 
 
 class Level(NamedTuple):
@@ -54,7 +54,7 @@ def find_accidents(
     phenomena: Sequence[Phenomenon],
     factors: dict[Phenomenon, float],
     public: Sequence[Layer],
-    rose: Rose,
+    rose: WindRose,
 ) -> list[Accident]:
     """`factors` turn each exact frequency into that of the French method."""
     return [
@@ -77,10 +77,11 @@ def _occupancies(
         for index, one in enumerate(public)
         if one.time_share is not None and reached[index]
     }
-    if len(occasional) > MOST_OCCASIONS:
+    if len(occasional) > MAX_OCCASIONS:
         raise QraError(
-            f"one accident reaches more than {MOST_OCCASIONS} layers with a `time_share`. Join some, or do "
-            "not refine by presence."
+            "one accident reaches more than {limit} layers with a `time_share`. Join some, or do not refine "
+            "by presence.",
+            limit=MAX_OCCASIONS,
         )
     shares, chances = [], []
     for period, there in product(range(periods), product((0, 1), repeat=len(occasional))):
@@ -97,11 +98,11 @@ def _occupancies(
 
 
 def _levels(
-    site: Site, phenomenon: Phenomenon, factor: float, counts: Counts, public: Sequence[Layer], rose: Rose
+    site: Site, phenomenon: Phenomenon, factor: float, counts: Counts, public: Sequence[Layer], rose: WindRose
 ) -> list[Level]:
     refine, frequency = site.section.refine, factor * phenomenon.frequency_per_year
     reached = counts.people.max((0, 1, 3, 4, 5)) > NOBODY
-    with (site.origin / "refine").blamed():
+    with (site.origin / "refine").located():
         present, chances = _occupancies(public, reached, len(frequency), "presence" in refine)
     people = np.einsum("sl,kzl...->kzs...", present, counts.people)  # then places, weathers and headings
     ranks = gravity_rank(people[:, 0], people[:, 1], people[:, 2], counts.outside[:, 1, None])

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.errors import listing
 from qra.core.frame import Geometries
+from qra.core.messages import listing
 from qra.site.cascade import Response, follow, together
 from qra.site.outlines import Outlines, farthest
 from qra.site.places import spread
@@ -18,13 +18,13 @@ from qra.site.reach import DOMINO_KINDS, Reached, Spots, domino_reach_m, reached
 from qra.study.sites.equipment import WITHSTANDS, Equipment
 from qra.study.sites.load import Site
 from qra.study.sites.phenomena import Phenomenon
-from qra.weather.rose import Rose
+from qra.weather.rose import WindRose
 
-MOST_SPOTS = 2000
+MAX_SPOTS = 2000
 UNSTATED = ""
 
 
-class Strike(NamedTuple):
+class DominoInitiator(NamedTuple):
     """First accidents of one kind."""
 
     name: str
@@ -34,10 +34,10 @@ class Strike(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Struck:
+class DominoExposure:
     """What one piece of equipment takes."""
 
-    direct: list[tuple[Strike, float, bool]]  # with its yearly frequency, and whether it counts
+    direct: list[tuple[DominoInitiator, float, bool]]  # with its yearly frequency, and whether it counts
     added_per_year: dict[str, Floats]  # to each cause, in each period; chains included
     unstated_per_year: float  # not counted, since the study does not say what that sets off
 
@@ -45,7 +45,7 @@ class Struck:
 class Targets:
     """All the equipment of a study."""
 
-    def __init__(self, sites: Mapping[str, Site], rose: Rose) -> None:
+    def __init__(self, sites: Mapping[str, Site], rose: WindRose) -> None:
         self.equipment = [one for site in sites.values() for one in site.equipment]
         self.shapes = np.array([one.shape for one in self.equipment], object)
         self._sites, self._rose = sites, rose
@@ -101,8 +101,8 @@ class _Nodes:
 
 
 def follow_dominoes(
-    targets: Targets, phenomena: Sequence[Phenomenon], outside: Sequence[Strike]
-) -> tuple[dict[Equipment, Struck], bool]:
+    targets: Targets, phenomena: Sequence[Phenomenon], outside: Sequence[DominoInitiator]
+) -> tuple[dict[Equipment, DominoExposure], bool]:
     """Also, whether the chains were followed exactly."""
     equipment, nodes = targets.equipment, _Nodes(targets.equipment)
     reaches = {
@@ -110,7 +110,7 @@ def follow_dominoes(
         for one in phenomena
     }
     strikes = [
-        Strike(
+        DominoInitiator(
             one.name,
             "equipment",
             Reached(found.targets, found.weights * one.frequency_per_year),
@@ -148,20 +148,26 @@ def follow_dominoes(
             cause: total for (owner, cause), total in zip(nodes.pairs, totals, strict=True) if owner == index
         }
         unstated_per_year = float(np.sum(added.pop(UNSTATED, 0)))
-        struck[one] = Struck(direct.get(index, []), added, unstated_per_year)
+        struck[one] = DominoExposure(direct.get(index, []), added, unstated_per_year)
         if unstated_per_year:
             by = listing([strike.name for strike, *_ in struck[one].direct] or ["a chain of accidents"], 3)
             cure = "the cause of its bow-tie" if one.case else "the effect"
             one.origin.warn(
-                f"'{one.name}' is struck {unstated_per_year:.2g} times a year, by {by}, and that is not "
-                f"counted. Give `domino`: {cure} that this sets off, or `{WITHSTANDS}` if it withstands "
-                "them."
+                "'{name}' is struck {unstated_per_year:.2g} times a year, by {by}, and that is not counted. "
+                "Give `domino`: {cure} that this sets off, or `{withstands}` if it withstands them.",
+                name=one.name,
+                unstated_per_year=unstated_per_year,
+                by=by,
+                cure=cure,
+                withstands=WITHSTANDS,
             )
     return struck, exact
 
 
-def _direct(strikes: Sequence[Strike], heeds: Booleans) -> dict[int, list[tuple[Strike, float, bool]]]:
-    found: dict[int, list[tuple[Strike, float, bool]]] = {}
+def _direct(
+    strikes: Sequence[DominoInitiator], heeds: Booleans
+) -> dict[int, list[tuple[DominoInitiator, float, bool]]]:
+    found: dict[int, list[tuple[DominoInitiator, float, bool]]] = {}
     for strike in strikes:
         counted = (strike.reached.targets & heeds).any(1)
         for counts, hit in ((True, counted), (False, strike.reached.targets.any(1) & ~counted)):
@@ -176,5 +182,5 @@ def _spots_on(
 ) -> tuple[Geometries, Floats]:
     if whole:
         return np.array([shape]), np.ones((1, periods))
-    places, shares = spread(shape, spacing, MOST_SPOTS)
+    places, shares = spread(shape, spacing, MAX_SPOTS)
     return shapely.points(places), np.outer(shares, np.ones(periods))

@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Floats
-from qra.frequency.bowtie.engine import Case
+from qra.core.messages import Message
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import Setting, exposure_keys
 from qra.frequency.bowtie.model import Bowtie
 from qra.frequency.bowtie.numbers import resolve_numbers
 from qra.frequency.bowtie.quantify import probabilities_of
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.schema.bowties import ExposureSection
 from qra.schema.sites import EquipmentSection
 from qra.schema.study import StudySection
@@ -30,7 +31,7 @@ PROBE_PER_YEAR = 1e-3  # results are linear in a cause, so any frequency shows i
 class Equipment:
     site: str
     name: str
-    origin: Origin
+    origin: InputLocation
     section: EquipmentSection
     shape: shapely.Geometry
     outcomes_per_year: dict[str, Floats]  # in each period
@@ -94,7 +95,7 @@ class Equipment:
 
 
 def read_equipment(
-    origin: Origin,
+    origin: InputLocation,
     site: str,
     name: str,
     section: EquipmentSection,
@@ -105,7 +106,7 @@ def read_equipment(
     cases: Cases,
 ) -> Equipment:
     """`scale` turns the frame's lengths into metres. `columns` are those of its feature in a file."""
-    with origin.blamed():
+    with origin.located():
         exactly_one(section, "outcomes_per_year", "bowtie")
     if section.outcomes_per_year is not None:
         forbid(origin.document, origin.key, section, BOWTIE_KEYS, "`outcomes_per_year`")
@@ -140,7 +141,15 @@ def read_equipment(
         }
     )
     setting = replace(
-        setting_of(origin, f"'{name}' of '{site}'", section, engine, cases, spec.periods, columns),
+        setting_of(
+            origin,
+            Message("'{name}' of '{site}'", name=name, site=site),
+            section,
+            engine,
+            cases,
+            spec.periods,
+            columns,
+        ),
         period_shares=cases.period_shares,
     )
     case = cases.add(engine, setting, np.ones(1), site, name)
@@ -149,14 +158,16 @@ def read_equipment(
         struck = dict.fromkeys(DOMINO_KINDS, USUAL_CAUSE)
     for cause in (one for one in struck.values() if one != WITHSTANDS and engine.bowtie.causes[one].left_out):
         raise (origin / "domino").error(
-            f"the cause '{cause}' is `left_out`, but would take domino effects. Write `domino: {WITHSTANDS}`."
+            "the cause '{cause}' is `left_out`, but would take domino effects. Write `domino: {withstands}`.",
+            cause=cause,
+            withstands=WITHSTANDS,
         )
     outcomes = {effect: one[0] for effect, one in case.frequencies().items()}
     return Equipment(site, name, origin, section, shape, outcomes, struck, case, setting)
 
 
 def _exposure(
-    origin: Origin,
+    origin: InputLocation,
     name: str,
     given: ExposureSection,
     bowtie: Bowtie,
@@ -171,18 +182,23 @@ def _exposure(
         if getattr(given, key) is None
     }
     for key in sorted(wanted & columns.keys()):
-        origin.warn(f"the column `{key}` is not used. To use it, write `exposure: {{{key}: {{by: {key}}}}}`.")
+        origin.warn(
+            "the column `{key}` is not used. To use it, write `exposure: {{{key}: {{by: {key}}}}}`.", key=key
+        )
     if not drawn_m or "length_m" not in wanted:
         return given
     if isinstance(stated_m := bowtie.exposure.get("length_m"), float) and abs(stated_m / drawn_m - 1) > 0.1:
         origin.warn(
-            f"'{name}' takes its drawn length, {drawn_m:,.0f} m, and not the {stated_m:,.0f} m of its "
-            "bow-tie. Give `exposure` here for another."
+            "'{name}' takes its drawn length, {drawn_m:,.0f} m, and not the {stated_m:,.0f} m of its "
+            "bow-tie. Give `exposure` here for another.",
+            name=name,
+            drawn_m=drawn_m,
+            stated_m=stated_m,
         )
     return given.model_copy(update={"length_m": drawn_m})
 
 
-def _struck(origin: Origin, section: EquipmentSection, known: list[str], what: str) -> dict[str, str]:
+def _struck(origin: InputLocation, section: EquipmentSection, known: list[str], what: str) -> dict[str, str]:
     given = section.domino
     struck = (
         {}

@@ -17,7 +17,7 @@ from qra.study.sites.zones import PEOPLE_LEVELS
 
 # Across the smallest zone that passes the boundary: on a line, and on an area.
 PLACES_PER_REACH = {False: (10, 6), True: (50, 12)}  # by whether the site refines by position
-MOST_PLACES, MOST_TARGETS = 2000, 100
+MAX_PLACES, MAX_TARGETS = 2000, 100
 GRAZING_SHARE = 1e-12  # of a place that is only there because it may be the worst
 
 
@@ -64,14 +64,14 @@ def _places(site: Site, phenomenon: Phenomenon, public: Sequence[Layer]) -> tupl
     reaches = np.array(list(leaving_zones(site, phenomenon).values())) / abs(site.to_ground)
     near = shape.difference(site.boundary.buffer(-1.01 * reaches.max()))
     spacing = reaches.min() / PLACES_PER_REACH["position" in site.section.refine][dimensions - 1]
-    warn_if_coarse(phenomenon, near, spacing, MOST_PLACES, "its gravity")
-    places, shares = spread(near, spacing, MOST_PLACES)
+    warn_if_coarse(phenomenon, near, spacing, MAX_PLACES, "its gravity")
+    places, shares = spread(near, spacing, MAX_PLACES)
     # The worst place is often an end, or the nearest to somebody.
     points = shapely.points(np.concatenate([one.people.points for one in public]))
     crowds = np.concatenate([one.people.people_at_points for one in public]) * shapely.dwithin(
         near, points, reaches.max()
     )
-    largest = np.argsort(-crowds)[: min(MOST_TARGETS, np.count_nonzero(crowds))]
+    largest = np.argsort(-crowds)[: min(MAX_TARGETS, np.count_nonzero(crowds))]
     corners = shapely.points(shapely.get_coordinates(near.minimum_rotated_rectangle))
     extra = np.unique(nearest_on(near, [site.boundary.boundary, *points[largest], *corners]).round(6), axis=0)
     shares = shares * (near.area / shape.area if dimensions == 2 else near.length / shape.length)

@@ -9,8 +9,9 @@ import shapely
 
 from qra.core.arrays import Floats, Integers, divide_evenly
 from qra.core.frame import Frame, Geometries
+from qra.core.messages import Message
 from qra.effects.footprint import Effect
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.risk.resolution import reach_of
 from qra.risk.source import Source
 from qra.schema.sites import ShapeSection
@@ -18,18 +19,22 @@ from qra.schema.validation import exactly_one, require
 from qra.site.outlines import Zone
 from qra.site.reach import DOMINO_KINDS, Reached, domino_reach_m
 from qra.study.shapes import placed, read_shapes
-from qra.study.sites.dominoes import Strike, Targets
+from qra.study.sites.dominoes import DominoInitiator, Targets
 from qra.study.sites.equipment import WITHSTANDS
 from qra.study.sites.load import Site
-from qra.study.sites.zones import ZoneBook
+from qra.study.sites.zones import RegulatoryZones
 
 RUNWAY_M = 2000.0  # INERIS report DRA-18-171229-00933A, section 5.2.2.1, after the circular of 10 May 2010
 FARTHEST_RUNWAY_M = 50_000.0
 
 
 def from_source(
-    origin: Origin, source: Source, effects: Mapping[str, Effect], book: ZoneBook, targets: Targets
-) -> Iterator[Strike]:
+    origin: InputLocation,
+    source: Source,
+    effects: Mapping[str, Effect],
+    book: RegulatoryZones,
+    targets: Targets,
+) -> Iterator[DominoInitiator]:
     """A route or an installation of the study."""
     gaps_m = (
         shapely.distance(shapely.points(source.places), shapely.geometrycollections(targets.shapes))
@@ -40,15 +45,16 @@ def from_source(
         if (outlines := book.domino_zones(effect)) is None:
             if (gaps_m[happens] <= reach_of([effect], effects)).any():
                 origin.warn(
-                    f"its '{effect}' reaches a site's equipment, with no domino effect counted. Give its "
-                    "zones under `phenomena`."
+                    "its '{effect}' reaches a site's equipment, with no domino effect counted. Give its "
+                    "zones under `phenomena`.",
+                    effect=effect,
                 )
             continue
         reach_m = domino_reach_m(outlines)
         rows = np.flatnonzero(happens & (gaps_m <= reach_m * source.largest_scale))
         if reach_m and len(rows):
             near = targets.near(shapely.points(source.places[rows]), reach_m + source.half_segment)
-            yield Strike(
+            yield DominoInitiator(
                 f"{source.name}: {effect}",
                 source.kind,
                 targets.reached_from(partial(_spots_of, source, index, rows), outlines, near),
@@ -57,7 +63,7 @@ def from_source(
 
 def from_neighbours(
     site: Site, period_shares: Floats, crs: pyproj.CRS, frame: Frame, targets: Targets
-) -> Iterator[Strike]:
+) -> Iterator[DominoInitiator]:
     for name, section in site.section.neighbours.items():
         origin = site.origin / "neighbours" / name
         radii_m = {
@@ -73,7 +79,9 @@ def from_neighbours(
         own = found.targets & [one.site == site.name for one in targets.equipment]
         if not own.any():
             origin.warn("this reaches none of the site's equipment, so it does not count.")
-        yield Strike(name, "neighbour", Reached(own, found.weights * section.per_year * period_shares))
+        yield DominoInitiator(
+            name, "neighbour", Reached(own, found.weights * section.per_year * period_shares)
+        )
 
 
 def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None:
@@ -81,7 +89,7 @@ def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None
     section, origin = site.section.aircraft, site.origin / "aircraft"
     if section is None:
         return None
-    with origin.blamed():
+    with origin.located():
         exactly_one(section, "runway", "runway_distance_m")
     if section.runway is None:
         return section.runway_distance_m
@@ -90,15 +98,16 @@ def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None
     )
     if (distance_m := float(site.boundary.distance(runway) * abs(site.to_ground))) > FARTHEST_RUNWAY_M:
         raise (origin / "runway").error(
-            f"this is {distance_m / 1000:,.0f} km from the site. Check its coordinates, or give "
-            "`runway_distance_m`."
+            "this is {distance_km:,.0f} km from the site. Check its coordinates, or give "
+            "`runway_distance_m`.",
+            distance_km=distance_m / 1000,
         )
     return distance_m
 
 
 def from_aircraft(
     site: Site, distance_m: float | None, period_shares: Floats, targets: Targets
-) -> Iterator[Strike]:
+) -> Iterator[DominoInitiator]:
     """Each crash strikes one piece of equipment, as a blast does."""
     section, origin = site.section.aircraft, site.origin / "aircraft"
     if section is None or distance_m is None or distance_m > RUNWAY_M:
@@ -108,7 +117,7 @@ def from_aircraft(
         origin.key,
         section,
         ["crashes_per_m2_year"],
-        f"a site within {RUNWAY_M:,.0f} m of a runway",
+        Message("a site within {runway_m:,.0f} m of a runway", runway_m=RUNWAY_M),
     )
     for one in site.equipment:
         area_m2 = one.section.footprint_m2 or one.shape.area * abs(site.to_ground) ** 2
@@ -119,7 +128,7 @@ def from_aircraft(
         hit = np.outer(
             [kind == "blast" for kind in DOMINO_KINDS], [each is one for each in targets.equipment]
         )
-        yield Strike(
+        yield DominoInitiator(
             "aircraft crash",
             "aircraft",
             Reached(hit[None], (section.crashes_per_m2_year or 0.0) * area_m2 * period_shares[None]),

@@ -11,12 +11,12 @@ from qra.population.layer import Layer
 from qra.site.hazard_levels import Envelope, map_hazard_levels
 from qra.site.outlines import KINDS
 from qra.site.scales import CELLS, GRAVITIES, overall_cell
-from qra.study.population.load import Population
+from qra.study.population.load import LoadedPopulation
 from qra.study.sites.accidents import Accident, class_of, find_accidents
 from qra.study.sites.load import Site
 from qra.study.sites.phenomena import Phenomenon
-from qra.study.sites.plans import Plan
-from qra.weather.rose import Rose
+from qra.study.sites.plans import SitePlan
+from qra.weather.rose import WindRose
 
 SLOW = "slow kinetics"
 WORTH_A_WORD = 0.5  # people
@@ -31,7 +31,7 @@ class SitePeople:
 
 @dataclass(frozen=True, eq=False)
 class HazardStudy:
-    plan: Plan
+    plan: SitePlan
     yearly: dict[Phenomenon, float]  # each frequency, by the French method
     accidents: list[Accident]  # the worst first
 
@@ -58,7 +58,7 @@ class HazardStudy:
         return {kind: levels for kind, levels in found.items() if levels}
 
 
-def people_of(site: Site, population: Sequence[Population]) -> SitePeople:
+def people_of(site: Site, population: Sequence[LoadedPopulation]) -> SitePeople:
     if not population:
         raise site.origin.document.error(
             ("population",),
@@ -76,14 +76,17 @@ def people_of(site: Site, population: Sequence[Population]) -> SitePeople:
         if spread >= WORTH_A_WORD and outside.patches.people.sum() >= WORTH_A_WORD:
             site.origin.document.warn(
                 ("population", index),
-                f"{spread:.3g} people of '{layer.name}' are spread inside the boundary of '{site.name}', "
-                "and count as on site, not as the public. If they live outside, place them there with a "
-                "layer of their own.",
+                "{spread:.3g} people of '{name}' are spread inside the boundary of '{other_name}', and count "
+                "as on site, not as the public. If they live outside, place them there with a layer of their "
+                "own.",
+                spread=spread,
+                name=layer.name,
+                other_name=site.name,
             )
     return found
 
 
-def study_hazards(plan: Plan, people: SitePeople, rose: Rose) -> HazardStudy:
+def study_hazards(plan: SitePlan, people: SitePeople, rose: WindRose) -> HazardStudy:
     by_equipment = {one: one.works_factors() for one in plan.site.equipment}
     factors = {one: by_equipment[one.equipment][one.named] for one in plan.phenomena}
     yearly = {one: factor * float(one.frequency_per_year.sum()) for one, factor in factors.items()}

@@ -7,14 +7,14 @@ import numpy as np
 import pyproj
 
 from qra.core.arrays import Floats
-from qra.core.errors import listing
 from qra.core.frame import Frame
+from qra.core.messages import Message, listing
+from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.distributions import Drawn
-from qra.frequency.bowtie.engine import Case, Engine
 from qra.frequency.bowtie.event_tree import outcome_probabilities
 from qra.frequency.bowtie.exposure import Setting, is_in_use_only
 from qra.frequency.bowtie.values import uses_of
-from qra.io.document import Document, Key, Origin
+from qra.io.document import Document, InputLocation, Key
 from qra.risk.source import Source
 from qra.schema.bowties import ExposureSection
 from qra.schema.sites import EquipmentSection
@@ -53,7 +53,7 @@ def build_installation(
             yearly = _outcomes(document, (*key, "sources", index), point, effects)
             outcomes[index] = {effect: total * cases.period_shares for effect, total in yearly.items()}
     for indexes in alike.values():
-        origin = Origin(document, (*key, "sources", indexes[0]))
+        origin = InputLocation(document, (*key, "sources", indexes[0]))
         case = _add_case(origin, name, indexes, section.sources[indexes[0]], cases, periods)
         found = {effect: one[0] for effect, one in case.frequencies().items()}
         outcomes |= dict.fromkeys(indexes, found)
@@ -76,7 +76,7 @@ def _drawn_in(document: Document, key: Key) -> str:
 
 
 def _add_case(
-    origin: Origin,
+    origin: InputLocation,
     site: str,
     indexes: Sequence[int],
     point: AccidentPointSection,
@@ -85,19 +85,27 @@ def _add_case(
 ) -> Case:
     engine = cases.engine((*origin.key, "bowtie"), str(point.bowtie))
     ranks = listing(index + 1 for index in indexes)
-    setting = setting_of(origin, f"source {indexes[0] + 1} of '{site}'", point, engine, cases, periods, {})
+    setting = setting_of(
+        origin,
+        Message("source {indexes} of '{site}'", indexes=indexes[0] + 1, site=site),
+        point,
+        engine,
+        cases,
+        periods,
+        {},
+    )
     cases.settings |= {
         (site, index): (engine, replace(setting, period_shares=cases.period_shares)) for index in indexes
     }
-    detail = f"source {ranks}" if len(indexes) == 1 else f"each of sources {ranks}"
+    detail = f"source {ranks}" if len(indexes) == 1 else Message("each of sources {ranks}", ranks=ranks)
     return cases.add(engine, setting, np.ones(1), site, detail)
 
 
 def setting_of(
-    origin: Origin,
+    origin: InputLocation,
     name: str,
     point: AccidentPointSection | EquipmentSection,
-    engine: Engine,
+    engine: CompiledBowtie,
     cases: Cases,
     periods: Mapping[str, float],
     columns: Mapping[str, object],

@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.io.vectors.reading import Features
 from qra.schema.sites import ShapeSection, SiteSection
 from qra.schema.study import StudySection
@@ -22,7 +22,7 @@ FARTHEST_EQUIPMENT_M = 20_000
 @dataclass(frozen=True, eq=False)
 class Site:
     name: str
-    origin: Origin
+    origin: InputLocation
     section: SiteSection
     boundary: shapely.Geometry  # in the frame, as all shapes here
     to_ground: complex
@@ -32,7 +32,7 @@ class Site:
 def read_boundaries(document: Document, spec: StudySection, crs: pyproj.CRS) -> dict[str, Features]:
     found = {}
     for name, site in spec.sites.items():
-        origin, given = Origin(document, ("sites", name, "boundary")), site.boundary
+        origin, given = InputLocation(document, ("sites", name, "boundary")), site.boundary
         if not isinstance(given, list) and given.file is None:
             raise (origin / "file").error("this key is missing. Add it, or list the boundary's corners.")
         keys = {"area": given} if isinstance(given, list) else given.model_dump(exclude_unset=True)
@@ -50,7 +50,7 @@ def build_sites(
 ) -> dict[str, Site]:
     sites = {}
     for name, section in spec.sites.items():
-        origin = Origin(document, ("sites", name))
+        origin = InputLocation(document, ("sites", name))
         boundary = _boundary(origin / "boundary", boundaries[name], frame)
         to_ground = complex(frame.to_ground(shapely.get_coordinates(boundary.centroid))[0])
         equipment: dict[str, Equipment] = {}
@@ -60,7 +60,8 @@ def build_sites(
             for label, index, shape in _named(here, entry.name_column, features, frame):
                 if label.casefold() in equipment or not label.strip():
                     raise here.error(
-                        f"the name '{label}' is blank, or already that of other equipment. Rename one."
+                        "the name '{label}' is blank, or already that of other equipment. Rename one.",
+                        label=label,
                     )
                 _check_inside(here, label, shape, boundary)
                 row = features.table.iloc[index].to_dict()
@@ -71,7 +72,7 @@ def build_sites(
     return sites
 
 
-def _boundary(origin: Origin, features: Features, frame: Frame) -> shapely.Geometry:
+def _boundary(origin: InputLocation, features: Features, frame: Frame) -> shapely.Geometry:
     shapes = placed(origin, features, frame)
     dimensions = shapely.get_dimensions(shapes)
     # A fence is often drawn as lines.
@@ -79,8 +80,8 @@ def _boundary(origin: Origin, features: Features, frame: Frame) -> shapely.Geome
     _, *loose = shapely.polygonize_full(shapely.get_parts(lines))
     if (dimensions == 0).any() or not all(one.is_empty for one in loose):
         raise origin.error(
-            f"{features.origin} holds points, or lines that do not close. Give polygons, or choose them "
-            "with `where`."
+            "{origin} holds points, or lines that do not close. Give polygons, or choose them with `where`.",
+            origin=features.origin,
         )
     # A closed line within another is an enclave.
     boundary = shapely.union_all([*shapes[dimensions == 2], *shapely.get_parts(shapely.build_area(lines))])
@@ -89,7 +90,7 @@ def _boundary(origin: Origin, features: Features, frame: Frame) -> shapely.Geome
 
 
 def _named(
-    origin: Origin, column: str | None, features: Features, frame: Frame
+    origin: InputLocation, column: str | None, features: Features, frame: Frame
 ) -> list[tuple[str, int, shapely.Geometry]]:
     """Each feature of a file is one piece of equipment."""
     key, shapes = str(origin.key[-1]), placed(origin, features, frame)
@@ -98,27 +99,37 @@ def _named(
     elif not features.origin:
         raise (origin / "name_column").error("this key does not apply to a typed shape. Remove it.")
     else:
-        with (origin / "name_column").blamed():
+        with (origin / "name_column").located():
             names = features.labels(column)
         if "" in names:
             rank = features.table.index[names.index("")]
             raise (origin / "name_column").error(
-                f"feature {rank} of {features.origin} has no name. Fill it in."
+                "feature {rank} of {origin} has no name. Fill it in.", rank=rank, origin=features.origin
             )
     for name, shape in zip(names, shapes, strict=True):
         if shape.geom_type == "MultiPoint" and len(shape.geoms) > 1:
             origin.warn(
-                f"'{name}' has {len(shape.geoms)} points, which share the frequency of one piece. Split it "
-                "into single parts."
+                "'{name}' has {count} points, which share the frequency of one piece. Split it into single "
+                "parts.",
+                name=name,
+                count=len(shape.geoms),
             )
     return list(zip(names, range(len(shapes)), shapes, strict=True))
 
 
-def _check_inside(origin: Origin, name: str, shape: shapely.Geometry, boundary: shapely.Geometry) -> None:
+def _check_inside(
+    origin: InputLocation, name: str, shape: shapely.Geometry, boundary: shapely.Geometry
+) -> None:
     if (distance_m := boundary.distance(shape)) > FARTHEST_EQUIPMENT_M:
-        raise origin.error(f"'{name}' is {distance_m / 1000:,.0f} km from the site. Check its coordinates.")
+        raise origin.error(
+            "'{name}' is {distance_km:,.0f} km from the site. Check its coordinates.",
+            name=name,
+            distance_km=distance_m / 1000,
+        )
     if not boundary.buffer(OUTSIDE_M).covers(shape):
         where = f"{distance_m:,.0f} m" if distance_m > OUTSIDE_M else "partly"
         origin.warn(
-            f"'{name}' lies {where} outside the site's boundary. It counts all the same: check both shapes."
+            "'{name}' lies {where} outside the site's boundary. It counts all the same: check both shapes.",
+            name=name,
+            where=where,
         )

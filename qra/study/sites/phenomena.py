@@ -10,17 +10,18 @@ import shapely
 
 from qra.core.arrays import Floats
 from qra.core.frame import Frame
+from qra.core.messages import Message
 from qra.effects.footprint import Effect
-from qra.library.effect_specs import Recipe, Setting, is_sizeless
+from qra.library.effect_specs import EffectSpec, Setting, is_sizeless
 from qra.risk.resolution import members_of
 from qra.risk.source import Source
 from qra.site.outlines import Outlines, Zone, farthest
 from qra.site.places import spread
 from qra.study.sites.equipment import Equipment
 from qra.study.sites.load import Site
-from qra.study.sites.zones import ZoneBook
+from qra.study.sites.zones import RegulatoryZones
 
-PLACES_PER_REACH, MOST_PLACES = (1, 25, 6), 2000  # on a point, a line and an area
+PLACES_PER_REACH, MAX_PLACES = (1, 25, 6), 2000  # on a point, a line and an area
 LONG_BUND = 1.6  # its farthest corner, over the radius of a circle of its area
 
 
@@ -67,8 +68,8 @@ class Phenomenon:
 
 
 def with_bund_fires(
-    sites: Mapping[str, Site], recipes: Mapping[str, Recipe]
-) -> tuple[dict[str, Site], dict[str, Recipe]]:
+    sites: Mapping[str, Site], recipes: Mapping[str, EffectSpec]
+) -> tuple[dict[str, Site], dict[str, EffectSpec]]:
     """A pool fire of no stated size fills the area where it burns, as an effect of its own."""
     sizeless = {name for name, one in recipes.items() if is_sizeless(one)}
     made, filled, kept = {}, set[str](), set[str]()
@@ -82,8 +83,10 @@ def with_bund_fires(
         for name in one.outcomes_per_year if area_m2 and one.section.spread is None else ():
             if name in recipes and _pool_m2(recipes[name]) >= area_m2 / 2:
                 one.origin.warn(
-                    f"the middle of '{name}' is taken anywhere on '{one.name}', so its zones reach farther "
-                    "than from one place. Write `spread: false` to centre it, or `spread: true`."
+                    "the middle of '{name}' is taken anywhere on '{other_name}', so its zones reach farther "
+                    "than from one place. Write `spread: false` to centre it, or `spread: true`.",
+                    name=name,
+                    other_name=one.name,
                 )
         if not area_m2 or not fires:
             return one
@@ -91,11 +94,14 @@ def with_bund_fires(
             one.shape.area / math.pi
         ):
             one.origin.warn(
-                f"'{one.name}' is long, and its fire counts as a round one in contours and F-N curves, "
-                "which are too low near its ends. Regulatory zones follow its edge."
+                "'{name}' is long, and its fire counts as a round one in contours and F-N curves, which are "
+                "too low near its ends. Regulatory zones follow its edge.",
+                name=one.name,
             )
         names = {
-            name: f"{name} in {one.name}" + (f" of {site.name}" if len(sites) > 1 else "") for name in fires
+            name: Message("{name} in {other_name}", name=name, other_name=one.name)
+            + (Message(" of {name}", name=site.name) if len(sites) > 1 else "")
+            for name in fires
         }
         for name, own in names.items():
             made[own] = replace(
@@ -110,14 +116,14 @@ def with_bund_fires(
     return sites, {name: one for name, one in recipes.items() if name not in filled - kept} | made
 
 
-def _pool_m2(recipe: Recipe) -> float:
+def _pool_m2(recipe: EffectSpec) -> float:
     sizes = {key: one.value for key, one in recipe.settings.items()}
     return float(
         sizes.get("area_m2") or sizes.get("bund_area_m2") or math.pi / 4 * sizes.get("diameter_m", 0) ** 2
     )
 
 
-def phenomena_of(equipment: Equipment, scale: float, book: ZoneBook) -> list[Phenomenon]:
+def phenomena_of(equipment: Equipment, scale: float, book: RegulatoryZones) -> list[Phenomenon]:
     found = []
     for named in equipment.outcomes_per_year:
         effect = equipment.fills.get(named, named)
@@ -141,9 +147,12 @@ def warn_if_coarse(
     taken = math.sqrt(shape.area / most) if shape.area else shape.length / most
     if taken > 2 * spacing:
         phenomenon.equipment.origin.warn(
-            f"'{phenomenon.name}' is taken only every {taken:.2g} m, which is coarse for so small an "
-            f"effect, so {what} may be too low near single buildings. Draw only the part of the equipment "
-            "that matters, or split it."
+            "'{name}' is taken only every {taken:.2g} m, which is coarse for so small an effect, so {what} "
+            "may be too low near single buildings. Draw only the part of the equipment that matters, or "
+            "split it.",
+            name=phenomenon.name,
+            taken=taken,
+            what=what,
         )
 
 
@@ -164,7 +173,7 @@ def source_of(
         size = int(math.log(reach_m, 4)) if shape.length else 0
         groups.setdefault((one.equipment, shape, size), {})[one] = reach_m
     for (_, shape, _), own in groups.items():
-        smallest, most = min(own, key=own.__getitem__), round(MOST_PLACES * fineness)
+        smallest, most = min(own, key=own.__getitem__), round(MAX_PLACES * fineness)
         spacing = own[smallest] / PLACES_PER_REACH[shapely.get_dimensions(shape)] / fineness
         warn_if_coarse(smallest, shape, spacing, most, "its contours and deaths")
         points, shares = spread(shape, spacing, most)

@@ -8,27 +8,27 @@ import shapely
 
 from qra.core.errors import suggestion
 from qra.effects.footprint import Effect
-from qra.io.document import Origin
-from qra.library.effect_specs import Recipe
+from qra.io.document import InputLocation
+from qra.library.effect_specs import EffectSpec
 from qra.risk.source import Source
 from qra.schema.study import StudySection
 from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
 from qra.study.routes.roads import Road
-from qra.study.sites.dominoes import Strike, Struck, Targets, follow_dominoes
+from qra.study.sites.dominoes import DominoExposure, DominoInitiator, Targets, follow_dominoes
 from qra.study.sites.external_initiators import from_aircraft, from_neighbours, from_source, runway_distance_m
 from qra.study.sites.load import Site
 from qra.study.sites.phenomena import Phenomenon, phenomena_of, source_of
-from qra.study.sites.zones import ZoneBook
+from qra.study.sites.zones import RegulatoryZones
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SitePlan:
     site: Site  # with domino effects in its frequencies
     phenomena: list[Phenomenon]
     source: Source
     rows: list[slice]  # of each phenomenon, in the source
-    struck: dict[str, Struck]  # by equipment
+    struck: dict[str, DominoExposure]  # by equipment
     chains_are_exact: bool
     runway_distance_m: float | None
     apr: dict[str, Any] | None
@@ -53,14 +53,14 @@ def plan_sites(
     accidents: Accidents,
     others: Mapping[str, Source],
     effects: Mapping[str, Effect],
-    recipes: Mapping[str, Recipe],
+    recipes: Mapping[str, EffectSpec],
     physics: Physics,
-) -> dict[str, Plan]:
+) -> dict[str, SitePlan]:
     """`others` are the routes and installations. The equipment's cases take their domino effects in place."""
     bases = {
         own: name for site in sites.values() for one in site.equipment for name, own in one.fills.items()
     }
-    book, cases = ZoneBook(accidents.spec, effects, recipes, bases, physics), accidents.cases
+    book, cases = RegulatoryZones(accidents.spec, effects, recipes, bases, physics), accidents.cases
     plans = {}
     if sites:
         phenomena = [
@@ -73,10 +73,10 @@ def plan_sites(
         runways_m = {
             name: runway_distance_m(site, accidents.crs, accidents.frame) for name, site in sites.items()
         }
-        outside: list[Strike] = []
+        outside: list[DominoInitiator] = []
         for name, source in others.items():
             outside += from_source(
-                Origin(physics.document, (f"{source.kind}s", name)), source, effects, book, targets
+                InputLocation(physics.document, (f"{source.kind}s", name)), source, effects, book, targets
             )
         for name, site in sites.items():
             outside += from_neighbours(site, cases.period_shares, accidents.crs, accidents.frame, targets)
@@ -94,18 +94,21 @@ def plan_sites(
             source, rows = source_of(site, own, effects, accidents.frame, accidents.spec.resolution.fineness)
             taken = {one.name: struck[one] for one in site.equipment}
             final = replace(site, equipment=[after[one] for one in site.equipment])
-            plans[name] = Plan(final, own, source, rows, taken, exact, runways_m[name], _apr(site))
+            plans[name] = SitePlan(final, own, source, rows, taken, exact, runways_m[name], _apr(site))
     book.warn_of_unused()
     return plans
 
 
-def warn_of_uncounted_roads(spec: StudySection, plans: Mapping[str, Plan], roads: Mapping[str, Road]) -> None:
+def warn_of_uncounted_roads(
+    spec: StudySection, plans: Mapping[str, SitePlan], roads: Mapping[str, Road]
+) -> None:
     for plan in () if any(one.vehicles_per_day is not None for one in spec.population) else plans.values():
         for name, road in roads.items():
             if shapely.intersects(plan.band(), road.route.source.shapes).any():
                 plan.site.origin.warn(
-                    f"its zones reach '{name}', whose `road_users` count only in that route's own "
-                    "accidents. Add the road to `population`, with its `vehicles_per_day`."
+                    "its zones reach '{name}', whose `road_users` count only in that route's own accidents. "
+                    "Add the road to `population`, with its `vehicles_per_day`.",
+                    name=name,
                 )
 
 
@@ -115,13 +118,16 @@ def _apr(site: Site) -> dict[str, Any] | None:
     from qra.frequency.apr.analysis import analyse_worksheet
 
     origin, names = site.origin / "apr", [one.name for one in site.equipment]
-    with origin.blamed():
+    with origin.located():
         found = analyse_worksheet(origin.document.path_to(site.section.apr), origin.warn)
     for scenario in found["scenarios"]:
         named = scenario["equipment"]
         if scenario["detailed_study"] and named and named.casefold() not in map(str.casefold, names):
             origin.warn(
-                f"scenario {scenario['id']} goes on to the detailed study, but the site has no equipment "
-                f"'{named}'. {suggestion(named, names)}"
+                "scenario {id} goes on to the detailed study, but the site has no equipment '{named}'. "
+                "{cure}",
+                id=scenario["id"],
+                named=named,
+                cure=suggestion(named, names),
             )
     return found

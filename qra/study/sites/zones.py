@@ -7,11 +7,12 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.effects.footprint import Effect
 from qra.effects.hazards import BLAST_THRESHOLDS_KPA, FLUX_THRESHOLDS_KW_M2, Hazard, Threshold
 from qra.effects.profile import Profile
-from qra.io.document import Origin
-from qra.library.effect_specs import Recipe
+from qra.io.document import InputLocation
+from qra.library.effect_specs import EffectSpec
 from qra.library.substances import find_substance
 from qra.schema.effects import ProfileSection
 from qra.schema.sites import DistancesSection, PhenomenonSection, ToxicThresholdsSection
@@ -25,14 +26,14 @@ PEOPLE_LEVELS = ("sels", "sel", "sei")
 SOURCE = "the order of 29 September 2005"
 
 
-class ZoneBook:
+class RegulatoryZones:
     """Draws zones on demand. `bases` leads from the fire of one bund to the effect that it was made from."""
 
     def __init__(
         self,
         spec: StudySection,
         effects: Mapping[str, Effect],
-        recipes: Mapping[str, Recipe],
+        recipes: Mapping[str, EffectSpec],
         bases: Mapping[str, str],
         physics: Physics,
     ) -> None:
@@ -43,13 +44,13 @@ class ZoneBook:
             bases,
             physics,
         )
-        self._origin, self._known = Origin(physics.document), dict[tuple[str, bool], Outlines]()
+        self._origin, self._known = InputLocation(physics.document), dict[tuple[str, bool], Outlines]()
         self._unused = {
             (key, name) for key in ("phenomena", "toxic_thresholds") for name in getattr(spec, key)
         }
         for name in spec.phenomena.keys() - {*effects, *spec.effects}:
             raise (self._origin / "phenomena" / name).error(
-                f"there is no such effect. {suggestion(name, effects)}"
+                "there is no such effect. {cure}", cure=suggestion(name, effects)
             )
 
     def phenomenon(self, effect: str) -> PhenomenonSection:
@@ -62,15 +63,18 @@ class ZoneBook:
         if not next(iter(found.values())):
             raise (self._origin / "effects" / effect).error(
                 "a site needs the regulatory zones of this effect, which its lethality does not give. Add "
-                f"them, as in `phenomena: {{{effect}: {{thermal: {{sels_m: 30, sel_m: 40, sei_m: 55}}}}}}`, "
-                "or `blast` or `toxic`."
+                "them, as in `phenomena: {{{effect}: {{thermal: {{sels_m: 30, sel_m: 40, sei_m: 55}}}}}}`, "
+                "or `blast` or `toxic`.",
+                effect=effect,
             )
         widest_m = max(reach_m for zone, reach_m in farthest(found).items() if zone.level == "sei")
         lethal_m = max(one.reach_m for one in self._effects[effect].values())
         if lethal_m > 1.1 * widest_m and effect in self._spec.phenomena:
             (self._origin / "phenomena" / effect).warn(
-                f"this effect kills up to {lethal_m:,.0f} m, but its SEI ends at {widest_m:,.0f} m, so its "
-                "gravity may be too low. Check both."
+                "this effect kills up to {lethal_m:,.0f} m, but its SEI ends at {widest_m:,.0f} m, so its "
+                "gravity may be too low. Check both.",
+                lethal_m=lethal_m,
+                widest_m=widest_m,
             )
         return found
 
@@ -116,9 +120,9 @@ class ZoneBook:
         )
         return self._known[effect, domino_only]
 
-    def _typed(self, origin: Origin, kind: str, section: DistancesSection) -> dict[Zone, Floats]:
+    def _typed(self, origin: InputLocation, kind: str, section: DistancesSection) -> dict[Zone, Floats]:
         foreign = {"thermal": ["broken_glass_m"], "blast": [], "toxic": ["broken_glass_m", "domino_m"]}[kind]
-        forbid(origin.document, origin.key, section, foreign, f"a {kind} effect")
+        forbid(origin.document, origin.key, section, foreign, Message("a {kind} effect", kind=kind))
         radii_m = {level: getattr(section, f"{level}_m") for level in PEOPLE_LEVELS}
         if kind == "blast":
             given = section.broken_glass_m
@@ -162,7 +166,8 @@ class ZoneBook:
                     )
                 if outline_m.max() >= hazard.limit_m:
                     self._recipes[effect].origin.warn(
-                        f"its {one.name} zone goes on where the model stops, so it is drawn too short."
+                        "its {name} zone goes on where the model stops, so it is drawn too short.",
+                        name=one.name,
                     )
         return found
 
@@ -194,9 +199,10 @@ class ZoneBook:
                 )
             return given
         raise (self._origin / "effects" / effect).error(
-            f"a site needs the toxic thresholds of '{suggested}'. Give its SEI, SEL and SELS for one "
-            "duration, as in `toxic_thresholds: "
-            f"{{{suggested}: {{unit: ppm, minutes: 30, sei: …, sel: …, sels: …}}}}`."
+            "a site needs the toxic thresholds of '{suggested}'. Give its SEI, SEL and SELS for one "
+            "duration, as in `toxic_thresholds: {{{suggested}: {{unit: ppm, minutes: 30, sei: …, sel: …, "
+            "sels: …}}}}`.",
+            suggested=suggested,
         )
 
     def _of_profile(self, effect: str, profile: Profile, skipped: list[str]) -> dict[Zone, Floats]:
@@ -211,7 +217,7 @@ class ZoneBook:
             given = self._toxic_thresholds(effect, [effect], effect)
             if given.unit != section.probit.unit:
                 raise (self._origin / "toxic_thresholds" / effect / "unit").error(
-                    f"the profile is in {section.probit.unit}. Convert one."
+                    "the profile is in {unit}. Convert one.", unit=section.probit.unit
                 )
             factor = (given.minutes / profile.exposure) ** (1 / (given.n or profile.probit.n))
             levels = {level: factor * getattr(given, level) for level in PEOPLE_LEVELS}
@@ -224,7 +230,8 @@ class ZoneBook:
         if profile.intensity[-1] > min(levels.values()):
             (self._origin / "effects" / effect).warn(
                 "this profile ends above its lowest regulatory threshold, so that zone stops short at "
-                f"{profile.distance_m[-1]:g} m. Add rows."
+                "{distance_m:g} m. Add rows.",
+                distance_m=profile.distance_m[-1],
             )
         radii_m = outlines_of(
             lambda x_m, _: np.interp(x_m, profile.distance_m, profile.intensity),

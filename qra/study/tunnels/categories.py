@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from qra.core.arrays import Floats
-from qra.core.errors import listing
+from qra.core.messages import listing
 from qra.decision.categories import CATEGORIES
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.library.cargoes import find_cargo
 from qra.library.defaults import Defaults, shipped
 from qra.schema.study import CargoSection, StudySection
@@ -41,7 +41,9 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
         for criterion, values in section.other_criteria.items():
             if set(values) != set(CATEGORIES):
                 raise document.error(
-                    (*key, "other_criteria", criterion), f"give a value for each of {listing(CATEGORIES)}."
+                    (*key, "other_criteria", criterion),
+                    "give a value for each of {names}.",
+                    names=listing(CATEGORIES),
                 )
         shares = shares_of_one(
             document, ("routes", section.route, "traffic_share"), route.traffic_share or spec.periods, periods
@@ -49,7 +51,9 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
         found[name] = Options(
             str(section.alternative),
             {
-                cargo: first_category_barring(Origin(document, ("cargoes", cargo)), cargo, spec, defaults)
+                cargo: first_category_barring(
+                    InputLocation(document, ("cargoes", cargo)), cargo, spec, defaults
+                )
                 for cargo in traffic
             },
             {cargo: shares * vehicles for cargo, vehicles in traffic.items() if isinstance(vehicles, float)},
@@ -68,7 +72,7 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
     return found
 
 
-def first_category_barring(origin: Origin, name: str, spec: StudySection, defaults: Defaults) -> str:
+def first_category_barring(origin: InputLocation, name: str, spec: StudySection, defaults: Defaults) -> str:
     section = spec.cargoes.get(name, CargoSection())
     if section.barred_from is not None:
         return section.barred_from

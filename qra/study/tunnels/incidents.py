@@ -5,7 +5,7 @@ from typing import Literal
 
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.substance import Substance
-from qra.library.effect_specs import Keys, Recipe
+from qra.library.effect_specs import EffectSpec, Keys
 from qra.study.effects.models import build_hazard, burst_pressure_pa
 from qra.study.effects.physics import UNUSED_PROPERTIES, Physics
 from qra.study.effects.releases import mass_of, pool_diameter_m, release_of, storage_of
@@ -21,7 +21,7 @@ FATES: dict[str, Literal["fire", "toxic", "flash_fire", "explosion"]] = {
 }
 
 
-def incident_of(recipe: Recipe, physics: Physics) -> Incident:
+def incident_of(recipe: EffectSpec, physics: Physics) -> Incident:
     atmosphere, keys = physics.weather.atmosphere(STILL_AIR), Keys(recipe, physics.defaults)
     for key in OPEN_AIR_KEYS:
         if key in recipe.settings and (origin := recipe.settings[key].origin):

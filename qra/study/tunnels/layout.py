@@ -8,7 +8,7 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.compiled import in_parallel
-from qra.core.model_info import Basis
+from qra.core.model_info import ModelsUsed
 from qra.effects.vulnerability import Vulnerability
 from qra.risk.societal.road_users import Deaths
 from qra.study.routes.road_users import State
@@ -29,7 +29,7 @@ class Inside(NamedTuple):
     scenario: Scenario
     users: list[Deaths]  # for each period
     portals: Floats  # (periods, first and last): the chance that it counts as leaving there
-    basis: Basis
+    basis: ModelsUsed
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Layout:
     def _inside(self, scenario: Scenario) -> Inside:
         incident, fans_fail, in_the_open = scenario
         parts: list[list[Deaths]] = [[] for _ in fans_fail]
-        portals, basis = np.zeros((len(fans_fail), 2)), Basis()
+        portals, basis = np.zeros((len(fans_fail), 2)), ModelsUsed()
         for fans, chances in ((self.ventilation, 1 - fans_fail), (self.without_fans, fans_fail)):
             alike: dict[tuple[Tube, Ventilation], list[State]] = {}
             for state in self.states if chances.any() else ():

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qra.core.errors import listing
-from qra.io.document import Origin
-from qra.library.effect_specs import Recipe
+from qra.core.messages import listing
+from qra.io.document import InputLocation
+from qra.library.effect_specs import EffectSpec
 from qra.risk.societal.road_users import Deaths
 from qra.schema.tunnels import TunnelSection
 from qra.study.accidents import Accidents
@@ -44,11 +44,11 @@ class Tunnel:
 def build_tunnel(
     name: str,
     accidents: Accidents,
-    recipes: Mapping[str, Recipe],
+    recipes: Mapping[str, EffectSpec],
     in_the_open: Mapping[str, list[Deaths]],
     physics: Physics,
 ) -> Tunnel:
-    origin, section = Origin(physics.document, ("tunnels", name)), accidents.spec.tunnels[name]
+    origin, section = InputLocation(physics.document, ("tunnels", name)), accidents.spec.tunnels[name]
     route, lorries = accidents.routes[section.route], accidents.lorry_fires[name]
     span, source = route.tunnels[name], route.source
     layout = _layout(origin, section, span, accidents, physics)
@@ -58,8 +58,9 @@ def build_tunnel(
         if effect not in recipes:
             raise origin.document.error(
                 ("effects", effect),
-                f"this can happen in the tunnel '{name}', where a footprint of the open air means nothing. "
+                "this can happen in the tunnel '{name}', where a footprint of the open air means nothing. "
                 "Give it a physical `model`, which says what is released.",
+                name=name,
             )
         incidents[effect] = Scenario(
             incident_of(recipes[effect], physics), lorries.fans_fail, in_the_open[effect]
@@ -68,21 +69,22 @@ def build_tunnel(
         name: Scenario(LorryFire(peak_w=1e6 * one.peak_mw), np.full_like(lorries.fans_fail, not one.has_fans))
         for name, one in lorries.fires.items()
     }
-    with origin.blamed():
+    with origin.located():
         effects, fires = layout.all_inside(incidents), layout.all_inside(burning)
     _report_basis(origin, [*effects.items(), *fires.items()], physics)
     for effect, one in incidents.items():
         if getattr(one.incident, "delay_s", 0) > layout.response.detection_s + layout.response.reaction_s[0]:
             origin.warn(
-                f"people walk away from '{effect}' during its `delay_s` in the tube, but not in the open. "
-                "That favours the tunnel."
+                "people walk away from '{effect}' during its `delay_s` in the tube, but not in the open. "
+                "That favours the tunnel.",
+                effect=effect,
             )
     threshold = float(or_default(section, "threshold_deaths_per_year", physics.defaults))
     return Tunnel(name, section, span, layout, effects, lorries, fires, threshold)
 
 
 def _layout(
-    origin: Origin, section: TunnelSection, span: Span, accidents: Accidents, physics: Physics
+    origin: InputLocation, section: TunnelSection, span: Span, accidents: Accidents, physics: Physics
 ) -> Layout:
     defaults, users = physics.defaults, accidents.road_users[section.route]
     tube = read_tube(origin, section, span.length_m, physics.weather.temperature_k, defaults)
@@ -102,7 +104,7 @@ def _layout(
     )
 
 
-def _report_basis(origin: Origin, found: list[tuple[str, Inside]], physics: Physics) -> None:
+def _report_basis(origin: InputLocation, found: list[tuple[str, Inside]], physics: Physics) -> None:
     """Notices that differ only by their numbers make one warning."""
     alike: dict[str, tuple[str, dict[str, None]]] = {}
     for effect, inside in found:
@@ -110,4 +112,4 @@ def _report_basis(origin: Origin, found: list[tuple[str, Inside]], physics: Phys
         for notice in inside.basis.notices:
             alike.setdefault(without_numbers(notice), (notice, {}))[1][effect] = None
     for notice, effects in alike.values():
-        origin.warn(f"for {listing(effects, 6)}, {notice}.")
+        origin.warn("for {names}, {notice}.", names=listing(effects, 6), notice=notice)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.frequency.bowtie.engine import Case
+from qra.core.messages import Message
+from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting
 from qra.frequency.bowtie.quantify import probabilities_of
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.library.cargoes import shipped_numbers
 from qra.library.defaults import Defaults, shipped
 from qra.schema.bowties import BowtieSection
@@ -33,7 +34,7 @@ class LorryFires(NamedTuple):
 
 
 def read_lorry_fires(
-    origin: Origin,
+    origin: InputLocation,
     section: TunnelSection,
     length_m: float,
     users: RoadUsers,
@@ -61,7 +62,8 @@ def read_lorry_fires(
     found = {name: per_km[0] * case.weights[0] for name, per_km in case.frequencies().items()}
     if (total := np.sum(list(found.values()))) > 1:
         origin.warn(
-            f"this has {total:.3g} severe lorry fires a year. Check the traffic, and the rate of fires."
+            "this has {total:.3g} severe lorry fires a year. Check the traffic, and the rate of fires.",
+            total=total,
         )
     fires = {
         label: Fire(sizes[size.removesuffix(NO_FANS)], not size.endswith(NO_FANS), found[label])
@@ -75,16 +77,16 @@ def read_lorry_fires(
     return LorryFires(fires, fans_fail)
 
 
-def tunnel_layers(has_fans: bool) -> list[tuple[Origin, BowtieSection]]:
+def tunnel_layers(has_fans: bool) -> list[tuple[InputLocation, BowtieSection]]:
     library, parts = shipped("bowties.yaml"), ["tunnel", "tunnel-with-fans"][: 1 + has_fans]
     return [
-        (Origin(library, (part, "bowtie")), BowtieSection.model_validate(library.data[part]["bowtie"]))
+        (InputLocation(library, (part, "bowtie")), BowtieSection.model_validate(library.data[part]["bowtie"]))
         for part in parts
     ]
 
 
 def _case(
-    origin: Origin,
+    origin: InputLocation,
     section: TunnelSection,
     labels: dict[str, str],
     length_m: float,
@@ -107,19 +109,27 @@ def _case(
     if fans.barrier is not None and fans.kind != "natural":
         place = _AsBarriers(origin.document, (*origin.key, "ventilation", "barrier"))
         under.append((place, BowtieSection(barriers={"ventilation": fans.barrier})))
-    engine = build_engine(f"lorry fires in {name}", origin / "changes", changes, list(labels.values()), under)
+    engine = build_engine(
+        Message("lorry fires in {name}", name=name), origin / "changes", changes, list(labels.values()), under
+    )
     cases.engines[engine.bowtie.name] = engine
     lorries = users.vehicles_per_hour.sum(0) * users.lorry_share * cases.period_shares * HOURS_PER_YEAR
     setting = Setting(
-        cases.places(f"the tunnel '{name}'", one_place(name, {})),
+        cases.places(Message("the tunnel '{name}'", name=name), one_place(name, {})),
         use_shares=lorries / lorries.sum() if lorries.any() else cases.period_shares,
         along={"vehicle_km_per_year": np.full((1, 1), lorries.sum())},
     )
-    return cases.add(engine, setting, np.array([length_m / 1000]), section.route, f"all lorries in {name}")
+    return cases.add(
+        engine,
+        setting,
+        np.array([length_m / 1000]),
+        section.route,
+        Message("all lorries in {name}", name=name),
+    )
 
 
-class _AsBarriers(Origin):
+class _AsBarriers(InputLocation):
     """The key `ventilation.barrier`, where a bow-tie would have `barriers.ventilation`."""
 
-    def __truediv__(self, part: str | int) -> Origin:
-        return self if part == "barriers" else Origin(self.document, self.key)
+    def __truediv__(self, part: str | int) -> InputLocation:
+        return self if part == "barriers" else InputLocation(self.document, self.key)

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Booleans, Floats, Integers
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.values import Places
-from qra.io.document import Document, Origin
+from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.route.centreline import Centreline
 from qra.schema.routes import RouteSection
@@ -46,12 +46,13 @@ def with_diverted_traffic(document: Document, spec: StudySection) -> StudySectio
     """The study, where each alternative carries what would otherwise take its tunnel."""
     routes, shared = dict(spec.routes), dict[str, str]()
     for name, tunnel in spec.tunnels.items():
-        origin = Origin(document, ("tunnels", name))
+        origin = InputLocation(document, ("tunnels", name))
         require_known(document, (*origin.key, "route"), tunnel.route, routes, "`routes`")
         if tunnel.alternative is None:
             raise (origin / "alternative").error(
                 "this key is missing. Name the route that barred goods would take, or write "
-                f"`{NO_ALTERNATIVE}` to compare no categories."
+                "`{no_alternative}` to compare no categories.",
+                no_alternative=NO_ALTERNATIVE,
             )
         diverts = tunnel.alternative != NO_ALTERNATIVE or NO_ALTERNATIVE in routes
         if diverts:
@@ -69,12 +70,15 @@ def with_diverted_traffic(document: Document, spec: StudySection) -> StudySectio
             )
         for one in (tunnel.route, tunnel.alternative)[: 1 + diverts]:
             if (routes[one].mode or "road") != "road" or routes[one].cargo:
-                raise document.error(("routes", one, "mode"), f"the tunnel '{name}' needs this to be a road.")
+                raise document.error(
+                    ("routes", one, "mode"), "the tunnel '{name}' needs this to be a road.", name=name
+                )
             if routes[one].road_users is None:
                 raise document.error(
                     ("routes", one, "road_users"),
-                    f"this key is missing. Add it: the tunnel '{name}' counts the people on both of its "
+                    "this key is missing. Add it: the tunnel '{name}' counts the people on both of its "
                     "routes.",
+                    name=name,
                 )
         if diverts:
             first = shared.setdefault(tunnel.alternative, tunnel.route)
@@ -82,8 +86,9 @@ def with_diverted_traffic(document: Document, spec: StudySection) -> StudySectio
                 getattr(routes[first], key) != getattr(routes[tunnel.route], key) for key in DIVERTED_KEYS
             ):
                 raise (origin / "alternative").error(
-                    f"this route already carries the goods of '{first}', which differ. Copy it under "
-                    "another name for this tunnel."
+                    "this route already carries the goods of '{first}', which differ. Copy it under another "
+                    "name for this tunnel.",
+                    first=first,
                 )
             routes[tunnel.alternative] = _diverted(
                 document, tunnel, spec.model_copy(update={"routes": routes})
@@ -104,8 +109,9 @@ def _diverted(document: Document, tunnel: TunnelSection, spec: StudySection) -> 
         if getattr(around, key) not in (None, value):
             raise document.error(
                 ("routes", str(tunnel.alternative), key),
-                f"an alternative carries what would take the tunnel, as '{tunnel.route}' gives it. Remove "
-                "this key: its other goods are the same in every category.",
+                "an alternative carries what would take the tunnel, as '{route}' gives it. Remove this key: "
+                "its other goods are the same in every category.",
+                route=tunnel.route,
             )
     for place, number in list(document.numbers.items()):
         if place[:3] == ("routes", tunnel.route, "vehicles_per_year"):
@@ -118,8 +124,8 @@ def find_spans(
 ) -> dict[str, Span]:
     spans: dict[str, Span] = {}
     for name, section in tunnels.items():
-        origin = Origin(document, ("tunnels", name))
-        with origin.blamed():
+        origin = InputLocation(document, ("tunnels", name))
+        with origin.located():
             form = exactly_one(section, "where", "from_m")
         span = (
             _by_attribute(origin, section, pieces, attributes)
@@ -128,26 +134,32 @@ def find_spans(
         )
         if not SHORTEST_M <= span.length_m <= LONGEST_M:
             raise (origin / form).error(
-                f"this tunnel is {span.length_m:,.0f} m long. Give one of {SHORTEST_M:g} to "
-                f"{LONGEST_M:,g} m; a shorter cover counts as open road."
+                "this tunnel is {length_m:,.0f} m long. Give one of {shortest_m:g} to {longest_m:,g} m; a "
+                "shorter cover counts as open road.",
+                length_m=span.length_m,
+                shortest_m=SHORTEST_M,
+                longest_m=LONGEST_M,
             )
         covered_m = np.diff(np.clip([pieces.stretch_start_m, pieces.stretch_end_m], *span), axis=0).sum()
         if covered_m < span.length_m - GAP_M:
             raise (origin / form).error("the route has a gap or a branch inside this tunnel. Mend its line.")
         for other, (start_m, end_m) in spans.items():
             if start_m < span.end_m - 0.05 and span.start_m < end_m - 0.05:
-                raise (origin / form).error(f"this overlaps the tunnel '{other}'. Mend one of the two.")
+                raise (origin / form).error(
+                    "this overlaps the tunnel '{other}'. Mend one of the two.", other=other
+                )
         spans[name] = span
     return spans
 
 
-def warn_of_alternative(origin: Origin, span: Span, through: Centreline, around: Centreline) -> None:
+def warn_of_alternative(origin: InputLocation, span: Span, through: Centreline, around: Centreline) -> None:
     ends, others = through.vertices[[0, -1]], around.vertices[[0, -1]]
     apart_m = min(np.hypot(*(ends - one).T).max() for one in (others, others[::-1]))
     if apart_m > ENDS_APART * through.length_m:
         origin.warn(
-            f"this route ends {apart_m:,.0f} m from where the tunnel's does, so the categories do not "
-            "compare like with like. Draw both between the same two points."
+            "this route ends {apart_m:,.0f} m from where the tunnel's does, so the categories do not compare "
+            "like with like. Draw both between the same two points.",
+            apart_m=apart_m,
         )
     tube = through.between(span.start_m, span.end_m)
     if shapely.LineString(around.vertices).buffer(5).covers(tube):
@@ -160,7 +172,7 @@ def zones_of(spans: Mapping[str, Span], chainage_m: Floats) -> Integers:
 
 
 def warn_of_undescribed(
-    origin: Origin, spans: Mapping[str, Span], pieces: Centreline, attributes: Attributes
+    origin: InputLocation, spans: Mapping[str, Span], pieces: Centreline, attributes: Attributes
 ) -> list[Span]:
     column = next((name for name in attributes.table if str(name).casefold() == "tunnel"), None)
     if column is None:
@@ -171,8 +183,10 @@ def warn_of_undescribed(
     runs = [run for run in _runs(marked, pieces) if run.length_m >= SHORTEST_M]
     if runs:
         origin.warn(
-            f"its attribute `{column}` marks a tunnel at {_in_words(runs)}, which counts as open road: "
-            "nobody in it is counted, and nobody above it is shielded. Describe it under `tunnels`."
+            "its attribute `{column}` marks a tunnel at {in_words}, which counts as open road: nobody in it "
+            "is counted, and nobody above it is shielded. Describe it under `tunnels`.",
+            column=column,
+            in_words=_in_words(runs),
         )
     return runs
 
@@ -187,34 +201,50 @@ def _runs(inside: Booleans, pieces: Centreline) -> list[Span]:
 
 
 def _in_words(runs: list[Span]) -> str:
-    return listing((f"{run.start_m:.0f} to {run.end_m:.0f} m" for run in runs), 6)
+    return listing(
+        (Message("{start_m:.0f} to {end_m:.0f} m", start_m=run.start_m, end_m=run.end_m) for run in runs), 6
+    )
 
 
-def _by_attribute(origin: Origin, section: TunnelSection, pieces: Centreline, attributes: Attributes) -> Span:
+def _by_attribute(
+    origin: InputLocation, section: TunnelSection, pieces: Centreline, attributes: Attributes
+) -> Span:
     forbid(origin.document, origin.key, section, ("to_m", "length_m"), "a tunnel chosen by `where`")
     where = section.where or {}
     for column in where:
-        with (origin / "where" / column).blamed():
+        with (origin / "where" / column).located():
             attributes.column(column)
-    inside = Places(f"the route '{section.route}'", attributes).matches(origin / "where", where, "")
+    inside = Places(Message("the route '{route}'", route=section.route), attributes).matches(
+        origin / "where", where, ""
+    )
     runs = _runs(inside[:, 0], pieces)
     if not runs:
         found = "; ".join(
-            f"{column} is {listing(map(repr, sorted(set(attributes.labels(column)))))}" for column in where
+            Message(
+                "{column} is {names}",
+                column=column,
+                names=listing(map(repr, sorted(set(attributes.labels(column))))),
+            )
+            for column in where
         )
-        raise (origin / "where").error(f"no part of the route matches, since {found}. Check the values.")
+        raise (origin / "where").error(
+            "no part of the route matches, since {found}. Check the values.", found=found
+        )
     if len(runs) > 1:
         raise (origin / "where").error(
-            f"this matches separate stretches: {_in_words(runs)}. Narrow it, or give `from_m` and `to_m`."
+            "this matches separate stretches: {in_words}. Narrow it, or give `from_m` and `to_m`.",
+            in_words=_in_words(runs),
         )
     return runs[0]
 
 
-def _by_chainage(origin: Origin, section: TunnelSection, pieces: Centreline) -> Span:
-    with origin.blamed():
+def _by_chainage(origin: InputLocation, section: TunnelSection, pieces: Centreline) -> Span:
+    with origin.located():
         key = exactly_one(section, "to_m", "length_m")
     start_m, last_m = section.from_m or 0.0, float(pieces.stretch_end_m[-1])
     end_m = start_m + section.length_m if section.length_m is not None else section.to_m or 0.0
     if end_m > last_m + GAP_M:
-        raise (origin / key).error(f"this tunnel passes the route's end at {last_m:,.0f} m. Check both ends.")
+        raise (origin / key).error(
+            "this tunnel passes the route's end at {last_m:,.0f} m. Check both ends.", last_m=last_m
+        )
     return Span(start_m, min(end_m, last_m))

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 from qra.library.defaults import Defaults
 from qra.schema.tunnels import TunnelSection
 from qra.schema.validation import exactly_one, forbid, require
@@ -22,13 +22,15 @@ def or_default(section: Any, key: str, defaults: Defaults) -> Any:
 
 
 def read_tube(
-    origin: Origin, section: TunnelSection, length_m: float, temperature_k: float, defaults: Defaults
+    origin: InputLocation, section: TunnelSection, length_m: float, temperature_k: float, defaults: Defaults
 ) -> Tube:
     width_m = section.width_m or section.section_m2 / section.height_m
     if not 0.5 <= section.section_m2 / (width_m * section.height_m) <= 1.3:
         raise (origin / "section_m2").error(
-            f"a tube {width_m:g} m wide and {section.height_m:g} m high cannot have this section. Give all "
-            "three for one tube."
+            "a tube {width_m:g} m wide and {height_m:g} m high cannot have this section. Give all three for "
+            "one tube.",
+            width_m=width_m,
+            height_m=section.height_m,
         )
     if section.two_way and section.lanes < 2:
         raise (origin / "lanes").error(
@@ -36,7 +38,9 @@ def read_tube(
         )
     if width_m < NARROWEST_LANE_M * section.lanes:
         raise (origin / "lanes").error(
-            f"{section.lanes} lanes do not fit in {width_m:.3g} m. Count those of one tube."
+            "{lanes} lanes do not fit in {width_m:.3g} m. Count those of one tube.",
+            lanes=section.lanes,
+            width_m=width_m,
         )
     drainage = or_default(section, "drainage", defaults)
     if drainage == "gullies":
@@ -56,7 +60,7 @@ def read_tube(
     )
 
 
-def read_ventilation(origin: Origin, section: TunnelSection, defaults: Defaults) -> Ventilation:
+def read_ventilation(origin: InputLocation, section: TunnelSection, defaults: Defaults) -> Ventilation:
     fans, own = section.ventilation, FAN_KEYS[section.ventilation.kind]
     reason = f"{fans.kind} ventilation"
     require(origin.document, origin.key, fans, own, reason)
@@ -74,7 +78,7 @@ def read_ventilation(origin: Origin, section: TunnelSection, defaults: Defaults)
     )
 
 
-def read_response(origin: Origin, section: TunnelSection, defaults: Defaults) -> Response:
+def read_response(origin: InputLocation, section: TunnelSection, defaults: Defaults) -> Response:
     ranges = {}
     for key in ("reaction_s", "walking_m_s"):
         low, high = map(float, or_default(section, key, defaults))
@@ -92,8 +96,8 @@ def read_response(origin: Origin, section: TunnelSection, defaults: Defaults) ->
     return Response(detection_s=section.detection_s, closure_s=section.closure_s, **ranges)
 
 
-def _exits_m(origin: Origin, section: TunnelSection, length_m: float) -> tuple[float, ...]:
-    with origin.blamed():
+def _exits_m(origin: InputLocation, section: TunnelSection, length_m: float) -> tuple[float, ...]:
+    with origin.located():
         exactly_one(section, "exits_m", "exit_spacing_m")
     if section.exit_spacing_m is not None:
         gaps = math.ceil(length_m / section.exit_spacing_m - 1e-3)
@@ -101,7 +105,8 @@ def _exits_m(origin: Origin, section: TunnelSection, length_m: float) -> tuple[f
     for index, exit_m in enumerate(section.exits_m or ()):
         if not 0 < exit_m < length_m:
             raise (origin / "exits_m" / index).error(
-                f"this exit is not inside the tube, which is {length_m:,.0f} m long. Measure it from the "
-                "first portal; the portals themselves need no entry."
+                "this exit is not inside the tube, which is {length_m:,.0f} m long. Measure it from the "
+                "first portal; the portals themselves need no entry.",
+                length_m=length_m,
             )
     return tuple(sorted(set(section.exits_m or ())))

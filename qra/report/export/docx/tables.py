@@ -15,7 +15,7 @@ PADDING = 8  # both margins of a cell, as in the style ReportTable
 EMS_PER_LETTER = 0.58  # of Arial: its digits take 0.556
 BOLD = 1.07  # times as wide
 LONGEST_WORD, EASY_LINE = 24, 16  # letters: a checksum may be cut, and prose wants some room
-MOST_LINES_KEPT_TOGETHER = 16
+MAX_LINES_KEPT_TOGETHER = 16
 KEEP = "<w:keepNext/>"
 GAP = paragraph("", "TableGap")  # Word joins two tables that touch
 _COLOUR = r"background(?:-color)?:\s*#([0-9a-fA-F]{6})\b"
@@ -121,7 +121,7 @@ def table_xml(table: Table, width: float, row_height: float = 0) -> str:
     twips, rows = np.round(20 * widths).astype(int).tolist(), []
     room = ((widths - PADDING) / (EMS_PER_LETTER * TYPE_SIZES[style])).clip(1).tolist()
     lines = [max(map(_lines, row, room)) for row in table.rows]
-    together = table.is_grid or sum(lines) <= MOST_LINES_KEPT_TOGETHER
+    together = table.is_grid or sum(lines) <= MAX_LINES_KEPT_TOGETHER
     height = f'<w:trHeight w:val="{20 * (row_height or 24):.0f}"/>' * bool(row_height or table.is_grid)
     for index, row in enumerate(table.rows):
         keep = KEEP * (index < len(table.rows) - 1 and (together or index == 0))
@@ -130,7 +130,7 @@ def table_xml(table: Table, width: float, row_height: float = 0) -> str:
             cells.append(_cell_xml(cell, sum(twips[column : column + cell.columns]), style, keep))
             column += cell.columns
         # Word clips a row that it may not split and that is higher than the page.
-        whole = "<w:cantSplit/>" * (lines[index] <= MOST_LINES_KEPT_TOGETHER)
+        whole = "<w:cantSplit/>" * (lines[index] <= MAX_LINES_KEPT_TOGETHER)
         kind = "<w:tblHeader/>" if index == 0 and row[0].is_header else height
         rows.append(f"<w:tr><w:trPr>{whole}{kind}</w:trPr>{''.join(cells)}</w:tr>")
     return _frame("ReportGrid" if table.is_grid else "ReportTable", twips, "".join(rows))

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from qra.core.language import say
+from qra.core.language import say, term
 from qra.frequency.bowtie.exposure import UNIT_WORDS
 from qra.report.text.library_names import cargo_name, named
 from qra.report.text.recognised import translated
 from qra.report.text.sites import cell_words
-from qra.report.text.terms import term
 
 # Keys joined by dots; or a key, and a name of the user's that goes with it.
 Column = str | tuple[str, str]

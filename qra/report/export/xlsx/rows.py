@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from qra.core.language import term
 from qra.report.tables.bowties import heading, results_of, step_words
 from qra.report.tables.text_table import Data
 from qra.report.text.library_names import names_in, strike_name
-from qra.report.text.terms import term
 
 Rows = Iterator[dict[Any, Any]]  # by column: see workbook_words.py
 

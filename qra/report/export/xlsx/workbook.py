@@ -11,9 +11,9 @@ from qra.report.export.xlsx.headers import SHARES, Column, header, labels, wordi
 from qra.report.export.xlsx.sheets import Content, contents_of, records
 from qra.report.export.xlsx.writer import Sheet, spreadsheet
 from qra.report.tables.text_table import Data
-from qra.report.text.terms import yes_or_no
+from qra.report.text.numbers import yes_or_no
 
-MOST_CELLS = 250_000  # of a sheet, which keeps it far under Excel's million rows
+MAX_CELLS = 250_000  # of a sheet, which keeps it far under Excel's million rows
 
 
 def workbook(run: Run, summary: Data, files: Mapping[str, pd.DataFrame]) -> bytes:
@@ -33,7 +33,7 @@ def workbook(run: Run, summary: Data, files: Mapping[str, pd.DataFrame]) -> byte
 
 def _sheet(name: str, content: Content, known: dict[str, str]) -> Sheet:
     table, notes = content.table.dropna(axis=1, how="all"), [content.note]
-    if len(table) > (most := max(MOST_CELLS // len(table.columns), 1)):
+    if len(table) > (most := max(MAX_CELLS // len(table.columns), 1)):
         notes.append(
             say(
                 "Only the first {shown:,d} rows of {count:,d} are here. All are in {place}.",

@@ -1,7 +1,7 @@
 // Online tiles under the map. Nothing here runs until the reader ticks the box.
 QRA.baseMap = (() => {
   const tiles = new Map();
-  const MOST_KEPT = 400;
+  const MAX_KEPT = 400;
   return (view, context, address, failed) => {
     const { longitude, northing, unitsPerRadian } = QRA.map.plane;
     const world = 2 * Math.PI * unitsPerRadian;
@@ -10,7 +10,7 @@ QRA.baseMap = (() => {
     const [count, side] = [2 ** zoom, world / 2 ** zoom];
     const tileAt = (pixel) => view.toPlane(pixel).map((value, axis) => Math.floor((value - corner[axis]) / side));
     const [first, last] = [tileAt([0, 0]), tileAt([view.width, view.height])];
-    if (tiles.size > MOST_KEPT) tiles.clear();
+    if (tiles.size > MAX_KEPT) tiles.clear();
     for (let row = Math.max(0, first[1]); row <= Math.min(count - 1, last[1]); row++) {
       for (let column = first[0]; column <= last[0]; column++) {
         const fields = { z: zoom, x: ((column % count) + count) % count, y: row };

@@ -19,9 +19,9 @@ from qra.analysis.run import Run
 from qra.core.arrays import Floats
 from qra.core.frame import convert_shapes
 from qra.core.language import say
-from qra.population.layer import Patches
+from qra.population.layer import DensityPolygons
 from qra.report.plots.maps.parts import FENCE, HALO, aspect_of, draw_area, draw_scale, draw_site, zone_style
-from qra.report.plots.maps.population import MOST_POINTS, drawable, in_squares
+from qra.report.plots.maps.population import MAX_POINTS, drawable, in_squares
 from qra.report.plots.selection import drawn, left_out_note
 from qra.report.plots.style import line_styles, plain
 from qra.report.plots.ticks import write_ticks
@@ -36,7 +36,7 @@ GREYS = LinearSegmentedColormap.from_list("people", ["#f1f2f4", "#c3c8cf", "#636
 DENSITY_PER_KM2 = LogNorm(30, 30_000)
 SHADES = 16
 THINNEST = 100  # the map's width over the reach
-MOST_LABELS = 15
+MAX_LABELS = 15
 UNSEEN = 1e-4  # of a panel's width: under a sixth of a pixel
 # Cased in white, since in grey it is as dark as the contours that it lies on.
 WORST: dict[str, Any] = {
@@ -141,7 +141,7 @@ def draw_people(axes: Axes, run: Run) -> None:
         people = population.layer.people
         if len(people.patches):
             _draw_patches(axes, drawable(people.patches.select(people.patches.near(low, high, 0.0)))[0])
-        if len(people.points) > MOST_POINTS:
+        if len(people.points) > MAX_POINTS:
             _draw_patches(axes, in_squares(people.points, people.people_at_points)[0])
             continue
         size = 16 if len(people.points) < 50 else 5 if len(people.points) < 1000 else 0.5
@@ -156,7 +156,7 @@ def draw_people(axes: Axes, run: Run) -> None:
         )
 
 
-def _draw_patches(axes: Axes, patches: Patches) -> None:
+def _draw_patches(axes: Axes, patches: DensityPolygons) -> None:
     """One path for each shade, which is far quicker than one for each cell. Holes wind the other way."""
     if len(patches) == 0:
         return
@@ -231,7 +231,7 @@ def _draw_receptors(axes: Axes, run: Run) -> None:
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float]] = []
     receptors = run.study.receptors
-    places, few = np.reshape(list(receptors.values()), (-1, 2)), len(receptors) <= MOST_LABELS
+    places, few = np.reshape(list(receptors.values()), (-1, 2)), len(receptors) <= MAX_LABELS
     axes.plot(*places.T, "^", color="white", markeredgecolor="black", markersize=5.5 if few else 3, zorder=6)
     for name, (x, y) in receptors.items() if few else ():
         across, up = (x - west) / (east - west), (y - south) / (north - south)

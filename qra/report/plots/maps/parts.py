@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from qra.core.arrays import Floats
-from qra.core.language import written
+from qra.core.language import format_number
 from qra.study.sites.load import Site
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
@@ -49,7 +49,11 @@ def draw_scale(axes: Axes) -> None:
     width_m = np.ptp(axes.get_xlim())
     lengths_m = 10 ** np.floor(np.log10(width_m / 4)) * np.array([1, 2, 5])
     length_m = lengths_m[lengths_m <= width_m / 4][-1]
-    text = f"{written(length_m / 1000, 'g')} km" if length_m >= 1000 else f"{written(length_m, 'g')} m"
+    text = (
+        f"{format_number(length_m / 1000, 'g')} km"
+        if length_m >= 1000
+        else f"{format_number(length_m, 'g')} m"
+    )
     common: dict[str, Any] = {"transform": axes.transAxes, "zorder": 8}
     axes.plot(
         [0.04, 0.04 + length_m / width_m],

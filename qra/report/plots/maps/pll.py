@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from qra.analysis.contributions import Origins
+from qra.analysis.contributions import RiskContributions
 from qra.core.arrays import Floats
 from qra.core.frame import Geometries
 from qra.core.language import say
@@ -20,8 +20,8 @@ from qra.report.plots.maps.individual_risk import TUNNEL
 from qra.report.plots.maps.parts import FENCE, HALO, aspect_of, draw_scale, draw_site
 from qra.report.plots.style import plain
 from qra.report.text.numbers import labelled, number, short
-from qra.risk.pll_map.places import Borne
-from qra.study.load import Study
+from qra.risk.pll_map.places import LayerPll
+from qra.study.load import LoadedStudy
 
 DECADES = ("#4a0c3b", "#b5283b", "#f58442", "#fbc968", "#e9ebee")  # the highest first; the last is all below
 POINT: dict[str, Any] = {"color": "#0072B2", "alpha": 0.75}
@@ -31,7 +31,7 @@ THINNEST = 60  # a panel's width over that of the band with deaths, beyond which
 WIDTH, TITLE, KEY, MARGIN = 10, 0.36, 0.5, 0.06  # inches
 
 
-def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -> Figure:
+def plot_bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], note: str = "") -> Figure:
     """One panel for each source, all at one scale unless they lie far apart."""
     boxes = {name: _box(study, name, one.everyone) for name, one in origins.items()}
     corners = np.concatenate(list(boxes.values()))
@@ -43,7 +43,10 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -
     columns = min(len(panels), 4 if len(panels) > 9 else 3 if aspect > 0.9 and len(panels) != 4 else 2)
     rows, width = -(-len(panels) // columns), min(WIDTH / columns - 2 * MARGIN, 5.5 / aspect)
     height = KEY + rows * (width * aspect + TITLE) + MARGIN + TITLE * bool(note)
-    figure, everyone = Figure(figsize=(WIDTH, height)), Borne.join([one.everyone for one in origins.values()])
+    figure, everyone = (
+        Figure(figsize=(WIDTH, height)),
+        LayerPll.join([one.everyone for one in origins.values()]),
+    )
     densest = _per_km2(everyone)[1].max(initial=0)
     # A highest class that only just exists would waste a colour.
     levels = 10.0 ** (np.floor(np.log10(densest / 2 or 1)) - np.arange(len(DECADES) - 1))
@@ -67,25 +70,25 @@ def plot_bearers(study: Study, origins: Mapping[str, Origins], note: str = "") -
     return figure
 
 
-def _per_km2(borne: Borne) -> tuple[Geometries, Floats]:
+def _per_km2(borne: LayerPll) -> tuple[Geometries, Floats]:
     shapes = borne.shapes[~borne.is_point]
     return shapes, 1e6 * borne.expected_deaths_per_year[~borne.is_point] / shapely.area(shapes)
 
 
-def _leading(borne: Borne) -> Geometries:
+def _leading(borne: LayerPll) -> Geometries:
     """The places that hold nearly all the deaths: the faint ones may reach much farther."""
     order = np.argsort(-borne.expected_deaths_per_year)
     sums = borne.expected_deaths_per_year[order].cumsum()
     return borne.shapes[order[: np.searchsorted(sums, SHOWN_SHARE * sums.max(initial=0)) + 1]]
 
 
-def _box(study: Study, name: str, borne: Borne) -> Floats:
+def _box(study: LoadedStudy, name: str, borne: LayerPll) -> Floats:
     fence = [study.sites[name].site.boundary] if name in study.sites else []
     box = shapely.total_bounds([*study.sources[name].shapes, *fence, *_leading(borne)]).reshape(2, 2)
     return box + max(0.07 * np.ptp(box, axis=0).max(), 20) * np.array([[-1], [1]])
 
 
-def _close_up(name: str, borne: Borne, box: Floats) -> list[tuple[str, str, Floats]]:
+def _close_up(name: str, borne: LayerPll, box: Floats) -> list[tuple[str, str, Floats]]:
     """A panel around the densest deaths, if their band is too thin to see in `box`."""
     shapes, density = _per_km2(borne)
     if len(shapes) == 0:
@@ -98,7 +101,7 @@ def _close_up(name: str, borne: Borne, box: Floats) -> list[tuple[str, str, Floa
     return [(name, labelled(name, say("close-up")), centre + 8 * band * np.array([[-1], [1]]))]
 
 
-def _draw_bearers(axes: Axes, borne: Borne, levels: Floats, most: float) -> None:
+def _draw_bearers(axes: Axes, borne: LayerPll, levels: Floats, most: float) -> None:
     shapes, density = _per_km2(borne)
     decade = (density[:, None] < levels).sum(1)
     # One path for each colour is far quicker than one for each cell, and leaves no seams.
@@ -120,7 +123,7 @@ def _draw_bearers(axes: Axes, borne: Borne, levels: Floats, most: float) -> None
         axes.text(0.5, 0.5, say("No deaths among residents"), transform=axes.transAxes, fontsize=9, **text)
 
 
-def _draw_source(axes: Axes, study: Study, name: str) -> None:
+def _draw_source(axes: Axes, study: LoadedStudy, name: str) -> None:
     source = study.sources[name]
     if name in study.sites:
         draw_site(axes, study.sites[name].site)
@@ -143,7 +146,7 @@ def _draw_source(axes: Axes, study: Study, name: str) -> None:
             axes.plot(*shapely.get_coordinates(source.centreline.between(*span)).T, zorder=3, **TUNNEL)
 
 
-def _add_key(figure: Figure, study: Study, levels: Floats, most: float) -> None:
+def _add_key(figure: Figure, study: LoadedStudy, levels: Floats, most: float) -> None:
     common: dict[str, Any] = {"frameon": False, "fontsize": 9, "title_fontsize": 9, "alignment": "left"}
     common |= {"columnspacing": 1.0, "handletextpad": 0.5, "handlelength": 1.5}
     if len(levels):

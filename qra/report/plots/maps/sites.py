@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from qra.analysis.run import Run
+from qra.core.language import term
 from qra.report.plots.maps.individual_risk import draw_people
 from qra.report.plots.maps.parts import draw_area, draw_scale, draw_site, zone_style
-from qra.report.text.terms import term
 from qra.site.hazard_levels import HAZARD_LEVELS
 from qra.site.outlines import Zone
 from qra.study.sites.hazard_studies import SLOW

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from qra.core.arrays import Floats
-from qra.core.model_info import Basis, Card
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K
 from qra.effects.explosions.blast import Blast, multi_energy, vessel_burst
 from qra.effects.fires.fire import heat_of_combustion_j_kg
@@ -17,13 +17,13 @@ from qra.tunnel.incidents import Burst
 from qra.tunnel.sources import HEAT_PER_AIR_J_KG
 from qra.tunnel.tube import Tube
 
-CONFINEMENT = Card(
+CONFINEMENT = ModelInfo(
     "flame and blast in a tube",
     "burnt gas fills 8 times the volume of its air; a blast has the pressure of the open-air blast that "
     "fills the same volume (after Silvestrini, 2009), with no friction; reaches scatter by 20 %",
     "our assumption",
 )
-LATE_IGNITION = Card(
+LATE_IGNITION = ModelInfo(
     "late ignition in a tube",
     "after 1, 3 or 5 minutes; a layer may burn from a mean of a quarter of the lower limit; blast strength 7",
     "our assumption",
@@ -37,7 +37,7 @@ _SCATTER /= _SCATTER.mean()  # so that the mean reach is kept
 
 
 @dataclass(frozen=True, eq=False)
-class Strike:
+class ImmediateEffect:
     time_s: float
     lethality: Floats  # at `offsets_m`
 
@@ -51,7 +51,7 @@ class Strike:
         return float(self.lethality.sum() * STEP_M)
 
 
-NO_STRIKE = Strike(-1.0, np.zeros(3))
+NO_STRIKE = ImmediateEffect(-1.0, np.zeros(3))
 
 
 def offsets_m(tube: Tube) -> Floats:
@@ -60,10 +60,10 @@ def offsets_m(tube: Tube) -> Floats:
     return STEP_M * np.arange(-count, count + 1.0)
 
 
-def scattered(tube: Tube, time_s: float, lethality: Floats) -> Strike:
+def scattered(tube: Tube, time_s: float, lethality: Floats) -> ImmediateEffect:
     x_m = offsets_m(tube)
     mean = sum(np.interp(x_m / factor, x_m, lethality) for factor in _SCATTER) / len(_SCATTER)
-    return Strike(time_s, np.minimum(mean, 1.0))
+    return ImmediateEffect(time_s, np.minimum(mean, 1.0))
 
 
 def flame_m(tube: Tube, heat_j: Floats | float) -> Floats | float:
@@ -89,7 +89,7 @@ def blast_lethality(tube: Tube, rules: Vulnerability, blast: Blast, centre_m: fl
     return rules.to_blast().shares(blast.overpressure_pa(open_air_m)).outdoors
 
 
-def burst_strike(tube: Tube, burst: Burst, rules: Vulnerability) -> tuple[Strike, Basis]:
+def burst_strike(tube: Tube, burst: Burst, rules: Vulnerability) -> tuple[ImmediateEffect, ModelsUsed]:
     substance, liquid_kg = burst.substance, 0.0 if burst.is_gas else burst.mass_kg
     if burst.is_gas:
         substance = replace(substance, carried_as="gas")
@@ -121,7 +121,7 @@ def flammable_share(substance: Substance, fraction: Floats) -> Floats:
 
 def cloud_strike(
     tube: Tube, substance: Substance, time_s: float, fraction: Floats, rules: Vulnerability, explodes: bool
-) -> tuple[Strike, Basis]:
+) -> tuple[ImmediateEffect, ModelsUsed]:
     """A cloud, given at `offsets_m`, burns and drives its burnt gas both ways. Rich gas burns as it goes."""
     x_m, burning = offsets_m(tube), flammable_share(substance, fraction)
     air_kg = tube.air_kg_m3 * tube.area_m2 * STEP_M

@@ -6,18 +6,18 @@ from functools import cached_property, reduce
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting, is_along, is_in_use_only
 from qra.frequency.bowtie.model import Bowtie, Cause
 from qra.frequency.bowtie.numbers import Numbers, rate_in_period, resolve_numbers
 from qra.frequency.bowtie.quantify import Quantifier
 from qra.frequency.bowtie.scenarios import Scenarios, Trigger
-from qra.io.document import Origin
+from qra.io.document import InputLocation
 
 RANGE_OF_AND = 0.01  # max f × max d; INERIS report DRA-18-171229-00933A, section 6.1.4
 
 
-class Engine:
+class CompiledBowtie:
     def __init__(self, bowtie: Bowtie) -> None:
         self.bowtie = bowtie
         self.scenarios = scenarios = Scenarios(bowtie)
@@ -39,8 +39,9 @@ class Engine:
             one for one in scenarios.paths if one.effect and one.effect not in possible and one.steps
         ):
             (path.steps[-1].fork.origin / path.steps[-1].answer).warn(
-                f"'{path.effect}' can never happen, since its path needs something both to hold and not to. "
-                "Give separate things separate names."
+                "'{effect}' can never happen, since its path needs something both to hold and not to. Give "
+                "separate things separate names.",
+                effect=path.effect,
             )
 
     @cached_property
@@ -63,7 +64,7 @@ class Engine:
         """One for each part of the trigger: a common cause has the unit of its members."""
         return [self.bowtie.causes[self.scenarios.causes[name][0]] for name in sorted(trigger)]
 
-    def _origin(self, trigger: Trigger) -> Origin:
+    def _origin(self, trigger: Trigger) -> InputLocation:
         return self.bowtie.events[self.scenarios.triggers[trigger]].origin
 
     def _check_coincidence(self, trigger: Trigger) -> None:
@@ -77,15 +78,18 @@ class Engine:
             return
         if sum(cause.unit == "per_accident" for cause in causes) > 1:
             raise origin.error(
-                f"{names} are separate accidents, so they never coincide. Keep one as a cause, and make the "
-                "others conditions, with their probability in such an accident."
+                "{names} are separate accidents, so they never coincide. Keep one as a cause, and make the "
+                "others conditions, with their probability in such an accident.",
+                names=names,
             )
         members = [one for name in sorted(trigger) for one in self.scenarios.causes[name]]
         if untimed := [one for one in members if self.bowtie.causes[one].duration_h is None]:
             raise origin.error(
-                f"this needs {names} at the same time, and frequencies cannot be multiplied: the product is "
-                "per year squared, and ignores how long each lasts. Give `duration_h` to "
-                f"{_quoted(frozenset(untimed))}, or make all but one of them conditions, with a probability."
+                "this needs {names} at the same time, and frequencies cannot be multiplied: the product is "
+                "per year squared, and ignores how long each lasts. Give `duration_h` to {quoted}, or make "
+                "all but one of them conditions, with a probability.",
+                names=names,
+                quoted=_quoted(frozenset(untimed)),
             )
         if sum(map(is_in_use_only, causes)) > 1:
             origin.warn(
@@ -100,18 +104,22 @@ class Engine:
             count = sum(map(is_along, self.causes_of(trigger)))
             if count == 0:
                 raise self._origin(trigger).error(
-                    f"the frequency of {_quoted(trigger)} has no place along {route}. Give it "
-                    "`per_accident`, `per_vehicle_km` or `per_km_year`, with no exposure of its own. "
-                    "What happens at one place is an installation."
+                    "the frequency of {quoted} has no place along {route}. Give it `per_accident`, "
+                    "`per_vehicle_km` or `per_km_year`, with no exposure of its own. What happens at one "
+                    "place is an installation.",
+                    quoted=_quoted(trigger),
+                    route=route,
                 )
             if count > 1:
                 raise self._origin(trigger).error(
-                    f"{_quoted(trigger)} are each spread along {route}, so they do not meet at one place. "
-                    "Keep one as a cause, and make the others conditions."
+                    "{quoted} are each spread along {route}, so they do not meet at one place. Keep one as a "
+                    "cause, and make the others conditions.",
+                    quoted=_quoted(trigger),
+                    route=route,
                 )
 
     def _warn_of_range(self, numbers: Numbers) -> None:
-        worst: dict[Origin, tuple[float, Trigger]] = {}
+        worst: dict[InputLocation, tuple[float, Trigger]] = {}
         for trigger in self._coincidences:
             rates = (rate_in_period(numbers.events_per_year[name], numbers.period_shares) for name in trigger)
             longest_h = reduce(np.maximum, (numbers.duration_h[name] for name in trigger))
@@ -120,9 +128,12 @@ class Engine:
                 worst[self._origin(trigger)] = (product, trigger)
         for origin, (product, trigger) in worst.items():
             origin.warn(
-                f"for {_quoted(trigger)}, the highest frequency times the longest duration is {product:.3g}, "
-                f"and the formula for coincidences holds up to {RANGE_OF_AND}. Its result may be too high. "
-                "Make a lasting event a condition, with its share of the time."
+                "for {quoted}, the highest frequency times the longest duration is {product:.3g}, and the "
+                "formula for coincidences holds up to {range_of_and}. Its result may be too high. Make a "
+                "lasting event a condition, with its share of the time.",
+                quoted=_quoted(trigger),
+                product=product,
+                range_of_and=RANGE_OF_AND,
             )
 
 
@@ -130,7 +141,7 @@ class Engine:
 class Case:
     """A bow-tie in one setting."""
 
-    engine: Engine
+    engine: CompiledBowtie
     numbers: Numbers
     weights: Floats  # of each place: its kilometres on a route, and otherwise 1
     used_by: str | None = None  # the route or installation
@@ -145,4 +156,4 @@ class Case:
 
 def _quoted(names: Trigger) -> str:
     *others, last = (f"'{name}'" for name in sorted(names))
-    return f"{listing(others)} and {last}" if others else last
+    return Message("{names} and {last}", names=listing(others), last=last) if others else last
