@@ -3,8 +3,9 @@
 import shlex
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -22,6 +23,8 @@ from qra.cli.schema import schema
 from qra.cli.start import as_whole_process, loading_libraries
 from qra.cli.tree import tree
 from qra.core.errors import QraError, printable
+from qra.core.language import say
+from qra.core.messages import Message
 from qra.version import __version__
 
 app = typer.Typer(
@@ -89,7 +92,7 @@ def run(
 
 
 @app.command()
-def check(study: StudyPath) -> None:
+def check(study: StudyPath, language: Language = "en") -> None:
     """Read a study and its files, and report what is wrong. Computes no risk."""
     from qra.cli import terminal
 
@@ -129,18 +132,23 @@ def main() -> None:
     # A polite kill unwinds as Ctrl-C does, and so leaves no half-written files behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     reuse_freed_memory()
-    try:
-        app(prog_name="qra")
-    except QraError as error:
-        print(printable(f"Error: {error}"), file=sys.stderr)
-        sys.exit(2)
-    except MemoryError:
-        print(
-            "Error: there is not enough memory. Close other programs, coarsen `resolution`, or run fewer "
-            "routes at once.",
-            file=sys.stderr,
-        )
-        sys.exit(2)
+    with ExitStack() as language:  # `--lang` puts its language here
+        try:
+            app(prog_name="qra", obj=language)
+        except QraError as error:
+            _fail(error.message)
+        except MemoryError:
+            _fail(
+                Message(
+                    "there is not enough memory. Close other programs, coarsen `resolution`, or run fewer "
+                    "routes at once."
+                )
+            )
+
+
+def _fail(message: Message) -> NoReturn:
+    print(printable(say("Error: {message}", message=message)), file=sys.stderr)
+    sys.exit(2)
 
 
 def program() -> None:

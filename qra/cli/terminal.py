@@ -16,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from qra.core.errors import printable
+from qra.core.language import say
 
 if TYPE_CHECKING:
     from qra.analysis.run import Progress, Run
@@ -209,4 +210,4 @@ def make_table(
 def show_warnings(warnings: Iterable[str]) -> None:
     console = make_console(stderr=True)
     for warning in warnings:
-        console.print(f"Warning: {warning}\n", style="yellow")
+        console.print(say("Warning: {message}", message=warning) + "\n", style="yellow")

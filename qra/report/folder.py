@@ -69,8 +69,9 @@ def write_results(
     more_plots: Mapping[str, Plot] | None = None,
 ) -> list[str]:
     """Returns notices for the user. `more_plots` are in the report, and beside it as STEM.png."""
-    summary = summarise(run) | dict(more_summary or {})
-    frames = {name: build(run) for name, build in _tables(run.study).items()}
+    with use_language("en"):
+        summary = summarise(run) | dict(more_summary or {})
+        frames = {name: build(run) for name, build in _tables(run.study).items()}
     with use_language(language), naming(run.study):
         spoken = summary if language == "en" else summary | summarise(run)
         report = render_report(run, spoken, more_plots)
