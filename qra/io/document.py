@@ -160,6 +160,10 @@ class Document:
         return own
 
 
+def as_document(study: Path | Document) -> Document:
+    return study if isinstance(study, Document) else Document(study)
+
+
 @dataclass(frozen=True)
 class InputLocation:
     """Where something was written. It lets later code blame the right line of the right file."""

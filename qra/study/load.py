@@ -14,7 +14,7 @@ from qra.decision.criteria import FNCriterion
 from qra.effects.footprint import Effect
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
-from qra.io.document import Document
+from qra.io.document import Document, as_document
 from qra.io.inputs import Stamps, noting_inputs
 from qra.library.defaults import Defaults
 from qra.library.effect_specs import depends_on_weather, read_effect_specs
@@ -78,7 +78,7 @@ class LoadedStudy:
         return (self.routes[name].source if name in self.routes else self.sources[name]).frequency_per_year
 
 
-def load_study(path: Path, step_m: float | None = None) -> LoadedStudy:
+def load_study(study: Path | Document, step_m: float | None = None) -> LoadedStudy:
     if step_m is not None and not SHORTEST_STEP_M <= step_m <= LONGEST_STEP_M:
         raise QraError(
             "a step of {step_m:g} m is not allowed. Give {shortest_step_m} to {longest_step_m} m.",
@@ -87,8 +87,8 @@ def load_study(path: Path, step_m: float | None = None) -> LoadedStudy:
             longest_step_m=LONGEST_STEP_M,
         )
     with noting_inputs() as files:
-        study = load_document(Document(path), step_m)
-    return replace(study, files=files)
+        loaded = load_document(as_document(study), step_m)
+    return replace(loaded, files=files)
 
 
 def load_document(document: Document, step_m: float | None = None) -> LoadedStudy:
