@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from qra.core.messages import Message, Term
+
 Status = Literal["primary", "second-hand", "unverified", "our assumption", "user's value"]
 
 
@@ -16,13 +18,26 @@ class ModelInfo:
     status: Status
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the unit is in each name
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", Message(self.name))
+        object.__setattr__(self, "source", Message(self.source))
+
     def used(self, **values: float) -> "ModelsUsed":
-        """This card, with a notice for each value outside its range."""
+        """This model, with a notice for each value that is outside its range."""
         notices = []
         for name, value in values.items():
             low, high = self.ranges[name]
             if not low <= value <= high:
-                notices.append(f"{name} is {value:.3g}, outside the {low:g} to {high:g} of the {self.name}")
+                notices.append(
+                    Message(
+                        "{quantity} is {value:.3g}, outside the {low:g} to {high:g} of the {model}",
+                        quantity=Term(name, "quantity"),
+                        value=value,
+                        low=low,
+                        high=high,
+                        model=self.name,
+                    )
+                )
         return ModelsUsed((self,), tuple(notices))
 
 
@@ -31,7 +46,7 @@ class ModelsUsed:
     """What a result rests on. Results of one model that feed another add theirs with `+`."""
 
     cards: tuple[ModelInfo, ...] = ()
-    notices: tuple[str, ...] = ()  # each a clause for the user, with no capital and no full stop
+    notices: tuple[str, ...] = ()  # each a message: a clause with no capital and no full stop
 
     def __add__(self, other: "ModelsUsed") -> "ModelsUsed":
         cards, notices = dict.fromkeys(self.cards + other.cards), dict.fromkeys(self.notices + other.notices)

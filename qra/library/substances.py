@@ -13,7 +13,7 @@ from typing import Any, get_args
 
 from qra.core.bundled import bundled
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
 from qra.core.model_info import Status
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.probit import Probit
@@ -89,7 +89,7 @@ class Fact:
 
 @dataclass(frozen=True)
 class Entry:
-    key: str
+    key: str  # a `Term`, so that a message shows the French name
     english: str
     french: str
     cas: str
@@ -115,18 +115,18 @@ def substance_library() -> dict[str, Entry]:
     sources = blocks.pop("sources")
 
     def fact(value: Any, source: str, status: Status) -> Fact:
-        stand_in, _, source = source.rpartition(": ")
-        return Fact(
-            value,
-            Message("that of {stand_in}: {sources}", stand_in=stand_in, sources=sources[source])
-            if stand_in
-            else sources[source],
-            status,
-        )
+        stand_in, _, key = source.rpartition(": ")
+        source = Message(sources[key])
+        if stand_in:
+            source = Message("that of {name}: {source}", name=Term(stand_in, "substance"), source=source)
+        return Fact(value, source, status)
 
+    for block in blocks.values():
+        if "caution" in block:
+            block["caution"][0] = Message(block["caution"][0])
     return {
         key: Entry(
-            key,
+            Term(key, "substance"),
             block.pop("english"),
             block.pop("french"),
             block.pop("cas"),
@@ -242,7 +242,7 @@ def _constants(key: str, value: Any, names: str) -> tuple[float, ...]:
 
 def _checked(key: str, value: Any) -> Any:
     if key == "caution":
-        return str(value)
+        return value if isinstance(value, str) else str(value)
     if key == "vapour_pressure_shape":
         return _constants(key, value, "bcd")
     if key == "toxic_probit":

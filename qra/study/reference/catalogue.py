@@ -16,6 +16,7 @@ from qra.study.reference.depot_catalogue import depot_entry, depot_names, depot_
 from qra.study.tunnels.lorry_fires import tunnel_layers
 
 Table = dict[str, Any]  # a title, and rows that all have the same keys
+MODEL_PACKAGES = ("qra.effects", "qra.weather", "qra.tunnel")
 
 
 def catalogue(name: str | None) -> list[Table]:
@@ -137,15 +138,18 @@ def _assumptions() -> list[Table]:
     return [{"title": "Where a study says nothing", "rows": rows}]
 
 
+def all_models() -> list[ModelInfo]:
+    """Every model that a module of `MODEL_PACKAGES` declares. A test fails if one is declared elsewhere."""
+    modules = (
+        importlib.import_module(module.name)
+        for package in map(importlib.import_module, MODEL_PACKAGES)
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+    )
+    found = (value for module in modules for value in vars(module).values() if isinstance(value, ModelInfo))
+    return list(dict.fromkeys(found))
+
+
 def _models() -> list[Table]:
-    cards: dict[ModelInfo, None] = {}
-    for package in map(importlib.import_module, ("qra.effects", "qra.weather", "qra.tunnel")):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            cards |= {
-                one: None
-                for one in vars(importlib.import_module(module.name)).values()
-                if isinstance(one, ModelInfo)
-            }
     rows = [
         {
             "model": card.name,
@@ -156,6 +160,6 @@ def _models() -> list[Table]:
             "source": card.source,
             "status": card.status,
         }
-        for card in cards
+        for card in all_models()
     ]
     return [{"title": "Models", "rows": rows}]
