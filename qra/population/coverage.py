@@ -12,7 +12,7 @@ from qra.core.frame import Geometries
 WIDEST_EMPTY_GAP_M = 1000.0
 WIDEST_SLIVER_M = 200.0
 SAMPLES = 4000
-_PLASTIC_NUMBER = 1.324717957244746
+_PLASTIC_NUMBER = 1.324717957244746  # the base of the low-discrepancy sequence
 
 
 def share_outside(band: shapely.Geometry, known: Geometries, has_zeros: bool) -> float:

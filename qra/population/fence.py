@@ -7,25 +7,25 @@ from qra.population.layer import DensityPolygons, People
 
 
 def split_at(people: People, boundary: shapely.Geometry, scale: float) -> tuple[People, People]:
-    """Those outside, and those inside. A density that holds everywhere stops at the fence.
+    """The people outside a site's boundary, and those inside it. A uniform density stops at the boundary.
 
     `scale` turns the frame's lengths into metres.
     """
-    patches = people.patches
+    areas = people.patches
     near = np.flatnonzero(
-        shapely.dwithin(boundary, shapely.points(patches.circles[:, :2]), patches.circles[:, 2])
+        shapely.dwithin(boundary, shapely.points(areas.circles[:, :2]), areas.circles[:, 2])
     )
-    pieces = shapely.intersection(patches.polygons(near), boundary) if len(near) else np.zeros(0, object)
-    density = patches.density[near] * np.sign(patches.people[near])
+    pieces = shapely.intersection(areas.polygons(near), boundary) if len(near) else np.zeros(0, object)
+    density = areas.density[near] * np.sign(areas.people[near])
     inside = DensityPolygons.from_polygons(pieces, density)
     if people.density_per_m2:
         pieces, density = np.append(pieces, boundary), np.append(density, people.density_per_m2 * scale**2)
-    # As with a hole, people are taken back out, so that the other patches stay whole.
+    # As with a hole, people are taken back out, so that the other polygons stay whole.
     removed = DensityPolygons.from_polygons(pieces, -density)
     outside = DensityPolygons(
-        np.concatenate([patches.vertices, removed.vertices]),
-        np.concatenate([patches.starts, removed.starts[1:] + patches.starts[-1]]),
-        np.concatenate([patches.density, removed.density]),
+        np.concatenate([areas.vertices, removed.vertices]),
+        np.concatenate([areas.starts, removed.starts[1:] + areas.starts[-1]]),
+        np.concatenate([areas.density, removed.density]),
     )
     on_site = shapely.contains_xy(boundary, people.points)
     return (

@@ -1,4 +1,4 @@
-"""A population layer in the study's frame."""
+"""A population layer in the study's frame: a uniform density, polygons and points, with their presence."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ import shapely
 from qra.core.arrays import Floats, Integers, ragged
 from qra.core.frame import Geometries
 
-SQUARE_M = 1000.0  # of the index of patches
+INDEX_SQUARE_M = 1000.0
 MAX_VERTICES = 200  # longer outlines are cut up, so that an accident only visits what is near it
 RINGS_AT_ONCE = 50_000  # so that a nation's cells need little more memory than they fill
 
@@ -50,7 +50,7 @@ class DensityPolygons:
     def circles(self) -> Floats:
         """(x, y, radius) of a circle around each ring."""
         circles = np.empty((len(self), 3))
-        for rings, vertices, starts, counts in self._runs():
+        for rings, vertices, starts, counts in self._batches():
             centres = (np.add.reduceat(vertices, starts) - vertices[starts]) / (counts - 1)[:, None]
             distances = np.hypot(*(vertices - np.repeat(centres, counts, axis=0)).T)
             circles[rings, :2], circles[rings, 2] = centres, np.maximum.reduceat(distances, starts)
@@ -60,15 +60,15 @@ class DensityPolygons:
     def people(self) -> Floats:
         """People in each ring; negative for a hole."""
         people = np.empty(len(self))
-        for rings, vertices, starts, counts in self._runs():
+        for rings, vertices, starts, counts in self._batches():
             x, y = (vertices - np.repeat(self.circles[rings, :2], counts, axis=0)).T
             cross = np.append(x[:-1] * y[1:] - y[:-1] * x[1:], 0)
             cross[starts + counts - 1] = 0
             people[rings] = self.density[rings] * np.add.reduceat(cross, starts) / 2
         return people
 
-    def _runs(self) -> Iterator[tuple[slice, Floats, Integers, Integers]]:
-        """Some rings at a time: their vertices, where each ring starts in those, and its length."""
+    def _batches(self) -> Iterator[tuple[slice, Floats, Integers, Integers]]:
+        """Yield a batch of rings: its slice, its vertices, and each ring's start and length in those."""
         for first in range(0, len(self), RINGS_AT_ONCE):
             ends = self.starts[first : first + RINGS_AT_ONCE + 1]
             vertices = self.vertices[ends[0] : ends[-1]]
@@ -90,17 +90,15 @@ class DensityPolygons:
         return across
 
     @cached_property
-    def _squares(self) -> "_Squares":
-        return _Squares(self.circles)
+    def _index(self) -> "_SpatialIndex":
+        return _SpatialIndex(self.circles)
 
     def near(self, low: Floats, high: Floats, reach: float) -> Integers:
         """The rings whose circles come within `reach` of a box, in their own order."""
-        found = self._squares.around(low - reach, high + reach)
+        found = self._index.around(low - reach, high + reach)
         x, y, radius = self.circles[found].T
-        gap_x, gap_y = (
-            np.maximum(low[0] - x, x - high[0]).clip(0),
-            np.maximum(low[1] - y, y - high[1]).clip(0),
-        )
+        gap_x = np.maximum(low[0] - x, x - high[0]).clip(0)
+        gap_y = np.maximum(low[1] - y, y - high[1]).clip(0)
         return found[gap_x**2 + gap_y**2 <= (reach + radius) ** 2]
 
     def select(self, chosen: Integers) -> "DensityPolygons":
@@ -115,7 +113,7 @@ class DensityPolygons:
         return shapely.make_valid(shapely.polygons(rings))
 
     def people_within(self, area: shapely.Geometry) -> float:
-        """Piece by piece, since cutting a cell takes as long as the outline that cuts it."""
+        """The area is taken piece by piece, since the time to clip a cell grows with its outline."""
         total = 0.0
         for piece in _small_parts(np.array([area], object))[0] if len(self) else ():
             low, high = np.reshape(piece.bounds, (2, 2))
@@ -136,13 +134,13 @@ class DensityPolygons:
         return share
 
 
-class _Squares:
+class _SpatialIndex:
     """Circles sorted by the square that holds their centre. The few large ones are always candidates."""
 
     def __init__(self, circles: Floats) -> None:
-        is_large = circles[:, 2] > SQUARE_M
+        is_large = circles[:, 2] > INDEX_SQUARE_M
         self._large, small = np.flatnonzero(is_large), np.flatnonzero(~is_large).astype(np.int32)
-        keys = self._key(*((circles[small, axis] // SQUARE_M).astype(np.int64) for axis in (0, 1)))
+        keys = self._key(*((circles[small, axis] // INDEX_SQUARE_M).astype(np.int64) for axis in (0, 1)))
         order = np.argsort(keys, kind="stable")
         self._keys, firsts = np.unique(keys[order], return_index=True)
         self._members, self._starts = small[order], np.append(firsts, len(small))
@@ -154,10 +152,13 @@ class _Squares:
     def around(self, low: Floats, high: Floats) -> Integers:
         if len(self._members) == 0:
             return self._large
-        first, last = (low // SQUARE_M).astype(np.int64) - 1, (high // SQUARE_M).astype(np.int64) + 2
+        first, last = (
+            (low // INDEX_SQUARE_M).astype(np.int64) - 1,
+            (high // INDEX_SQUARE_M).astype(np.int64) + 2,
+        )
         rows = np.arange(first[1], last[1])
         starts, ends = (
-            self._starts[np.searchsorted(self._keys, self._key(one[0], rows))] for one in (first, last)
+            self._starts[np.searchsorted(self._keys, self._key(corner[0], rows))] for corner in (first, last)
         )
         row, rank = ragged(ends - starts)
         return np.sort(np.concatenate([self._large, self._members[starts[row] + rank]]))
@@ -196,28 +197,24 @@ class People:
 
     @cached_property
     def grain_m(self) -> float:
-        """The size of the finest detail: a quarter of the people are in smaller patches. Points have none."""
+        """The size of the finest detail: a quarter of the people are in smaller polygons. 0 with points."""
         if len(self.points) or len(self.patches) == 0:
             return 0.0 if len(self.points) else np.inf
         sizes, people = 2 * self.patches.circles[:, 2], np.abs(self.patches.people)
         return float(np.quantile(sizes, 0.25, weights=people, method="inverted_cdf"))
 
     @cached_property
-    def _squares(self) -> _Squares:
-        return _Squares(np.column_stack([self.points, np.zeros(len(self.points))]))
+    def _index(self) -> _SpatialIndex:
+        return _SpatialIndex(np.column_stack([self.points, np.zeros(len(self.points))]))
 
     def points_near(self, low: Floats, high: Floats, reach: float) -> Integers:
         """The points in a box that is `reach` wider all round."""
-        found = self._squares.around(low - reach, high + reach)
+        found = self._index.around(low - reach, high + reach)
         return found[((self.points[found] >= low - reach) & (self.points[found] <= high + reach)).all(1)]
 
-    def select(self, patches: Integers, points: Integers) -> "People":
-        return People(
-            self.density_per_m2,
-            self.patches.select(patches),
-            self.points[points],
-            self.people_at_points[points],
-        )
+    def select(self, rings: Integers, points: Integers) -> "People":
+        areas = self.patches.select(rings)
+        return People(self.density_per_m2, areas, self.points[points], self.people_at_points[points])
 
     def within(self, area: shapely.Geometry) -> float:
         shapely.prepare(area)
@@ -227,11 +224,13 @@ class People:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """A named group of people, with when they are present and how many of them are indoors."""
+
     name: str
     people: People
     presence: Floats  # per period
     indoors: Floats
-    time_share: Floats | None = None
+    time_share: Floats | None = None  # of each period, for people who are either all there or all away
 
     @cached_property
     def exposure(self) -> Floats:

@@ -1,4 +1,4 @@
-"""What a file gives of the people near the routes and installations; polygons and points."""
+"""What the readers of population files share: options, result, limits, and placing shapes in the frame."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,7 +11,7 @@ import shapely
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
-from qra.core.messages import Warn, listing
+from qra.core.messages import Message, Warn, join, listing
 from qra.io.vectors.reading import Features, require_shapes
 from qra.population.layer import DensityPolygons, People
 
@@ -19,10 +19,11 @@ from qra.population.layer import DensityPolygons, People
 FARTHEST_FEATURES_M = 5000.0
 POINTS_FOR_A_CENSUS = 100  # fewer are taken for single places
 SWAP_DEG = 10.0  # the middle of a country's file may be this far from a study in it
-# That are kept. A raster's cell takes 150 bytes; a table's row also becomes a shape, which takes far more.
+# Limits on what is kept. A raster's cell takes 150 bytes, and a table's row, with its shape, far more.
 MAX_CELLS_NEAR, MAX_ROWS_NEAR = 20_000_000, 5_000_000
 MAX_PEOPLE = 1e9  # in one cell
 UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
+POINTS, POLYGONS = Message("points"), Message("polygons")
 
 
 class ElsewhereError(QraError):
@@ -30,8 +31,8 @@ class ElsewhereError(QraError):
 
 
 @dataclass(frozen=True)
-class Stated:
-    """What a study says of a file."""
+class FileOptions:
+    """The keys that a study gives beside `file`."""
 
     crs: pyproj.CRS | None = None
     unit: str | None = None
@@ -41,18 +42,20 @@ class Stated:
 
     @property
     def unit_area_m2(self) -> float | None:
-        """None for counts."""
+        """The area that a density refers to. None if the values are numbers of people."""
         return UNIT_AREA_M2.get(self.unit or "")
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """The people that a layer has near the study, and what is known of the data that they came from."""
+
     people: People
     known: Geometries  # where the file says how many people there are, even none
-    has_zeros: bool = False
+    has_zeros: bool = False  # whether the file writes 0 for empty ground
     people_read: float | None = None
     whole_file: bool = True  # else `people_read` is of the part around the study
-    form: str = ""
+    understood_as: str = ""  # a message that tells the user how the file was read
 
 
 def place_features(
@@ -63,15 +66,15 @@ def place_features(
     warn: Warn,
     coded: Booleans | None = None,
 ) -> Reading:
-    """Polygons and points around `band`. NaN people are unknown, and reported unless `coded`."""
+    """The people of the polygons and points near `band`. NaN is unknown, and warned of unless `coded`."""
     require_shapes(features)
     lines = shapely.get_dimensions(features.shapes) == 1
     if lines.any():
         raise QraError(
-            "{origin}, feature {names}: a line cannot hold people. Give polygons or points, or leave it out "
-            "with `where`.",
+            "{origin}, feature {features}: a line cannot hold people. Give polygons or points, or leave it "
+            "out with `where`.",
             origin=features.origin,
-            names=listing(features.table.index[lines], 5),
+            features=listing(features.table.index[lines], 5),
         )
     unknown = np.isnan(people)
     if unknown.all():
@@ -80,21 +83,21 @@ def place_features(
         )
     if (empty := unknown if coded is None else unknown & ~coded).any():
         warn(
-            "{count} of {other_count} features of {origin} have no number of people (feature {names}) and "
+            "{count} of {total} features of {origin} have no number of people (feature {features}) and "
             "count as empty. Fill them in.",
             count=empty.sum(),
-            other_count=len(people),
+            total=len(people),
             origin=features.origin,
-            names=listing(features.table.index[empty], 5),
+            features=listing(features.table.index[empty], 5),
         )
     around = in_file_crs(band.buffer(FARTHEST_FEATURES_M), frame, features.crs, features.origin)
     near = np.sort(shapely.STRtree(features.shapes).query(around, predicate="intersects"))
     if len(near) == 0:
         middle = shapely.total_bounds(features.shapes).reshape(2, 2).mean(0, keepdims=True)
         swapped = shapely.intersects_xy(around, shapely.get_coordinates(features.shapes)[:, ::-1]).any()
-        raise elsewhere(features.origin, middle, features.crs, frame, band, bool(swapped))
+        raise elsewhere_error(features.origin, middle, features.crs, frame, band, bool(swapped))
     total, kinds = float(np.nansum(people)), set(shapely.get_dimensions(features.shapes).tolist())
-    form = " and ".join(name for kind, name in ((2, "polygons"), (0, "points")) if kind in kinds)
+    shape_names = Message("polygons and points") if kinds >= {0, 2} else POLYGONS if 2 in kinds else POINTS
     near = near[~unknown[near]]
     shapes, people = convert_shapes(features.shapes[near], features.crs, frame.crs), people[near]
     invalid = ~shapely.is_valid(shapes)
@@ -107,41 +110,41 @@ def place_features(
     outlines = shapely.to_wkb(shapes[spread])
     if twice := len(outlines) - len(set(outlines)):
         warn(
-            "{twice} polygon(s) of {origin} repeat another's outline, and all count. Check that none is "
+            "{count} polygon(s) of {origin} repeat another's outline, and all count. Check that none is "
             "stored twice.",
-            twice=twice,
+            count=twice,
             origin=features.origin,
         )
-    patches = DensityPolygons.from_polygons(shapes[spread], people[spread] / area[spread])
+    areas = DensityPolygons.from_polygons(shapes[spread], people[spread] / area[spread])
     # The people of a multi-point, or of a polygon that has collapsed, are shared among its vertices.
     pointed = counted & ~spread
     points, owner = shapely.get_coordinates(shapes[pointed], return_index=True)
     shares = people[pointed][owner] / np.bincount(owner)[owner]
-    points, at_points = merged(points, shares)
+    points, at_points = merge_same_places(points, shares)
     return Reading(
-        People(patches=patches, points=points, people_at_points=at_points),
+        People(patches=areas, points=points, people_at_points=at_points),
         shapes,
         bool(((people == 0) & (area > 0)).any()),
         total,
-        form=f"{form}, {system_name(features.crs)}",
+        understood_as=join(", ", (shape_names, system_name(features.crs))),
     )
 
 
-def merged(points: Floats, people: Floats) -> tuple[Floats, Floats]:
-    """The flats of one address are one target."""
+def merge_same_places(points: Floats, people: Floats) -> tuple[Floats, Floats]:
+    """Add up the people of points at the same place, such as the flats of one address."""
     _, first, same = np.unique(points.round(2), axis=0, return_index=True, return_inverse=True)
     return points[first], np.bincount(same, people).astype(float)
 
 
-def equal_area(frame: Frame) -> pyproj.CRS:
-    """A plane whose areas are those of the ground. Even Mollweide's are not: it is drawn for a sphere."""
+def equal_area_crs(frame: Frame) -> pyproj.CRS:
+    """A projection that keeps the areas of the ground. Mollweide's does not: it is drawn for a sphere."""
     longitude, latitude = convert(np.zeros(2), frame.crs, LONGITUDE_LATITUDE)[0]
     return pyproj.CRS(proj="laea", lon_0=longitude, lat_0=latitude, datum="WGS84")
 
 
 def ground_areas_m2(outlines: Floats, crs: pyproj.CRS, frame: Frame) -> Floats:
-    """Of cells given as (cells, corners, 2)."""
-    corners = convert(outlines, crs, equal_area(frame)).reshape(outlines.shape)
+    """The true areas of cells that are given as (cells, corners, 2)."""
+    corners = convert(outlines, crs, equal_area_crs(frame)).reshape(outlines.shape)
     with np.errstate(invalid="ignore"):
         x, y = (corners - corners[:, :1]).T
         return np.abs((x * np.roll(y, -1, 0) - y * np.roll(x, -1, 0)).sum(0)) / 2
@@ -157,7 +160,7 @@ def _system_name(definition: str) -> str:
     return ":".join(code) if (code := crs.to_authority()) and code[0] in ("EPSG", "ESRI") else crs.name
 
 
-def too_many(origin: object, things: str, limit: int) -> QraError:
+def too_many_error(origin: object, things: Message, limit: int) -> QraError:
     return QraError(
         "{origin} has more {things} around the study than the limit of {limit:,}. Use a coarser grid, or "
         "split the study.",
@@ -187,7 +190,7 @@ def in_file_crs(area: shapely.Geometry, frame: Frame, crs: pyproj.CRS, origin: o
     return shapely.make_valid(shape)
 
 
-def elsewhere(
+def elsewhere_error(
     origin: object,
     middle: Floats,
     crs: pyproj.CRS,
@@ -195,8 +198,9 @@ def elsewhere(
     band: shapely.Geometry,
     swapped: bool = False,
 ) -> QraError:
+    """The error for a file that has nobody near the study. `middle` is a point of the file, in `crs`."""
     if swapped:
-        axes = "latitude and longitude" if crs.is_geographic else "x and y"
+        axes = Message("latitude and longitude" if crs.is_geographic else "x and y")
         return ElsewhereError(
             "{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: the other way "
             "round, the two meet. Put x or longitude first in both, or swap the names of the columns.",
@@ -205,11 +209,10 @@ def elsewhere(
         )
     file_x, file_y = convert(middle, crs, LONGITUDE_LATITUDE)[0]
     study_x, study_y = convert(shapely.get_coordinates(band.centroid), frame.crs, LONGITUDE_LATITUDE)[0]
-    cure = "Check the file, both coordinate systems and the order of the coordinates."
-    if np.hypot(file_x - study_y, file_y - study_x) < min(
-        SWAP_DEG, np.hypot(file_x - study_x, file_y - study_y) / 2
-    ):
-        cure = "Latitude and longitude seem to be swapped in one of them. Put longitude first."
+    apart_deg = np.hypot(file_x - study_x, file_y - study_y)
+    cure = Message("Check the file, both coordinate systems and the order of the coordinates.")
+    if np.hypot(file_x - study_y, file_y - study_x) < min(SWAP_DEG, apart_deg / 2):
+        cure = Message("Latitude and longitude seem to be swapped in one of them. Put longitude first.")
     return ElsewhereError(
         "{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
         "{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}",

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,31 +14,34 @@ import shapely
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Frame
-from qra.core.messages import Message, Warn, listing
+from qra.core.messages import Message, Warn, join, listing, located
 from qra.io.numbers import is_doubtful, parse_number
 from qra.io.tables.attributes import as_label
 from qra.io.tables.footers import TOTAL
-from qra.population.codes import CURE, Codes, refuse_negative
-from qra.population.layout import Axes, Layout, named
+from qra.population.no_data import NO_DATA_CURE, NoDataCodes, with_no_data_cure
 from qra.population.reading import (
     FARTHEST_FEATURES_M,
     MAX_PEOPLE,
     MAX_ROWS_NEAR,
+    POINTS,
+    FileOptions,
     Reading,
-    Stated,
     in_file_crs,
-    too_many,
+    too_many_error,
 )
+from qra.population.tables.layout import Axes, Layout, find_column
 
-MAX_PLACELESS = 1000
+MAX_PLACELESS = 1000  # rows with people and no place
 MAX_LABELS = 1000  # that are remembered for a suggestion
 _COUNTRY = ("cntr_code", "cntr_id", "country")  # a cell on a border has a row for each
 
 
 @dataclass(eq=False)
-class Scan:
+class TableScan:
+    """Reads a table chunk by chunk, keeps the rows near the study, and counts what it leaves out."""
+
     layout: Layout
-    stated: Stated
+    options: FileOptions
     where: Mapping[str, Sequence[object]]
     each: float | None  # people in every row, if no column has them
     frame: Frame
@@ -54,12 +58,15 @@ class Scan:
     _areas: dict[tuple[str, float], shapely.Geometry] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.table, self.codes = self.layout.table, Codes(self.stated.no_data)
+        self.table, self.codes = self.layout.table, NoDataCodes(self.options.no_data)
         self.origin = str(self.table.path)
-        self.where = {named(self.table, name): wanted for name, wanted in self.where.items()}
+        self.where = {find_column(self.table, name): wanted for name, wanted in self.where.items()}
         # Rows of one cell are added only if one of these tells them apart.
         self.parts = [name for name, wanted in self.where.items() if len(wanted) > 1]
         self.parts += filter(None, [self.table.column(*_COUNTRY)])
+
+    def error(self, template: str, /, **fields: Any) -> QraError:
+        return QraError(located(self.origin, template, **fields))
 
     def chunks(self, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
         """The rows that `where` keeps."""
@@ -71,7 +78,9 @@ class Scan:
                 labels = chunk[name].unique().tolist()
                 if len(seen[name]) < MAX_LABELS:
                     seen[name].update(labels)
-                pairs = [(label, as_label(one)) for one in wanted for label in labels if _same(label, one)]
+                pairs = [
+                    (label, as_label(value)) for value in wanted for label in labels if _same(label, value)
+                ]
                 matched |= {(name, typed) for _, typed in pairs}
                 chunk = chunk[chunk[name].isin([label for label, _ in pairs])]
             if len(chunk):
@@ -80,24 +89,22 @@ class Scan:
             for typed in map(as_label, wanted):
                 if (name, typed) not in matched:
                     raise QraError(
-                        Message(
-                            "no row of {origin} matches {name} = '{typed}' in `where`. ",
-                            origin=self.origin,
-                            name=name,
-                            typed=typed,
-                        )
-                        + suggestion(typed, sorted(set(seen[name]) - {""}))
+                        "no row of {origin} matches {name} = '{typed}' in `where`. {cure}",
+                        origin=self.origin,
+                        name=name,
+                        typed=typed,
+                        cure=suggestion(typed, sorted(set(seen[name]) - {""})),
                     )
-            kept = {as_label(one).casefold() for one in wanted}
-            alike = [one for one in seen[name] if one.casefold() in kept]
-            if alike := [one for one in alike if not any(_same(one, typed) for typed in wanted)]:
+            kept = {as_label(value).casefold() for value in wanted}
+            alike = [label for label in seen[name] if label.casefold() in kept]
+            if alike := [label for label in alike if not any(_same(label, typed) for typed in wanted)]:
                 self.warn(
                     "rows with '{alike}' are left out, since letter case counts. List it too if it belongs.",
                     alike=alike[0],
                 )
 
     def values(self, chunk: pd.DataFrame, placed: Booleans) -> Floats:
-        """0 where secret and NaN where missing. Rows that are not `placed` are set aside."""
+        """The people of each row: 0 where secret, NaN where missing. Rows not `placed` are set aside."""
         if (column := self.layout.people) is None:
             values = np.full(len(chunk), self.each, float)
         else:
@@ -106,10 +113,10 @@ class Scan:
             try:
                 values = self.table.numbers(texts.mask(secret | missing, "0"))
             except QraError as error:
-                raise QraError(f"{error} {CURE}" if "not a number" in str(error) else str(error)) from None
-            refuse_negative(
-                values, texts, lambda line, text: self.table.error(line, column, text), MAX_PEOPLE
-            )
+                raise with_no_data_cure(error) from None
+            if (wrong := (values < 0) | (values > MAX_PEOPLE)).any():
+                problem = Message("'{text}' is not a number of people.", text=texts[wrong].iloc[0])
+                raise self.table.error(texts.index[wrong][0], column, problem + " " + NO_DATA_CURE)
             empty = np.isnan(values) & placed
             self._empty_rows += int(empty.sum())
             self._empty = (self._empty + chunk.index[empty][:5].tolist())[:5]
@@ -122,10 +129,10 @@ class Scan:
         return values
 
     def points(self, axes: Axes, chunk: pd.DataFrame) -> Floats:
-        """NaN where a cell holds no number, as in a row of totals."""
+        """The coordinates of each row. They are NaN where a cell holds no number, as in a row of totals."""
 
         def numbers(texts: pd.Series) -> Floats:
-            if axes.degrees:  # never in thousands, so 44.837 and 44,837 are plain
+            if axes.degrees:  # degrees have no thousands mark, so 44.837 and 44,837 are not in doubt
                 try:
                     return np.array(texts.tolist(), float)
                 except ValueError:
@@ -139,7 +146,7 @@ class Scan:
         return np.column_stack([numbers(chunk[axes.x]), numbers(chunk[axes.y])])
 
     def ends_with_total(self, chunk: pd.DataFrame, points: Floats) -> bool:
-        """A spreadsheet's row of totals may have coordinates too: their sums, or their means."""
+        """Whether the last row is a spreadsheet's totals, which may have sums or means as coordinates."""
         sample, column = self.layout.sample, self.layout.people
         if column is None or len(chunk) < 3 or chunk.index[-1] != sample.index[-1]:
             return False
@@ -150,6 +157,7 @@ class Scan:
         return bool(np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3))
 
     def around(self, crs: pyproj.CRS, size_m: float = 0.0) -> shapely.Geometry:
+        """The ground in `crs` where a cell of this size is near enough to the study to be kept."""
         # By powers of two, so that a table of many sizes needs few outlines.
         reach_m = FARTHEST_FEATURES_M + 2 ** np.ceil(np.log2(max(size_m, 1.0)))
         if (crs.srs, reach_m) not in self._areas:
@@ -172,7 +180,7 @@ class Scan:
             self._kept.append(kept)
             self.rows_near += len(kept)
             if self.rows_near > MAX_ROWS_NEAR:
-                raise too_many(self.origin, "rows", MAX_ROWS_NEAR)
+                raise too_many_error(self.origin, Message("rows"), MAX_ROWS_NEAR)
 
     def finish(self, places: str) -> pd.DataFrame | None:
         """Report what was left out, and give the rows that were kept. `places` is the column of places."""
@@ -192,49 +200,42 @@ class Scan:
         if self._placeless:
             lines, values, _ = zip(*self._placeless, strict=True)
             self.warn(
-                "line {names} of {origin}: totals, or people with no place, are left out ({count:,.0f} in "
+                "line {lines} of {origin}: totals, or people with no place, are left out ({count:,.0f} in "
                 "all).",
-                names=listing(lines, 5),
+                lines=listing(lines, 5),
                 origin=self.origin,
                 count=sum(values),
             )
         if self.table.left_out:
             self.warn(
-                "line {names} of {origin}: notes or totals are left out.",
-                names=listing(self.table.left_out, 5),
+                "line {lines} of {origin}: notes or totals are left out.",
+                lines=listing(self.table.left_out, 5),
                 origin=self.origin,
             )
         if self.rows == 0:
-            raise QraError(
-                "{origin}: no row has a place in column {places}. Fill it in.",
-                origin=self.origin,
-                places=places,
-            )
+            raise self.error("no row has a place in column {column}. Fill it in.", column=places)
         if self._empty_rows + self.codes.found.total() >= self.rows and not (self.total or self.has_zeros):
-            raise QraError(
-                "{origin}: the column of people holds no number. Name another in `people`.",
-                origin=self.origin,
-            )
+            raise self.error("the column of people holds no number. Name another in `people`.")
         if self._empty_rows:
             self.warn(
-                "{empty_rows:,} of {rows:,} rows of {origin} have no number of people (line {names}) and "
+                "{empty_rows:,} of {rows:,} rows of {origin} have no number of people (line {lines}) and "
                 "count as empty. Fill them in.",
                 empty_rows=self._empty_rows,
                 rows=self.rows,
                 origin=self.origin,
-                names=listing(self._empty),
+                lines=listing(self._empty),
             )
         self.codes.report(self.origin, self.warn)
         return pd.concat(self._kept) if self._kept else None
 
-    def once_each(self, kept: pd.DataFrame, cell: list[str], or_else: str = "") -> pd.DataFrame:
-        """Rows that are stored twice count once. Rows of one cell that differ are not ours to add."""
+    def once_each(self, kept: pd.DataFrame, cell: list[str], other_cure: str = "") -> pd.DataFrame:
+        """Count rows that are stored twice only once, and refuse different rows for one cell."""
         key = [*cell, "part"]
         if not (shared := kept.duplicated(key, keep=False)).any():
             return kept
         names = list(self.layout.sample.columns)
         group = kept[shared].groupby(key).ngroup()
-        # Only now is the rest of those rows worth reading.
+        # The other columns are read only for the rows that share a cell.
         firsts: dict[int, tuple[int, list[str]]] = {}
         for chunk in self.table.chunks(names):
             rows = chunk[chunk.index.isin(group.index)]
@@ -242,42 +243,43 @@ class Scan:
                 rows.index, group[rows.index], rows.to_numpy().tolist(), strict=True
             ):
                 first, earlier = firsts.setdefault(cell_rank, (line, cells))
-                differ = [rank for rank, text in enumerate(cells) if text != earlier[rank]]
-                if differ:
-                    rank = next((one for one in differ if names[one] != self.layout.people), None)
-                    cure = "Keep one row for each cell."
-                    if rank is not None:
-                        cure = Message(
-                            "Keep one with `where: {{{names}: {earlier}}}`, or list there the values whose "
-                            "rows are to be added.",
-                            names=names[rank],
-                            earlier=earlier[rank],
-                        )
+                if differ := {
+                    name: was for name, was, text in zip(names, earlier, cells, strict=True) if text != was
+                }:
                     raise QraError(
                         "{origin}, lines {first} and {line}: several rows for one cell, which differ in "
-                        "{names}. {cure}{or_else}",
+                        "{columns}. {cure}",
                         origin=self.origin,
                         first=first,
                         line=line,
-                        names=listing([names[one] for one in differ], 4),
-                        cure=cure,
-                        or_else=or_else,
+                        columns=listing(differ, 4),
+                        cure=join(" ", filter(None, (self._how_to_choose(differ), other_cure))),
                     )
         again = kept.duplicated(key)
         self.warn(
-            "{count:,} row(s) of {origin} near the study are stored twice (line {names}), and count once.",
+            "{count:,} row(s) of {origin} near the study are stored twice (line {lines}), and count once.",
             count=again.sum(),
             origin=self.origin,
-            names=listing(kept.index[again], 5),
+            lines=listing(kept.index[again], 5),
         )
         self.total = np.nan  # rows further off were not compared
         return kept[~again]
 
-    def summed(self, reading: Reading, form: str) -> Reading:
-        reading = replace(
-            reading, has_zeros=self.has_zeros and reading.form != "points", form=form + self.codes.phrase()
-        )
-        if self.stated.unit_area_m2 or np.isnan(self.total):
+    def _how_to_choose(self, differing: Mapping[str, str]) -> Message:
+        """`differing` has the columns in which two rows of a cell differ, with the first row's values."""
+        for column, value in differing.items():
+            if column != self.layout.people:
+                return Message(
+                    "Keep one with `where: {choice}`, or list there the values whose rows are to be added.",
+                    choice=f"{{{column}: {value}}}",
+                )
+        return Message("Keep one row for each cell.")
+
+    def summed(self, reading: Reading, description: Message) -> Reading:
+        """The reading, with the table's own total of people and its description."""
+        has_zeros = self.has_zeros and reading.understood_as != POINTS
+        reading = replace(reading, has_zeros=has_zeros, understood_as=self.codes.noted_in(description))
+        if self.options.unit_area_m2 or np.isnan(self.total):
             return replace(reading, whole_file=reading.whole_file or self.rows == self.rows_near)
         return replace(reading, people_read=self.total, whole_file=True)
 

@@ -1,4 +1,4 @@
-"""Population layers by the French counting rules: roads, railways, land and dwellings; and typed areas."""
+"""Layers from the French counting rules (roads, railways, land and dwellings), and from typed areas."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, join, listing
 from qra.io.document import InputLocation
 from qra.library.defaults import Defaults
 from qra.population.layer import People
@@ -24,8 +24,12 @@ RULES = {
     "dwellings": (0, 2),
     "people": (0, 2),
 }
-SHAPES = ("a point", "a line", "an area")
+SHAPES = (Message("a point"), Message("a line"), Message("an area"))
 HALF_WIDTH_M = 2.0  # of the strip that holds the people of a line
+
+
+def uniform_density(density_per_m2: float) -> Reading:
+    return Reading(People(density_per_m2), np.zeros(0, object), understood_as=Message("uniform density"))
 
 
 def is_counted(section: LayerSection) -> bool:
@@ -42,33 +46,23 @@ def read_counted(
 ) -> Reading:
     with origin.located():
         rule = exactly_one(section, *RULES)
-    forbid(
-        origin.document,
-        origin.key,
-        section,
-        ("density_per_km2", "complete", *GRID_KEYS),
-        Message("a layer with `{rule}`", rule=rule),
-    )
-    rate = (
-        1.0
-        if rule == "people"
-        else defaults.take(
-            "counting",
-            f"people_per_ha_of_{section.land}_land".replace(" ", "_")
-            if rule == "land"
-            else f"people_for_{rule}",
-        )
-    )
+    reason = Message("a layer with `{key}`", key=rule)
+    forbid(origin.document, origin.key, section, ("density_per_km2", "complete", *GRID_KEYS), reason)
+    if rule == "land":
+        rate = defaults.take("counting", f"people_per_ha_of_{section.land}_land".replace(" ", "_"))
+    else:
+        rate = 1.0 if rule == "people" else defaults.take("counting", f"people_for_{rule}")
     if rule == "land" and not (section.file or section.area or section.line or section.at):
-        return Reading(People(density_per_m2=rate / 1e4), np.zeros(0, object), form="uniform density")
+        return uniform_density(rate / 1e4)
     features = read_shapes(origin, section, crs)
     shapes = placed(origin, features, frame)
     if (wrong := ~np.isin(shapely.get_dimensions(shapes), RULES[rule])).any():
-        what = f"feature {listing(features.table.index[wrong], 5)}" if features.origin else "this shape"
         raise (origin / rule).error(
-            "this needs {names}, which {what} is not. Change one of the two.",
-            names=" or ".join(SHAPES[one] for one in RULES[rule]),
-            what=what,
+            "this needs {shapes}, which feature {features} is not. Change one of the two."
+            if features.origin
+            else "this needs {shapes}, which this shape is not. Change one of the two.",
+            shapes=join(Message(" or "), (SHAPES[dimension] for dimension in RULES[rule])),
+            features=listing(features.table.index[wrong], 5),
         )
     given, scales = getattr(section, rule), 1 / frame.scale(shapely.get_coordinates(shapely.centroid(shapes)))
     if rule == "land":
@@ -82,8 +76,10 @@ def read_counted(
         amounts = amounts * shapely.length(shapes) * scales / 1000
         shapes = shapely.buffer(shapes, HALF_WIDTH_M, cap_style="flat", quad_segs=2)
     with origin.located():
-        in_frame = replace(features, origin=features.origin or "this layer", crs=frame.crs, shapes=shapes)
+        in_frame = replace(
+            features, origin=features.origin or Message("this layer"), crs=frame.crs, shapes=shapes
+        )
         reading = place_features(in_frame, rate * amounts, frame, band, (origin / rule).warn)
     return replace(
-        reading, form="one area" if rule == "people" else Message("counted from `{rule}`", rule=rule)
+        reading, understood_as=Message("one area" if rule == "people" else "counted from `{key}`", key=rule)
     )

@@ -2,107 +2,86 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
 from qra.core.errors import QraError
 from qra.core.frame import Frame
-from qra.core.messages import Message
+from qra.core.messages import Message, join
 from qra.io.archives import open_archive
-from qra.io.document import Document, Key
+from qra.io.document import Document, InputLocation, Key
 from qra.io.inputs import require_file
 from qra.io.rasters.files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
 from qra.io.rasters.formats import RASTER_SUFFIXES, open_raster
 from qra.io.tables.delimited import LARGEST_TABLE_MB
-from qra.population.codes import Codes, warn_if_density
 from qra.population.features import column_of_people, read_shapes, read_wkt
-from qra.population.id_tables import read_ids
-from qra.population.layout import find_layout
-from qra.population.point_tables import read_points
+from qra.population.no_data import NoDataCodes, warn_if_density
 from qra.population.rasters import read_raster
-from qra.population.reading import Reading, Stated
-from qra.population.rows import Scan
+from qra.population.reading import FileOptions, Reading
+from qra.population.rows import TableScan
+from qra.population.tables.by_coordinates import read_points
+from qra.population.tables.by_id import read_ids
+from qra.population.tables.layout import find_layout
 from qra.schema.population import LayerSection
 from qra.schema.validation import forbid, require
 from qra.study.geodata import features_of, stated_crs
 
-TABLE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".psv",
-    ".txt",
-    ".tab",
-    ".dat",
-    ".xyz",
-    ".gz",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-)
+TEXT_SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".tab", ".dat", ".xyz", ".gz")
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")
 MAP_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gdbtable", ".map", ".mif")
 
 
 def read_file(
     document: Document, key: Key, section: LayerSection, band: shapely.Geometry, frame: Frame
 ) -> Reading:
-    def warn(template: str, /, **fields: Any) -> None:
-        text = Message(template, **fields)
-        document.warn((*key, "people" if section.people else "file"), text)
-
     if 0 < (section.cell_m or 0) < 1:
         raise document.error(
             (*key, "cell_m"), "this is in metres, not degrees. Give 1 or more, or 0 for points."
         )
     path = document.path_to(section.file or "")
-    stated = Stated(
-        stated_crs(document, key, section),
-        section.unit,
-        tuple(section.no_data),
-        section.cell_m,
-        section.anchor,
-    )
+    crs = stated_crs(document, key, section)
+    options = FileOptions(crs, section.unit, tuple(section.no_data), section.cell_m, section.anchor)
+    warn = InputLocation(document, (*key, "people" if section.people else "file")).warn
     with document.at(*key, "file"):
         kind = _kind(path)
     if kind == "raster":
-        forbid(document, key, section, ("people", "where", "cell_m", "anchor"), "a raster")
+        forbid(document, key, section, ("people", "where", "cell_m", "anchor"), Message("a raster"))
         with document.at(*key, "no_data"):
-            numeric = replace(stated, no_data=tuple(map(_number, stated.no_data)))
+            numeric = replace(options, no_data=tuple(map(_number, options.no_data)))
         with document.at(*key, "file"), open_raster(path, section.band, section.layer) as raster:
             reading = read_raster(raster, numeric, frame, band, warn)
     else:
-        forbid(document, key, section, ("band",), "a file that is not a raster")
+        forbid(document, key, section, ("band",), Message("a file that is not a raster"))
         features = features_of(document, key, section) if kind == "map" else None
-        require(
-            document, key, section, ("people",), "a table or a map file (a column, or a number for each row)"
-        )
+        reason = Message("a table or a map file (a column, or a number for each row)")
+        require(document, key, section, ("people",), reason)
         column, each = (section.people, None) if isinstance(section.people, str) else (None, section.people)
         if column is None:
-            forbid(document, key, section, ("no_data",), "one number for every row")
+            forbid(document, key, section, ("no_data",), Message("one number for every row"))
         else:
-            warn_if_density(str(path), column, stated, warn)
+            warn_if_density(str(path), column, options, warn)
         if features is None:
             with document.at(*key, "file"):
-                layout = find_layout(path, column, section.layer, stated)
-                reading = _read_table(Scan(layout, stated, section.where, each, frame, band, warn))
+                layout = find_layout(path, column, section.layer, options)
+                reading = _read_table(TableScan(layout, options, section.where, each, frame, band, warn))
         else:
-            codes, count = Codes(stated.no_data), len(features.shapes)
+            codes, count = NoDataCodes(options.no_data), len(features.shapes)
             values, coded = np.full(count, each, float), np.zeros(count, bool)
-            with document.at(*key, "people"):
-                if column is not None:
+            if column is not None:
+                with document.at(*key, "people"):
                     values, coded = column_of_people(features, column, codes)
             codes.report(features.origin, warn)
             with document.at(*key, "file"):
-                reading = read_shapes(features, values, coded, stated, frame, band, warn)
-            reading = replace(reading, form=reading.form + codes.phrase())
-    if stated.unit_area_m2:
-        reading = replace(reading, form=f"{reading.form}, people {str(stated.unit).replace('_', ' ')}")
+                reading = read_shapes(features, values, coded, options, frame, band, warn)
+            reading = replace(reading, understood_as=codes.noted_in(reading.understood_as))
+    if options.unit_area_m2:
+        unit = Message("people per ha" if options.unit == "per_ha" else "people per km2")
+        reading = replace(reading, understood_as=join(", ", (reading.understood_as, unit)))
     return reading
 
 
-def _read_table(scan: Scan) -> Reading:
+def _read_table(scan: TableScan) -> Reading:
     layout = scan.layout
     if layout.shapes:
         return read_wkt(scan, layout.shapes)
@@ -120,13 +99,14 @@ def _number(code: str | float) -> float:
 
 
 def _kind(path: Path) -> str:
+    """Whether it is a raster, a table or a map, from its first bytes, its suffix, or what a zip holds."""
     suffix = path.suffix.lower()
     try:
         with require_file(path).open("rb") as file:
             start = file.read(200)
     except OSError as error:
         raise QraError(
-            "{path} cannot be read ({strerror}). Check its permissions.", path=path, strerror=error.strerror
+            "{path} cannot be read ({reason}). Check its permissions.", path=path, reason=error.strerror
         ) from None
     if driver_of(start) or suffix in RASTER_SUFFIXES:
         return "raster"

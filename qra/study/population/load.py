@@ -9,7 +9,7 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame, longitude_latitude
-from qra.core.messages import Message
+from qra.core.messages import Message, join
 from qra.io.document import Document, InputLocation, Key, LocatedError
 from qra.library.defaults import Defaults
 from qra.population.coverage import share_outside
@@ -19,11 +19,11 @@ from qra.schema.population import GRID_KEYS, LayerSection
 from qra.schema.validation import exactly_one, forbid, per_period
 from qra.study.geodata import FILE_KEYS
 from qra.study.plausibility import warn_of_density
-from qra.study.population.counting_rules import is_counted, read_counted
+from qra.study.population.counting_rules import is_counted, read_counted, uniform_density
 from qra.study.population.files import read_file
 
-SHARE_WORTH_A_WORD = 0.002
-NO_DATA_SHARE = 0.9  # our assumption
+SHARE_WORTH_A_WORD = 0.002  # the least share of a band outside the data that is reported
+NO_DATA_SHARE = 0.9  # a band with this share outside the data has no data; our assumption
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class LoadedPopulation:
     people_read: float | None  # before `factor`; None for a density that holds everywhere
     read_whole_file: bool  # else `people_read` is of the part around the study
     people_within_any_reach: float  # each person once, however many bands overlap
-    understood_as: str
+    understood_as: str  # a message that says how the layer was read
 
 
 def build_population(
@@ -49,8 +49,8 @@ def build_population(
     every_band = shapely.union_all(list(bands.values()))
     built: list[LoadedPopulation] = []
     readings = [
-        _read(document, ("population", index), one, every_band, crs, frame, defaults)
-        for index, one in enumerate(sections)
+        _read_layer(document, ("population", index), section, every_band, crs, frame, defaults)
+        for index, section in enumerate(sections)
     ]
     for index, (section, reading) in enumerate(zip(sections, readings, strict=True)):
         key = ("population", index)
@@ -67,12 +67,8 @@ def build_population(
         if not any(within.values()):
             document.warn(key, "nobody of '{name}' is within reach of any effect.", name=section.name)
         outside = {}
-        if (
-            section.file
-            and not section.complete
-            and not is_counted(section)
-            and _should_cover(reading, readings)
-        ):
+        may_have_gaps = section.file and not section.complete and not is_counted(section)
+        if may_have_gaps and _should_cover(reading, readings):
             outside = {
                 name: share_outside(band, reading.known, reading.has_zeros) for name, band in bands.items()
             }
@@ -83,7 +79,13 @@ def build_population(
             anywhere = section.factor * reading.people.within(every_band)
         built.append(
             LoadedPopulation(
-                layer, within, outside, reading.people_read, reading.whole_file, anywhere, reading.form
+                layer,
+                within,
+                outside,
+                reading.people_read,
+                reading.whole_file,
+                anywhere,
+                reading.understood_as,
             )
         )
         warn_of_density(document, key, built[-1].layer)
@@ -102,7 +104,7 @@ def people_around(
     quiet = copy.copy(document)
     quiet.warnings = []
     try:
-        return _read(quiet, ("population", index), section, band, crs, frame, Defaults()).people
+        return _read_layer(quiet, ("population", index), section, band, crs, frame, Defaults()).people
     except LocatedError as error:
         if isinstance(error.__context__, ElsewhereError):  # the error that was given its place
             return People()
@@ -110,14 +112,14 @@ def people_around(
 
 
 def without_data(population: Sequence[LoadedPopulation]) -> list[str]:
-    """The sources whose band is outside every layer that should cover it: they would win for lack of data."""
-    shares = [one.band_outside_data for one in population if one.band_outside_data]
-    if not shares or any(one.layer.people.density_per_m2 for one in population):
+    """The routes and installations that no layer's data covers. They would seem safest for lack of data."""
+    shares = [loaded.band_outside_data for loaded in population if loaded.band_outside_data]
+    if not shares or any(loaded.layer.people.density_per_m2 for loaded in population):
         return []
-    return [name for name in shares[0] if min(one[name] for one in shares) >= NO_DATA_SHARE]
+    return [name for name in shares[0] if min(outside[name] for outside in shares) >= NO_DATA_SHARE]
 
 
-def _read(
+def _read_layer(
     document: Document,
     key: Key,
     section: LayerSection,
@@ -130,18 +132,12 @@ def _read(
         return read_counted(InputLocation(document, key), section, band, crs, frame, defaults)
     with document.at(*key):
         form = exactly_one(section, "density_per_km2", "at", "file")
-    nowhere = np.zeros(0, object)
     if form != "file":
-        forbid(
-            document,
-            key,
-            section,
-            (*FILE_KEYS, *GRID_KEYS, "complete"),
-            Message("a layer with `{form}`", form=form),
-        )
+        reason = Message("a layer with `{key}`", key=form)
+        forbid(document, key, section, (*FILE_KEYS, *GRID_KEYS, "complete"), reason)
     if section.density_per_km2 is not None:
-        forbid(document, key, section, ("people",), "a uniform density")
-        return Reading(People(density_per_m2=section.density_per_km2 / 1e6), nowhere, form="uniform density")
+        forbid(document, key, section, ("people",), Message("a uniform density"))
+        return uniform_density(section.density_per_km2 / 1e6)
     if section.at is not None:
         if not isinstance(section.people, float):
             raise document.error(
@@ -156,7 +152,9 @@ def _read(
             ):
                 raise ElsewhereError("this lies wholly elsewhere. Check `crs`, and put x or longitude first.")
         people = People(points=place, people_at_points=np.array([section.people]))
-        return Reading(people, nowhere, people_read=section.people, form="one point")
+        return Reading(
+            people, np.zeros(0, object), people_read=section.people, understood_as=Message("one point")
+        )
 
     return read_file(document, key, section, band, frame)
 
@@ -166,7 +164,7 @@ def _should_cover(reading: Reading, readings: Sequence[Reading]) -> bool:
     if not _is_points(reading):
         return True
     ground = any(
-        one.people.density_per_m2 > 0 or (len(one.known) and not _is_points(one)) for one in readings
+        other.people.density_per_m2 > 0 or (len(other.known) and not _is_points(other)) for other in readings
     )
     return not ground and len(reading.known) >= POINTS_FOR_A_CENSUS
 
@@ -184,9 +182,9 @@ def _warn_of_coverage(
 ) -> None:
     parts = [
         Message(
-            "{share:.1%} ({other_share:.3g} km²) of the effect band of '{name}'",
+            "{share:.1%} ({area_km2:.3g} km²) of the effect band of '{name}'",
             share=share,
-            other_share=share * bands[name].area / 1000000.0,
+            area_km2=share * bands[name].area / 1e6,
             name=name,
         )
         for name, share in outside.items()
@@ -195,8 +193,8 @@ def _warn_of_coverage(
     if parts:
         document.warn(
             key,
-            "{names} lies outside the data of '{layer}', and counts as empty, so deaths may be too low. Use "
+            "{parts} lies outside the data of '{layer}', and counts as empty, so deaths may be too low. Use "
             "a wider file, or add `complete: true` if nobody of this layer is there.",
-            names=", ".join(parts),
+            parts=join(", ", parts),
             layer=layer,
         )

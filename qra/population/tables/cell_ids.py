@@ -1,4 +1,4 @@
-"""Identifiers of grid cells. Each gives the south-west corner. Sources are in docs/population.md."""
+"""The ids of national grid cells, which give each cell's south-west corner. See docs/population.md."""
 
 import re
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from qra.core.arrays import Floats
 from qra.io.tables.table import folded
 
 LAEA_EUROPE = 3035
-LONGEST = 48  # characters
+MAX_ID_LENGTH = 48  # characters
 LARGEST_CELL_M = 100_000
 _COUNTRY = r"(?:(?P<country>[A-Z]{2})[_-]?)?"
 _SIZE = r"(?P<size>\d{1,6})(?P<unit>K?M)"
@@ -25,23 +25,24 @@ _SYSTEMS = {"CBS": 28992, "SSB": 32633}
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class ParsedIds:
     corners: Floats  # NaN where the text is no id
-    size_m: Floats  # NaN too where the id does not tell
+    size_m: Floats  # NaN also where the id gives no size
     epsg: np.ndarray
-    country: np.ndarray  # a number for each prefix
+    country: np.ndarray  # the country prefix, as a number
     forms: set[str]
 
 
 def size_in_name(column: str) -> float | None:
-    """100 for x_mp_100m, crs28992res100m and C28992R100."""
+    """The cell size in metres that a column's name gives: 100 for x_mp_100m or C28992R100."""
     name = folded(column)
     if found := re.search(r"(\d{1,6})_?(k?m)(?![a-z])", name):
         return int(found[1]) * (1000.0 if found[2] == "km" else 1.0) or None
     return float(found[1]) if (found := re.fullmatch(r"c28992r([1-9]\d{1,4})", name)) else None
 
 
-def form_of(text: str, column: str) -> tuple[str, re.Match[str]] | None:
+def match_id(text: str, column: str) -> tuple[str, re.Match[str]] | None:
+    """The name of the form of id that `text` has, and its parts. None if it is no id."""
     for name, pattern in _FORMS.items():
         # Fourteen digits may be anything, so the column must say that they are Norway's.
         if (match := pattern.fullmatch(text.upper())) and (name != "SSB" or "ssb" in folded(column)):
@@ -49,28 +50,30 @@ def form_of(text: str, column: str) -> tuple[str, re.Match[str]] | None:
     return None
 
 
-def parse_ids(texts: np.ndarray, column: str) -> Cells:
-    """Ids that share a layout are read together, by the place of their digits, and not one by one."""
+def parse_ids(texts: np.ndarray, column: str) -> ParsedIds:
+    """The cell of each id. Ids of one layout are read together, by the position of their digits."""
     count = len(texts)
-    width = max(1, min(LONGEST, max(map(len, texts), default=1)))
-    signs = texts.astype(f"U{width}").view(np.uint32).reshape(count, width).clip(max=255).astype(np.uint8)
-    digits = signs - np.uint8(48)
-    layouts = np.where(digits < 10, np.uint8(48), signs).view(f"S{width}").ravel()
+    width = max(1, min(MAX_ID_LENGTH, max(map(len, texts), default=1)))
+    characters = (
+        texts.astype(f"U{width}").view(np.uint32).reshape(count, width).clip(max=255).astype(np.uint8)
+    )
+    digits = characters - np.uint8(48)
+    layouts = np.where(digits < 10, np.uint8(48), characters).view(f"S{width}").ravel()
     if (layouts == layouts[:1]).all():
         groups = [np.arange(count)] if count else []
     else:
         order = np.argsort(layouts, kind="stable")
         groups = np.split(order, np.flatnonzero(layouts[order][1:] != layouts[order][:-1]) + 1)
-    cells = Cells(
+    cells = ParsedIds(
         np.full((count, 2), np.nan), np.full(count, np.nan), np.zeros(count, int), np.zeros(count, int), set()
     )
     for rows in groups:
-        if (found := form_of(texts[rows[0]], column)) and texts[rows[0]].isascii():
+        if (found := match_id(texts[rows[0]], column)) and texts[rows[0]].isascii():
             _fill(cells, rows, digits[rows], *found)
     return cells
 
 
-def _fill(cells: Cells, rows: np.ndarray, digits: np.ndarray, form: str, match: re.Match[str]) -> None:
+def _fill(cells: ParsedIds, rows: np.ndarray, digits: np.ndarray, form: str, match: re.Match[str]) -> None:
     def number(part: str) -> Floats:
         start, end = match.span(part)
         negative = match[part].startswith("-")
@@ -81,8 +84,8 @@ def _fill(cells: Cells, rows: np.ndarray, digits: np.ndarray, form: str, match: 
     corners, size_m = np.column_stack([number("east"), number("north")]), np.full(len(rows), np.nan)
     if "size" in parts:
         size_m = number("size") * (1000 if parts["unit"] == "KM" else 1)
-        sound = (size_m >= 1) & (size_m <= LARGEST_CELL_M)
-        corners[~sound], size_m[~sound] = np.nan, 1
+        absurd = (size_m < 1) | (size_m > LARGEST_CELL_M)
+        corners[absurd], size_m[absurd] = np.nan, 1
     if form == "INSEE 2010":
         corners *= size_m[:, None]
     elif form == "short INSPIRE":

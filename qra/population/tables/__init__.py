@@ -1,0 +1,1 @@
+"""Reading people from a table of cell ids or coordinates."""
