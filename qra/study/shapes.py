@@ -19,6 +19,7 @@ TYPED = {"at": shapely.Point, "line": shapely.LineString, "area": shapely.Polygo
 
 
 def read_shapes(origin: InputLocation, section: ShapeSection, crs: pyproj.CRS) -> Features:
+    """The shapes in their own coordinate system. A typed shape is one feature, with an empty `origin`."""
     with origin.located():
         form = exactly_one(section, *TYPED, "file")
     if form == "file":
@@ -33,14 +34,12 @@ def read_shapes(origin: InputLocation, section: ShapeSection, crs: pyproj.CRS) -
 
 
 def placed(origin: InputLocation, features: Features, frame: Frame) -> Geometries:
-    """In the frame. A polygon that is not valid is repaired with a warning, or else refused."""
+    """The shapes in the study's frame. An invalid polygon is repaired with a warning, or else refused."""
     shapes = convert_shapes(features.shapes, features.crs, frame.crs)
     for index, (rank, shape) in enumerate(zip(features.table.index, shapes, strict=True)):
-        what = (
-            Message("feature {rank} of {origin}", rank=rank, origin=features.origin)
-            if features.origin
-            else "this shape"
-        )
+        what = Message("this shape")
+        if features.origin:
+            what = Message("feature {rank!s} of {origin}", rank=rank, origin=features.origin)
         dimensions = shapely.get_dimensions(shape)
         if not (np.abs(shapely.get_coordinates(shape)) < FARTHEST_M).all():
             raise origin.error(
@@ -59,10 +58,17 @@ def placed(origin: InputLocation, features: Features, frame: Frame) -> Geometrie
                 )
             if not shape.is_valid:
                 origin.warn(
-                    "{what} is not a valid polygon ({is_valid_reason}). It is repaired, and encloses "
-                    "{area:,.0f} m². Check the order of its corners.",
+                    "{what} is not a valid polygon ({reason}). It is repaired, and encloses "
+                    "{area_m2:,.0f} m². Check the order of its corners.",
                     what=what,
-                    is_valid_reason=shapely.is_valid_reason(features.shapes[index]),
-                    area=shapes[index].area,
+                    reason=_why_invalid(features.shapes[index]),
+                    area_m2=shapes[index].area,
                 )
     return shapes
+
+
+def _why_invalid(polygon: shapely.Geometry) -> str:
+    """The geometry library's own words, of which only the commonest can be translated."""
+    reason = shapely.is_valid_reason(polygon)
+    fault, _, point = reason.removesuffix("]").partition("[")
+    return Message("Self-intersection[{point}]", point=point) if fault == "Self-intersection" else reason

@@ -1,4 +1,4 @@
-"""From a route's `line` or `file` to the pieces that count."""
+"""From a route's `line` or `file` to its centreline, with each stretch of ground counted once."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -10,7 +10,7 @@ import shapely
 
 from qra.core.arrays import Floats, Integers
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes, longitude_latitude
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
 from qra.io.vectors.gps_fixes import true_fixes
@@ -25,22 +25,24 @@ from qra.study.geodata import FILE_KEYS, features_of
 SHORTEST_ROUTE_M = 10.0
 LONGEST_ROUTE_KM = 100_000.0
 MAX_VERTICES = 2_000_000
-FEW_LINES = 50
+FEW_LINES = 50  # a file with more is not searched for alternative routes
 MAX_PIECES = 200_000
-WORTH_A_WORD_M = 1.0
+WARN_ABOVE_M = 1.0  # shorter overlaps and gaps get no warning
 
 
 def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj.CRS) -> Features:
+    """The lines of a route as they are typed or stored, in their own coordinate system."""
     key = ("routes", name)
     with document.at(*key):
         form = exactly_one(section, "line", "file")
     if form == "line":
-        forbid(document, key, section, (*FILE_KEYS, "keep_overlaps"), "a typed `line`")
+        typed = Message("a typed `line`")
+        forbid(document, key, section, (*FILE_KEYS, "keep_overlaps"), typed)
         with document.at(*key, "line"):
             longitude_latitude(np.array(section.line), crs)
-        return Features("a typed `line`", pd.DataFrame(index=[1]), crs, shapely.linestrings([section.line]))
+        return Features(typed, pd.DataFrame(index=[1]), crs, shapely.linestrings([section.line]))
     origin = InputLocation(document, (*key, "file"))
-    features = _one_route(origin, section, features_of(document, key, section, lines_in=crs))
+    features = _select_route(origin, section, features_of(document, key, section, lines_in=crs))
     with origin.located():
         require_shapes(features)
     shapes = only_lines(features.shapes)
@@ -53,8 +55,8 @@ def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj
         origin.warn("{count} feature(s) are not lines, and are left out.", count=(~lines).sum())
     features = replace(features, shapes=shapes).select(lines)
     for count, most, what in (
-        (shapely.get_num_coordinates(features.shapes).sum(), MAX_VERTICES, "points"),
-        (shapely.get_num_geometries(features.shapes).sum(), MAX_PIECES, "pieces"),
+        (shapely.get_num_coordinates(features.shapes).sum(), MAX_VERTICES, Message("points")),
+        (shapely.get_num_geometries(features.shapes).sum(), MAX_PIECES, Message("pieces")),
     ):
         if count > most:
             raise origin.error(
@@ -67,8 +69,9 @@ def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj
     return features if features.in_order else _without_false_fixes(origin, features)
 
 
-def _one_route(origin: InputLocation, section: RouteSection, features: Features) -> Features:
-    column = features.routes_by or features.spelt("route") or _names_alternatives(features)
+def _select_route(origin: InputLocation, section: RouteSection, features: Features) -> Features:
+    """The features of one route, where the file seems to hold several and `where` does not choose."""
+    column = features.routes_by or features.spelt("route") or _column_of_alternatives(features)
     if column is None or column in map(features.spelt, section.where):
         return features
     names = list(dict.fromkeys(features.labels(column)))
@@ -98,8 +101,8 @@ def _one_route(origin: InputLocation, section: RouteSection, features: Features)
     return features
 
 
-def _names_alternatives(features: Features) -> str | None:
-    """The column of names, if two of a few lines differ in it, and run from one place to one other."""
+def _column_of_alternatives(features: Features) -> str | None:
+    """The column of names, if two lines with different names share both their ends."""
     column = features.spelt("name") or features.spelt("nom")
     if column is None or len(features.shapes) > FEW_LINES:
         return None
@@ -112,6 +115,7 @@ def _names_alternatives(features: Features) -> str | None:
 
 
 def _without_false_fixes(origin: InputLocation, features: Features) -> Features:
+    """The lines without the stray points that a GPS receiver records."""
     parts, feature = shapely.get_parts(features.shapes, return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
     keep, notes = true_fixes(convert(points, features.crs, LONGITUDE_LATITUDE), part)
@@ -126,32 +130,32 @@ def _without_false_fixes(origin: InputLocation, features: Features) -> Features:
     return replace(features, table=features.table.iloc[rows], shapes=shapes)
 
 
-def pieces_of(
+def build_centreline(
     origin: InputLocation, section: RouteSection, lines: Features, frame: Frame
 ) -> tuple[Centreline, Integers]:
-    """A stretch for each piece that counts, and the feature that each piece comes from."""
+    """The centreline, with one stretch for each piece of line, and the feature that each comes from."""
     parts, feature = shapely.get_parts(convert_shapes(lines.shapes, lines.crs, frame.crs), return_index=True)
     solid = (shapely.length(parts) > 1e-3) & (shapely.get_dimensions(parts) == 1)
     here, length_m = origin / ("line" if section.line else "file"), shapely.length(parts[solid]).sum()
     if length_m < SHORTEST_ROUTE_M:
         raise here.error(
-            "this route is {length_m:.2g} m long in {name}. If its points are in degrees or kilometres, mend "
-            "them or `crs`. One place is an installation.",
+            "this route is {length_m:.2g} m long in {system}. If its points are in degrees or kilometres, "
+            "mend them or `crs`. One place is an installation.",
             length_m=length_m,
-            name=lines.crs.name,
+            system=lines.crs.name,
         )
     if length_m > 1000 * LONGEST_ROUTE_KM:
         raise here.error(
-            "this route is {length_km:,.0f} km long, over the limit of {longest_route_km:,.0f} km. Check the "
+            "this route is {length_km:,.0f} km long, over the limit of {limit_km:,.0f} km. Check the "
             "order of its points, or split it.",
             length_km=length_m / 1000,
-            longest_route_km=LONGEST_ROUTE_KM,
+            limit_km=LONGEST_ROUTE_KM,
         )
     parts, feature = parts[solid], feature[solid]
     if len(parts) > 1 and not section.keep_overlaps:
-        parts, feature = _once(origin, section, lines, parts, feature, frame)
+        parts, feature = _without_overlaps(origin, section, lines, parts, feature, frame)
     twice_m = 0 if section.keep_overlaps else shapely.length(parts).sum() - shapely.union_all(parts).length
-    if twice_m > WORTH_A_WORD_M:
+    if twice_m > WARN_ABOVE_M:
         origin.warn(
             "{twice_m:,.0f} m of this route lie on top of another part, and count each time.", twice_m=twice_m
         )
@@ -160,7 +164,7 @@ def pieces_of(
     return pieces.joined(), feature
 
 
-def _once(
+def _without_overlaps(
     origin: InputLocation,
     section: RouteSection,
     lines: Features,
@@ -173,29 +177,31 @@ def _once(
         trips = lines.coded(lines.routes_by)[0][feature] if lines.routes_by else 0 * trips
     with origin.located():
         once = count_once(parts, _kinds_of_traffic(origin, section, lines)[feature], trips)
-    if (repeated_m := shapely.length(once.repeats).sum()) > WORTH_A_WORD_M:
+    if (repeated_m := shapely.length(once.repeats).sum()) > WARN_ABOVE_M:
         longest = once.repeats[shapely.length(once.repeats).argmax()]
         origin.warn(
             "{repeated_m:,.0f} m of this route lie on top of another piece, and count once; the longest "
             "starts at {place}. If the goods do pass there twice, add `keep_overlaps: true`.",
             repeated_m=repeated_m,
-            place=_place(shapely.get_coordinates(longest)[:1], frame),
+            place=_format_degrees(shapely.get_coordinates(longest)[:1], frame),
         )
     if once.beside_m:
         origin.warn(
-            "{beside_m:,.0f} m of this route run within {other_beside_m:g} m of another piece, as a second "
+            "{beside_m:,.0f} m of this route run within {within_m:g} m of another piece, as a second "
             "carriageway or track does. Each counts with the whole traffic. If they share it, keep only one.",
             beside_m=once.beside_m,
-            other_beside_m=BESIDE_M,
+            within_m=BESIDE_M,
         )
     return once.parts, feature[once.piece]
 
 
 def _kinds_of_traffic(origin: InputLocation, section: RouteSection, lines: Attributes) -> Integers:
-    """The same number for features that the file gives the same traffic."""
+    """A code for each feature. Those to which the file gives the same traffic share one."""
     codes = [np.zeros(len(lines.table), int)]
-    given = {("vehicles_per_year", cargo): one for cargo, one in (section.vehicles_per_year or {}).items()}
-    for key, value in (*given.items(), (("failures_per_km_year",), section.failures_per_km_year)):
+    given = [
+        (("vehicles_per_year", cargo), value) for cargo, value in (section.vehicles_per_year or {}).items()
+    ]
+    for key, value in (*given, (("failures_per_km_year",), section.failures_per_km_year)):
         if not isinstance(value, ByAttribute) or not lines.spelt(value.by) or value.by in section.attributes:
             continue
         default = np.nan if value.default is None else value.default
@@ -210,30 +216,30 @@ def _kinds_of_traffic(origin: InputLocation, section: RouteSection, lines: Attri
     return np.unique(codes, axis=1, return_inverse=True)[1].ravel()
 
 
-def _place(point: Floats, frame: Frame) -> str:
+def _format_degrees(point: Floats, frame: Frame) -> str:
     return "({:.5f}, {:.5f})".format(*convert(point, frame.crs, LONGITUDE_LATITUDE)[0])
 
 
 def _warn_of_gaps(origin: InputLocation, pieces: Centreline, frame: Frame) -> None:
     gaps_m = pieces.gaps_m
     small = gaps_m <= JOINED_GAP_M
-    if (joined_m := gaps_m[small].sum()) > WORTH_A_WORD_M:
+    if (joined_m := gaps_m[small].sum()) > WARN_ABOVE_M:
         origin.warn(
-            "gaps of up to {highest:.1f} m between its pieces are joined, which adds {joined_m:,.0f} m to "
+            "gaps of up to {longest_m:.1f} m between its pieces are joined, which adds {joined_m:,.0f} m to "
             "this route.",
-            highest=gaps_m[small].max(),
+            longest_m=gaps_m[small].max(),
             joined_m=joined_m,
         )
     if not small.all():
         at_m = pieces.stretch_end_m[gaps_m.argmax()]
         origin.warn(
-            "this route is not one unbroken line: it has {count} gap(s) or branch(es), of {other_count:,.0f} "
-            "m in all. The longest is {highest:,.0f} m, from chainage {at_m:,.0f} m at {place}. No accident "
+            "this route is not one unbroken line: it has {count} gap(s) or branch(es), of {total_m:,.0f} m "
+            "in all. The longest is {longest_m:,.0f} m, from chainage {at_m:,.0f} m at {place}. No accident "
             "happens in a gap. The worst kilometre does not turn into a branch, so it may be too low. Check "
             "the file and `where`.",
             count=(~small).sum(),
-            other_count=gaps_m[~small].sum(),
-            highest=gaps_m.max(),
+            total_m=gaps_m[~small].sum(),
+            longest_m=gaps_m.max(),
             at_m=at_m,
-            place=_place(pieces.points(np.array([at_m])), frame),
+            place=_format_degrees(pieces.points(np.array([at_m])), frame),
         )

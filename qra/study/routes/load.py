@@ -20,8 +20,8 @@ from qra.schema.tunnels import TunnelSection
 from qra.study.bowties.cases import Cases
 from qra.study.plausibility import warn_of_long_edges
 from qra.study.routes.cargoes import Cargoes, mode_of
-from qra.study.routes.lines import pieces_of
-from qra.study.routes.stretches import attributes_along, fitted
+from qra.study.routes.lines import build_centreline
+from qra.study.routes.stretches import attributes_along, fit_table_to_route
 from qra.study.routes.traffic import Carried, Traffic
 from qra.study.tunnels.places import Span, find_spans, warn_of_undescribed, zones_of
 
@@ -53,8 +53,8 @@ def build_route(
     key = ("routes", name)
     mode = mode_of(section)
     origin = InputLocation(document, key)
-    pieces, feature = pieces_of(origin, section, lines, frame)
-    section = fitted(origin, section, pieces.stretch_end_m[-1])
+    pieces, feature = build_centreline(origin, section, lines, frame)
+    section = fit_table_to_route(origin, section, pieces.stretch_end_m[-1])
     pieces = pieces.cut(end_m for stretch in section.stretches for end_m in (stretch.from_m, stretch.to_m))
 
     def attributes_of(centreline: Centreline) -> Attributes:
