@@ -13,7 +13,7 @@ ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeErro
 
 
 def open_archive(path: Path, largest_unpacked_mb: float) -> zipfile.ZipFile:
-    """zipfile never yields more than a member's declared size, so this bounds whatever is read through it."""
+    """The archive, if it unpacks within the limit. zipfile never reads past a member's declared size."""
     try:
         archive = zipfile.ZipFile(require_file(path, largest_unpacked_mb))
     except ARCHIVE_ERRORS as error:
@@ -26,11 +26,11 @@ def open_archive(path: Path, largest_unpacked_mb: float) -> zipfile.ZipFile:
         archive.close()
         raise QraError(
             "{path} unpacks to {unpacked_mb:,.0f} MB in {count:,} files, over the limit of "
-            "{largest_unpacked_mb:,g} MB and {limit:,} files. Keep only what the study needs.",
+            "{limit_mb:,g} MB and {limit:,} files. Keep only what the study needs.",
             path=path,
             unpacked_mb=unpacked_mb,
             count=len(members),
-            largest_unpacked_mb=largest_unpacked_mb,
+            limit_mb=largest_unpacked_mb,
             limit=MAX_MEMBERS,
         )
     return archive

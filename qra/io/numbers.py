@@ -10,7 +10,7 @@ _SIGNS = str.maketrans("−–‐‑\xa0\u202f\u2009\u2007’ʼ", "----    ''")
 _SIGNS |= str.maketrans("０１２３４５６７８９", "0123456789")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
-_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _OTHER = {".": ",", ",": "."}
 LONGEST = 400  # characters
 
@@ -20,15 +20,15 @@ def _bare(text: str) -> str:
 
 
 def is_doubtful(text: str) -> bool:
-    """1,234 and 1.234 are each a little over one in some countries, and over a thousand in others."""
-    return bool(_DOUBTFUL.fullmatch(_bare(text))) and "%" not in text
+    """Whether it is like 1,234 or 1.234: just over one in some countries, and over a thousand in others."""
+    return bool(_AMBIGUOUS.fullmatch(_bare(text))) and "%" not in text
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that these texts prove to be decimal: 0,5 and 1.234.567 both prove the comma."""
     marks = set()
     for text in texts:
-        if ("." not in text and "," not in text) or _DOUBTFUL.fullmatch(bare := _bare(text)):
+        if ("." not in text and "," not in text) or _AMBIGUOUS.fullmatch(bare := _bare(text)):
             continue
         if _PLAIN.fullmatch(bare):
             marks.add("." if "." in bare else ",")
@@ -38,7 +38,7 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 
 def parse_number(text: str, decimal_mark: str | None = None) -> float:
-    """NaN for what is no finite number, and for a doubtful one if the decimal mark is not known."""
+    """The number in a text. It is NaN if there is none, or if it is ambiguous and `decimal_mark` is None."""
     bare = _bare(text)
     if is_doubtful(text):
         if decimal_mark is None:
@@ -54,7 +54,7 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def doubt(text: str) -> str:
+def doubt(text: str) -> Message:
     return Message(
         "'{text}' may hold a mark for thousands or for decimals. Write nothing between thousands, or add a "
         "fourth decimal.",
@@ -63,27 +63,27 @@ def doubt(text: str) -> str:
 
 
 def respelling(text: str) -> str:
-    """Why a study does not take this text as a number, and what to write. Empty if it is none at all."""
+    """Why a study does not take this text as a number, and what to write. It is empty for a non-number."""
     if is_doubtful(text) and "," in text:
-        readings = Message(
-            "{text} or {other_text}", text=text.replace(",", "."), other_text=text.replace(",", "")
+        return Message(
+            "Its comma may mark decimals or thousands: write {decimal} or {whole}.",
+            decimal=text.replace(",", "."),
+            whole=text.replace(",", ""),
         )
-        return Message("Its comma may mark decimals or thousands: write {readings}.", readings=readings)
     if math.isnan(value := parse_number(text, ".")):
         return ""
+    number = f"{value:.12g}"
     if "%" in text:
         return Message(
-            "It has a percent sign: write {value:.12g} for a share, or no sign if the key is in percent.",
-            value=value,
+            "It has a percent sign: write {number} for a share, or no sign if the key is in percent.",
+            number=number,
         )
-    causes = (
-        (decimal_marks([text]) == {","} and "," in text, "a decimal comma"),
-        (_GROUPED.fullmatch(_bare(text)) and not _PLAIN.fullmatch(_bare(text)), "a mark between thousands"),
-        (not text.isascii(), "a typographic dash or space"),
-        (re.match(r"0\d", text), "a leading zero"),
-    )
-    return Message(
-        "It has {next}: write {value:.12g}.",
-        next=next((cause for found, cause in causes if found), "quotes"),
-        value=value,
-    )
+    if decimal_marks([text]) == {","} and "," in text:
+        return Message("It has a decimal comma: write {number}.", number=number)
+    if _GROUPED.fullmatch(_bare(text)) and not _PLAIN.fullmatch(_bare(text)):
+        return Message("It has a mark between thousands: write {number}.", number=number)
+    if not text.isascii():
+        return Message("It has a typographic dash or space: write {number}.", number=number)
+    if re.match(r"0\d", text):
+        return Message("It has a leading zero: write {number}.", number=number)
+    return Message("It has quotes: write {number}.", number=number)

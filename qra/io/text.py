@@ -9,6 +9,7 @@ from qra.core.messages import Message
 from qra.io.inputs import require_file
 
 LARGEST_TEXT_MB = 500.0
+_KEEP_LESS = Message("Keep only what is needed.")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +36,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_STRAYS, _as_windows_1252)
 
 
-def encoding_of(start: bytes) -> tuple[str, str]:
+def detect_encoding(start: bytes) -> tuple[str, str]:
     """The encoding and the error handler for a file that starts with these bytes."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
@@ -44,12 +45,17 @@ def encoding_of(start: bytes) -> tuple[str, str]:
     if abs(even - odd) > len(start[:2000]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le", _STRAYS
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(start + b"\n" * (len(start) < 100_000))
+        # A long start may stop within a character. A short one is the whole file, and may not.
+        codecs.getincrementaldecoder("utf-8")().decode(start + b"\n" if len(start) < 100_000 else start)
     except UnicodeDecodeError:
         text = start.decode("utf-8", "surrogateescape")
         if 10 * len(_USUAL.findall(text)) < len(re.findall("[\udc80-\udcff]", text)):
             return "cp1252", _STRAYS
     return "utf-8", _STRAYS
+
+
+def at_line(path: object, line: int) -> Message:
+    return Message("{path}, line {line}", path=path, line=line)
 
 
 def not_text(path: Path) -> QraError:
@@ -62,14 +68,14 @@ def read_bytes(path: Path, largest_mb: float | None, cure: str = "", count: int 
             return file.read(count)
     except OSError as error:
         raise QraError(
-            "{path} cannot be read ({strerror}). Check its permissions.", path=path, strerror=error.strerror
+            "{path} cannot be read ({reason}). Check its permissions.", path=path, reason=error.strerror
         ) from None
 
 
 def decode(path: Path, content: bytes) -> str:
-    """With plain line ends, and without the Ctrl-Z that DOS tools leave at the end."""
+    """The text with plain line ends, and without the Ctrl-Z that DOS tools leave at the end."""
     try:
-        text = content.decode(*encoding_of(content))
+        text = content.decode(*detect_encoding(content))
     except UnicodeError:
         raise not_text(path) from None
     if "\0" in text:
@@ -85,9 +91,7 @@ def plain_lines(text: str) -> str:
     return text.replace("\ufeff", "")  # files joined end to end keep their marks
 
 
-def read_text(
-    path: Path, largest_mb: float = LARGEST_TEXT_MB, cure: str = "Keep only what is needed."
-) -> str:
+def read_text(path: Path, largest_mb: float = LARGEST_TEXT_MB, cure: str = _KEEP_LESS) -> str:
     """The text of a file in UTF-8, UTF-16, marked UTF-32, or else Windows-1252."""
     return decode(path, read_bytes(path, largest_mb, cure))
 
@@ -95,7 +99,7 @@ def read_text(
 def code_page_doubt(path: Path) -> str | None:
     """A warning if the file was taken for Windows-1252, and no Western language is spelt like that."""
     content = read_bytes(path, None, count=20_000_000)
-    encoding, errors = encoding_of(content)
+    encoding, errors = detect_encoding(content)
     if encoding not in ("cp1252", "utf-8"):
         return None
     text = content.decode(encoding, errors)
@@ -108,8 +112,8 @@ def code_page_doubt(path: Path) -> str | None:
     if not odd:
         return None
     return Message(
-        "{path} is not UTF-8 and was read as Windows-1252, but '{odd}' looks like text in another encoding. "
+        "{path} is not UTF-8 and was read as Windows-1252, but '{word}' looks like text in another encoding. "
         "Save the file as UTF-8.",
         path=path,
-        odd=odd[0][:40],
+        word=odd[0][:40],
     )

@@ -1,4 +1,4 @@
-"""From text to YAML nodes, within limits, and through what a word processor does to text."""
+"""Parsing text into YAML nodes, within limits, and undoing what a word processor does to the text."""
 
 import re
 from itertools import pairwise
@@ -9,12 +9,13 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from qra.core.errors import QraError
-from qra.core.messages import Message
+from qra.core.messages import Message, located
+from qra.io.text import at_line
 
 MAX_REPEATED = 500_000  # values that aliases and merges add: they multiply a short file without limit
 DEEPEST = 60
 _TOO_DEEP = Message(
-    "is nested over the limit of {deepest} levels. Remove the nested brackets or aliases.", deepest=DEEPEST
+    "this is nested over the limit of {limit} levels. Remove the nested brackets or aliases.", limit=DEEPEST
 )
 _OPENINGS = re.compile(r"(?:[\[{][^\[\]{}]{0,40}+){200}")
 _CORE_TAGS = {
@@ -38,7 +39,7 @@ def _plain_spaces(line: str) -> str:
 
 
 def _plain_tabs(line: str) -> str:
-    """Only those that indent have a width that cannot be known."""
+    """Replace tabs by spaces, except those that indent, whose width cannot be known."""
     body = line.lstrip()
     indent = line[: len(line) - len(body)] if body and not body.startswith("#") else ""
     return indent + body.replace("\t", " ")
@@ -47,7 +48,7 @@ def _plain_tabs(line: str) -> str:
 def compose(path: Path, text: str, yaml: YAML) -> Node | None:
     if nested := _OPENINGS.search(text):  # the parser takes seconds to find that out
         line = text.count("\n", 0, nested.start()) + 1
-        raise QraError("{path}, line {line}: this {too_deep}", path=path, line=line, too_deep=_TOO_DEEP)
+        raise QraError(located(at_line(path, line), _TOO_DEEP))
     lines = [_plain_spaces(line) for line in text.replace("\u200b", "").split("\n")]
     try:
         root = _compose(path, lines, yaml)
@@ -56,8 +57,7 @@ def compose(path: Path, text: str, yaml: YAML) -> Node | None:
             raise
         root = _compose(path, [_plain_tabs(line) for line in lines], YAML(typ="safe", pure=True))
     if root is not None:
-        sizes: dict[int, tuple[int, int] | None] = {}
-        _measure(path, root, sizes, 0)
+        _measure(path, root, {}, 0)
     return root
 
 
@@ -67,64 +67,58 @@ def _compose(path: Path, lines: list[str], yaml: YAML) -> Node | None:
         return yaml.compose(text)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        opened = (
-            Message(", {context} from line {line}", context=error.context, line=error.context_mark.line + 1)
-            if error.context_mark
-            else ""
-        )
-        raise QraError(
-            "{path}, line {line}: this is not valid YAML ({problem}{opened}). {cure}",
-            path=path,
-            line=mark.line + 1,
-            problem=error.problem,
-            opened=opened,
-            cure=_cure(lines[max(mark.line - 1, 0) : mark.line + 1]),
-        ) from None
+        line, reason, cure = mark.line + 1, error.problem, _cure(lines[max(mark.line - 1, 0) : mark.line + 1])
+        if opened := error.context_mark:
+            reason = Message(
+                "{problem}, {context} from line {line}",
+                problem=reason,
+                context=error.context,
+                line=opened.line + 1,
+            )
     except RecursionError:
         raise QraError(
-            "{path}, line 1: this is not valid YAML, or {too_deep}", path=path, too_deep=_TOO_DEEP
+            "{path}, line 1: this is not valid YAML, or is nested over the limit of {limit} levels. Remove "
+            "the nested brackets or aliases.",
+            path=path,
+            limit=DEEPEST,
         ) from None
     except (YAMLError, AssertionError, ValueError, OverflowError, TypeError) as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        reason = str(error).partition("\n")[0]
-        raise QraError(
-            "{path}, line {line}: this is not valid YAML ({reason}). Retype it.",
-            path=path,
-            line=line,
-            reason=reason,
-        ) from None
+        reason, cure = str(error).partition("\n")[0], Message("Retype it.")
+    raise QraError(
+        located(at_line(path, line), "this is not valid YAML ({reason}). {cure}", reason=reason, cure=cure)
+    )
 
 
-def _cure(lines: list[str]) -> str:
+def _cure(lines: list[str]) -> Message:
     text = "\n".join(lines)
     if re.search(r"(?m)^ *\t", text):
-        return "A tab indents this line. Indent with spaces."
+        return Message("A tab indents this line. Indent with spaces.")
     if re.search(r"(?m)^ *[–—•]", text):
-        return "A word processor has changed the dash of a list. Type a plain hyphen."
+        return Message("A word processor has changed the dash of a list. Type a plain hyphen.")
     if re.search("[“”‘«»]", text):
-        return "Curly quotes do not quote text. Type straight ones."
-    return "Indent with spaces, close every bracket, and quote text that holds ': ' or '#'."
+        return Message("Curly quotes do not quote text. Type straight ones.")
+    return Message("Indent with spaces, close every bracket, and quote text that holds ': ' or '#'.")
 
 
 def _measure(path: Path, node: Node, sizes: dict[int, tuple[int, int] | None], depth: int) -> tuple[int, int]:
     """How many values and levels a node unfolds to. Each node is visited once, however often it is used."""
-    place = f"{path}, line {node.start_mark.line + 1}"
     size = sizes.get(id(node))
     if size is None and id(node) not in sizes and depth <= DEEPEST:
         sizes[id(node)] = None
         within = node.value if isinstance(node, SequenceNode) else []
         if isinstance(node, MappingNode):
-            within = [one for pair in node.value for one in pair]
-        found = [_measure(path, one, sizes, depth + 1) for one in within]
+            within = [child for pair in node.value for child in pair]
+        found = [_measure(path, child, sizes, depth + 1) for child in within]
         size = 1 + sum(values for values, _ in found), max((1 + levels for _, levels in found), default=0)
         sizes[id(node)] = size
     if depth + (size[1] if size else 0) > DEEPEST:
-        raise QraError("{place}: this {too_deep}", place=place, too_deep=_TOO_DEEP)
+        raise QraError(located(at_line(path, node.start_mark.line + 1), _TOO_DEEP))
     if size is None or size[0] > len(sizes) + MAX_REPEATED:
         raise QraError(
             "{place}: this is too large or refers to itself: the limit is {limit:,} repeated values. Remove "
             "the nested aliases.",
-            place=place,
+            place=at_line(path, node.start_mark.line + 1),
             limit=MAX_REPEATED,
         )
     return size

@@ -12,7 +12,7 @@ from qra.core.messages import Message, listing
 from qra.io.tables.delimited import Lines
 from qra.io.tables.footers import TOTAL
 from qra.io.tables.raw_cells import Grid, grids
-from qra.io.tables.rows import rows_of
+from qra.io.tables.rows import read_rows
 from qra.io.tables.table import Table, tables_in
 from qra.weather import rose_words as words
 from qra.weather.rose_words import COLUMNS, DIRECTION, PERIOD, PROBABILITY, SPEED, STABILITY
@@ -108,7 +108,7 @@ def _list(table: Table, periods: Sequence[str]) -> list[Entry]:
     titles = [" ".join(cells) for line, cells in table.grid.lines if line < table.header_line]
     period, above = _period_of(table.grid, titles, periods), " ".join(titles)[:2000]
     return [
-        Entry(table.grid, row.line, period | row.cells, headers, above) for row in rows_of(table, headers)
+        Entry(table.grid, row.line, period | row.cells, headers, above) for row in read_rows(table, headers)
     ]
 
 

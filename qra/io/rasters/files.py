@@ -1,4 +1,4 @@
-"""The files of one raster, vetted. GDAL is shown these and nothing else, so it can follow no link."""
+"""Checking the files of one raster. GDAL is shown these and nothing else, so it can follow no link."""
 
 import io
 import re
@@ -11,7 +11,7 @@ import defusedxml.ElementTree
 from rasterio.abc import FileContainer
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
 
@@ -25,11 +25,11 @@ TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _ASCII_GRID = re.compile(rb"(\xef\xbb\xbf)?\s*(ncols|nrows|[xy]ll(corner|center)|cellsize)\s+[-+.\d]", re.I)
 _WORLD_FILES = {"GTiff": (".tfw", ".tifw", ".tiffw", ".wld"), "EHdr": (".blw", ".bilw", ".wld")}
 _SUFFIXES = {"GTiff": ".tif", "AAIGrid": ".asc", "HFA": ".img"}
-_KEPT_OF_BAND = ("NoDataValue", "Scale", "Offset", "UnitType", "Description")
+_KEPT_BAND_TAGS = ("NoDataValue", "Scale", "Offset", "UnitType", "Description")
 
 
 def driver_of(start: bytes) -> str | None:
-    """From a file's first bytes, whatever its name."""
+    """GDAL's driver for a file that starts with these bytes, whatever its name."""
     if start.startswith(TIFF_MARKS):
         return "GTiff"
     if start.startswith(b"EHFA_HEADER_TAG"):
@@ -49,16 +49,16 @@ def parse_xml(path: object, content: bytes) -> Element:
 def sidecar(path: Path, *names: str, largest_mb: float = LARGEST_SIDECAR_MB) -> Path | None:
     """The file beside `path` that has one of these names, in any letter case."""
     wanted = [name.lower() for name in names]
-    found = sorted(one for one in path.parent.iterdir() if one.name.lower() in wanted)
-    found.sort(key=lambda one: one.name not in names)
-    return require_file(found[0], largest_mb, "Export the raster again.") if found else None
+    found = sorted(file for file in path.parent.iterdir() if file.name.lower() in wanted)
+    found.sort(key=lambda file: file.name not in names)
+    return require_file(found[0], largest_mb, Message("Export the raster again.")) if found else None
 
 
 class RasterFiles(FileContainer):
     """A read-only folder that holds the raster and its sidecars, under fixed names."""
 
     def __init__(self, origin: str, content: Path | bytes, beside: Callable[[str], bytes | None]) -> None:
-        """`beside` gives the sidecar that has a suffix."""
+        """`beside` returns the content of the sidecar file with a given suffix, if there is one."""
         self.origin, self._content = origin, content
         with self._opened(content) as file:
             driver = driver_of(file.read(200))
@@ -74,11 +74,11 @@ class RasterFiles(FileContainer):
         self._files: dict[str, Path | bytes] = {self.name: content}
         if header is not None:
             self._files[f"{NAME}.hdr"] = header
-        # Through such a folder GDAL takes these two for empty, so the caller applies them.
+        # GDAL reads the .prj and the world file of such a folder as empty, so the caller applies them.
         self.projection = beside(".prj")
         self.world = next(filter(None, map(beside, _WORLD_FILES.get(self.driver, ()))), None)
         if (notes := beside(".aux.xml")) is not None:
-            self._files[f"{self.name}.aux.xml"] = _plain_notes(f"{origin}.aux.xml", notes)
+            self._files[f"{self.name}.aux.xml"] = _plain_aux_xml(f"{origin}.aux.xml", notes)
         if self.driver == "HFA":
             self._refuse_spill_file()
 
@@ -126,7 +126,7 @@ def files_on_disk(path: Path) -> RasterFiles:
     absolute = require_file(path, LARGEST_RASTER_MB)
     with absolute.open("rb") as file:
         if driver_of(file.read(200)) in ("AAIGrid", "HFA"):
-            require_file(path, LARGEST_SCANNED_MB, "Export it as a GeoTIFF.")
+            require_file(path, LARGEST_SCANNED_MB, Message("Export it as a GeoTIFF."))
 
     def beside(suffix: str) -> bytes | None:
         names = [path.name + suffix] if suffix == ".aux.xml" else [path.stem + suffix, path.name + suffix]
@@ -159,12 +159,12 @@ def files_in_zip(path: Path, member: str | None) -> RasterFiles:
         def unpacked(name: str, largest_mb: float) -> bytes:
             if (size := archive.getinfo(name).file_size) > largest_mb * MEGABYTE:
                 raise QraError(
-                    "{path}: {name} unpacks to {ratio:,.0f} MB, over the limit of {largest_mb:,} MB. Unpack "
+                    "{path}: {name} unpacks to {size_mb:,.0f} MB, over the limit of {limit_mb:,} MB. Unpack "
                     "the archive, and name the raster itself.",
                     path=path,
                     name=name,
-                    ratio=size / MEGABYTE,
-                    largest_mb=largest_mb,
+                    size_mb=size / MEGABYTE,
+                    limit_mb=largest_mb,
                 )
             try:
                 with archive.open(name) as file:
@@ -183,16 +183,16 @@ def files_in_zip(path: Path, member: str | None) -> RasterFiles:
 
 
 def is_plain_system(text: str) -> bool:
-    """A code or a definition, where GDAL and PROJ would also take a file's name or an address."""
+    """Whether it is a code or a definition. GDAL and PROJ would also take a file's name or an address."""
     return bool(re.match(r"\s*(\w+:\d+\s*$|[A-Za-z_]+\s*\[|\+proj=[^/]*$)", text))
 
 
-def _plain_notes(origin: str, content: bytes) -> bytes:
-    """An .aux.xml with only what places and scales the cells. The rest may name other files."""
+def _plain_aux_xml(origin: str, content: bytes) -> bytes:
+    """An .aux.xml reduced to what places and scales the cells, since the rest may name other files."""
     kept = Element("PAMDataset")
     for element in parse_xml(origin, content):
         if element.tag == "PAMRasterBand":
-            element[:] = [child for child in element if child.tag in _KEPT_OF_BAND]
+            element[:] = [child for child in element if child.tag in _KEPT_BAND_TAGS]
         if (
             element.tag in ("GeoTransform", "PAMRasterBand")
             or (element.tag == "SRS" and is_plain_system(element.text or ""))

@@ -19,7 +19,7 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".bil")
 
 @contextmanager
 def open_raster(path: Path, band: int | None = None, member: str | None = None) -> Iterator[Raster]:
-    """`band` counts from 1, and `member` chooses in a zip archive. The format is told by the content."""
+    """`band` counts from 1, and `member` chooses in a zip archive. The content tells the format."""
     absolute = require_file(path, LARGEST_RASTER_MB)
     try:
         with absolute.open("rb") as file:

@@ -1,4 +1,4 @@
-"""A VRT that only lays local rasters side by side. GDAL never sees it: a VRT can run code and fetch URLs."""
+"""Reading a VRT that lays local rasters side by side. GDAL never sees it, since a VRT can run code."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -19,20 +19,12 @@ from qra.io.rasters.raster import Raster, chosen_band, open_single
 MAX_TILES = 10_000
 MAX_OPEN = 32
 _SOURCES = ("SimpleSource", "ComplexSource")
-_OF_SOURCE = {
-    "SourceFilename",
-    "SourceBand",
-    "SourceProperties",
-    "SrcRect",
-    "DstRect",
-    "NODATA",
-    "UseMaskBand",
-}
-_OF_BAND = {"NoDataValue", "ColorInterp", "Description", "UnitType", "Offset", "Scale", "Histograms"}
+_SOURCE_TAGS = {"SourceFilename", "SourceBand", "SourceProperties", "SrcRect", "DstRect"}
+_BAND_TAGS = {"NoDataValue", "ColorInterp", "Description", "UnitType", "Offset", "Scale", "Histograms"}
 _CHILDREN = {
     "VRTDataset": {"SRS", "GeoTransform", "Metadata", "OverviewList", "VRTRasterBand"},
-    "VRTRasterBand": {*_OF_BAND, "Metadata", *_SOURCES},
-    **dict.fromkeys(_SOURCES, _OF_SOURCE),
+    "VRTRasterBand": {*_BAND_TAGS, "Metadata", *_SOURCES},
+    **dict.fromkeys(_SOURCES, _SOURCE_TAGS | {"NODATA", "UseMaskBand"}),
 }
 
 
@@ -49,7 +41,7 @@ class _Tile:
 @contextmanager
 def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
     root = parse_xml(path, require_file(path, LARGEST_SIDECAR_MB).read_bytes())
-    _vet(path, root)
+    _check_tags(path, root)
     bands = root.findall("VRTRasterBand")
     chosen = bands[chosen_band(path, band, len(bands)) - 1]
     sources = [child for child in chosen if child.tag in _SOURCES]
@@ -57,7 +49,7 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
         raise _refusal(path, Message("more tiles than the limit of {limit:,}", limit=MAX_TILES))
     system = root.findtext("SRS", "").strip()
     if system and not is_plain_system(system):
-        raise _refusal(path, "a coordinate system that is kept elsewhere")
+        raise _refusal(path, Message("a coordinate system that is kept elsewhere"))
     try:
         width, height = int(root.attrib["rasterXSize"]), int(root.attrib["rasterYSize"])
         transform = rasterio.Affine.from_gdal(*map(float, root.findtext("GeoTransform", "").split(",")))
@@ -67,7 +59,7 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
         if not (0 < width < 2**31 and 0 < height < 2**31):
             raise ValueError
     except (KeyError, ValueError, TypeError, OverflowError):
-        raise _refusal(path, "a size, a place or a number that is missing or damaged") from None
+        raise _refusal(path, Message("a size, a place or a number that is missing or damaged")) from None
     with ExitStack() as stack:
         opened: dict[tuple[Path, int], Raster] = {}
 
@@ -94,17 +86,26 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
 
         notes = f"{chosen.findtext('UnitType', '')} {chosen.findtext('Description', '')}"
         yield Raster(
-            str(path), "mosaic", width, height, transform, system or None, stored, scale, offset, notes
+            str(path),
+            Message("mosaic"),
+            width,
+            height,
+            transform,
+            system or None,
+            stored,
+            scale,
+            offset,
+            notes,
         )
 
 
 def is_code(values: Floats, codes: list[float]) -> Booleans:
-    """A code is typed in decimals, and often stored in single precision."""
+    """Which values are no-data codes. A code is typed in decimals, but often stored in single precision."""
     with np.errstate(over="ignore"):
         return np.asarray(np.isclose(values[..., None], codes, rtol=2e-6, atol=0).any(-1))
 
 
-def _refusal(path: Path, what: str) -> QraError:
+def _refusal(path: Path, what: Message) -> QraError:
     return QraError(
         "{path} has {what}. Only a plain mosaic of local rasters is read: convert it to a GeoTIFF.",
         path=path,
@@ -112,15 +113,15 @@ def _refusal(path: Path, what: str) -> QraError:
     )
 
 
-def _vet(path: Path, element: Element) -> None:
+def _check_tags(path: Path, element: Element) -> None:
     kinds = [value for name, value in element.attrib.items() if name.lower() == "subclass"]
     if element.tag not in _CHILDREN or set(kinds) - {"VRTSourcedRasterBand"}:
-        raise _refusal(path, Message("a {value}", value=kinds[0] if kinds else element.tag))
+        raise _refusal(path, Message("a {element}", element=kinds[0] if kinds else element.tag))
     for child in element:
         if child.tag not in _CHILDREN[element.tag]:
-            raise _refusal(path, f"a <{child.tag}>")
+            raise _refusal(path, Message("a {element}", element=f"<{child.tag}>"))
         if child.tag in _CHILDREN:
-            _vet(path, child)
+            _check_tags(path, child)
 
 
 def _tile(path: Path, source: Element, whole: tuple[int, int]) -> _Tile:
@@ -135,7 +136,7 @@ def _tile(path: Path, source: Element, whole: tuple[int, int]) -> _Tile:
 
     (column, row, *size), (left, top, columns, rows) = box("SrcRect"), box("DstRect")
     if size != [columns, rows]:
-        raise _refusal(path, "a tile that is resampled, which would change its number of people")
+        raise _refusal(path, Message("a tile that is resampled, which would change its number of people"))
     name = source.findtext("SourceFilename", "").strip()
     tile = require_file(path.parent / name, LARGEST_RASTER_MB)
     band = int(source.findtext("SourceBand", "1"))

@@ -14,6 +14,7 @@ import rasterio
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.io.inputs import MEGABYTE
 from qra.io.rasters.ascii_grid import check_ascii_grid
 from qra.io.rasters.files import LARGEST_RASTER_MB, RasterFiles, files_on_disk, sidecar
@@ -24,7 +25,7 @@ LARGEST_WINDOW_MB = 2000  # of all the blocks that one window touches
 CACHE_BYTES = 256 * MEGABYTE
 # Through our folder of files GDAL misses the decimals of an ASCII grid, and would read whole numbers.
 SETTINGS = {"GDAL_CACHEMAX": CACHE_BYTES, "GDAL_PAM_ENABLED": True, "AAIGRID_DATATYPE": "Float32"}
-FORMATS = {"GTiff": "GeoTIFF", "AAIGrid": "ASCII grid", "HFA": "IMG", "EHdr": "BIL", "ENVI": "ENVI"}
+FORMATS = {"GTiff": "GeoTIFF", "AAIGrid": Message("ASCII grid"), "HFA": "IMG", "EHdr": "BIL", "ENVI": "ENVI"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Raster:
     height: int
     transform: Any
     system: str | None  # as the file defines it
-    stored: Callable[[int, int, int, int], Floats]  # of (column, row, width, height); NaN for no data
+    stored: Callable[[int, int, int, int], Floats]  # reads (column, row, width, height); no data is NaN
     scale: float = 1.0
     offset: float = 0.0
     notes: str = ""  # what the file says of its values
@@ -52,7 +53,7 @@ def open_single(path: Path, band: int | None) -> Iterator[Raster]:
             mask = stack.enter_context(open_files(RasterFiles(str(found), found, lambda _: None), None))
             if (mask.width, mask.height) != (raster.width, raster.height):
                 raise QraError(
-                    "{found} is not the size of its raster. Delete it, or export both again.", found=found
+                    "{path} is not the size of its raster. Delete it, or export both again.", path=found
                 )
             whole = raster.stored
             raster = replace(raster, stored=lambda *box: np.where(mask.stored(*box) > 0, whole(*box), np.nan))
@@ -108,7 +109,7 @@ def open_files(files: RasterFiles, band: int | None) -> Iterator[Raster]:
 
 
 def _world(files: RasterFiles) -> Any:
-    """A world file places the centre of the first cell."""
+    """The transform that a world file gives. Such a file places the centre of the first cell."""
     try:
         a, d, b, e, x, y = map(float, (files.world or b"").decode("utf-8-sig").replace(",", ".").split()[:6])
     except ValueError:
@@ -119,7 +120,7 @@ def _world(files: RasterFiles) -> Any:
 
 
 def _projection(files: RasterFiles) -> str | None:
-    """GDAL reads ESRI's dialects, old and new, only beside a grid: here one of a single cell, in memory."""
+    """The system in a .prj file. GDAL reads ESRI's dialects only beside a grid, so it is given one cell."""
     if not (text := (files.projection or b"").removeprefix(b"\xef\xbb\xbf").strip()):
         return None
     if re.fullmatch(rb"\w+:\d+", text) or re.match(rb"\w+CRS\[", text):
@@ -137,27 +138,24 @@ def _check_layout(files: RasterFiles, dataset: Any, index: int) -> None:
     if "complex" in dataset.dtypes[index - 1]:
         raise QraError("{origin} holds complex numbers. Name a raster of people.", origin=files.origin)
     cell_bytes = np.dtype(dataset.dtypes[index - 1]).itemsize
-    if dataset.interleaving != rasterio.enums.Interleaving.band or files.driver in ("EHdr", "ENVI"):
+    is_raw = files.driver in ("EHdr", "ENVI")
+    if dataset.interleaving != rasterio.enums.Interleaving.band or is_raw:
         cell_bytes *= dataset.count
     rows, columns = dataset.block_shapes[index - 1]
     block_mb = rows * columns * cell_bytes / MEGABYTE
     blocks = -(-min(WINDOW_CELLS, dataset.height) // rows) * -(-min(WINDOW_CELLS, dataset.width) // columns)
     if block_mb > LARGEST_BLOCK_MB or block_mb * blocks > LARGEST_WINDOW_MB:
         raise QraError(
-            "{origin} is stored in blocks of {columns:,} × {rows:,} cells, over the limit of "
-            "{largest_block_mb} MB a block or {largest_window_mb:,} MB a window. Export it as a tiled "
-            "GeoTIFF.",
+            "{origin} is stored in blocks of {columns:,} × {rows:,} cells, over the limit of {block_mb} MB a "
+            "block or {window_mb:,} MB a window. Export it as a tiled GeoTIFF.",
             origin=files.origin,
             columns=columns,
             rows=rows,
-            largest_block_mb=LARGEST_BLOCK_MB,
-            largest_window_mb=LARGEST_WINDOW_MB,
+            block_mb=LARGEST_BLOCK_MB,
+            window_mb=LARGEST_WINDOW_MB,
         )
     # GDAL would take the missing end for zeros.
-    if (
-        files.driver in ("EHdr", "ENVI")
-        and files.size(files.name) < dataset.width * dataset.height * cell_bytes
-    ):
+    if is_raw and files.size(files.name) < dataset.width * dataset.height * cell_bytes:
         raise QraError(
             "{origin} is shorter than its .hdr says. Copy or export it again.", origin=files.origin
         )

@@ -15,11 +15,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 LOCK, JOURNAL = ".qra-lock", "moves.json"
-_ASIDE = re.compile(r"\.qra-[a-z0-9_]{8}")
+_STAGING_NAME = re.compile(r"\.qra-[a-z0-9_]{8}")
 
 
 def is_inside(folder: Path, name: str) -> bool:
-    """Neither `..` nor a link on the way leads out of the folder."""
+    """Whether the name stays in the folder, with no `..` and no link that leads out of it."""
     path = Path(name)
     plain = bool(path.parts) and not path.anchor and ".." not in path.parts and "\0" not in name
     return plain and (folder / path).parent.resolve().is_relative_to(folder.resolve())
@@ -27,13 +27,13 @@ def is_inside(folder: Path, name: str) -> bool:
 
 @contextlib.contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """Wait for the folder's lock, which ends with its holder, then undo what a killed writer left."""
+    """Hold the folder's lock, and first undo what a killed writer left. A lock ends with its process."""
     path = folder / LOCK
     handle = _lock(path)
     try:
-        for aside in filter(_is_aside, list(folder.iterdir())):
-            _undo(folder, aside)
-            _discard(aside)
+        for scratch in filter(_is_staging_folder, list(folder.iterdir())):
+            _undo(folder, scratch)
+            _discard(scratch)
         yield
     finally:
         with contextlib.suppress(OSError):
@@ -71,60 +71,56 @@ def _lock(path: Path) -> int:
 
 @contextlib.contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """An empty folder on the same disk. Call it while `holding`."""
-    aside = Path(tempfile.mkdtemp(prefix=".qra-", dir=folder))
+    """Give an empty folder on the same disk. The caller must hold the folder's lock."""
+    scratch = Path(tempfile.mkdtemp(prefix=".qra-", dir=folder))
     try:
-        (aside / "new").mkdir()
-        yield aside / "new"
+        (scratch / "new").mkdir()
+        yield scratch / "new"
     finally:
-        _discard(aside)
+        _discard(scratch)
 
 
 def swap(staged: Path, old: Sequence[str], new: Sequence[str], renamed: Mapping[str, str]) -> None:
     """Remove `old`, rename `renamed`, then bring `new` in from the staging folder: all of it, or none."""
-    aside, folder = staged.parent, staged.parent.parent
-    names = [(name, f"{aside.name}/old/{name}") for name in old]
-    names += [*renamed.items(), *((f"{aside.name}/new/{name}", name) for name in new)]
+    scratch, folder = staged.parent, staged.parent.parent
+    names = [(name, f"{scratch.name}/old/{name}") for name in old]
+    names += [*renamed.items(), *((f"{scratch.name}/new/{name}", name) for name in new)]
     for name in new:
-        _to_disk(staged / name)
+        _flush(staged / name)
     (staged / JOURNAL).write_text(json.dumps(names), encoding="utf-8")
-    _to_disk(staged / JOURNAL)
+    _flush(staged / JOURNAL)
     moves = [(folder / origin, folder / destination) for origin, destination in names]
 
-    def move_all() -> None:
-        (staged / JOURNAL).replace(aside / JOURNAL)
-        for origin, destination in moves:
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            origin.replace(destination)
-        (aside / JOURNAL).replace(aside / "done")
-
-    def or_none() -> None:
+    def move_all_or_none() -> None:
         try:
-            move_all()
+            (staged / JOURNAL).replace(scratch / JOURNAL)
+            for origin, destination in moves:
+                destination.parent.mkdir(parents=True, exist_ok=True)
+                origin.replace(destination)
+            (scratch / JOURNAL).replace(scratch / "done")
         except BaseException:
-            _undo(folder, aside)
+            _undo(folder, scratch)
             raise
 
-    _beyond_a_kill(or_none)
-    if not (aside / "done").exists():  # once more here, where the reason can be told
-        _undo(folder, aside)
+    _run_detached(move_all_or_none)
+    if not (scratch / "done").exists():  # try again in this process, which can report the reason
+        _undo(folder, scratch)
         (staged / JOURNAL).write_text(json.dumps(names), encoding="utf-8")
-        or_none()
+        move_all_or_none()
     for emptied in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
         with contextlib.suppress(OSError):
             (folder / emptied).rmdir()
 
 
-def _beyond_a_kill(work: Callable[[], None]) -> None:
-    """Try it in a process of its own, which a kill of this one or of its group does not reach."""
+def _run_detached(work: Callable[[], None]) -> None:
+    """Try the work in a process of its own, which survives a kill of this process or of its group."""
     if sys.platform == "win32":
         return
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", DeprecationWarning
-            )  # of other threads' locks: the child takes none
+            # Python warns of locks that other threads hold, but the child takes none.
+            warnings.simplefilter("ignore", DeprecationWarning)
             child = os.fork()
         if child == 0:
             try:
@@ -143,37 +139,37 @@ def _beyond_a_kill(work: Callable[[], None]) -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _to_disk(path: Path) -> None:
-    """Some file systems tell of a full disk only now."""
+def _flush(path: Path) -> None:
+    """Flush a file to the disk. Some file systems report a full disk only then."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
 
 
-def _is_aside(path: Path) -> bool:
-    if not _ASIDE.fullmatch(path.name) or path.is_symlink() or not path.is_dir():
+def _is_staging_folder(path: Path) -> bool:
+    if not _STAGING_NAME.fullmatch(path.name) or path.is_symlink() or not path.is_dir():
         return False
     try:
-        return {one.name for one in path.iterdir()} <= {"new", "old", "done", JOURNAL}
+        return {entry.name for entry in path.iterdir()} <= {"new", "old", "done", JOURNAL}
     except OSError:
         return False
 
 
-def _undo(folder: Path, aside: Path) -> None:
-    """Moves were made in order, so taking back from the last those whose origin is free undoes them all."""
+def _undo(folder: Path, scratch: Path) -> None:
+    """Take back, from the last to the first, each move of the journal whose origin is free."""
     try:
-        names = json.loads((aside / JOURNAL).read_text(encoding="utf-8"))
+        names = json.loads((scratch / JOURNAL).read_text(encoding="utf-8"))
         moves = [(folder / a, folder / b) for a, b in names if is_inside(folder, a) and is_inside(folder, b)]
     except (FileNotFoundError, ValueError, TypeError):
         return
     for origin, destination in reversed(moves):
         if not os.path.lexists(origin) and os.path.lexists(destination):
             destination.replace(origin)
-    (aside / JOURNAL).unlink()
+    (scratch / JOURNAL).unlink()
 
 
-def _discard(aside: Path) -> None:
-    """Earlier results that could not be put back stay in there rather than be lost."""
-    if (aside / "done").exists():
-        shutil.rmtree(aside / "old", ignore_errors=True)
-    if not any(path.is_file() for path in (aside / "old").rglob("*")) and not (aside / JOURNAL).exists():
-        shutil.rmtree(aside, ignore_errors=True)
+def _discard(scratch: Path) -> None:
+    """Remove a staging folder, unless it holds earlier results that could not be put back."""
+    if (scratch / "done").exists():
+        shutil.rmtree(scratch / "old", ignore_errors=True)
+    if not any(path.is_file() for path in (scratch / "old").rglob("*")) and not (scratch / JOURNAL).exists():
+        shutil.rmtree(scratch, ignore_errors=True)

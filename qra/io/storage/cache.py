@@ -21,7 +21,7 @@ _OURS = re.compile(r"[0-9a-f]{64}\.tile(\.[0-9a-f]{12}\.tmp)?")
 
 
 class Cache:
-    """When it is full, the entries used longest ago go; but never this run's, so a large one can resume."""
+    """A full cache drops its least recently used entries. It keeps this run's, so a large run can resume."""
 
     def __init__(self, folder: Path, limit_mb: float) -> None:
         self.folder, self.limit_mb = folder, limit_mb
@@ -39,8 +39,8 @@ class Cache:
             limit_mb = math.nan
         if not 0 <= limit_mb < math.inf:
             raise QraError(
-                "{limit_variable} is '{text}'. Set it to a number of megabytes, or to 0 for no cache.",
-                limit_variable=LIMIT_VARIABLE,
+                "{name} is '{text}'. Set it to a number of megabytes, or to 0 for no cache.",
+                name=LIMIT_VARIABLE,
                 text=text,
             )
         return cls(Path(os.environ.get(FOLDER_VARIABLE) or user_cache_path("transport-qra", False)), limit_mb)
@@ -61,12 +61,13 @@ class Cache:
             self.not_stored += 1
 
     def entries(self) -> list[tuple[Path, os.stat_result]]:
-        """The least recently used first. Files that are not ours are left out, and so left alone."""
+        """Our own files in the folder, the least recently used first."""
         found = []
         with contextlib.suppress(OSError):
             for path in self.folder.iterdir():
                 with contextlib.suppress(OSError):  # another run may remove it
-                    found += [(path, path.stat())] if _OURS.fullmatch(path.name) else []
+                    if _OURS.fullmatch(path.name):
+                        found.append((path, path.stat()))
         return sorted(found, key=lambda entry: entry[1].st_mtime_ns)
 
     def size_mb(self) -> float:
@@ -78,9 +79,9 @@ class Cache:
                 path.unlink(missing_ok=True)
             except OSError as error:
                 raise QraError(
-                    "{path} cannot be removed ({strerror}). Check its permissions.",
+                    "{path} cannot be removed ({reason}). Check its permissions.",
                     path=path,
-                    strerror=error.strerror,
+                    reason=error.strerror,
                 ) from None
 
     def _make_room(self, size_bytes: int) -> bool:

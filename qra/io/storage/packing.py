@@ -10,20 +10,17 @@ Buffer = bytes | memoryview
 
 
 def pack(arrays: Sequence[np.ndarray]) -> list[Buffer]:
-    header = json.dumps([(one.dtype.str, one.shape) for one in arrays]).encode()
+    header = json.dumps([(array.dtype.str, array.shape) for array in arrays]).encode()
     parts: list[Buffer] = []
-    contents: list[Buffer] = [len(header).to_bytes(8, "little"), header, *map(_bytes_of, arrays)]
+    contents: list[Buffer] = [len(header).to_bytes(8, "little"), header]
+    contents += [np.ascontiguousarray(array).reshape(-1).view(np.uint8).data for array in arrays]
     for part in contents:
         parts += [part, bytes(-len(part) % ALIGNMENT)]
     return parts
 
 
-def _bytes_of(array: np.ndarray) -> memoryview:
-    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
-
-
 def unpack(content: np.ndarray) -> list[np.ndarray]:
-    """Views of `content`, which is an array of bytes."""
+    """The arrays that `pack` wrote, as views of `content`, which is an array of bytes."""
     size = int.from_bytes(content[:8].tobytes(), "little")
     arrays, start = [], ALIGNMENT
     for kind, shape in json.loads(content[start : start + size].tobytes()):

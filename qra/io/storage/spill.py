@@ -21,14 +21,14 @@ class SpillStore:
         self._file: IO[bytes] | None = None
 
     def put(self, arrays: Sequence[np.ndarray]) -> Callable[[], Sequence[np.ndarray]]:
-        """Returns what gives them back."""
+        """Keep the arrays, and return a function that gives them back."""
         with self._lock:
-            self._room_bytes -= sum(one.nbytes for one in arrays)
+            self._room_bytes -= sum(array.nbytes for array in arrays)
             if self._room_bytes >= 0:
                 return lambda: arrays
             try:
                 if self._file is None:
-                    self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the shelf)
+                    self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the store)
                     weakref.finalize(self, self._file.close)
                 start = self._file.seek(0, 2)
                 self._file.writelines(pack(arrays))
@@ -36,10 +36,10 @@ class SpillStore:
                 return partial(self._get, start, self._file.tell() - start)
             except OSError as error:
                 raise QraError(
-                    "a study this large needs room in {gettempdir} ({strerror}). Free some space, or set "
+                    "a study this large needs room in {folder} ({reason}). Free some space, or set "
                     "TMPDIR to a folder on a larger disk.",
-                    gettempdir=tempfile.gettempdir(),
-                    strerror=error.strerror,
+                    folder=tempfile.gettempdir(),
+                    reason=error.strerror,
                 ) from None
 
     def _get(self, start: int, size: int) -> list[np.ndarray]:

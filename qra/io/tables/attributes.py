@@ -10,6 +10,7 @@ import pandas as pd
 
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.io.numbers import decimal_marks, is_doubtful, parse_number
 from qra.io.tables.table import Table
 
@@ -40,7 +41,7 @@ def as_stored(typed: object, labels: Collection[str]) -> str:
 
 @dataclass(frozen=True)
 class Attributes:
-    """The table's index is each feature's rank in the file, from 1."""
+    """A table of attributes. Its index is each feature's rank in the file, from 1."""
 
     origin: str
     table: pd.DataFrame
@@ -49,7 +50,7 @@ class Attributes:
         """The column of this name, or else the only one that differs from it by letter case."""
         if name in self.table.columns:
             return name
-        alike = [one for one in self.table.columns if str(one).casefold() == name.casefold()]
+        alike = [column for column in self.table.columns if str(column).casefold() == name.casefold()]
         return alike[0] if len(alike) == 1 else None
 
     def column(self, name: str) -> pd.Series:
@@ -86,30 +87,30 @@ class Attributes:
         if wrong.any():
             first = wrong.argmax()
             raise QraError(
-                "{origin}, feature {index}, column {name}: '{as_label}' is not a number{value} ({count} such "
-                "in all). Correct it, or name another column.",
+                "{origin}, feature {rank}, column {column}: '{text}' is not {wanted} ({count} such in all). "
+                "Correct it, or name another column.",
                 origin=self.origin,
-                index=column.index[first],
-                name=name,
-                as_label=as_label(column.iloc[first]),
-                value="" if signed else " of zero or more",
+                rank=column.index[first],
+                column=name,
+                text=as_label(column.iloc[first]),
+                wanted=Message("a number") if signed else Message("a number of zero or more"),
                 count=wrong.sum(),
             )
         return values
 
     def _parsed(self, name: str) -> tuple[Floats, Booleans]:
-        """Text is read as in a table, with the decimal mark that the column proves."""
+        """The column's numbers, and which cells are filled. The column itself must prove its decimal mark."""
         cells = self.column(name).tolist()
         texts = {cell.strip() for cell in cells if isinstance(cell, str)}
         marks = decimal_marks(texts)
         mark = marks.pop() if len(marks) == 1 else None
         if mark is None and (doubtful := sorted(filter(is_doubtful, texts))):
             raise QraError(
-                "{origin}, column {name}: the text '{doubtful}' may hold a decimal point or a thousands "
+                "{origin}, column {column}: the text '{text}' may hold a decimal point or a thousands "
                 "mark. Store the column as numbers.",
                 origin=self.origin,
-                name=name,
-                doubtful=doubtful[0],
+                column=name,
+                text=doubtful[0],
             )
         known = {text: parse_number(text, mark) for text in texts}
         labels = self.labels(name)
@@ -125,14 +126,14 @@ def _is_number(cell: object) -> bool:
 
 
 def with_numbers(table: Table, cells: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Columns of numbers as such, read by the marks of the whole file; and why the others are not."""
-    columns, faults = {}, {}
+    """The cells with each column of numbers converted, and for each other column the reason why not."""
+    columns, faults = {}, dict[str, str]()
     for name, texts in cells.items():
         columns[name] = texts
         try:
             numbers = table.numbers(texts)
         except QraError as error:
-            faults[str(name)] = str(error)
+            faults[str(name)] = error.message
             continue
         # A code such as 0033, or one of twenty digits, must keep its spelling.
         if not texts.str.match(r"0\d|\d{16}").any():

@@ -14,10 +14,10 @@ import numpy as np
 
 from qra.core.arrays import Integers
 from qra.core.errors import QraError
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
-from qra.io.text import encoding_of, not_text, plain_lines, read_bytes
+from qra.io.text import at_line, detect_encoding, not_text, plain_lines, read_bytes
 
 Lines = list[tuple[int, list[str]]]
 
@@ -29,14 +29,14 @@ _TABLES = (".csv", ".tsv", ".txt", ".tab")
 
 
 def is_packed(path: Path) -> bool:
-    """A zip archive, a workbook or a gzip file."""
+    """Whether it is a zip archive, a workbook or a gzip file."""
     return read_bytes(path, None, count=4).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"))
 
 
 @contextmanager
 def _opened(path: Path, largest_mb: float) -> Iterator[tuple[IO[bytes], float]]:
     """The unpacked bytes, and how many of them are allowed."""
-    start = read_bytes(path, largest_mb, "Keep only the rows that the study needs.", 4)
+    start = read_bytes(path, largest_mb, Message("Keep only the rows that the study needs."), 4)
     allowed_mb = min(largest_mb, max(100, MAX_EXPANSION * path.stat().st_size / MEGABYTE))
     try:
         with ExitStack() as stack:
@@ -72,7 +72,7 @@ def _only_table(path: Path, archive: zipfile.ZipFile) -> str:
 def blocks(path: Path, largest_mb: float = LARGEST_TABLE_MB) -> Iterator[tuple[str, bool]]:
     """Whole rows of text, and whether they are the last. The last block is never a short remainder."""
     with _opened(path, largest_mb) as (file, allowed_mb):
-        encoding, errors = encoding_of(file.read(BLOCK))
+        encoding, errors = detect_encoding(file.read(BLOCK))
         file.seek(0)
         reader = io.TextIOWrapper(file, encoding, errors, newline="")
         text = reader.read(BLOCK)
@@ -82,9 +82,9 @@ def blocks(path: Path, largest_mb: float = LARGEST_TABLE_MB) -> Iterator[tuple[s
                 raise not_text(path)
             if file.tell() > allowed_mb * MEGABYTE:
                 raise QraError(
-                    "{path} unpacks to over the limit of {allowed_mb:,.0f} MB. Unpack or cut it.",
+                    "{path} unpacks to over the limit of {limit_mb:,.0f} MB. Unpack or cut it.",
                     path=path,
-                    allowed_mb=allowed_mb,
+                    limit_mb=allowed_mb,
                 )
             if len(ahead) < BLOCK:
                 yield plain_lines(text + ahead), True
@@ -99,9 +99,9 @@ def _end_of_rows(path: Path, text: str) -> int:
     last = end = text.rfind(mark, 0, -1) + 1
     if len(text) - last >= BLOCK:
         raise QraError(
-            "{path} has a line over the limit of {block:,} characters. Save the table as CSV.",
+            "{path} has a line over the limit of {limit:,} characters. Save the table as CSV.",
             path=path,
-            block=BLOCK,
+            limit=BLOCK,
         )
     quotes = text.count('"', 0, end)
     while quotes % 2 and last - end < BLOCK / 10 and end:  # within a cell of several lines
@@ -117,23 +117,21 @@ def split_lines(path: Path, text: str, delimiter: str, before: int = 0) -> Itera
         for cells in reader:
             yield before + reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
+        place = at_line(path, before + reader.line_num)
         raise QraError(
-            "{path}, line {before}: {error}. Close any open quote, and save it as CSV.",
-            path=path,
-            before=before + reader.line_num,
-            error=error,
+            "{place}: {error}. Close any open quote, and save it as CSV.", place=place, error=error
         ) from None
 
 
 def delimiters_of(text: str) -> str:
-    """Those worth trying. Excel's first line `sep=;` names one."""
+    """The delimiters that are worth trying. Excel's first line `sep=;` names one."""
     if stated := re.match(r'"?sep=([^\w\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
         return stated[1] if stated[1].isascii() else DELIMITERS
     return "".join(mark for mark in DELIMITERS if mark in text) or ","
 
 
 def check_quotes(path: Path, text: str, delimiter: str, before: int = 0) -> None:
-    """In a table of free text, a quote left open would swallow the rows under it."""
+    """Refuse a quote that is left open. In a table of free text, it would swallow the rows under it."""
     if '"' not in text:
         return
     unpadded = re.sub(rf'"[^\S\n\t]+(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
@@ -144,10 +142,9 @@ def check_quotes(path: Path, text: str, delimiter: str, before: int = 0) -> None
             line = reader.line_num
     except csv.Error:
         raise QraError(
-            "{path}, line {before}: a cell starts with a quote, and does not end with one. Close the quote "
-            "at the end of the cell, or remove it.",
-            path=path,
-            before=before + line + 1,
+            "{place}: a cell starts with a quote, and does not end with one. Close the quote at the end of "
+            "the cell, or remove it.",
+            place=at_line(path, before + line + 1),
         ) from None
 
 

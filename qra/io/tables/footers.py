@@ -17,7 +17,7 @@ _CODE = re.compile(r"[-+]?\d[^ ]*( [\d:]+)?|\S*\d{4}\S*")  # a number, a date or
 
 
 def without_footer(lines: Lines, names: Sequence[str]) -> tuple[Lines, list[int]]:
-    """The rows, none of them empty, and the lines that were left out."""
+    """The rows above the footer, and the numbers of the lines left out. No row given may be empty."""
     width, start = sum(map(bool, names)), len(lines)
     for at in range(len(lines) - 1, max(0, len(lines) - LONGEST_FOOTER), -1):
         line, cells = lines[at]
@@ -34,7 +34,7 @@ def without_footer(lines: Lines, names: Sequence[str]) -> tuple[Lines, list[int]
 
 
 def _is_total(cells: list[str], above: list[list[str]], width: int) -> bool:
-    """Total is also a filling station, so the row must differ in kind from those above."""
+    """Whether the row differs in kind from those above. The word is no proof: Total sells fuel too."""
     at = cells.index(next(filter(None, cells)))
     lacks_next = not any(cells[at + 1 : at + 2]) and all(any(row[at + 1 : at + 2]) for row in above)
     return width <= 2 or lacks_next or all(_CODE.fullmatch("".join(row[at : at + 1])) for row in above)

@@ -7,17 +7,20 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message, located
 from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, delimiters_of, split_lines
 from qra.io.tables.workbook import Sheet, is_workbook, read_sheets, sheet_lines
+from qra.io.text import at_line
 
 HEADER_WITHIN = 1000  # rows
 
 
 @lru_cache(maxsize=4096)
 def folded(name: str) -> str:
-    """Case, accents, stray spaces and punctuation aside: " Vitesse (m/s) " gives "vitesse_m_s"."""
+    """A name without case, accents or punctuation: " Vitesse (m/s) " gives "vitesse_m_s"."""
     letters = unicodedata.normalize("NFKD", name).casefold().replace("œ", "oe")
     letters = "".join(sign for sign in letters if unicodedata.category(sign) not in ("Mn", "Cf"))
     return re.sub(r"[\W_]+", "_", letters).strip("_")
@@ -35,11 +38,17 @@ class Grid:
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by line and column
     merged: set[tuple[int, int]] = field(default_factory=set)  # cells that only show the one above
 
-    def place(self, line: int) -> str:
-        return (
-            f"{self.path}, line {line}"
-            if self.sheet is None
-            else f"{self.path}, sheet {self.sheet}, row {line}"
+    def place(self, line: int) -> Message:
+        if self.sheet is None:
+            return at_line(self.path, line)
+        return Message("{path}, sheet {sheet}, row {row}", path=self.path, sheet=self.sheet, row=line)
+
+    def error(self, line: int, template: str, /, **fields: Any) -> QraError:
+        return QraError(located(self.place(line), template, **fields))
+
+    def too_many_cells(self, line: int) -> QraError:
+        return self.error(
+            line, "more cells than the header has. With decimal commas, separate the columns by semicolons."
         )
 
     def all_lines(self) -> Lines:
@@ -49,7 +58,11 @@ class Grid:
         return list(split_lines(self.path, text, self.delimiter))
 
 
-def _of_sheet(path: Path, sheet: Sheet) -> Grid:
+def in_column(place: Message, column: str) -> Message:
+    return Message("{place}, column {column}", place=place, column=column)
+
+
+def _sheet_grid(path: Path, sheet: Sheet) -> Grid:
     lines, faults = sheet_lines(sheet)
     merged = {(row, at) for row, cells in sheet.rows.items() for at, cell in cells.items() if cell.merged}
     return Grid(path, sheet.name, None, lines, faults=faults, merged=merged)
@@ -60,18 +73,13 @@ def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABL
     if is_workbook(path):
         sheets = read_sheets(path)
         if sheet is not None:
-            names = [one.name for one in sheets]
-            sheets = [one for one in sheets if one.name == sheet] or [
-                one for one in sheets if folded(one.name) == folded(sheet)
-            ]
+            names = [tab.name for tab in sheets]
+            exact = [tab for tab in sheets if tab.name == sheet]
+            sheets = exact or [tab for tab in sheets if folded(tab.name) == folded(sheet)]
             if not sheets:
-                raise QraError(
-                    "{path} has no sheet '{sheet}'. {cure}",
-                    path=path,
-                    sheet=sheet,
-                    cure=suggestion(sheet, names),
-                )
-        return [_of_sheet(path, one) for one in sheets]
+                cure = suggestion(sheet, names)
+                raise QraError("{path} has no sheet '{sheet}'. {cure}", path=path, sheet=sheet, cure=cure)
+        return [_sheet_grid(path, tab) for tab in sheets]
     if sheet is not None:
         raise QraError(
             "{path} is not a workbook, so it has no sheet '{sheet}'. Do not name one.", path=path, sheet=sheet
@@ -95,4 +103,6 @@ def likeliest(found: Sequence[Grid]) -> Grid:
         # 1,5;2,5 splits evenly at commas too, but nothing else puts a semicolon or a tab in every row.
         return bool(widths), max(map(widths.count, widths), default=0), grid.delimiter != ","
 
-    return max(found, key=fit) if found[0].delimiter else next((one for one in found if one.lines), found[0])
+    if found[0].delimiter:
+        return max(found, key=fit)
+    return next((grid for grid in found if grid.lines), found[0])

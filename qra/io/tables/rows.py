@@ -1,4 +1,4 @@
-"""A table that is small enough to hold as rows, each of which can be blamed."""
+"""A table that is small enough to hold as rows, each of which can name its line in an error."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
 from qra.io.numbers import parse_number
+from qra.io.tables.raw_cells import in_column
 from qra.io.tables.table import Table, find_table, folded
+from qra.io.text import at_line
 
 LARGEST_MB = 200.0
 MAX_ROWS = 4_000_000
@@ -27,16 +29,8 @@ class Row:
     table: Table | None = None
 
     def error(self, column: str, template: str, /, **fields: Any) -> QraError:
-        message = Message(template, **fields)
-        if self.table:
-            return self.table.error(self.line, column, message)
-        return QraError(
-            "{path}, line {line}, column {column}: {message}",
-            path=self.path,
-            line=self.line,
-            column=column,
-            message=message,
-        )
+        place = self.table.grid.place(self.line) if self.table else at_line(self.path, self.line)
+        return QraError(located(in_column(place, column), template, **fields))
 
     def text(self, column: str) -> str:
         if not self.cells[column]:
@@ -48,13 +42,13 @@ class Row:
         text = self.text(column)
         value = parse_number(text, "," if "," in text else ".")
         if not low <= value <= high or "%" in text:
-            raise self.error(
-                column,
+            problem = Message(
                 "'{text}' is not allowed. Give a number from {low:g} to {high:g}.",
                 text=text,
                 low=low,
                 high=high,
             )
+            raise self.error(column, problem)
         return value
 
 
@@ -72,10 +66,10 @@ def read_table(
 
     if (table := find_table(path, is_header, largest_mb=LARGEST_MB)) is None:
         raise MissingColumnsError(
-            "{path}, line 1: the header lacks {names}. Start a CSV file with: {other_names}",
+            "{path}, line 1: the header lacks {names}. Start a CSV file with: {header}",
             path=path,
             names=listing(missing),
-            other_names=",".join(columns),
+            header=",".join(columns),
         )
     names: dict[str, str] = {}
     for name in filter(None, table.names):
@@ -85,16 +79,12 @@ def read_table(
         if key not in names:
             names[key] = name
         elif key in columns or key in optional:
-            raise QraError(
-                "{place}: two columns are named {key}. Keep only one.",
-                place=table.grid.place(table.header_line),
-                key=key,
-            )
-    return rows_of(table, {key: name for key, name in names.items() if table.names.count(name) == 1})
+            raise table.named_twice(key)
+    return read_rows(table, {key: name for key, name in names.items() if table.names.count(name) == 1})
 
 
-def rows_of(table: Table, names: Mapping[str, str]) -> list[Row]:
-    """`names` gives the column of each key."""
+def read_rows(table: Table, names: Mapping[str, str]) -> list[Row]:
+    """All the rows, with their cells by key. `names` gives the column of each key."""
     rows = [
         Row(table.path, line, dict(zip(names, cells, strict=True)), table)
         for line, cells in islice(table.rows(list(names.values())), MAX_ROWS + 1)
@@ -104,5 +94,5 @@ def rows_of(table: Table, names: Mapping[str, str]) -> list[Row]:
             "{path} is over the limit of {limit:,} rows. Keep fewer.", path=table.path, limit=MAX_ROWS
         )
     if not rows:
-        raise QraError("{path}: there is nothing under the header. Add the rows.", path=table.path)
+        raise QraError(located(table.path, "there is nothing under the header. Add the rows."))
     return rows

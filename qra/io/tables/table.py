@@ -12,11 +12,11 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
 from qra.io.numbers import decimal_marks, doubt, is_doubtful, parse_number
 from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, check_quotes, regular_lines, split_lines
 from qra.io.tables.footers import without_footer
-from qra.io.tables.raw_cells import HEADER_WITHIN, Grid, folded, grids, likeliest
+from qra.io.tables.raw_cells import HEADER_WITHIN, Grid, folded, grids, in_column, likeliest
 
 if TYPE_CHECKING:
     import pandas
@@ -38,30 +38,23 @@ class Table:
         return self.grid.path
 
     def error(self, line: int, column: str, template: str, /, **fields: Any) -> QraError:
-        message = Message(template, **fields)
-        return QraError(
-            "{place}, column {column}: {message}", place=self.grid.place(line), column=column, message=message
-        )
+        return QraError(located(in_column(self.grid.place(line), column), template, **fields))
 
     def column(self, *spellings: str) -> str | None:
         """The name of the column that has the first of these folded spellings to be found."""
         for spelling in spellings:
             if found := [name for name in self.names if name and folded(name) == spelling]:
                 if len(found) > 1:
-                    raise self._twice(found[0])
+                    raise self.named_twice(found[0])
                 return found[0]
         return None
 
-    def _twice(self, name: str) -> QraError:
-        return QraError(
-            "{place}: two columns are named {name}. Keep only one.",
-            place=self.grid.place(self.header_line),
-            name=name,
-        )
+    def named_twice(self, name: str) -> QraError:
+        return self.grid.error(self.header_line, "two columns are named {name}. Keep only one.", name=name)
 
     def _positions(self, columns: Sequence[str]) -> dict[str, int]:
         if twice := [name for name in columns if self.names.count(name) > 1]:
-            raise self._twice(twice[0])
+            raise self.named_twice(twice[0])
         return {name: self.names.index(name) for name in columns}
 
     def rows(self, columns: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
@@ -71,7 +64,7 @@ class Table:
             yield from self._pick(self._split(*lines) if isinstance(lines, tuple) else lines, last, positions)
 
     def chunks(self, columns: Sequence[str]) -> Iterator["pandas.DataFrame"]:
-        """Trimmed text, indexed by line. No chunk is empty."""
+        """These columns as trimmed text, indexed by line, a block at a time. No block is empty."""
         import pandas
 
         positions = self._positions(columns)
@@ -86,17 +79,15 @@ class Table:
                 yield frame
 
     def _parts(self) -> Iterator[tuple[Lines | tuple[str, int], bool]]:
-        """Under the header: a sheet's rows, or blocks of text with the number of lines before each."""
+        """What is under the header, as a sheet's rows or as (text, lines before it), and if it is last."""
         if self.grid.delimiter is None:
-            yield [one for one in self.grid.lines if one[0] > self.header_line], True
+            yield [row for row in self.grid.lines if row[0] > self.header_line], True
             return
         before = 0
         for text, last in blocks(self.path, self.grid.largest_mb):
             if not before:
-                text, before = (
-                    "".join(text.split("\n", self.header_line)[self.header_line :]),
-                    self.header_line,
-                )
+                before = self.header_line
+                text = "".join(text.split("\n", before)[before:])
             yield (text, before), last
             before += text.count("\n")
 
@@ -119,24 +110,21 @@ class Table:
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
             elif self.grid.delimiter and any(cells[width:]):
-                raise QraError(
-                    "{place}: more cells than the header has. With decimal commas, separate the columns by "
-                    "semicolons.",
-                    place=self.grid.place(line),
-                )
+                raise self.grid.too_many_cells(line)
         return [(line, [cells[at] for at in positions]) for line, cells in lines]
 
     def _fast(self, text: str, before: int, positions: dict[str, int]) -> "pandas.DataFrame | None":
-        """None for a block with anything odd, which is then read row by row."""
+        """A block as pandas reads it. One with anything odd gives None, and is then read row by row."""
         import pandas
 
         mark, width = str(self.grid.delimiter), len(self.names)
         if not positions or not text.endswith("\n"):
             return None
-        if text.partition("\n")[0].endswith(mark) and text.count(mark + "\n") == text.count("\n"):
-            text = (
-                text.replace(mark + "\n", "\n") if regular_lines(text.encode(), mark, width) is None else text
-            )
+        rows_end_in_mark = text.partition("\n")[0].endswith(mark) and text.count(mark + "\n") == text.count(
+            "\n"
+        )
+        if rows_end_in_mark and regular_lines(text.encode(), mark, width) is None:
+            text = text.replace(mark + "\n", "\n")
         if (lines := regular_lines(content := text.encode(), mark, width)) is None:
             return None
         frame = pandas.read_csv(
@@ -153,13 +141,13 @@ class Table:
             return None
         cells = {name: frame[at].to_numpy() for name, at in positions.items()}
         if not text.isascii() or any(sign in text for sign in ' \t"' if sign != mark):
-            cells = {name: np.array([*map(str.strip, one)], object) for name, one in cells.items()}
-        empty = np.all([one == "" for one in cells.values()], axis=0)
-        header = np.all([one == name for name, one in cells.items()], axis=0)
+            cells = {name: np.array([*map(str.strip, texts)], object) for name, texts in cells.items()}
+        empty = np.all([texts == "" for texts in cells.values()], axis=0)
+        header = np.all([texts == name for name, texts in cells.items()], axis=0)
         return None if (empty | header).any() else pandas.DataFrame(cells, lines + before, dtype=object)
 
     def numbers(self, texts: "pandas.Series") -> Floats:
-        """NaN where empty. 12 % is 0.12."""
+        """The numbers in a column's cells. An empty cell is NaN, and 12 % is 0.12."""
         return self.parse(texts.tolist(), texts.index, str(texts.name))
 
     def parse(self, texts: list[str], lines: Sequence[int], column: str) -> Floats:
@@ -183,24 +171,21 @@ class Table:
         known = {text: parse_number(text, mark) for text in distinct}
         for text, value in known.items():
             if text and value != value:
-                problem = (
-                    doubt(text)
-                    if is_doubtful(text)
-                    else Message("'{text}' is not a number. Correct it.", text=text[:60])
+                problem = Message("'{text}' is not a number. Correct it.", text=text[:60])
+                raise self.error(
+                    lines[texts.index(text)], column, doubt(text) if is_doubtful(text) else problem
                 )
-                raise self.error(lines[texts.index(text)], column, problem)
         return np.array([known[text] for text in texts], float)
 
     def decimal_mark(self, column: str, texts: Sequence[str]) -> str | None:
-        """What the column proves, or else the first rows of the file."""
+        """The mark for ambiguous texts: the one that the column proves, or else the file's first rows."""
         marks = self._marks.setdefault(column, set())
         marks |= decimal_marks(texts)
         if not (doubtful := [text for text in texts if is_doubtful(text)]):
             return None
-        proved = marks or self._marks_of_file
-        if (
-            self.grid.delimiter is None
-        ):  # true numbers are written here with a point, whatever the author's mark
+        proved = marks or self._file_marks
+        if self.grid.delimiter is None:
+            # We write a sheet's numeric cells with a point, whatever the author's mark.
             proved = proved - {"."}
         elif not proved and self.grid.delimiter == "," and not any("," in text for text in doubtful):
             # Commas between cells go with a decimal point, but 950 beside 1.200 looks like thousands.
@@ -208,7 +193,7 @@ class Table:
         return next(iter(proved)) if len(proved) == 1 else None
 
     @cached_property
-    def _marks_of_file(self) -> set[str]:
+    def _file_marks(self) -> set[str]:
         return decimal_marks(
             {text for line, cells in self.grid.lines if line > self.header_line for text in cells}
         )
@@ -217,16 +202,12 @@ class Table:
 def table_at(grid: Grid, line: int, cells: list[str]) -> Table:
     width = max(index for index, name in enumerate(cells) if name) + 1
     if width > MAX_COLUMNS:
-        raise QraError(
-            "{place}: over the limit of {limit:,} columns. Keep those needed.",
-            place=grid.place(line),
-            limit=MAX_COLUMNS,
-        )
+        raise grid.error(line, "over the limit of {limit:,} columns. Keep those needed.", limit=MAX_COLUMNS)
     return Table(grid, line, cells[:width])
 
 
 def tables_in(found: Sequence[Grid], is_header: Callable[[list[str]], bool]) -> list[Table]:
-    """One for each sheet that has such a header, or the one that the best delimiter gives."""
+    """A table for each sheet that has such a header. A text gives one, with its best delimiter."""
     tables = []
     for grid in found:
         for line, cells in grid.lines[:HEADER_WITHIN]:

@@ -39,19 +39,19 @@ class Sheet:
 
 
 def is_workbook(path: Path) -> bool:
-    """By its content, since files get renamed. Spreadsheets of other kinds are refused."""
+    """Whether it is XLSX by its content, since files get renamed. Other spreadsheets are refused."""
     start = read_bytes(path, None, count=100)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise _unreadable(path, " (it is an old .xls, or has a password)")
+        raise _unreadable(path, Message(" (it is an old .xls, or has a password)"))
     if not start.startswith(b"PK\x03\x04"):
         return False
     try:
         with zipfile.ZipFile(require_file(path)) as archive:
             names = set(archive.namelist())
     except ARCHIVE_ERRORS:
-        raise _unreadable(path, " or a zip archive") from None
+        raise _unreadable(path, Message(" or a zip archive")) from None
     if "content.xml" in names or "xl/workbook.bin" in names:
-        raise _unreadable(path, " (it is an .ods or .xlsb)")
+        raise _unreadable(path, Message(" (it is an .ods or .xlsb)"))
     return "[Content_Types].xml" in names or path.suffix.lower() in (".xlsx", ".xlsm")
 
 
@@ -98,7 +98,7 @@ def _too_large(path: Path) -> QraError:
 
 
 def _check_size(path: Path) -> bool:
-    """Before openpyxl makes an object for every cell, even of a range. Also: is there any formula?"""
+    """Refuse too many cells before openpyxl makes an object of each. Return whether there is a formula."""
     from openpyxl.utils.cell import range_boundaries
 
     cells, tags, has_formulas = 0, 0, False
@@ -152,7 +152,7 @@ def sheet_lines(sheet: Sheet) -> tuple[list[tuple[int, list[str]]], dict[tuple[i
             elif cell.percent:
                 texts[column] = f"{100 * cell.value:.15g}%"
             elif cell.value is not None and is_doubtful(cell.text):
-                texts[column] += "0"  # a true number is in no doubt
+                texts[column] += "0"  # a fourth decimal keeps a numeric cell from seeming ambiguous
         lines.append((row, texts))
     return lines, faults
 
@@ -161,7 +161,8 @@ def _cell(found: Any, is_formula: bool) -> Cell:
     value = found.value
     if value is None:
         if is_formula and found.data_type != "str":  # "str" is a formula that gave empty text
-            return Cell(fault="this formula has no stored value. Open the file in a spreadsheet and save it.")
+            fault = Message("this formula has no stored value. Open the file in a spreadsheet and save it.")
+            return Cell(fault=fault)
         return Cell()
     if found.data_type == "e":
         return Cell(value, fault=Message("this cell holds the error {value}. Correct it.", value=value))
@@ -177,7 +178,7 @@ def _cell(found: Any, is_formula: bool) -> Cell:
 
 
 def _run_of_text(run: Any) -> str:
-    """A raised 2 after 10 must not make 102."""
+    """A run of rich text, with its superscripts kept, so that 10² is not read as 102."""
     raised = getattr(getattr(run, "font", None), "vertAlign", None) == "superscript"
     if raised and re.fullmatch(r"[-+−–\d ]+", str(run)):
         return str(run).translate(str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻"))

@@ -1,4 +1,4 @@
-"""Shapes with their attributes, and what every reader of map files is asked for and gives."""
+"""Shapes with their attributes, and the request and the layers that all readers of map files share."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,6 @@ import pyproj
 from qra.core.arrays import Booleans
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries
-from qra.core.messages import Message
 from qra.io.crs import settle_crs
 from qra.io.tables.attributes import Attributes, as_stored
 
@@ -28,7 +27,7 @@ class Features(Attributes):
 
     crs: pyproj.CRS
     shapes: Geometries
-    notes: tuple[str, ...] = ()  # what the reader did, or doubts
+    notes: tuple[str, ...] = ()  # warnings of what the reader did or assumed
     routes_by: str | None = None  # the column that tells the file's routes apart
     in_order: bool = False  # the features of each route are one line, cut where its attributes change
 
@@ -41,21 +40,25 @@ class Features(Attributes):
         for label in stored:
             if label not in labels:
                 raise QraError(
-                    Message(
-                        "none of the {count} features kept so far from {origin} matches {column} = "
-                        "'{label}'. ",
-                        count=len(labels),
-                        origin=self.origin,
-                        column=column,
-                        label=label,
-                    )
-                    + suggestion(label, sorted(set(labels) - {""}))
+                    "none of the {count} features kept so far from {origin} matches {column} = '{label}'. "
+                    "{cure}",
+                    count=len(labels),
+                    origin=self.origin,
+                    column=column,
+                    label=label,
+                    cure=suggestion(label, sorted(set(labels) - {""})),
                 )
         return self.select(np.isin(labels, stored))
 
     def has_any(self, column: str, wanted: Sequence[object]) -> bool:
         labels = set(self.labels(column)) if self.spelt(column) else set()
         return any(as_stored(value, labels) in labels for value in wanted)
+
+
+def too_deep(path: Path) -> QraError:
+    return QraError(
+        "{path} is nested over the limit of {limit} levels. Export it again.", path=path, limit=DEEPEST
+    )
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from qra.core.errors import QraError
 from qra.core.messages import listing
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
-from qra.io.text import encoding_of
+from qra.io.text import detect_encoding
 from qra.io.vectors.features import LARGEST_MAP_MB, LARGEST_TEXT_MAP_MB, Layer
-from qra.io.vectors.gdal import BY_EXTENSION, HEAD_BYTES, SIDECARS, Stage, refuse_references
+from qra.io.vectors.gdal import BY_EXTENSION, HEAD_BYTES, SIDECARS, Sandbox, refuse_references
 from qra.io.vectors.geojson import json_layers
 from qra.io.vectors.gpx import gpx_layers
 from qra.io.vectors.kml import kml_layers
@@ -25,43 +25,41 @@ SQLITE, SHAPEFILE, ZIP = b"SQLite format 3\0", b"\0\0\x27\x0a", b"PK\x03\x04"
 IN_ARCHIVES = (".shp", ".gpkg", ".sqlite", ".fgb", ".geojson", ".kml", ".gpx", ".gml", ".osm", *BY_EXTENSION)
 ELSE_IN_ARCHIVES = (".json", ".xml", ".vrt")  # mostly metadata, where there is anything else
 MAX_MAPS = 200  # in one archive
-_OF_GEODATABASE = re.compile(r"(.*\.gdb)/(a[0-9a-f]{8}\.gdbtabl[ex])", re.I)
+_GEODATABASE_TABLE = re.compile(r"(.*\.gdb)/(a[0-9a-f]{8}\.gdbtabl[ex])", re.I)
 
 
-def layers_of(stage: Stage) -> list[Layer]:
-    path = stage.request.path
+def list_layers(sandbox: Sandbox) -> list[Layer]:
+    path = sandbox.request.path
     file = require_file(path, LARGEST_MAP_MB)
-    if file.suffix.lower() in (".dbf", ".shx") and (main := _beside(file, [".shp"])):
+    if file.suffix.lower() in (".dbf", ".shx") and (main := _sidecars(file, [".shp"])):
         file = main[".shp"]
     if (head := _head(file)).startswith(ZIP):
-        layers = _of_archive(stage)
+        layers = _archive_layers(sandbox)
     else:
-        sidecars = _beside(file, SIDECARS.get(file.suffix.lower(), ()))
+        sidecars = _sidecars(file, SIDECARS.get(file.suffix.lower(), ()))
         # What a GIS has saved while the file is open may be only in its log.
         if head.startswith(SQLITE) and (log := file.with_name(f"{file.name}-wal")).is_file():
             sidecars["-wal"] = require_file(log, LARGEST_MAP_MB)
-        layers = _of_file(stage, file, PurePosixPath(file.name), sidecars)
-    return (
-        [Layer(stage.request.layer or path.stem, partial(read_table_features, stage.request))]
-        if layers is None
-        else layers
-    )
+        layers = _file_layers(sandbox, file, PurePosixPath(file.name), sidecars)
+    if layers is None:
+        return [Layer(sandbox.request.layer or path.stem, partial(read_table_features, sandbox.request))]
+    return layers
 
 
-def osm_copy(stage: Stage) -> Path:
-    file = require_file(stage.request.path, LARGEST_MAP_MB)
+def osm_copy(sandbox: Sandbox) -> Path:
+    file = require_file(sandbox.request.path, LARGEST_MAP_MB)
     head = _head(file)
-    if not _is_pbf(head) and root_name(stage.request.path, _start(head)) != "osm":
+    if not _is_pbf(head) and root_name(sandbox.request.path, _start(head)) != "osm":
         raise QraError(
             "{path} cannot be read as OpenStreetMap data. Download it again, as PBF or XML with its nodes.",
-            path=stage.request.path,
+            path=sandbox.request.path,
         )
-    return _osm_copy(stage, file, head)
+    return _osm_copy(sandbox, file, head)
 
 
-def _osm_copy(stage: Stage, file: Path, head: bytes) -> Path:
-    refuse_references(stage.request.path, head.partition(b"\0")[0])
-    return stage.copy(file, ".pbf" if _is_pbf(head) else ".osm", {})
+def _osm_copy(sandbox: Sandbox, file: Path, head: bytes) -> Path:
+    refuse_references(sandbox.request.path, head.partition(b"\0")[0])
+    return sandbox.copy(file, ".pbf" if _is_pbf(head) else ".osm", {})
 
 
 def _is_pbf(head: bytes) -> bool:
@@ -74,47 +72,51 @@ def _head(file: Path) -> bytes:
 
 
 def _start(head: bytes) -> str:
-    return head.decode(encoding_of(head)[0], "replace").lstrip("\ufeff\x1e \t\r\n")
+    return head.decode(detect_encoding(head)[0], "replace").lstrip("\ufeff\x1e \t\r\n")
 
 
-def _beside(file: Path, suffixes: tuple[str, ...] | list[str]) -> dict[str, Path]:
-    spellings = ((suffix, file.with_suffix(one)) for suffix in suffixes for one in (suffix.upper(), suffix))
-    return {suffix: require_file(one, LARGEST_MAP_MB) for suffix, one in spellings if one.exists()}
+def _sidecars(file: Path, suffixes: tuple[str, ...] | list[str]) -> dict[str, Path]:
+    spellings = (
+        (suffix, file.with_suffix(ending)) for suffix in suffixes for ending in (suffix.upper(), suffix)
+    )
+    return {
+        suffix: require_file(sidecar, LARGEST_MAP_MB) for suffix, sidecar in spellings if sidecar.exists()
+    }
 
 
-def _of_file(
-    stage: Stage, file: Path, name: PurePosixPath, sidecars: Mapping[str, Path]
+def _file_layers(
+    sandbox: Sandbox, file: Path, name: PurePosixPath, sidecars: Mapping[str, Path]
 ) -> list[Layer] | None:
-    """None for what may be a table."""
-    request, head, suffix = stage.request, _head(file), name.suffix.lower()
+    """The layers of one file, or None if it may be a table."""
+    request, head, suffix = sandbox.request, _head(file), name.suffix.lower()
     if head.startswith(SQLITE):
         is_package = head[68:70] == b"GP" or suffix == ".gpkg"
-        return stage.layers(stage.copy(file, ".gpkg" if is_package else ".sqlite", sidecars), name.stem)
+        return sandbox.layers(sandbox.copy(file, ".gpkg" if is_package else ".sqlite", sidecars), name.stem)
     if head.startswith(SHAPEFILE):
-        return stage.layers(stage.copy(file, ".shp", sidecars), name.stem)
+        return sandbox.layers(sandbox.copy(file, ".shp", sidecars), name.stem)
     start = _start(head)
     root = root_name(request.path, start) if start.startswith("<") else ""
     if _is_pbf(head) or root == "osm":
-        return stage.layers(_osm_copy(stage, file, head), name.stem)
+        return sandbox.layers(_osm_copy(sandbox, file, head), name.stem)
     if root == "gpx":
-        return gpx_layers(request, parse_xml(request.path, _whole(request.path, file)))
+        return gpx_layers(request, parse_xml(request.path, _read_whole(request.path, file)))
     if root in ("kml", "Document", "Folder"):
-        return kml_layers(request, parse_xml(request.path, _whole(request.path, file)), name.stem)
+        return kml_layers(request, parse_xml(request.path, _read_whole(request.path, file)), name.stem)
     refuse_references(request.path, head)
     if start.startswith("{") or re.match(r"\[\s*[\[{\]]", start):
-        return json_layers(request, _whole(request.path, file), name.stem, stage)
+        return json_layers(request, _read_whole(request.path, file), name.stem, sandbox)
     if start.startswith("<"):
-        content = without_links(request.path, _whole(request.path, file))
+        content = without_links(request.path, _read_whole(request.path, file))
         refuse_references(request.path, content)
         if not re.search(rb"opengis\.net/gml|georss|<JCSDataFile", content[:HEAD_BYTES]):
             raise QraError(
                 "{path} is XML, but not GPX, KML or GML. Export it as GeoPackage.", path=request.path
             )
-        return stage.layers(stage.write(".gml", content), name.stem)
+        return sandbox.layers(sandbox.write(".gml", content), name.stem)
     if head.startswith(b"fgb\x03"):
-        return stage.layers(stage.copy(file, ".fgb", {}), name.stem)
+        return sandbox.layers(sandbox.copy(file, ".fgb", {}), name.stem)
     if suffix in BY_EXTENSION and re.match(BY_EXTENSION[suffix], head.removeprefix(codecs.BOM_UTF8)):
-        return stage.layers(stage.copy(file, suffix, sidecars), name.stem)
+        return sandbox.layers(sandbox.copy(file, suffix, sidecars), name.stem)
     if (suffix in IN_ARCHIVES and suffix != ".tab") or "\0" in start[:1000]:
         raise QraError(
             "{path} cannot be read as map features: the content of {name} is in no format that qra knows. "
@@ -125,33 +127,33 @@ def _of_file(
     return None
 
 
-def _whole(path: Path, file: Path) -> bytes:
+def _read_whole(path: Path, file: Path) -> bytes:
     if (size_mb := file.stat().st_size / MEGABYTE) > LARGEST_TEXT_MAP_MB:
         raise QraError(
-            "{path} holds {size_mb:,.0f} MB of JSON or XML, over the limit of {largest_text_map_mb:g} MB. "
+            "{path} holds {size_mb:,.0f} MB of JSON or XML, over the limit of {limit_mb:g} MB. "
             "Cut it to the study's area, or export it as GeoPackage.",
             path=path,
             size_mb=size_mb,
-            largest_text_map_mb=LARGEST_TEXT_MAP_MB,
+            limit_mb=LARGEST_TEXT_MAP_MB,
         )
     return file.read_bytes()
 
 
-def _of_archive(stage: Stage) -> list[Layer] | None:
-    """Members are unpacked under names of ours, so none can land outside the private folder."""
-    path = stage.request.path
+def _archive_layers(sandbox: Sandbox) -> list[Layer] | None:
+    """The layers of a zip archive. We name the unpacked members, so none can leave the private folder."""
+    path = sandbox.request.path
     with open_archive(path, LARGEST_MAP_MB) as archive:
-        members = {PurePosixPath(one.filename.replace("\\", "/")): one for one in archive.infolist()}
+        members = {PurePosixPath(member.filename.replace("\\", "/")): member for member in archive.infolist()}
         members = {
-            name: one
-            for name, one in members.items()
-            if not (one.filename.endswith("/") or "__MACOSX" in name.parts or name.name.startswith("."))
+            name: member
+            for name, member in members.items()
+            if not (member.filename.endswith("/") or "__MACOSX" in name.parts or name.name.startswith("."))
         }
         if PurePosixPath("[Content_Types].xml") in members or PurePosixPath("content.xml") in members:
             return None
 
         def unpacked(name: PurePosixPath, target: Path | None = None) -> Path:
-            target = target or stage.place("")
+            target = target or sandbox.place("")
             try:
                 with archive.open(members[name]) as source, target.open("wb") as copy:
                     shutil.copyfileobj(source, copy)
@@ -166,12 +168,12 @@ def _of_archive(stage: Stage) -> list[Layer] | None:
 
         bases: dict[str, Path] = {}
         for name in members:
-            if found := _OF_GEODATABASE.fullmatch(str(name)):
+            if found := _GEODATABASE_TABLE.fullmatch(str(name)):
                 if found[1] not in bases:
-                    bases[found[1]] = stage.place(".gdb")
+                    bases[found[1]] = sandbox.place(".gdb")
                     bases[found[1]].mkdir()
                 unpacked(name, bases[found[1]] / found[2].lower())
-        layers = [layer for base in bases.values() for layer in stage.layers(base, path.stem)]
+        layers = [layer for base in bases.values() for layer in sandbox.layers(base, path.stem)]
         maps = [name for name in members if name.suffix.lower() in IN_ARCHIVES]
         if not maps and not bases:
             if any(name.suffix.lower() in (".csv", ".tsv") for name in members):
@@ -189,11 +191,11 @@ def _of_archive(stage: Stage) -> list[Layer] | None:
         by_lower = {str(name).lower(): name for name in members}
         stems = [name.stem for name in maps]
         for name in maps:
-            spellings = {
-                one: str(name.with_suffix(one)).lower() for one in SIDECARS.get(name.suffix.lower(), ())
-            }
-            sidecars = {one: unpacked(by_lower[full]) for one, full in spellings.items() if full in by_lower}
-            for layer in _of_file(stage, unpacked(name), name, sidecars) or ():
+            sidecars = {}
+            for suffix in SIDECARS.get(name.suffix.lower(), ()):
+                if sidecar := by_lower.get(str(name.with_suffix(suffix)).lower()):
+                    sidecars[suffix] = unpacked(sidecar)
+            for layer in _file_layers(sandbox, unpacked(name), name, sidecars) or ():
                 shared = layer.name == name.stem and stems.count(name.stem) > 1
                 layers.append(replace(layer, name=str(name)) if shared else layer)
         return layers

@@ -6,9 +6,10 @@ limit its drivers. So it only ever opens a checked copy, under a plain name, alo
 
 import re
 import shutil
+import sqlite3
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,7 +23,6 @@ import shapely
 
 from qra.core.errors import QraError
 from qra.core.frame import refuse_outside_parts
-from qra.io.vectors.databases import disarm
 from qra.io.vectors.features import MAX_FEATURES, Features, Layer, Request
 
 STEM = "qra_copy"
@@ -55,10 +55,10 @@ _JOINS_TABLES = re.compile(rb"open\s+table|create\s+view|IsSeamless", re.I)
 
 def refuse_references(path: Path, head: bytes) -> None:
     if _REFERS.search(head[:HEAD_BYTES]):
-        raise _refers(path)
+        raise _reference_error(path)
 
 
-def _refers(path: Path) -> QraError:
+def _reference_error(path: Path) -> QraError:
     return QraError(
         "{path} describes other files or a service (a VRT, a WFS, a pipeline or a view), which qra does not "
         "follow. Export its features as GeoPackage.",
@@ -66,7 +66,9 @@ def _refers(path: Path) -> QraError:
     )
 
 
-class Stage:
+class Sandbox:
+    """A private folder that holds the checked copies which GDAL may open."""
+
     def __init__(self, request: Request, folder: Path) -> None:
         self.request, self.folder, self._count = request, folder, 0
 
@@ -90,17 +92,17 @@ class Stage:
             name = copy.name + ending if ending == "-wal" else STEM + ending
             shutil.copyfile(sidecar, copy.with_name(name))
         if suffix in (".gpkg", ".sqlite"):
-            disarm(copy, path)
+            _drop_unsafe_views(copy, path)
         elif suffix == ".tab" and _JOINS_TABLES.search(copy.read_bytes()):
-            raise _refers(path)
+            raise _reference_error(path)
         elif suffix == ".shp":
-            _settle_text(copy, path)
+            _prepare_shapefile(copy, path)
         return copy
 
     def layers(
         self, file: Path, stem: str, driver: str = "", expected: int = 0, has_crs: bool = True
     ) -> list[Layer]:
-        """`driver` is a prefix that forces it. `expected` is a count of features, where one is known."""
+        """The file's layers. `driver` forces GDAL's driver, and `expected` is a known count of features."""
         source = f"{driver}:{file}" if driver else str(file)
         with self._quietly():
             found = [(str(name), str(kind)) for name, kind in pyogrio.list_layers(source) if kind is not None]
@@ -117,10 +119,9 @@ class Stage:
         with self._quietly():
             frame = pyogrio.read_dataframe(source, layer=layer, force_2d=True, **options)
         if len(frame) > MAX_FEATURES:
+            path = self.request.path
             raise QraError(
-                "{path} is over the limit of {limit:,} features. Cut it.",
-                path=self.request.path,
-                limit=MAX_FEATURES,
+                "{path} is over the limit of {limit:,} features. Cut it.", path=path, limit=MAX_FEATURES
             )
         return frame
 
@@ -165,7 +166,8 @@ class Stage:
             pyogrio.set_gdal_config_options(before)
 
 
-def _settle_text(copy: Path, path: Path) -> None:
+def _prepare_shapefile(copy: Path, path: Path) -> None:
+    """Check a shapefile's sidecars, and state the encoding of its text if it is UTF-8."""
     index, table, system, page = map(copy.with_suffix, SIDECARS[".shp"])
     if not index.exists():
         raise QraError(
@@ -180,3 +182,70 @@ def _settle_text(copy: Path, path: Path) -> None:
             records = file.read(20_000_000)
         if not records.isascii() and "\ufffd" not in records.decode(errors="replace")[:-1]:
             page.write_text("UTF-8")
+
+
+MAX_STEPS = 200_000_000  # of SQLite's machine, for all the views of a file: a few seconds
+LONGEST_VALUE_BYTES = 100_000_000
+_STEPS_A_CALL = 10_000
+_LISTS_OF_LAYERS = {
+    "gpkg_contents": "table_name",
+    "geometry_columns": "f_table_name",
+    "views_geometry_columns": "view_name",
+}
+
+
+def _drop_unsafe_views(copy: Path, path: Path) -> None:
+    """Remove from our copy each view or table that plain SQLite cannot read quickly, or refuse it if a layer.
+
+    GeoPackage and SpatiaLite files hold SQL, which GDAL would run with functions and modules of its own.
+    """
+    try:
+        with closing(sqlite3.connect(copy, isolation_level=None)) as database:
+            database.execute("PRAGMA journal_mode = OFF")
+            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, LONGEST_VALUE_BYTES)
+            calls = iter(range(MAX_STEPS // _STEPS_A_CALL))
+            database.set_progress_handler(lambda: next(calls, None) is None, _STEPS_A_CALL)
+            database.set_authorizer(
+                lambda action, *_: sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_RECURSIVE else 0
+            )
+            # not translated
+            listed = (
+                "SELECT name, lower(type) FROM sqlite_master WHERE lower(type) NOT IN ('index', 'trigger')"
+            )
+            kinds = {str(name): kind for name, kind in database.execute(listed).fetchall()}
+            unsafe = [name for name, kind in kinds.items() if not _is_plain(database, name, kind)]
+            needed = set(_LISTS_OF_LAYERS)
+            for table, column in _LISTS_OF_LAYERS.items():
+                if kinds.get(table) == "table" and table not in unsafe:
+                    layers = database.execute(f"SELECT {column} FROM {table}")  # not translated
+                    needed |= {str(layer).lower() for (layer,) in layers}
+            if refused := [name for name in unsafe if name.lower() in needed]:
+                raise QraError(
+                    "{path}: '{name}' is a view or a virtual table that needs more than plain SQL on this "
+                    "file, or passes the limit of work. Export the layer to a new GeoPackage.",
+                    path=path,
+                    name=refused[0],
+                )
+            database.execute("PRAGMA writable_schema = ON")  # not translated
+            # not translated
+            database.executemany("DELETE FROM sqlite_master WHERE tbl_name = ?1 OR name = ?1", zip(unsafe))
+    except (sqlite3.Error, UnicodeError) as error:
+        raise QraError(
+            "{path} cannot be read as map features ({error}). Export it again.", path=path, error=error
+        ) from None
+
+
+def _is_plain(database: sqlite3.Connection, name: str, kind: str) -> bool:
+    def quoted(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"'
+
+    try:
+        database.execute(f"SELECT * FROM {quoted(name)} LIMIT 0")  # not translated
+        columns = database.execute(f"PRAGMA table_xinfo({quoted(name)})").fetchall()
+        # A last field over 1 marks a generated column.
+        if computed := [column[1] for column in columns if kind != "table" or column[-1] > 1]:
+            sizes = ", ".join(f"max(length({quoted(column)}))" for column in computed)
+            database.execute(f"SELECT {sizes} FROM {quoted(name)}").fetchall()  # not translated
+    except sqlite3.Error:
+        return False
+    return True

@@ -10,10 +10,11 @@ import numpy as np
 
 from qra.core.errors import QraError
 from qra.core.frame import refuse_outside_parts
+from qra.io.crs import BESIDE_FILE
 from qra.io.text import decode
-from qra.io.vectors.features import DEEPEST, Layer, Request
-from qra.io.vectors.gdal import Stage
-from qra.io.vectors.routers import is_answer, read_answer
+from qra.io.vectors.features import DEEPEST, Layer, Request, too_deep
+from qra.io.vectors.gdal import Sandbox
+from qra.io.vectors.routers import is_router_response, read_router_response
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
 _BETWEEN = re.compile(r"[\s\x1e]*")
@@ -21,14 +22,14 @@ _LINKED_CODE = re.compile(r"epsg(?:\.io)?/(?:0/)?(\d{4,6})\b", re.I)
 _REGISTER = re.compile(r"https?://www\.opengis\.net/def/crs/[\w/.]+")
 
 
-def json_layers(request: Request, content: bytes, stem: str, stage: Stage) -> list[Layer]:
+def json_layers(request: Request, content: bytes, stem: str, sandbox: Sandbox) -> list[Layer]:
     links: list[str] = []
     texts = _parse(request.path, decode(request.path, content), links)
     first = texts[0]
-    if len(texts) == 1 and is_answer(first):
-        return [Layer(stem, partial(read_answer, request, first))]
+    if len(texts) == 1 and is_router_response(first):
+        return [Layer(stem, partial(read_router_response, request, first))]
     if len(texts) > 1 or isinstance(first, list):  # GeoJSONSeq, or a bare list of features
-        entries = [one for text in texts for one in _entries(text)]
+        entries = [entry for text in texts for entry in _entries(text)]
         first = {"type": "FeatureCollection", "features": entries}
     driver = _driver(first)
     if driver is None:
@@ -44,21 +45,22 @@ def json_layers(request: Request, content: bytes, stem: str, stage: Stage) -> li
         )
     if links and request.stated_crs is None:
         raise QraError(
-            "{path} gives its coordinate system as a link, which qra does not follow. Add its code beside "
-            "`file:`, as `crs: EPSG:...`.",
+            "{path} gives its coordinate system as a link, which qra does not follow. Add its code {where}, "
+            "as `crs: EPSG:...`.",
             path=request.path,
+            where=BESIDE_FILE,
         )
     listed = first.get("features") if driver == "GeoJSON" else None
     _check_entries(request.path, entries := listed if isinstance(listed, list) else [])
-    for rank, one in enumerate(entries or [first], 1):
-        if _has_bad_part(one.get("geometry", one)):
+    for rank, entry in enumerate(entries or [first], 1):
+        if _has_bad_part(entry.get("geometry", entry)):
             raise QraError(
                 "{path}, feature {rank}: a point of its geometry is not two numbers. Mend it.",
                 path=request.path,
                 rank=rank,
             )
-    file = stage.write(".json", json.dumps(first, check_circular=False).encode())
-    return stage.layers(file, stem, driver, len(entries), has_crs=not links)
+    file = sandbox.write(".json", json.dumps(first, check_circular=False).encode())
+    return sandbox.layers(file, stem, driver, len(entries), has_crs=not links)
 
 
 def _member(content: Any, key: str) -> dict[str, Any]:
@@ -88,11 +90,7 @@ def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
     signs = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     # Bit 1 is set in [ and {, and not in ] and }.
     if np.cumsum((signs & 2).astype(np.int8) - 1, dtype=np.int32).max(initial=0) > DEEPEST:
-        raise QraError(
-            "{path} is nested over the limit of {deepest} levels. Export it again.",
-            path=path,
-            deepest=DEEPEST,
-        )
+        raise too_deep(path)
     decoder = json.JSONDecoder(strict=False, object_hook=partial(_without_links, links))
     texts: list[Any] = []
     end = 0
@@ -102,10 +100,10 @@ def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
             texts.append(found)
     except json.JSONDecodeError as error:
         raise QraError(
-            "{path}, line {lineno}: this is not valid JSON ({msg}). Export it again.",
+            "{path}, line {line}: this is not valid JSON ({reason}). Export it again.",
             path=path,
-            lineno=error.lineno,
-            msg=error.msg,
+            line=error.lineno,
+            reason=error.msg,
         ) from None
     except ValueError:
         raise QraError(
@@ -115,7 +113,7 @@ def _parse(path: Path, text: str, links: list[str]) -> list[Any]:
 
 
 def _without_links(links: list[str], members: dict[str, Any]) -> dict[str, Any]:
-    """GDAL fetches a `crs` that is a link, even on one geometry. It reads keys in any case, up to a NUL."""
+    """Remove each `crs` that is a link, which GDAL would fetch. It reads keys in any case, up to a NUL."""
     for key in [key for key, value in members.items() if isinstance(value, dict)]:
         if key.partition("\0")[0].lower() == "crs":
             crs = members.pop(key)
@@ -125,7 +123,8 @@ def _without_links(links: list[str], members: dict[str, Any]) -> dict[str, Any]:
             if code or "code" in inner:
                 name = f"EPSG:{code[1] if code else inner['code']}"
             elif not (inner.keys() & {"name", "urn"}) or ("://" in name and not _REGISTER.fullmatch(name)):
-                links += [name] if name else []
+                if name:
+                    links.append(name)
                 continue
             refuse_outside_parts(name)
             members["crs"] = {"type": "name", "properties": {"name": name}}
@@ -133,15 +132,15 @@ def _without_links(links: list[str], members: dict[str, Any]) -> dict[str, Any]:
 
 
 def _has_bad_part(geometry: Any) -> bool:
-    """GDAL drops a part of a multi-line or of a collection that it cannot read, and keeps the rest."""
+    """Whether a multi-line or a collection has an unreadable part, which GDAL would silently drop."""
     if not isinstance(geometry, dict):
         return False
     kind, parts = geometry.get("type"), geometry.get("coordinates")
     try:
         if kind == "GeometryCollection":
-            return any(_has_bad_part(one) or _is_bad_line(one) for one in geometry["geometries"])
+            return any(_has_bad_part(part) or _is_bad_line(part) for part in geometry["geometries"])
         return kind == "MultiLineString" and any(
-            _is_bad_line({"type": "LineString", "coordinates": one}) for one in parts or ()
+            _is_bad_line({"type": "LineString", "coordinates": line}) for line in parts or ()
         )
     except (LookupError, TypeError):
         return True
@@ -155,18 +154,18 @@ def _is_bad_line(geometry: Any) -> bool:
 
 
 def _check_entries(path: Path, entries: list[Any]) -> None:
-    """GDAL skips an entry whose `type` is not exactly "Feature"."""
+    """Refuse an entry whose `type` is not exactly "Feature", which GDAL would silently skip."""
     odd = [
         rank
-        for rank, one in enumerate(entries, 1)
-        if not isinstance(one, dict) or one.get("type") != "Feature"
+        for rank, entry in enumerate(entries, 1)
+        if not isinstance(entry, dict) or entry.get("type") != "Feature"
     ]
     if odd:
         raise QraError(
-            "{path}, feature {odd}: only {count} of {other_count} features can be read. "
+            "{path}, feature {rank}: only {count} of {total} features can be read. "
             'Give each `"type": "Feature"`, or export the file again.',
             path=path,
-            odd=odd[0],
+            rank=odd[0],
             count=len(entries) - len(odd),
-            other_count=len(entries),
+            total=len(entries),
         )

@@ -1,4 +1,4 @@
-"""What a GPS receiver records that is not the trip. The limits are our assumptions."""
+"""Finding the points of a GPS track that are not part of the trip. The limits are our assumptions."""
 
 import numpy as np
 
@@ -14,20 +14,20 @@ SPIKE_M, SPIKE_RATIO = 500.0, 10  # one point this far off, and so many times th
 
 
 def steps_m(degrees: Floats) -> Floats:
-    """East and north from each point to the next. Good enough to compare with a tolerance."""
+    """Metres east and north from each point to the next, roughly: enough to compare with a tolerance."""
     steps = np.diff(degrees, axis=0)
     east = ((steps[:, 0] + 180) % 360 - 180) * np.cos(np.radians(degrees[1:, 1]))
     return METRES_PER_DEGREE * np.column_stack([east, steps[:, 1]])
 
 
 def turns_back(steps: Floats) -> Booleans:
-    """Between each step and the next. A right angle, however rounded, is not turning back."""
+    """Whether each step turns back from the one before. A right angle, however rounded, does not."""
     lengths = np.hypot(*steps.T)
     return (steps[1:] * steps[:-1]).sum(1) < -0.1 * lengths[1:] * lengths[:-1]
 
 
 def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
-    """Which points of these lines to keep, and what to tell the user. `line` rises."""
+    """Which points of these lines to keep, and the warnings. `line` numbers the lines in rising order."""
     keep, notes = np.ones(len(degrees), bool), list[str]()
     zero = (degrees == 0).all(1)
     if zero.any() and not zero.all() and np.abs(degrees[~zero]).max(1).min() > FAR_FROM_ZERO_DEG:
@@ -67,7 +67,7 @@ def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
 
 
 def _spikes(degrees: Floats, line: Integers) -> list[str]:
-    """They are kept, since a spur to a depot may be drawn so."""
+    """A warning of single points far off the line. They are kept, since a spur to a depot may look so."""
     steps = steps_m(degrees)
     off_m, across_m = np.hypot(*steps[1:].T), np.hypot(*(steps[1:] + steps[:-1]).T)
     spikes = (line[2:] == line[:-2]) & (across_m > 0) & (off_m > np.maximum(SPIKE_M, SPIKE_RATIO * across_m))
@@ -77,11 +77,11 @@ def _spikes(degrees: Floats, line: Integers) -> list[str]:
     return [
         Message(
             "the line jumps to a single point and back at {count} place(s), first to ({longitude:.5f}, "
-            "{latitude:.5f}), and those {other_count:,.0f} m count. Delete any point that is false.",
+            "{latitude:.5f}), and those {length_m:,.0f} m count. Delete any point that is false.",
             count=spikes.sum(),
             longitude=longitude,
             latitude=latitude,
-            other_count=2 * off_m[spikes].sum(),
+            length_m=2 * off_m[spikes].sum(),
         )
     ]
 

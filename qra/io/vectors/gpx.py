@@ -17,19 +17,20 @@ SAME_TRIP_M = 200.0  # a route whose every point is this near a track is that tr
 COARSE_EDGE_M = 1000.0
 WGS84 = "EPSG:4326"
 _NOT_ATTRIBUTES = ("trkseg", "rtept", "link")
+_SAME_TRIP = Message(
+    "this file holds the same trip as a route and as a track. It counts once, along the track; `layer: "
+    "routes` takes the route."
+)
 
 
 def gpx_layers(request: Request, root: Element) -> list[Layer]:
     routes, tracks = (
-        [(one, shape) for one in root.findall(tag) if (shape := _shape(request, one)) is not None]
+        [(element, shape) for element in root.findall(tag) if (shape := _shape(request, element)) is not None]
         for tag in ("rte", "trk")
     )
     traces = [shape for _, shape in tracks]
-    others = [one for one in routes if not (traces and _follows(one[1], traces))]
-    notes = (
-        "this file holds the same trip as a route and as a track. It counts once, along the track; "
-        "`layer: routes` takes the route.",
-    ) * (len(others) < len(routes) and request.layer is None)
+    others = [route for route in routes if not (traces and _follows(route[1], traces))]
+    notes = (_SAME_TRIP,) if len(others) < len(routes) and request.layer is None else ()
     layers = [Layer("tracks", partial(_lines, request, tracks, notes))] if tracks else []
     if routes:
         layers.append(
@@ -53,21 +54,21 @@ def _degrees(request: Request, points: Sequence[Element]) -> Floats:
             found[index] = np.nan
         if not np.isfinite(found[index]).all():
             raise QraError(
-                "{path}, {tag} {index}: lon='{text}' and lat='{other_text}' are not two numbers. Mend or "
+                "{path}, {tag} {rank}: lon='{lon}' and lat='{lat}' are not two numbers. Mend or "
                 "delete the point.",
                 path=request.path,
                 tag=point.tag,
-                index=index + 1,
-                text=texts[0][:30],
-                other_text=texts[1][:30],
+                rank=index + 1,
+                lon=texts[0][:30],
+                lat=texts[1][:30],
             )
     return found
 
 
 def _shape(request: Request, element: Element) -> shapely.Geometry | None:
     # Garmin keeps the road between two points of a route in an extension of the first.
-    turns = [one for point in element.findall("rtept") for one in (point, *point.iter("rpt"))]
-    runs = [turns, *(one.findall("trkpt") for one in element.findall("trkseg"))]
+    turns = [turn for point in element.findall("rtept") for turn in (point, *point.iter("rpt"))]
+    runs = [turns, *(segment.findall("trkpt") for segment in element.findall("trkseg"))]
     lines = [shapely.LineString(_degrees(request, run)) for run in runs if len(run) > 1]
     return shapely.MultiLineString(lines) if lines else None
 
@@ -75,15 +76,12 @@ def _shape(request: Request, element: Element) -> shapely.Geometry | None:
 def _coarse(routes: Sequence[tuple[Element, shapely.Geometry]]) -> tuple[str, ...]:
     with np.errstate(all="ignore"):  # coordinates are checked later
         edge_m = max(np.hypot(*steps_m(shapely.get_coordinates(shape)).T).mean() for _, shape in routes)
-    return (
-        (
-            Message(
-                "the points of this GPX route are {edge_m:,.0f} m apart on average, and are joined by "
-                "straight lines. If they are only its turns, export the track.",
-                edge_m=edge_m,
-            ),
-        )
-    ) * bool(edge_m > COARSE_EDGE_M)
+    note = Message(
+        "the points of this GPX route are {edge_m:,.0f} m apart on average, and are joined by straight "
+        "lines. If they are only its turns, export the track.",
+        edge_m=edge_m,
+    )
+    return (note,) if edge_m > COARSE_EDGE_M else ()
 
 
 def _follows(route: shapely.Geometry, tracks: Sequence[shapely.Geometry]) -> bool:

@@ -15,11 +15,11 @@ from qra.io.vectors.features import Features, Layer, Request
 
 CONTAINERS = ("kml", "Document", "Folder")
 GROUPS = ("MultiGeometry", "MultiTrack")
-_OF_ONE_KIND = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+_MULTI_BY_DIMENSION = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
 
 def kml_layers(request: Request, root: Element, stem: str) -> list[Layer]:
-    links = [(one.findtext(".//href") or "").strip() for one in root.iter("NetworkLink")]
+    links = [(link.findtext(".//href") or "").strip() for link in root.iter("NetworkLink")]
     in_archive = request.path.suffix.lower() != ".kml"  # whose other documents are read too
     notes = tuple(
         Message(
@@ -30,13 +30,13 @@ def kml_layers(request: Request, root: Element, stem: str) -> list[Layer]:
         if ":" in link or not in_archive
     )[:1]
     layers = []
-    for folder in (one for one in root.iter() if one.tag in CONTAINERS):
+    for folder in (element for element in root.iter() if element.tag in CONTAINERS):
         name = (folder.findtext("name") or "").strip() or stem
         own = folder.findall("Placemark")
         if marks := own or (list(folder.iter("Placemark")) if folder is not root else []):
             layers.append(Layer(name, partial(_features, request, marks, notes), only_by_name=not own))
     if notes and not layers:
-        raise QraError("{path} holds no placemark: {notes}", path=request.path, notes=notes[0])
+        raise QraError("{path} holds no placemark: {note}", path=request.path, note=notes[0])
     return sorted(layers, key=lambda layer: layer.only_by_name)
 
 
@@ -48,34 +48,34 @@ def _features(request: Request, marks: Sequence[Element], notes: tuple[str, ...]
             "description": mark.findtext("description"),
             "id": mark.get("id"),
         }
-        row |= {one.get("name", ""): one.findtext("value") for one in mark.iter("Data")}
-        row |= {one.get("name", ""): one.text for one in mark.iter("SimpleData")}
+        row |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
+        row |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
         try:
             parts = list(_parts(mark))
         except (ValueError, shapely.errors.ShapelyError):
             raise QraError(
-                "{path}, placemark {rank} ('{Name}'): its coordinates cannot be read. Write each point as "
+                "{path}, placemark {rank} ('{name}'): its coordinates cannot be read. Write each point as "
                 "longitude,latitude with decimal points, and a space between points.",
                 path=request.path,
                 rank=rank,
-                Name=row["Name"] or "",
+                name=row["Name"] or "",
             ) from None
         rows.append({name: (text or "").strip() for name, text in row.items()})
         kinds = set(shapely.get_dimensions(parts).tolist()) if parts else set()
-        gather = _OF_ONE_KIND[kinds.pop()] if len(kinds) == 1 else shapely.geometrycollections
+        gather = _MULTI_BY_DIMENSION[kinds.pop()] if len(kinds) == 1 else shapely.geometrycollections
         shapes.append(gather(parts) if len(parts) > 1 else parts[0] if parts else None)
     return request.features(rows, shapes, "EPSG:4326", notes=notes)
 
 
 def _parts(parent: Element) -> Iterator[shapely.Geometry]:
-    for one in parent:
-        if one.tag in GROUPS:
-            yield from _parts(one)
-        elif one.tag == "Polygon":
-            shell, *holes = (_coordinates(ring) for ring in _rings(one))
+    for child in parent:
+        if child.tag in GROUPS:
+            yield from _parts(child)
+        elif child.tag == "Polygon":
+            shell, *holes = (_coordinates(ring) for ring in _rings(child))
             yield shapely.Polygon(shell, holes)
-        elif one.tag in ("Point", "LineString", "LinearRing", "Track"):
-            points = _coordinates(one)
+        elif child.tag in ("Point", "LineString", "LinearRing", "Track"):
+            points = _coordinates(child)
             if len(points):
                 yield shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
 
@@ -86,10 +86,10 @@ def _rings(polygon: Element) -> list[Element]:
 
 def _coordinates(element: Element) -> Floats:
     if element.tag == "Track":  # an empty coord stands for a time with no fix
-        tuples = [cells for one in element.findall("coord") if (cells := (one.text or "").split())]
+        tuples = [cells for coord in element.findall("coord") if (cells := (coord.text or "").split())]
     else:
         text = re.sub(" ?, ?", ",", " ".join((element.findtext("coordinates") or "").split()))
-        tuples = [one.removesuffix(",").split(",") for one in text.split()]
+        tuples = [point.removesuffix(",").split(",") for point in text.split()]
     if any(len(cells) not in (2, 3) for cells in tuples):
         raise ValueError
     points = np.array([cells[:2] for cells in tuples], float).reshape(-1, 2)

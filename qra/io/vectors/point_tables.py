@@ -11,7 +11,8 @@ import shapely
 from qra.core.arrays import Floats, Integers
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, longitude_latitude
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
+from qra.io.crs import no_crs_error
 from qra.io.tables.attributes import with_numbers
 from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.io.vectors.features import LARGEST_TEXT_MAP_MB, Features, Request
@@ -38,17 +39,17 @@ ROUTE = (
 MAYBE_ROUTE = ("name", "nom", "line", "ligne", "id")  # if the order starts again with each
 
 
-def _pair(names: list[str]) -> tuple[int, int, bool] | None:
+def _coordinate_columns(names: list[str]) -> tuple[int, int, bool] | None:
     """The positions of x and y, and whether they are named as degrees."""
     for rank, patterns in enumerate(PAIRS):
-        x, y = ([at for at, name in enumerate(names) if one.fullmatch(name)] for one in patterns)
+        x, y = ([at for at, name in enumerate(names) if pattern.fullmatch(name)] for pattern in patterns)
         if x and y:
             return x[0], y[0], rank == 0
     return None
 
 
 def _is_header(names: list[str]) -> bool:
-    return _pair(names) is not None or any(name in WKT for name in names)
+    return _coordinate_columns(names) is not None or any(name in WKT for name in names)
 
 
 def read_table_features(request: Request) -> Features:
@@ -64,7 +65,7 @@ def read_table_features(request: Request) -> Features:
             path=path,
             start=start,
         )
-    cells, pair = _cells(table), _pair([folded(name) for name in table.names])
+    cells, pair = _cells(table), _coordinate_columns([folded(name) for name in table.names])
     wkt = table.column(*WKT)
     if wkt and (pair is None or cells[wkt].str.contains("(", regex=False).any()):
         shapes, in_degrees = _from_wkt(table, cells.pop(wkt)), False
@@ -72,14 +73,10 @@ def read_table_features(request: Request) -> Features:
         assert pair
         in_degrees = pair[2] and not (request.stated_crs and request.stated_crs.is_projected)
         shapes = shapely.points(_coordinates(table, [cells.pop(table.names[at]) for at in pair[:2]]))
-    crs, notes = _system(request, shapely.get_coordinates(shapes), in_degrees)
+    crs, notes = _table_crs(request, shapely.get_coordinates(shapes), in_degrees)
     if table.left_out:
-        notes += (
-            Message(
-                "line(s) {names} are taken for notes or totals, and left out.",
-                names=listing(table.left_out, 5),
-            ),
-        )
+        lines = listing(table.left_out, 5)
+        notes += (Message("line(s) {lines} are taken for notes or totals, and left out.", lines=lines),)
     features = Features(str(path), with_numbers(table, cells)[0], crs, shapes, notes)
     is_points = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all()
     return _joined(table, features) if request.lines and is_points else features
@@ -96,7 +93,7 @@ def _cells(table: Table) -> pd.DataFrame:
                 limit=MAX_ROWS,
             )
     if not chunks:
-        raise QraError("{path}: there is nothing under the header. Add the rows.", path=table.path)
+        raise QraError(located(table.path, "there is nothing under the header. Add the rows."))
     return pd.concat(chunks)
 
 
@@ -123,37 +120,32 @@ def _coordinates(table: Table, columns: list[pd.Series]) -> Floats:
                 empty.idxmax(), str(texts.name), "this is empty. Fill it in, or delete the row."
             )
         if folded(str(texts.name)).startswith(("lon", "lng", "lat")):
-            # Degrees never reach a thousand, so 44.837 is not in doubt.
+            # Degrees never reach a thousand, so 44.837 is not ambiguous.
             texts = texts.str.replace(r"^(-?\d{1,3})[.,](\d+)\s*°?$", r"\1.\g<2>0000", regex=True)
         found.append(table.numbers(texts))
     return np.column_stack(found)
 
 
-def _system(request: Request, points: Floats, in_degrees: bool) -> tuple[pyproj.CRS, tuple[str, ...]]:
+def _table_crs(request: Request, points: Floats, in_degrees: bool) -> tuple[pyproj.CRS, tuple[str, ...]]:
     if request.stated_crs:
         return request.stated_crs, ()
     if in_degrees:
         return LONGITUDE_LATITUDE, ()
     if request.study_crs is None:
-        raise QraError(
-            "{path} has no coordinate system. Add its code beside `file:`, as `crs: EPSG:...`.",
-            path=request.path,
-        )
-    small = request.study_crs.is_projected and (np.abs(points) <= 180).all()
-    crs = LONGITUDE_LATITUDE if small else request.study_crs
-    taken = "degrees of longitude and latitude" if small else Message("in the study's, {name}", name=crs.name)
-    return crs, (
-        (
-            Message(
-                "this table names no coordinate system, so it is taken to be {taken}. State it with `crs:`.",
-                taken=taken,
-            ),
-        )
+        raise no_crs_error(request.path)
+    if request.study_crs.is_projected and (np.abs(points) <= 180).all():
+        crs, taken = LONGITUDE_LATITUDE, Message("degrees of longitude and latitude")
+    else:
+        crs, taken = request.study_crs, Message("in the study's, {name}", name=request.study_crs.name)
+    note = Message(
+        "this table names no coordinate system, so it is taken to be {taken}. State it with `crs:`.",
+        taken=taken,
     )
+    return crs, (note,)
 
 
-def _named_anew(table: Table, points: Features) -> str | None:
-    """A column of names that changes just where the points go back to the first, and go on from there."""
+def _route_name_column(table: Table, points: Features) -> str | None:
+    """The column that names the routes: it changes exactly where the points restart from the first."""
     again = np.flatnonzero(shapely.equals_exact(points.shapes[1:-1], points.shapes[0])) + 1
     again = again[again > 1]
     for column in filter(None, map(table.column, MAYBE_ROUTE)) if len(again) else ():
@@ -166,9 +158,9 @@ def _joined(table: Table, points: Features) -> Features:
     """A line for each run of rows with the same attributes. A row's attributes hold up to the next point."""
     order, routes_by = table.column(*ORDER), table.column(*ROUTE)
     if order and not routes_by and points.table[order].duplicated().any():
-        named = (one for one in map(table.column, MAYBE_ROUTE) if one)
-        routes_by = next((one for one in named if not points.table[[one, order]].duplicated().any()), None)
-    routes_by = routes_by or _named_anew(table, points)
+        named = (name for name in map(table.column, MAYBE_ROUTE) if name)
+        routes_by = next((name for name in named if not points.table[[name, order]].duplicated().any()), None)
+    routes_by = routes_by or _route_name_column(table, points)
     route = points.coded(routes_by)[0] if routes_by else np.zeros(len(points.shapes), int)
     xy, notes = shapely.get_coordinates(points.shapes), list(points.notes)
     if len(xy) < len(route):
@@ -177,17 +169,19 @@ def _joined(table: Table, points: Features) -> Features:
     first, second = np.array_split(rows, 2)
     if order is None and len(first) > 1 and not route.any() and np.array_equal(xy[first], xy[second]):
         rows = first
-        notes.append("this table lists the same trip twice. It counts once.")
+        notes.append(Message("this table lists the same trip twice. It counts once."))
     try:
         degrees = longitude_latitude(xy[rows], points.crs)
     except QraError as error:
-        raise QraError("{path}: {error}", path=table.path, error=error) from None
+        raise QraError(located(table.path, error.message)) from None
     keep, mended = true_fixes(degrees, route[rows])
     rows, degrees = rows[keep], degrees[keep]
     if len(rows) > 5 and turns_back(steps_m(degrees)).mean() > 1 / 3:
         notes.append(
-            "the line through these points keeps turning back. If the rows are not in travelling order, "
-            "number them in a column `order`."
+            Message(
+                "the line through these points keeps turning back. If the rows are not in travelling order, "
+                "number them in a column `order`."
+            )
         )
     attributes = points.table.drop(columns=[order] if order else [])
     codes = np.column_stack([route, *(points.coded(name)[0] for name in attributes)])[rows]
@@ -213,7 +207,7 @@ def _in_order(
     table: Table, points: Features, order: str | None, route: Integers, xy: Floats
 ) -> tuple[Integers, str | None]:
     if order is None:
-        for name in (one for one in map(table.column, MAYBE_ORDER) if one):
+        for name in (column for column in map(table.column, MAYBE_ORDER) if column):
             ranks = points.table[name]
             repeats = pd.DataFrame({"route": route, "rank": ranks}).duplicated().any()
             if ranks.dtype == float and not ranks.isna().any() and not repeats:

@@ -1,4 +1,4 @@
-"""Vector files, each with its coordinate system."""
+"""Reading the features of any map file: choosing the layer, and checking its coordinates."""
 
 import tempfile
 from collections import Counter
@@ -13,25 +13,26 @@ import shapely
 
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries, SwappedError, longitude_latitude
-from qra.core.messages import listing
+from qra.core.messages import listing, located
+from qra.io.crs import BESIDE_FILE
 from qra.io.vectors.features import Features, Layer, Request
-from qra.io.vectors.formats import layers_of
-from qra.io.vectors.gdal import Stage
+from qra.io.vectors.formats import list_layers
+from qra.io.vectors.gdal import Sandbox
 
 __all__ = ["Features", "only_lines", "read_features", "require_shapes", "staging"]
 
 
 @contextmanager
-def staging(request: Request) -> Iterator[Stage]:
+def staging(request: Request) -> Iterator[Sandbox]:
     try:
         with tempfile.TemporaryDirectory(prefix="qra-", ignore_cleanup_errors=True) as folder:
-            yield Stage(request, Path(folder))
+            yield Sandbox(request, Path(folder))
     except OSError as error:
         raise QraError(
-            "{path} cannot be read ({strerror}). Check its permissions, and that the temporary folder has "
+            "{path} cannot be read ({reason}). Check its permissions, and that the temporary folder has "
             "room for a copy.",
             path=request.path,
-            strerror=error.strerror,
+            reason=error.strerror,
         ) from None
 
 
@@ -45,19 +46,21 @@ def read_features(
 ) -> Features:
     """See `Request` for the arguments. `where` only helps to choose a layer: the caller applies it."""
     request = Request(path, layer, stated_crs, lines, where or {}, study_crs)
-    with staging(request) as stage:
-        features = _choose(request, layers_of(stage))
+    with staging(request) as sandbox:
+        features = _choose(request, list_layers(sandbox))
     if not len(features.shapes):
         raise QraError("{path} holds no features. Name another file or `layer`.", path=path)
     try:
         longitude_latitude(shapely.get_coordinates(features.shapes), features.crs)
+    except SwappedError as error:
+        raise QraError(located(path, error.message)) from None
     except QraError as error:
-        cure = (
-            ""
-            if isinstance(error, SwappedError)
-            else " If the file names no system, add `crs:` beside `file:`."
-        )
-        raise QraError("{path}: {error}{cure}", path=path, error=error, cure=cure) from None
+        raise QraError(
+            "{path}: {error} If the file names no system, add `crs:` {where}.",
+            path=path,
+            error=error,
+            where=BESIDE_FILE,
+        ) from None
     return features
 
 
@@ -65,10 +68,10 @@ def require_shapes(features: Features) -> None:
     absent = shapely.is_missing(features.shapes) | shapely.is_empty(features.shapes)
     if absent.any():
         raise QraError(
-            "{origin}, feature {names}: no geometry. Draw it, delete the feature, or leave it out with "
+            "{origin}, feature {ranks}: no geometry. Draw it, delete the feature, or leave it out with "
             "`where`.",
             origin=features.origin,
-            names=listing(features.table.index[absent], 5),
+            ranks=listing(features.table.index[absent], 5),
         )
 
 
@@ -86,45 +89,39 @@ def only_lines(shapes: Geometries) -> Geometries:
 
 def _choose(request: Request, layers: list[Layer]) -> Features:
     path, seen = request.path, Counter[str]()
-    for index, one in enumerate(layers):
-        seen[one.name] += 1
-        if seen[one.name] > 1:
-            layers[index] = replace(one, name=f"{one.name} (#{seen[one.name]})")
+    for index, layer in enumerate(layers):
+        seen[layer.name] += 1
+        if seen[layer.name] > 1:
+            layers[index] = replace(layer, name=f"{layer.name} (#{seen[layer.name]})")
     if not layers:
         raise QraError(
             "{path} holds no features with a geometry. Export it as GeoPackage or GeoJSON.", path=path
         )
     if request.layer is not None:
-        named = [one for one in layers if one.name == request.layer]
-        named = named or [one for one in layers if one.name.casefold() == request.layer.casefold()]
+        named = [layer for layer in layers if layer.name == request.layer]
+        named = named or [layer for layer in layers if layer.name.casefold() == request.layer.casefold()]
         if len(named) != 1:
-            names = [one.name for one in layers]
-            raise QraError(
-                "{path} has no layer '{layer}'. {cure}",
-                path=path,
-                layer=request.layer,
-                cure=suggestion(request.layer, names),
-            )
+            cure = suggestion(request.layer, [layer.name for layer in layers])
+            raise QraError("{path} has no layer '{layer}'. {cure}", path=path, layer=request.layer, cure=cure)
         return named[0].read()
-    layers = [one for one in layers if not one.only_by_name] or layers
+    layers = [layer for layer in layers if not layer.only_by_name] or layers
     if len(layers) == 1:
         return layers[0].read()
     if request.lines:
-        read = ((one, one.read()) for one in layers if one.may_hold_lines)
+        read = ((layer, layer.read()) for layer in layers if layer.may_hold_lines)
         holding = [pair for pair in read if (shapely.get_dimensions(only_lines(pair[1].shapes)) == 1).any()]
         if not holding:
-            names = [one.name for one in layers]
+            names = listing(layer.name for layer in layers)
             raise QraError(
-                "{path} holds no lines in its layers, {names}. Name a file of lines.",
-                path=path,
-                names=listing(names),
+                "{path} holds no lines in its layers, {names}. Name a file of lines.", path=path, names=names
             )
-        matching = [pair for pair in holding if all(pair[1].has_any(*one) for one in request.where.items())]
+        matching = [pair for pair in holding if all(pair[1].has_any(*test) for test in request.where.items())]
         if len(matching or holding) == 1:
             return (matching or holding)[0][1]
-        layers = [one for one, _ in matching or holding]
+        layers = [layer for layer, _ in matching or holding]
     raise QraError(
-        "{path} has several layers: {names}. Add `layer:` beside `file:`.",
+        "{path} has several layers: {names}. Add `layer:` {where}.",
+        where=BESIDE_FILE,
         path=path,
-        names=listing(one.name for one in layers),
+        names=listing(layer.name for layer in layers),
     )

@@ -1,4 +1,4 @@
-"""The answers of OSRM and openrouteservice, saved as they came."""
+"""Reading the JSON responses of the routers OSRM and openrouteservice, saved as they came."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,12 +18,12 @@ LISTS = ("routes", "matchings", "trips")
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 # Digits, and numbers per point: polyline, polyline6, and openrouteservice's with elevation.
 ENCODINGS = ((5, 2), (6, 2), (5, 3))
-LENGTH_WORTH_A_WORD = 0.01
+LENGTH_TOLERANCE = 0.01  # between the drawn length and the stated one, before a warning
 COARSE_EDGE_M = 100.0  # a full geometry has a point at every node, so its mean edge is shorter
 NEAR_WAYPOINT_M = 1000.0
 
 
-def is_answer(content: Any) -> bool:
+def is_router_response(content: Any) -> bool:
     if not isinstance(content, dict):
         return False
     if "type" not in content:
@@ -32,17 +32,17 @@ def is_answer(content: Any) -> bool:
     return isinstance(metadata, dict) and metadata.get("service") == "routing"
 
 
-def read_answer(request: Request, answer: dict[str, Any]) -> Features:
-    if "error" in answer or answer.get("code", "Ok") != "Ok":
-        error = answer.get("error", answer)
+def read_router_response(request: Request, response: dict[str, Any]) -> Features:
+    if "error" in response or response.get("code", "Ok") != "Ok":
+        error = response.get("error", response)
         said = f"{error.get('code')}: {error.get('message', '')}" if isinstance(error, dict) else str(error)
         raise QraError(
-            "{path} is a router's error, not a route ({said}). Ask it again.",
+            "{path} is a router's error, not a route ({reason}). Ask it again.",
             path=request.path,
-            said=said[:200],
+            reason=said[:200],
         )
     try:
-        return _features(request, answer)
+        return _features(request, response)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise QraError(
             "{path} is not laid out as an answer of OSRM or openrouteservice. Save the answer again as it "
@@ -51,24 +51,26 @@ def read_answer(request: Request, answer: dict[str, Any]) -> Features:
         ) from None
 
 
-def _features(request: Request, answer: dict[str, Any]) -> Features:
-    kind = next((key for key in (*LISTS, "features") if answer.get(key)), None)
+def _features(request: Request, response: dict[str, Any]) -> Features:
+    kind = next((key for key in (*LISTS, "features") if response.get(key)), None)
     if kind is None:
         raise QraError("{path} is a router's answer with no route in it. Ask it again.", path=request.path)
-    query = answer.get("metadata", {}).get("query", {})
-    marks = [one["location"] for one in answer.get("waypoints") or answer.get("tracepoints") or () if one]
-    waypoints = np.array([one[:2] for one in marks or query.get("coordinates", ())], float).reshape(-1, 2)
+    query = response.get("metadata", {}).get("query", {})
+    marks = [
+        point["location"] for point in response.get("waypoints") or response.get("tracepoints") or () if point
+    ]
+    waypoints = np.array([mark[:2] for mark in marks or query.get("coordinates", ())], float).reshape(-1, 2)
     rows, shapes, notes = [], [], []
-    for rank, route in enumerate(answer[kind], 1):
+    for rank, route in enumerate(response[kind], 1):
         own = route.get("properties", route)
         summary = own["summary"] if isinstance(own.get("summary"), dict) else own
         distance_m = float(summary.get("distance", np.nan)) * METRES_PER_UNIT[query.get("units", "m")]
         steps = [step for leg in own.get("legs", ()) for step in leg.get("steps", ()) if "geometry" in step]
-        points = _points(request, [one.get("geometry") for one in steps or [route]], distance_m, waypoints)
+        points = _points(request, [step.get("geometry") for step in steps or [route]], distance_m, waypoints)
         length_m = pyproj.Geod(ellps="WGS84").line_length(*points.T)
         # OSRM simplifies its overview unless asked not to.
         coarse = bool(own.get("legs")) and not steps and length_m > COARSE_EDGE_M * (len(points) - 1)
-        if coarse or abs(length_m - distance_m) > LENGTH_WORTH_A_WORD * distance_m:
+        if coarse or abs(length_m - distance_m) > LENGTH_TOLERANCE * distance_m:
             notes.append(
                 Message(
                     "route {rank} of this answer is drawn with {count} points over {length_m:,.0f} m, for a "
@@ -82,7 +84,9 @@ def _features(request: Request, answer: dict[str, Any]) -> Features:
             )
         # Matchings and trips are parts of one journey, not choices.
         row = {ALTERNATIVE if kind in ("routes", "features") else "part": rank}
-        rows.append(row | {key: one for key, one in own.items() if key != "geometry" and np.isscalar(one)})
+        rows.append(
+            row | {key: value for key, value in own.items() if key != "geometry" and np.isscalar(value)}
+        )
         shapes.append(shapely.LineString(points))
     routes_by = ALTERNATIVE if ALTERNATIVE in rows[0] else None
     return request.features(rows, shapes, "EPSG:4326", notes=tuple(notes), routes_by=routes_by)
@@ -96,7 +100,7 @@ def _points(request: Request, geometries: Sequence[Any], distance_m: float, wayp
             path=request.path,
         )
     if not isinstance(geometries[0], str):
-        return np.array([point[:2] for one in geometries for point in one["coordinates"]], float)
+        return np.array([point[:2] for geometry in geometries for point in geometry["coordinates"]], float)
     numbers, fitting = [decode_polyline(text) for text in geometries], []
     if not len(waypoints) and not distance_m > 0:
         raise QraError(
@@ -105,13 +109,13 @@ def _points(request: Request, geometries: Sequence[Any], distance_m: float, wayp
             path=request.path,
         )
     for digits, width in ENCODINGS:
-        if not any(len(one) % width for one in numbers):
-            points = np.vstack([one.reshape(-1, width).cumsum(0)[:, 1::-1] for one in numbers]) / 10**digits
+        if not any(len(part) % width for part in numbers):
+            points = np.vstack([part.reshape(-1, width).cumsum(0)[:, 1::-1] for part in numbers]) / 10**digits
             if len(points) > 1 and _fits(points, distance_m, waypoints):
                 fitting.append(points)
     if len(fitting) > 1:  # a short line may pass for one with heights
         fitting = [
-            one for one in fitting if abs(np.hypot(*steps_m(one).T).sum() - distance_m) < 0.02 * distance_m
+            line for line in fitting if abs(np.hypot(*steps_m(line).T).sum() - distance_m) < 0.02 * distance_m
         ]
     if len(fitting) != 1:
         raise QraError(
@@ -131,7 +135,7 @@ def _fits(points: Floats, distance_m: float, waypoints: Floats) -> bool:
     # openrouteservice repeats the places as they were asked for, which may be far from a road.
     reach_m = NEAR_WAYPOINT_M + (length_m if distance_m > 0 else 0)
     return not len(waypoints) or all(
-        min(np.hypot(*steps_m(np.array([end, one]))[0]) for one in waypoints) <= reach_m
+        min(np.hypot(*steps_m(np.array([end, waypoint]))[0]) for waypoint in waypoints) <= reach_m
         for end in points[[0, -1]]
     )
 

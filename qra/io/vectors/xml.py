@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
@@ -15,7 +16,7 @@ from defusedxml import DefusedXmlException
 
 from qra.core.errors import QraError
 from qra.io.text import decode
-from qra.io.vectors.features import DEEPEST
+from qra.io.vectors.features import DEEPEST, too_deep
 
 MAX_ELEMENTS = 10_000_000
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["'](?!utf)([\w-]+)""", re.I)
@@ -36,7 +37,7 @@ def _entities(path: Path) -> QraError:
 
 
 def _text(path: Path, content: bytes) -> str:
-    """Without its declaration: an editor that changes the encoding leaves the old one there."""
+    """The text without its XML declaration, which is stale if an editor has changed the encoding."""
     if declared := _DECLARED.match(content):
         try:
             content.decode()
@@ -55,11 +56,7 @@ def _text(path: Path, content: bytes) -> str:
 
 def _deeper(path: Path, depth: int) -> int:
     if depth >= DEEPEST:
-        raise QraError(
-            "{path} is nested over the limit of {deepest} levels. Export it again.",
-            path=path,
-            deepest=DEEPEST,
-        )
+        raise too_deep(path)
     return depth + 1
 
 
@@ -79,17 +76,23 @@ class _Builder(TreeBuilder):
         return super().end(tag.rpartition("}")[2])
 
 
-def parse_xml(path: Path, content: bytes) -> Element:
-    parser = defusedxml.ElementTree.XMLParser(target=_Builder(path))
+@contextlib.contextmanager
+def _parsing(path: Path) -> Iterator[None]:
     try:
-        parser.feed(_text(path, content))
-        return parser.close()
+        yield
     except DefusedXmlException:
         raise _entities(path) from None
-    except ParseError as error:
+    except (ParseError, SAXException) as error:
         raise QraError(
             "{path} is not valid XML ({error}). Export it again.", path=path, error=error
         ) from None
+
+
+def parse_xml(path: Path, content: bytes) -> Element:
+    parser = defusedxml.ElementTree.XMLParser(target=_Builder(path))
+    with _parsing(path):
+        parser.feed(_text(path, content))
+        return parser.close()
 
 
 class _WithoutLinks(XMLGenerator):
@@ -122,12 +125,6 @@ class _WithoutLinks(XMLGenerator):
 def without_links(path: Path, content: bytes) -> bytes:
     """The same XML with no schema, link, comment or entity that GDAL could follow."""
     out = io.BytesIO()
-    try:
+    with _parsing(path):
         defusedxml.sax.parseString(_text(path, content).encode(), _WithoutLinks(path, out))
-    except DefusedXmlException:
-        raise _entities(path) from None
-    except SAXException as error:
-        raise QraError(
-            "{path} is not valid XML ({error}). Export it again.", path=path, error=error
-        ) from None
     return out.getvalue()
