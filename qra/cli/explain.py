@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from qra.cli.cache import NoCache
+from qra.cli.language import Language
+from qra.core.language import say, use_language
+from qra.core.messages import Message
 
 if TYPE_CHECKING:
     from qra.analysis.breakdown.explain import BreakdownRow, Explanation
@@ -17,7 +20,6 @@ if TYPE_CHECKING:
 
 LEADING = 8
 GLUE = "\N{NO-BREAK SPACE}"  # keeps a factor on one line
-RATE_UNITS = {"per_vehicle_km": "per vehicle-km", "per_km_year": "per km a year", "per_year": "a year"}
 
 
 def explain(
@@ -47,14 +49,16 @@ def explain(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print every accident as JSON.")] = False,
     no_cache: NoCache = False,
+    language: Language = "en",
 ) -> None:
     """Show the accidents that make up a figure: traffic × rate × path × weather × deaths."""
     from qra.cli import terminal
 
     with terminal.progress_bars() as progress:
-        advance = progress("Tracing", 1)
+        advance = progress(Message("Tracing"), 1)
         from qra.analysis.breakdown.explain import RiskBreakdown
         from qra.analysis.computing import computing
+        from qra.report.text.library_names import naming
         from qra.study.load import load_study
 
         loaded = load_study(study)
@@ -62,28 +66,36 @@ def explain(
             answers = RiskBreakdown(loaded, {}, {}).answer(name, from_km, to_km, km, receptor)
         advance(1)
     if as_json:
-        found = {
-            "explanations": [_as_data(loaded, one) for one in answers],
-            "warnings": loaded.document.warnings,
-        }
-        print(json.dumps(found, indent=2, allow_nan=False))
+        with use_language("en"):
+            explanations = [_as_data(loaded, answer) for answer in answers]
+        print(
+            json.dumps(
+                {"explanations": explanations, "warnings": loaded.document.warnings},
+                indent=2,
+                allow_nan=False,
+            )
+        )
     else:
-        for one in answers:
-            _show(loaded, one, len(one.parts) if every else LEADING)
+        with naming(loaded):
+            for answer in answers:
+                _show(loaded, answer, len(answer.rows) if every else LEADING)
         console = terminal.make_console()
         if name in loaded.sums:
             from qra.report.text.numbers import number
 
-            console.print(f"Total of {name}: {number(sum(one.total for one in answers))}\n", style="bold")
+            total = number(sum(answer.total for answer in answers))
+            console.print(say("Total of {name}: {total}", name=name, total=total) + "\n", style="bold")
         console.print(
-            "The rate is that of the path's first event. A factor that varies is a mean, weighted by those "
-            "before it."
+            say(
+                "The rate is that of the path's first event. A factor that varies is a mean, weighted by "
+                "those before it."
+            )
         )
     terminal.show_warnings(loaded.document.warnings)
 
 
 def _as_data(study: LoadedStudy, found: Explanation) -> dict[str, Any]:
-    from qra.report.text.breakdown import product_key, record_of
+    from qra.report.text.breakdown import as_record, product_key
 
     return {
         "name": found.name,
@@ -92,41 +104,48 @@ def _as_data(study: LoadedStudy, found: Explanation) -> dict[str, Any]:
         "receptor": found.receptor,
         product_key(found): found.total,
         "remainder_per_year": found.remainder,
-        "accidents": [record_of(study, found, part) for part in found.parts],
+        "accidents": [as_record(study, found, row) for row in found.rows],
     }
 
 
 def _show(study: LoadedStudy, found: Explanation, most: int) -> None:
     from qra.cli.terminal import make_console
-    from qra.report.text import breakdown as trace_words
-    from qra.report.text.numbers import number, percent
+    from qra.report.text import breakdown
+    from qra.report.text.numbers import labelled, number, percent
 
     console = make_console()
-    unit = "expected deaths per year" if found.receptor is None else "individual risk per year"
-    console.print(f"{trace_words.heading_of(found)}: {unit}", style="bold")
+    unit = say("expected deaths per year") if found.receptor is None else say("individual risk per year")
+    console.print(labelled(breakdown.describe_question(found), unit), style="bold")
 
     def lead(value: float) -> str:
         return f"{number(value):>9} {percent(value / found.total if found.total else None):>6}  "
 
     margin = " " * len(lead(0))
     wrapper = textwrap.TextWrapper(max(console.width, 40), margin, f"{margin}  ", break_on_hyphens=False)
-    for part in found.parts[:most]:
-        weather = trace_words.weather_of(study, part.period, part.weather)
-        console.print(f"{lead(part.product)}{trace_words.accident_of(part.way, part.where)} ({weather})")
-        console.print(wrapper.fill(trace_words.path_of(study, part.way)))
-        console.print(wrapper.fill(_product(part)).replace(GLUE, " "))
-    for text, value in trace_words.closing_lines(found, most):
+    for row in found.rows[:most]:
+        weather = breakdown.describe_weather(study, row.period, row.weather)
+        console.print(
+            f"{lead(row.product)}{breakdown.describe_accident(row.sequence, row.where)} ({weather})"
+        )
+        console.print(wrapper.fill(breakdown.describe_path(study, row.sequence)))
+        console.print(wrapper.fill(_product(row)).replace(GLUE, " "))
+    for text, value in breakdown.closing_lines(found, most):
         console.print(f"{lead(value)}{text}", style="bold")
     console.print()
 
 
-def _product(part: BreakdownRow) -> str:
+def _product(row: BreakdownRow) -> str:
     from qra.report.text.breakdown import factors
     from qra.report.text.numbers import number
 
-    harm = "chance of death" if part.where.victims == "receptor" else "deaths"
-    weather = "period" if part.weather is None else "period and weather"
-    units = ["vehicles a year", "km", RATE_UNITS[part.way.rate_unit], "path", weather, harm]
-    values = factors(part)
+    lethality = say("chance of death") if row.where.victims == "receptor" else say("deaths")
+    weather = say("period") if row.weather is None else say("period and weather")
+    rates = {
+        "per_vehicle_km": say("per vehicle-km"),
+        "per_km_year": say("per km a year"),
+        "per_year": say("a year"),
+    }
+    units = [say("vehicles a year"), "km", rates[row.sequence.rate_unit], say("path"), weather, lethality]
+    values = factors(row)
     pairs = zip(values, units[-len(values) :], strict=True)
     return f" ×{GLUE}".join(f"{number(value)} {unit}".replace(" ", GLUE) for value, unit in pairs)

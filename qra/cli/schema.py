@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from qra.core.language import say
+
 
 def schema(
     out: Annotated[
@@ -21,4 +23,5 @@ def schema(
         print(text)
         return
     write_files({out: f"{text}\n".encode()})
-    print(f"Wrote {out}. Start a study in the same folder with:\n# yaml-language-server: $schema={out.name}")
+    print(say("Wrote {path}. Start a study in the same folder with:", path=out))
+    print(f"# yaml-language-server: $schema={out.name}")

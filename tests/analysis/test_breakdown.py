@@ -10,13 +10,13 @@ import shapely
 from typer.testing import CliRunner
 
 import qra
-from qra.analysis.breakdown import explain as trace
-from qra.analysis.breakdown import paths as trace_paths
+from qra.analysis.breakdown import paths
 from qra.analysis.breakdown.explain import RiskBreakdown
+from qra.analysis.breakdown.sequences import accident_sequences
 from qra.analysis.societal import societal_risk
 from qra.cli import app
 from qra.report.html import annex
-from qra.report.html.breakdown import trace_chapter, trace_data
+from qra.report.html.breakdown import breakdown_chapter, breakdown_data
 from qra.report.tables.breakdown import frame_of
 from qra.report.text.breakdown import closing_lines
 from qra.report.text.numbers import number
@@ -165,16 +165,16 @@ def test_an_accident_that_takes_two_paths_to_one_outcome_counts_once(explain):
 
 
 def test_too_many_paths_stay_together(explain, monkeypatch):
-    monkeypatch.setattr(trace_paths, "MAX_BRANCHES", 1)
+    monkeypatch.setattr(paths, "MAX_BRANCHES", 1)
     row = explain(TANKERS).iloc[0]
     assert row.path == "accident → crash → any of its many paths"
     assert row.path_probability == close(0.5 * (1 - 0.97 * 0.8), 1e-9)
 
 
 def test_a_remainder_is_shown_and_not_spread(write, monkeypatch):
-    ways_of = trace.ways_of
     monkeypatch.setattr(
-        trace, "ways_of", lambda *of: [one for one in ways_of(*of) if one.steps[0].name != "tyre fire"]
+        "qra.analysis.breakdown.explain.accident_sequences",
+        lambda *of: [one for one in accident_sequences(*of) if one.steps[0].name != "tyre fire"],
     )
     study = load_study(write(TANKERS))
     (found,) = RiskBreakdown(study, {}, {}).answer()
@@ -277,13 +277,13 @@ def test_the_examples_add_up_to_their_fn_curves(example):
 
     study = load_study(EXAMPLES / example / "study.yaml")
     societal = societal_risk(study, study.resolution, lambda done: None)
-    tracer = RiskBreakdown(study, societal, {})
-    rows = frame_of(study, tracer.answer())
+    breakdown = RiskBreakdown(study, societal, {})
+    rows = frame_of(study, breakdown.answer())
     assert rows.weather.nunique() > 1
     for name, one in societal.items():
         assert multiplied(rows[rows.name == name]) == close(one.risk.total.expected_deaths_per_year, 1e-6)
-    answers = tracer.answer(receptor=next(iter(study.receptors)))
-    assert answers[0].parts and not any(one.has_remainder for one in answers)
+    answers = breakdown.answer(receptor=next(iter(study.receptors)))
+    assert answers[0].rows and not any(one.has_remainder for one in answers)
 
 
 TWO = road_study(
@@ -349,7 +349,7 @@ def test_the_command(write):
 
 def test_the_chapter_closes_each_table_with_the_run_s_figure(run):
     results = run(TWO)
-    found, tables = result(results, "main road"), trace_chapter(results._run)["tables"]
+    found, tables = result(results, "main road"), breakdown_chapter(results._run)["tables"]
     figures = found[DEATHS], found["worst_stretches"][0][DEATHS]
     assert [one["closing"][-1][1][0] for one in tables[:2]] == list(map(number, figures))
     assert [one["heading"] for one in tables[2:]] == [
@@ -358,7 +358,7 @@ def test_the_chapter_closes_each_table_with_the_run_s_figure(run):
         "At school, from main road",
     ]
     bare = run(road_study())._run
-    assert trace_chapter(bare) is None and trace_data(bare)["tables"] == []
+    assert breakdown_chapter(bare) is None and breakdown_data(bare)["tables"] == []
 
 
 def test_the_annex_tells_what_was_written_from_what_was_not(write, monkeypatch):
@@ -367,7 +367,7 @@ def test_the_annex_tells_what_was_written_from_what_was_not(write, monkeypatch):
     study = load_study(write(typed))
     found = {
         (*one.key, name): (value, one.origin)
-        for one in annex.entries_of(study.document, study.spec)
+        for one in annex.study_entries(study.document, study.spec)
         for name, value in one.values.items()
     }
     assert found["resolution", "map_cell_m"] == (50, "written")
@@ -383,6 +383,6 @@ def test_the_annex_tells_what_was_written_from_what_was_not(write, monkeypatch):
         "software": {},
         "library_sha256": "",
     }
-    short = annex.annex_of(study, summary)
+    short = annex.annex_chapter(study, summary)
     assert short["warnings"] == ["a", "b"] and "the first 2 of 3" in short["more_warnings"]
     assert len(short["study"].rows) == 2 and "resolved_study" in short["study"].note

@@ -1,15 +1,15 @@
-"""page/trace.js in Chromium, held against `Results.explain`, which shares none of its arithmetic."""
+"""static/breakdown.js in Chromium, held against `Results.explain`, which shares none of its arithmetic."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-from qra.report.html import breakdown as trace
+from qra.report.html import breakdown
 from tests.report.test_browser import HOSTILE, browser  # noqa: F401
 from tests.support.scenes import at, close, ellipse, road, road_study
 
-SCRIPT = (Path(trace.__file__).parent / "static" / "trace.js").read_text("utf-8")
+SCRIPT = (Path(breakdown.__file__).parent / "static" / "breakdown.js").read_text("utf-8")
 ASK = """(question) => {
   const holder = document.querySelector("div");
   QRA.explain(holder, question);
@@ -32,15 +32,17 @@ STUDY = road_study(
 )
 
 
-@pytest.mark.parametrize("most_bytes", [trace.PAGE_BYTES_OF_STRETCHES, 1100])
+@pytest.mark.parametrize("most_bytes", [breakdown.PAGE_BYTES_OF_STRETCHES, 1100])
 def test_the_page_gives_the_rows_of_any_stretch(browser, run, monkeypatch, most_bytes):  # noqa: F811
-    monkeypatch.setattr(trace, "PAGE_BYTES_OF_STRETCHES", most_bytes)
+    monkeypatch.setattr(breakdown, "PAGE_BYTES_OF_STRETCHES", most_bytes)
     results, page = run(STUDY), browser.new_page()
-    data = trace.trace_data(results._run)
+    data = breakdown.breakdown_data(results._run)
     pieces = data["tables"][0]["pieces"]
     assert len(json.dumps(pieces)) <= most_bytes and (pieces["joined"] > 1) == (most_bytes < 2000)
     page.set_content("<div></div>")
-    page.evaluate("(text) => { window.QRA = { trace: JSON.parse(text), number: String }; }", json.dumps(data))
+    page.evaluate(
+        "(text) => { window.QRA = { breakdown: JSON.parse(text), number: String }; }", json.dumps(data)
+    )
     page.add_script_tag(content=SCRIPT)
 
     def check(shown, rows):

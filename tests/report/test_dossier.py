@@ -15,7 +15,7 @@ from PIL import Image
 from qra.core.language import use_language
 from qra.report.export.docx.document import dossier
 from qra.report.plots import svg
-from qra.report.plots.gallery import picture_of
+from qra.report.plots.gallery import render_svg
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 
@@ -136,7 +136,7 @@ def test_the_paper_turns_for_wide_tables_and_drawings_only():
     )
     many = f"<table><tr>{'<td class=n>1.00e-10</td>' * 16}</tr></table>"
     html = page(f"<h2>A</h2>{table(2)}<h3>B</h3>{wide}<h3>C</h3>{tall}<h2>D</h2>{many}<h2>E</h2>")
-    body = part(dossier(html, {wide: picture_of(wide)}, "t"))
+    body = part(dossier(html, {wide: render_svg(wide)}, "t"))
     upright, turned = ("11906", "16838"), ("16838", "11906")
     sizes = [(one.get(f"{W}w"), one.get(f"{W}h")) for one in body.iter(f"{W}pgSz")]
     assert sizes == [upright, upright, turned, upright, turned, upright]

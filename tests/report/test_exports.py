@@ -25,16 +25,16 @@ import shapely
 from PIL import Image
 
 import qra
-from qra.analysis import contributions as origins
+from qra.analysis import contributions
 from qra.core.language import catalogue, use_language
 from qra.report.export import gis
 from qra.report.export.qgis_styles import write_styles
 from qra.report.export.xlsx import workbook
-from qra.report.export.xlsx.sheets import contents_of
+from qra.report.export.xlsx.sheets import sheet_contents
 from qra.report.export.xlsx.writer import Sheet, spreadsheet
 from qra.report.folder import check_folder
-from qra.report.html.script import script_of
-from qra.report.plots.gallery import picture_of
+from qra.report.html.script import page_script
+from qra.report.plots.gallery import render_svg
 from qra.report.plots.svg import document, text
 from qra.study.load import load_study
 from tests.analysis.test_uncertainty import lognormal
@@ -115,7 +115,7 @@ def test_every_figure_is_there_in_both_forms(out):
 
 
 def test_a_drawing_keeps_its_letters_without_the_machines_fonts():
-    png = picture_of(document(text("Nœud", 20, 200), "a word")).png
+    png = render_svg(document(text("Nœud", 20, 200), "a word")).png
     assert (np.asarray(Image.open(io.BytesIO(png)).convert("L")) < 100).sum() > 100
 
 
@@ -183,7 +183,7 @@ def test_every_name_of_a_sheet_suits_excel_in_both_languages(run):
     results = run(site_study(circle(50)))
     for language in ("en", "fr"):
         with use_language(language):
-            names = [name for name, *_ in contents_of(results._run, results.summary(), {})]
+            names = [name for name, *_ in sheet_contents(results._run, results.summary(), {})]
         assert len(set(map(str.casefold, names))) == len(names)
         assert [name for name in names if not re.fullmatch(r"[^][:*?/\\]{1,31}", name)] == []
 
@@ -211,7 +211,7 @@ def test_what_leaves_road_users_out_says_so_and_a_category_is_no_lowest_value(ru
         summary["results"]["a"]["worst_kilometre"]["expected_deaths_per_year"], 1e-12
     )
     assert "Highest ratio to the line, for residents" in found["Criteria"]
-    assert script_of(results._run)["data"]["words"]["worst"] == "Worst kilometre, for residents"
+    assert page_script(results._run)["data"]["words"]["worst"] == "Worst kilometre, for residents"
     assert "Road accidents of these vehicles, per year" in found["Categories"]
     assert found["Verdicts of variants"]["Category of least risk"].dropna().tolist() == [
         summary["variants"]["half"]["tunnels"]["t"]["variant"]["lowest"]
@@ -219,7 +219,7 @@ def test_what_leaves_road_users_out_says_so_and_a_category_is_no_lowest_value(ru
 
 
 def test_gathered_people_have_a_header_in_words(run, monkeypatch):
-    monkeypatch.setattr(origins, "MAX_PLACES", 0)
+    monkeypatch.setattr(contributions, "MAX_PLACES", 0)
     results = run(site_study(circle(50), population=[{"name": "school", "at": at(20, 0), "people": 30}]))
     layer = results.summary()["results"]["a"]["bearers"]["layers"]["school"]
     sides_m = sheets_of(results)["Who bears it"]["Gathered in squares of, m"]

@@ -5,15 +5,15 @@ import re
 
 import pytest
 
-from qra.report.plots import selection as drawn
+from qra.report.plots import selection
 from tests.support.scenes import UNIFORM, road, road_study
 
 
 @pytest.fixture
 def study(monkeypatch):
     """Among evenly spread people, expected deaths go as the length: d, b, e, a, c from the lowest."""
-    monkeypatch.setattr(drawn, "MAX_DRAWN", 3)
-    monkeypatch.setattr(drawn, "MAX_PAIRS", 5)
+    monkeypatch.setattr(selection, "MAX_DRAWN", 3)
+    monkeypatch.setattr(selection, "MAX_PAIRS", 5)
     lengths_m = {"a": 400, "b": 330, "c": 450, "d": 300, "e": 360}
     routes = {name: road((0, 0), (0, length_m)) for name, length_m in lengths_m.items()}
     return road_study(routes=routes, population=UNIFORM)

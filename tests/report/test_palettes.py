@@ -12,19 +12,12 @@ from colorspacious import cspace_convert
 from matplotlib.colors import to_rgb, to_rgba
 from shapely import LineString
 
-from qra.report.plots import bowtie as bowtie_svg
-from qra.report.plots import confidence as confidence_plot
-from qra.report.plots import effect as effect_plot
-from qra.report.plots import risk_profile as origin_plot
-from qra.report.plots import tunnel as tunnel_plot
-from qra.report.plots import variants as variant_plot
-from qra.report.plots.maps import individual_risk as map_plot
-from qra.report.plots.maps import network as network_plot
-from qra.report.plots.maps import pll as origin_map
-from qra.report.plots.maps import sites as site_plot
+from qra.report.plots import bowtie, confidence, effect, risk_profile, tunnel, variants
+from qra.report.plots.maps import individual_risk, network, pll, sites
 from qra.report.plots.maps.parts import zone_style
-from qra.report.plots.style import COLOURS, GRID_COLOURS, line_styles
+from qra.report.plots.style import COLOURS, line_styles
 from qra.report.plots.svg import GREY, INK
+from qra.report.text.apr import GRID_COLOURS
 from tests.support.scenes import UNIFORM, at, circle, road, road_study, write_shapes
 
 EYES = {"usual": "sRGB1"} | {
@@ -48,19 +41,19 @@ def on_white(colours):
 
 # Each from its darkest, with the paper where a map leaves it blank.
 SCALES = {
-    "individual risk": [*on_white(map_plot.LEVEL_COLOURS.values()), "white"],
-    "people": [map_plot.GREYS(share) for share in (1.0, 0.67, 0.33, 0.0)],
-    "network": [*map(network_plot.SHADES, (1.0, 0.75, 0.5, 0.25, 0.0)), "white"],
-    "zones": on_white(colour for _, colour in site_plot.ZONES.values()),
-    "hazard levels": on_white(reversed(site_plot.LEVEL_COLOURS.values())),
-    "bearers": [*origin_map.DECADES, "white"],
-    "profile": origin_plot.SHADES,
-    "profile with others": [*origin_plot.SHADES[: origin_plot.MAX_OUTCOMES], origin_plot.OTHERS, "white"],
-    "falls": [*variant_plot.FALLS[::-1], "white"],
-    "rises": [*variant_plot.RISES[::-1], "white"],
-    "smoke": [*tunnel_plot.GREYS, "white"],
-    "lethality": [*effect_plot.SHADES[::-1], "white"],
-    "tornado": confidence_plot.ENDS[::-1],
+    "individual risk": [*on_white(individual_risk.LEVEL_COLOURS.values()), "white"],
+    "people": [individual_risk.GREYS(share) for share in (1.0, 0.67, 0.33, 0.0)],
+    "network": [*map(network.SHADES, (1.0, 0.75, 0.5, 0.25, 0.0)), "white"],
+    "zones": on_white(colour for _, colour in sites.ZONES.values()),
+    "hazard levels": on_white(reversed(sites.LEVEL_COLOURS.values())),
+    "bearers": [*pll.DECADES, "white"],
+    "profile": risk_profile.SHADES,
+    "profile with others": [*risk_profile.SHADES[: risk_profile.MAX_OUTCOMES], risk_profile.OTHERS, "white"],
+    "falls": [*variants.FALLS[::-1], "white"],
+    "rises": [*variants.RISES[::-1], "white"],
+    "smoke": [*tunnel.GREYS, "white"],
+    "lethality": [*effect.SHADES[::-1], "white"],
+    "tornado": confidence.ENDS[::-1],
     "APR and MMR grids": GRID_COLOURS.values(),
 }
 
@@ -79,14 +72,14 @@ def test_the_colours_of_lines_stay_apart(eyes):
 
 
 def test_lines_differ_without_colour():
-    tunnel = [tunnel_plot.WALKS_OUT, tunnel_plot.DIES, tunnel_plot.QUEUE, tunnel_plot.HOT, tunnel_plot.EXIT]
-    for styles in (line_styles(map(str, range(40))).values(), tunnel):
+    in_a_tunnel = [tunnel.WALKS_OUT, tunnel.DIES, tunnel.QUEUE, tunnel.HOT, tunnel.EXIT]
+    for styles in (line_styles(map(str, range(40))).values(), in_a_tunnel):
         assert len({(one.get("linestyle"), one.get("marker")) for one in styles}) == len(styles)
 
 
 def test_text_reads_on_its_background():
     """WCAG 2 asks for a contrast of 4.5."""
-    boxes = [fill for name, (fill, *_) in bowtie_svg.STYLES.items() if name != "barrier"]
+    boxes = [fill for name, (fill, *_) in bowtie.STYLES.items() if name != "barrier"]
     for ink, backgrounds in ((INK, GRID_COLOURS.values()), (GREY, boxes)):
         dark, *light = seen([ink, *backgrounds], "usual", "XYZ1")[:, 1] + 0.05
         assert min(light) / dark >= 4.5
@@ -94,8 +87,8 @@ def test_text_reads_on_its_background():
 
 @pytest.mark.parametrize("largest", [1e-6, 1.01e-6, 4.9e-7, 9.9e-5])
 def test_the_scale_of_changes_ends_just_above_the_largest(largest):
-    edges = variant_plot.change_edges(largest)
-    assert len(edges) == len(variant_plot.FALLS) + 1
+    edges = variants.change_edges(largest)
+    assert len(edges) == len(variants.FALLS) + 1
     assert edges[-2] < largest <= edges[-1] * (1 + 1e-12)
 
 
@@ -105,12 +98,10 @@ def test_falls_and_rises_have_their_own_panels(run):
     site = {"sources": [{"at": at(0, 0), "outcomes_per_year": {"fire": 3e-6}}]}
     moved = {"change": {"installations": {"a": {"sources": {"0": {"at": at(300, 0)}}}}}}
     study = {"effects": {"fire": circle(100)}, "installations": {"a": site}, "variants": {"moved": moved}}
-    figure = variant_plot.plot_difference(
-        run({"format": 1, "crs": "EPSG:3007"} | study)._run.variants["moved"]
-    )
+    figure = variants.plot_difference(run({"format": 1, "crs": "EPSG:3007"} | study)._run.variants["moved"])
     figure.draw_without_rendering()
     for axes, title, shades, side in zip(
-        figure.axes, ("falls", "rises"), (variant_plot.FALLS, variant_plot.RISES), (-1, 1), strict=False
+        figure.axes, ("falls", "rises"), (variants.FALLS, variants.RISES), (-1, 1), strict=False
     ):
         image = np.asarray(axes.images[0].get_array())
         _, columns = np.nonzero(np.isclose(image, to_rgba(shades[-1])).all(-1))
@@ -122,7 +113,7 @@ def test_an_undescribed_tunnel_is_hatched_in_the_profile(run, tmp_path):
     lines = [LineString([(0, a), (0, b)]) for a, b in itertools.pairwise((0, 500, 1200, 2000))]
     file = write_shapes(tmp_path / "road.gpkg", lines, tunnel=["no", "yes", "no"])
     found = run(road_study(population=UNIFORM, routes={"a": road(file=file)}))._run
-    figure = origin_plot.plot_profiles(found.study, found.origins)
+    figure = risk_profile.plot_profiles(found.study, found.origins)
     (span,) = (one for one in figure.axes[0].patches if one.get_hatch())
     assert [span.get_x(), span.get_width()] == pytest.approx([0.5, 0.7], rel=1e-4)
     assert "undescribed tunnel, as open road" in [one.get_text() for one in figure.legends[0].texts]

@@ -1,4 +1,4 @@
-"""Joining how often to how deadly, and writing a sum over many places as one product of means."""
+"""Frequency times lethality for each accident sequence, and a sum over many places as a product of means."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from qra.analysis.breakdown.harm import OutcomeLethality
+from qra.analysis.breakdown.lethality import OutcomeLethality
 from qra.analysis.breakdown.sequences import AccidentSequence
 from qra.core.arrays import Floats, Integers
 from qra.study.load import LoadedStudy
@@ -24,35 +24,38 @@ class Where(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """A way's accidents in one kind of place, for one kind of victim. Amounts are for each of `rows`."""
+    """The accidents of one sequence, in one kind of place, for one kind of victim.
 
-    way: AccidentSequence
+    Each array has one entry for each of `rows`.
+    """
+
+    sequence: AccidentSequence
     where: Where
     weathers: Sequence[str | None]
-    chances: Floats  # of each class, in each period: (weathers, periods)
-    rows: Integers  # of the source: where a run places these deaths
+    chances: Floats  # of each weather class, in each period: (weathers, periods)
+    rows: Integers  # the source's rows at which a run places these deaths
     weights: Floats  # on a route, kilometres
     traffic: Floats  # vehicle-km a year, or else the weights
     events_per_year: Floats  # (rows, periods)
     frequency_per_year: Floats
-    harm: Floats  # (rows, weathers, periods), times the chances
+    lethality: Floats  # (rows, weathers, periods), already multiplied by `chances`
 
 
 class Factors(NamedTuple):
-    """For each group of rows. Each is a mean weighted by the product of those before it."""
+    """The factors of each group of rows. Each is a mean, weighted by the product of those before it."""
 
     weight: Floats  # on a route, kilometres
     vehicles_per_year: Floats  # 1 where there are none
     rate: Floats
     period_share: Floats  # (groups, periods)
     path_probability: Floats  # (groups, periods)
-    harm: Floats  # (groups, weathers, periods), given the class
-    product: Floats  # with the strand's chances; summed from the rows, not from these factors
+    lethality: Floats  # (groups, weathers, periods), given the class
+    product: Floats  # includes the weather's chances, and is summed from the rows, not from these factors
 
 
-def factors_of(strand: Contribution, groups: Integers, shares: Floats) -> Factors:
-    """Each row of the source is in one of the `groups`, which are in order, and counts for its share."""
-    own, share = groups[strand.rows], shares[strand.rows]
+def mean_factors(contribution: Contribution, groups: Integers, shares: Floats) -> Factors:
+    """`groups` gives the group of each of the source's rows, in rising order, and `shares` its weight."""
+    own, share = groups[contribution.rows], shares[contribution.rows]
     present, starts = np.unique(own, return_index=True)
 
     def total(values: Floats) -> Floats:
@@ -60,16 +63,16 @@ def factors_of(strand: Contribution, groups: Integers, shares: Floats) -> Factor
         found[present] = np.add.reduceat((values.T * share).T, starts)
         return found
 
-    weight, traffic = total(strand.weights), total(strand.traffic)
-    events, frequency = total(strand.events_per_year), total(strand.frequency_per_year)
-    product = total(strand.frequency_per_year[:, None] * strand.harm)
+    weight, traffic = total(contribution.weights), total(contribution.traffic)
+    events, frequency = total(contribution.events_per_year), total(contribution.frequency_per_year)
+    product = total(contribution.frequency_per_year[:, None] * contribution.lethality)
     return Factors(
         weight,
         _ratio(traffic, weight),
         _ratio(events.sum(1), traffic),
         _ratio(events, events.sum(1, keepdims=True)),
         _ratio(frequency, events),
-        _ratio(product, frequency[:, None] * strand.chances),
+        _ratio(product, frequency[:, None] * contribution.chances),
         product,
     )
 
@@ -78,58 +81,79 @@ def _ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
-def strands_of(
-    study: LoadedStudy, name: str, ways: Sequence[AccidentSequence], harm: OutcomeLethality
+def list_contributions(
+    study: LoadedStudy, name: str, sequences: Sequence[AccidentSequence], lethality: OutcomeLethality
 ) -> Iterator[Contribution]:
-    """Those that harm someone."""
-    road, of_effect = study.roads.get(name), lru_cache(16)(harm.of)
+    """The contributions to one source that kill someone."""
+    road, of_effect = study.roads.get(name), lru_cache(16)(lethality.by_effect)
     places = {place: road.rows_in(place) for place in (None, *road.tunnels)} if road else {}
-    victims: Literal["residents", "receptor"] = "residents" if harm.receptor is None else "receptor"
-    for way in ways:
-        weathers, outdoors = harm.weathers[way.effect], of_effect(way.effect)
-        chances = np.array([study.rose.by_sector(one).sum(1) for one in weathers])
-        chosen = np.flatnonzero(places[None]) if road else np.arange(len(way.rows))
+    victims: Literal["residents", "receptor"] = "residents" if lethality.receptor is None else "receptor"
+    for sequence in sequences:
+        weathers, outdoors = lethality.weathers[sequence.effect], of_effect(sequence.effect)
+        chances = np.array([study.rose.by_sector(weather).sum(1) for weather in weathers])
+        chosen = np.flatnonzero(places[None]) if road else np.arange(len(sequence.rows))
         near = chosen
-        if harm.receptor is not None and name in study.routes:
+        if lethality.receptor is not None and name in study.routes:
             near = chosen[outdoors[chosen].any((1, 2))]  # the rest of the route would only dilute the mean
-        strands = [
-            Contribution(way, Where(victims), weathers, chances, *_at(way, near), outdoors[way.rows[near]])
+        contributions = [
+            Contribution(
+                sequence,
+                Where(victims),
+                weathers,
+                chances,
+                *_amounts(sequence, near),
+                outdoors[sequence.rows[near]],
+            )
         ]
         for place, inside in places.items():
             assert road is not None
-            if place is not None and way.effect not in road.tunnels[place].effects:
+            if place is not None and sequence.effect not in road.tunnels[place].effects:
                 continue
             rows = np.flatnonzero(inside)
-            if harm.receptor is None:
-                strands.append(_of_users(road, place, way, rows))
+            if lethality.receptor is None:
+                contributions.append(_on_road_users(road, place, sequence, rows))
             if place is not None:
                 # A run places all of a tunnel's accidents that kill outside it at its portals.
-                _, *amounts = _at(way, rows)
-                whole = [one.sum(0, keepdims=True) for one in amounts]
-                leaves = road.tunnels[place].effects[way.effect].portals.T
+                _, *amounts = _amounts(sequence, rows)
+                whole = [amount.sum(0, keepdims=True) for amount in amounts]
+                leaves = road.tunnels[place].effects[sequence.effect].portals.T
                 ends = (Where(victims, place, "first"), rows[:1]), (Where(victims, place, "last"), rows[-1:])
-                strands += [
-                    Contribution(way, where, weathers, chances, row, *whole, outdoors[row] * chance)  # type: ignore[call-arg]
+                contributions += [
+                    Contribution(sequence, where, weathers, chances, row, *whole, outdoors[row] * chance)  # type: ignore[call-arg]
                     for (where, row), chance in zip(ends, leaves, strict=True)
                 ]
-        yield from (one for one in strands if (one.frequency_per_year[:, None] * one.harm).any())
+        yield from (
+            contribution
+            for contribution in contributions
+            if (contribution.frequency_per_year[:, None] * contribution.lethality).any()
+        )
 
 
-def _at(way: AccidentSequence, chosen: Integers) -> tuple[Integers, Floats, Floats, Floats, Floats]:
-    weights, kinds = way.weights[chosen], way.kinds[chosen]
+def _amounts(sequence: AccidentSequence, chosen: Integers) -> tuple[Integers, Floats, Floats, Floats, Floats]:
+    """The fields of a `Contribution` from `rows` to `frequency_per_year`, at the chosen rows."""
+    weights, kinds = sequence.weights[chosen], sequence.kinds[chosen]
     return (
-        way.rows[chosen],
+        sequence.rows[chosen],
         weights,
-        weights if way.vehicles_per_year is None else weights * way.vehicles_per_year[kinds],
-        weights[:, None] * way.events_per_year[kinds],
-        weights[:, None] * way.frequency_per_year[kinds],
+        weights if sequence.vehicles_per_year is None else weights * sequence.vehicles_per_year[kinds],
+        weights[:, None] * sequence.events_per_year[kinds],
+        weights[:, None] * sequence.frequency_per_year[kinds],
     )
 
 
-def _of_users(road: Road, place: str | None, way: AccidentSequence, rows: Integers) -> Contribution:
-    """Their deaths are already a mean over the weather."""
-    deaths = road.in_the_open[way.effect] if place is None else road.tunnels[place].effects[way.effect].users
-    means = np.broadcast_to([one.mean for one in deaths], (len(rows), 1, len(deaths)))
+def _on_road_users(road: Road, place: str | None, sequence: AccidentSequence, rows: Integers) -> Contribution:
+    """The deaths of road users are already a mean over the weather."""
+    deaths = (
+        road.in_the_open[sequence.effect]
+        if place is None
+        else road.tunnels[place].effects[sequence.effect].users
+    )
+    means = np.broadcast_to([distribution.mean for distribution in deaths], (len(rows), 1, len(deaths)))
     return Contribution(
-        way, Where("road users", place), [None], np.ones((1, len(deaths))), *_at(way, rows), means
+        sequence,
+        Where("road users", place),
+        [None],
+        np.ones((1, len(deaths))),
+        *_amounts(sequence, rows),
+        means,
     )

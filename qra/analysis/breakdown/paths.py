@@ -16,7 +16,7 @@ MAX_BRANCHES = 5000  # causes times paths; beyond, the paths to one outcome stay
 
 
 class Step(NamedTuple):
-    """A part of a path, apart from its wording."""
+    """One step of a path. The report finds its words from its kind."""
 
     kind: Literal[
         "named",
@@ -35,7 +35,7 @@ class Step(NamedTuple):
         "source",
     ]
     name: str = ""
-    bowtie: str | None = None  # that gave the name
+    bowtie: str | None = None  # the bow-tie that the name comes from
 
 
 class Branch(NamedTuple):
@@ -45,19 +45,21 @@ class Branch(NamedTuple):
 
 
 class Branches:
-    def __init__(self, engine: CompiledBowtie) -> None:
-        found = list(_split(engine))
+    def __init__(self, compiled: CompiledBowtie) -> None:
+        found = list(_split(compiled))
         self._branches = [
-            branch._replace(steps=tuple(one._replace(bowtie=engine.bowtie.name) for one in branch.steps))
+            branch._replace(steps=tuple(step._replace(bowtie=compiled.bowtie.name) for step in branch.steps))
             for branch, _ in found
         ]
-        self._triggers = {one: len(found) + rank for rank, one in enumerate(engine.of_outcomes.triggers)}
+        self._triggers = {
+            trigger: len(found) + rank for rank, trigger in enumerate(compiled.of_outcomes.triggers)
+        }
         terms = [(rank, branch.trigger, guard) for rank, (branch, guard) in enumerate(found)]
         terms += [(rank, trigger, True) for trigger, rank in self._triggers.items()]
-        self._quantifier = Quantifier(engine.scenarios, terms, len(terms))
+        self._quantifier = Quantifier(compiled.scenarios, terms, len(terms))
 
     def quantified(self, numbers: Numbers) -> Iterator[tuple[Branch, Floats, Floats]]:
-        """Each that happens, with the frequencies (places, periods) of its trigger and of its end."""
+        """Each branch that can happen, with the frequencies (places, periods) of its trigger and its end."""
         found = self._quantifier.frequencies(numbers)
         for branch, frequency in zip(self._branches, found, strict=False):
             if frequency.any():
@@ -67,21 +69,23 @@ class Branches:
 _COMPILED: WeakKeyDictionary[CompiledBowtie, Branches] = WeakKeyDictionary()
 
 
-def branches_of(engine: CompiledBowtie) -> Branches:
-    if engine not in _COMPILED:
-        _COMPILED[engine] = Branches(engine)
-    return _COMPILED[engine]
+def compile_branches(compiled: CompiledBowtie) -> Branches:
+    if compiled not in _COMPILED:
+        _COMPILED[compiled] = Branches(compiled)
+    return _COMPILED[compiled]
 
 
-def _split(engine: CompiledBowtie) -> Iterator[tuple[Branch, Formula]]:
-    """The guards of each outcome and trigger add up to the engine's own."""
-    scenarios, terms = engine.scenarios, engine.of_outcomes.terms
-    leading = {one: [path for path in scenarios.paths if path.effect == one] for one in engine.effects}
-    is_split = sum(len(leading[engine.effects[target]]) for target, *_ in terms) <= MAX_BRANCHES
-    exact = {one: scenarios.exact([path.formula for path in paths]) for one, paths in leading.items()}
+def _split(compiled: CompiledBowtie) -> Iterator[tuple[Branch, Formula]]:
+    """Each branch with its guard. Those of one outcome and trigger add up to the bow-tie's own guard."""
+    scenarios, terms = compiled.scenarios, compiled.of_outcomes.terms
+    leading = {
+        effect: [path for path in scenarios.paths if path.effect == effect] for effect in compiled.effects
+    }
+    is_split = sum(len(leading[compiled.effects[target]]) for target, *_ in terms) <= MAX_BRANCHES
+    exact = {effect: scenarios.exact([path.formula for path in paths]) for effect, paths in leading.items()}
     needs: dict[tuple[Trigger, str], list[Step]] = {}
     for target, trigger, guard in terms:
-        effect, causes = engine.effects[target], _causes(scenarios, trigger)
+        effect, causes = compiled.effects[target], _causes(scenarios, trigger)
         if not is_split:
             yield Branch(trigger, (*causes, Step("any path")), effect), guard
             continue
@@ -102,11 +106,11 @@ def _split(engine: CompiledBowtie) -> Iterator[tuple[Branch, Formula]]:
 def _causes(scenarios: Scenarios, trigger: Trigger) -> list[Step]:
     first, *others = sorted(trigger)
     kind: Literal["named", "common cause"] = "named" if first in scenarios.bowtie.causes else "common cause"
-    return [Step(kind, first), *(Step("with", one) for one in others)]
+    return [Step(kind, first), *(Step("with", cause) for cause in others)]
 
 
 def _needed(scenarios: Scenarios, trigger: Trigger, event: str) -> list[Step]:
-    """The conditions and barriers that stand on every way from these causes to the central event."""
+    """The conditions and barriers that lie on every path from these causes to the central event."""
     bowtie = scenarios.bowtie
     steps = {name: Step("named", name) for name in bowtie.conditions}
     steps |= {name: Step("fails", name) for name in bowtie.barriers}
@@ -119,7 +123,7 @@ def _needed(scenarios: Scenarios, trigger: Trigger, event: str) -> list[Step]:
         if not isinstance(part, Gate):
             needed[part] = [part] if isinstance(part, str) and part in steps else []
             continue
-        each = [needed[one] for one in part.inputs]
+        each = [needed[operand] for operand in part.inputs]
         every = dict.fromkeys(name for some in each for name in some)
         needed[part] = [name for name in every if part.kind == "and" or all(name in some for some in each)]
     return [steps[name] for name in needed[formula]]

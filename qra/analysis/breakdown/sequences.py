@@ -1,4 +1,4 @@
-"""The ways in which a source comes to each outcome. Their frequencies add up to the source's."""
+"""The accident sequences that lead to each outcome of a source. Their frequencies add up to the source's."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from qra.analysis.breakdown.paths import Step, branches_of
+from qra.analysis.breakdown.paths import Step, compile_branches
 from qra.core.arrays import Floats, Integers
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.event_tree import scenarios
@@ -20,7 +20,7 @@ from qra.study.routes.traffic import Carried
 from qra.study.sites.equipment import Equipment
 
 RateUnit = Literal["per_vehicle_km", "per_km_year", "per_year"]
-# The steps and effect of a way, with the frequencies (kinds, periods) of its first event and of its end.
+# The steps and effect of a sequence, with the frequencies (kinds, periods) of its first event and of its end.
 Chain = tuple[tuple[Step, ...], str, Floats, Floats]
 
 
@@ -40,22 +40,26 @@ class AccidentSequence:
     frequency_per_year: Floats
 
 
-def ways_of(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
+def accident_sequences(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     if name in study.routes:
         for cargo, carried in study.routes[name].carried.items():
-            yield from _of_cargo(study, name, cargo, carried)
+            yield from _cargo_sequences(study, name, cargo, carried)
     else:
-        yield from _of_site(study, name) if name in study.sites else _of_installation(study, name)
+        yield from (
+            _site_sequences(study, name) if name in study.sites else _installation_sequences(study, name)
+        )
 
 
-def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[AccidentSequence]:
+def _cargo_sequences(
+    study: LoadedStudy, name: str, cargo: str, carried: Carried
+) -> Iterator[AccidentSequence]:
     source = study.routes[name].source
     alike = np.column_stack([carried.kinds, *(carried.setting.along or {}).values()])
     _, firsts, kinds = np.unique(alike, axis=0, return_index=True, return_inverse=True)
     setting = carried.keeping(firsts).setting
     along = setting.along or {}
     vehicles = along.get("vehicle_km_per_year")
-    way = partial(
+    sequence = partial(
         AccidentSequence,
         Step("named", cargo),
         "per_km_year" if vehicles is None else "per_vehicle_km",
@@ -66,31 +70,34 @@ def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> It
     )
     first = Step("failure" if vehicles is None else "accident")
     accidents = along.get("accidents_per_year", 0) * setting.use_shares
-    if isinstance(engine := carried.cargo, CompiledBowtie):
-        for branch, events, frequency in branches_of(engine).quantified(_numbers(engine, setting)):
-            if any(one.unit == "per_accident" and is_along(one) for one in engine.causes_of(branch.trigger)):
-                yield way((first, *branch.steps), branch.effect, accidents, frequency)
+    if isinstance(compiled := carried.cargo, CompiledBowtie):
+        for branch, events, frequency in compile_branches(compiled).quantified(_numbers(compiled, setting)):
+            if any(
+                cause.unit == "per_accident" and is_along(cause)
+                for cause in compiled.causes_of(branch.trigger)
+            ):
+                yield sequence((first, *branch.steps), branch.effect, accidents, frequency)
             else:
-                yield way(branch.steps, branch.effect, events, frequency)
+                yield sequence(branch.steps, branch.effect, events, frequency)
         return
     is_table = study.spec.cargoes[cargo].outcomes is not None
-    for one in scenarios(engine):
-        steps = [Step("typed probability")] if is_table else [Step("named", name) for name in one.path]
-        yield way((first, *steps), one.effect, accidents, accidents * one.probability)
+    for scenario in scenarios(compiled):
+        steps = [Step("typed probability")] if is_table else [Step("named", name) for name in scenario.path]
+        yield sequence((first, *steps), scenario.effect, accidents, accidents * scenario.probability)
 
 
-def _numbers(engine: CompiledBowtie, setting: Setting) -> Numbers:
+def _numbers(compiled: CompiledBowtie, setting: Setting) -> Numbers:
     """Looking values up again must not add to the study's warnings."""
     places = replace(setting.places, sightings=LookupMatches())
-    return resolve_numbers(engine.scenarios, replace(setting, places=places))
+    return resolve_numbers(compiled.scenarios, replace(setting, places=places))
 
 
-def _of_installation(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
+def _installation_sequences(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     shares = study.period_shares[None]
     for index, point in enumerate(study.spec.installations[name].sources):
         chains: list[Chain]
         if use := study.settings.get((name, index)):
-            found = branches_of(use[0]).quantified(_numbers(*use))
+            found = compile_branches(use[0]).quantified(_numbers(*use))
             chains = [(branch.steps, branch.effect, events, frequency) for branch, events, frequency in found]
         elif point.outcomes_per_year is not None:
             chains = list(_typed(point.outcomes_per_year, shares))
@@ -98,12 +105,10 @@ def _of_installation(study: LoadedStudy, name: str) -> Iterator[AccidentSequence
             key = ("installations", name, "sources", index, "event_tree")
             tree = build_tree(study.document, key, point.event_tree or {}, study.effects)
             events = (point.events_per_year or 0) * shares
-            chains = [
-                ((Step("event"), *(Step("named", one) for one in path)), effect, events, events * chance)
-                for path, effect, chance in (
-                    (one.path, one.effect, one.probability) for one in scenarios(tree)
-                )
-            ]
+            chains = []
+            for scenario in scenarios(tree):
+                steps = (Step("event"), *(Step("named", answer) for answer in scenario.path))
+                chains.append((steps, scenario.effect, events, events * scenario.probability))
         for chain in chains:
             yield _at_places(Step("source", str(index + 1)), np.array([index]), np.ones(1), chain)
 
@@ -117,28 +122,34 @@ def _at_places(subject: Step, rows: Integers, shares: Floats, chain: Chain) -> A
     return AccidentSequence(subject, "per_year", rows, shares, np.zeros(len(rows), int), None, *chain)
 
 
-def _of_site(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
+def _site_sequences(study: LoadedStudy, name: str) -> Iterator[AccidentSequence]:
     plan = study.sites[name]
     places = {}
     for phenomenon, rows in zip(plan.phenomena, plan.rows, strict=True):
         if total := phenomenon.frequency_per_year.sum():
             own = plan.source.frequency_per_year[rows, plan.source.effects.index(phenomenon.effect)].sum(1)
             places[phenomenon.equipment, phenomenon.named] = np.arange(rows.start, rows.stop), own / total
-    for one in plan.site.equipment:
-        for steps, effect, *rest in _of_equipment(study, one, plan.struck[one.name].added_per_year):
-            if (one, effect) in places:
-                chain = (steps, one.fills.get(effect, effect), rest[0], rest[1])
-                yield _at_places(Step("named", one.name), *places[one, effect], chain)
+    for equipment in plan.site.equipment:
+        for steps, effect, events, frequency in _equipment_chains(
+            study, equipment, plan.struck[equipment.name].added_per_year
+        ):
+            if (equipment, effect) in places:
+                chain = (steps, equipment.fills.get(effect, effect), events, frequency)
+                yield _at_places(Step("named", equipment.name), *places[equipment, effect], chain)
 
 
-def _of_equipment(study: LoadedStudy, equipment: Equipment, added: Mapping[str, Floats]) -> Iterator[Chain]:
-    """What domino effects add has its own chains."""
+def _equipment_chains(
+    study: LoadedStudy, equipment: Equipment, added: Mapping[str, Floats]
+) -> Iterator[Chain]:
+    """The frequency that domino effects add to the equipment has chains of its own."""
     if equipment.case is None:
         yield from _typed(equipment.section.outcomes_per_year or {}, study.period_shares[None])
-        yield from (((Step("domino"),), effect, one[None], one[None]) for effect, one in added.items())
+        yield from (
+            ((Step("domino"),), effect, per_year[None], per_year[None]) for effect, per_year in added.items()
+        )
         return
     numbers = equipment.case.numbers
-    for branch, events, frequency in branches_of(equipment.case.engine).quantified(numbers):
+    for branch, events, frequency in compile_branches(equipment.case.engine).quantified(numbers):
         cause, *others = branch.trigger
         if others or cause not in added:
             yield branch.steps, branch.effect, events, frequency

@@ -9,19 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
+from qra.core.language import say
 from qra.frequency.apr import columns
 from qra.frequency.apr.grid import STAGES
 from qra.frequency.apr.model import Scenario
 from qra.io.tables.workbook import Cell
 from qra.report.export.csv_files import as_text
-from qra.report.export.single_files import MARK, write_files
+from qra.report.export.single_files import MARK, edited_error, unwritable_error, write_files
 
+# not translated: these end the names of columns
 _FIGURES = {
     "frequency_per_year": "per year",
     "probability_class": "class",
     "gravity": "gravity",
     "level": "level",
 }
+# not translated
 RESULTS = [
     *(f"cause {stage} per year" for stage in STAGES),
     *(f"{stage} {words}" for stage in STAGES for words in _FIGURES.values()),
@@ -33,19 +36,15 @@ Rows = list[list[Any]]
 
 
 def write_completed(path: Path, scenarios: list[Scenario], analysis: Mapping[str, Any]) -> None:
-    """The user's columns as they were, then the results."""
+    """Write the user's columns as they were, then the results."""
     table, as_workbook = scenarios[0].line.table, _is_xlsx(path)
     try:
         if path.exists() and path.samefile(table.path):
             raise QraError("{path} is the worksheet itself. Choose another name for --out.", path=path)
         if path.is_file() and not as_workbook and not _is_untouched(path.read_bytes()):
-            raise QraError(
-                "{path} exists, and is not as qra wrote it. Move it, or choose another name.", path=path
-            )
+            raise edited_error(path)
     except OSError as error:
-        raise QraError(
-            "{path} cannot be written ({strerror}). Choose another path.", path=path, strerror=error.strerror
-        ) from None
+        raise unwritable_error(path, error) from None
     results = _results(scenarios, analysis)
     numeric = {table.columns.get(key) for key in columns.NUMERIC}
     known = set(table.columns.values())
@@ -63,7 +62,7 @@ def write_completed(path: Path, scenarios: list[Scenario], analysis: Mapping[str
 
 
 def write_empty(path: Path) -> None:
-    """It bears no mark, so that qra never replaces it once it is filled in."""
+    """An empty worksheet bears no mark, so that qra never replaces it once it is filled in."""
     headers = [key for key in columns.HEADERS if key != "gravity"]
     if _is_xlsx(path):
         from qra.report.export.apr_workbook import empty_workbook
@@ -77,7 +76,7 @@ def write_empty(path: Path) -> None:
             file.write(content)
     except OSError as error:
         raise QraError(
-            "{path} cannot be written ({strerror}). Choose another name.", path=path, strerror=error.strerror
+            "{path} cannot be written ({reason}). Choose another name.", path=path, reason=error.strerror
         ) from None
 
 
@@ -94,9 +93,10 @@ def _results(scenarios: list[Scenario], analysis: Mapping[str, Any]) -> dict[int
             f"{stage} {words}": result[stage][key] for stage in STAGES for key, words in _FIGURES.items()
         } | {
             "detailed study": "yes" if result["detailed_study"] else "no",
-            "note": "AND multiplies (APR convention)" if result["uses_and"] else None,
+            "note": say("AND multiplies (APR convention)") if result["uses_and"] else None,
         }
         for cause, found in zip(scenario.causes, result["causes"], strict=True):
+            # not translated
             by_row.setdefault(cause.line.row, {}).update(
                 {f"cause {stage} per year": value for stage, value in found["frequency_per_year"].items()}
             )

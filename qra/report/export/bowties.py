@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
+from qra.core.messages import located
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.report.export.open_psa import ADVICE, export_open_psa
 from qra.report.export.single_files import XML_MARK, write_files
@@ -29,7 +30,9 @@ def write_bowtie_files(
             texts[path], frequent = export_open_psa(case)
             if frequent:
                 warnings.append(
-                    f"{path}: with causes this frequent, a one-year mission understates results. {ADVICE}"
+                    located(path, "with causes this frequent, a one-year mission understates results.")
+                    + " "
+                    + ADVICE
                 )
     write_files({path: (text + XML_MARK).encode() for path, text in texts.items()})
     return list(texts)

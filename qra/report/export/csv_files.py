@@ -1,7 +1,6 @@
 """Tables as CSV files in which names stay text."""
 
 import re
-from pathlib import Path
 
 import pandas as pd
 
@@ -9,17 +8,13 @@ _FORMULA = re.compile(r"\s*[=+@-](?![\d.,]*$)")
 
 
 def as_text(cell: object) -> object:
-    """With a leading apostrophe, if a spreadsheet would run it as a formula."""
+    """The cell, with a leading apostrophe if a spreadsheet would run it as a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    path.write_bytes(csv_of(table))
 
 
 def csv_of(table: pd.DataFrame) -> bytes:
     texts = {
-        name: column.replace({one: as_text(one) for one in column.unique() if as_text(one) is not one})
+        name: column.replace({cell: as_text(cell) for cell in column.unique() if as_text(cell) is not cell})
         for name, column in table.select_dtypes(exclude=["number", "bool"]).items()
     }
     safe = table.assign(**texts).rename(columns=as_text)

@@ -15,7 +15,7 @@ import shapely
 
 from qra.analysis.run import Run
 from qra.core.frame import convert_shapes
-from qra.report.summary.contributions import LAYERS as ORIGIN_LAYERS
+from qra.report.summary.contributions import LAYERS
 from qra.risk.individual.grid import TILE
 from qra.risk.individual.raster import RiskRaster
 from qra.study.sites.accidents import class_of
@@ -25,6 +25,10 @@ def _layer(run: Run, table: pd.DataFrame, shapes_in_frame: Iterable[shapely.Geom
     grid = run.study.grid
     shapes = convert_shapes(np.array(list(shapes_in_frame), object), grid.frame.crs, grid.crs)
     return gpd.GeoDataFrame(table, geometry=shapes, crs=grid.crs)
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["name"])
 
 
 def contours(run: Run) -> gpd.GeoDataFrame:
@@ -68,18 +72,14 @@ def segments(run: Run) -> gpd.GeoDataFrame:
             pd.DataFrame(columns | risk).join(route.inputs.iloc[source.stretch].reset_index(drop=True))
         )
         lines += list(source.centreline.lines(source.start_m, source.end_m))
-    return _layer(
-        run, pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["name"]), lines
-    )
+    return _layer(run, _stacked(tables), lines)
 
 
 def accident_points(run: Run) -> gpd.GeoDataFrame:
     sites = {name: source for name, source in run.study.sources.items() if source.centreline is None}
     tables = [pd.DataFrame({"name": name} | _risk_by_row(run, name)) for name in sites]
     points = [point for source in sites.values() for point in source.shapes]
-    return _layer(
-        run, pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["name"]), points
-    )
+    return _layer(run, _stacked(tables), points)
 
 
 def worst_kilometres(run: Run) -> gpd.GeoDataFrame:
@@ -112,32 +112,13 @@ def boundaries(run: Run) -> gpd.GeoDataFrame:
 def hazard_zones(run: Run) -> gpd.GeoDataFrame:
     rows, shapes = [], []
     for name, found in run.hazards.items():
-        for one, frequency in found.yearly.items():
-            for zone, reach_m in (pair for pair in one.distances_m.items() if pair[1]):
-                rows.append(
-                    (
-                        name,
-                        one.equipment.name,
-                        one.named,
-                        *zone,
-                        reach_m,
-                        frequency,
-                        class_of(frequency),
-                        one.kinetics,
-                    )
-                )
-                shapes.append(one.envelope(zone, abs(found.plan.site.to_ground)))
-    columns = [
-        "name",
-        "equipment",
-        "effect",
-        "kind",
-        "zone",
-        "distance_m",
-        "frequency_per_year",
-        "probability_class",
-        "kinetics",
-    ]
+        for phenomenon, frequency in found.yearly.items():
+            subject = (name, phenomenon.equipment.name, phenomenon.named)
+            for zone, reach_m in (pair for pair in phenomenon.distances_m.items() if pair[1]):
+                rows.append((*subject, *zone, reach_m, frequency, class_of(frequency), phenomenon.kinetics))
+                shapes.append(phenomenon.envelope(zone, abs(found.plan.site.to_ground)))
+    columns = ["name", "equipment", "effect", "kind", "zone", "distance_m"]
+    columns += ["frequency_per_year", "probability_class", "kinetics"]
     return _layer(run, pd.DataFrame(rows, columns=columns), shapes)
 
 
@@ -148,11 +129,8 @@ def hazard_levels(run: Run) -> gpd.GeoDataFrame:
         for kind, levels in found.hazard_levels.items()
         for pair in levels.items()
     ]
-    return _layer(
-        run,
-        pd.DataFrame([row[:3] for row in rows], columns=["name", "kind", "level"]),
-        (row[3] for row in rows),
-    )
+    table = pd.DataFrame([row[:3] for row in rows], columns=["name", "kind", "level"])
+    return _layer(run, table, (row[3] for row in rows))
 
 
 def write_geopackage(run: Run, path: Path) -> dict[str, gpd.GeoDataFrame]:
@@ -169,9 +147,7 @@ def write_geopackage(run: Run, path: Path) -> dict[str, gpd.GeoDataFrame]:
     }
     layers = {build.__name__: (build(run), shape) for build, shape in shapes.items()}
     layers |= {
-        name: (build(run.study, run.origins), shape)
-        for name, (build, shape) in ORIGIN_LAYERS.items()
-        if run.origins
+        name: (build(run.study, run.origins), shape) for name, (build, shape) in LAYERS.items() if run.origins
     }
     for name, (layer, shape) in layers.items():
         if len(layer) or name in ("contours", "segments"):
@@ -211,18 +187,13 @@ def write_raster(raster: RiskRaster, path: Path, holds: str = "individual risk")
     transform = rasterio.Affine(
         grid.width, 0, left * TILE * grid.width, 0, -grid.height, -top * TILE * grid.height
     )
-    profile = {
-        "driver": "GTiff",
-        "count": 1,
-        "dtype": "float32",
-        "crs": grid.crs.to_wkt(),
-        "transform": transform,
-    }
+    profile = {"driver": "GTiff", "count": 1, "dtype": "float32", "transform": transform}
+    profile |= {"zlevel": 1, "predictor": 3}
     layout = {"tiled": True, "blockxsize": TILE, "blockysize": TILE, "sparse_ok": True, "compress": "deflate"}
     # Built in memory because GDAL only logs some failures to write, where Python raises them.
     with rasterio.MemoryFile() as memory:
         with memory.open(
-            width=columns * TILE, height=rows * TILE, zlevel=1, predictor=3, **profile, **layout
+            width=columns * TILE, height=rows * TILE, crs=grid.crs.to_wkt(), **profile, **layout
         ) as file:
             file.descriptions, file.units = (holds,), ("1/year",)
             for (row, column), risk in raster.tiles.items():

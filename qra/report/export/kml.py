@@ -12,7 +12,7 @@ from qra.core.language import say, scientific
 from qra.report.export.xml_text import DECLARATION, escaped
 from qra.report.plots.maps.individual_risk import LEVEL_COLOURS
 from qra.report.plots.style import line_styles
-from qra.report.text.numbers import number
+from qra.report.text.numbers import labelled, number
 
 OPACITY = 0.4  # the areas of all the levels lie on one another
 LONGEST_EDGE_M = 1000  # a globe joins two points by a great circle, which is not the map's straight line
@@ -23,14 +23,14 @@ def level_words(level: float) -> str:
 
 
 def contours_kml(run: Run) -> bytes:
-    """In the language in force."""
+    """The KML file, in the language in force."""
     study = run.study
     styles = [
         _style(f"level-{rank}", colour, 1, OPACITY) for rank, colour in enumerate(LEVEL_COLOURS.values())
     ]
     styles += [
-        _style(f"source-{rank}", one["color"], 3)
-        for rank, one in enumerate(line_styles(study.sources).values())
+        _style(f"source-{rank}", style["color"], 3)
+        for rank, style in enumerate(line_styles(study.sources).values())
     ]
     styles += [_style("boundary", "#000000", 2), _style("receptor", "#ffffff", 1)]
     folders = [_folder(name, "".join(_levels(run, name))) for name in run.contours]
@@ -48,7 +48,7 @@ def _levels(run: Run, name: str) -> Iterator[str]:
     """The lowest first, so that the highest is drawn on top."""
     for level, area in sorted(run.contours[name].items()):
         style, data = f"level-{list(LEVEL_COLOURS).index(level)}", {"source": name, "level_per_year": level}
-        label = say("{name}: {text}", name=name, text=level_words(level))
+        label = labelled(name, level_words(level))
         yield _folder(level_words(level), _placemark(label, style, _geometry(area, run.study.grid.crs), data))
 
 
@@ -58,8 +58,8 @@ def _sources(run: Run) -> Iterator[str]:
         shapes = list(source.shapes)
         if name in study.sites:
             site = study.sites[name].site
-            shapes = [one.shape for one in site.equipment]
-            label = say("{name}: {text}", name=name, text=say("site boundary"))
+            shapes = [equipment.shape for equipment in site.equipment]
+            label = labelled(name, say("site boundary"))
             yield _placemark(label, "boundary", _geometry(site.boundary, crs), {"source": name})
         shape = shapely.GeometryCollection(list(shapely.segmentize(shapes, LONGEST_EDGE_M)))
         yield _placemark(name, f"source-{rank}", _geometry(shape, crs), {"source": name})
@@ -70,7 +70,7 @@ def _receptors(run: Run) -> Iterator[str]:
     points = convert_shapes(
         shapely.points(list(study.receptors.values())), study.grid.frame.crs, LONGITUDE_LATITUDE
     )
-    risks = {name: one.killed.sum(1).tolist() for name, one in run.receptors.items()}
+    risks = {name: risk.killed.sum(1).tolist() for name, risk in run.receptors.items()}
     for row, (receptor, point) in enumerate(zip(study.receptors, points, strict=True)):
         data = {
             say("Individual risk per year from {name}", name=name): number(own[row])

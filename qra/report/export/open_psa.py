@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from qra.core.errors import QraError
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR
 from qra.frequency.bowtie.model import NO_EFFECT
@@ -22,7 +22,7 @@ from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, parts, su
 from qra.report.plots.svg import printable
 
 RARE_PER_YEAR = 0.02  # up to here, a yearly probability is within 1 % of its frequency
-ADVICE = (
+ADVICE = Message(
     "Causes have exponential laws per hour. For the frequency of a top gate, take its probability over a "
     "mission of 1 hour, and multiply it by 8760."
 )
@@ -30,25 +30,29 @@ ADVICE = (
 
 def export_open_psa(case: Case) -> tuple[str, bool]:
     """The XML text, and whether its causes are so frequent that a year is too long a mission."""
-    engine, scenarios = case.engine, case.engine.scenarios
-    bowtie, rates = engine.bowtie, _rates_per_year(case)
+    compiled, scenarios = case.engine, case.engine.scenarios
+    bowtie, rates = compiled.bowtie, _rates_per_year(case)
     steps = list(dict.fromkeys(step for path in scenarios.paths for step in path.steps))
     gates = [name for name in bowtie.events if name not in bowtie.consequences]
-    results = _results(engine)
+    results = _results(compiled)
     # Substituted together, so that they go on sharing their parts.
-    questions = substitute(scenarios.exact([step.formula for step in steps]), _within(engine))
+    questions = substitute(scenarios.exact([step.formula for step in steps]), _within(compiled))
     groups = [results, questions, [scenarios.events[name] for name in gates]]
-    formulas = iter(substitute(scenarios.exact([one for group in groups for one in group]), scenarios.idle))
+    formulas = iter(
+        substitute(scenarios.exact([formula for group in groups for formula in group]), scenarios.idle)
+    )
     tops, of_steps, of_gates = ([next(formulas) for _ in group] for group in groups)
 
-    writer, names = _Writer(), [*bowtie.consequences, *engine.effects]
+    writer, names = _Writer(), [*bowtie.consequences, *compiled.effects]
     top_names = [writer.identifier(name) for name in names]
-    label = f"{bowtie.title}. {ADVICE} It is {case.unit}."
+    label = f"{bowtie.title}. {ADVICE} It is {case.unit}."  # not translated: the file is for programs
     tree = writer.define(writer.root, "define-fault-tree", writer.identifier(bowtie.name), label)
     data, gate_labels = Element("model-data"), dict(zip(reversed(of_gates), reversed(gates), strict=True))
     # What only an event tree uses is written in place there, or it would pass for a top gate.
     # Not a vote, though: SCRAM 0.16 aborts on one inside an event tree.
-    inline = {one for one in of_steps if isinstance(one, Gate) and one.kind != "atleast"} - set(parts(tops))
+    inline = {
+        formula for formula in of_steps if isinstance(formula, Gate) and formula.kind != "atleast"
+    } - set(parts(tops))
     for part in parts([*tops, *of_steps]):
         if isinstance(part, str):
             label = scenarios.labels.get(part) or part.removeprefix("\0").removeprefix("event ")
@@ -72,34 +76,36 @@ def export_open_psa(case: Case) -> tuple[str, bool]:
     return text, sum(rates.values()) > RARE_PER_YEAR
 
 
-def _event_of(trigger: Trigger) -> str:
+def _basic_event(trigger: Trigger) -> str:
     return "\0" * (len(trigger) > 1) + " and ".join(sorted(trigger))
 
 
-def _within(engine: CompiledBowtie) -> dict[str, Formula]:
+def _within(compiled: CompiledBowtie) -> dict[str, Formula]:
     """Each cause that occurs in coincidences, as the events that hold it."""
-    triggers = engine.of_results.triggers
+    triggers = compiled.of_results.triggers
     joint = {name for trigger in triggers if len(trigger) > 1 for name in trigger}
-    return {name: any_of(_event_of(trigger) for trigger in triggers if name in trigger) for name in joint}
+    return {name: any_of(_basic_event(trigger) for trigger in triggers if name in trigger) for name in joint}
 
 
 def _rates_per_year(case: Case) -> dict[str, float]:
-    """Of each trigger. A cause that only acts with others keeps no rate of its own."""
+    """The rate of each trigger. A cause that only acts with others keeps no rate of its own."""
     scenarios, triggers = case.engine.scenarios, case.engine.of_results.triggers
-    certain = Quantifier(scenarios, [(index, one, True) for index, one in enumerate(triggers)], len(triggers))
+    certain = Quantifier(
+        scenarios, [(index, trigger, True) for index, trigger in enumerate(triggers)], len(triggers)
+    )
     totals = certain.totals(case.numbers, case.weights).tolist()
-    return dict.fromkeys(scenarios.causes, 0.0) | dict(zip(map(_event_of, triggers), totals, strict=True))
+    return dict.fromkeys(scenarios.causes, 0.0) | dict(zip(map(_basic_event, triggers), totals, strict=True))
 
 
-def _results(engine: CompiledBowtie) -> list[Formula]:
+def _results(compiled: CompiledBowtie) -> list[Formula]:
     """The central events, then the outcomes."""
-    if all(len(trigger) == 1 for trigger in engine.of_results.triggers):
-        return engine.results
+    if all(len(trigger) == 1 for trigger in compiled.of_results.triggers):
+        return compiled.results
     # Gates cannot say how long an event lasts. So each coincidence becomes an event, in a reduced tree.
-    terms = engine.of_results.terms
+    terms = compiled.of_results.terms
     return [
-        any_of(all_of([_event_of(trigger), guard]) for target, trigger, guard in terms if target == index)
-        for index in range(len(engine.results))
+        any_of(all_of([_basic_event(trigger), guard]) for target, trigger, guard in terms if target == index)
+        for index in range(len(compiled.results))
     ]
 
 
@@ -154,19 +160,19 @@ class _Writer:
 
     def spell_out(self, parent: Element, gate: Gate) -> None:
         body = SubElement(parent, gate.kind, {"min": str(gate.least)} if gate.kind == "atleast" else {})
-        for index, one in enumerate(gate.inputs):
+        for index, operand in enumerate(gate.inputs):
             # A formula may not name one event twice, but a nested formula may name it again.
             self.refer(
-                SubElement(SubElement(body, "not"), "not") if one in gate.inputs[:index] else body, one
+                SubElement(SubElement(body, "not"), "not") if operand in gate.inputs[:index] else body,
+                operand,
             )
 
     def event_tree(
         self, central: str, top: Formula, paths: Sequence[Path], formulas: Mapping[Step, Formula]
     ) -> None:
         name = self.identifier(f"after {central}")
-        self.define(
-            self.root, "define-initiating-event", self.identifier(f"start of {central}"), central
-        ).set("event-tree", name)
+        initiator = self.identifier(f"start of {central}")  # not translated
+        self.define(self.root, "define-initiating-event", initiator, central).set("event-tree", name)
         tree, start = SubElement(self.root, "define-event-tree", name=name), Element("initial-state")
         self.refer(SubElement(start, "collect-formula"), top)
         new_sequences: list[str] = []
@@ -174,7 +180,7 @@ class _Writer:
         def branch(parent: Element, paths: Sequence[Path], depth: int) -> None:
             if len(paths[0].steps) == depth:
                 if (effect := paths[0].effect or NO_EFFECT) not in self._sequences:
-                    self._sequences[effect] = self.identifier(f"ends in {effect}")
+                    self._sequences[effect] = self.identifier(f"ends in {effect}")  # not translated
                     new_sequences.append(effect)
                 SubElement(parent, "sequence", name=self._sequences[effect])
                 return

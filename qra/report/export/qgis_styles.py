@@ -9,13 +9,11 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from qra.core.language import say, scientific, term
+from qra.core.language import say, scientific, term, translated
 from qra.report.export.kml import level_words
 from qra.report.export.xml_text import escaped
-from qra.report.plots.maps import individual_risk as map_plot
-from qra.report.plots.maps import pll as origin_map
-from qra.report.plots.maps import sites as site_plot
-from qra.report.plots.maps.legend import ROUTE_COLOURS, Edge, class_edges, route_edges
+from qra.report.plots.maps import individual_risk, pll, sites
+from qra.report.plots.maps.parts import ROUTE_COLOURS, Edge, class_edges, route_edges
 from qra.risk.individual.grid import MapGrid
 from qra.study.sites.hazard_studies import SLOW
 
@@ -54,7 +52,7 @@ def _qml(name: str, layer: gpd.GeoDataFrame, grid: MapGrid) -> str:
         labels = f'if($id <= {layer.receptor.nunique()}, "receptor", NULL)'
     is_cover = name in ("contours", "hazard_zones", "hazard_levels", "bearer_areas")
     return (
-        "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+        "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"  # not translated
         f'<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{int(bool(labels))}">'
         f"{_renderer(name, layer, grid)}{_labels(labels, name == 'receptors') if labels else ''}"
         f"<layerOpacity>{OPACITY if is_cover else 1}</layerOpacity></qgis>"
@@ -66,22 +64,22 @@ def _renderer(name: str, layer: gpd.GeoDataFrame, grid: MapGrid) -> str:
         case "contours":
             levels = [
                 (str(round(np.log10(level))), level_words(level), _fill(colour))
-                for level, colour in map_plot.LEVEL_COLOURS.items()
+                for level, colour in individual_risk.LEVEL_COLOURS.items()
             ]
             return _categories('to_int(round(log10("level_per_year")))', levels)
         case "segments":
             return _segments(layer)
         case "hazard_zones":
-            zones = [(key, term(label), _fill(colour)) for key, (label, colour) in site_plot.ZONES.items()]
+            zones = [(key, translated(label), _fill(colour)) for key, (label, colour) in sites.ZONES.items()]
             return _categories("zone", [("domino", say("domino effects"), _outline(BLACK, "dot")), *zones])
         case "hazard_levels":
-            levels = [(key, key, _fill(colour)) for key, colour in reversed(site_plot.LEVEL_COLOURS.items())]
+            levels = [(key, key, _fill(colour)) for key, colour in reversed(sites.LEVEL_COLOURS.items())]
             return _categories("level", [(SLOW, term(SLOW), _outline(BLUE)), *levels])
         case "bearer_areas":
             km2 = grid.cell_m**2 / (grid.width * grid.height) / 1e6  # in a square of the map's units
             field = f'"expected_deaths_per_year" / (area($geometry) * {km2:.9g})'
             highest = (layer.expected_deaths_per_year / (shapely.area(layer.geometry.to_numpy()) * km2)).max()
-            symbols = [_fill(colour) for colour in reversed(origin_map.DECADES)]
+            symbols = [_fill(colour) for colour in reversed(pll.DECADES)]
             return _ranges(
                 field, class_edges(highest / 2, len(symbols)), symbols, say("deaths per km² and year")
             )
@@ -110,7 +108,7 @@ def _segments(layer: gpd.GeoDataFrame) -> str:
 def _ranges(field: str, edges: Sequence[Edge], symbols: Sequence[Symbol], unit: str) -> str:
     bounds = [0, *(f"{digit}e{power}" for digit, power in edges), UNBOUNDED]
     words = [scientific(str(digit), power) for digit, power in edges]
-    labels = [f"< {words[0]}", *(f"≥ {one}" for one in words)]
+    labels = [f"< {words[0]}", *(f"≥ {word}" for word in words)]
     ranges = "".join(
         f'<range lower="{bounds[rank]}" upper="{bounds[rank + 1]}" symbol="{rank}" '
         f'label="{escaped(f"{label} {unit}")}" render="true"/>'
@@ -125,13 +123,14 @@ def _ranges(field: str, edges: Sequence[Edge], symbols: Sequence[Symbol], unit: 
 def _categories(field: str, classes: Sequence[tuple[str, str, Symbol]]) -> str:
     """Each is a value, a label and a symbol. The first is drawn on top."""
     rising = classes[::-1]
+    symbols = [symbol for *_, symbol in rising]
     categories = [
         f'<category value="{escaped(value)}" label="{escaped(label)}" symbol="{rank}" render="true"/>'
         for rank, (value, label, _) in enumerate(rising)
     ]
     return (
         f'<renderer-v2 type="categorizedSymbol" attr="{escaped(field)}" symbollevels="1">'
-        f"<categories>{''.join(reversed(categories))}</categories>{_symbols(one[2] for one in rising)}"
+        f"<categories>{''.join(reversed(categories))}</categories>{_symbols(symbols)}"
         "</renderer-v2>"
     )
 

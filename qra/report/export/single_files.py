@@ -12,18 +12,26 @@ from qra.core.errors import QraError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MARK = "Written by qra, which may replace this file."
-XML_MARK = f"<!-- {MARK} Remove this line to keep your edits. -->\n"
+MARK = "Written by qra, which may replace this file."  # not translated: we look for it
+XML_MARK = f"<!-- {MARK} Remove this line to keep your edits. -->\n"  # not translated
+
+
+def edited_error(path: Path) -> QraError:
+    return QraError("{path} exists, and is not as qra wrote it. Move it, or choose another name.", path=path)
+
+
+def unwritable_error(path: Path, error: OSError) -> QraError:
+    return QraError(
+        "{path} cannot be written ({reason}). Choose another path.", path=path, reason=error.strerror
+    )
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Each content holds the mark."""
+    """Each content must hold `MARK`. A file that is there without it is not replaced."""
     try:
         for path in contents:
             if path.exists() and MARK.encode() not in path.read_bytes():
-                raise QraError(
-                    "{path} exists, and is not as qra wrote it. Move it, or choose another name.", path=path
-                )
+                raise edited_error(path)
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             aside = path.with_name(f".qra-{path.name}")
@@ -33,9 +41,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
             finally:
                 aside.unlink(missing_ok=True)
     except OSError as error:
-        raise QraError(
-            "{path} cannot be written ({strerror}). Choose another path.", path=path, strerror=error.strerror
-        ) from None
+        raise unwritable_error(path, error) from None
 
 
 def save_figure(figure: Figure, path: Path) -> None:

@@ -9,7 +9,6 @@ from pydantic import BaseModel
 from qra.core.language import format_number, say, term
 from qra.io.document import Document, Key
 from qra.report.tables.text_table import Table
-from qra.report.text.recognised import translated
 from qra.study.load import LoadedStudy
 
 MAX_ROWS, MAX_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell
@@ -23,18 +22,17 @@ class Entry(NamedTuple):
     origin: str  # written, drawn, derived or default
 
 
-def annex_of(study: LoadedStudy, summary: Mapping[str, Any]) -> dict[str, Any]:
-    files = [[one["file"], one["sha256"], format_number(one["bytes"], ",d")] for one in summary["inputs"]]
+def annex_chapter(study: LoadedStudy, summary: Mapping[str, Any]) -> dict[str, Any]:
+    files = [[file["file"], file["sha256"], format_number(file["bytes"], ",d")] for file in summary["inputs"]]
     defaults = [
-        [term(one["status"]), *(translated(one[key]) for key in ("what", "value", "source"))]
-        for one in summary["rests_on"]
+        [term(row["status"]), row["what"], row["value"], row["source"]] for row in summary["rests_on"]
     ]
     software = {"qra": summary["qra_version"], **summary["software"]}
     return {
         "files": _bounded([say("Input file"), "SHA-256", say("Bytes")], files, "inputs", range(2, 3)),
         "study": _study_table(study),
         "defaults": _bounded([say("Status"), say("What"), say("Value"), say("Source")], defaults, "rests_on"),
-        "warnings": [translated(one) for one in summary["warnings"][:MAX_ROWS]],
+        "warnings": summary["warnings"][:MAX_ROWS],
         "more_warnings": _left_out(len(summary["warnings"]), "warnings"),
         "software": Table("", [say("Software"), say("Version")], range(0), list(map(list, software.items()))),
         "library_sha256": summary["library_sha256"],
@@ -57,10 +55,10 @@ def _left_out(count: int, key: str) -> str:
 
 
 def _study_table(study: LoadedStudy) -> Table:
-    entries = entries_of(study.document, study.spec)
+    entries = study_entries(study.document, study.spec)
     rows = [
-        [_dotted(one.key), _in_words(one.values), _origin(study.document, one)]
-        for one in islice(entries, MAX_ROWS)
+        [_dotted(entry.key), _in_words(entry.values), _origin(study.document, entry)]
+        for entry in islice(entries, MAX_ROWS)
     ]
     count = len(rows) + sum(1 for _ in entries)
     return Table(
@@ -68,8 +66,10 @@ def _study_table(study: LoadedStudy) -> Table:
     )
 
 
-def entries_of(document: Document, section: Any, key: Key = (), origin: str = "written") -> Iterator[Entry]:
-    """`origin` is that of the section as a whole."""
+def study_entries(
+    document: Document, section: Any, key: Key = (), origin: str = "written"
+) -> Iterator[Entry]:
+    """Every value under a section of the study. `origin` is that of the section as a whole."""
     plain: dict[str, dict[str, Any]] = {}
     nested = []
     for name, value, is_set in _children(section):
@@ -89,22 +89,22 @@ def entries_of(document: Document, section: Any, key: Key = (), origin: str = "w
         for start in range(0, len(pairs), MAX_ITEMS):
             yield Entry(key, dict(pairs[start : start + MAX_ITEMS]), own)
     for value, here, own in nested:
-        yield from entries_of(document, value, here, own)
+        yield from study_entries(document, value, here, own)
 
 
 def _children(section: Any) -> Iterator[tuple[str | int, Any, bool]]:
-    """Each with its name, and whether anything set it. Those that hold nothing are left out."""
+    """Each child's name and value, and whether anything set it. Empty ones are left out."""
     found: list[tuple[str | int, Any, bool]]
     if isinstance(section, BaseModel):
         fields = type(section).model_fields.items()
         found = [
-            (one.alias or name, getattr(section, name), name in section.model_fields_set)
-            for name, one in fields
+            (field.alias or name, getattr(section, name), name in section.model_fields_set)
+            for name, field in fields
         ]
     else:
         pairs = section.items() if isinstance(section, Mapping) else enumerate(section)
         found = [(name, value, True) for name, value in pairs]
-    return (one for one in found if one[1] is not None and one[1] not in ({}, [], ()))
+    return (child for child in found if child[1] is not None and child[1] not in ({}, [], ()))
 
 
 def _is_plain(value: Any) -> bool:
@@ -122,7 +122,7 @@ def _in_words(values: Mapping[str, Any]) -> str:
 
 
 def _as_typed(value: Any) -> str:
-    """As in the study file, whatever the report's language."""
+    """A value as the study file spells it, whatever the report's language."""
     if isinstance(value, Sequence) and not isinstance(value, str):
         items = list(map(_as_typed, value[:MAX_ITEMS]))
         if len(value) > MAX_ITEMS:

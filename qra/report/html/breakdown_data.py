@@ -1,4 +1,4 @@
-"""A route's factors, segment by segment, in the few bytes that page/trace.js reads."""
+"""A route's factors, segment by segment, in the few bytes that static/breakdown.js reads."""
 
 import base64
 import json
@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from qra.analysis.breakdown.contributions import factors_of, strands_of
+from qra.analysis.breakdown.contributions import list_contributions, mean_factors
 from qra.analysis.breakdown.explain import RiskBreakdown
 from qra.core.arrays import Floats
-from qra.report.text.breakdown import accident_of, path_of, weather_of
+from qra.report.text.breakdown import describe_accident, describe_path, describe_weather
 
 CODES, DECADES = 65_535, 12  # deaths are kept on a logarithmic scale, to 0.022 %
 MAX_PIECES = 20_000  # a run's length must fit in 16 bits
 
 
 class _Columns:
-    """Each different column once, as [None, runs of equal values] or [its highest value, codes]."""
+    """Stores each different column once, as [None, runs of equal values] or [its highest value, codes]."""
 
     def __init__(self) -> None:
         self.ranks: dict[tuple[float | None, str], int] = {}
@@ -36,51 +36,51 @@ class _Columns:
 
 
 def _text(*arrays: np.ndarray) -> str:
-    return base64.b64encode(b"".join(one.tobytes() for one in arrays)).decode()
+    return base64.b64encode(b"".join(array.tobytes() for array in arrays)).decode()
 
 
 def packed_route(
-    tracer: RiskBreakdown, name: str, label: Callable[[str], int], most_bytes: float
+    breakdown: RiskBreakdown, name: str, label: Callable[[str], int], most_bytes: float
 ) -> dict[str, Any] | None:
-    """Neighbouring segments are joined until it fits. None if two pieces would not."""
-    rows = len(tracer.study.sources[name].places)
-    joined = math.ceil(rows / min(MAX_PIECES, max(most_bytes / 40, 1)))
-    while joined < max(rows, 2):
-        found = _packed(tracer, name, label, joined)
+    """Neighbouring segments are joined into pieces until the route fits. None if two pieces would not."""
+    segments = len(breakdown.study.sources[name].places)
+    joined = math.ceil(segments / min(MAX_PIECES, max(most_bytes / 40, 1)))
+    while joined < max(segments, 2):
+        found = _packed(breakdown, name, label, joined)
         if (size := len(json.dumps(found))) <= most_bytes:
             return found
         joined = max(joined + 1, math.ceil(joined * size / most_bytes))
     return None
 
 
-def _packed(tracer: RiskBreakdown, name: str, label: Callable[[str], int], joined: int) -> dict[str, Any]:
+def _packed(breakdown: RiskBreakdown, name: str, label: Callable[[str], int], joined: int) -> dict[str, Any]:
     """A piece holds the same weighted means as any stretch, so pieces add up as segments do."""
-    study, harm, columns, strands = tracer.study, tracer.harm(name), _Columns(), []
+    study, lethality, columns, contributions = breakdown.study, breakdown.lethality(name), _Columns(), []
     source = study.sources[name]
     pieces, whole = np.arange(len(source.places)) // joined, np.ones(len(source.places))
-    for strand in strands_of(study, name, tracer.ways(name), harm):
-        found = factors_of(strand, pieces, whole)
+    for contribution in list_contributions(study, name, breakdown.sequences(name), lethality):
+        found = mean_factors(contribution, pieces, whole)
         periods = [
             {
                 "share": columns.add(found.period_share[:, period]),
                 "path": columns.add(found.path_probability[:, period]),
                 "weathers": [
                     [
-                        label(weather_of(study, period_name, weather)),
-                        float(f"{strand.chances[rank, period]:.7g}"),
-                        columns.add(found.harm[:, rank, period], may_round=True),
+                        label(describe_weather(study, period_name, weather)),
+                        float(f"{contribution.chances[rank, period]:.7g}"),
+                        columns.add(found.lethality[:, rank, period], may_round=True),
                     ]
-                    for rank, weather in enumerate(strand.weathers)
+                    for rank, weather in enumerate(contribution.weathers)
                     if found.product[:, rank, period].any()
                 ],
             }
             for period, period_name in enumerate(study.periods)
         ]
-        has_vehicles = strand.way.vehicles_per_year is not None
-        strands.append(
+        has_vehicles = contribution.sequence.vehicles_per_year is not None
+        contributions.append(
             {
-                "accident": label(accident_of(strand.way, strand.where)),
-                "words": label(path_of(study, strand.way)),
+                "accident": label(describe_accident(contribution.sequence, contribution.where)),
+                "words": label(describe_path(study, contribution.sequence)),
                 "length": columns.add(found.weight),
                 "vehicles": columns.add(found.vehicles_per_year) if has_vehicles else None,
                 "rate": columns.add(found.rate),
@@ -92,7 +92,7 @@ def _packed(tracer: RiskBreakdown, name: str, label: Callable[[str], int], joine
     return {
         "joined": joined,
         "endsCm": _text((100 * ends_m).round().astype("<u4")),
-        "figure": columns.add(np.bincount(pieces, harm.figure_by_row).astype(float)),
-        "strands": strands,
+        "figure": columns.add(np.bincount(pieces, lethality.figure_by_row).astype(float)),
+        "contributions": contributions,
         "columns": list(map(list, columns.ranks)),
     }

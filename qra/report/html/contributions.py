@@ -7,7 +7,7 @@ from typing import Any
 from qra.analysis.contributions import RiskContributions, RiskProfile
 from qra.core.language import format_number, say
 from qra.report.plots.gallery import Embed
-from qra.report.plots.maps.pll import plot_bearers
+from qra.report.plots.maps.pll import plot_pll
 from qra.report.plots.risk_profile import plot_profiles
 from qra.report.tables.text_table import Table
 from qra.report.text.library_names import named
@@ -21,24 +21,24 @@ ROWS_OF_STRETCHES, MIN_EACH = 20, 2  # with many routes, each shows fewer
 
 def origins_chapter(
     study: LoadedStudy,
-    origins: Mapping[str, RiskContributions],
+    contributions: Mapping[str, RiskContributions],
     embed: Embed,
     left_out: Collection[str] = (),
     note: str = "",
 ) -> dict[str, Any] | None:
-    """What origins.html.jinja takes as `origins`. Its figures carry the `note` on those `left_out`."""
-    if not origins:
+    """What origins.html.jinja takes. Its figures leave out `left_out`, and carry the `note`."""
+    if not contributions:
         return None
-    profiles = {name: one.profile for name, one in origins.items() if one.profile}
-    shown = {name: one for name, one in origins.items() if name not in left_out}
-    has_stretches = any(one.stretches for one in profiles.values())
-    has_bearers = any(one.mapped_deaths_per_year for one in origins.values())
+    profiles = {name: source.profile for name, source in contributions.items() if source.profile}
+    shown = {name: source for name, source in contributions.items() if name not in left_out}
+    has_stretches = any(profile.stretches for profile in profiles.values())
+    has_pll = any(source.mapped_deaths_per_year for source in contributions.values())
     return {
-        "sentences": [statement(name, one) for name, one in origins.items()],
+        "sentences": [statement(name, source) for name, source in contributions.items()],
         "profiles": embed("profiles", partial(plot_profiles, study, shown, note)) if has_stretches else None,
         "stretches": _stretches(profiles) if has_stretches else None,
-        "map": embed("bearers", partial(plot_bearers, study, shown, note)) if has_bearers else None,
-        "bearers": _bearers(origins) if has_bearers else None,
+        "map": embed("bearers", partial(plot_pll, study, shown, note)) if has_pll else None,
+        "pll": _pll_table(contributions) if has_pll else None,
         "counts_users": bool(study.roads),
         "has_sites": bool(study.sites),
     }
@@ -84,56 +84,44 @@ def _percent(share: float) -> str:
 
 
 def _people(count: float) -> str:
-    """To two digits, which is what the map can tell."""
+    """A count to two digits, which is as much as the map can tell."""
     return number(float(f"{count:.2g}"))
 
 
 def _stretches(profiles: Mapping[str, RiskProfile]) -> Table:
     most, rows = max(MIN_EACH, ROWS_OF_STRETCHES // len(profiles)), []
-    counts_users = any(one.users is not None for one in profiles.values())
+    counts_users = any(profile.users is not None for profile in profiles.values())
     for name, profile in profiles.items():
-        for rank, one in enumerate(profile.stretches[:most], 1):
-            users = one.users_expected_deaths_per_year / one.expected_deaths_per_year
-            places = [*one.streets, *(f"{tunnel} (tunnel)" for tunnel in one.tunnels)]
-            rows.append(
-                [
-                    name if rank == 1 else "",
-                    and_list(places) if places else "–",
-                    f"{named(one.outcome)} ({format_number(one.outcome_share, '.0%')})",
-                    str(rank),
-                    say("{low} to {high}", low=kilometres(one.start_m), high=kilometres(one.end_m)),
-                    number(one.expected_deaths_per_year),
-                    _percent(one.share),
-                    *(
-                        ["–" if profile.users is None else format_number(users, ".0%")]
-                        if counts_users
-                        else []
-                    ),
-                ]
+        for rank, stretch in enumerate(profile.stretches[:most], 1):
+            users = stretch.users_expected_deaths_per_year / stretch.expected_deaths_per_year
+            places = [*stretch.streets, *(f"{tunnel} ({say('tunnel')})" for tunnel in stretch.tunnels)]
+            row = [name if rank == 1 else "", and_list(places) or "–"]
+            row += [f"{named(stretch.outcome)} ({format_number(stretch.outcome_share, '.0%')})", str(rank)]
+            row.append(
+                say("{low} to {high}", low=kilometres(stretch.start_m), high=kilometres(stretch.end_m))
             )
-    headers = [
-        say("Route"),
-        say("Where"),
-        say("Leading outcome"),
-        say("Rank"),
-        say("Chainage, km"),
-        say("Expected deaths per year"),
-    ]
-    headers += [say("Share of the route's"), *([say("Road users")] if counts_users else [])]
+            row += [number(stretch.expected_deaths_per_year), _percent(stretch.share)]
+            if counts_users:
+                row.append("–" if profile.users is None else format_number(users, ".0%"))
+            rows.append(row)
+    headers = [say("Route"), say("Where"), say("Leading outcome"), say("Rank"), say("Chainage, km")]
+    headers += [say("Expected deaths per year"), say("Share of the route's")]
+    if counts_users:
+        headers.append(say("Road users"))
     note = say(
         "A stretch is at most 500 m long, overlaps no other, and counts everyone whom the study counts. The "
         "worst kilometre is another measure: it is 1 km long, and counts residents only."
     )
-    if any(len(one.stretches) > most for one in profiles.values()):
+    if any(len(profile.stretches) > most for profile in profiles.values()):
         note += " " + say("The first {count} of each route are shown; all are in summary.json.", count=most)
     return Table("", headers, range(3, len(headers)), rows, note)
 
 
-def _bearers(origins: Mapping[str, RiskContributions]) -> Table:
+def _pll_table(contributions: Mapping[str, RiskContributions]) -> Table:
     rows = []
-    for name, found in origins.items():
+    for name, found in contributions.items():
         total, half = found.mapped_deaths_per_year, found.people_for_half
-        deaths = {layer: float(one.expected_deaths_per_year.sum()) for layer, one in found.borne.items()}
+        deaths = {layer: float(pll.expected_deaths_per_year.sum()) for layer, pll in found.borne.items()}
         layers = sorted(filter(deaths.__getitem__, deaths), key=lambda layer: -deaths[layer])
         shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MAX_LAYERS]]
         if others := layers[MAX_LAYERS:]:
@@ -156,6 +144,6 @@ def _bearers(origins: Mapping[str, RiskContributions]) -> Table:
         "computed apart from the F-N curves and is not scaled to them: the residue is how far "
         "its sum is from their expected deaths of residents."
     )
-    if sides_m := [side_m for one in origins.values() for side_m in one.squares_m.values()]:
+    if sides_m := [side_m for source in contributions.values() for side_m in source.squares_m.values()]:
         note += " " + say("People are shown in squares of up to {side} m.", side=number(max(sides_m)))
     return Table("", headers, range(2, len(headers)), rows, note)

@@ -2,17 +2,19 @@
 
 import jinja2
 
-from qra.core.language import format_number, language, say, term
-from qra.report.plots.style import GRID_COLOURS
-from qra.report.text.library_names import cargo_name, named
+from qra.core.language import format_number, language, say, term, translated
+from qra.core.messages import Message
+from qra.report.text.apr import GRID_COLOURS
+from qra.report.text.library_names import named
 from qra.report.text.numbers import kilometres, number, percent
-from qra.report.text.recognised import translated
 
 
 def template(name: str) -> jinja2.Template:
+    """Any message that a template prints is translated. Jinja's `~` and text filters would flatten it."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("qra.report.html"),
         autoescape=True,
+        finalize=lambda value: translated(value) if isinstance(value, Message) else value,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -24,9 +26,7 @@ def template(name: str) -> jinja2.Template:
         "km": kilometres,
         "percent": percent,
         "written": format_number,
-        "translated": translated,
         "term": term,
-        "named": named,
-        "cargo_name": cargo_name,
+        "effect_name": named,
     }
     return environment.get_template(name)

@@ -1,21 +1,92 @@
 """What the report's interactive map and risk profile draw."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyproj
+import shapely
 
 from qra.analysis.run import Run
 from qra.core.arrays import Floats, Integers, ragged
-from qra.core.frame import convert_shapes
+from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, convert_shapes
 from qra.core.language import say, scientific
 from qra.population.layer import DensityPolygons
-from qra.report.html.map_plane import Plane, significant, thinned
 from qra.report.plots.maps.individual_risk import LEVEL_COLOURS
-from qra.report.plots.maps.legend import ROUTE_COLOURS, route_edges
-from qra.report.plots.maps.population import MAX_POINTS, drawable, in_squares
+from qra.report.plots.maps.parts import MAX_POINTS, ROUTE_COLOURS, drawable, in_squares, route_edges
 from qra.report.text.numbers import number
 from qra.risk.source import Source
 from qra.route.chain import JOINT_M
+
+EARTH_RADIUS_M = 6_378_137.0  # Web Mercator's
+UNIT_M = 0.25  # coordinates are whole numbers of these
+HIGHEST_LATITUDE = 89.9999
+
+
+def _northing(latitude: Floats | float) -> Floats:
+    return np.arcsinh(np.tan(np.radians(np.clip(latitude, -HIGHEST_LATITUDE, HIGHEST_LATITUDE))))
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The map's plane: Web Mercator, as base maps use, at true scale at the study's centre.
+
+    x runs east and y south, as on a screen.
+    """
+
+    longitude: float
+    latitude: float
+    crs: pyproj.CRS  # of the points that it takes
+
+    @classmethod
+    def of(cls, frame: Frame) -> "Plane":
+        longitude, latitude = convert(np.zeros(2), frame.crs, LONGITUDE_LATITUDE)[0]
+        return cls(float(longitude), float(latitude), frame.crs)
+
+    @property
+    def units_per_radian(self) -> float:
+        return float(EARTH_RADIUS_M * np.cos(np.radians(self.latitude)) / UNIT_M)
+
+    def describe(self) -> dict[str, float]:
+        return {
+            "longitude": self.longitude,
+            "northing": float(_northing(self.latitude)),
+            "unitsPerRadian": self.units_per_radian,
+            "radiusM": EARTH_RADIUS_M,
+        }
+
+    def place(self, points: Floats) -> Integers:
+        longitude, latitude = convert(points, self.crs, LONGITUDE_LATITUDE).T
+        east = np.radians((longitude - self.longitude + 180) % 360 - 180)
+        south = _northing(self.latitude) - _northing(latitude)
+        return np.rint(np.column_stack([east, south]) * self.units_per_radian).astype(np.int64)
+
+    def paths(self, vertices: Floats, counts: Integers) -> dict[str, list[int]]:
+        """Runs of `counts` vertices, each vertex as a step from the last one, which is shorter to write."""
+        steps = np.diff(self.place(vertices), axis=0, prepend=np.zeros((1, 2), np.int64))
+        return {"counts": counts.tolist(), "steps": steps.ravel().tolist()}
+
+    def lines(self, lines: Geometries) -> dict[str, list[int]]:
+        return self.paths(shapely.get_coordinates(lines), shapely.get_num_coordinates(lines))
+
+    def areas(self, shapes: Geometries) -> dict[str, list[int]]:
+        """Outlines and holes turn opposite ways, so that they can be filled by their winding."""
+        return self.lines(shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shapes))))
+
+
+def thinned(shapes: Geometries, most_vertices: int) -> Geometries:
+    """Shapes simplified until they have at most so many vertices, or as far as is reasonable."""
+    for tolerance_m in 0.5 * 3.0 ** np.arange(7):
+        shapes = shapely.simplify(shapes, tolerance_m, preserve_topology=False)
+        if shapely.get_num_coordinates(shapes).sum() <= most_vertices:
+            break
+    return shapes
+
+
+def significant(values: Floats) -> list[float]:
+    """Values rounded to five digits, of which the page shows three."""
+    return [float(f"{value:.5g}") for value in values.tolist()]
+
 
 MAX_SEGMENTS = 12_000
 MAX_LINE_VERTICES, MAX_CONTOUR_VERTICES = 60_000, 120_000
@@ -54,33 +125,33 @@ def map_data(run: Run) -> dict[str, Any]:
 
 
 def _key(colours: tuple[str, ...], edges: list[str]) -> list[dict[str, str]]:
-    """From the highest class down."""
+    """A map key's entries, from the highest class down."""
     labels = [f"< {edges[0]}", *(f"≥ {edge}" for edge in edges)]
     return [{"colour": colour, "label": label} for colour, label in zip(colours, labels, strict=True)][::-1]
 
 
 def _people(run: Run, plane: Plane) -> tuple[list[dict[str, Any]], list[list[int]], list[str]]:
     shapes, targets, sides_m = [], list[list[int]](), []
-    for one in run.study.population:
-        people = one.layer.people
+    for population in run.study.population:
+        people = population.layer.people
         found = [drawable(people.patches)]
         if len(people.points) > MAX_POINTS:
             found.append(in_squares(people.points, people.people_at_points))
         else:
             targets += plane.place(people.points).tolist()
-        shapes += [shape for patches, _ in found for shape in _by_density(patches, plane)]
+        shapes += [shape for polygons, _ in found for shape in _by_density(polygons, plane)]
         sides_m += [side_m for _, side_m in found if side_m]
     note = say("People are shown in squares of up to {side} m.", side=number(max(sides_m, default=0)))
     return sorted(shapes, key=lambda shape: shape["rank"]), targets, [note] if sides_m else []
 
 
-def _by_density(patches: DensityPolygons, plane: Plane) -> list[dict[str, Any]]:
-    ranks, shapes = np.searchsorted(DENSITIES_PER_KM2, patches.density * 1e6, side="right"), []
+def _by_density(polygons: DensityPolygons, plane: Plane) -> list[dict[str, Any]]:
+    ranks, shapes = np.searchsorted(DENSITIES_PER_KM2, polygons.density * 1e6, side="right"), []
     for rank in np.unique(ranks).tolist():
         chosen = np.flatnonzero(ranks == rank)
-        counts = np.diff(patches.starts)[chosen] - 1  # a filled ring closes by itself
+        counts = np.diff(polygons.starts)[chosen] - 1  # a filled ring closes by itself
         ring, vertex = ragged(counts)
-        paths = plane.paths(patches.vertices[patches.starts[chosen][ring] + vertex], counts)
+        paths = plane.paths(polygons.vertices[polygons.starts[chosen][ring] + vertex], counts)
         shapes.append({"rank": rank, "colour": PEOPLE_COLOURS[rank], "paths": paths})
     return shapes
 

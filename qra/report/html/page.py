@@ -8,11 +8,11 @@ from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.report.file_names import stems_of
-from qra.report.html.annex import annex_of
-from qra.report.html.breakdown import trace_chapter
+from qra.report.html.annex import annex_chapter
+from qra.report.html.breakdown import breakdown_chapter
 from qra.report.html.contributions import origins_chapter
 from qra.report.html.environment import template
-from qra.report.html.script import script_of
+from qra.report.html.script import page_script
 from qra.report.html.variants import variants_chapter
 from qra.report.plots.bowtie import draw_bowtie
 from qra.report.plots.confidence import plot_bands, plot_tornado
@@ -20,7 +20,7 @@ from qra.report.plots.fn_curves import plot_fn, plot_fn_by_category, plot_fn_by_
 from qra.report.plots.gallery import Embed, Gallery, Picture, Plot
 from qra.report.plots.maps.individual_risk import plot_map
 from qra.report.plots.maps.sites import plot_hazard_levels, plot_zones
-from qra.report.plots.selection import drawn, left_out_note, pairs_shown
+from qra.report.plots.selection import left_out_note, pairs_shown, sources_drawn
 from qra.report.plots.tunnel import plot_space_time
 from qra.report.tables import bowties as bowtie_tables
 from qra.report.tables import sites as site_tables
@@ -38,26 +38,30 @@ class Report(NamedTuple):
 
 
 def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Plot] | None = None) -> Report:
-    """In the language in force, which must also be the summary's."""
+    """The page and its figures, in the language in force, in which the summary must have been made."""
     gallery, stems = Gallery(), stems_of([*run.dossiers, *run.hazards])
     embed, note = gallery.embed, left_out_note(run)
-    left_out = run.study.sources.keys() - drawn(run, run.study.sources)
+    left_out = run.study.sources.keys() - sources_drawn(run, run.study.sources)
     plots = {"map": plot_map} | ({"fn": plot_fn, "fn-by-outcome": plot_fn_by_outcome} if run.societal else {})
     figures = {stem: embed(stem, partial(plot, run)) for stem, plot in plots.items()}
     figures |= {stem: embed(stem, plot) for stem, plot in (more_plots or {}).items()}
     if run.uncertainty:
         figures["bands"] = embed("fn-bands", partial(plot_bands, run.uncertainty, left_out, note))
-    chapters = [_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MAX_BOWTIES], strict=False)]
+    chapters = [
+        _bowtie_chapter(*pair) for pair in zip(run.study.cases, run.bowties[:MAX_BOWTIES], strict=False)
+    ]
     parts = {
         "left_out_note": note,
         "shown_pairs": pairs_shown(summary["comparisons"], run),
-        "chapters": chapters,
+        "bowtie_chapters": chapters,
         "figures": figures,
-        "dossiers": [_dossier(name, one, summary, embed, stems[name]) for name, one in run.dossiers.items()],
+        "dossiers": [
+            _dossier(name, dossier, summary, embed, stems[name]) for name, dossier in run.dossiers.items()
+        ],
         "hazard_studies": [_hazard_study(run, name, summary, embed, stems[name]) for name in run.hazards],
         "tornadoes": [
-            embed(f"tornado-{rank}", partial(plot_tornado, one))
-            for rank, one in enumerate(run.sensitivity[:MAX_TORNADOES], 1)
+            embed(f"tornado-{rank}", partial(plot_tornado, pair))
+            for rank, pair in enumerate(run.sensitivity[:MAX_TORNADOES], 1)
         ],
         "origins": origins_chapter(run.study, run.origins, embed, left_out, note),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
@@ -68,14 +72,14 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
         "lines": run.study.lines,
         "study_file": run.study.document.path.name,
     }
-    bowties = {f"bowtie-{rank}": one["drawing"] for rank, one in enumerate(chapters, 1)}
+    bowties = {f"bowtie-{rank}": chapter["drawing"] for rank, chapter in enumerate(chapters, 1)}
     for stem, drawing in bowties.items():
         gallery.add_drawing(stem, drawing)
     with gallery.drawing() as finish:
         parts |= {
-            "script": script_of(run),
-            "trace": trace_chapter(run),
-            "annex": annex_of(run.study, summary),
+            "script": page_script(run),
+            "breakdown": breakdown_chapter(run),
+            "annex": annex_chapter(run.study, summary),
         }
         page = template("report.html.jinja")
         pictures = finish()
@@ -108,7 +112,7 @@ def _hazard_study(run: Run, name: str, summary: dict[str, Any], embed: Embed, st
     }
 
 
-def _chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
+def _bowtie_chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
     drawing = draw_bowtie(case.engine.bowtie, analysis)
     return {
         "heading": bowtie_tables.heading(analysis),
@@ -118,7 +122,7 @@ def _chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
         "details": [
             (name, list(bowtie_tables.details(analysis, result, MAX_CUT_SETS)))
             for _, name, result in bowtie_tables.results_of(analysis)
-            # With one way there and no barrier, the drawing says it all.
+            # With one cut set and no barrier, the drawing says it all.
             if analysis["barriers"] or result["minimal_cut_sets"] != 1
         ],
     }

@@ -7,9 +7,9 @@ from qra.core.language import say, term
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.model import NO_EFFECT, Bowtie, Combination, Consequence, Fork
 from qra.report.plots.svg import GREY, Block, document, line, polygon, rectangle, stacked, text, together
-from qra.report.tables.bowties import heading, span
-from qra.report.text.library_names import names_in
-from qra.report.text.numbers import all_of, any_of, clauses, number
+from qra.report.tables.bowties import heading, is_per_year, span
+from qra.report.text.library_names import bowtie_namer
+from qra.report.text.numbers import clauses, join_with_and, join_with_or, number
 
 BOX, SLOT, GATE, BUS, GAP = 132, 92, 46, 14, 12  # widths in pixels
 ANSWER, BRANCH = 54, 100
@@ -22,7 +22,7 @@ STYLES = {
     "effect": ("#fad8c6", "#c04f00", 1.3),
     NO_EFFECT: ("white", "#c3c9d0", 1.3),
     "barrier": ("#009e73", "#00654a", 1.3),
-    "no credit": ("white", "#00654a", 1.3),
+    "uncredited": ("white", "#00654a", 1.3),
 }
 Path = Mapping[str, Any]
 
@@ -46,23 +46,23 @@ def draw_bowtie(bowtie: Bowtie, case: Mapping[str, Any]) -> str:
 
 
 def _note(bowtie: Bowtie, case: Mapping[str, Any]) -> str:
-    unit, shown = term(case["unit"]), names_in(case)
+    unit, shown = term(case["unit"]), bowtie_namer(case)
     sentences = [
         say("Frequencies are {unit} over the whole route, after the barriers before them.", unit=unit)
         if case["kind"] == "route"
         else say("Frequencies are {unit}, after the barriers before them.", unit=unit),
         say("A barrier shows its own probability of failure, and a branch its share of what reaches it."),
     ]
-    if case["unit"] == "per year":
+    if is_per_year(case):
         sentences.append(say("Classes are those of the frequency shown."))
     shared = [
-        say("{members} share a common cause", members=all_of(group.members))
+        say("{members} share a common cause", members=join_with_and(group.members))
         for group in bowtie.common_causes.values()
     ]
     shared += [
-        say("{name} also fails with {others}", name=shown(name), others=any_of(one.fails_with))
-        for name, one in bowtie.barriers.items()
-        if one.fails_with
+        say("{name} also fails with {others}", name=shown(name), others=join_with_or(barrier.fails_with))
+        for name, barrier in bowtie.barriers.items()
+        if barrier.fails_with
     ]
     asked = dict.fromkeys(fork.subject for fork in bowtie.forks if fork.subject in case["gates"])
     shared += [say("the inputs of {name}", name=shown(name)) for name in asked]
@@ -73,7 +73,7 @@ def _note(bowtie: Bowtie, case: Mapping[str, Any]) -> str:
 
 class _Drawing:
     def __init__(self, bowtie: Bowtie, case: Mapping[str, Any]) -> None:
-        self._bowtie, self._case, self._shown = bowtie, case, names_in(case)
+        self._bowtie, self._case, self._shown = bowtie, case, bowtie_namer(case)
         self._drawn = set(bowtie.consequences)  # a gate is developed once, and is a transfer after that
 
     def tie(self, name: str) -> Block:
@@ -119,12 +119,13 @@ class _Drawing:
             parts.append(together(symbol).moved(x - GATE / 2))
             x -= GATE + 2
         leaves = [
-            one
-            for one in map(self._bowtie.events.get, event.inputs)
-            if one and not isinstance(one, Combination)
+            child
+            for child in map(self._bowtie.events.get, event.inputs)
+            if child and not isinstance(child, Combination)
         ]
         inputs = [
-            self._event(one, max((len(leaf.barriers) for leaf in leaves), default=0)) for one in event.inputs
+            self._event(child, max((len(leaf.barriers) for leaf in leaves), default=0))
+            for child in event.inputs
         ]
         heights = stacked(inputs, GAP)
         lines = [
@@ -133,7 +134,7 @@ class _Drawing:
             *(line(x - BUS, y, x, y) for y in heights),
         ]
         return together(
-            [*lines, *parts, *(one.moved(x - BUS, y) for one, y in zip(inputs, heights, strict=True))]
+            [*lines, *parts, *(block.moved(x - BUS, y) for block, y in zip(inputs, heights, strict=True))]
         )
 
     def _box(self, name: str, central: bool) -> Block:
@@ -149,9 +150,9 @@ class _Drawing:
 
     def _with_class(self, frequency: float) -> str:
         letter = classes.letter_class(classes.frequency_level(frequency))
-        return number(frequency) + (
-            " · " + say("class {name}", name=letter) if self._case["unit"] == "per year" else ""
-        )
+        if not is_per_year(self._case):
+            return number(frequency)
+        return f"{number(frequency)} · {say('class {name}', name=letter)}"
 
     def _barriers(self, names: Sequence[str]) -> Block:
         """In a row that ends at the anchor."""
@@ -165,7 +166,7 @@ class _Drawing:
         failure, share = found["failure_probability"], found["present_share"]
         if failure is None or failure["lowest"] == 1:
             credit = say("absent") if failure is None else say("no credit")
-            return _labelled(self._shown(name), credit, _bar("no credit"))
+            return _labelled(self._shown(name), credit, _bar("uncredited"))
         chance = span(failure)
         if share < 0.995:
             chance = say("{chance} on {percent:.2g}%", chance=chance, percent=100 * share)
@@ -200,7 +201,7 @@ class _Drawing:
             branches.append(together([line(0, 0, room, 0), *words, rest]))
         heights = stacked(branches, GAP)
         parts.append(line(x, heights[0], x, heights[-1]))
-        return together([*parts, *(one.moved(x, y) for one, y in zip(branches, heights, strict=True))])
+        return together([*parts, *(block.moved(x, y) for block, y in zip(branches, heights, strict=True))])
 
 
 def _fork_widths(fork: Fork) -> tuple[float, float]:

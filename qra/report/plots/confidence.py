@@ -24,8 +24,11 @@ WIDEST = 30  # times the ratio; a bar may be infinite
 
 def plot_tornado(found: Sensitivity) -> Figure:
     ratio = found.ratio
-    ends = {one: np.clip([one.at_low, one.at_high], ratio / WIDEST, ratio * WIDEST) for one in found.moving}
-    swings = sorted(ends, key=lambda one: -round(np.ptp(np.log([*ends[one], ratio])), 9))[:MAX_BARS]
+    ends = {
+        swing: np.clip([swing.at_low, swing.at_high], ratio / WIDEST, ratio * WIDEST)
+        for swing in found.moving
+    }
+    swings = sorted(ends, key=lambda swing: -round(np.ptp(np.log([*ends[swing], ratio])), 9))[:MAX_BARS]
     figure = Figure(figsize=(10, 1.5 + 0.3 * len(swings)), layout="constrained")
     axes = figure.add_subplot(xscale="log")
     sides = dict(zip((say("At the low end"), say("At the high end")), ENDS, strict=True))
@@ -36,14 +39,12 @@ def plot_tornado(found: Sensitivity) -> Figure:
         ):
             axes.barh(row, end - ratio, 0.62, ratio, color=colour)
     labels = [
-        f"{plain(factor_name(one.factor))}, "
-        + from_to(*(value_words(one.factor, end) for end in (one.factor.low, one.factor.high)))
-        for one in swings
+        f"{plain(factor_name(swing.factor))}, "
+        + from_to(*(value_words(swing.factor, end) for end in (swing.factor.low, swing.factor.high)))
+        for swing in swings
     ]
-    low, high = (
-        min(1, *(one.min() for one in ends.values())) / 1.15,
-        max(ratio, *(one.max() for one in ends.values())) * 1.15,
-    )
+    low = min(1, *(pair.min() for pair in ends.values())) / 1.15
+    high = max(ratio, *(pair.max() for pair in ends.values())) * 1.15
     axes.set(yticks=range(len(swings)), yticklabels=labels, ylim=(len(swings) - 0.4, -0.6), xlim=(low, high))
     axes.axvline(ratio, color="black", linewidth=1)
     axes.axvline(1, color="black", linewidth=1.6, linestyle="--")
@@ -62,6 +63,7 @@ def plot_tornado(found: Sensitivity) -> Figure:
     axes.set_xlabel(plain(label), wrap=True)
     axes.spines[["top", "right"]].set_visible(False)
     handles = [Patch(label=label, color=colour) for label, colour in sides.items()]
+    # not translated
     figure.legend(handles=handles, loc="outside upper right", ncols=2, frameon=False, fontsize=9)
     return figure
 

@@ -11,7 +11,7 @@ from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.core.language import say
 from qra.decision.criteria import FNCriterion
-from qra.report.plots.selection import drawn, left_out_note
+from qra.report.plots.selection import left_out_note, sources_drawn
 from qra.report.plots.style import DASHES, line_styles, plain
 from qra.report.plots.ticks import frame_fn
 from qra.report.text.conclusion import curve_names
@@ -29,26 +29,30 @@ def plot_fn(run: Run) -> Figure:
 
 
 def fn_styles(run: Run) -> dict[str, dict[str, Any]]:
-    return line_styles(drawn(run, curve_names(run)))
+    return line_styles(sources_drawn(run, curve_names(run)))
 
 
 def fn_panels(run: Run) -> list[Panel]:
     """Whole curves with their lines, then each line per length with the stretches held against it."""
-    used = {one.line.name for found in run.assessments.values() for one in found}
+    used = {assessment.line.name for found in run.assessments.values() for assessment in found}
     lines = [line for line in run.study.lines if line.name in used]
     totals = {name: run.curve_of(name) for name in curve_names(run)}
     whole = [line for line in lines if not line.per_length_m]
     panels: list[Panel] = [(say("All accidents"), totals, [] if run.study.roads else whole)]
     if run.study.roads and whole:
         panels.append(
-            (say("Residents only"), {name: one.residents.total for name, one in run.societal.items()}, whole)
+            (
+                say("Residents only"),
+                {name: societal.residents.total for name, societal in run.societal.items()},
+                whole,
+            )
         )
     for line in (line for line in lines if line.per_length_m):
         curves = {
-            name: one.window.curve
+            name: assessment.window.curve
             for name, found in run.assessments.items()
-            for one in found
-            if one.line is line and one.window
+            for assessment in found
+            if assessment.line is line and assessment.window
         }
         title = say("Worst {length:,.0f} m against the line", length=line.per_length_m)
         panels.append(
@@ -61,20 +65,21 @@ def fn_panels(run: Run) -> list[Panel]:
         title = say("Worst kilometre, for residents") if run.study.roads else say("Worst kilometre")
         panels.insert(1, (title, worst, []))
     return [
-        (title, {name: curves[name] for name in drawn(run, curves)}, own) for title, curves, own in panels
+        (title, {name: curves[name] for name in sources_drawn(run, curves)}, own)
+        for title, curves, own in panels
     ]
 
 
 def plot_fn_by_outcome(run: Run) -> Figure:
     panels: list[Panel] = []
-    for name in drawn(run, run.societal):
+    for name in sources_drawn(run, run.societal):
         curves = dict(zip(run.study.sources[name].effects, run.societal[name].risk.by_effect, strict=True))
-        leading = sorted(curves, key=lambda one: -curves[one].expected_deaths_per_year)[:MAX_OUTCOMES]
-        title = (
-            name
-            if len(curves) <= MAX_OUTCOMES
-            else say("{name}: the first {shown} of {count}", name=name, shown=MAX_OUTCOMES, count=len(curves))
-        )
+        leading = sorted(curves, key=lambda effect: -curves[effect].expected_deaths_per_year)[:MAX_OUTCOMES]
+        title = name
+        if len(curves) > MAX_OUTCOMES:
+            title = say(
+                "{name}: the first {shown} of {count}", name=name, shown=MAX_OUTCOMES, count=len(curves)
+            )
         panels.append(
             (title, {named(effect): curve for effect, curve in curves.items() if effect in leading}, [])
         )
@@ -85,7 +90,7 @@ def plot_fn_by_outcome(run: Run) -> Figure:
 def plot_fn_by_category(dossier: Dossier) -> Figure:
     """Categories that bar the same goods share a curve."""
     alike = {", ".join(names): dossier.categories[names[0]] for names in dossier.alike}
-    inside = {name: one.in_tunnel.curve for name, one in alike.items()} or {
+    inside = {name: category.in_tunnel.curve for name, category in alike.items()} or {
         say("all goods"): dossier.intrinsic.curve
     }
     panels: list[Panel] = [
@@ -93,7 +98,11 @@ def plot_fn_by_category(dossier: Dossier) -> Figure:
     ]
     if alike:
         panels.append(
-            (say("Both routes together"), {name: one.total.curve for name, one in alike.items()}, [])
+            (
+                say("Both routes together"),
+                {name: category.total.curve for name, category in alike.items()},
+                [],
+            )
         )
     return plot_panels(panels, line_styles(panels[0][1]))
 
@@ -104,9 +113,9 @@ def fn_limits(panels: Sequence[Panel]) -> tuple[float, float, float]:
     frequencies = [frequency for _, frequency in steps if len(frequency)]
     most = max([1, *(deaths[-1] for deaths, _ in steps if len(deaths))])
     starts = [line.at(np.maximum(line.from_deaths, [1, most])) for _, _, lines in panels for line in lines]
-    top = np.floor(np.log10(max((one[0] for one in frequencies + starts), default=1e-5))) + 1
-    bottom = np.floor(np.log10(min((one[-1] for one in frequencies + starts), default=1e-8)) - 0.2)
-    deepest = np.floor(np.log10(min((one[0] for one in frequencies), default=1e-8))) - 1
+    top = np.floor(np.log10(max((values[0] for values in frequencies + starts), default=1e-5))) + 1
+    bottom = np.floor(np.log10(min((values[-1] for values in frequencies + starts), default=1e-8)) - 0.2)
+    deepest = np.floor(np.log10(min((values[0] for values in frequencies), default=1e-8))) - 1
     bottom = min(max(bottom, min(top - DECADES_SHOWN, deepest)), top - 3)
     right = 10 ** np.ceil(np.log10(1.2 * max(50, most)))
     return float(right), float(bottom), float(top)
@@ -129,6 +138,7 @@ def plot_panels(panels: Sequence[Panel], styles: Mapping[str, dict[str, Any]], n
     if crowded:
         key = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
         per_row = int(np.clip(135 // (max(map(len, key)) + 11), 1, 5))  # characters across the figure
+        # not translated
         figure.legend(
             key.values(),
             key,
@@ -159,13 +169,7 @@ def _draw(axes: Axes, panel: Panel, styles: Mapping[str, dict[str, Any]]) -> Non
             axes.plot([], [], label=say("{name} (under 1 death)", name=plain(name)), **styles[name])
     for index, line in enumerate(lines):
         ends = np.array([line.from_deaths, max(right, line.from_deaths)])
-        axes.plot(
-            ends,
-            line.at(ends),
-            color="0.2",
-            linewidth=1,
-            linestyle=DASHES[index % len(DASHES)],
-            label=plain(line.name),
-        )
+        dashes = DASHES[index % len(DASHES)]
+        axes.plot(ends, line.at(ends), color="0.2", linewidth=1, linestyle=dashes, label=plain(line.name))
     axes.set_title(plain(title), loc="left", y=1, fontsize=11, fontweight="bold")
     frame_fn(axes)

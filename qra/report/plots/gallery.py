@@ -39,26 +39,26 @@ class Gallery:
         self._images: dict[str, dict[str, Any]] = {}
 
     def embed(self, stem: str, plot: Plot) -> dict[str, Any]:
-        """The attributes are filled in when the figure is drawn."""
+        """Add a figure, and return the attributes of its <img>, which are filled in once it is drawn."""
         self._tasks[stem] = partial(_picture, plot)
         return self._images.setdefault(stem, {})
 
     def add_drawing(self, stem: str, drawing: str) -> None:
-        """One that the page holds as SVG."""
-        self._tasks[stem] = partial(picture_of, drawing)
+        """Add a drawing that the page holds as SVG."""
+        self._tasks[stem] = partial(render_svg, drawing)
 
     @contextmanager
     def drawing(self) -> Iterator[Callable[[], dict[str, Picture]]]:
         """Start on the spare cores, and give what finishes the figures."""
         with begun(list(self._tasks.values()), thread_count()) as finish:
-            yield lambda: self._hang(finish())
+            yield lambda: self._fill_in(finish())
 
     def draw(self) -> dict[str, Picture]:
         with self.drawing() as finish:
             return finish()
 
-    def _hang(self, drawn: list[Picture | None]) -> dict[str, Picture]:
-        pictures = {stem: one for stem, one in zip(self._tasks, drawn, strict=True) if one}
+    def _fill_in(self, drawn: list[Picture | None]) -> dict[str, Picture]:
+        pictures = {stem: picture for stem, picture in zip(self._tasks, drawn, strict=True) if picture}
         for stem in pictures.keys() & self._images.keys():
             self._images[stem].update(
                 src=f"data:image/png;base64,{base64.b64encode(pictures[stem].png).decode()}",
@@ -73,7 +73,7 @@ def _picture(plot: Plot) -> Picture | None:
     png, svg = io.BytesIO(), io.BytesIO()
     with warnings.catch_warnings():
         # A name in a script that the font lacks is still readable in the tables.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # not translated
         # While a figure has a layout engine, even an idle one, each saving draws it twice.
         figure.set_dpi(DOTS_PER_INCH)
         canvas = FigureCanvasAgg(figure)
@@ -88,8 +88,8 @@ def _picture(plot: Plot) -> Picture | None:
     return Picture(png.getvalue(), svg.getvalue(), figure.get_figwidth())
 
 
-def picture_of(drawing: str) -> Picture:
-    """Of an SVG drawing whose size is in pixels."""
+def render_svg(drawing: str) -> Picture:
+    """The picture of an SVG drawing whose size is in pixels."""
     import resvg_py
     from defusedxml.ElementTree import fromstring
 

@@ -37,6 +37,7 @@ TUNNEL: dict[str, Any] = {
 }
 UNDESCRIBED: dict[str, Any] = TUNNEL | {"hatch": "xxxx"}
 STRETCH: dict[str, Any] = {"color": "black", "linewidth": 3, "solid_capstyle": "butt"}
+RANK: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8, "path_effects": HALO}
 # In inches. The layout is fixed, since fitting one takes longer than the calculation.
 WIDTH, PANEL, BETWEEN, KEY_ROW, FOOT = 10, 1.15, 0.62, 0.22, 0.5
 KEY_CHARACTERS = 150  # across the figure
@@ -50,10 +51,12 @@ class _Panel(NamedTuple):
     rates: Floats  # (bars, effects), per km and year
 
 
-def plot_profiles(study: LoadedStudy, origins: Mapping[str, RiskContributions], note: str = "") -> Figure:
+def plot_profiles(
+    study: LoadedStudy, contributions: Mapping[str, RiskContributions], note: str = ""
+) -> Figure:
     """One panel for each route, and one more for its road users."""
     panels, shares = [], dict[str, float]()
-    for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
+    for name, profile in ((name, found.profile) for name, found in contributions.items() if found.profile):
         source, sides = study.sources[name], {name: profile.residents}
         if profile.users is not None:
             sides = {
@@ -80,13 +83,11 @@ def plot_profiles(study: LoadedStudy, origins: Mapping[str, RiskContributions], 
     if any(route.undescribed_tunnels for route in study.routes.values()):
         handles.append(Patch(label=say("undescribed tunnel, as open road"), **UNDESCRIBED))
 
-    columns = int(np.clip(KEY_CHARACTERS // (max(len(one.get_label()) for one in handles) + 8), 1, 4))
+    columns = int(np.clip(KEY_CHARACTERS // (max(len(handle.get_label()) for handle in handles) + 8), 1, 4))
     head = KEY_ROW * -(-len(handles) // columns) + 0.5 + KEY_ROW * bool(note)
     height = head + len(panels) * (PANEL + BETWEEN) - BETWEEN + FOOT
-    figure, highest = (
-        Figure(figsize=(WIDTH, height)),
-        max((one.rates.sum(1).max() for one in panels), default=0),
-    )
+    figure = Figure(figsize=(WIDTH, height))
+    highest = max((panel.rates.sum(1).max() for panel in panels), default=0)
     for index, panel in enumerate(panels):
         bottom = height - head - PANEL - index * (PANEL + BETWEEN)
         axes = figure.add_axes((0.095, bottom / height, 0.89, PANEL / height))
@@ -117,7 +118,9 @@ def _bars(source: Source, deaths: Floats) -> tuple[Floats, Floats]:
     firsts_m, lasts_m = _runs_m(source).T
     _, start_m, end_m = divide_evenly(firsts_m, lasts_m, max(SEGMENT_M, source.end_m[-1] / MAX_BARS))
     edges_m = np.column_stack([start_m, end_m])
-    sums = np.hstack([np.diff(gathered(source.start_m, source.end_m, one, edges_m)) for one in deaths.T])
+    sums = np.hstack(
+        [np.diff(gathered(source.start_m, source.end_m, column, edges_m)) for column in deaths.T]
+    )
     return edges_m / 1000, 1000 * sums.clip(0) / np.diff(edges_m)
 
 
@@ -127,8 +130,10 @@ def _draw_bars(axes: Axes, panel: _Panel, source: Source, colours: Mapping[str, 
     for effect, colour in colours.items():
         top = top + by_effect.get(effect, 0)
         layers.append((top, colour))
+    if by_effect.keys() - colours:
+        layers.append((panel.rates.sum(1), OTHERS))
     # Each layer stands on the axis, behind the one under it. Bars come down to zero beside a gap.
-    for heights, colour in [(panel.rates.sum(1), OTHERS)] * bool(by_effect.keys() - colours) + layers[::-1]:
+    for heights, colour in reversed(layers):
         outline = np.column_stack([panel.edges_km.repeat(2), np.outer(heights, [0, 1, 1, 0]).ravel()])
         joined = panel.edges_km[1:, 0] == panel.edges_km[:-1, 1]
         kept = np.ones((len(heights), 4), bool)
@@ -150,7 +155,7 @@ def _draw_marks(axes: Axes, panel: _Panel, study: LoadedStudy) -> None:
     ends_km = _runs_m(study.sources[panel.name]) / 1000
     ends_km = np.pad(ends_km, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     axes.plot(ends_km, 0 * ends_km, color="black", linewidth=0.8, transform=along, clip_on=False)
-    labelled: list[float] = []
+    numbered: list[float] = []
     for rank, stretch in enumerate(panel.profile.stretches, 1):
         start_km, end_km = stretch.start_m / 1000, stretch.end_m / 1000
         parts = [(start_km, end_km)] if start_km < end_km else [(start_km, total_km), (0, end_km)]
@@ -158,18 +163,9 @@ def _draw_marks(axes: Axes, panel: _Panel, study: LoadedStudy) -> None:
             middle, half = np.mean(part), max(0.44 * np.ptp(part), total_km / 600)
             axes.plot([middle - half, middle + half], [0.9, 0.9], transform=along, **STRETCH)
         middle = float(np.mean(parts[0]))
-        if all(abs(middle - other) > total_km / 110 for other in labelled):
-            labelled.append(middle)
-            axes.text(
-                middle,
-                0.93,
-                str(rank),
-                transform=along,
-                ha="center",
-                va="bottom",
-                fontsize=8,
-                path_effects=HALO,
-            )
+        if all(abs(middle - other) > total_km / 110 for other in numbered):
+            numbered.append(middle)
+            axes.text(middle, 0.93, str(rank), transform=along, **RANK)
 
 
 def _draw_frame(axes: Axes, panel: _Panel, peak: float) -> None:
@@ -179,13 +175,9 @@ def _draw_frame(axes: Axes, panel: _Panel, peak: float) -> None:
     axes.set_title("", y=1)
     axes.spines[["top", "right", "bottom"]].set_visible(False)
     axes.tick_params(labelsize=8)
-    axes.set_xticks(
-        [
-            one
-            for one in MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(*axes.get_xlim())
-            if one <= axes.get_xlim()[1]
-        ]
-    )
+    start_km, end_km = axes.get_xlim()
+    chainages = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(start_km, end_km)
+    axes.set_xticks([km for km in chainages if km <= end_km])
     write_ticks(axes.xaxis)
     if not panel.rates.any():
         axes.set_yticks([])
@@ -193,5 +185,5 @@ def _draw_frame(axes: Axes, panel: _Panel, peak: float) -> None:
             0.5, 0.4, say("No deaths are expected"), transform=axes.transAxes, ha="center", color="0.35"
         )
         return
-    ticks = [one for one in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, peak) if one <= 1.18 * peak]
-    axes.set_yticks(ticks, [short(one) if one else "0" for one in ticks])
+    ticks = [tick for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, peak) if tick <= 1.18 * peak]
+    axes.set_yticks(ticks, [short(tick) if tick else "0" for tick in ticks])

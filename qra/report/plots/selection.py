@@ -10,7 +10,7 @@ MAX_DRAWN = 12
 MAX_PAIRS = 66  # in the table: all those of 12 routes
 
 
-def drawn(run: Run, names: Iterable[str]) -> list[str]:
+def sources_drawn(run: Run, names: Iterable[str]) -> list[str]:
     """Those of these names that are shown, in their order. Named sums always are."""
     ranked = list(run.study.sources)
     if run.societal:
@@ -44,5 +44,5 @@ def pairs_shown(comparisons: list[dict[str, Any]], run: Run) -> list[dict[str, A
     """All of them, or else those of the lowest route with its nearest rivals, then of the next lowest."""
     if len(comparisons) <= MAX_PAIRS:
         return comparisons
-    deaths = {name: one.risk.total.expected_deaths_per_year for name, one in run.societal.items()}
+    deaths = {name: societal.risk.total.expected_deaths_per_year for name, societal in run.societal.items()}
     return sorted(comparisons, key=lambda pair: (deaths[pair["lower"]], deaths[pair["higher"]]))[:MAX_PAIRS]

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from qra.core.language import translated
+
 # Okabe and Ito's palette, for colour-blind readers; the dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = (
@@ -16,8 +18,6 @@ DASHES = (
     (0, (1, 2.6)),
 )
 MARKERS = ("none", "o", "s", "^", "D")  # once the dashes run out
-# A risk grid's levels, the worst and darkest first.
-GRID_COLOURS = {1: "#ee9272", 2: "#fbd877", 3: "#edf5fb"}
 
 
 def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -35,5 +35,6 @@ def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 
 def plain(text: str) -> str:
-    """A user's name as a label: not a formula, and not hidden from legends by a leading underscore."""
+    """A name as a label: not read as a formula, and not hidden from legends by a leading underscore."""
+    text = translated(text)
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

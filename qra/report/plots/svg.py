@@ -31,11 +31,11 @@ class Block:
 def together(blocks: Iterable[Block]) -> Block:
     blocks = list(blocks)
     return Block(
-        "".join(one.markup for one in blocks),
-        min(one.left for one in blocks),
-        max(one.right for one in blocks),
-        min(one.top for one in blocks),
-        max(one.bottom for one in blocks),
+        "".join(block.markup for block in blocks),
+        min(block.left for block in blocks),
+        max(block.right for block in blocks),
+        min(block.top for block in blocks),
+        max(block.bottom for block in blocks),
     )
 
 
@@ -75,16 +75,16 @@ def polygon(points: Sequence[tuple[float, float]], fill: str) -> Block:
 def text(
     words: str, size: float, width: float, colour: str = INK, bold: bool = False, centred: bool = True
 ) -> Block:
-    """Wrapped to a width, and hanging from the anchor."""
+    """A text that is wrapped to a width, and hangs from the anchor."""
     lines = _wrapped(words, width / size / (1.12 if bold else 1))
-    style = (
-        f'font-size="{size:g}" fill="{colour}"'
-        + ' font-weight="600"' * bold
-        + ' text-anchor="middle"' * centred
-    )
+    style = f'font-size="{size:g}" fill="{colour}"'
+    if bold:
+        style += ' font-weight="600"'
+    if centred:
+        style += ' text-anchor="middle"'
     markup = "".join(
-        f'<text y="{size * (0.92 + LINE_HEIGHT * index):.1f}" {style}>{_markup(one, size)}</text>'
-        for index, one in enumerate(lines)
+        f'<text y="{size * (0.92 + LINE_HEIGHT * index):.1f}" {style}>{_markup(row, size)}</text>'
+        for index, row in enumerate(lines)
     )
     used = max(map(_ems, lines), default=0) * size * (1.12 if bold else 1)
     left = -used / 2 if centred else 0
@@ -118,18 +118,18 @@ def document(content: Block, title: str, margin: float = 16) -> str:
 def printable(words: str) -> str:
     """On one line, and without the characters that XML cannot hold."""
     words = re.sub(rf"[^\S{UNBROKEN}]+", " ", words).strip()
-    return "".join(one for one in words if one.isprintable() or one in UNBROKEN)
+    return "".join(character for character in words if character.isprintable() or character in UNBROKEN)
 
 
 def _ems(words: str) -> float:
     """A generous width, since the reader's font is not known."""
 
-    def of(character: str) -> float:
+    def width(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF" or character in "MWmw%@":
             return 0.98
         return 0.33 if character in _NARROW else 0.74 if character.isupper() else 0.6
 
-    return sum(map(of, words))
+    return sum(map(width, words))
 
 
 def _wrapped(words: str, most_ems: float) -> list[str]:
@@ -141,4 +141,4 @@ def _wrapped(words: str, most_ems: float) -> list[str]:
             if character != " " and _ems(lines[-1] + character) > most_ems:
                 lines.append("")
             lines[-1] += character
-    return [one.rstrip() for one in lines if one.strip()]
+    return [row.rstrip() for row in lines if row.strip()]

@@ -8,7 +8,7 @@ from qra.report.text.numbers import short
 
 
 def write_ticks(axis: Axis, spec: str = "g") -> None:
-    """As the language in force when the figure is saved writes them."""
+    """Write the ticks in the language that is in force when the figure is saved."""
     axis.set_major_formatter(lambda value, _: format_number(value, spec).replace("-", "\N{MINUS SIGN}"))
 
 

@@ -39,9 +39,9 @@ EXIT: dict[str, Any] = {"color": "#004d38", "linewidth": 1.3, "linestyle": ":"}
 
 def plot_space_time(tunnel: Tunnel) -> Figure:
     """The largest lorry fire in the heaviest traffic, free and congested, with the fans and without."""
-    layout, peak_mw = tunnel.layout, max(one.peak_mw for one in tunnel.lorries.fires.values())
-    rising = sorted(layout.states, key=lambda one: (one.own.vehicles_per_hour, not one.backward))
-    states = {bool(one.own.congested): one for one in rising}
+    layout, peak_mw = tunnel.layout, max(fire.peak_mw for fire in tunnel.lorries.fires.values())
+    rising = sorted(layout.states, key=lambda state: (state.own.vehicles_per_hour, not state.backward))
+    states = {bool(state.own.congested): state for state in rising}
     fans = {say("fans work"): layout.ventilation, say("fans fail"): layout.without_fans}
     fans = {say("no fans"): layout.ventilation} if layout.ventilation.kind == "natural" else fans
     figure = Figure(figsize=(10, 0.7 + 3.4 * len(states)), layout="constrained")
@@ -54,30 +54,18 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
         gap = np.searchsorted(ways_m, 0.6 * tube.length_m)
         at_m = float(ways_m[gap - 1 : gap + 1].mean())
         for axes, (label, ventilation) in zip(row, fans.items(), strict=True):
-            fire = LorryFire(peak_w=1e6 * peak_mw)
-            found = space_time(
-                tube,
-                layout.air_for(ventilation, state.backward),
-                layout.response,
-                fire,
-                layout.traffic(state),
-                at_m,
-                layout.rules,
-            )
+            air, fire = layout.air_for(ventilation, state.backward), LorryFire(peak_w=1e6 * peak_mw)
+            found = space_time(tube, air, layout.response, fire, layout.traffic(state), at_m, layout.rules)
             shades = _draw(axes, found, tube.exits_m)
             last_s = max([last_s, *(walk.time_s[-1] for walk in found.walks)])
-            axes.set_title(
-                say(
-                    "{peak:g} MW at {place:,.0f} m, {flow}, {fans}",
-                    peak=peak_mw,
-                    place=at_m,
-                    flow=flow,
-                    fans=label,
-                ),
-                loc="left",
-                fontsize=10,
-                fontweight="bold",
+            title = say(
+                "{peak:g} MW at {place:,.0f} m, {flow}, {fans}",
+                peak=peak_mw,
+                place=at_m,
+                flow=flow,
+                fans=label,
             )
+            axes.set_title(title, loc="left", fontsize=10, fontweight="bold")
             axes.label_outer()
     grid[0, 0].set_ylim(0, min(1.05 * last_s, SHOWN_S) / 60)
     figure.colorbar(shades, ax=grid, label=say("Visibility, m"), shrink=0.8, aspect=25)
@@ -89,6 +77,7 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
         say("Exit"): EXIT,
     }
     handles = [Line2D([], [], label=label, **style) for label, style in key.items()]
+    # not translated
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), fontsize=9, frameon=False)
     return figure
 

@@ -45,10 +45,21 @@ def plot_difference(run: VariantRun) -> Figure | None:
     if not cells:
         return None
     edges = change_edges(max(np.abs(found[:, 2]).max() for found in cells.values()))
-    cells = {name: shown for name, one in cells.items() if len(shown := one[np.abs(one[:, 2]) >= edges[0]])}
-    panels = [(name, sign) for name, one in cells.items() for sign in (-1, 1) if (sign * one[:, 2] > 0).any()]
+    cells = {
+        name: shown
+        for name, changes in cells.items()
+        if len(shown := changes[np.abs(changes[:, 2]) >= edges[0]])
+    }
+    panels = [
+        (name, sign)
+        for name, changes in cells.items()
+        for sign in (-1, 1)
+        if (sign * changes[:, 2] > 0).any()
+    ]
     signs = sorted({sign for _, sign in panels})
-    sizes = np.array([np.ptp(one[:, :2], axis=0) + run.variant.base.grid.cell_m for one in cells.values()])
+    sizes = np.array(
+        [np.ptp(changes[:, :2], axis=0) + run.variant.base.grid.cell_m for changes in cells.values()]
+    )
     aspect, columns = float(np.clip(np.max(sizes[:, 1] / sizes[:, 0]), 0.45, 1)), min(2, len(panels))
     rows, width = -(-len(panels) // columns), 10 if columns == 2 else 7
     height = rows * (width / columns * aspect + 0.3)
@@ -78,14 +89,14 @@ def plot_difference(run: VariantRun) -> Figure | None:
 
 
 def change_edges(largest: float) -> Floats:
-    """Of the colours: steps of 1, 2 and 5 that end just above the largest change."""
+    """The edges of the colours: steps of 1, 2 and 5 that end just above the largest change."""
     steps = np.outer(10.0 ** (np.floor(np.log10(largest)) + np.arange(-3, 2)), [1, 2, 5]).ravel()
     steps = steps[: np.searchsorted(steps, largest) + 1][-len(FALLS) :]
     return np.append(steps[0] / FAINTEST, steps)
 
 
 def _changed_cells(run: VariantRun, name: str) -> Floats:
-    """(x, y, difference), in the base's frame."""
+    """The x, y and difference of each cell that changes by more than its error, in the base's frame."""
     (raster, error), found = run.differences[name], [np.zeros((0, 3))]
     for tile, change in raster.tiles.items():
         if (clear := np.abs(change) > error.tiles.get(tile, 0.0)).any():
@@ -112,16 +123,13 @@ def _draw_cells(axes: Axes, cells: Floats, cell_m: float, aspect: float, scale: 
 def _draw_places(axes: Axes, run: VariantRun, name: str) -> None:
     base, frame = run.variant.base, run.variant.base.grid.frame.crs
     for study in (base, run.variant.study):
-        for term in (one for one in study.sums.get(name, [name]) if one in study.sources):
+        for term in (source for source in study.sums.get(name, [name]) if source in study.sources):
             shapes = convert_shapes(study.sources[term].shapes, study.grid.frame.crs, frame)
             if term in base.sites:
                 draw_site(axes, base.sites[term].site)
             elif term in study.routes:
                 lines = [shapely.get_coordinates(line) for line in shapes]
-                for colour, width in (
-                    (("white", 0.7), 1.2),
-                    ("black", 0.5),
-                ):  # so that it shows on dark cells
+                for colour, width in ((("white", 0.7), 1.2), ("black", 0.5)):  # to show on dark cells
                     axes.add_collection(LineCollection(lines, color=colour, linewidth=width), autolim=False)
             else:
                 axes.plot(*shapely.get_coordinates(shapes).T, "*", color="black", markeredgecolor="white")

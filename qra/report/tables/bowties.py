@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 
 from qra.core.language import format_number, say, term
+from qra.frequency.bowtie.exposure import UNIT_WORDS
 from qra.report.tables.text_table import Data, Table
-from qra.report.text.library_names import bowtie_title, cargo_name, names_in, part_name
-from qra.report.text.numbers import all_of, any_of, clauses, from_to, labelled, number, percent
-from qra.report.text.recognised import translated
+from qra.report.text.library_names import bowtie_namer, bowtie_title, cargo_name, part_name
+from qra.report.text.numbers import clauses, from_to, join_with_and, join_with_or, labelled, number, percent
 
 
 def heading(case: Data) -> str:
-    use = ", ".join(one for one in (case["used_by"], _detail(case)) if one)
+    use = ", ".join(text for text in (case["used_by"], _detail(case)) if text)
     return f"{bowtie_title(case)} ({use})" if use else bowtie_title(case)
 
 
@@ -24,13 +24,17 @@ def _detail(case: Data) -> str:
     return detail if ranks == detail else say("each of sources {ranks}", ranks=ranks)
 
 
+def is_per_year(case: Data) -> bool:
+    return case["unit"] == UNIT_WORDS["per_year"]
+
+
 def span(values: Mapping[str, float] | None) -> str:
     return "–" if values is None else from_to(number(values["lowest"]), number(values["highest"]))
 
 
 def results_of(case: Data) -> list[tuple[str, str, Data]]:
-    """Each one's kind, its name as it is shown, and its figures."""
-    kinds, shown = {"central": case["central_events"], "outcome": case["outcomes"]}, names_in(case)
+    """The kind, the name as it is shown, and the figures of each central event and outcome."""
+    kinds, shown = {"central": case["central_events"], "outcome": case["outcomes"]}, bowtie_namer(case)
     return [
         (kind, shown(name), result) for kind, results in kinds.items() for name, result in results.items()
     ]
@@ -45,7 +49,7 @@ def frequencies(case: Data) -> Table:
     headers = ["", "", _frequency(case)]
     rows = [[name, term(kind), number(result["frequency"])] for kind, name, result in results]
     note = ""
-    if case["unit"] == "per year":
+    if is_per_year(case):
         headers += [say("Yearly chance"), say("Class")]
         for row, (*_, result) in zip(rows, results, strict=True):
             row += [number(result["yearly_probability"]), _class(result)]
@@ -64,38 +68,38 @@ def frequencies(case: Data) -> Table:
 
 
 def inputs(case: Data) -> Iterator[Table]:
-    shown, basis = names_in(case), say("Basis")
+    shown, basis = bowtie_namer(case), say("Basis")
     causes = [
         [
             shown(name),
-            f"{span(one['rate'])} {term(one['rate_unit'])}",
-            number(one["frequency"]),
-            _basis(one, _of_cause(one)),
+            f"{span(cause['rate'])} {term(cause['rate_unit'])}",
+            number(cause["frequency"]),
+            _basis(cause, _cause_remarks(cause)),
         ]
-        for name, one in case["causes"].items()
+        for name, cause in case["causes"].items()
     ]
     yield Table(say("Causes"), ["", say("Rate"), _frequency(case), basis], range(2, 3), causes)
     rows = [
         [
             shown(name),
-            say("{kinds} barrier", kinds=all_of(map(term, one["kinds"]))),
-            span(one["failure_probability"]),
-            _basis(one, _of_barrier(one)),
+            say("{kinds} barrier", kinds=join_with_and(map(term, barrier["kinds"]))),
+            span(barrier["failure_probability"]),
+            _basis(barrier, _barrier_remarks(barrier)),
         ]
-        for name, one in case["barriers"].items()
+        for name, barrier in case["barriers"].items()
     ]
     rows += [
-        [shown(name), term("condition"), span(one["probability"]), _basis(one, [])]
-        for name, one in case["conditions"].items()
+        [shown(name), term("condition"), span(condition["probability"]), _basis(condition, [])]
+        for name, condition in case["conditions"].items()
     ]
     rows += [
         [
             name,
             term("common cause"),
-            f"β = {span(one['beta'])}",
-            _basis(one, [say("of {members}", members=", ".join(one["members"]))]),
+            f"β = {span(group['beta'])}",
+            _basis(group, [say("of {members}", members=", ".join(group["members"]))]),
         ]
-        for name, one in case["common_causes"].items()
+        for name, group in case["common_causes"].items()
     ]
     rows += [
         [shown(name), term("branch"), span(share), _basis(fork, [])]
@@ -112,21 +116,29 @@ def inputs(case: Data) -> Iterator[Table]:
 
 
 def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table:
-    def row(label: str, generic: list[str], share: str, one: Data) -> list[str]:
-        doubt = term(one["uncertainty"] or "–") + "*" * one.get("uncertainty_is_ours", False)
-        own = [number(one["rate"]), one["f_class"] or "–", _generic_classes(one["generic_classes"] or "–")]
-        return [label, ", ".join(map(part_name, generic)), *own, share, term(one["finding"]), doubt]
+    def row(label: str, generic: list[str], share: str, figures: Data) -> list[str]:
+        doubt = term(figures["uncertainty"]) if figures["uncertainty"] else "–"
+        if figures.get("uncertainty_is_ours"):
+            doubt += "*"
+        own = [
+            number(figures["rate"]),
+            figures["f_class"] or "–",
+            _generic_classes(figures["generic_classes"] or "–"),
+        ]
+        return [label, ", ".join(map(part_name, generic)), *own, share, term(figures["finding"]), doubt]
 
     rows = [row(name, event["generic"].split(", "), "–", event)]
-    for one in event["causes"]:
-        ends = [say("{percent:g}%", percent=end) for end in one["share_percent"] or ()]
-        rows.append(row(any_of(map(shown, one["events"])), one["generic"], from_to(*ends or ["–"]), one))
+    for cause in event["causes"]:
+        ends = [say("{percent:g}%", percent=end) for end in cause["share_percent"] or ()]
+        rows.append(
+            row(join_with_or(map(shown, cause["events"])), cause["generic"], from_to(*ends or ["–"]), cause)
+        )
     ((key, amount),) = event["exposure"].items()
     notes = [
         say("After prevention barriers, with {key} = {amount}.", key=key, amount=number(amount)),
-        f"{clauses([translated(event['source']), term(event['status'])])}.",
+        f"{clauses([event['source'], term(event['status'])])}.",
     ]
-    if any(one["uncertainty_is_ours"] for one in event["causes"]):
+    if any(cause["uncertainty_is_ours"] for cause in event["causes"]):
         notes.append(say("* Derived by us from the guide's rule."))
     if event["causes"] and not event["shares_apply"]:
         notes.append(
@@ -157,7 +169,7 @@ def _generic_classes(words: str) -> str:
 
 def step_words(case: Data, label: str) -> str:
     """A member of a cut set, which the engine labels in English."""
-    shown, parts = names_in(case), ("causes", "conditions", "gates", "central_events")
+    shown, parts = bowtie_namer(case), ("causes", "conditions", "gates", "central_events")
     found = re.fullmatch(r"(.+)( fails| works| \(common cause\)| is under way|: no)", label)
     if not found or any(label in case[key] for key in parts):
         return shown(label)
@@ -180,11 +192,11 @@ def details(case: Data, result: Data, most: int) -> Iterator[Table]:
     if sets := result["cut_sets"]:
         rows = [
             [
-                " · ".join(step_words(case, label) for label in one["events"]),
-                number(one["frequency"]),
-                _percent(one["share"]),
+                " · ".join(step_words(case, label) for label in cut_set["events"]),
+                number(cut_set["frequency"]),
+                _percent(cut_set["share"]),
             ]
-            for one in sets[:most]
+            for cut_set in sets[:most]
         ]
         headers = [say("Minimal cut set"), _frequency(case), say("Share")]
         note = say("{shown} of {count:,} cut sets are shown.", shown=most, count=len(sets))
@@ -194,25 +206,19 @@ def details(case: Data, result: Data, most: int) -> Iterator[Table]:
         barriers = [item for item in found[most:] if item[1]["kind"] == "barrier"]
         rows = [
             [
-                names_in(case)(name),
-                term(one["kind"]),
-                _percent(one["fussell_vesely"]),
-                number(one["birnbaum"]),
+                bowtie_namer(case)(name),
+                term(part["kind"]),
+                _percent(part["fussell_vesely"]),
+                number(part["birnbaum"]),
                 "∞"
-                if one["risk_reduction_worth"] is None and result["frequency"]
-                else number(one["risk_reduction_worth"]),
-                number(one["risk_achievement_worth"]),
+                if part["risk_reduction_worth"] is None and result["frequency"]
+                else number(part["risk_reduction_worth"]),
+                number(part["risk_achievement_worth"]),
             ]
-            for name, one in found[:most] + barriers
+            for name, part in found[:most] + barriers
         ]
-        headers = [
-            say("Importance"),
-            "",
-            "Fussell-Vesely",
-            "Birnbaum",
-            say("Reduction worth"),
-            say("Achievement worth"),
-        ]
+        headers = [say("Importance"), "", "Fussell-Vesely", "Birnbaum"]
+        headers += [say("Reduction worth"), say("Achievement worth")]
         note = say("{shown} of {count:,} parts are shown.", shown=len(rows), count=len(found))
         yield Table("", headers, range(2, 6), rows, note if len(found) > len(rows) else "")
 
@@ -231,16 +237,18 @@ def _percent(share: float | None) -> str:
     return format_number(share, ",.1%")
 
 
-def _of_cause(cause: Data) -> list[str]:
-    given = (say("class {name}", name=one.removeprefix("class ")) for one in dict.fromkeys(cause["given_as"]))
+def _cause_remarks(cause: Data) -> list[str]:
+    given = (
+        say("class {name}", name=stated.removeprefix("class ")) for stated in dict.fromkeys(cause["given_as"])
+    )
     remarks = [say("{classes}, at its top", classes=", ".join(given))] if cause["given_as"] else []
-    for one in cause["experience"]:
+    for experience in cause["experience"]:
         record = say(
             "{observed} in {over}: {lower} to {upper} at {confidence:.0%}",
-            **{**one, **{key: number(one[key]) for key in ("over", "lower", "upper")}},
+            **{**experience, **{key: number(experience[key]) for key in ("over", "lower", "upper")}},
         )
-        if one["prudent_class"]:
-            record += ", " + say("prudent class {name}", name=one["prudent_class"])
+        if experience["prudent_class"]:
+            record += ", " + say("prudent class {name}", name=experience["prudent_class"])
         remarks.append(record)
     if cause["left_out"]:
         remarks.append(say("left out: {why}", why=cause["left_out"]))
@@ -249,8 +257,8 @@ def _of_cause(cause: Data) -> list[str]:
     return remarks
 
 
-def _of_barrier(barrier: Data) -> list[str]:
-    remarks, share = list(map(translated, barrier["remarks"])), barrier["present_share"]
+def _barrier_remarks(barrier: Data) -> list[str]:
+    remarks, share = list(barrier["remarks"]), barrier["present_share"]
     if share < 1:
         remarks.append(say("present on {share}", share=_percent(share)) if share else say("absent"))
     if barrier["fails_with"]:
@@ -260,5 +268,5 @@ def _of_barrier(barrier: Data) -> list[str]:
 
 def _basis(part: Data, remarks: list[str]) -> str:
     if part["depends_on"]:
-        remarks = [*remarks, say("by {attributes}", attributes=all_of(part["depends_on"]))]
-    return clauses(filter(None, [*remarks, translated(part["source"] or ""), term(part["status"] or "")]))
+        remarks = [*remarks, say("by {attributes}", attributes=join_with_and(part["depends_on"]))]
+    return clauses(filter(None, [*remarks, part["source"], term(part["status"] or "")]))

@@ -1,4 +1,4 @@
-"""Results as plain tables."""
+"""The results as DataFrames, for the CSV files and for Python. Their columns are never translated."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, fields
@@ -46,10 +46,10 @@ def fn_categories(run: Run) -> pd.DataFrame:
             ((name, "", "intrinsic"), dossier.intrinsic.curve),
             ((name, "", "lorry fires"), dossier.lorry_fires),
         ]
-        for key, one in dossier.categories.items():
+        for key, category in dossier.categories.items():
             curves += [
-                ((name, key, "in tunnel"), one.in_tunnel.curve),
-                ((name, key, "total"), one.total.curve),
+                ((name, key, "in tunnel"), category.in_tunnel.curve),  # not translated
+                ((name, key, "total"), category.total.curve),
             ]
     return _curves(["tunnel", "category", "part"], curves)
 
@@ -59,35 +59,20 @@ def profile(run: Run) -> pd.DataFrame:
 
 
 def fn_bands(run: Run) -> pd.DataFrame:
-    found, columns = run.uncertainty, [f"p{level}_per_year" for level in PERCENTILES]
-    rows = (
-        [
-            (name, *row)
-            for name, band in found.bands.items()
-            for row in zip(found.deaths, *band, strict=True)
-            if row[-1]
-        ]
-        if found
-        else []
-    )
-    return pd.DataFrame(rows, columns=["name", "deaths", *columns])
+    rows = []
+    if found := run.uncertainty:
+        for name, band in found.bands.items():
+            rows += [(name, *row) for row in zip(found.deaths, *band, strict=True) if row[-1]]
+    return pd.DataFrame(rows, columns=["name", "deaths", *(f"p{level}_per_year" for level in PERCENTILES)])
 
 
 def accidents(run: Run) -> pd.DataFrame:
-    keys = [
-        "equipment",
-        "effect",
-        "frequency_per_year",
-        "probability_class",
-        "gravity",
-        "mmr",
-        "kinetics",
-        "kind",
-    ]
+    keys = ["equipment", "effect", "frequency_per_year", "probability_class"]
+    keys += ["gravity", "mmr", "kinetics", "kind"]
     rows = [
-        [name, *(one[key] for key in keys), *one["people"].values()]
+        [name, *(accident[key] for key in keys), *accident["people"].values()]
         for name in run.hazards
-        for one in summarise_accidents(run.hazards[name])
+        for accident in summarise_accidents(run.hazards[name])
     ]
     return pd.DataFrame(rows, columns=["name", *keys, "people_in_sels", "people_in_sel", "people_in_sei"])
 
@@ -101,9 +86,9 @@ def totals(run: Run) -> pd.DataFrame:
 def outcomes(run: Run) -> pd.DataFrame:
     results = summarise(run)["results"]
     rows = [
-        {"name": name, "outcome": effect} | one
+        {"name": name, "outcome": effect} | outcome
         for name in results
-        for effect, one in results[name]["outcomes"].items()
+        for effect, outcome in results[name]["outcomes"].items()
     ]
     return pd.DataFrame(rows).astype({"expected_deaths_per_year": float, "max_deaths": float})
 
@@ -114,18 +99,12 @@ def comparisons(run: Run) -> pd.DataFrame:
 
 def criteria(run: Run) -> pd.DataFrame:
     rows = [
-        {"name": name, "criterion": line} | one | (one["stretch"] or {})
+        {"name": name, "criterion": line} | assessment | (assessment["stretch"] or {})
         for name, result in summarise(run)["results"].items()
-        for line, one in result["criteria"].items()
+        for line, assessment in result["criteria"].items()
     ]
-    figures = [
-        "highest_ratio",
-        "at_deaths",
-        "start_m",
-        "end_m",
-        "margin_area_deaths_per_year",
-        "excess_area_decades2",
-    ]
+    figures = ["highest_ratio", "at_deaths", "start_m", "end_m"]
+    figures += ["margin_area_deaths_per_year", "excess_area_decades2"]
     return pd.DataFrame(rows, columns=["name", "criterion", *figures]).astype(dict.fromkeys(figures, float))
 
 

@@ -2,70 +2,48 @@
 
 from typing import Any
 
-from qra.core.language import format_number, say, term
+from qra.core.language import format_number, say, term, translated
 from qra.report.tables.text_table import Data, Table
-from qra.report.text.library_names import strike_name
-from qra.report.text.numbers import all_of, clauses, labelled, number, percent, yes_or_no
+from qra.report.text.library_names import initiator_name
+from qra.report.text.numbers import clauses, join_with_and, labelled, number, percent, yes_or_no
 from qra.report.text.sites import cell_words
 from qra.site.outlines import LEVELS
 from qra.site.scales import CLASSES, GRAVITIES, mmr_cell
 
-MAX_STRIKES = MAX_RANKED = 5
+MAX_INITIATORS = MAX_RANKED = 5
 MAX_RECEPTORS = 20
 
 
 def grid(site: Data) -> list[tuple[str, list[dict[str, Any]]]]:
-    """Each gravity, with its cells and the numbers of their accidents."""
-    rows = []
-    for gravity in reversed(GRAVITIES):
-        cells = []
-        for letter in CLASSES:
-            cell = mmr_cell(gravity, letter, site["stage"] == "new")
-            ranks = [
-                rank
-                for rank, one in enumerate(site["accidents"], 1)
-                if (one["gravity"], one["probability_class"]) == (gravity, letter)
-            ]
-            cells.append(
-                {
-                    "zone": cell.split("-")[0],
-                    "words": cell_words(cell),
-                    "accidents": ", ".join(map(str, ranks)),
-                }
-            )
-        rows.append((term(gravity), cells))
-    return rows
+    """The MMR grid: each gravity, with its cells and the numbers of their accidents."""
+    places = [(accident["gravity"], accident["probability_class"]) for accident in site["accidents"]]
+
+    def cell(gravity: str, letter: str) -> dict[str, Any]:
+        key = mmr_cell(gravity, letter, site["stage"] == "new")
+        ranks = (str(rank) for rank, place in enumerate(places, 1) if place == (gravity, letter))
+        return {"zone": key.split("-")[0], "words": cell_words(key), "accidents": ", ".join(ranks)}
+
+    return [(term(gravity), [cell(gravity, letter) for letter in CLASSES]) for gravity in reversed(GRAVITIES)]
 
 
 def accidents(site: Data, most: int | None = None, in_full: bool = False) -> Table:
-    headers = [
-        say("No."),
-        say("Accident"),
-        say("Frequency per year"),
-        say("Class"),
-        say("Gravity"),
-        say("MMR grid"),
-    ]
+    headers = [say("No."), say("Accident"), say("Frequency per year")]
+    headers += [say("Class"), say("Gravity"), say("MMR grid")]
+    if in_full:
+        headers += [say("Effect"), say("People in SELS"), say("In SEL"), say("In SEI")]
     rows = []
-    for rank, one in enumerate(site["accidents"][:most], 1):
-        rows.append(
-            [
-                str(rank),
-                one["name"],
-                number(one["frequency_per_year"]),
-                one["probability_class"],
-                term(one["gravity"]),
-                cell_words(one["mmr"]).replace(" ", "\N{NO-BREAK SPACE}"),
-            ]
-        )
-        rows[-1] += (
-            [
-                f"{term(one['kind'])},\N{NO-BREAK SPACE}{term(one['kinetics'])}",
-                *map(number, one["people"].values()),
-            ]
-            if in_full
-            else []
-        )
+    for rank, accident in enumerate(site["accidents"][:most], 1):
+        row = [
+            str(rank),
+            translated(accident["name"]),
+            number(accident["frequency_per_year"]),
+            accident["probability_class"],
+        ]
+        row += [term(accident["gravity"]), cell_words(accident["mmr"]).replace(" ", "\N{NO-BREAK SPACE}")]
+        if in_full:
+            row.append(f"{term(accident['kind'])},\N{NO-BREAK SPACE}{term(accident['kinetics'])}")
+            row += map(number, accident["people"].values())
+        rows.append(row)
     note = (
         say(
             "People are those outside the boundary, refined by {ways}, and otherwise taken at the "
@@ -79,13 +57,7 @@ def accidents(site: Data, most: int | None = None, in_full: bool = False) -> Tab
         )
     )
     note += " " + say("A barrier that works takes nothing off its branch, as in the French method.")
-    return Table(
-        "",
-        headers + [say("Effect"), say("People in SELS"), say("In SEL"), say("In SEI")] * in_full,
-        range(6 + in_full, 10),
-        rows,
-        note,
-    )
+    return Table("", headers, range(7 if in_full else 6, 10), rows, note)
 
 
 def chapter(site: Data) -> dict[str, Table]:
@@ -98,58 +70,40 @@ def chapter(site: Data) -> dict[str, Table]:
 
 
 def _zones(site: Data) -> Table:
-    rows = [
-        [
-            "" if index else one["name"] + " †" * (one["measured_from"] == "edge"),
-            term(kind),
-            "" if index else f"{number(one['frequency_per_year'])} ({one['probability_class']})",
-            *(
-                format_number(zones[f"{level}_m"], ",.0f") if zones.get(f"{level}_m") else "–"
-                for level in LEVELS
-            ),
-            "" if index else yes_or_no(one["leaves_site"]),
-        ]
-        for one in site["phenomena"]
-        for index, (kind, zones) in enumerate(one["zones"].items())
-    ]
-    headers = [
-        say("Phenomenon"),
-        say("Effect"),
-        say("Frequency per year"),
-        "SELS, m",
-        "SEL, m",
-        "SEI, m",
-        say("Broken glass, m"),
-        "Domino, m",
-        say("Leaves the site"),
-    ]
+    rows = []
+    for phenomenon in site["phenomena"]:
+        name = phenomenon["name"] + (" †" if phenomenon["measured_from"] == "edge" else "")
+        frequency = f"{number(phenomenon['frequency_per_year'])} ({phenomenon['probability_class']})"
+        leaves_site = yes_or_no(phenomenon["leaves_site"])
+        for kind, zones in phenomenon["zones"].items():
+            reaches_m = (zones.get(f"{level}_m") for level in LEVELS)
+            reaches = [format_number(reach_m, ",.0f") if reach_m else "–" for reach_m in reaches_m]
+            rows.append([name, term(kind), frequency, *reaches, leaves_site])
+            name = frequency = leaves_site = ""  # only its first row has these
+    headers = [say("Phenomenon"), say("Effect"), say("Frequency per year"), "SELS, m", "SEL, m", "SEI, m"]
+    headers += [say("Broken glass, m"), "Domino, m", say("Leaves the site")]
     note = say("The farthest over all weather. Zones are drawn all round, from anywhere on the equipment.")
-    return Table(
-        "",
-        headers,
-        range(2, 9),
-        rows,
-        note + say(" † From the edge of the area that burns.") * any("†" in row[0] for row in rows),
-    )
+    if any("†" in row[0] for row in rows):
+        note += say(" † From the edge of the area that burns.")
+    return Table("", headers, range(2, 9), rows, note)
 
 
 def _domino(site: Data) -> Table:
     rows = []
     for name, found in site["domino"].items():
         own = [
-            [strike_name(one["name"]), number(one["frequency_per_year"]), yes_or_no(one["counted"])]
-            for one in found["struck_by"][:MAX_STRIKES]
+            [
+                initiator_name(initiator["name"]),
+                number(initiator["frequency_per_year"]),
+                yes_or_no(initiator["counted"]),
+            ]
+            for initiator in found["struck_by"][:MAX_INITIATORS]
         ]
-        if others := found["struck_by"][MAX_STRIKES:]:
-            counted = {one["counted"] for one in others}
-            total = sum(one["frequency_per_year"] for one in others)
-            own.append(
-                [
-                    say("{count} more", count=len(others)),
-                    number(total),
-                    say("some") if len(counted) > 1 else yes_or_no(True in counted),
-                ]
-            )
+        if others := found["struck_by"][MAX_INITIATORS:]:
+            counted = {initiator["counted"] for initiator in others}
+            total = sum(initiator["frequency_per_year"] for initiator in others)
+            answer = say("some") if len(counted) > 1 else yes_or_no(True in counted)
+            own.append([say("{count} more", count=len(others)), number(total), answer])
         if found["through_chains_per_year"]:
             own.append([say("chains of two or more"), number(found["through_chains_per_year"]), term("yes")])
         rows += [["" if index else name, *row] for index, row in enumerate(own)]
@@ -157,41 +111,34 @@ def _domino(site: Data) -> Table:
         "Equipment inside 8 kW/m² or 200 mbar gains that frequency in its bow-tie. One first "
         "accident sets off each cause once at most."
     )
-    note += (
-        ""
-        if site["domino_is_exact"]
-        else say(" The chains are too many to follow one by one, so the rarest are sampled.")
-    )
-    return Table(
-        "",
-        [say("Equipment"), say("Struck by"), say("Frequency per year"), say("Counted")],
-        range(2, 4),
-        rows,
-        note,
-    )
+    if not site["domino_is_exact"]:
+        note += say(" The chains are too many to follow one by one, so the rarest are sampled.")
+    headers = [say("Equipment"), say("Struck by"), say("Frequency per year"), say("Counted")]
+    return Table("", headers, range(2, 4), rows, note)
 
 
 def _receptors(site: Data) -> Table:
     ranked = sorted(
-        site["receptors"].items(), key=lambda pair: -sum(one["individual_risk_per_year"] for one in pair[1])
+        site["receptors"].items(),
+        key=lambda pair: -sum(scenario["individual_risk_per_year"] for scenario in pair[1]),
     )
     rows = [
-        ["" if index else name, one["name"], number(one["individual_risk_per_year"]), percent(one["share"])]
+        [
+            "" if index else name,
+            scenario["name"],
+            number(scenario["individual_risk_per_year"]),
+            percent(scenario["share"]),
+        ]
         for name, found in ranked[:MAX_RECEPTORS]
-        for index, one in enumerate(found[:MAX_RANKED])
+        for index, scenario in enumerate(found[:MAX_RANKED])
     ]
     note = say(
         "Up to {scenarios} scenarios, at up to {receptors} receptors. All are in summary.json.",
         scenarios=MAX_RANKED,
         receptors=MAX_RECEPTORS,
     )
-    return Table(
-        "",
-        [say("Receptor"), say("Scenario"), say("Individual risk per year"), say("Share")],
-        range(2, 4),
-        rows,
-        note,
-    )
+    headers = [say("Receptor"), say("Scenario"), say("Individual risk per year"), say("Share")]
+    return Table("", headers, range(2, 4), rows, note)
 
 
 def sheet(measure: Data) -> Table:
@@ -210,18 +157,23 @@ def sheet(measure: Data) -> Table:
     acts = (
         say(
             "{name} ({kinetics}; ×{factor} without it)",
-            name=one["name"],
-            kinetics=term(one["kinetics"]),
-            factor=number(one["factor_if_it_fails"]),
+            name=phenomenon["name"],
+            kinetics=term(phenomenon["kinetics"]),
+            factor=number(phenomenon["factor_if_it_fails"]),
         )
-        for one in measure["acts_on"]
+        for phenomenon in measure["acts_on"]
     )
     rows = [
         [say("Equipment"), ", ".join(measure["equipment"])],
         [say("Safety function"), measure["function"] or blank],
         [
             say("Type"),
-            clauses([all_of(map(term, measure["kinds"])), *(roles[one] for one in roles if measure[one])]),
+            clauses(
+                [
+                    join_with_and(map(term, measure["kinds"])),
+                    *(roles[role] for role in roles if measure[role]),
+                ]
+            ),
         ],
         [say("Phenomena"), clauses(acts) or term("none")],
         criterion("effectiveness", "effectiveness"),
@@ -231,10 +183,12 @@ def sheet(measure: Data) -> Table:
         criterion("independence", None),
         *(
             [
-                say("Part: {name}", name=one["name"]),
-                clauses([term(one["kind"]), f"{term(one['form'].replace('_', ' '))} {number(one['value'])}"]),
+                say("Part: {name}", name=part["name"]),
+                clauses(
+                    [term(part["kind"]), f"{term(part['form'].replace('_', ' '))} {number(part['value'])}"]
+                ),
             ]
-            for one in measure["parts"]
+            for part in measure["parts"]
         ),
         [term("confidence level").capitalize(), clauses([labelled(level, failure), *measure["remarks"]])],
     ]

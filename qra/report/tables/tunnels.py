@@ -1,16 +1,21 @@
 """The tables of a tunnel's dossier, as text, for the terminal and the report alike."""
 
-from collections.abc import Callable, Mapping
-from operator import itemgetter
+from collections.abc import Mapping
 from typing import Any
 
-from qra.core.language import format_number, say, term
+from qra.core.language import format_number, say, term, translated
+from qra.core.messages import Term
 from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import cargo_name, named
 from qra.report.text.numbers import clauses, from_to, number, percent, yes_or_no
 
-MAX_EXITS, MAX_PLACES = 12, 10
-VERDICTS = {"sensitivity-study": "in doubt", "significant": "worse", "not-significant": "level"}
+MAX_EXITS, MAX_RECEPTORS = 12, 10
+VERDICTS = {
+    "lowest": Term("lowest"),
+    "not-significant": Term("level"),
+    "sensitivity-study": Term("in doubt"),
+    "significant": Term("worse"),
+}
 
 
 def sheet(tunnel: Data) -> Table:
@@ -60,7 +65,7 @@ def sheet(tunnel: Data) -> Table:
 def _exits(exits_m: list[float], length_m: float) -> str:
     listed = say("none") if not exits_m else str(len(exits_m))
     if 0 < len(exits_m) <= MAX_EXITS:
-        listed = say("at {places} m", places=", ".join(f"{one:.0f}" for one in exits_m))
+        listed = say("at {places} m", places=", ".join(f"{exit_m:.0f}" for exit_m in exits_m))
     longest_m = max(b - a for a, b in zip([0, *exits_m], [*exits_m, length_m], strict=True))
     return clauses([listed, say("at most {longest:,.0f} m between two ways out", longest=longest_m)])
 
@@ -89,65 +94,44 @@ def _ventilation(fans: Data, is_two_way: bool) -> str:
 
 
 def traffic(tunnel: Data) -> Table:
-    headers = [
-        say("Road users"),
-        say("Period"),
-        say("Vehicles an hour, forward"),
-        say("Backward"),
-        say("Lorries"),
-        say("Time congested"),
-        say("People per vehicle"),
-    ]
+    headers = [say("Road users"), say("Period"), say("Vehicles an hour, forward"), say("Backward")]
+    headers += [say("Lorries"), say("Time congested"), say("People per vehicle")]
     rows = [
         [
             "" if index else route,
             period,
-            number(one["vehicles_per_hour"]),
-            number(one["backward_vehicles_per_hour"]),
-            percent(one["lorry_share"]),
-            percent(one["congested_share"]),
-            number(one["people_per_vehicle"]),
+            number(users["vehicles_per_hour"]),
+            number(users["backward_vehicles_per_hour"]),
+            percent(users["lorry_share"]),
+            percent(users["congested_share"]),
+            number(users["people_per_vehicle"]),
         ]
         for route, periods in tunnel["road_users"].items()
-        for index, (period, one) in enumerate(periods.items())
+        for index, (period, users) in enumerate(periods.items())
     ]
     return Table("", headers, range(2, 7), rows)
 
 
 def outcomes(tunnel: Data) -> Table:
-    headers = [
-        say("Accident in the tube"),
-        say("Frequency per year"),
-        say("Users killed, on average"),
-        say("At most"),
-        say("Expected deaths per year: users"),
-        say("Residents"),
-    ]
-    fires = {
-        say("ordinary lorry, {fire}", fire=named(name)): one for name, one in tunnel["lorry_fires"].items()
-    }
+    def row(name: str, outcome: Data) -> list[str]:
+        frequency, users = outcome["frequency_per_year"], outcome["users_expected_deaths_per_year"]
+        killed = [users / frequency if frequency else None, outcome["most_users_killed"]]
+        return [
+            name,
+            *map(number, [frequency, *killed, users, outcome["residents_expected_deaths_per_year"]]),
+        ]
+
     goods = sorted(tunnel["outcomes"].items(), key=lambda pair: -pair[1]["users_expected_deaths_per_year"])
-    rows = []
-    for name, one in (*((named(name), one) for name, one in goods), *fires.items()):
-        frequency, users = one["frequency_per_year"], one["users_expected_deaths_per_year"]
-        values = (
-            frequency,
-            users / frequency if frequency else None,
-            one["most_users_killed"],
-            users,
-            one["residents_expected_deaths_per_year"],
-        )
-        rows.append([name, *map(number, values)])
-    return Table(
-        "",
-        headers,
-        range(1, 6),
-        rows,
-        say(
-            "Fires of ordinary lorries are in neither the intrinsic risk nor the totals: no "
-            "category changes them."
-        ),
+    rows = [row(named(name), outcome) for name, outcome in goods]
+    for name, fire in tunnel["lorry_fires"].items():
+        rows.append(row(say("ordinary lorry, {fire}", fire=named(name)), fire))
+    headers = [say("Accident in the tube"), say("Frequency per year"), say("Users killed, on average")]
+    headers += [say("At most"), say("Expected deaths per year: users"), say("Residents")]
+    note = say(
+        "Fires of ordinary lorries are in neither the intrinsic risk nor the totals: no category changes "
+        "them."
     )
+    return Table("", headers, range(1, 6), rows, note)
 
 
 def categories(tunnel: Data) -> Table:
@@ -160,14 +144,10 @@ def categories(tunnel: Data) -> Table:
         say("  of road users"): "users",
         say("  of residents"): "residents",
     }
-    rows = [_row(label, found, itemgetter(f"{key}_expected_deaths_per_year")) for label, key in keys.items()]
-    rows.append(_row(say("Ratio to the lowest"), found, itemgetter("ratio_to_lowest")))
-    rows.append(
-        [
-            say("By the ratio rule"),
-            *(term(VERDICTS.get(one["verdict"], one["verdict"])) for one in found.values()),
-        ]
-    )
+    rows = [_row(label, found, f"{key}_expected_deaths_per_year") for label, key in keys.items()]
+    rows.append(_row(say("Ratio to the lowest"), found, "ratio_to_lowest"))
+    verdicts = (translated(VERDICTS[category["verdict"]]) for category in found.values())
+    rows.append([say("By the ratio rule"), *verdicts])
     note = say(
         "Level: under 3 times the lowest, so other criteria decide. In doubt: 3 to 10 times, so"
         " a sensitivity study is needed. Worse: over 10 times."
@@ -187,61 +167,42 @@ def _goods(tunnel: Data) -> Table:
 
     found = tunnel["categories"]
     rows = [
-        [cargo_name(cargo), *(cell(cargo, one["vehicles_per_year"]) for one in found.values())]
+        [cargo_name(cargo), *(cell(cargo, category["vehicles_per_year"]) for category in found.values())]
         for cargo in tunnel["barred_from"]
     ]
-    rows.append(
-        _row(
-            say("Sent round by {route}", route=tunnel["alternative"]),
-            found,
-            lambda one: sum(one["vehicles_per_year"]["diverted"].values()),
-        )
-    )
-    return _table(
-        say("Vehicles a year in the tunnel"),
-        found,
-        rows,
-        say("* With an escort.") if tunnel["escort"] else "",
-    )
+    diverted = (sum(category["vehicles_per_year"]["diverted"].values()) for category in found.values())
+    rows.append([say("Sent round by {route}", route=tunnel["alternative"]), *map(number, diverted)])
+    note = say("* With an escort.") if tunnel["escort"] else ""
+    return _table(say("Vehicles a year in the tunnel"), found, rows, note)
 
 
 def _other_criteria(found: Mapping[str, Data], aversion: float) -> Table:
     first = next(iter(found.values()))
 
-    def row_of(key: str, name: str, label: str) -> list[str]:
-        return [label, *(_text(one[key][name]) for one in found.values())]
+    def named_row(key: str, name: str, label: str) -> list[str]:
+        return [label, *(_text(category[key][name]) for category in found.values())]
 
     places = sorted(
         first["individual_risk_per_year"],
-        key=lambda name: -max(one["individual_risk_per_year"][name] for one in found.values()),
+        key=lambda name: -max(category["individual_risk_per_year"][name] for category in found.values()),
     )
-    rows = [
-        *(
-            row_of(
-                "frequency_of_at_least_per_year",
-                deaths,
-                say("Accidents with {deaths} deaths or more, per year", deaths=deaths),
-            )
-            for deaths in first["frequency_of_at_least_per_year"]
-        ),
-        _row(say("Σ f·N^{aversion:g} per year", aversion=aversion), found, itemgetter("risk_averse_measure")),
-        _row(say("Extra vehicle-km per year"), found, itemgetter("extra_vehicle_km_per_year")),
-        _row(say("Road accidents of these vehicles, per year"), found, itemgetter("accidents_per_year")),
-        *(
-            row_of("individual_risk_per_year", place, say("Individual risk per year at {place}", place=place))
-            for place in places[:MAX_PLACES]
-        ),
-        *(row_of("other_criteria", name, name) for name in first["other_criteria"]),
+    rows = []
+    for deaths in first["frequency_of_at_least_per_year"]:
+        label = say("Accidents with {deaths} deaths or more, per year", deaths=deaths)
+        rows.append(named_row("frequency_of_at_least_per_year", deaths, label))
+    rows += [
+        _row(say("Σ f·N^{aversion:g} per year", aversion=aversion), found, "risk_averse_measure"),
+        _row(say("Extra vehicle-km per year"), found, "extra_vehicle_km_per_year"),
+        _row(say("Road accidents of these vehicles, per year"), found, "accidents_per_year"),
     ]
-    note = (
-        say(
-            "The {shown} receptors at most risk, of {count}. All are in summary.json.",
-            shown=MAX_PLACES,
-            count=len(places),
-        )
-        if len(places) > MAX_PLACES
-        else ""
-    )
+    for place in places[:MAX_RECEPTORS]:
+        label = say("Individual risk per year at {place}", place=place)
+        rows.append(named_row("individual_risk_per_year", place, label))
+    rows += [named_row("other_criteria", name, name) for name in first["other_criteria"]]
+    note = ""
+    if len(places) > MAX_RECEPTORS:
+        counts = {"shown": MAX_RECEPTORS, "count": len(places)}
+        note = say("The {shown} receptors at most risk, of {count}. All are in summary.json.", **counts)
     return _table(say("Other criteria, over both routes"), found, rows, note)
 
 
@@ -251,8 +212,8 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else number(value)
 
 
-def _row(label: str, found: Mapping[str, Data], value: Callable[[Data], float | None]) -> list[str]:
-    return [label, *(number(value(one)) for one in found.values())]
+def _row(label: str, found: Mapping[str, Data], key: str) -> list[str]:
+    return [label, *(number(category[key]) for category in found.values())]
 
 
 def _table(corner: str, found: Mapping[str, Data], rows: list[list[str]], note: str) -> Table:

@@ -9,24 +9,20 @@ from qra.analysis.breakdown.paths import Step
 from qra.analysis.breakdown.sequences import AccidentSequence
 from qra.core.language import say
 from qra.report.text.library_names import cargo_name, named, part_name
-from qra.report.text.numbers import kilometres
+from qra.report.text.numbers import kilometres, labelled
 from qra.study.load import LoadedStudy
 
 
-def subject_of(way: AccidentSequence) -> str:
-    if way.subject.kind == "source":
-        return say("source {rank}", rank=way.subject.name)
-    return way.subject.name if way.rate_unit == "per_year" else cargo_name(way.subject.name)
+def subject_name(sequence: AccidentSequence) -> str:
+    if sequence.subject.kind == "source":
+        return say("source {rank}", rank=sequence.subject.name)
+    return sequence.subject.name if sequence.rate_unit == "per_year" else cargo_name(sequence.subject.name)
 
 
-def accident_of(way: AccidentSequence, where: Where) -> str:
-    subject, outcome = subject_of(way), named(way.effect)
+def describe_accident(sequence: AccidentSequence, where: Where) -> str:
+    subject, outcome = subject_name(sequence), named(sequence.effect)
     # The library's outcomes already start with their cargo.
-    what = (
-        outcome
-        if outcome.startswith(f"{subject} ")
-        else say("{subject}: {outcome}", subject=subject, outcome=outcome)
-    )
+    what = outcome if outcome.startswith(f"{subject} ") else labelled(subject, outcome)
     if where.portal == "first":
         return say("{accident}, in {tunnel}, by its first portal", accident=what, tunnel=where.tunnel)
     if where.portal == "last":
@@ -36,9 +32,9 @@ def accident_of(way: AccidentSequence, where: Where) -> str:
     return say("{accident}, on road users", accident=what) if where.victims == "road users" else what
 
 
-def path_of(study: LoadedStudy, way: AccidentSequence) -> str:
+def describe_path(study: LoadedStudy, sequence: AccidentSequence) -> str:
     words: list[str] = []
-    for step in way.steps:
+    for step in sequence.steps:
         text = _step(study, step)
         if step.kind == "with":
             words[-1] += f" + {text}"
@@ -72,26 +68,24 @@ def _step(study: LoadedStudy, step: Step) -> str:
     }[step.kind]
 
 
-def weather_of(study: LoadedStudy, period: str, weather: str | None) -> str:
+def describe_weather(study: LoadedStudy, period: str, weather: str | None) -> str:
     if weather is None:
         return period if len(study.periods) > 1 else say("any weather")
     return f"{period}, {weather}" if len(study.periods) > 1 else weather
 
 
-def heading_of(found: Explanation) -> str:
+def describe_question(found: Explanation) -> str:
     source = found.name
     if found.span:
         start, end = map(kilometres, found.span)
         source = say("{name}, km {start} to {end}", name=found.name, start=start, end=end)
-    return (
-        source
-        if found.receptor is None
-        else say("At {receptor}, from {source}", receptor=found.receptor, source=source)
-    )
+    if found.receptor is None:
+        return source
+    return say("At {receptor}, from {source}", receptor=found.receptor, source=source)
 
 
 def factor_headers(study: LoadedStudy, name: str, at_receptor: bool) -> list[str]:
-    """Those of `factors`, then that of their product."""
+    """The headers of `factors`, then that of their product."""
     if name not in study.routes:
         headers = [say("Events per year")]
     elif study.routes[name].mode == "pipeline":
@@ -102,23 +96,26 @@ def factor_headers(study: LoadedStudy, name: str, at_receptor: bool) -> list[str
     product = say("Individual risk per year") if at_receptor else say("Expected deaths per year")
     return [
         headers[0],
-        *(f"×\N{NO-BREAK SPACE}{one}" for one in headers[1:]),
+        *(f"×\N{NO-BREAK SPACE}{header}" for header in headers[1:]),
         f"=\N{NO-BREAK SPACE}{product}",
     ]
 
 
-def factors(part: BreakdownRow) -> list[float]:
-    exposure = [one for one in (part.vehicles_per_year, part.length_km) if one is not None]
-    weather = part.period_share * part.weather_probability
+def factors(row: BreakdownRow) -> list[float]:
+    exposure = [amount for amount in (row.vehicles_per_year, row.length_km) if amount is not None]
+    weather = row.period_share * row.weather_probability
     # A typed 0.01 must not come back from a mean as 0.00999...
-    return [float(f"{one:.12g}") for one in (*exposure, part.rate, part.path_probability, weather, part.harm)]
+    return [
+        float(f"{factor:.12g}")
+        for factor in (*exposure, row.rate, row.path_probability, weather, row.lethality)
+    ]
 
 
 def closing_lines(found: Explanation, shown: int) -> Iterator[tuple[str, float]]:
-    """What follows the leading parts, so that a table adds up."""
-    if others := found.parts[shown:]:
+    """The lines that follow the leading rows, so that a table adds up."""
+    if others := found.rows[shown:]:
         text = say("The other {count:,d}", count=len(others)) if others[1:] else say("The last one")
-        yield text, sum(one.product for one in others)
+        yield text, sum(row.product for row in others)
     if found.has_remainder:
         yield say("Not traced"), found.remainder
     yield say("Total"), found.total
@@ -128,26 +125,26 @@ def product_key(found: Explanation) -> str:
     return "expected_deaths_per_year" if found.receptor is None else "individual_risk_per_year"
 
 
-def record_of(study: LoadedStudy, found: Explanation, part: BreakdownRow) -> dict[str, Any]:
+def as_record(study: LoadedStudy, found: Explanation, row: BreakdownRow) -> dict[str, Any]:
     """A row of `qra explain --json` and of `Results.explain`."""
-    way = part.way
-    is_route = way.rate_unit != "per_year"
+    sequence = row.sequence
+    is_route = sequence.rate_unit != "per_year"
     return {
-        "cargo": way.subject.name if is_route else None,
-        "equipment": None if is_route else subject_of(way),
-        "path": path_of(study, way),
-        "outcome": way.effect,
-        **part.where._asdict(),
-        "period": part.period,
-        "weather": part.weather,
-        "vehicles_per_year": part.vehicles_per_year,
-        "length_km": part.length_km,
-        "rate": part.rate,
-        "rate_unit": way.rate_unit,
-        "path_probability": part.path_probability,
-        "period_share": part.period_share,
-        "weather_probability": part.weather_probability,
-        "mean_deaths" if found.receptor is None else "death_probability": part.harm,
-        product_key(found): part.product,
-        "share": part.product / found.total if found.total else None,
+        "cargo": sequence.subject.name if is_route else None,
+        "equipment": None if is_route else subject_name(sequence),
+        "path": describe_path(study, sequence),
+        "outcome": sequence.effect,
+        **row.where._asdict(),
+        "period": row.period,
+        "weather": row.weather,
+        "vehicles_per_year": row.vehicles_per_year,
+        "length_km": row.length_km,
+        "rate": row.rate,
+        "rate_unit": sequence.rate_unit,
+        "path_probability": row.path_probability,
+        "period_share": row.period_share,
+        "weather_probability": row.weather_probability,
+        "mean_deaths" if found.receptor is None else "death_probability": row.lethality,
+        product_key(found): row.product,
+        "share": row.product / found.total if found.total else None,
     }

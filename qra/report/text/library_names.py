@@ -57,7 +57,7 @@ def named(effect: str) -> str:
     return f"{cargo_name(found[1])}{mode} – {effects[found[3]]}"
 
 
-def strike_name(name: str) -> str:
+def initiator_name(name: str) -> str:
     """What strikes a site's equipment may be a route's effect: `road: lpg fireball`."""
     route, mark, effect = name.rpartition(": ")
     study = _study.get()
@@ -75,7 +75,7 @@ def part_name(name: str) -> str:
     return parts.get(name, name)
 
 
-def names_in(case: Mapping[str, Any]) -> Callable[[str], str]:
+def bowtie_namer(case: Mapping[str, Any]) -> Callable[[str], str]:
     """What shows any name in one bow-tie, from its analysis."""
     is_ours = _is_made_by_us(case) or "loss by domino" in case["central_events"]
     return lambda name: named(name) if name in case["outcomes"] else part_name(name) if is_ours else name

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from qra.core.language import format_number, say, scientific, term
+from qra.core.language import format_number, say, scientific, term, translated
 
 MAX_NAMED = 4
 MEASURES = {
@@ -45,27 +45,26 @@ def percent(share: float | None) -> str:
     return "–" if share is None else format_number(share, ".1%")
 
 
-def and_list(names: list[str]) -> str:
+def and_list(names: Iterable[str]) -> str:
     """As in: A, B and C, cut short if they are many."""
-    if len(names) > MAX_NAMED + 1:
-        names = [*names[:MAX_NAMED], say("{count} others", count=len(names) - MAX_NAMED)]
-    return (
-        "".join(names)
-        if len(names) < 2
-        else say("{some} and {last}", some=", ".join(names[:-1]), last=names[-1])
-    )
+    texts = list(map(translated, names))
+    if len(texts) > MAX_NAMED + 1:
+        texts = [*texts[:MAX_NAMED], say("{count} others", count=len(texts) - MAX_NAMED)]
+    if len(texts) < 2:
+        return "".join(texts)
+    return say("{some} and {last}", some=", ".join(texts[:-1]), last=texts[-1])
 
 
-def all_of(names: Iterable[str]) -> str:
-    return say(" and ").join(names)
+def join_with_and(names: Iterable[str]) -> str:
+    return say(" and ").join(map(translated, names))
 
 
-def any_of(names: Iterable[str]) -> str:
-    return say(" or ").join(names)
+def join_with_or(names: Iterable[str]) -> str:
+    return say(" or ").join(map(translated, names))
 
 
 def clauses(parts: Iterable[str]) -> str:
-    return say("; ").join(parts)
+    return say("; ").join(map(translated, parts))
 
 
 def labelled(name: str, text: str) -> str:

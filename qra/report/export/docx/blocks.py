@@ -1,4 +1,4 @@
-"""The page as a list of blocks, each of which can be set on upright or turned paper."""
+"""The page as a list of blocks, each of which can be set on portrait or landscape pages."""
 
 import base64
 import io
@@ -17,33 +17,36 @@ from qra.report.export.docx.text import (
     classes,
     loose,
     paragraph,
+    plain_text,
     runs,
     spans,
-    text_of,
     tidy,
 )
 from qra.report.export.xml_text import allowed, escaped
-from qra.report.plots.gallery import Picture, picture_of
+from qra.report.plots.gallery import Picture, render_svg
 
 HEADINGS = {"h1": "Title", "h2": "Heading1", "h3": "Heading2", "h4": "Heading3", "summary": "Heading4"}
 PARAGRAPHS = {*HEADINGS, "p", "caption"}
 BULLETS = {"Note": "ListBulletNote", "BoxWarning": "ListBulletSmall"}
 LARGEST_SCALE = 0.8  # or a small figure's letters dwarf those of the others
-SMALLEST_SCALE = 0.6  # of a drawing on upright paper: its smallest letters then have about 5 points
+SMALLEST_SCALE = 0.6  # of a drawing on a portrait page: its smallest letters then have about 5 points
 EMU_PER_POINT = 12_700
-_UNSEEN = "script or self::style or self::template or @hidden"
-_SCREEN = "contains(concat(' ', normalize-space(@class), ' '), ' screen ')"
+# not translated: XPath
+_UNSEEN = (
+    ".//*[self::script or self::style or self::template or @hidden"
+    " or contains(concat(' ', normalize-space(@class), ' '), ' screen ')]"
+)
 
 
 class Area(NamedTuple):
-    """Within the margins, in points."""
+    """The part of a page within its margins, in points."""
 
     width: float
     height: float
 
 
-UPRIGHT, TURNED = Area(595.3 - 2 * 56.7, 841.9 - 2 * 56.7), Area(841.9 - 2 * 56.7, 595.3 - 2 * 56.7)
-HEADROOM = {UPRIGHT: 110, TURNED: 60}  # points left above a picture, for its heading and a remark
+PORTRAIT, LANDSCAPE = Area(595.3 - 2 * 56.7, 841.9 - 2 * 56.7), Area(841.9 - 2 * 56.7, 595.3 - 2 * 56.7)
+HEADROOM = {PORTRAIT: 110, LANDSCAPE: 60}  # points left above a picture, for its heading and a remark
 
 
 class Block(NamedTuple):
@@ -65,7 +68,7 @@ class Reader:
         parser = lxml.html.HTMLParser(huge_tree=True, remove_comments=True, encoding="utf-8")
         self._page = lxml.html.document_fromstring(allowed(html).encode(), parser)
         self._colours = tables.class_colours("\n".join(self._page.xpath("//style/text()")))
-        for unseen in self._page.body.xpath(f".//*[self::{_UNSEEN} or {_SCREEN}]"):
+        for unseen in self._page.body.xpath(_UNSEEN):
             unseen.drop_tree()
 
     def blocks(self) -> list[Block]:
@@ -107,7 +110,7 @@ class Reader:
                 yield from self._element(caption, style)
             table = tables.read_table(element, self._colours)
             yield Block(
-                lambda area: tables.table_xml(table, area.width), "table", table.needs() > UPRIGHT.width
+                lambda area: tables.table_xml(table, area.width), "table", table.needs() > PORTRAIT.width
             )
         elif tag in HEADINGS:
             yield self._heading(element)
@@ -124,14 +127,14 @@ class Reader:
         target = element.get("id") or f"heading {number}"
         start = f'<w:bookmarkStart w:id="{number}" w:name="{bookmark_name(target)}"/>'
         xml = paragraph(f'{start}{runs(found)}<w:bookmarkEnd w:id="{number}"/>', style)
-        return Block(lambda _: xml, style, text=text_of(found), target=target)
+        return Block(lambda _: xml, style, text=plain_text(found), target=target)
 
     def _box(self, element: Element) -> Block:
         style, edge = ("BoxWarning", "D98200") if "warnings" in classes(element) else ("BoxLead", "0072B2")
-        inside, fill = list(self._within(element, style)), tables.fill_of(element, self._colours)
+        inside, fill = list(self._within(element, style)), tables.background_colour(element, self._colours)
 
         def xml(area: Area) -> str:
-            content = "".join(one.xml(area._replace(width=area.width - 20)) for one in inside)
+            content = "".join(block.xml(area._replace(width=area.width - 20)) for block in inside)
             return tables.box_xml(content, fill or "FFFFFF", edge, area.width)
 
         return Block(xml, "box")
@@ -142,7 +145,7 @@ class Reader:
             words = element.findtext("title") or ""
             element.set("xmlns", "http://www.w3.org/2000/svg")
             drawing = lxml.html.tostring(element, encoding="unicode", method="xml", with_tail=False)
-            png, _, width_in = picture_of(drawing.replace("viewbox=", "viewBox="))
+            png, _, width_in = render_svg(drawing.replace("viewbox=", "viewBox="))
         elif index := element.get("data-drawing"):
             png, _, width_in = self._drawings[int(index)]
         elif (source := element.get("src", "")).startswith("data:image/"):
@@ -150,7 +153,7 @@ class Reader:
         else:
             return Block(lambda _: paragraph(runs([Span(words)]), "Note"), "Note")
         relation, image = self._part.get_or_add_image(io.BytesIO(png))
-        width = 72 * width_in or UPRIGHT.width
+        width = 72 * width_in or PORTRAIT.width
         height, number = width * image.px_height / image.px_width, next(self._numbers)
 
         def scale(area: Area) -> float:
@@ -159,7 +162,7 @@ class Reader:
         def xml(area: Area) -> str:
             return _picture_xml(relation, number, words, scale(area) * width, scale(area) * height)
 
-        is_small = scale(UPRIGHT) < min(SMALLEST_SCALE, scale(TURNED) / 1.15)
+        is_small = scale(PORTRAIT) < min(SMALLEST_SCALE, scale(LANDSCAPE) / 1.15)
         return Block(xml, "Figure", is_small and element.get("src") is None)
 
 

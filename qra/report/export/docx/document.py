@@ -15,7 +15,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
 from qra.core.language import language, say
-from qra.report.export.docx.blocks import TURNED, UPRIGHT, Area, Block, Reader
+from qra.report.export.docx.blocks import LANDSCAPE, PORTRAIT, Area, Block, Reader
 from qra.report.export.docx.tables import Cell, Table, table_xml
 from qra.report.export.docx.text import Span, bookmark_name, link, paragraph, runs
 from qra.report.export.xml_text import allowed
@@ -30,7 +30,7 @@ _BEGIN, _SEPARATE, _END = (f'<w:fldChar w:fldCharType="{kind}"/>' for kind in ("
 
 
 def dossier(html: str, drawings: Mapping[str, Picture], title: str) -> bytes:
-    """In the language in force. `drawings` are those of the page, by their SVG text."""
+    """The DOCX file, in the language in force. `drawings` are those of the page, by their SVG text."""
     document = docx.Document()
     blocks = Reader(html, drawings, document.part).blocks()
     content = parse_xml(f"<w:document {_NAMESPACES}><w:body>{_body(blocks)}</w:body></w:document>")
@@ -46,8 +46,8 @@ def dossier(html: str, drawings: Mapping[str, Picture], title: str) -> bytes:
 
 def _body(blocks: Sequence[Block]) -> str:
     """The signatures, the conclusion and the contents, then the chapters."""
-    start = next((index for index, one in enumerate(blocks) if one.style == "Heading1"), len(blocks))
-    head = len(list(itertools.takewhile(lambda one: one.style in ("Title", "Note"), blocks)))
+    start = next((index for index, block in enumerate(blocks) if block.style == "Heading1"), len(blocks))
+    head = len(list(itertools.takewhile(lambda block: block.style in ("Title", "Note"), blocks)))
     opening = [*blocks[:head], Block(_signatures), *blocks[head:start], Block(partial(_contents, blocks))]
     sections = [(_area(opening), opening)]
     passages = _passages(blocks[start:])
@@ -61,7 +61,7 @@ def _body(blocks: Sequence[Block]) -> str:
 
 
 def _passages(blocks: Sequence[Block]) -> list[list[Block]]:
-    """The paper may turn at a heading, unless it follows another at once."""
+    """The blocks between two headings. The page's orientation may change only between passages."""
     passages: list[list[Block]] = []
     for block in blocks:
         if not passages or (block.target and not passages[-1][-1].target):
@@ -71,29 +71,29 @@ def _passages(blocks: Sequence[Block]) -> list[list[Block]]:
 
 
 def _areas(passages: Sequence[Sequence[Block]]) -> list[Area]:
-    """Each turn starts a page, so the paper turns back only for a chapter or a figure."""
+    """Each change of orientation starts a page, so portrait returns only for a chapter or a figure."""
     areas: list[Area] = []
     for passage in passages:
-        stays = areas and not any(one.style in ("Heading1", "Figure") for one in passage)
-        areas.append(TURNED if stays and areas[-1] == TURNED else _area(passage))
+        stays = areas and not any(block.style in ("Heading1", "Figure") for block in passage)
+        areas.append(LANDSCAPE if stays and areas[-1] == LANDSCAPE else _area(passage))
     return areas
 
 
 def _area(blocks: Sequence[Block]) -> Area:
-    return TURNED if any(block.is_wide for block in blocks) else UPRIGHT
+    return LANDSCAPE if any(block.is_wide for block in blocks) else PORTRAIT
 
 
 def _set(blocks: Sequence[Block], area: Area) -> Iterator[str]:
     for index, block in enumerate(blocks):
         xml = block.xml(area)
-        # Or a heading and its one remark stay behind when their figure goes to the next page.
+        # Otherwise a heading and its remark stay behind when their figure goes to the next page.
         if index and blocks[index - 1].target and block.style in PROSE:
             xml = xml.replace("</w:pPr>", "<w:keepNext/></w:pPr>", 1)
         yield xml
 
 
 def _paper(area: Area) -> str:
-    size = 'w:w="11906" w:h="16838"' if area == UPRIGHT else 'w:w="16838" w:h="11906" w:orient="landscape"'
+    size = 'w:w="11906" w:h="16838"' if area == PORTRAIT else 'w:w="16838" w:h="11906" w:orient="landscape"'
     margins = 'w:top="1134" w:right="1134" w:bottom="1134" w:left="1134" w:header="567" w:footer="567"'
     return f'<w:sectPr><w:pgSz {size}/><w:pgMar {margins} w:gutter="0"/></w:sectPr>'
 
@@ -112,12 +112,14 @@ def _contents(blocks: Sequence[Block], area: Area) -> str:
     headings = [block for block in blocks if block.style in CONTENTS]
     tabs = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{20 * area.width:.0f}"/></w:tabs>'
     lines = []
-    for rank, one in enumerate(headings, 1):
-        page = _field(f"PAGEREF {bookmark_name(one.target)} \\h", "")
-        line = link(one.target, f"{runs([Span(one.text)])}<w:r><w:tab/></w:r>{page}")
+    for rank, heading in enumerate(headings, 1):
+        page = _field(f"PAGEREF {bookmark_name(heading.target)} \\h", "")
+        line = link(heading.target, f"{runs([Span(heading.text)])}<w:r><w:tab/></w:r>{page}")
         if rank == 1:
             line = "".join(map(_for_word, (_BEGIN, _instruction('TOC \\o "1-2" \\h \\z'), _SEPARATE))) + line
-        lines.append(paragraph(line + _for_word(_END) * (rank == len(headings)), CONTENTS[one.style], tabs))
+        if rank == len(headings):
+            line += _for_word(_END)
+        lines.append(paragraph(line, CONTENTS[heading.style], tabs))
     return "".join([paragraph(runs([Span(say("Contents"))]), "TOCHeading"), *lines]) if lines else ""
 
 
@@ -172,6 +174,6 @@ def _set_properties(document: Any, title: str) -> None:
     )
     # The template's own preview, and its second copy of the styles for Word 2010.
     for relations in (document.part.package.rels, document.part.rels):
-        for key, one in list(relations.items()):
-            if one.reltype.endswith(("/thumbnail", "/stylesWithEffects")):
+        for key, relation in list(relations.items()):
+            if relation.reltype.endswith(("/thumbnail", "/stylesWithEffects")):
                 del relations[key]

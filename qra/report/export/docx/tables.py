@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.report.export.docx.text import Element, Span, classes, paragraph, runs, spans, text_of, tidy
+from qra.report.export.docx.text import Element, Span, classes, paragraph, plain_text, runs, spans, tidy
 
 TYPE_SIZES = {"TableText": 9, "TableTextSmall": 8, "TableTextTiny": 7}
 PADDING = 8  # both margins of a cell, as in the style ReportTable
@@ -45,7 +45,7 @@ def class_colours(style_sheet: str) -> dict[str, str]:
     return dict(re.findall(rf"(?:^|[}}\n])\s*\.([\w-]+)\s*\{{[^}}]*?{_COLOUR}", style_sheet))
 
 
-def fill_of(element: Element, colours: Mapping[str, str]) -> str:
+def background_colour(element: Element, colours: Mapping[str, str]) -> str:
     if (style := element.get("style")) and (found := re.search(_COLOUR, style)):
         return found[1]
     return next((colours[name] for name in reversed(classes(element)) if name in colours), "")
@@ -53,7 +53,7 @@ def fill_of(element: Element, colours: Mapping[str, str]) -> str:
 
 def read_table(element: Element, colours: Mapping[str, str]) -> Table:
     rows = [
-        [_cell(cell, fill_of(cell, colours) or fill_of(row, colours)) for cell in row]
+        [_cell(cell, background_colour(cell, colours) or background_colour(row, colours)) for cell in row]
         for row in element.xpath("tr[*] | */tr[*]")
     ]
     count = max(sum(cell.columns for cell in row) for row in rows)
@@ -63,7 +63,7 @@ def read_table(element: Element, colours: Mapping[str, str]) -> Table:
 
 
 def _cell(element: Element, fill: str) -> Cell:
-    align = "right" if "n" in classes(element) else "center" * ("center" in element.get("style", ""))
+    align = "right" if "n" in classes(element) else "center" if "center" in element.get("style", "") else ""
     return Cell(tidy(spans(element)), element.tag == "th", align, fill, int(element.get("colspan", 1)))
 
 
@@ -72,7 +72,7 @@ def _letters(rows: Sequence[Sequence[Cell]], count: int) -> Floats:
     for row in rows:
         column = 0
         for cell in row:
-            if cell.columns == 1 and (text := text_of(cell.spans)):
+            if cell.columns == 1 and (text := plain_text(cell.spans)):
                 line = max(map(_length, text.split("\n")))
                 is_figure = cell.align == "right" and not cell.is_header
                 word = line if is_figure else max(map(_length, _WORDS.findall(text)), default=1)
@@ -86,7 +86,7 @@ def _letters(rows: Sequence[Sequence[Cell]], count: int) -> Floats:
 
 @lru_cache(maxsize=4096)
 def _length(text: str) -> float:
-    """In letters of the usual width."""
+    """A text's width, in letters of the usual width."""
     wide = 0.25 * sum(map(str.isupper, text)) + 0.5 * sum(map(text.count, "%mMW"))
     return 0.6 * len(text) + 0.4 * len(text.translate(_NARROW)) + wide
 
@@ -98,7 +98,7 @@ def _points(letters: Floats, size: float) -> Floats:
 def _layout(table: Table, width: float) -> tuple[str, Floats]:
     """The largest type that reads easily, and each column's width."""
     wanted = table.letters[0 if table.is_grid else 1]
-    style = next((one for one, size in TYPE_SIZES.items() if _points(wanted, size).sum() <= width), None)
+    style = next((name for name, size in TYPE_SIZES.items() if _points(wanted, size).sum() <= width), None)
     style = style or "TableTextTiny"
     least, easy, most = _points(table.letters, TYPE_SIZES[style])
     if table.is_grid:
@@ -122,24 +122,24 @@ def table_xml(table: Table, width: float, row_height: float = 0) -> str:
     room = ((widths - PADDING) / (EMS_PER_LETTER * TYPE_SIZES[style])).clip(1).tolist()
     lines = [max(map(_lines, row, room)) for row in table.rows]
     together = table.is_grid or sum(lines) <= MAX_LINES_KEPT_TOGETHER
-    height = f'<w:trHeight w:val="{20 * (row_height or 24):.0f}"/>' * bool(row_height or table.is_grid)
+    height = f'<w:trHeight w:val="{20 * (row_height or 24):.0f}"/>' if row_height or table.is_grid else ""
     for index, row in enumerate(table.rows):
-        keep = KEEP * (index < len(table.rows) - 1 and (together or index == 0))
+        keep = KEEP if index < len(table.rows) - 1 and (together or index == 0) else ""
         cells, column = [], 0
         for cell in row:
             cells.append(_cell_xml(cell, sum(twips[column : column + cell.columns]), style, keep))
             column += cell.columns
         # Word clips a row that it may not split and that is higher than the page.
-        whole = "<w:cantSplit/>" * (lines[index] <= MAX_LINES_KEPT_TOGETHER)
+        whole = "<w:cantSplit/>" if lines[index] <= MAX_LINES_KEPT_TOGETHER else ""
         kind = "<w:tblHeader/>" if index == 0 and row[0].is_header else height
         rows.append(f"<w:tr><w:trPr>{whole}{kind}</w:trPr>{''.join(cells)}</w:tr>")
     return _frame("ReportGrid" if table.is_grid else "ReportTable", twips, "".join(rows))
 
 
 def _lines(cell: Cell, room: float) -> float:
-    """About how many it takes, with room for so many letters."""
+    """About how many lines a cell takes, with room for so many letters on each."""
     return sum(
-        1 + int(_length(line) / (room * cell.columns + 0.5)) for line in text_of(cell.spans).split("\n")
+        1 + int(_length(line) / (room * cell.columns + 0.5)) for line in plain_text(cell.spans).split("\n")
     )
 
 
@@ -160,7 +160,7 @@ def box_xml(content: str, fill: str, edge: str, width: float) -> str:
     border = f'<w:tcBorders><w:left w:val="single" w:sz="24" w:space="0" w:color="{edge}"/></w:tcBorders>'
     properties = f'<w:tcW w:w="{twips}" w:type="dxa"/>{border}{_shading(fill)}'
     content = content if content.endswith("</w:p>") else content + GAP
-    whole = "<w:trPr><w:cantSplit/></w:trPr>" * (len(re.sub("<[^>]*>", "", content)) < 1200)
+    whole = "<w:trPr><w:cantSplit/></w:trPr>" if len(re.sub("<[^>]*>", "", content)) < 1200 else ""
     return _frame(
         "ReportBox", [twips], f"<w:tr>{whole}<w:tc><w:tcPr>{properties}</w:tcPr>{content}</w:tc></w:tr>"
     )
@@ -171,7 +171,7 @@ def _shading(fill: str) -> str:
 
 
 def _frame(style: str, twips: Sequence[int], rows: str) -> str:
-    grid = "".join(f'<w:gridCol w:w="{one}"/>' for one in twips)
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
     return (
         f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/><w:tblW w:w="{sum(twips)}" w:type="dxa"/>'
         f'<w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>{GAP}'

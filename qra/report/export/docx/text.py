@@ -75,7 +75,7 @@ def tidy(found: Iterable[Span]) -> list[Span]:
     return kept[:-1]
 
 
-def text_of(found: Iterable[Span]) -> str:
+def plain_text(found: Iterable[Span]) -> str:
     return "".join(span.text for span in found)
 
 

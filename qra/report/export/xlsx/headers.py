@@ -5,7 +5,6 @@ from collections.abc import Callable
 from qra.core.language import say, term
 from qra.frequency.bowtie.exposure import UNIT_WORDS
 from qra.report.text.library_names import cargo_name, named
-from qra.report.text.recognised import translated
 from qra.report.text.sites import cell_words
 
 # Keys joined by dots; or a key, and a name of the user's that goes with it.
@@ -13,6 +12,10 @@ Column = str | tuple[str, str]
 SHARES = {
     *("share", "outcome_share", "length_share_holding_half", "residue", "band_outside_data", "change"),
     *("lorry_share", "congested_share", "fussell_vesely", "probability_lower_is_safer", "period_share"),
+}
+_KEY_COLUMNS = {
+    *("kind", "mode", "status", "verdict", "gravity", "kinetics", "distribution", "finding"),
+    *("unit", "rate_unit", "uncertainty", "curve", "victims", "portal"),
 }
 
 
@@ -25,14 +28,10 @@ def header(column: Column, labels: dict[str, str]) -> str:
 
 
 def wording(column: Column) -> Callable[[str], str] | None:
-    """What shows a text of that column. There is none for the user's own names."""
+    """The function that translates the keys in a column. There is none for the user's own names."""
     key = column.partition(".")[0] if isinstance(column, str) else ""
-    if key in ("kind", "mode", "status", "verdict", "gravity", "kinetics", "distribution", "finding"):
+    if key in _KEY_COLUMNS:
         return _key_words
-    if key in ("unit", "rate_unit", "uncertainty", "curve", "victims", "portal"):
-        return _key_words
-    if key in ("source", "understood_as", "what", "value", "warning"):
-        return translated
     return {"outcome": named, "cargo": cargo_name, "mmr": cell_words}.get(key)
 
 
@@ -42,7 +41,7 @@ def _key_words(key: str) -> str:
         "sensitivity-study": term("sensitivity study"),
         "intrinsic": say("intrinsic risk"),
         "lorry fires": say("fires of ordinary lorries"),
-        "in tunnel": say("in the tunnel"),
+        "in tunnel": say("in the tunnel"),  # not translated: the key
         "total": say("over both routes"),
         "kept": say("kept"),
         "road users": say("road users"),

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from qra.analysis.run import Run
-from qra.core.language import say
+from qra.core.language import say, translated
+from qra.core.messages import Message
 from qra.report.export.xlsx.headers import SHARES, Column, header, labels, wording
-from qra.report.export.xlsx.sheets import Content, contents_of, records
+from qra.report.export.xlsx.sheets import Content, records, sheet_contents
 from qra.report.export.xlsx.writer import Sheet, spreadsheet
 from qra.report.tables.text_table import Data
 from qra.report.text.numbers import yes_or_no
@@ -17,12 +18,12 @@ MAX_CELLS = 250_000  # of a sheet, which keeps it far under Excel's million rows
 
 
 def workbook(run: Run, summary: Data, files: Mapping[str, pd.DataFrame]) -> bytes:
-    """In the language in force, which must also be the summary's. `files` are the CSV tables, by name."""
+    """In the language in force, in which the summary was made. `files` are the CSV tables, by name."""
     known, sheets, contents = labels(), [], []
     if run.study.roads:  # beside totals that hold road users, these two leave them out
         known["worst_kilometre"] = say("Worst kilometre, for residents")
         known["highest_ratio"] = say("Highest ratio to the line, for residents")
-    for name, holds, content in contents_of(run, summary, files):
+    for name, holds, content in sheet_contents(run, summary, files):
         if not content.table.empty:
             sheets.append(sheet := _sheet(name, content, known))
             contents.append(
@@ -52,6 +53,10 @@ def _shown(column: Column, values: pd.Series) -> pd.Series:
     if values.dtype.kind in "fiu":
         return values
     cells, show = values.tolist(), wording(column)
-    words = {one: show(one) for one in set(cells) if isinstance(one, str)} if show else {}
-    shown = [yes_or_no(one) if isinstance(one, bool | np.bool_) else words.get(one, one) for one in cells]
-    return pd.Series(shown, values.index, object)
+    words = {cell: show(cell) for cell in set(cells) if isinstance(cell, str)} if show else {}
+    texts = (words.get(cell) or (translated(cell) if isinstance(cell, Message) else cell) for cell in cells)
+    return pd.Series(
+        [yes_or_no(cell) if isinstance(cell, bool | np.bool_) else cell for cell in texts],
+        values.index,
+        object,
+    )

@@ -37,7 +37,7 @@ _STYLES = {
     '<alignment horizontal="left" vertical="top" wrapText="1" indent="1"/>',
     "header": 'numFmtId="49" fontId="1" fillId="2"><alignment horizontal="left" wrapText="1" indent="1"/>',
     # Clear of the filter's button.
-    "header of numbers": 'numFmtId="49" fontId="1" fillId="2">'
+    "number_header": 'numFmtId="49" fontId="1" fillId="2">'
     '<alignment horizontal="right" wrapText="1" indent="2"/>',
     "note": 'numFmtId="49" fontId="1" fillId="0">',
     "link": 'numFmtId="49" fontId="2" fillId="0"><alignment horizontal="left" vertical="top" indent="1"/>',
@@ -65,17 +65,20 @@ class _Texts(dict[str, int]):
 
 
 def spreadsheet(sheets: Sequence[Sheet]) -> bytes:
-    assert all(re.fullmatch(r"[^][:*?/\\]{1,31}", one.name) for one in sheets), "Excel refuses such a name"
+    assert all(re.fullmatch(r"[^][:*?/\\]{1,31}", sheet.name) for sheet in sheets), (
+        "Excel refuses such a name"
+    )
     texts = _Texts()
     parts = {
-        f"worksheets/sheet{rank}.xml": ("worksheet", _sheet(one, texts)) for rank, one in enumerate(sheets, 1)
+        f"worksheets/sheet{rank}.xml": ("worksheet", _sheet(sheet, texts))
+        for rank, sheet in enumerate(sheets, 1)
     }
-    strings = "".join(f'<si><t xml:space="preserve">{_stored(one)}</t></si>' for one in texts)
+    strings = "".join(f'<si><t xml:space="preserve">{_stored(text)}</t></si>' for text in texts)
     parts["sharedStrings.xml"] = ("sharedStrings", f"<sst {_MAIN}>{strings}</sst>")
     parts["styles.xml"] = ("styles", _styles())
     listed = "".join(
-        f'<sheet name="{escaped(one.name)}" sheetId="{rank}" r:id="rId{rank}"/>'
-        for rank, one in enumerate(sheets, 1)
+        f'<sheet name="{escaped(sheet.name)}" sheetId="{rank}" r:id="rId{rank}"/>'
+        for rank, sheet in enumerate(sheets, 1)
     )
     kinds = {"workbook.xml": "sheet.main"} | {name: kind for name, (kind, _) in parts.items()}
     files = {
@@ -109,14 +112,15 @@ def _sheet(sheet: Sheet, texts: _Texts) -> str:
         else:
             cells, width = _others(values.tolist(), texts, "link" if sheet.links and not index else "text")
         if width > WIDEST - 4:  # LibreOffice does not fit a row to its wrapped text when it opens a file
-            lengths = np.array([len(one) if isinstance(one, str) else 0 for one in values.tolist()])
+            lengths = np.array([len(value) if isinstance(value, str) else 0 for value in values.tolist()])
             heights = np.maximum(heights, -(-lengths // (WIDEST - 4)))
         width = min(WIDEST, 5 + max(width, len(header) // 3, *map(len, header.split())))
         lines = max(lines, len(textwrap.wrap(header, width - 5)))
         columns.append(
             [cell and f'<c r="{letters}{row}" {cell}' for row, cell in zip(rows, cells, strict=True)]
         )
-        headers += f'<c r="{letters}{top}" {_text(header, texts, "header" + " of numbers" * holds_numbers)}'
+        style = "number_header" if holds_numbers else "header"
+        headers += f'<c r="{letters}{top}" {_text(header, texts, style)}'
         widths += f'<col min="{index + 1}" max="{index + 1}" width="{width}" customWidth="1"/>'
     note = sheet.note and f'<row r="1"><c r="A1" {_text(sheet.note, texts, "note")}</row>'
     starts = [f'<row r="{row}">' for row in rows]
@@ -141,13 +145,14 @@ def _high_row(row: str, lines: int) -> str:
 def _links(names: Sequence[str], rows: Sequence[str]) -> str:
     places = ("'{}'!A1".format(name.replace("'", "''")) for name in names)
     links = (
-        f'<hyperlink ref="A{row}" location="{escaped(one)}"/>' for row, one in zip(rows, places, strict=True)
+        f'<hyperlink ref="A{row}" location="{escaped(place)}"/>'
+        for row, place in zip(rows, places, strict=True)
     )
     return f"<hyperlinks>{''.join(links)}</hyperlinks>"
 
 
 def _numbers(values: np.ndarray, is_share: bool) -> list[str]:
-    """Each cell, from after its address. It is empty where there is no value."""
+    """The XML of each cell that follows its address. It is empty where there is no value."""
     known = np.isfinite(values)
     style = _STYLE["percent" if is_share else _format(values[known])]
     cells = [f"{style}><v>{value:.15g}</v></c>" for value in values.tolist()]
@@ -166,14 +171,18 @@ def _format(values: np.ndarray) -> str:
 
 
 def _not_finite(value: float) -> str:
-    sign = "−" * bool(value < 0)
+    sign = "−" if value < 0 else ""
     return "" if np.isnan(value) else f'{_STYLE["general"]} t="inlineStr"><is><t>{sign}∞</t></is></c>'
 
 
 def _others(values: Sequence[object], texts: _Texts, style: str) -> tuple[list[str], int]:
-    """The cells, and the longest text."""
-    own = {one: one and _text(one, texts, style) for one in dict.fromkeys(values) if isinstance(one, str)}
-    cells = [own[one] if isinstance(one, str) else _not_a_text(one) for one in values]
+    """The XML of each cell, and the length of the longest text."""
+    own = {
+        value: value and _text(value, texts, style)
+        for value in dict.fromkeys(values)
+        if isinstance(value, str)
+    }
+    cells = [own[value] if isinstance(value, str) else _not_a_text(value) for value in values]
     return cells, max(map(len, own), default=0)
 
 
@@ -196,6 +205,7 @@ def _styles() -> str:
     )
     font = '<sz val="10"/>{}<name val="Arial"/></font>'.format
     applied = 'borderId="0" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1" applyAlignment="1"'
+    styles = "".join(f"<xf {applied} {style}</xf>" for style in _STYLES.values())
     return (
         f'<styleSheet {_MAIN}><numFmts count="{len(FORMATS)}">{"".join(formats)}</numFmts><fonts count="3">'
         + f"<font>{font('')}<font><b/>{font('')}<font><u/>"
@@ -205,7 +215,7 @@ def _styles() -> str:
         '<fill><patternFill patternType="solid"><fgColor rgb="FFE9ECF0"/></patternFill></fill></fills>'
         '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
         '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
-        f'<cellXfs count="{len(_STYLES)}">{"".join(f"<xf {applied} {one}</xf>" for one in _STYLES.values())}'
+        f'<cellXfs count="{len(_STYLES)}">{styles}'
         '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
         "</styleSheet>"
     )

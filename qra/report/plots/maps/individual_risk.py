@@ -1,4 +1,4 @@
-"""Maps, drawn in the study's frame: north is up and a metre is the same in every direction."""
+"""The map of individual risk, in the study's frame: north is up, and the scale is the same all round."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,9 +20,22 @@ from qra.core.arrays import Floats
 from qra.core.frame import convert_shapes
 from qra.core.language import say
 from qra.population.layer import DensityPolygons
-from qra.report.plots.maps.parts import FENCE, HALO, aspect_of, draw_area, draw_scale, draw_site, zone_style
-from qra.report.plots.maps.population import MAX_POINTS, drawable, in_squares
-from qra.report.plots.selection import drawn, left_out_note
+from qra.report.plots.maps.parts import (
+    BOUNDARY,
+    HALO,
+    MAX_POINTS,
+    common_aspect,
+    draw_accident_points,
+    draw_area,
+    draw_scale,
+    draw_site,
+    drawable,
+    frame_panel,
+    in_squares,
+    panel_boxes,
+    zone_style,
+)
+from qra.report.plots.selection import left_out_note, sources_drawn
 from qra.report.plots.style import line_styles, plain
 from qra.report.plots.ticks import write_ticks
 from qra.report.text.numbers import labelled, short
@@ -49,16 +62,12 @@ TUNNEL: dict[str, Any] = {"color": "black", "linewidth": 3, "linestyle": (0, (0.
 
 def plot_map(run: Run) -> Figure:
     """One panel for each route or installation, all at one scale unless they lie far apart."""
-    contours = {name: _in_frame(run, name) for name in drawn(run, run.contours)}
+    contours = {name: _in_frame(run, name) for name in sources_drawn(run, run.contours)}
     boxes = {name: _box(run, name, own) for name, own in contours.items()}
-    shared = np.array(
-        [np.min([box[0] for box in boxes.values()], 0), np.max([box[1] for box in boxes.values()], 0)]
-    )
     panels, note = [], left_out_note(run)
-    for name, box in boxes.items():
-        box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
+    for name, box in panel_boxes(boxes, may_share=not note).items():
         panels += [(name, name, box), *_close_up(run, name, box, contours[name])]
-    aspect = aspect_of([box for *_, box in panels])
+    aspect = common_aspect([box for *_, box in panels])
     columns = 3 if aspect > 0.9 and len(panels) not in (2, 4) else 2
     columns = 4 if len(panels) > 12 else columns
     columns = 1 if len(panels) == 1 or (aspect < 0.45 and len(panels) < 5) else columns
@@ -66,11 +75,8 @@ def plot_map(run: Run) -> Figure:
     figure = Figure(figsize=(10, rows * (panel_width * aspect + 0.35) + 1.3), layout="constrained")
     for index, (name, title, box) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
-        half = max(np.ptp(box[:, 0]), np.ptp(box[:, 1]) / aspect) / 2 * np.array([1, aspect])
-        (west, south), (east, north) = box.mean(0) - half, box.mean(0) + half
-        axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
-        axes.set_title(plain(title), loc="left", y=1, fontsize=11 if columns < 4 else 9, fontweight="bold")
-        axes.spines[:].set_color("0.75")
+        frame_panel(axes, box, aspect, title, 11 if columns < 4 else 9)
+        axes.set_aspect("equal")
         draw_people(axes, run)
         _draw_contours(axes, contours[name])
         _draw_sources(axes, run, run.study.sums.get(name, [name]))
@@ -101,18 +107,11 @@ def _close_up(
     if np.ptp(box, axis=0).max() < THINNEST * reach_m:
         return []
     window = run.societal[name].worst_kilometre if run.societal else None
-    centre = (
-        source.centreline.points(np.array([window.start_m + 500]))
-        if window
-        else source.places[len(source.places) // 2]
-    )
-    return [
-        (
-            name,
-            labelled(name, worst_kilometre_label(run) if window else say("middle")),
-            centre + (700 + reach_m) * np.array([[-1], [1]]),
-        )
-    ]
+    if window:
+        centre, part = source.centreline.points(np.array([window.start_m + 500])), worst_kilometre_label(run)
+    else:
+        centre, part = source.places[len(source.places) // 2], say("middle")
+    return [(name, labelled(name, part), centre + (700 + reach_m) * np.array([[-1], [1]]))]
 
 
 def _in_frame(run: Run, name: str) -> dict[float, shapely.Geometry]:
@@ -135,37 +134,30 @@ def _box(run: Run, name: str, contours: Mapping[float, shapely.Geometry]) -> Flo
 
 
 def draw_people(axes: Axes, run: Run) -> None:
-    """Those in view, so that a close-up of a large study keeps their detail."""
+    """Draw only the people in view, so that a close-up of a large study keeps their detail."""
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     for population in run.study.population:
         people = population.layer.people
         if len(people.patches):
-            _draw_patches(axes, drawable(people.patches.select(people.patches.near(low, high, 0.0)))[0])
+            _draw_density(axes, drawable(people.patches.select(people.patches.near(low, high, 0.0)))[0])
         if len(people.points) > MAX_POINTS:
-            _draw_patches(axes, in_squares(people.points, people.people_at_points)[0])
+            _draw_density(axes, in_squares(people.points, people.people_at_points)[0])
             continue
         size = 16 if len(people.points) < 50 else 5 if len(people.points) < 1000 else 0.5
-        axes.scatter(
-            people.points[:, 0],
-            people.points[:, 1],
-            s=size,
-            marker="s",
-            color="#2b3440",
-            linewidths=0,
-            zorder=4,
-        )
+        x, y = people.points.T
+        axes.scatter(x, y, s=size, marker="s", color="#2b3440", linewidths=0, zorder=4)
 
 
-def _draw_patches(axes: Axes, patches: DensityPolygons) -> None:
+def _draw_density(axes: Axes, polygons: DensityPolygons) -> None:
     """One path for each shade, which is far quicker than one for each cell. Holes wind the other way."""
-    if len(patches) == 0:
+    if len(polygons) == 0:
         return
-    shades = np.rint(np.clip(DENSITY_PER_KM2(patches.density * 1e6).filled(0), 0, 1) * SHADES)
-    codes = np.full(len(patches.vertices), Path.LINETO)
-    codes[patches.starts[:-1]] = Path.MOVETO
-    of_vertex = np.repeat(shades, np.diff(patches.starts))
+    shades = np.rint(np.clip(DENSITY_PER_KM2(polygons.density * 1e6).filled(0), 0, 1) * SHADES)
+    codes = np.full(len(polygons.vertices), Path.LINETO)
+    codes[polygons.starts[:-1]] = Path.MOVETO
+    of_vertex = np.repeat(shades, np.diff(polygons.starts))
     for shade in np.unique(shades):
-        path = Path(patches.vertices[of_vertex == shade], codes[of_vertex == shade])
+        path = Path(polygons.vertices[of_vertex == shade], codes[of_vertex == shade])
         style: dict[str, Any] = {"linewidth": 0, "antialiased": False, "snap": False, "rasterized": True}
         axes.add_artist(PathPatch(path, facecolor=GREYS(shade / SHADES), **style)).set_in_layout(False)
 
@@ -188,26 +180,14 @@ def _thinned(area: shapely.Geometry, unseen_m: float) -> shapely.Geometry:
 
 
 def _draw_sources(axes: Axes, run: Run, own: Sequence[str]) -> None:
-    styles, view = (
-        line_styles(run.study.sources),
-        shapely.box(*np.transpose([axes.get_xlim(), axes.get_ylim()]).flat),
-    )
+    styles = line_styles(run.study.sources)
+    view = shapely.box(*np.transpose([axes.get_xlim(), axes.get_ylim()]).flat)
     for name, source in run.study.sources.items():
         if name in run.study.sites:
             draw_site(axes, run.study.sites[name].site)
             continue
         if source.centreline is None:
-            colour = "black" if name in own else styles[name]["color"]
-            axes.scatter(
-                source.places[:, 0],
-                source.places[:, 1],
-                s=70,
-                marker="*",
-                color=colour,
-                edgecolors="white",
-                linewidths=0.6,
-                zorder=5,
-            )
+            draw_accident_points(axes, source.places, "black" if name in own else styles[name]["color"])
             continue
         if name not in own and not shapely.intersects(view, source.shapes).any():
             continue
@@ -254,45 +234,33 @@ def _draw_receptors(axes: Axes, run: Run) -> None:
 
 
 def _add_key(figure: Figure, run: Run) -> None:
-    study, people = run.study, [one.layer.people for one in run.study.population]
+    study, people = run.study, [population.layer.people for population in run.study.population]
     reached = {level for levels in run.contours.values() for level in levels}
     handles: list[Any] = [
         Patch(label=say("≥ {level} per year", level=short(level)), **zone_style(colour))
         for level, colour in LEVEL_COLOURS.items()
         if level in reached
     ] or [Patch(color="none", label=say("individual risk is under 1e-8 per year"))]
-    marker: dict[str, Any] = {"linestyle": "none"}
+    installations = len(study.sources) - len(study.routes) - len(study.sites)
+    has_points = any(len(layer.points) for layer in people)
+    other_routes = {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"}
+    dot: dict[str, Any] = {"linestyle": "none", "color": "black"}
     for shown, label, style in (
         (study.routes, say("route"), {"color": "black", "linewidth": 0.8}),
-        (
-            study.routes and len(study.sources) > 1,
-            say("other routes"),
-            {"color": "#44607a", "linewidth": 0.8, "linestyle": "--"},
-        ),
+        (study.routes and len(study.sources) > 1, say("other routes"), other_routes),
         (study.routes and run.societal, worst_kilometre_label(run), WORST),
-        (
-            len(study.sources) > len(study.routes) + len(study.sites),
-            say("accident point"),
-            {"marker": "*", "color": "black"} | marker,
-        ),
-        (
-            any(len(one.points) for one in people),
-            say("point target"),
-            {"marker": "s", "color": "#2b3440", "ms": 4} | marker,
-        ),
-        (any(one.tunnels for one in study.routes.values()), say("tunnel"), TUNNEL),
-        (study.sites, say("site boundary"), FENCE),
-        (study.sites, say("equipment"), {"marker": "o", "color": "black", "ms": 3} | marker),
-        (
-            study.receptors,
-            say("receptor"),
-            {"marker": "^", "color": "white", "markeredgecolor": "black"} | marker,
-        ),
+        (installations, say("accident point"), dot | {"marker": "*"}),
+        (has_points, say("point target"), dot | {"marker": "s", "color": "#2b3440", "ms": 4}),
+        (any(route.tunnels for route in study.routes.values()), say("tunnel"), TUNNEL),
+        (study.sites, say("site boundary"), BOUNDARY),
+        (study.sites, say("equipment"), dot | {"marker": "o", "ms": 3}),
+        (study.receptors, say("receptor"), dot | {"marker": "^", "color": "white", "mec": "black"}),
     ):
         if shown:
             handles.append(Line2D([], [], label=label, **style))
+    # not translated
     figure.legend(handles=handles, loc="outside upper left", ncols=6, frameon=False, fontsize=9)
-    if any(len(one.patches) for one in people):
+    if any(len(layer.patches) for layer in people):
         scale = ScalarMappable(DENSITY_PER_KM2, GREYS)
         bar = figure.colorbar(scale, ax=figure.axes, location="bottom", shrink=0.4, aspect=35, pad=0.02)
         write_ticks(bar.ax.xaxis, ",.0f")

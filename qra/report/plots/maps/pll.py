@@ -1,4 +1,4 @@
-"""The map of who bears the risk."""
+"""The PLL map: expected deaths at the places where people are."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,8 +17,16 @@ from qra.core.arrays import Floats
 from qra.core.frame import Geometries
 from qra.core.language import say
 from qra.report.plots.maps.individual_risk import TUNNEL
-from qra.report.plots.maps.parts import FENCE, HALO, aspect_of, draw_scale, draw_site
-from qra.report.plots.style import plain
+from qra.report.plots.maps.parts import (
+    BOUNDARY,
+    HALO,
+    common_aspect,
+    draw_accident_points,
+    draw_scale,
+    draw_site,
+    frame_panel,
+    panel_boxes,
+)
 from qra.report.text.numbers import labelled, number, short
 from qra.risk.pll_map.places import LayerPll
 from qra.study.load import LoadedStudy
@@ -31,22 +39,18 @@ THINNEST = 60  # a panel's width over that of the band with deaths, beyond which
 WIDTH, TITLE, KEY, MARGIN = 10, 0.36, 0.5, 0.06  # inches
 
 
-def plot_bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], note: str = "") -> Figure:
+def plot_pll(study: LoadedStudy, contributions: Mapping[str, RiskContributions], note: str = "") -> Figure:
     """One panel for each source, all at one scale unless they lie far apart."""
-    boxes = {name: _box(study, name, one.everyone) for name, one in origins.items()}
-    corners = np.concatenate(list(boxes.values()))
-    shared, panels = np.array([corners.min(0), corners.max(0)]), []
-    for name, box in boxes.items():
-        box = shared if not note and np.ptp(shared, axis=0).max() < 3 * np.ptp(box, axis=0).max() else box
-        panels += [(name, name, box), *_close_up(name, origins[name].everyone, box)]
-    aspect = aspect_of([box for *_, box in panels])
+    boxes = {name: _box(study, name, source.everyone) for name, source in contributions.items()}
+    panels = []
+    for name, box in panel_boxes(boxes, may_share=not note).items():
+        panels += [(name, name, box), *_close_up(name, contributions[name].everyone, box)]
+    aspect = common_aspect([box for *_, box in panels])
     columns = min(len(panels), 4 if len(panels) > 9 else 3 if aspect > 0.9 and len(panels) != 4 else 2)
     rows, width = -(-len(panels) // columns), min(WIDTH / columns - 2 * MARGIN, 5.5 / aspect)
     height = KEY + rows * (width * aspect + TITLE) + MARGIN + TITLE * bool(note)
-    figure, everyone = (
-        Figure(figsize=(WIDTH, height)),
-        LayerPll.join([one.everyone for one in origins.values()]),
-    )
+    figure = Figure(figsize=(WIDTH, height))
+    everyone = LayerPll.join([source.everyone for source in contributions.values()])
     densest = _per_km2(everyone)[1].max(initial=0)
     # A highest class that only just exists would waste a colour.
     levels = 10.0 ** (np.floor(np.log10(densest / 2 or 1)) - np.arange(len(DECADES) - 1))
@@ -56,12 +60,8 @@ def plot_bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], n
         left = MARGIN + column * (width + 2 * MARGIN)
         bottom = height - KEY - (row + 1) * (width * aspect + TITLE)
         axes = figure.add_axes((left / WIDTH, bottom / height, width / WIDTH, width * aspect / height))
-        half = max(np.ptp(box[:, 0]), np.ptp(box[:, 1]) / aspect) / 2 * np.array([1, aspect])
-        (west, south), (east, north) = box.mean(0) - half, box.mean(0) + half
-        axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
-        axes.set_title(plain(title), loc="left", y=1, fontsize=10, fontweight="bold")
-        axes.spines[:].set_color("0.75")
-        _draw_bearers(axes, origins[name].everyone, levels, most)
+        frame_panel(axes, box, aspect, title, 10)
+        _draw_pll(axes, contributions[name].everyone, levels, most)
         _draw_source(axes, study, name)
         draw_scale(axes)
     if note:
@@ -70,39 +70,39 @@ def plot_bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], n
     return figure
 
 
-def _per_km2(borne: LayerPll) -> tuple[Geometries, Floats]:
-    shapes = borne.shapes[~borne.is_point]
-    return shapes, 1e6 * borne.expected_deaths_per_year[~borne.is_point] / shapely.area(shapes)
+def _per_km2(pll: LayerPll) -> tuple[Geometries, Floats]:
+    shapes = pll.shapes[~pll.is_point]
+    return shapes, 1e6 * pll.expected_deaths_per_year[~pll.is_point] / shapely.area(shapes)
 
 
-def _leading(borne: LayerPll) -> Geometries:
+def _leading(pll: LayerPll) -> Geometries:
     """The places that hold nearly all the deaths: the faint ones may reach much farther."""
-    order = np.argsort(-borne.expected_deaths_per_year)
-    sums = borne.expected_deaths_per_year[order].cumsum()
-    return borne.shapes[order[: np.searchsorted(sums, SHOWN_SHARE * sums.max(initial=0)) + 1]]
+    order = np.argsort(-pll.expected_deaths_per_year)
+    sums = pll.expected_deaths_per_year[order].cumsum()
+    return pll.shapes[order[: np.searchsorted(sums, SHOWN_SHARE * sums.max(initial=0)) + 1]]
 
 
-def _box(study: LoadedStudy, name: str, borne: LayerPll) -> Floats:
-    fence = [study.sites[name].site.boundary] if name in study.sites else []
-    box = shapely.total_bounds([*study.sources[name].shapes, *fence, *_leading(borne)]).reshape(2, 2)
+def _box(study: LoadedStudy, name: str, pll: LayerPll) -> Floats:
+    boundary = [study.sites[name].site.boundary] if name in study.sites else []
+    box = shapely.total_bounds([*study.sources[name].shapes, *boundary, *_leading(pll)]).reshape(2, 2)
     return box + max(0.07 * np.ptp(box, axis=0).max(), 20) * np.array([[-1], [1]])
 
 
-def _close_up(name: str, borne: LayerPll, box: Floats) -> list[tuple[str, str, Floats]]:
+def _close_up(name: str, pll: LayerPll, box: Floats) -> list[tuple[str, str, Floats]]:
     """A panel around the densest deaths, if their band is too thin to see in `box`."""
-    shapes, density = _per_km2(borne)
+    shapes, density = _per_km2(pll)
     if len(shapes) == 0:
         return []
     size, areas = np.ptp(box, axis=0).max(), shapely.area(shapes)
-    band = max(shapely.area(_leading(borne)).sum() / size, np.sqrt(np.median(areas)))
+    band = max(shapely.area(_leading(pll)).sum() / size, np.sqrt(np.median(areas)))
     if size < THINNEST * band:
         return []
     centre = shapely.get_coordinates(shapes[density.argmax()].centroid)
     return [(name, labelled(name, say("close-up")), centre + 8 * band * np.array([[-1], [1]]))]
 
 
-def _draw_bearers(axes: Axes, borne: LayerPll, levels: Floats, most: float) -> None:
-    shapes, density = _per_km2(borne)
+def _draw_pll(axes: Axes, pll: LayerPll, levels: Floats, most: float) -> None:
+    shapes, density = _per_km2(pll)
     decade = (density[:, None] < levels).sum(1)
     # One path for each colour is far quicker than one for each cell, and leaves no seams.
     for rank in np.unique(decade)[::-1]:
@@ -110,15 +110,13 @@ def _draw_bearers(axes: Axes, borne: LayerPll, levels: Floats, most: float) -> N
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
         codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
         axes.add_artist(PathPatch(Path(vertices, codes), facecolor=DECADES[rank], linewidth=0, snap=False))
-    if borne.is_point.any():
-        x, y = shapely.get_coordinates(borne.shapes[borne.is_point]).T
-        sizes = np.maximum(
-            LARGEST_POINT * borne.expected_deaths_per_year[borne.is_point] / most, SMALLEST_POINT
-        )
+    if pll.is_point.any():
+        x, y = shapely.get_coordinates(pll.shapes[pll.is_point]).T
+        sizes = np.maximum(LARGEST_POINT * pll.expected_deaths_per_year[pll.is_point] / most, SMALLEST_POINT)
         axes.scatter(
             x, y, s=sizes, edgecolors="white", linewidths=np.clip(sizes / 60, 0.3, 1.2), zorder=6, **POINT
         )
-    if len(borne.shapes) == 0:
+    if len(pll.shapes) == 0:
         text: dict[str, Any] = {"ha": "center", "color": "0.3", "path_effects": HALO, "zorder": 8}
         axes.text(0.5, 0.5, say("No deaths among residents"), transform=axes.transAxes, fontsize=9, **text)
 
@@ -128,16 +126,7 @@ def _draw_source(axes: Axes, study: LoadedStudy, name: str) -> None:
     if name in study.sites:
         draw_site(axes, study.sites[name].site)
     elif source.centreline is None:
-        axes.scatter(
-            source.places[:, 0],
-            source.places[:, 1],
-            s=70,
-            marker="*",
-            color="black",
-            edgecolors="white",
-            linewidths=0.6,
-            zorder=5,
-        )
+        draw_accident_points(axes, source.places)
     else:
         lines = [shapely.get_coordinates(line) for line in source.shapes]
         for colour, width in ((("white", 0.6), 1.2), ("black", 0.5)):  # so that it shows on dark cells
@@ -159,9 +148,9 @@ def _add_key(figure: Figure, study: LoadedStudy, levels: Floats, most: float) ->
     marks: list[tuple[object, str, dict[str, Any]]] = [
         (most, say("point: {deaths} a year, to scale by area", deaths=number(most)), dot),
         (study.routes, say("route"), {"color": "black", "linewidth": 0.8}),
-        (any(one.tunnels for one in study.routes.values()), say("tunnel"), TUNNEL),
+        (any(route.tunnels for route in study.routes.values()), say("tunnel"), TUNNEL),
         (installations, say("accident point"), {"marker": "*", "color": "black", "linestyle": "none"}),
-        (study.sites, say("site boundary"), FENCE),
+        (study.sites, say("site boundary"), BOUNDARY),
     ]
     handles = [Line2D([], [], label=label, **style) for shown, label, style in marks if shown]
     figure.legend(

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from qra.analysis.run import Run
-from qra.core.language import term
+from qra.core.language import term, translated
+from qra.core.messages import Term
 from qra.report.plots.maps.individual_risk import draw_people
 from qra.report.plots.maps.parts import draw_area, draw_scale, draw_site, zone_style
 from qra.site.hazard_levels import HAZARD_LEVELS
@@ -20,16 +21,11 @@ ZONES = {
     "sels": ("SELS", "#a81c3d"),
     "sel": ("SEL", "#ef5b2f"),
     "sei": ("SEI", "#fdae4b"),
-    "broken_glass": ("broken glass", "#fdf0b8"),
+    "broken_glass": (Term("broken glass"), "#fdf0b8"),
 }
 # Darker is worse, so that they read in grey too.
-LEVEL_COLOURS = dict(
-    zip(
-        HAZARD_LEVELS,
-        ("#fdf0b8", "#fdd06b", "#fda044", "#ef5b2f", "#c72c35", "#861443", "#3f0a3c"),
-        strict=True,
-    )
-)
+_SHADES = ("#fdf0b8", "#fdd06b", "#fda044", "#ef5b2f", "#c72c35", "#861443", "#3f0a3c")
+LEVEL_COLOURS = dict(zip(HAZARD_LEVELS, _SHADES, strict=True))
 
 
 def plot_zones(run: Run, name: str) -> Figure:
@@ -38,9 +34,13 @@ def plot_zones(run: Run, name: str) -> Figure:
         inner, panels[kind] = shapely.Polygon(), {}
         for level, (label, _) in ZONES.items():
             zone = Zone(kind, level)
-            own = (one for one, yearly in study.yearly.items() if yearly and one.distances_m.get(zone))
+            own = (
+                phenomenon
+                for phenomenon, yearly in study.yearly.items()
+                if yearly and phenomenon.distances_m.get(zone)
+            )
             area = shapely.union_all(
-                [inner, *(one.envelope(zone, abs(study.plan.site.to_ground)) for one in own)]
+                [inner, *(phenomenon.envelope(zone, abs(study.plan.site.to_ground)) for phenomenon in own)]
             )
             panels[kind][label], inner = area.difference(inner), area
     return _figure(run, name, panels, dict(ZONES.values()))
@@ -48,7 +48,10 @@ def plot_zones(run: Run, name: str) -> Figure:
 
 def plot_hazard_levels(run: Run, name: str) -> Figure:
     return _figure(
-        run, name, run.hazards[name].hazard_levels, dict(reversed(LEVEL_COLOURS.items())) | {SLOW: "none"}
+        run,
+        name,
+        run.hazards[name].hazard_levels,
+        dict(reversed(LEVEL_COLOURS.items())) | {Term(SLOW): "none"},
     )
 
 
@@ -77,6 +80,7 @@ def _figure(
         draw_site(axes, site)
         draw_scale(axes)
     shown = {label for areas in panels.values() for label, area in areas.items() if not area.is_empty}
-    handles = [Patch(label=term(label), **style) for label, style in styles.items() if label in shown]
+    handles = [Patch(label=translated(label), **style) for label, style in styles.items() if label in shown]
+    # not translated
     figure.legend(handles=handles, loc="outside upper left", ncols=8, frameon=False, fontsize=9)
     return figure

@@ -1,8 +1,8 @@
-// The accidents behind a figure. The data come from trace.py and trace_packing.py.
+// The accidents behind a figure. The data come from html/breakdown.py and breakdown_data.py.
 QRA.explain = (() => {
   const LEADING = 10;
   const ROUNDING = 1e-3; // of a total: the page keeps deaths to 0.022 %
-  const TOUCH_M = 0.6; // a piece that is entered by less is not meant
+  const TOUCH_M = 0.6; // a piece that a stretch overlaps by less than this is left out
 
   const make = (tag, text = "", className = "") => {
     const made = document.createElement(tag);
@@ -13,12 +13,12 @@ QRA.explain = (() => {
   const local = (value, options) => value.toLocaleString(document.documentElement.lang || "en", options);
   const fill = (text, values) => text.replace(/\{(\w+)\}/g, (_, field) => values[field]);
   const sum = (values) => values.reduce((total, value) => total + value, 0);
-  const bytesOf = (text) => new DataView(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+  const toBytes = (text) => new DataView(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 
   const decode = ([top, text]) => {
-    const bytes = bytesOf(text);
+    const bytes = toBytes(text);
     if (top !== null) {
-      const [codes, decades] = QRA.trace.scale;
+      const [codes, decades] = QRA.breakdown.scale;
       return Float64Array.from({ length: bytes.byteLength / 2 }, (_, rank) => {
         const code = bytes.getUint16(2 * rank, true);
         return code && top * 10 ** (decades * (code / codes - 1));
@@ -33,7 +33,7 @@ QRA.explain = (() => {
   const unpacked = new WeakMap();
   const unpack = (pieces) => {
     if (!unpacked.has(pieces)) {
-      const bytes = bytesOf(pieces.endsCm);
+      const bytes = toBytes(pieces.endsCm);
       const spans = Array.from({ length: bytes.byteLength / 8 }, (_, rank) =>
         [0, 4].map((offset) => bytes.getUint32(8 * rank + offset, true) / 100),
       );
@@ -54,32 +54,32 @@ QRA.explain = (() => {
     return [away.reduce((best, value, rank) => (value < away[best] ? rank : best), 0)];
   };
 
-  // As `factors_of` in study/trace_strands.py: each mean is the ratio of two successive sums.
-  const rowsOf = (pieces, columns, chosen) => {
+  // As `mean_factors` in analysis/breakdown/contributions.py: each mean is the ratio of two successive sums.
+  const meanRows = (pieces, columns, chosen) => {
     const times = (amounts, column) => amounts.map((value, rank) => value * columns[column][chosen[rank]]);
     const rows = [];
-    for (const strand of pieces.strands) {
-      const length = chosen.map((rank) => columns[strand.length][rank]);
-      const traffic = strand.vehicles === null ? length : times(length, strand.vehicles);
-      const events = times(traffic, strand.rate);
-      const vehicles = strand.vehicles === null ? [] : [sum(traffic) / sum(length)];
+    for (const contribution of pieces.contributions) {
+      const length = chosen.map((rank) => columns[contribution.length][rank]);
+      const traffic = contribution.vehicles === null ? length : times(length, contribution.vehicles);
+      const events = times(traffic, contribution.rate);
+      const vehicles = contribution.vehicles === null ? [] : [sum(traffic) / sum(length)];
       const exposure = [...vehicles, sum(length), sum(events) / sum(traffic)];
-      for (const period of strand.periods) {
+      for (const period of contribution.periods) {
         const during = times(events, period.share);
         const outcomes = times(during, period.path);
         const [path, share] = [sum(outcomes) / sum(during), sum(during) / sum(events)];
         for (const [weather, chance, deaths] of period.weathers) {
           const killed = sum(times(outcomes, deaths));
           const factors = [...exposure, path, share * chance, killed / sum(outcomes)];
-          if (killed > 0) rows.push([strand.accident, strand.words, weather, ...factors, killed * chance]);
+          if (killed > 0) rows.push([contribution.accident, contribution.words, weather, ...factors, killed * chance]);
         }
       }
     }
-    return rows.sort((one, other) => other.at(-1) - one.at(-1));
+    return rows.sort((first, second) => second.at(-1) - first.at(-1));
   };
 
-  const stretchOf = (table, startM, endM) => {
-    const { words } = QRA.trace;
+  const stretchTable = (table, startM, endM) => {
+    const { words } = QRA.breakdown;
     if (!table.pieces) return { ...table, note: words.whole };
     const { spans, columns } = unpack(table.pieces);
     const chosen = piecesIn(spans, startM, endM);
@@ -88,7 +88,7 @@ QRA.explain = (() => {
     const km = (metres) => local(metres / 1000, { minimumFractionDigits: 3, maximumFractionDigits: 3 });
     return {
       headers: table.headers,
-      rows: rowsOf(table.pieces, columns, chosen),
+      rows: meanRows(table.pieces, columns, chosen),
       others: [0, 0],
       total: sum(chosen.map((rank) => columns[table.pieces.figure][rank])),
       note: fill(isAsAsked ? words.span : words.snapped, { start: km(firstM), end: km(lastM) }),
@@ -96,17 +96,17 @@ QRA.explain = (() => {
   };
 
   const draw = (holder, table, most) => {
-    const { labels, words } = QRA.trace;
+    const { labels, words } = QRA.breakdown;
     const { rows, others, total } = table;
     holder.replaceChildren(...(table.note ? [make("p", table.note, "note")] : []));
     if (!total && !rows.length) return holder.append(make("p", words.harmless));
     const grid = make("table", "", "trace");
     const line = (section, tag, text, numbers) => {
       const made = section.insertRow();
-      made.append(make(tag, text), ...numbers.map((one) => make(tag, one, "n")));
+      made.append(make(tag, text), ...numbers.map((value) => make(tag, value, "n")));
       return made;
     };
-    line(grid.createTHead(), "th", words.accident, [...table.headers.map((one) => labels[one]), words.share]);
+    line(grid.createTHead(), "th", words.accident, [...table.headers.map((rank) => labels[rank]), words.share]);
     const body = grid.createTBody();
     const percent = { style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 };
     const ends = (value) => [QRA.number(value), local(value / total, percent)];
@@ -115,7 +115,7 @@ QRA.explain = (() => {
       if (!paths.includes(path)) paths.push(path);
       const text = `${labels[accident]} (${labels[weather]}) [${paths.indexOf(path) + 1}]`;
       // Beyond six digits is the noise of single precision.
-      const factors = numbers.slice(0, -1).map((one) => QRA.number(Number(one.toPrecision(6))));
+      const factors = numbers.slice(0, -1).map((value) => QRA.number(Number(value.toPrecision(6))));
       line(body, "td", text, [...factors, ...ends(numbers.at(-1))]);
     }
     const close = (text, value) =>
@@ -140,21 +140,21 @@ QRA.explain = (() => {
   };
 
   return (container, { name = null, startM = null, endM = null, receptor = null } = {}) => {
-    const { tables, receptors, hasPeople, words } = QRA.trace;
-    const held = tables.filter((one) => one.receptor === receptor);
-    const chosen = held.filter((one) => name === null || one.name === name);
+    const { tables, receptors, hasPeople, words } = QRA.breakdown;
+    const held = tables.filter((table) => table.receptor === receptor);
+    const chosen = held.filter((table) => name === null || table.name === name);
     container.replaceChildren();
     for (const table of chosen) {
       const holder = make("div");
       if (receptor !== null || name === null) container.append(make("h4", table.heading));
       container.append(holder);
       const isStretch = receptor === null && (startM !== null || endM !== null);
-      draw(holder, isStretch ? stretchOf(table, startM ?? 0, endM ?? Infinity) : table, LEADING);
+      draw(holder, isStretch ? stretchTable(table, startM ?? 0, endM ?? Infinity) : table, LEADING);
     }
     const note = (text) => container.append(make("p", text, "note"));
     if (chosen.length) note(words.means);
     if (receptor === null) return void (chosen.length || note(hasPeople ? words.missing : words.noPeople));
-    const holdsAll = held.length === receptors.find(([one]) => one === receptor)?.[1];
+    const holdsAll = held.length === receptors.find(([own]) => own === receptor)?.[1];
     if (!holdsAll && (name === null || !chosen.length)) note(words.missing);
     else if (!chosen.length) note(words.harmless);
   };

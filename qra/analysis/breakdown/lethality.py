@@ -16,19 +16,19 @@ from qra.study.load import LoadedStudy
 
 @dataclass(frozen=True, eq=False)
 class OutcomeLethality:
-    """Of one source."""
+    """How lethal each outcome of one source is: its mean deaths, or its chance of killing at a receptor."""
 
     weathers: Mapping[str, Sequence[str | None]]  # of each effect; None is any weather
-    # Of an effect in the open air, times the chance of each class: (rows, weathers, periods).
-    of: Callable[[str], Floats]
-    figure_by_row: Floats  # as a run computes it, with no part of the trace
+    # An effect's lethality in the open, times the chance of each class: (rows, weathers, periods).
+    by_effect: Callable[[str], Floats]
+    figure_by_row: Floats  # the run's own figure, which is computed apart from the breakdown
     receptor: str | None = None
 
 
-def harm_to_people(
+def deaths_in_population(
     study: LoadedStudy, names: Sequence[str], known: Mapping[str, Societal]
 ) -> dict[str, OutcomeLethality]:
-    """Sources that are not `known` are swept."""
+    """Sources whose societal risk is not `known` yet are swept here."""
     missing = {name: study.sources[name] for name in names if name not in known}
     swept = dict(known)
     if missing:
@@ -44,19 +44,19 @@ def harm_to_people(
     return found
 
 
-def harm_at_receptors(
+def lethality_at_receptors(
     study: LoadedStudy, name: str, receptors: Sequence[str], known: ReceptorRisk | None
 ) -> dict[str, OutcomeLethality]:
     weathers = _weathers(study, name)
-    places = np.array([study.receptors[one] for one in receptors]).reshape(-1, 2)
+    places = np.array([study.receptors[receptor] for receptor in receptors]).reshape(-1, 2)
     setting = study.sources[name], study.effects, study.rose, places, study.resolution.fineness
     if known is None:
         figures = list(risk_at_receptors(*setting).killed_by_row)
     else:
-        figures = [known.killed_by_row[list(study.receptors).index(one)] for one in receptors]
+        figures = [known.killed_by_row[list(study.receptors).index(receptor)] for receptor in receptors]
     return {
         receptor: OutcomeLethality(
-            weathers, partial(_of_effect, by_period, weathers), figure.sum(1), receptor
+            weathers, partial(_effect_columns, by_period, weathers), figure.sum(1), receptor
         )
         for receptor, figure, by_period in zip(
             receptors, figures, chances_at_receptors(*setting), strict=True
@@ -68,9 +68,9 @@ def _weathers(study: LoadedStudy, name: str) -> dict[str, list[str | None]]:
     return {effect: list(study.effects[effect]) for effect in study.sources[name].effects}
 
 
-def _of_effect(
+def _effect_columns(
     by_period: Sequence[csr_array], weathers: Mapping[str, Sequence[str | None]], effect: str
 ) -> Floats:
     first = sum(map(len, list(weathers.values())[: list(weathers).index(effect)]))
-    own = [one[:, first : first + len(weathers[effect])] for one in by_period]
-    return np.stack([one.toarray() for one in own], axis=2)
+    own = [chances[:, first : first + len(weathers[effect])] for chances in by_period]
+    return np.stack([chances.toarray() for chances in own], axis=2)
