@@ -26,7 +26,7 @@ def follow(
     chain is followed. Past MAX_STATES, an even sample of the rarest stands for them.
     """
     count, exact, last_merged = len(responses), True, 0
-    passes_on = np.array([len(one.strikes) > 0 for one in responses], bool)
+    passes_on = np.array([len(response.strikes) > 0 for response in responses], bool)
     strikes = strikes & ~spared
     totals = strikes.T @ frequency_per_year
     # A state is the targets that are done with, then those that have yet to respond.
@@ -51,14 +51,14 @@ def follow(
 
 
 def together(responses: Sequence[Response]) -> Response:
-    """Of phenomena that exclude each other; or that are independent, if their chances sum to over 1."""
+    """Join the responses of phenomena: as exclusive, or as independent if their chances sum to over 1."""
     strikes, chances = merged(*map(np.concatenate, zip(*responses, strict=True)))
     if (chances.sum(0) > 1 + 1e-9).any():
         strikes, chances = np.zeros((1, strikes.shape[1]), bool), np.ones((1, chances.shape[1]))
-        for one in responses:
-            either = (strikes[:, None] | one.strikes).reshape(-1, strikes.shape[1])
-            both = (chances[:, None] * one.chances).reshape(len(either), chances.shape[1])
-            neither = chances * np.maximum(1 - one.chances.sum(0), 0)
+        for response in responses:
+            either = (strikes[:, None] | response.strikes).reshape(-1, strikes.shape[1])
+            both = (chances[:, None] * response.chances).reshape(len(either), chances.shape[1])
+            neither = chances * np.maximum(1 - response.chances.sum(0), 0)
             strikes, chances = merged(np.vstack([strikes, either]), np.vstack([neither, both]))
     some = strikes.any(1) & chances.any(1)
     return Response(strikes[some], chances[some])

@@ -18,14 +18,16 @@ HALF_WEDGE = np.exp(1j * np.pi / DEGREES)  # centres the wedges on whole degrees
 
 
 def ring_radii(outlines: Sequence[Floats]) -> Floats:
-    """Each circle has a ring of its own, so that its count is exact."""
-    reaches_m = [float(one.max()) for one in outlines if one.any()]
-    circles_m = [one[0] for one in outlines if len(one) == 1]
-    count = RINGS * (len(circles_m) < len(outlines))
+    """The radii at which people are summed. Each circular zone has its own, so that its count is exact."""
+    reaches_m = [float(outline_m.max()) for outline_m in outlines if outline_m.any()]
+    circles_m = [outline_m[0] for outline_m in outlines if len(outline_m) == 1]
+    count = RINGS if len(circles_m) < len(outlines) else 0
     return np.unique([0.0, *circles_m, *np.geomspace(min(reaches_m) / 4, max(reaches_m), count)])
 
 
 class Surroundings:
+    """The people and the fence around one accident place, by distance and by degree."""
+
     def __init__(
         self,
         place: Floats,
@@ -34,24 +36,18 @@ class Surroundings:
         boundary: shapely.Geometry,
         radii_m: Floats,
     ) -> None:
-        self._radii_m, self._fence_m = radii_m, fence_distances_m(place, to_ground, boundary)
+        self._radii_m, self._fence_m = radii_m, _fence_distances_m(place, to_ground, boundary)
         self._within = np.zeros((len(layers), len(radii_m), 2 * DEGREES))  # laid out twice round
         self._points = []
         grid, work = PolarGrid.build(radii_m, DEGREES), np.empty((2, len(radii_m), DEGREES))
         for within, people in zip(self._within, layers, strict=True):
             offsets = ground_offsets(place, np.array(to_ground), people.points)
             near = np.abs(offsets) <= radii_m[-1]
-            self._points.append(
-                (
-                    np.abs(offsets[near]),
-                    np.degrees(np.angle(offsets[near])) % DEGREES,
-                    people.people_at_points[near],
-                )
-            )
-            crowd = crowd_near(
-                people, np.zeros_like(near), place[None], CORNERS * radii_m[-1] / abs(to_ground)
-            )
-            if regrid(place[0], place[1], to_ground * HALF_WEDGE, crowd, grid, work):
+            bearings_deg = np.degrees(np.angle(offsets[near])) % DEGREES
+            self._points.append((np.abs(offsets[near]), bearings_deg, people.people_at_points[near]))
+            reach = CORNERS * radii_m[-1] / abs(to_ground)
+            areas = crowd_near(people, np.zeros_like(near), place[None], reach)
+            if regrid(place[0], place[1], to_ground * HALF_WEDGE, areas, grid, work):
                 within[1:, :DEGREES] = within[1:, DEGREES:] = work[1, :-1].cumsum(0)
 
     def count(self, outline_m: Floats) -> tuple[Floats, Booleans]:
@@ -73,26 +69,20 @@ class Surroundings:
         return people, passes | people.any(0)
 
 
-def fence_distances_m(place: Floats, to_ground: complex, boundary: shapely.Geometry) -> Floats:
-    """Along each whole degree; zero from outside the site."""
+def _fence_distances_m(place: Floats, to_ground: complex, boundary: shapely.Geometry) -> Floats:
+    """The distance to the fence along each whole degree. It is zero from a place outside the site."""
     if not shapely.contains_xy(boundary, *place):
         return np.zeros(DEGREES)
-    vertices, ring = shapely.get_coordinates(
-        shapely.get_rings(shapely.get_parts(boundary)), return_index=True
-    )
-    ends = (
-        ground_offsets(place, np.array(to_ground), vertices)
-        * np.exp(-1j * np.radians(np.arange(DEGREES)))[:, None]
-    )
+    rings = shapely.get_rings(shapely.get_parts(boundary))
+    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    turns = np.exp(-1j * np.radians(np.arange(DEGREES)))  # each lays one direction along the real axis
+    ends = ground_offsets(place, np.array(to_ground), vertices) * turns[:, None]
     first, second = ends[:, :-1], ends[:, 1:]
     crosses = (ring[1:] == ring[:-1]) & (first.imag * second.imag <= 0) & (first.imag != second.imag)
-    along_m = first.real + (second.real - first.real) * first.imag / np.where(
-        crosses, first.imag - second.imag, 1
-    )
+    across_m = np.where(crosses, first.imag - second.imag, 1)
+    along_m = first.real + (second.real - first.real) * first.imag / across_m
     distances_m = np.where(crosses & (along_m > 0), along_m, np.inf).min(1)
-    distances_m[distances_m.argmin()] = shapely.distance(boundary.boundary, shapely.Point(place)) * abs(
-        to_ground
-    )
+    distances_m[distances_m.argmin()] = boundary.boundary.distance(shapely.Point(place)) * abs(to_ground)
     return distances_m
 
 

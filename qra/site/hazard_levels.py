@@ -22,8 +22,8 @@ BY_INTENSITY = {
     "sei": ("Fai", "M", "M+"),
     "broken_glass": ("Fai", "Fai", "Fai"),
 }
-IN_E = {"E": 1, "D": 10, "C": 100, "B": 1000, "A": 10_000}
-CELLS = 700  # across the map
+WEIGHT_IN_E = {"E": 1, "D": 10, "C": 100, "B": 1000, "A": 10_000}  # how many of class E each is worth
+MAP_CELLS = 700  # across the map
 
 
 class Envelope(NamedTuple):
@@ -33,25 +33,23 @@ class Envelope(NamedTuple):
 
 
 def hazard_rank(level: str, summed_in_e: Floats) -> Integers:
-    """From 1 in HAZARD_LEVELS; 0 where nothing reaches."""
+    """The rank in HAZARD_LEVELS, counted from 1. It is 0 where nothing reaches."""
     ranks = np.array([0, *(1 + HAZARD_LEVELS.index(name) for name in BY_INTENSITY[level])], np.int8)
-    return ranks[(summed_in_e > 0).astype(np.int8) + (summed_in_e >= 5) + (summed_in_e > IN_E["D"])]
+    return ranks[(summed_in_e > 0).astype(np.int8) + (summed_in_e >= 5) + (summed_in_e > WEIGHT_IN_E["D"])]
 
 
 def map_hazard_levels(envelopes: Sequence[Envelope]) -> dict[str, shapely.Geometry]:
-    """Where each level holds. They do not overlap."""
-    west, south, east, north = shapely.total_bounds([one.shape for one in envelopes])
-    cell = max(east - west, north - south) / CELLS
+    """The area of each hazard level. The areas do not overlap."""
+    west, south, east, north = shapely.total_bounds([envelope.shape for envelope in envelopes])
+    cell = max(east - west, north - south) / MAP_CELLS
     x, y = (
         low + cell * (np.arange(int((high - low) / cell) + 5) - 1.5)
         for low, high in ((west, east), (south, north))
     )
-    transform, ranks = (
-        rasterio.Affine(cell, 0, x[0] - cell / 2, 0, cell, y[0] - cell / 2),
-        np.zeros((len(y), len(x)), np.int8),
-    )
+    transform = rasterio.Affine(cell, 0, x[0] - cell / 2, 0, cell, y[0] - cell / 2)
+    ranks = np.zeros((len(y), len(x)), np.int8)
     for level in BY_INTENSITY:
-        if shapes := [(one.shape, IN_E[one.probability_class]) for one in envelopes if one.level == level]:
+        if shapes := [(shape, WEIGHT_IN_E[letter]) for shape, own, letter in envelopes if own == level]:
             summed = rasterio.features.rasterize(
                 shapes, ranks.shape, transform=transform, merge_alg=rasterio.enums.MergeAlg.add, dtype="int32"
             )
@@ -59,17 +57,14 @@ def map_hazard_levels(envelopes: Sequence[Envelope]) -> dict[str, shapely.Geomet
             ranks = np.maximum(ranks, hazard_rank(level, summed))
     found, higher = {}, shapely.Polygon()
     for rank in np.unique(ranks[ranks > 0])[::-1]:
-        filled = contourpy.contour_generator(
-            x, y, (ranks >= rank).astype(float), fill_type="OuterOffset"
-        ).filled(0.5, 2)
-        rings = [
+        contours = contourpy.contour_generator(x, y, (ranks >= rank).astype(float), fill_type="OuterOffset")
+        polygons = (
             np.split(np.asarray(points), np.asarray(offsets)[1:-1])
-            for points, offsets in zip(*filled, strict=True)
-        ]
+            for points, offsets in zip(*contours.filled(0.5, 2), strict=True)
+        )
+        area = shapely.MultiPolygon([(shell, holes) for shell, *holes in polygons])
         area = shapely.make_valid(
-            shapely.simplify(shapely.MultiPolygon([(one[0], one[1:]) for one in rings]), 0.6 * cell),
-            method="structure",
-            keep_collapsed=False,
+            shapely.simplify(area, 0.6 * cell), method="structure", keep_collapsed=False
         )
         found[HAZARD_LEVELS[rank - 1]], higher = area.difference(higher), area.union(higher)
     return found

@@ -10,9 +10,10 @@ from qra.effects.fields import NEAREST_M, Field
 
 DEGREES = 360
 KINDS = ("thermal", "blast", "toxic")
-LEVELS = ("sels", "sel", "sei", "broken_glass", "domino")
+PEOPLE_LEVELS = ("sels", "sel", "sei")  # the thresholds of harm to people
+LEVELS = (*PEOPLE_LEVELS, "broken_glass", "domino")
 ANGLES_DEG = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 42, 54, 70, 90, 115, 145, 180])
-SCOUTS, BISECTIONS = 40, 9
+TRIAL_RADII, BISECTIONS = 40, 9
 
 
 class Zone(NamedTuple):
@@ -27,29 +28,27 @@ Outlines = Mapping[str | None, Mapping[Zone, Floats]]
 def outlines_of(
     field: Field, levels: Sequence[float], turns: bool, limit_m: float, centre_m: float = 0.0
 ) -> list[Floats]:
-    """In each direction, the farthest that a field is at each level. Nearer gaps count as inside.
+    """For each level, the farthest distance in each direction at which a field reaches it.
 
-    `centre_m` is how far downwind it peaks.
+    Nearer gaps count as inside. `centre_m` is how far downwind the field peaks.
     """
     angles_rad = np.radians(ANGLES_DEG if turns else ANGLES_DEG[:1])
-    wanted, scouts_m = (
-        np.array(levels)[:, None],
-        np.geomspace(NEAREST_M, max(limit_m, 1), SCOUTS * (1 if turns else 5)),
-    )
-    scouts_m = np.unique([*scouts_m, max(centre_m, NEAREST_M)])
+    wanted = np.array(levels)[:, None]
+    trials_m = np.geomspace(NEAREST_M, max(limit_m, 1), TRIAL_RADII * (1 if turns else 5))
+    trials_m = np.unique([*trials_m, max(centre_m, NEAREST_M)])
 
     def at(radii_m: Floats) -> Floats:
         return field(radii_m * np.cos(angles_rad), radii_m * np.sin(angles_rad))
 
-    inside = at(scouts_m[:, None])[:, None] >= wanted
-    last = len(scouts_m) - 1 - inside[::-1].argmax(0)
-    low_m, high_m = scouts_m[last], scouts_m[np.minimum(last + 1, len(scouts_m) - 1)]
+    inside = at(trials_m[:, None])[:, None] >= wanted
+    last = len(trials_m) - 1 - inside[::-1].argmax(0)
+    low_m, high_m = trials_m[last], trials_m[np.minimum(last + 1, len(trials_m) - 1)]
     for _ in range(BISECTIONS):
         middle_m = (low_m + high_m) / 2
         within = at(middle_m) >= wanted
         low_m, high_m = np.where(within, middle_m, low_m), np.where(within, high_m, middle_m)
     radii_m = (low_m + high_m) / 2 * inside.any(0)
-    return [np.interp(_from_downwind_deg(), ANGLES_DEG, one) if turns else one for one in radii_m]
+    return [np.interp(_from_downwind_deg(), ANGLES_DEG, row) if turns else row for row in radii_m]
 
 
 def sector(radius_m: float, opening_deg: float) -> Floats:
@@ -59,9 +58,9 @@ def sector(radius_m: float, opening_deg: float) -> Floats:
 
 
 def farthest(outlines: Outlines) -> dict[Zone, float]:
-    """Over all weather and directions."""
+    """The reach of each zone in metres, over all weather and directions."""
     zones = next(iter(outlines.values()))
-    return {zone: max(float(one[zone].max()) for one in outlines.values()) for zone in zones}
+    return {zone: max(float(radii_m[zone].max()) for radii_m in outlines.values()) for zone in zones}
 
 
 def _from_downwind_deg() -> Floats:

@@ -9,7 +9,7 @@ from qra.core.arrays import Floats
 
 
 def spread(shape: shapely.Geometry, spacing: float, most: int) -> tuple[Floats, Floats]:
-    """Even places on a shape, and the share of each. Over about `most`, the spacing grows."""
+    """Evenly spread places on a shape, and the share of each. The spacing grows to keep to about `most`."""
     dimensions = shapely.get_dimensions(shape)
     if dimensions == 0:
         places = shapely.get_coordinates(shape)

@@ -13,14 +13,17 @@ from qra.site.outlines import DEGREES, Outlines, Zone, farthest
 from qra.weather.rose import WindRose
 
 DOMINO_KINDS = ("thermal", "blast")
-STEPS_PER_REACH = {False: 300, True: 15}  # along the source; the wind's turning smooths a zone's edge
+# Along the source, by whether a zone turns with the wind, since the turning smooths its edge.
+STEPS_PER_REACH = {False: 300, True: 15}
 FEW_PAIRS = 200  # with more pairs of source and target places, the wind turns by 5 degrees
 
-# From a spacing, to the source's shapes and their weights (shapes, periods).
+# Given a spacing, this returns the shapes where accidents happen, and their weights (shapes, periods).
 Spots = Callable[[float], tuple[Geometries, Floats]]
 
 
 class Reached(NamedTuple):
+    """Each set of targets that one accident can reach together, with its probability or frequency."""
+
     targets: Booleans  # (cases, kinds, targets)
     weights: Floats  # (cases, periods)
 
@@ -34,34 +37,27 @@ def domino_reach_m(outlines: Outlines) -> float:
 def reached(
     spots: Spots, outlines: Outlines, targets: Geometries, to_ground: complex, rose: WindRose
 ) -> Reached:
-    """A target counts once any part of it is inside a zone."""
+    """What accidents at the spots reach. A target counts once any part of it is inside a zone."""
     reach_m, scale = domino_reach_m(outlines), abs(to_ground)
     zones = [Zone(kind, "domino") for kind in DOMINO_KINDS]
-    turns = any(len(one[zone]) > 1 for one in outlines.values() for zone in zones if zone in one)
-    spacing = reach_m / scale / STEPS_PER_REACH[turns]
-    shapes, weights = spots(spacing)
+    turns = any(len(own[zone]) > 1 for own in outlines.values() for zone in zones if zone in own)
+    shapes, weights = spots(reach_m / scale / STEPS_PER_REACH[turns])
     distances_m = shapely.distance(shapes[:, None], targets) * scale
     if turns:
         offsets, firsts = _offsets(shapes, targets, reach_m / scale, to_ground)
         step_deg = 1 if offsets.size <= FEW_PAIRS else 5
         edges_deg = np.arange(0, DEGREES + 1, step_deg)
-        apart = (
-            np.round(np.degrees(np.angle(offsets))[:, None] - (edges_deg[:-1, None] + step_deg // 2)).astype(
-                int
-            )
-            % DEGREES
-        )
+        headings_deg = edges_deg[:-1, None] + step_deg // 2
+        apart = np.round(np.degrees(np.angle(offsets))[:, None] - headings_deg).astype(int) % DEGREES
     masks, chances = [], []
     for weather, radii_m in outlines.items():
-        winds = (
-            np.diff(rose.cumulative(weather, np.radians(edges_deg - 0.5)))
-            if turns
-            else rose.by_heading(weather, 1)
-        )
+        if turns:
+            winds = np.diff(rose.cumulative(weather, np.radians(edges_deg - 0.5)))
+        else:
+            winds = rose.by_heading(weather, 1)
         mask = np.zeros((len(shapes), winds.shape[1], len(zones), len(targets)), bool)
-        for index, outline_m in (
-            (index, radii_m[zone]) for index, zone in enumerate(zones) if zone in radii_m
-        ):
+        for index, zone in enumerate(zones):
+            outline_m = radii_m.get(zone, np.zeros(1))
             if len(outline_m) > 1:
                 inside = np.abs(offsets)[:, None] < outline_m[apart]
                 touching = (distances_m[:, None] < 1e-6) & outline_m.any()
@@ -78,16 +74,15 @@ def reached(
 def _offsets(
     shapes: Geometries, targets: Geometries, reach: float, to_ground: complex
 ) -> tuple[Complexes, Integers]:
-    """From each source place to places on every target, its nearest first; and where each target starts."""
+    """The offsets from each accident place to points on every target, and each target's first column."""
     places, columns = shapely.get_coordinates(shapes), []
     around = shapely.multipoints(places).convex_hull.buffer(reach * 0.9999)
     for target in targets:
         nearest = shapely.get_coordinates(shapely.shortest_line(target, shapes))[::2, None]
-        outline = shapely.get_coordinates(
-            shapely.segmentize(within := target.intersection(around), max(reach / 15, within.length / 60))
-        )
+        within = target.intersection(around)
+        outline = shapely.get_coordinates(shapely.segmentize(within, max(reach / 15, within.length / 60)))
         columns.append(
             np.concatenate([nearest, np.broadcast_to(outline, (len(places), *outline.shape))], axis=1)
         )
     offsets = ground_offsets(places[:, None], np.array(to_ground), np.concatenate(columns, axis=1))
-    return offsets, np.cumsum([0, *(one.shape[1] for one in columns[:-1])])
+    return offsets, np.cumsum([0, *(column.shape[1] for column in columns[:-1])])

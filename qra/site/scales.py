@@ -1,6 +1,6 @@
-"""The gravity scale of the order of 29 September 2005, and the MMR grid.
+"""The probability and gravity scales of the order of 29 September 2005, and the MMR grid.
 
-Both are second-hand, from sections III.3 and III.4 of the APR/AQR method document.
+The gravity scale and the grid are second-hand, from sections III.3 and III.4 of the APR/AQR method document.
 """
 
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
+from qra.frequency.bowtie.classes import frequency_level, letter_class
 
 GRAVITIES = ("moderate", "serious", "important", "catastrophic", "disastrous")
 CELLS = ("acceptable", "mmr-1", "mmr-2", "no-partial", "no-1", "no-2", "no-3", "no-4")  # from best to worst
@@ -24,8 +25,13 @@ ROUNDING = 1e-9
 NOBODY = 1e-6  # fewer people are the rounding of areas
 
 
+def class_of(frequency_per_year: float) -> str:
+    """The probability class, from A to E."""
+    return letter_class(frequency_level(frequency_per_year))
+
+
 def gravity_rank(sels: Floats, sel: Floats, sei: Floats, lethal_outside: Booleans) -> Integers:
-    """In GRAVITIES, from the people outside the site who are within each threshold.
+    """The index in GRAVITIES, from the people outside the site who are within each threshold.
 
     A number that the order puts in two levels (10 within the SEL, 100 within the SEI) takes the graver.
     """
@@ -46,6 +52,6 @@ def mmr_cell(gravity: str, probability_class: str, is_new: bool) -> str:
 
 
 def overall_cell(cells: Sequence[str]) -> str:
-    """The worst, where more than five accidents in rank 2 count as one in `no-1`."""
+    """The worst cell, where more than five accidents in rank 2 count as one in `no-1`."""
     crowded = ["no-1"] if cells.count("mmr-2") > MAX_IN_RANK_2 else []
     return max([CELLS[0], *cells, *crowded], key=CELLS.index)

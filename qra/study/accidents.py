@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from qra.core.frame import Frame, longitude_latitude, parse_crs
-from qra.core.messages import Message
+from qra.core.messages import Message, join
 from qra.io.document import Document, InputLocation
 from qra.io.vectors.reading import Features
 from qra.library.defaults import Defaults
@@ -26,6 +26,10 @@ from qra.study.sites.installations import build_installation
 from qra.study.sites.load import Site, build_sites, read_boundaries
 from qra.study.tunnels.lorry_fires import LorryFires, read_lorry_fires
 from qra.study.tunnels.places import warn_of_alternative, with_diverted_traffic
+
+SOURCE_SECTIONS = ("routes", "installations", "sites", "sums")
+# Names become columns and files, so those of one group must differ by more than letter case.
+NAMESPACES = (SOURCE_SECTIONS, ("effects",), ("cargoes",), ("bowties",), ("tunnels",))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,47 +56,25 @@ def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -
         )
     with document.at("crs"):
         crs = parse_crs(spec.crs)
-    cases = Cases(
-        document, spec, shares_of_one(document, ("periods",), spec.periods, list(spec.periods)), defaults
-    )
+    period_shares = shares_of_one(document, ("periods",), spec.periods, list(spec.periods))
+    cases = Cases(document, spec, period_shares, defaults)
     cargoes = Cargoes(document, spec, cases, defaults)
     lines = {name: read_lines(document, name, section, crs) for name, section in spec.routes.items()}
     boundaries = read_boundaries(document, spec, crs)
     refuse_swaps(document, spec, lines | boundaries, crs)
     frame = _frame(document, spec, lines | boundaries, crs)
-    routes = {
-        name: build_route(
-            document,
-            name,
-            section,
-            lines[name],
-            {key: one for key, one in spec.tunnels.items() if one.route == name},
-            cargoes,
-            cases,
-            spec.periods,
-            frame,
-        )
-        for name, section in spec.routes.items()
-    }
-    sources = {name: route.source for name, route in routes.items()} | {
-        name: build_installation(document, name, section, spec.effects, cases, spec.periods, crs, frame)
-        for name, section in spec.installations.items()
-    }
+    routes = {name: build_route(document, spec, name, lines[name], cargoes, cases, frame) for name in lines}
+    sources = {name: route.source for name, route in routes.items()}
+    for name in spec.installations:
+        sources[name] = build_installation(document, spec, name, cases, crs, frame)
     sites = build_sites(document, spec, boundaries, cases, crs, frame)
     users = users_by_route(document, spec, {name: route.mode for name, route in routes.items()}, defaults)
-    fires = {
-        name: read_lorry_fires(
-            InputLocation(document, ("tunnels", name)),
-            one,
-            routes[one.route].tunnels[name].length_m,
-            users[one.route],
-            cases,
-            defaults,
-        )
-        for name, one in spec.tunnels.items()
-    }
-    for name, one in spec.tunnels.items():
-        through, around = routes[one.route], routes.get(str(one.alternative))
+    fires = {}
+    for name, tunnel in spec.tunnels.items():
+        origin, span = InputLocation(document, ("tunnels", name)), routes[tunnel.route].tunnels[name]
+        fires[name] = read_lorry_fires(origin, tunnel, span.length_m, users[tunnel.route], cases, defaults)
+    for name, tunnel in spec.tunnels.items():
+        through, around = routes[tunnel.route], routes.get(str(tunnel.alternative))
         if around and around.source.centreline and through.source.centreline:
             origin = InputLocation(document, ("tunnels", name, "alternative"))
             warn_of_alternative(
@@ -101,10 +83,7 @@ def read_accidents(document: Document, spec: StudySection, defaults: Defaults) -
     cases.warn_of_unused()
     cargoes.warn_of_unused()
     warn_of_frequencies(document, sources)
-    warn_of_cargoes(
-        document,
-        {name: set(one.vehicles_per_year) for name, one in spec.routes.items() if one.vehicles_per_year},
-    )
+    warn_of_cargoes(document, spec.routes)
     return Accidents(crs, frame, routes, sources, cases, cargoes, spec, users, fires, sites)
 
 
@@ -113,39 +92,29 @@ def _check_names(document: Document, spec: StudySection) -> None:
         raise document.error(
             ("routes",), "there is nothing to compute. Add `routes`, `installations` or `sites`."
         )
-    # Names become columns and files, where letter case tells nothing apart.
-    for sections in (
-        ("routes", "installations", "sites", "sums"),
-        ("effects",),
-        ("cargoes",),
-        ("bowties",),
-        ("tunnels",),
-    ):
+    for sections in NAMESPACES:
         seen: set[str] = set()
-        for section, name in [(one, name) for one in sections for name in getattr(spec, one)]:
+        for section, name in [(key, name) for key in sections for name in getattr(spec, key)]:
             if name.casefold() in seen or not name.strip():
-                among = " and ".join(one for one in sections if getattr(spec, one))
-                problem = Message("this name is blank, or already among the {among}", among=among)
-                raise document.error((section, name), "{problem}. Rename it.", problem=problem)
+                raise document.error(
+                    (section, name),
+                    "this name is blank, or already among the {sections}. Rename it.",
+                    sections=join(Message(" and "), (key for key in sections if getattr(spec, key))),
+                )
             seen.add(name.casefold())
 
 
 def _check_sums(document: Document, spec: StudySection) -> None:
+    known = [*spec.routes, *spec.installations, *spec.sites]
     for name, terms in spec.sums.items():
         for index, term in enumerate(terms):
-            require_known(
-                document,
-                ("sums", name, index),
-                term,
-                [*spec.routes, *spec.installations, *spec.sites],
-                "routes and sites",
-            )
+            require_known(document, ("sums", name, index), term, known, Message("routes and sites"))
             if term in terms[:index]:
                 raise document.error(("sums", name, index), "this is listed twice. Keep only one.")
 
 
-def _frame(document: Document, spec: StudySection, lines: dict[str, Features], crs: pyproj.CRS) -> Frame:
-    degrees = [longitude_latitude(shapely.get_coordinates(one.shapes), one.crs) for one in lines.values()]
+def _frame(document: Document, spec: StudySection, shapes: dict[str, Features], crs: pyproj.CRS) -> Frame:
+    degrees = [longitude_latitude(shapely.get_coordinates(own.shapes), own.crs) for own in shapes.values()]
     for name, installation in spec.installations.items():
         for index, point in enumerate(installation.sources):
             with document.at("installations", name, "sources", index, "at"):

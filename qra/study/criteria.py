@@ -1,18 +1,23 @@
 """From the `decision.criteria` of a study to acceptability lines."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from qra.core.bundled import bundled
+from qra.core.messages import Message
 from qra.decision.criteria import FNCriterion
 from qra.io.document import Document
+from qra.library.defaults import shipped
 from qra.risk.source import Source
 from qra.schema.study import LineSection
 from qra.schema.validation import require_known
 
 
-def library_lines() -> dict[str, LineSection]:
-    entries = Document(bundled("data") / "criteria.yaml").data
-    return {entry["name"]: LineSection.model_validate(entry) for entry in entries}
+def _library_criteria() -> dict[str, FNCriterion]:
+    criteria = {}
+    for entry in shipped("criteria.yaml").data:
+        line = FNCriterion(**LineSection.model_validate(entry).model_dump())
+        criteria[line.name] = replace(line, source=Message(line.source))
+    return criteria
 
 
 def build_lines(
@@ -22,10 +27,11 @@ def build_lines(
     for index, entry in enumerate(entries):
         key = ("decision", "criteria", index)
         if isinstance(entry, str):
-            library = library_lines()
-            require_known(document, key, entry, library, "criteria that come with qra")
-            entry = library[entry]
-        line = FNCriterion(**entry.model_dump())
+            library = _library_criteria()
+            require_known(document, key, entry, library, Message("criteria that come with qra"))
+            line = library[entry]
+        else:
+            line = FNCriterion(**entry.model_dump())
         if any(line.name == other.name for other in lines):
             raise document.error(
                 key, "another line is named '{name}'. Keep one, or rename it.", name=line.name

@@ -29,8 +29,6 @@ def write_example(target: Path, example: str) -> Path:
             shutil.copyfile(origin, destination)
     except OSError as error:
         raise QraError(
-            "{study} cannot be written ({strerror}). Name another folder.",
-            study=study,
-            strerror=error.strerror,
+            "{path} cannot be written ({reason}). Name another folder.", path=study, reason=error.strerror
         ) from None
     return study

@@ -10,15 +10,17 @@ import shapely
 
 from qra.core.frame import Frame
 from qra.core.messages import listing
-from qra.io.document import Document, Key
+from qra.io.document import Document, InputLocation, Key
 from qra.io.vectors.reading import Features
 from qra.population.layer import Layer
 from qra.risk.source import Source
+from qra.schema.routes import RouteSection
 
-BOW_WORTH_A_WORD_M = 3.0
+LARGEST_BOW_M = 3.0  # between an edge as a map draws it and the straight line on the ground
 SHORTEST_REACH_M = 2.0
 DENSEST_PER_KM2, DENSE_OVER_M2 = 300_000, 5000  # a building may be denser, a neighbourhood not
-STRONGEST = {
+# Each with the unit in which a higher value was probably meant.
+HIGHEST_INTENSITIES = {
     "heat_flux_kw_m2": (1000, "W/m²"),
     "overpressure_kpa": (5000, "Pa"),
     "concentration_ppm": (1e6, "mg/m³"),
@@ -33,18 +35,20 @@ def warn_of_frequencies(
         if not totals.any():
             document.warn(key, "no accident ever happens here. Check its rates, traffic and probabilities.")
         elif totals.max() > 1:
-            effect = source.effects[totals.argmax()]
             document.warn(
                 key,
-                "'{effect}' happens {highest:.3g} times a year. Look for a lost minus sign, as in 1e5 for "
+                "'{effect}' happens {per_year:.3g} times a year. Look for a lost minus sign, as in 1e5 for "
                 "1e-5.",
-                effect=effect,
-                highest=totals.max(),
+                effect=source.effects[totals.argmax()],
+                per_year=totals.max(),
             )
 
 
-def warn_of_cargoes(document: Document, cargoes: Mapping[str, set[str]]) -> None:
-    """`cargoes` are those that each route of vehicles names."""
+def warn_of_cargoes(document: Document, routes: Mapping[str, RouteSection]) -> None:
+    """Warn of routes of vehicles that lack a cargo which others carry."""
+    cargoes = {
+        name: set(route.vehicles_per_year) for name, route in routes.items() if route.vehicles_per_year
+    }
     every = set().union(*cargoes.values())
     for name, own in cargoes.items():
         if own != every:
@@ -57,7 +61,7 @@ def warn_of_cargoes(document: Document, cargoes: Mapping[str, set[str]]) -> None
 
 
 def warn_of_intensity(document: Document, key: Key, column: str, highest: float) -> None:
-    limit, other_unit = STRONGEST.get(column, (np.inf, ""))
+    limit, other_unit = HIGHEST_INTENSITIES.get(column, (np.inf, ""))
     if highest > limit:
         document.warn(
             (*key, column),
@@ -79,29 +83,28 @@ def warn_of_reach(document: Document, key: Key, reach_m: float) -> None:
 
 
 def warn_of_density(document: Document, key: Key, layer: Layer) -> None:
-    patches = layer.people.patches
-    dense = (patches.density * 1e6 > DENSEST_PER_KM2) & (patches.people > DENSE_OVER_M2 * patches.density)
+    polygons = layer.people.patches
+    dense = (polygons.density * 1e6 > DENSEST_PER_KM2) & (polygons.people > DENSE_OVER_M2 * polygons.density)
     if dense.any() and layer.time_share is None:
         document.warn(
             key,
             "{count} cell(s) or polygon(s) hold up to {highest:,.0f} people per km². Check that they are "
             "counts for each, and not a total or a code for missing data.",
             count=dense.sum(),
-            highest=patches.density[dense].max() * 1000000.0,
+            highest=polygons.density[dense].max() * 1e6,
         )
 
 
-def warn_of_long_edges(document: Document, key: Key, lines: Features, frame: Frame) -> None:
+def warn_of_long_edges(origin: InputLocation, lines: Features, frame: Frame) -> None:
     """A GIS draws an edge straight in its own system; on the ground, that is a curve."""
     points, owner = shapely.get_coordinates(shapely.get_parts(lines.shapes), return_index=True)
-    placed, middles = (frame.place(one, lines.crs) for one in (points, (points[1:] + points[:-1]) / 2))
+    placed, middles = (frame.place(xy, lines.crs) for xy in (points, (points[1:] + points[:-1]) / 2))
     along, aside = placed[1:] - placed[:-1], middles - placed[:-1]
     bows_m = np.abs(along[:, 0] * aside[:, 1] - along[:, 1] * aside[:, 0]) / np.hypot(*along.T).clip(1e-9)
-    if (bow_m := bows_m[owner[1:] == owner[:-1]].max(initial=0)) > BOW_WORTH_A_WORD_M:
-        document.warn(
-            key,
+    if (bow_m := bows_m[owner[1:] == owner[:-1]].max(initial=0)) > LARGEST_BOW_M:
+        origin.warn(
             "between two of its points the route is taken straight on the ground, up to {bow_m:,.0f} m from "
-            "the line that a map in {name} draws. Add points along its longest edges.",
+            "the line that a map in {system} draws. Add points along its longest edges.",
             bow_m=bow_m,
-            name=lines.crs.name,
+            system=lines.crs.name,
         )

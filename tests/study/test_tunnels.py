@@ -11,6 +11,7 @@ import pytest
 import shapely
 
 import qra
+from qra.core.language import translated, use_language
 from qra.decision.categories import rank
 from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASSES
@@ -181,6 +182,20 @@ def test_lorry_fires_follow_the_traffic_and_the_barrier(run, write):
     assert column(found, "in_tunnel")[-1] == 0 < found["lorry_fires_expected_deaths_per_year"]
     (case,) = qra.analyse_bowties(write(study), "lorry fires in t")
     assert case["central_events"]["severe fire"]["frequency"] == close(severe, 1e-3)
+
+
+def test_the_names_made_for_lorry_fires_keep_their_french(write):
+    """The French is that of qra/locale, with the peaks typed here."""
+    study = load_study(write(study_of({"ball": 300}, lorry_fires_mw=[7.5, 100])))
+    (case,) = study.cases
+    names = [case.engine.bowtie.name, case.detail, *study.roads["a"].tunnels["t"].lorry_fires]
+    assert set(names) >= {"lorry fires in t", "all lorries in t", "7.5 MW", "100 MW, no fans"}
+    with use_language("fr"):
+        assert set(map(translated, [*names[:2], *case.frequencies()])) == {
+            "incendies de poids lourds dans t",
+            "tous les poids lourds dans t",
+            *(f"{peak} MW{fans}" for peak in ("7,5", "100") for fans in ("", ", sans ventilation")),
+        }
 
 
 def test_each_measure_lowers_deaths_in_a_fire_and_congestion_raises_them(fire_deaths):

@@ -26,7 +26,7 @@ class Road:
     tunnels: dict[str, Tunnel]
 
     def rows_in(self, tunnel: str | None) -> Booleans:
-        """Those of one tunnel, or with None those of the open road."""
+        """Which rows of the route's source lie in a tunnel or, with None, on the open road."""
         middle_m = (self.route.source.start_m + self.route.source.end_m) / 2
         if tunnel is not None:
             return self.tunnels[tunnel].span.holds(middle_m)
@@ -36,7 +36,7 @@ class Road:
         return replace(self, tunnels={name: tunnel.finer(factor) for name, tunnel in self.tunnels.items()})
 
     def outdoors(self, frequency_per_year: Floats) -> Floats:
-        """A tunnel shields the ground above it, and what leaves it is placed at its portals."""
+        """The frequencies in the open air: none above a tunnel, and what leaves it at its portals."""
         found = frequency_per_year.copy()
         for name, tunnel in self.tunnels.items():
             rows = np.flatnonzero(self.rows_in(name))
@@ -48,7 +48,7 @@ class Road:
 
 
 def build_roads(
-    accidents: Accidents, effects: Mapping[str, Effect], recipes: Mapping[str, EffectSpec], physics: Physics
+    accidents: Accidents, effects: Mapping[str, Effect], specs: Mapping[str, EffectSpec], physics: Physics
 ) -> dict[str, Road]:
     if accidents.road_users and not accidents.spec.population:
         raise physics.document.error(
@@ -58,18 +58,16 @@ def build_roads(
     roads, open_road = {}, {name: dict[str, list[Deaths]]() for name in accidents.road_users}
     for effect, footprints in effects.items():
         if names := [name for name in open_road if effect in accidents.routes[name].source.effects]:
-            lines, after_s = lines_of(footprints), delay_s(recipes.get(effect), physics.defaults)
+            lines, after_s = lines_of(footprints), delay_s(specs.get(effect), physics.defaults)
             for name in names:
                 open_road[name][effect] = on_open_road(
                     accidents.road_users[name], lines, after_s, physics.weather.rose
                 )
     for name, users in accidents.road_users.items():
         route, in_the_open = accidents.routes[name], open_road[name]
-        tunnels = {
-            tunnel: build_tunnel(tunnel, accidents, recipes, in_the_open, physics) for tunnel in route.tunnels
-        }
+        tunnels = {key: build_tunnel(key, accidents, specs, in_the_open, physics) for key in route.tunnels}
         roads[name] = Road(route, users, in_the_open, tunnels)
-    delays = (recipe.settings["delay_s"] for recipe in recipes.values() if "delay_s" in recipe.settings)
-    for origin in dict.fromkeys(one.origin for one in delays if one.origin and not one.was_read):
+    delays = (spec.settings["delay_s"] for spec in specs.values() if "delay_s" in spec.settings)
+    for origin in dict.fromkeys(delay.origin for delay in delays if delay.origin and not delay.was_read):
         origin.warn("this does not count, since it only acts on `road_users`.")
     return roads

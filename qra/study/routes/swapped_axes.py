@@ -21,57 +21,47 @@ SAMPLE = 50  # points of each line
 def refuse_swaps(
     document: Document, spec: StudySection, shapes: Mapping[str, Features], crs: pyproj.CRS
 ) -> None:
-    """`shapes` are those of the routes and the sites."""
-    samples = {name: _sample(one) for name, one in shapes.items()}
-    given = {name: convert(one, shapes[name].crs, LONGITUDE_LATITUDE) for name, one in samples.items()}
-    swapped = {
-        name: convert(samples[name][:, ::-1], shapes[name].crs, LONGITUDE_LATITUDE) for name in spec.routes
-    }
-    swapped = {name: one for name, one in swapped.items() if (np.abs(one) <= [180, 90]).all()}
+    """Refuse a route that fits the study only with x and y swapped. `shapes` holds routes and sites."""
+    given = {name: _sample_deg(features) for name, features in shapes.items()}
+    swapped = {name: _sample_deg(shapes[name], swap=True) for name in spec.routes}
+    swapped = {name: degrees for name, degrees in swapped.items() if (np.abs(degrees) <= [180, 90]).all()}
 
-    def refuse(name: str, evidence: str) -> Exception:
-        words = "latitude and longitude" if shapes[name].crs.is_geographic else "x and y"
-        return document.error(
-            ("routes", name, "line" if spec.routes[name].line else "file"),
-            "{words} seem to be swapped: {evidence}",
-            words=words,
-            evidence=evidence,
-        )
+    def refuse(name: str, evidence: Message) -> Exception:
+        key = ("routes", name, "line" if spec.routes[name].line else "file")
+        axes = Message("latitude and longitude") if shapes[name].crs.is_geographic else Message("x and y")
+        return document.error(key, "{axes} seem to be swapped: {evidence}", axes=axes, evidence=evidence)
 
-    for name, turned in swapped.items():
-        if _in_area(turned, crs, 0.5) and not _in_area(given[name], crs, OUTSIDE_DEG):
-            raise refuse(
-                name,
-                Message(
-                    "as given, this route lies far outside the area of {name}, and swapped it lies inside. "
-                    "Put x or longitude first; or, if it is right, give the study a `crs` made for its "
-                    "region.",
-                    name=crs.name,
-                ),
+    for name, degrees in swapped.items():
+        if _in_area(degrees, crs, 0.5) and not _in_area(given[name], crs, OUTSIDE_DEG):
+            evidence = Message(
+                "as given, this route lies far outside the area of {system}, and swapped it lies inside. Put "
+                "x or longitude first; or, if it is right, give the study a `crs` made for its region.",
+                system=crs.name,
             )
-    typed = {
-        name: convert(np.array([one.at for one in site.sources]), crs, LONGITUDE_LATITUDE)
-        for name, site in spec.installations.items()
-    }
-    # From the last, since of two that disagree the one added later is the likelier slip.
-    for name, turned in reversed(swapped.items()):
-        others = {other: one for other, one in (given | typed).items() if other != name}
-        if others and all(_distance_m(given[name], one) > FAR_M for one in others.values()):
-            for other in (other for other, one in others.items() if _distance_m(turned, one) < NEAR_M):
-                raise refuse(
-                    name,
-                    Message(
-                        "as given, this route is {distance_km:,.0f} km from '{other}', and swapped it lies "
-                        "beside it. Put x or longitude first in both.",
-                        distance_km=_distance_m(given[name], others[other]) / 1000,
-                        other=other,
-                    ),
+            raise refuse(name, evidence)
+    for name, installation in spec.installations.items():
+        given[name] = convert(np.array([point.at for point in installation.sources]), crs, LONGITUDE_LATITUDE)
+    # The last route is tried first, since of two that disagree the later one is the likelier slip.
+    for name, degrees in reversed(swapped.items()):
+        others = [other for other in given if other != name]
+        if not all(_distance_m(given[name], given[other]) > FAR_M for other in others):
+            continue
+        for other in others:
+            if _distance_m(degrees, given[other]) < NEAR_M:
+                evidence = Message(
+                    "as given, this route is {distance_km:,.0f} km from '{other}', and swapped it lies "
+                    "beside it. Put x or longitude first in both.",
+                    distance_km=_distance_m(given[name], given[other]) / 1000,
+                    other=other,
                 )
+                raise refuse(name, evidence)
 
 
-def _sample(features: Features) -> Floats:
+def _sample_deg(features: Features, swap: bool = False) -> Floats:
+    """Some of the points, as longitude and latitude."""
     points = shapely.get_coordinates(features.shapes)
-    return points[:: len(points) // SAMPLE + 1]
+    points = points[:: len(points) // SAMPLE + 1]
+    return convert(points[:, ::-1] if swap else points, features.crs, LONGITUDE_LATITUDE)
 
 
 def _in_area(degrees: Floats, crs: pyproj.CRS, margin_deg: float) -> bool:

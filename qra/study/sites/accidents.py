@@ -9,20 +9,18 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
-from qra.frequency.bowtie.classes import frequency_level, letter_class
 from qra.population.layer import Layer
-from qra.site.outlines import DEGREES
-from qra.site.scales import CELLS, GRAVITIES, NOBODY, gravity_rank, mmr_cell
-from qra.study.sites.exposed_people import Counts, count_people, leaving_zones
-from qra.study.sites.load import Site
+from qra.site.model import Site
+from qra.site.outlines import DEGREES, PEOPLE_LEVELS
+from qra.site.scales import CELLS, GRAVITIES, NOBODY, class_of, gravity_rank, mmr_cell
+from qra.study.sites.exposed_people import count_people, leaving_zones
 from qra.study.sites.phenomena import Phenomenon
-from qra.study.sites.zones import PEOPLE_LEVELS
 from qra.weather.rose import WindRose
 
-MAX_OCCASIONS = 6
+MAX_INTERMITTENT_LAYERS = 6  # within reach of one accident, since each doubles the states of presence
 
 
-class Level(NamedTuple):
+class GravityLevel(NamedTuple):
     """How often an accident is at least this grave."""
 
     gravity: str
@@ -38,77 +36,67 @@ class Accident:
     """A phenomenon whose irreversible effects pass the boundary."""
 
     phenomenon: Phenomenon
-    levels: list[Level]  # one, unless the site refines
+    levels: list[GravityLevel]  # one, unless the site refines
 
     @property
-    def worst(self) -> Level:
-        return max(reversed(self.levels), key=lambda one: CELLS.index(one.mmr))
+    def worst(self) -> GravityLevel:
+        return max(reversed(self.levels), key=lambda level: CELLS.index(level.mmr))
 
-
-def class_of(frequency_per_year: float) -> str:
-    return letter_class(frequency_level(frequency_per_year))
-
-
-def find_accidents(
-    site: Site,
-    phenomena: Sequence[Phenomenon],
-    factors: dict[Phenomenon, float],
-    public: Sequence[Layer],
-    rose: WindRose,
-) -> list[Accident]:
-    """`factors` turn each exact frequency into that of the French method."""
-    return [
-        Accident(one, levels)
-        for one in phenomena
-        if one.frequency_per_year.any() and leaving_zones(site, one)
-        if (levels := _levels(site, one, factors[one], count_people(site, one, public), public, rose))
-    ]
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        """A key that is higher for a worse accident."""
+        worst = self.worst
+        return CELLS.index(worst.mmr), GRAVITIES.index(worst.gravity), worst.frequency_per_year
 
 
 def _occupancies(
     public: Sequence[Layer], reached: Booleans, periods: int, refines: bool
 ) -> tuple[Floats, Floats]:
     """The share of each layer that is there (states, layers), and each state's chance (states, periods)."""
-    presence = np.array([one.presence for one in public]).T
+    presence = np.array([layer.presence for layer in public]).T
     if not refines:
         return presence.max(0, keepdims=True), np.ones((1, periods))
-    occasional = {
-        index: one.time_share
-        for index, one in enumerate(public)
-        if one.time_share is not None and reached[index]
+    intermittent = {
+        index: layer.time_share
+        for index, layer in enumerate(public)
+        if layer.time_share is not None and reached[index]
     }
-    if len(occasional) > MAX_OCCASIONS:
+    if len(intermittent) > MAX_INTERMITTENT_LAYERS:
         raise QraError(
             "one accident reaches more than {limit} layers with a `time_share`. Join some, or do not refine "
             "by presence.",
-            limit=MAX_OCCASIONS,
+            limit=MAX_INTERMITTENT_LAYERS,
         )
     shares, chances = [], []
-    for period, there in product(range(periods), product((0, 1), repeat=len(occasional))):
+    for period, there in product(range(periods), product((0, 1), repeat=len(intermittent))):
         shares.append(presence[period].copy())
-        shares[-1][list(occasional)] *= there
-        chance = np.prod(
-            [
-                one[period] if on else 1 - one[period]
-                for one, on in zip(occasional.values(), there, strict=True)
-            ]
-        )
+        shares[-1][list(intermittent)] *= there
+        in_period = (time_share[period] for time_share in intermittent.values())
+        chance = np.prod([share if on else 1 - share for share, on in zip(in_period, there, strict=True)])
         chances.append(chance * (np.arange(periods) == period))
     return np.array(shares), np.array(chances)
 
 
-def _levels(
-    site: Site, phenomenon: Phenomenon, factor: float, counts: Counts, public: Sequence[Layer], rose: WindRose
-) -> list[Level]:
-    refine, frequency = site.section.refine, factor * phenomenon.frequency_per_year
+def gravity_levels(
+    site: Site, phenomenon: Phenomenon, factor: float, public: Sequence[Layer], rose: WindRose
+) -> list[GravityLevel]:
+    """Each gravity that a phenomenon can have. There is none if its effects stay inside the site.
+
+    `factor` turns its exact frequency into that of the French method.
+    """
+    if not (phenomenon.frequency_per_year.any() and leaving_zones(site, phenomenon)):
+        return []
+    refine, frequency = site.refine, factor * phenomenon.frequency_per_year
+    counts = count_people(site, phenomenon, public)
     reached = counts.people.max((0, 1, 3, 4, 5)) > NOBODY
     with (site.origin / "refine").located():
         present, chances = _occupancies(public, reached, len(frequency), "presence" in refine)
-    people = np.einsum("sl,kzl...->kzs...", present, counts.people)  # then places, weathers and headings
+    # The axes are kinds of effect, thresholds, states of presence, places, weathers and headings.
+    people = np.einsum("sl,kzl...->kzs...", present, counts.people)
     ranks = gravity_rank(people[:, 0], people[:, 1], people[:, 2], counts.outside[:, 1, None])
     ranks = np.where(counts.outside[:, 2, None], ranks, -1)
     # What is not refined is taken at its worst.
-    at_worst = (*(() if "position" in refine else (1,)), *(() if "wind" in refine else (2, 3)))
+    at_worst = tuple(axis for axis, key in ((1, "position"), (2, "wind"), (3, "wind")) if key not in refine)
     worst = ranks.max(0).max(at_worst, keepdims=True)
     edges_rad = np.radians(np.linspace(-0.5, DEGREES - 0.5, counts.outside.shape[-1] + 1))
     winds = np.array([np.diff(rose.cumulative(weather, edges_rad)) for weather in phenomenon.outlines])
@@ -117,12 +105,13 @@ def _levels(
     weights = (winds[:, None] * shares[:, None, None]).sum(at_worst, keepdims=True)
     levels = []
     for rank in np.unique(worst[(weights > 0) & (worst >= 0)]).tolist():
-        yearly = float(weights[worst >= rank].sum())
+        gravity, per_year = GRAVITIES[rank], float(weights[worst >= rank].sum())
+        # Of the cases of this gravity, the one with the most people is shown, the inner zones weighing most.
         shown = (ranks == rank) & (worst == rank) & (weights > 0)
-        kind, *case = np.unravel_index(
-            np.where(shown, np.tensordot([100, 10, 1], people, (0, 1)), -1).argmax(), ranks.shape
-        )
+        scores = np.where(shown, np.tensordot([100, 10, 1], people, (0, 1)), -1)
+        kind, *case = np.unravel_index(scores.argmax(), ranks.shape)
         within = dict(zip(PEOPLE_LEVELS, people[kind, :, *case].round(6).tolist(), strict=True))
-        cell = mmr_cell(GRAVITIES[rank], class_of(yearly), site.section.stage == "new")
-        levels.append(Level(GRAVITIES[rank], yearly, class_of(yearly), cell, phenomenon.kinds[kind], within))
+        letter = class_of(per_year)
+        cell = mmr_cell(gravity, letter, site.stage == "new")
+        levels.append(GravityLevel(gravity, per_year, letter, cell, phenomenon.kinds[kind], within))
     return levels

@@ -1,4 +1,4 @@
-"""First accidents that are not those of a site's equipment."""
+"""Domino initiators from outside a site's equipment: routes, installations, neighbours and aircraft."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -14,14 +14,13 @@ from qra.effects.footprint import Effect
 from qra.io.document import InputLocation
 from qra.risk.resolution import reach_of
 from qra.risk.source import Source
-from qra.schema.sites import ShapeSection
+from qra.schema.sites import AircraftSection, NeighbourSection, ShapeSection
 from qra.schema.validation import exactly_one, require
+from qra.site.model import WITHSTANDS, Site
 from qra.site.outlines import Zone
 from qra.site.reach import DOMINO_KINDS, Reached, domino_reach_m
 from qra.study.shapes import placed, read_shapes
 from qra.study.sites.dominoes import DominoInitiator, Targets
-from qra.study.sites.equipment import WITHSTANDS
-from qra.study.sites.load import Site
 from qra.study.sites.zones import RegulatoryZones
 
 RUNWAY_M = 2000.0  # INERIS report DRA-18-171229-00933A, section 5.2.2.1, after the circular of 10 May 2010
@@ -32,17 +31,15 @@ def from_source(
     origin: InputLocation,
     source: Source,
     effects: Mapping[str, Effect],
-    book: RegulatoryZones,
+    zones: RegulatoryZones,
     targets: Targets,
 ) -> Iterator[DominoInitiator]:
-    """A route or an installation of the study."""
-    gaps_m = (
-        shapely.distance(shapely.points(source.places), shapely.geometrycollections(targets.shapes))
-        - source.half_segment
-    )
+    """One initiator for each effect of a route or an installation that can reach some equipment."""
+    equipment = shapely.geometrycollections(targets.shapes)
+    gaps_m = shapely.distance(shapely.points(source.places), equipment) - source.half_segment
     for index, effect in enumerate(source.effects):
         happens = source.frequency_per_year[:, index].any(1)
-        if (outlines := book.domino_zones(effect)) is None:
+        if (outlines := zones.domino_zones(effect)) is None:
             if (gaps_m[happens] <= reach_of([effect], effects)).any():
                 origin.warn(
                     "its '{effect}' reaches a site's equipment, with no domino effect counted. Give its "
@@ -54,17 +51,20 @@ def from_source(
         rows = np.flatnonzero(happens & (gaps_m <= reach_m * source.largest_scale))
         if reach_m and len(rows):
             near = targets.near(shapely.points(source.places[rows]), reach_m + source.half_segment)
-            yield DominoInitiator(
-                f"{source.name}: {effect}",
-                source.kind,
-                targets.reached_from(partial(_spots_of, source, index, rows), outlines, near),
-            )
+            found = targets.reached_from(partial(_spots_along, source, index, rows), outlines, near)
+            name = Message("{source}: {effect}", source=source.name, effect=effect)
+            yield DominoInitiator(name, source.kind, found)
 
 
 def from_neighbours(
-    site: Site, period_shares: Floats, crs: pyproj.CRS, frame: Frame, targets: Targets
+    site: Site,
+    neighbours: Mapping[str, NeighbourSection],
+    period_shares: Floats,
+    crs: pyproj.CRS,
+    frame: Frame,
+    targets: Targets,
 ) -> Iterator[DominoInitiator]:
-    for name, section in site.section.neighbours.items():
+    for name, section in neighbours.items():
         origin = site.origin / "neighbours" / name
         radii_m = {
             Zone(kind, "domino"): np.array([getattr(section, f"{kind}_m") or 0.0]) for kind in DOMINO_KINDS
@@ -76,7 +76,7 @@ def from_neighbours(
         shape = shapely.union_all(placed(origin, read_shapes(origin, section, crs), frame))
         found = targets.reached_from_shape(shape, {None: radii_m}, whole=shape.area > 0)
         # Each site lists its own neighbours.
-        own = found.targets & [one.site == site.name for one in targets.equipment]
+        own = found.targets & [piece.site == site.name for piece in targets.equipment]
         if not own.any():
             origin.warn("this reaches none of the site's equipment, so it does not count.")
         yield DominoInitiator(
@@ -84,20 +84,21 @@ def from_neighbours(
         )
 
 
-def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None:
-    """From the boundary."""
-    section, origin = site.section.aircraft, site.origin / "aircraft"
+def runway_distance_m(
+    site: Site, section: AircraftSection | None, crs: pyproj.CRS, frame: Frame
+) -> float | None:
+    """The distance from the boundary to the nearest runway, if the study gives one."""
+    origin = site.origin / "aircraft"
     if section is None:
         return None
     with origin.located():
         exactly_one(section, "runway", "runway_distance_m")
     if section.runway is None:
         return section.runway_distance_m
-    (runway,) = placed(
-        origin / "runway", read_shapes(origin / "runway", ShapeSection(line=section.runway), crs), frame
-    )
-    if (distance_m := float(site.boundary.distance(runway) * abs(site.to_ground))) > FARTHEST_RUNWAY_M:
-        raise (origin / "runway").error(
+    origin /= "runway"
+    (runway,) = placed(origin, read_shapes(origin, ShapeSection(line=section.runway), crs), frame)
+    if (distance_m := float(site.boundary.distance(runway) * site.scale)) > FARTHEST_RUNWAY_M:
+        raise origin.error(
             "this is {distance_km:,.0f} km from the site. Check its coordinates, or give "
             "`runway_distance_m`.",
             distance_km=distance_m / 1000,
@@ -106,36 +107,31 @@ def runway_distance_m(site: Site, crs: pyproj.CRS, frame: Frame) -> float | None
 
 
 def from_aircraft(
-    site: Site, distance_m: float | None, period_shares: Floats, targets: Targets
+    site: Site,
+    section: AircraftSection | None,
+    distance_m: float | None,
+    period_shares: Floats,
+    targets: Targets,
 ) -> Iterator[DominoInitiator]:
     """Each crash strikes one piece of equipment, as a blast does."""
-    section, origin = site.section.aircraft, site.origin / "aircraft"
     if section is None or distance_m is None or distance_m > RUNWAY_M:
         return
-    require(
-        origin.document,
-        origin.key,
-        section,
-        ["crashes_per_m2_year"],
-        Message("a site within {runway_m:,.0f} m of a runway", runway_m=RUNWAY_M),
-    )
-    for one in site.equipment:
-        area_m2 = one.section.footprint_m2 or one.shape.area * abs(site.to_ground) ** 2
-        if not area_m2 and one.struck.get("blast") != WITHSTANDS:
-            raise (one.origin / "footprint_m2").error(
+    reason = Message("a site within {runway_m:,.0f} m of a runway", runway_m=RUNWAY_M)
+    require(site.origin.document, (*site.origin.key, "aircraft"), section, ["crashes_per_m2_year"], reason)
+    for piece in site.equipment:
+        area_m2 = piece.section.footprint_m2 or piece.shape.area * site.scale**2
+        if not area_m2 and piece.domino_causes.get("blast") != WITHSTANDS:
+            raise (piece.origin / "footprint_m2").error(
                 "this key is missing. Add it: aircraft crash on an area, and this has none."
             )
         hit = np.outer(
-            [kind == "blast" for kind in DOMINO_KINDS], [each is one for each in targets.equipment]
+            [kind == "blast" for kind in DOMINO_KINDS], [other is piece for other in targets.equipment]
         )
-        yield DominoInitiator(
-            "aircraft crash",
-            "aircraft",
-            Reached(hit[None], (section.crashes_per_m2_year or 0.0) * area_m2 * period_shares[None]),
-        )
+        per_year = (section.crashes_per_m2_year or 0.0) * area_m2 * period_shares
+        yield DominoInitiator(Message("aircraft crash"), "aircraft", Reached(hit[None], per_year[None]))
 
 
-def _spots_of(source: Source, effect: int, rows: Integers, spacing: float) -> tuple[Geometries, Floats]:
+def _spots_along(source: Source, effect: int, rows: Integers, spacing: float) -> tuple[Geometries, Floats]:
     frequency = source.frequency_per_year[rows, effect]
     if source.centreline is None:
         return shapely.points(source.places[rows]), frequency

@@ -3,23 +3,48 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import shapely
 
 from qra.population.fence import split_at
 from qra.population.layer import Layer
+from qra.risk.source import Source
 from qra.site.hazard_levels import Envelope, map_hazard_levels
+from qra.site.model import Site
 from qra.site.outlines import KINDS
-from qra.site.scales import CELLS, GRAVITIES, overall_cell
+from qra.site.scales import NOBODY, class_of, overall_cell
 from qra.study.population.load import LoadedPopulation
-from qra.study.sites.accidents import Accident, class_of, find_accidents
-from qra.study.sites.load import Site
+from qra.study.sites.accidents import Accident, gravity_levels
+from qra.study.sites.dominoes import DominoExposure
 from qra.study.sites.phenomena import Phenomenon
-from qra.study.sites.plans import SitePlan
 from qra.weather.rose import WindRose
 
-SLOW = "slow kinetics"
-WORTH_A_WORD = 0.5  # people
+SLOW = "slow kinetics"  # the key that takes the place of a hazard level
+
+
+@dataclass(frozen=True, eq=False)
+class SitePlan:
+    """A site once its phenomena and domino effects are known, but before any people are counted."""
+
+    site: Site  # with domino effects in its frequencies
+    phenomena: list[Phenomenon]
+    source: Source
+    rows: list[slice]  # of each phenomenon, in the source
+    struck: dict[str, DominoExposure]  # by equipment
+    chains_are_exact: bool
+    runway_distance_m: float | None
+    apr: dict[str, Any] | None
+
+    def band(self) -> shapely.Geometry:
+        """Where people may be counted: the site, and all that its zones reach."""
+        reaches_m: dict[shapely.Geometry, float] = {}
+        for phenomenon in self.phenomena:
+            shape = phenomenon.equipment.shape
+            own_m = [reach_m for zone, reach_m in phenomenon.distances_m.items() if zone.level == "sei"]
+            reaches_m[shape] = max(reaches_m.get(shape, 0), *own_m)
+        zones = (shape.buffer(1.01 * reach_m / self.site.scale) for shape, reach_m in reaches_m.items())
+        return shapely.union_all([self.site.boundary, *zones])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,28 +62,33 @@ class HazardStudy:
 
     @property
     def overall(self) -> str:
-        return overall_cell([one.worst.mmr for one in self.accidents])
+        return overall_cell([accident.worst.mmr for accident in self.accidents])
 
     @cached_property
     def hazard_levels(self) -> dict[str, dict[str, shapely.Geometry]]:
-        """By kind of effect, then level. Slow phenomena have no level: the outline of their SEI is given."""
-        scale, found = abs(self.plan.site.to_ground), {}
+        """The areas by kind of effect, then by level. Slow phenomena have no level, so their SEI is given."""
+        found = {}
         for kind in KINDS:
-            zones = [
-                (one.kinetics, Envelope(one.envelope(zone, scale), zone.level, class_of(frequency)))
-                for one, frequency in self.yearly.items()
-                for zone, reach_m in one.distances_m.items()
-                if frequency and reach_m and zone.kind == kind and zone.level != "domino"
-            ]
-            fast = [one for kinetics, one in zones if kinetics == "fast"]
-            slow = [one.shape for kinetics, one in zones if kinetics == "slow" and one.level == "sei"]
-            found[kind] = (map_hazard_levels(fast) if fast else {}) | (
-                {SLOW: shapely.union_all(slow)} if slow else {}
-            )
-        return {kind: levels for kind, levels in found.items() if levels}
+            fast, slow = [], []
+            for phenomenon, frequency in self.yearly.items():
+                for zone, reach_m in phenomenon.distances_m.items():
+                    if not (frequency and reach_m) or zone.kind != kind or zone.level == "domino":
+                        continue
+                    shape = phenomenon.envelope(zone, self.plan.site.scale)
+                    if phenomenon.kinetics == "fast":
+                        fast.append(Envelope(shape, zone.level, class_of(frequency)))
+                    elif zone.level == "sei":
+                        slow.append(shape)
+            levels = map_hazard_levels(fast) if fast else {}
+            if slow:
+                levels[SLOW] = shapely.union_all(slow)
+            if levels:
+                found[kind] = levels
+        return found
 
 
 def people_of(site: Site, population: Sequence[LoadedPopulation]) -> SitePeople:
+    """Split each layer at the boundary, into the public and the people on site."""
     if not population:
         raise site.origin.document.error(
             ("population",),
@@ -66,40 +96,32 @@ def people_of(site: Site, population: Sequence[LoadedPopulation]) -> SitePeople:
             "is the least.",
         )
     found = SitePeople([], [], {})
-    for index, layer in enumerate(one.layer for one in population):
-        outside, inside = split_at(layer.people, site.boundary, abs(site.to_ground))
+    for index, layer in enumerate(loaded.layer for loaded in population):
+        outside, inside = split_at(layer.people, site.boundary, site.scale)
         found.public.append(replace(layer, people=outside))
         spread, count = float(inside.patches.people.sum()), inside.within(site.boundary.envelope.buffer(1))
-        if count > 1e-6:
+        if count > NOBODY:
             found.on_site.append(replace(layer, people=inside))
             found.on_site_people[layer.name] = count
-        if spread >= WORTH_A_WORD and outside.patches.people.sum() >= WORTH_A_WORD:
+        if min(spread, outside.patches.people.sum()) >= 0.5:
             site.origin.document.warn(
                 ("population", index),
-                "{spread:.3g} people of '{name}' are spread inside the boundary of '{other_name}', and count "
+                "{spread:.3g} people of '{layer}' are spread inside the boundary of '{site}', and count "
                 "as on site, not as the public. If they live outside, place them there with a layer of their "
                 "own.",
                 spread=spread,
-                name=layer.name,
-                other_name=site.name,
+                layer=layer.name,
+                site=site.name,
             )
     return found
 
 
 def study_hazards(plan: SitePlan, people: SitePeople, rose: WindRose) -> HazardStudy:
-    by_equipment = {one: one.works_factors() for one in plan.site.equipment}
-    factors = {one: by_equipment[one.equipment][one.named] for one in plan.phenomena}
-    yearly = {one: factor * float(one.frequency_per_year.sum()) for one, factor in factors.items()}
-    accidents = find_accidents(plan.site, plan.phenomena, factors, people.public, rose)
-    return HazardStudy(
-        plan,
-        yearly,
-        sorted(
-            accidents,
-            key=lambda one: (
-                -CELLS.index(one.worst.mmr),
-                -GRAVITIES.index(one.worst.gravity),
-                -one.worst.frequency_per_year,
-            ),
-        ),
-    )
+    by_equipment = {piece: piece.french_method_factors() for piece in plan.site.equipment}
+    yearly, accidents = {}, []
+    for phenomenon in plan.phenomena:
+        factor = by_equipment[phenomenon.equipment][phenomenon.named]
+        yearly[phenomenon] = factor * float(phenomenon.frequency_per_year.sum())
+        if levels := gravity_levels(plan.site, phenomenon, factor, people.public, rose):
+            accidents.append(Accident(phenomenon, levels))
+    return HazardStudy(plan, yearly, sorted(accidents, key=lambda accident: accident.rank, reverse=True))

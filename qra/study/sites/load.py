@@ -1,7 +1,6 @@
 """From the `sites` of a study to their boundaries and equipment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pyproj
 import shapely
@@ -9,24 +8,15 @@ import shapely
 from qra.core.frame import Frame
 from qra.io.document import Document, InputLocation
 from qra.io.vectors.reading import Features
-from qra.schema.sites import ShapeSection, SiteSection
+from qra.schema.sites import ShapeSection
 from qra.schema.study import StudySection
+from qra.site.model import Equipment, Site
 from qra.study.bowties.cases import Cases
 from qra.study.shapes import placed, read_shapes
-from qra.study.sites.equipment import Equipment, read_equipment
+from qra.study.sites.equipment import read_equipment
 
 OUTSIDE_M = 0.5  # less is the rounding of a drawing
 FARTHEST_EQUIPMENT_M = 20_000
-
-
-@dataclass(frozen=True, eq=False)
-class Site:
-    name: str
-    origin: InputLocation
-    section: SiteSection
-    boundary: shapely.Geometry  # in the frame, as all shapes here
-    to_ground: complex
-    equipment: list[Equipment]
 
 
 def read_boundaries(document: Document, spec: StudySection, crs: pyproj.CRS) -> dict[str, Features]:
@@ -57,7 +47,7 @@ def build_sites(
         for key, entry in section.equipment.items():
             here = origin / "equipment" / key
             features = read_shapes(here, entry, crs)
-            for label, index, shape in _named(here, entry.name_column, features, frame):
+            for index, (label, shape) in enumerate(_named_shapes(here, entry.name_column, features, frame)):
                 if label.casefold() in equipment or not label.strip():
                     raise here.error(
                         "the name '{label}' is blank, or already that of other equipment. Rename one.",
@@ -68,7 +58,16 @@ def build_sites(
                 equipment[label.casefold()] = read_equipment(
                     here, name, label, entry, shape, abs(to_ground), row, spec, cases
                 )
-        sites[name] = Site(name, origin, section, boundary, to_ground, list(equipment.values()))
+        sites[name] = Site(
+            name,
+            origin,
+            section,
+            boundary,
+            to_ground,
+            list(equipment.values()),
+            section.stage,
+            section.refine,
+        )
     return sites
 
 
@@ -78,7 +77,7 @@ def _boundary(origin: InputLocation, features: Features, frame: Frame) -> shapel
     # A fence is often drawn as lines.
     lines = shapely.union_all(shapes[dimensions == 1])
     _, *loose = shapely.polygonize_full(shapely.get_parts(lines))
-    if (dimensions == 0).any() or not all(one.is_empty for one in loose):
+    if (dimensions == 0).any() or not all(part.is_empty for part in loose):
         raise origin.error(
             "{origin} holds points, or lines that do not close. Give polygons, or choose them with `where`.",
             origin=features.origin,
@@ -89,10 +88,10 @@ def _boundary(origin: InputLocation, features: Features, frame: Frame) -> shapel
     return boundary
 
 
-def _named(
+def _named_shapes(
     origin: InputLocation, column: str | None, features: Features, frame: Frame
-) -> list[tuple[str, int, shapely.Geometry]]:
-    """Each feature of a file is one piece of equipment."""
+) -> list[tuple[str, shapely.Geometry]]:
+    """The name and shape of each piece of equipment. Each feature of a file is one piece."""
     key, shapes = str(origin.key[-1]), placed(origin, features, frame)
     if column is None:
         names = [key] if len(shapes) == 1 else [f"{key} {rank}" for rank in features.table.index]
@@ -114,7 +113,7 @@ def _named(
                 name=name,
                 count=len(shape.geoms),
             )
-    return list(zip(names, range(len(shapes)), shapes, strict=True))
+    return list(zip(names, shapes, strict=True))
 
 
 def _check_inside(
@@ -126,10 +125,15 @@ def _check_inside(
             name=name,
             distance_km=distance_m / 1000,
         )
-    if not boundary.buffer(OUTSIDE_M).covers(shape):
-        where = f"{distance_m:,.0f} m" if distance_m > OUTSIDE_M else "partly"
+    if distance_m > OUTSIDE_M:
         origin.warn(
-            "'{name}' lies {where} outside the site's boundary. It counts all the same: check both shapes.",
+            "'{name}' lies {distance_m:,.0f} m outside the site's boundary. It counts all the same: check "
+            "both shapes.",
             name=name,
-            where=where,
+            distance_m=distance_m,
+        )
+    elif not boundary.buffer(OUTSIDE_M).covers(shape):
+        origin.warn(
+            "'{name}' lies partly outside the site's boundary. It counts all the same: check both shapes.",
+            name=name,
         )

@@ -1,51 +1,27 @@
 """A site once its effects are known: zones, domino effects, and its source of accidents."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import shapely
 
 from qra.core.errors import suggestion
+from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect
 from qra.io.document import InputLocation
 from qra.library.effect_specs import EffectSpec
 from qra.risk.source import Source
 from qra.schema.study import StudySection
+from qra.site.model import Equipment, Site
 from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
 from qra.study.routes.roads import Road
 from qra.study.sites.dominoes import DominoExposure, DominoInitiator, Targets, follow_dominoes
 from qra.study.sites.external_initiators import from_aircraft, from_neighbours, from_source, runway_distance_m
-from qra.study.sites.load import Site
-from qra.study.sites.phenomena import Phenomenon, phenomena_of, source_of
+from qra.study.sites.hazard_studies import SitePlan
+from qra.study.sites.phenomena import phenomena_of, source_of
 from qra.study.sites.zones import RegulatoryZones
-
-
-@dataclass(frozen=True, eq=False)
-class SitePlan:
-    site: Site  # with domino effects in its frequencies
-    phenomena: list[Phenomenon]
-    source: Source
-    rows: list[slice]  # of each phenomenon, in the source
-    struck: dict[str, DominoExposure]  # by equipment
-    chains_are_exact: bool
-    runway_distance_m: float | None
-    apr: dict[str, Any] | None
-
-    def band(self) -> shapely.Geometry:
-        """Where people may be counted: the site, and all that its zones reach."""
-        scale = abs(self.site.to_ground)
-        reaches_m: dict[shapely.Geometry, float] = {}
-        for one in self.phenomena:
-            own_m = [reach_m for zone, reach_m in one.distances_m.items() if zone.level == "sei"]
-            reaches_m[one.equipment.shape] = max(reaches_m.get(one.equipment.shape, 0), *own_m)
-        return shapely.union_all(
-            [
-                self.site.boundary,
-                *(shape.buffer(1.01 * reach_m / scale) for shape, reach_m in reaches_m.items()),
-            ]
-        )
 
 
 def plan_sites(
@@ -53,56 +29,73 @@ def plan_sites(
     accidents: Accidents,
     others: Mapping[str, Source],
     effects: Mapping[str, Effect],
-    recipes: Mapping[str, EffectSpec],
+    specs: Mapping[str, EffectSpec],
     physics: Physics,
 ) -> dict[str, SitePlan]:
-    """`others` are the routes and installations. The equipment's cases take their domino effects in place."""
-    bases = {
-        own: name for site in sites.values() for one in site.equipment for name, own in one.fills.items()
+    """Follow the domino effects of all sites together. `others` are the routes and installations.
+
+    The bow-tie cases of the equipment are replaced in `accidents.cases`, by those with domino effects.
+    """
+    equipment = [piece for site in sites.values() for piece in site.equipment]
+    bases = {own: name for piece in equipment for name, own in piece.fills.items()}
+    zones = RegulatoryZones(accidents.spec, effects, specs, bases, physics)
+    if not sites:
+        zones.warn_of_unused()
+        return {}
+    spec, cases, crs, frame = accidents.spec, accidents.cases, accidents.crs, accidents.frame
+    phenomena = [
+        found for piece in equipment for found in phenomena_of(piece, sites[piece.site].scale, zones)
+    ]
+    targets = Targets(sites, physics.weather.rose)
+    runways_m = {
+        name: runway_distance_m(sites[name], spec.sites[name].aircraft, crs, frame) for name in sites
     }
-    book, cases = RegulatoryZones(accidents.spec, effects, recipes, bases, physics), accidents.cases
+    outside: list[DominoInitiator] = []
+    for name, source in others.items():
+        origin = InputLocation(physics.document, (f"{source.kind}s", name))
+        outside += from_source(origin, source, effects, zones, targets)
+    for name, site in sites.items():
+        section = spec.sites[name]
+        outside += from_neighbours(site, section.neighbours, cases.period_shares, crs, frame, targets)
+        outside += from_aircraft(site, section.aircraft, runways_m[name], cases.period_shares, targets)
+    exposures, exact = follow_dominoes(targets, phenomena, outside)
+    for piece, exposure in exposures.items():
+        if exposure.unstated_per_year:
+            _warn_of_uncounted_dominoes(piece, exposure)
+    after = {piece: piece.with_added(exposure.added_per_year) for piece, exposure in exposures.items()}
+    changed = {piece.case: new.case for piece, new in after.items() if piece.case and new.case}
+    cases.cases[:] = [changed.get(case, case) for case in cases.cases]
+    phenomena = [replace(phenomenon, equipment=after[phenomenon.equipment]) for phenomenon in phenomena]
     plans = {}
-    if sites:
-        phenomena = [
-            each
-            for site in sites.values()
-            for one in site.equipment
-            for each in phenomena_of(one, abs(site.to_ground), book)
-        ]
-        targets = Targets(sites, physics.weather.rose)
-        runways_m = {
-            name: runway_distance_m(site, accidents.crs, accidents.frame) for name, site in sites.items()
-        }
-        outside: list[DominoInitiator] = []
-        for name, source in others.items():
-            outside += from_source(
-                InputLocation(physics.document, (f"{source.kind}s", name)), source, effects, book, targets
-            )
-        for name, site in sites.items():
-            outside += from_neighbours(site, cases.period_shares, accidents.crs, accidents.frame, targets)
-            outside += from_aircraft(site, runways_m[name], cases.period_shares, targets)
-        struck, exact = follow_dominoes(targets, phenomena, outside)
-        after = {one: one.with_added(found.added_per_year) for one, found in struck.items()}
-        changed = {one.case: new.case for one, new in after.items() if one.case and new.case}
-        cases.cases[:] = [changed.get(case, case) for case in cases.cases]
-        for name, site in sites.items():
-            own = [
-                replace(one, equipment=after[one.equipment])
-                for one in phenomena
-                if one.equipment.site == name
-            ]
-            source, rows = source_of(site, own, effects, accidents.frame, accidents.spec.resolution.fineness)
-            taken = {one.name: struck[one] for one in site.equipment}
-            final = replace(site, equipment=[after[one] for one in site.equipment])
-            plans[name] = SitePlan(final, own, source, rows, taken, exact, runways_m[name], _apr(site))
-    book.warn_of_unused()
+    for name, site in sites.items():
+        own = [phenomenon for phenomenon in phenomena if phenomenon.equipment.site == name]
+        source, rows = source_of(site, own, effects, frame, spec.resolution.fineness)
+        struck = {piece.name: exposures[piece] for piece in site.equipment}
+        final = replace(site, equipment=[after[piece] for piece in site.equipment])
+        apr = _read_apr(site, spec.sites[name].apr)
+        plans[name] = SitePlan(final, own, source, rows, struck, exact, runways_m[name], apr)
+    zones.warn_of_unused()
     return plans
+
+
+def _warn_of_uncounted_dominoes(equipment: Equipment, exposure: DominoExposure) -> None:
+    initiators = [initiator.name for initiator, *_ in exposure.direct]
+    equipment.origin.warn(
+        "'{name}' is struck {per_year:.2g} times a year, by {initiators}, and that is not counted. Give "
+        "`domino`: {what} that this sets off, or `none` if it withstands them.",
+        name=equipment.name,
+        per_year=exposure.unstated_per_year,
+        initiators=listing(initiators or [Message("a chain of accidents")], 3),
+        what=Message("the cause of its bow-tie") if equipment.case else Message("the effect"),
+    )
 
 
 def warn_of_uncounted_roads(
     spec: StudySection, plans: Mapping[str, SitePlan], roads: Mapping[str, Road]
 ) -> None:
-    for plan in () if any(one.vehicles_per_day is not None for one in spec.population) else plans.values():
+    if any(layer.vehicles_per_day is not None for layer in spec.population):
+        return
+    for plan in plans.values():
         for name, road in roads.items():
             if shapely.intersects(plan.band(), road.route.source.shapes).any():
                 plan.site.origin.warn(
@@ -112,22 +105,22 @@ def warn_of_uncounted_roads(
                 )
 
 
-def _apr(site: Site) -> dict[str, Any] | None:
-    if site.section.apr is None:
+def _read_apr(site: Site, file: str | None) -> dict[str, Any] | None:
+    """The site's preliminary risk analysis, if it has one."""
+    if file is None:
         return None
     from qra.frequency.apr.analysis import analyse_worksheet
 
-    origin, names = site.origin / "apr", [one.name for one in site.equipment]
+    origin, names = site.origin / "apr", [piece.name for piece in site.equipment]
     with origin.located():
-        found = analyse_worksheet(origin.document.path_to(site.section.apr), origin.warn)
+        found = analyse_worksheet(origin.document.path_to(file), origin.warn)
     for scenario in found["scenarios"]:
         named = scenario["equipment"]
         if scenario["detailed_study"] and named and named.casefold() not in map(str.casefold, names):
             origin.warn(
-                "scenario {id} goes on to the detailed study, but the site has no equipment '{named}'. "
-                "{cure}",
+                "scenario {id} goes on to the detailed study, but the site has no equipment '{name}'. {cure}",
                 id=scenario["id"],
-                named=named,
+                name=named,
                 cure=suggestion(named, names),
             )
     return found

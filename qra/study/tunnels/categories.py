@@ -1,21 +1,23 @@
-"""What a tunnel's categories bar, and when; and the convoys and criteria that a study adds."""
+"""What each ADR category of a tunnel bars and when, with the study's own convoys and criteria."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from qra.core.arrays import Floats
-from qra.core.messages import listing
+from qra.core.messages import Message, Term, listing
 from qra.decision.categories import CATEGORIES
 from qra.io.document import Document, InputLocation
 from qra.library.cargoes import find_cargo
 from qra.library.defaults import Defaults, shipped
 from qra.schema.study import CargoSection, StudySection
 from qra.schema.validation import require_known, shares_of_one
-from qra.study.tunnels.places import NO_ALTERNATIVE
+from qra.study.tunnels.places import has_alternative
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
+    """What is needed to compare the categories of one tunnel."""
+
     alternative: str
     barred_from: dict[str, str]  # each cargo's first category, or "never"
     vehicles_per_year: dict[str, Floats]  # in each period
@@ -27,17 +29,17 @@ class Options:
 
 
 def read_options(document: Document, spec: StudySection, defaults: Defaults) -> dict[str, Options]:
-    """Of the tunnels that have an alternative."""
+    """The options of each tunnel that has an alternative route."""
     found, periods = {}, list(spec.periods)
     for name, section in spec.tunnels.items():
-        if section.alternative == NO_ALTERNATIVE and NO_ALTERNATIVE not in spec.routes:
+        if not has_alternative(section, spec):
             continue
         key, route, escort = ("tunnels", name), spec.routes[section.route], section.escort
         traffic = route.vehicles_per_year or {}
         for period in section.restricted_periods or ():
             require_known(document, (*key, "restricted_periods"), period, periods, "`periods`")
         for cargo in escort.cargoes if escort else ():
-            require_known(document, (*key, "escort", "cargoes"), cargo, traffic, "route's cargoes")
+            require_known(document, (*key, "escort", "cargoes"), cargo, traffic, Message("route's cargoes"))
         for criterion, values in section.other_criteria.items():
             if set(values) != set(CATEGORIES):
                 raise document.error(
@@ -48,14 +50,13 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
         shares = shares_of_one(
             document, ("routes", section.route, "traffic_share"), route.traffic_share or spec.periods, periods
         )
+        barred_from = {
+            cargo: first_category_barring(InputLocation(document, ("cargoes", cargo)), cargo, spec, defaults)
+            for cargo in traffic
+        }
         found[name] = Options(
             str(section.alternative),
-            {
-                cargo: first_category_barring(
-                    InputLocation(document, ("cargoes", cargo)), cargo, spec, defaults
-                )
-                for cargo in traffic
-            },
+            barred_from,
             {cargo: shares * vehicles for cargo, vehicles in traffic.items() if isinstance(vehicles, float)},
             [period in (section.restricted_periods or periods) for period in periods],
             frozenset(escort.cargoes if escort else ()),
@@ -64,7 +65,7 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
             section.other_criteria,
         )
     for name, cargo_section in spec.cargoes.items():
-        if cargo_section.barred_from and not any(name in one.barred_from for one in found.values()):
+        if cargo_section.barred_from and not any(name in options.barred_from for options in found.values()):
             document.warn(
                 ("cargoes", name, "barred_from"),
                 "this does not count, since no tunnel could divert this cargo.",
@@ -81,9 +82,11 @@ def first_category_barring(origin: InputLocation, name: str, spec: StudySection,
     )
     cargo = None if is_own else find_cargo(section.library or name)
     for entry in shipped("tunnel-codes.yaml").data:
-        for category in (one for one, cargoes in entry["barred_from"].items() if cargo in cargoes):
-            defaults.note(f"{cargo}: barred_from", category, entry["source"], entry["status"])
-            return str(category)
+        for category, cargoes in entry["barred_from"].items():
+            if cargo in cargoes:
+                what = Message("{cargo}: {key}", cargo=Term(str(cargo), "cargo"), key="barred_from")
+                defaults.note(what, category, Message(entry["source"]), entry["status"])
+                return str(category)
     raise (origin / "barred_from").error(
         "this key is missing. Add the first ADR tunnel category that bars this cargo: B, C, D, E or never."
     )

@@ -1,4 +1,4 @@
-"""One kind of accident in a tube, over all its positions, states of the traffic and states of the fans."""
+"""The consequences of an accident in a tube, over all its positions and all states of traffic and fans."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,21 +19,23 @@ from qra.tunnel.tube import Response, Traffic, Tube, Ventilation
 
 class Scenario(NamedTuple):
     incident: Incident
-    fans_fail: Floats  # that chance in each period
+    fans_fail: Floats  # the probability, in each period
     in_the_open: Sequence[Deaths] | None = None  # the users that it would kill there, in each period
 
 
 class Inside(NamedTuple):
-    """Given one kind of accident in the tube."""
+    """The consequences of one scenario, given that it happens in the tube."""
 
     scenario: Scenario
     users: list[Deaths]  # for each period
     portals: Floats  # (periods, first and last): the chance that it counts as leaving there
-    basis: ModelsUsed
+    models: ModelsUsed
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """A tube with its equipment and its traffic: all that the consequences of a scenario depend on."""
+
     tube: Tube
     ventilation: Ventilation
     response: Response
@@ -50,10 +52,10 @@ class Layout:
         return Ventilation(kind="natural", natural_speed_m_s=self.ventilation.natural_speed_m_s)
 
     def tube_for(self, backward: bool) -> Tube:
-        """As the accident's lorry sees it."""
+        """The tube as it is seen in the direction of the accident's lorry."""
         if not backward:
             return self.tube
-        exits_m = tuple(self.tube.length_m - one for one in reversed(self.tube.exits_m))
+        exits_m = tuple(self.tube.length_m - exit_m for exit_m in reversed(self.tube.exits_m))
         symmetric = np.allclose(exits_m, self.tube.exits_m, rtol=0, atol=1e-6)
         return replace(
             self.tube,
@@ -62,7 +64,7 @@ class Layout:
         )
 
     def air_for(self, ventilation: Ventilation, backward: bool) -> Ventilation:
-        """As the accident's lorry sees it. One tube has one draught, whichever way that lorry drives."""
+        """The air flow in the direction of the accident's lorry. A two-way tube has one draught for both."""
         if not (backward and self.two_way):
             return ventilation
         return replace(
@@ -71,38 +73,35 @@ class Layout:
             air_speed_m_s=-ventilation.air_speed_m_s,
         )
 
-    def all_inside(self, scenarios: Mapping[str, Scenario]) -> dict[str, Inside]:
-        return dict(zip(scenarios, in_parallel(self._inside, scenarios.values()), strict=True))
+    def consequences(self, scenarios: Mapping[str, Scenario]) -> dict[str, Inside]:
+        return dict(zip(scenarios, in_parallel(self._consequence, scenarios.values()), strict=True))
 
-    def _inside(self, scenario: Scenario) -> Inside:
+    def _consequence(self, scenario: Scenario) -> Inside:
         incident, fans_fail, in_the_open = scenario
         parts: list[list[Deaths]] = [[] for _ in fans_fail]
-        portals, basis = np.zeros((len(fans_fail), 2)), ModelsUsed()
+        portals, models = np.zeros((len(fans_fail), 2)), ModelsUsed()
         for fans, chances in ((self.ventilation, 1 - fans_fail), (self.without_fans, fans_fail)):
             alike: dict[tuple[Tube, Ventilation], list[State]] = {}
             for state in self.states if chances.any() else ():
-                alike.setdefault(
-                    (self.tube_for(state.backward), self.air_for(fans, state.backward)), []
-                ).append(state)
+                tube, air = self.tube_for(state.backward), self.air_for(fans, state.backward)
+                alike.setdefault((tube, air), []).append(state)
             for (tube, air), states in alike.items():
                 positions_m, weights = accident_positions_m(tube, self.refinement)
                 traffics = list(dict.fromkeys(map(self.traffic, states)))
                 outcome = simulate(
                     tube, air, self.response, incident, traffics, positions_m, self.rules, self.refinement
                 )
-                basis += outcome.basis
+                models += outcome.basis
                 # What leaves by both portals is still one accident.
                 leaves = outcome.portals / np.maximum(outcome.portals.sum(1, keepdims=True), 1)
                 for state in states:
                     chance = state.chance * chances[state.period]
                     users = Deaths(outcome.deaths[traffics.index(self.traffic(state))], chance * weights)
                     if in_the_open is not None:
-                        queued = (
-                            outcome.portals.max(1)
-                            if self.two_way or state.own.congested
-                            else outcome.portals[:, 0]
-                        )
-                        users = users.plus(in_the_open[state.period], queued)
+                        # People queue at the entrance; in a jam or a two-way tube, at both portals.
+                        at_both = self.two_way or state.own.congested
+                        reached = outcome.portals.max(1) if at_both else outcome.portals[:, 0]
+                        users = users.plus(in_the_open[state.period], reached)
                     parts[state.period].append(users)
                     portals[state.period] += chance * (weights @ leaves)[:: -1 if state.backward else 1]
-        return Inside(scenario, [Deaths.of(some) for some in parts], portals, basis)
+        return Inside(scenario, [Deaths.of(in_period) for in_period in parts], portals, models)

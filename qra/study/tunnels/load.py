@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -35,8 +36,8 @@ class Tunnel:
     def finer(self, factor: float) -> "Tunnel":
         layout = replace(self.layout, refinement=factor * self.layout.refinement)
         effects, fires = (
-            layout.all_inside({name: one.scenario for name, one in some.items()})
-            for some in (self.effects, self.lorry_fires)
+            layout.consequences({name: inside.scenario for name, inside in found.items()})
+            for found in (self.effects, self.lorry_fires)
         )
         return replace(self, layout=layout, effects=effects, lorry_fires=fires)
 
@@ -44,36 +45,39 @@ class Tunnel:
 def build_tunnel(
     name: str,
     accidents: Accidents,
-    recipes: Mapping[str, EffectSpec],
+    specs: Mapping[str, EffectSpec],
     in_the_open: Mapping[str, list[Deaths]],
     physics: Physics,
 ) -> Tunnel:
     origin, section = InputLocation(physics.document, ("tunnels", name)), accidents.spec.tunnels[name]
     route, lorries = accidents.routes[section.route], accidents.lorry_fires[name]
     span, source = route.tunnels[name], route.source
-    layout = _layout(origin, section, span, accidents, physics)
+    layout = _read_layout(origin, section, span, accidents, physics)
     totals = source.frequency_per_year[span.holds((source.start_m + source.end_m) / 2)].sum((0, 2))
-    incidents = {}
-    for effect in (one for one, total in zip(source.effects, totals, strict=True) if total):
-        if effect not in recipes:
+    scenarios = {}
+    for effect in compress(source.effects, totals):
+        if effect not in specs:
             raise origin.document.error(
                 ("effects", effect),
                 "this can happen in the tunnel '{name}', where a footprint of the open air means nothing. "
                 "Give it a physical `model`, which says what is released.",
                 name=name,
             )
-        incidents[effect] = Scenario(
-            incident_of(recipes[effect], physics), lorries.fans_fail, in_the_open[effect]
+        scenarios[effect] = Scenario(
+            incident_of(specs[effect], physics), lorries.fans_fail, in_the_open[effect]
         )
     burning = {
-        name: Scenario(LorryFire(peak_w=1e6 * one.peak_mw), np.full_like(lorries.fans_fail, not one.has_fans))
-        for name, one in lorries.fires.items()
+        label: Scenario(
+            LorryFire(peak_w=1e6 * fire.peak_mw), np.full_like(lorries.fans_fail, not fire.has_fans)
+        )
+        for label, fire in lorries.fires.items()
     }
     with origin.located():
-        effects, fires = layout.all_inside(incidents), layout.all_inside(burning)
-    _report_basis(origin, [*effects.items(), *fires.items()], physics)
-    for effect, one in incidents.items():
-        if getattr(one.incident, "delay_s", 0) > layout.response.detection_s + layout.response.reaction_s[0]:
+        effects, fires = layout.consequences(scenarios), layout.consequences(burning)
+    _note_models(origin, [*effects.items(), *fires.items()], physics)
+    first_move_s = layout.response.detection_s + layout.response.reaction_s[0]
+    for effect, scenario in scenarios.items():
+        if getattr(scenario.incident, "delay_s", 0) > first_move_s:
             origin.warn(
                 "people walk away from '{effect}' during its `delay_s` in the tube, but not in the open. "
                 "That favours the tunnel.",
@@ -83,7 +87,7 @@ def build_tunnel(
     return Tunnel(name, section, span, layout, effects, lorries, fires, threshold)
 
 
-def _layout(
+def _read_layout(
     origin: InputLocation, section: TunnelSection, span: Span, accidents: Accidents, physics: Physics
 ) -> Layout:
     defaults, users = physics.defaults, accidents.road_users[section.route]
@@ -104,12 +108,12 @@ def _layout(
     )
 
 
-def _report_basis(origin: InputLocation, found: list[tuple[str, Inside]], physics: Physics) -> None:
-    """Notices that differ only by their numbers make one warning."""
+def _note_models(origin: InputLocation, found: list[tuple[str, Inside]], physics: Physics) -> None:
+    """List the models that were used. Their notices make one warning if they differ only by numbers."""
     alike: dict[str, tuple[str, dict[str, None]]] = {}
     for effect, inside in found:
-        physics.defaults.note_models(inside.basis)
-        for notice in inside.basis.notices:
+        physics.defaults.note_models(inside.models)
+        for notice in inside.models.notices:
             alike.setdefault(without_numbers(notice), (notice, {}))[1][effect] = None
     for notice, effects in alike.values():
         origin.warn("for {names}, {notice}.", names=listing(effects, 6), notice=notice)

@@ -19,8 +19,6 @@ from qra.study.bowties.cases import Cases, one_place
 from qra.study.bowties.load import build_engine
 from qra.study.routes.road_users import RoadUsers
 
-NO_FANS = ", no fans"
-
 
 class Fire(NamedTuple):
     peak_mw: float
@@ -30,7 +28,7 @@ class Fire(NamedTuple):
 
 class LorryFires(NamedTuple):
     fires: dict[str, Fire]
-    fans_fail: Floats  # that chance in each period, for any accident
+    fans_fail: Floats  # the probability in each period, for any accident
 
 
 def read_lorry_fires(
@@ -43,12 +41,19 @@ def read_lorry_fires(
 ) -> LorryFires:
     peaks, peaks_mw = shipped("bowties.yaml").data["tunnel"]["peaks_mw"], section.lorry_fires_mw
     if peaks_mw is None:
-        defaults.note("lorry_fires_mw", peaks_mw := peaks["values"], peaks["source"], peaks["status"])
+        peaks_mw = peaks["values"]
+        defaults.note("lorry_fires_mw", peaks_mw, Message(peaks["source"]), peaks["status"])
     elif peaks_mw[0] >= peaks_mw[1]:
         raise (origin / "lorry_fires_mw").error("give the small fire first, then a larger one.")
-    sizes = dict(zip(("small", "large"), peaks_mw, strict=True))
-    labels = {size + ending: f"{mw:g} MW{ending}" for ending in ("", NO_FANS) for size, mw in sizes.items()}
-    case = _case(origin, section, labels, length_m, users, cases)
+    sizes_mw = dict(zip(("small", "large"), peaks_mw, strict=True))
+    # Each outcome of the shipped bow-tie, with its peak and whether the fans work.
+    outcomes = {size: (peak_mw, True) for size, peak_mw in sizes_mw.items()}
+    outcomes |= {f"{size}, no fans": (peak_mw, False) for size, peak_mw in sizes_mw.items()}  # not translated
+    labels: dict[str, str] = {
+        key: Message("{peak:g} MW", peak=mw) if has_fans else Message("{peak:g} MW, no fans", peak=mw)
+        for key, (mw, has_fans) in outcomes.items()
+    }
+    case = _add_case(origin, section, labels, length_m, users, cases)
     for row in shipped_numbers(case.engine.bowtie):
         defaults.note(*row)
     fans_fail, scenarios = np.zeros(len(cases.period_shares)), case.engine.scenarios
@@ -65,11 +70,7 @@ def read_lorry_fires(
             "this has {total:.3g} severe lorry fires a year. Check the traffic, and the rate of fires.",
             total=total,
         )
-    fires = {
-        label: Fire(sizes[size.removesuffix(NO_FANS)], not size.endswith(NO_FANS), found[label])
-        for size, label in labels.items()
-        if label in found
-    }
+    fires = {label: Fire(*outcomes[key], found[label]) for key, label in labels.items() if label in found}
     if not fires:
         raise (origin / "changes").error(
             "no branch leads to a fire any more. Lead one to `{transfer: large fire}`."
@@ -78,14 +79,15 @@ def read_lorry_fires(
 
 
 def tunnel_layers(has_fans: bool) -> list[tuple[InputLocation, BowtieSection]]:
-    library, parts = shipped("bowties.yaml"), ["tunnel", "tunnel-with-fans"][: 1 + has_fans]
+    """The parts of the shipped bow-tie, which a tunnel's `changes` are laid over."""
+    library, parts = shipped("bowties.yaml"), ["tunnel", "tunnel-with-fans"] if has_fans else ["tunnel"]
     return [
         (InputLocation(library, (part, "bowtie")), BowtieSection.model_validate(library.data[part]["bowtie"]))
         for part in parts
     ]
 
 
-def _case(
+def _add_case(
     origin: InputLocation,
     section: TunnelSection,
     labels: dict[str, str],
@@ -95,37 +97,26 @@ def _case(
 ) -> Case:
     name, fans = str(origin.key[-1]), section.ventilation
     under = tunnel_layers(fans.kind != "natural")
-    under.append((origin, BowtieSection(effects=labels)))
+    under.append((origin, BowtieSection.model_construct(effects=labels)))  # validation drops messages
     changes = section.changes or BowtieSection()
-    forbid(
-        origin.document,
-        (*origin.key, "changes"),
-        changes,
-        ["exposure"],
-        "lorry fires, which follow `road_users`",
-    )
+    reason = Message("lorry fires, which follow `road_users`")
+    forbid(origin.document, (*origin.key, "changes"), changes, ["exposure"], reason)
     if fans.barrier is not None and "ventilation" in changes.barriers:
         raise (origin / "ventilation" / "barrier").error("`changes` gives this barrier too. Keep only one.")
     if fans.barrier is not None and fans.kind != "natural":
         place = _AsBarriers(origin.document, (*origin.key, "ventilation", "barrier"))
         under.append((place, BowtieSection(barriers={"ventilation": fans.barrier})))
-    engine = build_engine(
-        Message("lorry fires in {name}", name=name), origin / "changes", changes, list(labels.values()), under
-    )
-    cases.engines[engine.bowtie.name] = engine
+    title = Message("lorry fires in {tunnel}", tunnel=name)
+    compiled = build_engine(title, origin / "changes", changes, list(labels.values()), under)
+    cases.engines[compiled.bowtie.name] = compiled
     lorries = users.vehicles_per_hour.sum(0) * users.lorry_share * cases.period_shares * HOURS_PER_YEAR
     setting = Setting(
         cases.places(Message("the tunnel '{name}'", name=name), one_place(name, {})),
         use_shares=lorries / lorries.sum() if lorries.any() else cases.period_shares,
         along={"vehicle_km_per_year": np.full((1, 1), lorries.sum())},
     )
-    return cases.add(
-        engine,
-        setting,
-        np.array([length_m / 1000]),
-        section.route,
-        Message("all lorries in {name}", name=name),
-    )
+    detail = Message("all lorries in {tunnel}", tunnel=name)
+    return cases.add(compiled, setting, np.array([length_m / 1000]), section.route, detail)
 
 
 class _AsBarriers(InputLocation):

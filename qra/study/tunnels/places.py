@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Booleans, Floats, Integers
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, join, listing
 from qra.frequency.bowtie.values import Places
 from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
@@ -27,6 +27,8 @@ NOT_A_TUNNEL = ("", "no", "false", "f", "0", "none", "culvert")
 
 
 class Span(NamedTuple):
+    """A tunnel's place on its route, by chainage."""
+
     start_m: float
     end_m: float
 
@@ -42,81 +44,84 @@ class Span(NamedTuple):
         return (self.start_m < chainage_m) & (chainage_m < self.end_m)
 
 
+def has_alternative(tunnel: TunnelSection, spec: StudySection) -> bool:
+    """`alternative: none` says that there is none, unless a route has that name."""
+    return tunnel.alternative != NO_ALTERNATIVE or NO_ALTERNATIVE in spec.routes
+
+
 def with_diverted_traffic(document: Document, spec: StudySection) -> StudySection:
     """The study, where each alternative carries what would otherwise take its tunnel."""
-    routes, shared = dict(spec.routes), dict[str, str]()
+    routes, diverted_from = dict(spec.routes), dict[str, str]()
     for name, tunnel in spec.tunnels.items():
-        origin = InputLocation(document, ("tunnels", name))
-        require_known(document, (*origin.key, "route"), tunnel.route, routes, "`routes`")
+        key = ("tunnels", name)
+        require_known(document, (*key, "route"), tunnel.route, routes, "`routes`")
         if tunnel.alternative is None:
-            raise (origin / "alternative").error(
-                "this key is missing. Name the route that barred goods would take, or write "
-                "`{no_alternative}` to compare no categories.",
-                no_alternative=NO_ALTERNATIVE,
+            raise document.error(
+                (*key, "alternative"),
+                "this key is missing. Name the route that barred goods would take, or write `none` to "
+                "compare no categories.",
             )
-        diverts = tunnel.alternative != NO_ALTERNATIVE or NO_ALTERNATIVE in routes
-        if diverts:
-            others = [one for one in routes if one != tunnel.route]
-            require_known(
-                document, (*origin.key, "alternative"), tunnel.alternative, others, "other `routes`"
+        if not has_alternative(tunnel, spec):
+            foreign = ("restricted_periods", "escort", "other_criteria")
+            forbid(document, key, tunnel, foreign, Message("a tunnel with no alternative"))
+            _require_road_users(document, name, tunnel.route, routes)
+            continue
+        others = [route for route in routes if route != tunnel.route]
+        require_known(document, (*key, "alternative"), tunnel.alternative, others, Message("other `routes`"))
+        for route in (tunnel.route, tunnel.alternative):
+            _require_road_users(document, name, route, routes)
+        first = diverted_from.setdefault(tunnel.alternative, tunnel.route)
+        if _traffic(routes[first]) != _traffic(routes[tunnel.route]):
+            raise document.error(
+                (*key, "alternative"),
+                "this route already carries the goods of '{first}', which differ. Copy it under another "
+                "name for this tunnel.",
+                first=first,
             )
-        else:
-            forbid(
-                document,
-                origin.key,
-                tunnel,
-                ("restricted_periods", "escort", "other_criteria"),
-                "a tunnel with no alternative",
-            )
-        for one in (tunnel.route, tunnel.alternative)[: 1 + diverts]:
-            if (routes[one].mode or "road") != "road" or routes[one].cargo:
-                raise document.error(
-                    ("routes", one, "mode"), "the tunnel '{name}' needs this to be a road.", name=name
-                )
-            if routes[one].road_users is None:
-                raise document.error(
-                    ("routes", one, "road_users"),
-                    "this key is missing. Add it: the tunnel '{name}' counts the people on both of its "
-                    "routes.",
-                    name=name,
-                )
-        if diverts:
-            first = shared.setdefault(tunnel.alternative, tunnel.route)
-            if any(
-                getattr(routes[first], key) != getattr(routes[tunnel.route], key) for key in DIVERTED_KEYS
-            ):
-                raise (origin / "alternative").error(
-                    "this route already carries the goods of '{first}', which differ. Copy it under another "
-                    "name for this tunnel.",
-                    first=first,
-                )
-            routes[tunnel.alternative] = _diverted(
-                document, tunnel, spec.model_copy(update={"routes": routes})
-            )
+        routes[tunnel.alternative] = _diverted(document, tunnel.route, tunnel.alternative, routes)
     return spec.model_copy(update={"routes": routes})
 
 
-def _diverted(document: Document, tunnel: TunnelSection, spec: StudySection) -> RouteSection:
-    through, around = spec.routes[tunnel.route], spec.routes[str(tunnel.alternative)]
-    for cargo, vehicles in (through.vehicles_per_year or {}).items():
+def _traffic(route: RouteSection) -> dict[str, object]:
+    return {key: getattr(route, key) for key in DIVERTED_KEYS}
+
+
+def _require_road_users(
+    document: Document, tunnel: str, route: str, routes: Mapping[str, RouteSection]
+) -> None:
+    origin, section = InputLocation(document, ("routes", route)), routes[route]
+    if (section.mode or "road") != "road" or section.cargo:
+        raise (origin / "mode").error("the tunnel '{name}' needs this to be a road.", name=tunnel)
+    if section.road_users is None:
+        raise (origin / "road_users").error(
+            "this key is missing. Add it: the tunnel '{name}' counts the people on both of its routes.",
+            name=tunnel,
+        )
+
+
+def _diverted(
+    document: Document, through: str, around: str, routes: Mapping[str, RouteSection]
+) -> RouteSection:
+    """The route `around`, with the traffic of the route `through` and its distributions."""
+    for cargo, vehicles in (routes[through].vehicles_per_year or {}).items():
         if not isinstance(vehicles, float):
             raise document.error(
-                ("routes", tunnel.route, "vehicles_per_year", cargo),
+                ("routes", through, "vehicles_per_year", cargo),
                 "goods that may be diverted take the whole route. Give one number.",
             )
-    traffic = {key: getattr(through, key) for key in DIVERTED_KEYS}
+    traffic = _traffic(routes[through])
     for key, value in traffic.items():
-        if getattr(around, key) not in (None, value):
+        if getattr(routes[around], key) not in (None, value):
             raise document.error(
-                ("routes", str(tunnel.alternative), key),
+                ("routes", around, key),
                 "an alternative carries what would take the tunnel, as '{route}' gives it. Remove this key: "
                 "its other goods are the same in every category.",
-                route=tunnel.route,
+                route=through,
             )
     for place, number in list(document.numbers.items()):
-        if place[:3] == ("routes", tunnel.route, "vehicles_per_year"):
-            document.numbers["routes", str(tunnel.alternative), *place[2:]] = number
-    return around.model_copy(update=traffic)
+        if place[:3] == ("routes", through, "vehicles_per_year"):
+            document.numbers["routes", around, *place[2:]] = number
+    return routes[around].model_copy(update=traffic)
 
 
 def find_spans(
@@ -127,11 +132,10 @@ def find_spans(
         origin = InputLocation(document, ("tunnels", name))
         with origin.located():
             form = exactly_one(section, "where", "from_m")
-        span = (
-            _by_attribute(origin, section, pieces, attributes)
-            if form == "where"
-            else _by_chainage(origin, section, pieces)
-        )
+        if form == "where":
+            span = _by_attribute(origin, section, pieces, attributes)
+        else:
+            span = _by_chainage(origin, section, pieces)
         if not SHORTEST_M <= span.length_m <= LONGEST_M:
             raise (origin / form).error(
                 "this tunnel is {length_m:,.0f} m long. Give one of {shortest_m:g} to {longest_m:,g} m; a "
@@ -154,7 +158,7 @@ def find_spans(
 
 def warn_of_alternative(origin: InputLocation, span: Span, through: Centreline, around: Centreline) -> None:
     ends, others = through.vertices[[0, -1]], around.vertices[[0, -1]]
-    apart_m = min(np.hypot(*(ends - one).T).max() for one in (others, others[::-1]))
+    apart_m = min(np.hypot(*(ends - pair).T).max() for pair in (others, others[::-1]))
     if apart_m > ENDS_APART * through.length_m:
         origin.warn(
             "this route ends {apart_m:,.0f} m from where the tunnel's does, so the categories do not compare "
@@ -166,7 +170,7 @@ def warn_of_alternative(origin: InputLocation, span: Span, through: Centreline, 
         origin.warn("this route follows the tunnel itself, as open road. Check that it goes round.")
 
 
-def zones_of(spans: Mapping[str, Span], chainage_m: Floats) -> Integers:
+def tunnel_zones(spans: Mapping[str, Span], chainage_m: Floats) -> Integers:
     """A number that changes at each portal, so that stretches are not joined across one."""
     return np.searchsorted(np.sort([cut_m for span in spans.values() for cut_m in span.cuts_m]), chainage_m)
 
@@ -174,6 +178,7 @@ def zones_of(spans: Mapping[str, Span], chainage_m: Floats) -> Integers:
 def warn_of_undescribed(
     origin: InputLocation, spans: Mapping[str, Span], pieces: Centreline, attributes: Attributes
 ) -> list[Span]:
+    """Return the spans that an attribute marks as tunnels, but that the study does not describe."""
     column = next((name for name in attributes.table if str(name).casefold() == "tunnel"), None)
     if column is None:
         return []
@@ -183,57 +188,46 @@ def warn_of_undescribed(
     runs = [run for run in _runs(marked, pieces) if run.length_m >= SHORTEST_M]
     if runs:
         origin.warn(
-            "its attribute `{column}` marks a tunnel at {in_words}, which counts as open road: nobody in it "
+            "its attribute `{column}` marks a tunnel at {spans}, which counts as open road: nobody in it "
             "is counted, and nobody above it is shielded. Describe it under `tunnels`.",
             column=column,
-            in_words=_in_words(runs),
+            spans=_list_spans(runs),
         )
     return runs
 
 
 def _runs(inside: Booleans, pieces: Centreline) -> list[Span]:
+    """Each unbroken run of the stretches that are `inside`."""
     joined = np.append(False, inside[1:] & inside[:-1] & (pieces.gaps_m <= GAP_M))
     opens, closes = inside & ~joined, inside & ~np.append(joined[1:], False)
-    return [
-        Span(float(a), float(b))
-        for a, b in zip(pieces.stretch_start_m[opens], pieces.stretch_end_m[closes], strict=True)
-    ]
+    starts_m, ends_m = pieces.stretch_start_m[opens].tolist(), pieces.stretch_end_m[closes].tolist()
+    return list(map(Span, starts_m, ends_m))
 
 
-def _in_words(runs: list[Span]) -> str:
-    return listing(
-        (Message("{start_m:.0f} to {end_m:.0f} m", start_m=run.start_m, end_m=run.end_m) for run in runs), 6
-    )
+def _list_spans(spans: list[Span]) -> Message:
+    return listing((Message("{start_m:.0f} to {end_m:.0f} m", **span._asdict()) for span in spans), 6)
 
 
 def _by_attribute(
     origin: InputLocation, section: TunnelSection, pieces: Centreline, attributes: Attributes
 ) -> Span:
-    forbid(origin.document, origin.key, section, ("to_m", "length_m"), "a tunnel chosen by `where`")
+    forbid(origin.document, origin.key, section, ("to_m", "length_m"), Message("a tunnel chosen by `where`"))
     where = section.where or {}
     for column in where:
         with (origin / "where" / column).located():
             attributes.column(column)
-    inside = Places(Message("the route '{route}'", route=section.route), attributes).matches(
-        origin / "where", where, ""
-    )
-    runs = _runs(inside[:, 0], pieces)
+    places = Places(Message("the route '{name}'", name=section.route), attributes)
+    runs = _runs(places.matches(origin / "where", where, "")[:, 0], pieces)
     if not runs:
-        found = "; ".join(
-            Message(
-                "{column} is {names}",
-                column=column,
-                names=listing(map(repr, sorted(set(attributes.labels(column))))),
-            )
-            for column in where
-        )
+        labels = {column: listing(map(repr, sorted(set(attributes.labels(column))))) for column in where}
+        found = (Message("{column} is {labels}", column=column, labels=labels[column]) for column in where)
         raise (origin / "where").error(
-            "no part of the route matches, since {found}. Check the values.", found=found
+            "no part of the route matches, since {found}. Check the values.", found=join("; ", found)
         )
     if len(runs) > 1:
         raise (origin / "where").error(
-            "this matches separate stretches: {in_words}. Narrow it, or give `from_m` and `to_m`.",
-            in_words=_in_words(runs),
+            "this matches separate stretches: {spans}. Narrow it, or give `from_m` and `to_m`.",
+            spans=_list_spans(runs),
         )
     return runs[0]
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from qra.core.messages import Message
 from qra.io.document import InputLocation
 from qra.library.defaults import Defaults
 from qra.schema.tunnels import TunnelSection
@@ -15,9 +16,15 @@ FAN_KEYS = {
     "longitudinal": ("air_speed_m_s",),
     "extraction": ("extraction_m3_s", "extraction_length_m"),
 }
+VENTILATION_NAMES = {
+    "natural": Message("natural ventilation"),
+    "longitudinal": Message("longitudinal ventilation"),
+    "extraction": Message("extraction ventilation"),
+}
 
 
 def or_default(section: Any, key: str, defaults: Defaults) -> Any:
+    """A key of a tunnel, or else its shipped default."""
     return defaults.take("tunnel", key) if getattr(section, key) is None else getattr(section, key)
 
 
@@ -62,20 +69,19 @@ def read_tube(
 
 def read_ventilation(origin: InputLocation, section: TunnelSection, defaults: Defaults) -> Ventilation:
     fans, own = section.ventilation, FAN_KEYS[section.ventilation.kind]
-    reason = f"{fans.kind} ventilation"
+    reason = VENTILATION_NAMES[fans.kind]
     require(origin.document, origin.key, fans, own, reason)
-    foreign = [key for keys in FAN_KEYS.values() for key in keys if key not in own] + (
-        [] if own else ["start_s", "barrier"]
-    )
+    foreign = [key for keys in FAN_KEYS.values() for key in keys if key not in own]
+    if fans.kind == "natural":
+        foreign += ["start_s", "barrier"]
     forbid(origin.document, origin.key, fans, foreign, reason)
     if fans.air_speed_m_s is not None and fans.air_speed_m_s < 0 and not section.two_way:
         (origin / "air_speed_m_s").warn("in a one-way tube, a negative speed blows the smoke over the queue.")
-    given = {key: getattr(fans, key) for key in own} | (
-        {"start_s": float(or_default(fans, "start_s", defaults))} if own else {}
-    )
-    return Ventilation(
-        kind=fans.kind, natural_speed_m_s=float(or_default(fans, "natural_speed_m_s", defaults)), **given
-    )
+    given = {key: getattr(fans, key) for key in own}
+    if fans.kind != "natural":
+        given["start_s"] = float(or_default(fans, "start_s", defaults))
+    given["natural_speed_m_s"] = float(or_default(fans, "natural_speed_m_s", defaults))
+    return Ventilation(kind=fans.kind, **given)
 
 
 def read_response(origin: InputLocation, section: TunnelSection, defaults: Defaults) -> Response:
