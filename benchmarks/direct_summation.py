@@ -48,14 +48,14 @@ class Sampled(NamedTuple):
 
 def sum_directly(study: LoadedStudy, settings: Settings) -> dict[str, dict[str, float]]:
     """For each source: expected and most deaths, and `sweep_s`, the time of the look-ups alone."""
-    layers = [one.layer for one in study.population]
-    if not layers or any(len(one.people.points) or one.time_share is not None for one in layers):
+    layers = [loaded.layer for loaded in study.population]
+    if not layers or any(len(layer.people.points) or layer.time_share is not None for layer in layers):
         raise ValueError("the direct summation needs people who are spread out and always there.")
     sampled = list(_sample_effects(study, settings))
-    exposure = np.array([one.presence * [1 - one.indoors, one.indoors] for one in layers])
+    exposure = np.array([layer.presence * [1 - layer.indoors, layer.indoors] for layer in layers])
     with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
         return {
-            name: _sum_source(source, sampled, [one.people for one in layers], exposure, settings, pool)
+            name: _sum_source(source, sampled, [layer.people for layer in layers], exposure, settings, pool)
             for name, source in study.sources.items()
         }
 
@@ -69,16 +69,16 @@ def _sum_source(
     pool: ThreadPoolExecutor,
 ) -> dict[str, float]:
     """`exposure` is (layers, outdoors and indoors, periods)."""
-    sampled = [one for one in sampled if one.effect in source.effects]
+    sampled = [case for case in sampled if case.effect in source.effects]
     places, row, share = _accident_points(source, settings.step_m)
     to_cells = 1 / (source.to_ground[row] * settings.cell_m)
-    reach_m = max((np.hypot(*one.samples[:2]).max(initial=0) for one in sampled), default=0)
+    reach_m = max((np.hypot(*case.samples[:2]).max(initial=0) for case in sampled), default=0)
     margin = (reach_m * np.abs(to_cells).max() + 2) * settings.cell_m
     expected = most = sweep_s = 0.0
     for near in _neighbours(places):
         low, high = places[near].min(0) - margin, places[near].max(0) + margin
         scale = np.abs(source.to_ground[row[near]]).mean() ** -2  # frame area per ground area
-        lattices = np.array([_lattice(one, low, high, settings.cell_m, scale) for one in people])
+        lattices = np.array([_lattice(layer, low, high, settings.cell_m, scale) for layer in people])
         cells, turns = (places[near] - low) / settings.cell_m, to_cells[near]
         for effect, samples, headings, probability in sampled:
             killed = np.empty((len(near), len(headings), len(people), 2))
@@ -187,11 +187,11 @@ def _sample(footprint: Footprint, count: int) -> Floats:
     pieces = np.ceil(length_m / (side_m / 6)).astype(int)
     arc, middle = _middles(pieces)
     place = radii_m[circle[arc]] * np.exp(1j * (first_rad[arc] + middle * opening_rad[arc]))
-    outdoors, indoors = ((one[lethal] * area_m2 / pieces)[arc] for one in (arcs.outdoors, arcs.indoors))
+    outdoors, indoors = ((side[lethal] * area_m2 / pieces)[arc] for side in (arcs.outdoors, arcs.indoors))
     _, square = np.unique(place.real // side_m * 1e6 + place.imag // side_m, return_inverse=True)
     weight = outdoors + indoors
     centres = [
-        np.bincount(square, weight * one) / np.bincount(square, weight) for one in (place.real, place.imag)
+        np.bincount(square, weight * axis) / np.bincount(square, weight) for axis in (place.real, place.imag)
     ]
     return np.array([*centres, np.bincount(square, outdoors), np.bincount(square, indoors)], np.float32)
 
@@ -199,8 +199,8 @@ def _sample(footprint: Footprint, count: int) -> Floats:
 def _lattice(people: People, low: Floats, high: Floats, cell_m: float, scale: float) -> Floats:
     """People per square metre of ground at the centre of each cell, with rows from the south."""
     columns, rows = np.ceil((high - low) / cell_m).astype(int)
-    changes, patches = np.zeros((rows, columns + 1)), people.patches
-    _mark_edges((patches.vertices - low) / cell_m - 0.5, patches.starts, patches.density * scale, changes)
+    changes, areas = np.zeros((rows, columns + 1)), people.patches
+    _mark_edges((areas.vertices - low) / cell_m - 0.5, areas.starts, areas.density * scale, changes)
     return (changes.cumsum(1)[:, :-1] + people.density_per_m2).astype(np.float32)
 
 
@@ -208,13 +208,13 @@ def _lattice(people: People, low: Floats, high: Floats, cell_m: float, scale: fl
 def _mark_edges(vertices: Floats, starts: Integers, density: Floats, changes: Floats) -> None:
     """Going east along a row, an anticlockwise outline is entered where its edge runs south."""
     rows, width = changes.shape
-    for patch in range(len(density)):
-        for vertex in range(starts[patch], starts[patch + 1] - 1):
+    for ring in range(len(density)):
+        for vertex in range(starts[ring], starts[ring + 1] - 1):
             x, y = vertices[vertex, 0], vertices[vertex, 1]
             next_x, next_y = vertices[vertex + 1, 0], vertices[vertex + 1, 1]
             for row in range(max(math.ceil(min(y, next_y)), 0), min(math.ceil(max(y, next_y)), rows)):
                 column = math.ceil(x + (next_x - x) * (row - y) / (next_y - y))
-                changes[row, min(max(column, 0), width - 1)] += density[patch] * (1 if next_y < y else -1)
+                changes[row, min(max(column, 0), width - 1)] += density[ring] * (1 if next_y < y else -1)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from numba.extending import intrinsic
 
 from qra.analysis.societal import societal_risk
 from qra.core.arrays import Floats, Integers
-from qra.risk.societal import area_deaths as crowds
+from qra.risk.societal import area_deaths
 from qra.study.load import load_study
 
 THREADS = numba.config.NUMBA_NUM_THREADS
@@ -32,23 +32,23 @@ TRIES = 5
 
 
 def count_work(path: Path) -> dict[str, int]:
-    """Upper bounds, since the sweep skips sites with nobody in reach and headings with no deaths."""
-    study, original = load_study(path), crowds.crowd_work
+    """Upper bounds, since the sweep skips centres with nobody in reach and headings with no deaths."""
+    study, original = load_study(path), area_deaths.area_death_tasks
     calls: list[tuple[int, int]] = []
 
-    def counting(sites: Floats, turns: Any, layers: Sequence[Any], group: Any) -> Any:
-        views = len(sites) * group.headings
+    def counting(centres: Floats, rotations: Any, layers: Sequence[Any], group: Any) -> Any:
+        views = len(centres) * group.headings
         taps = len(group.kernels.tap_weights) * len(layers)
-        calls.append((views * taps, views * len(group.members) * len(study.periods)))
-        return original(sites, turns, layers, group)
+        calls.append((views * taps, views * len(group.cases) * len(study.periods)))
+        return original(centres, rotations, layers, group)
 
     with ExitStack() as stack:
         for name, module in list(sys.modules.items()):
-            if name.startswith("qra.") and vars(module).get("crowd_work") is original:
-                stack.enter_context(patch.object(module, "crowd_work", counting))
+            if name.startswith("qra.") and vars(module).get("area_death_tasks") is original:
+                stack.enter_context(patch.object(module, "area_death_tasks", counting))
         societal_risk(study, study.resolution, lambda done: None)
     if not calls:
-        sys.exit("The sweep never called `crowd_work`, so its work cannot be counted.")
+        sys.exit("The sweep never called `area_death_tasks`, so its work cannot be counted.")
     multiply_adds, updates = np.sum(calls, axis=0).tolist()
     # Each number of deaths is stored once and read once, in single precision.
     return {"multiply_adds": multiply_adds, "updates": updates, "bytes": 8 * updates}
@@ -67,7 +67,7 @@ def measure_rates() -> dict[str, float]:
     return {
         "multiply_adds": multiply_adds,
         "updates": _rate(counters, passes * len(classes)),
-        "bytes": _rate([partial(_rewrite, one) for one in streams], 2 * streams[0].nbytes),
+        "bytes": _rate([partial(_rewrite, stream) for stream in streams], 2 * streams[0].nbytes),
     }
 
 
@@ -96,9 +96,9 @@ def _multiply_adder(lanes: int) -> Callable[[int, float], float]:
             starts = np.arange(CHAINS * lanes, dtype=float).reshape(CHAINS, lanes).tolist()
             sums = [cgutils.alloca_once_value(builder, vector(start)) for start in starts]
             with cgutils.for_range(builder, arguments[0]):
-                for one in sums:
-                    product = builder.fmul(builder.load(one), factors, flags=["contract"])
-                    builder.store(builder.fadd(product, factors, flags=["contract"]), one)
+                for running in sums:
+                    product = builder.fmul(builder.load(running), factors, flags=["contract"])
+                    builder.store(builder.fadd(product, factors, flags=["contract"]), running)
             total = ir.FloatType()(0)
             for chain, lane in np.ndindex(CHAINS, lanes):
                 total = builder.fadd(total, builder.extract_element(builder.load(sums[chain]), index(lane)))

@@ -19,19 +19,19 @@ from qra.core.frame import Frame, Geometries, ground_offsets
 from qra.network.lethality import Lethality
 from qra.network.people_grid import people_on_grid
 from qra.population.layer import Layer
-from qra.risk.societal.near_targets import Neighbourhood
+from qra.risk.societal.point_targets import PointClusters
 
-# These are our choices, held against the full run: see docs/route-search.md.
+# These are our choices, checked against the full run: see docs/route-search.md.
 SHELL_RATIO = 3
 CELLS_PER_RADIUS = 96  # of a shell
 FINEST_CELL_M = (1.0, 4.0)  # on a small network, and on a large one
-MAX_CELLS = 2e7  # over the network, between those bounds
+MAX_CELLS = 2e7  # over the network; it sets the finest cell between those two bounds
 STEP_CELLS = 1.5  # between accident points
-STEPS_NEAR_TARGETS = 8  # into which each of these is divided
+STEPS_NEAR_TARGETS = 8  # each step is divided into this many
 TILE = 768  # cells, with the margins
 SUBCELLS = 4
-TURN_ROUNDING = 0.002  # tiles whose scale and north are this close share their kernels
-ROUNDING = 1e-11  # of the transform, beside the highest value of a tile
+ROTATION_ROUNDING = 0.002  # tiles whose scale and north are this close share their kernels
+ROUNDING = 1e-11  # of the transform, relative to the highest value of a tile
 
 
 class Steps(NamedTuple):
@@ -61,18 +61,18 @@ def squares_under(lines: Geometries, side_m: float) -> Floats:
 def deaths_per_accident(
     lines: Geometries, lethality: Lethality, layers: Sequence[Layer], frame: Frame
 ) -> Floats:
-    """(lines, mixes): the mean over accidents spread evenly along each line."""
+    """Mean deaths (lines, mixes) in accidents that are spread evenly along each line."""
     finest_m = float(np.clip(500 * np.sqrt(len(squares_under(lines, 500)) / MAX_CELLS), *FINEST_CELL_M))
-    targets = [Neighbourhood(one.people.points, one.people.people_at_points) for one in layers]
+    clusters = [PointClusters(layer.people.points, layer.people.people_at_points) for layer in layers]
     totals = np.zeros((len(lines), lethality.table.shape[1]))
     for shell, cell_m in _shells(lethality, finest_m):
         steps = steps_along(lines, STEP_CELLS * cell_m)
-        crowded = [one.crowded(shell.radii_m[-1]) for one in targets]
-        deaths = _of_crowds(steps.middle, shell, cell_m, layers, crowded, frame)
-        if not all(one.all() for one in crowded):
-            deaths += _of_targets(steps, shell, layers, crowded, frame)
+        clustered = [points.clustered(shell.radii_m[-1]) for points in clusters]
+        deaths = _area_deaths(steps.middle, shell, cell_m, layers, clustered, frame)
+        if not all(flags.all() for flags in clustered):
+            deaths += _target_deaths(steps, shell, layers, clustered, frame)
         np.add.at(totals, steps.line, deaths * np.hypot(*steps.vector.T)[:, None])
-    uniform = np.array([one.people.density_per_m2 for one in layers]) @ lethality.lethal_area_m2
+    uniform = np.array([layer.people.density_per_m2 for layer in layers]) @ lethality.lethal_area_m2
     return totals / shapely.length(lines)[:, None] + uniform
 
 
@@ -85,79 +85,79 @@ def _shells(lethality: Lethality, finest_m: float) -> Iterator[tuple[Lethality, 
     yield lethality.between(0, outer_m), max(cell_m, finest_m)
 
 
-def _of_crowds(
+def _area_deaths(
     places: Floats,
     shell: Lethality,
     cell_m: float,
     layers: Sequence[Layer],
-    crowded: Sequence[np.ndarray],
+    clustered: Sequence[np.ndarray],
     frame: Frame,
 ) -> Floats:
-    """Deaths (places, mixes) among the people of cells, polygons and crowded points."""
+    """Deaths (places, mixes) among the people of cells, polygons and clustered points."""
     margin = int(shell.radii_m[-1] / cell_m) + 3
     core_m = (TILE - 2 * margin) * cell_m
     x, y = np.floor(places / core_m).T
     keys, tile = np.unique(x + 1j * y, return_inverse=True)
     corners = np.column_stack([keys.real, keys.imag]) * core_m - margin * cell_m
-    turns = np.round(frame.to_ground(corners + TILE * cell_m / 2) / TURN_ROUNDING) * TURN_ROUNDING
-    members = np.split(np.argsort(tile, kind="stable"), np.bincount(tile).cumsum()[:-1])
-    crowds = [
-        (one.people.patches, one.people.points[some], one.people.people_at_points[some])
-        for one, some in zip(layers, crowded, strict=True)
+    rotations = np.round(frame.to_ground(corners + TILE * cell_m / 2) / ROTATION_ROUNDING) * ROTATION_ROUNDING
+    in_tile = np.split(np.argsort(tile, kind="stable"), np.bincount(tile).cumsum()[:-1])
+    populations = [
+        (layer.people.patches, layer.people.points[some], layer.people.people_at_points[some])
+        for layer, some in zip(layers, clustered, strict=True)
     ]
 
     @cache
-    def spectra(layer: int, turn: complex) -> np.ndarray:
-        return rfft2(_kernels(shell, layer, turn, cell_m, margin - 1), (TILE, TILE))
+    def spectra(layer: int, rotation: complex) -> np.ndarray:
+        return rfft2(_kernels(shell, layer, rotation, cell_m, margin - 1), (TILE, TILE))
 
     def on_tile(index: int) -> Floats:
-        grids = (people_on_grid(*crowd, corners[index], cell_m, TILE) for crowd in crowds)
+        grids = (people_on_grid(*population, corners[index], cell_m, TILE) for population in populations)
         terms = [
-            rfft2(grid) * spectra(layer, turns[index]) for layer, grid in enumerate(grids) if grid is not None
+            rfft2(grid) * spectra(layer, rotations[index])
+            for layer, grid in enumerate(grids)
+            if grid is not None
         ]
         if not terms:
             return np.zeros((1, 1))
         # A kernel's centre is `margin - 1` cells from its corner, which shifts the result as much.
-        cells = ((places[members[index]] - corners[index]) / cell_m + margin - 1.5).T[::-1]
+        cells = ((places[in_tile[index]] - corners[index]) / cell_m + margin - 1.5).T[::-1]
         fields = irfft2(sum(terms), (TILE, TILE))
-        found = np.column_stack([map_coordinates(one, cells, order=1) for one in fields])
+        found = np.column_stack([map_coordinates(field, cells, order=1) for field in fields])
         return np.where(found > ROUNDING * np.abs(fields).max((1, 2)), found, 0)
 
-    deaths, order = np.zeros((len(places), shell.table.shape[1])), np.argsort(turns)
-    for turn in np.unique(turns):
-        alike = order[turns[order] == turn]
+    deaths, order = np.zeros((len(places), shell.table.shape[1])), np.argsort(rotations)
+    for rotation in np.unique(rotations):
+        alike = order[rotations[order] == rotation]
         for index, found in zip(alike, in_parallel(on_tile, alike), strict=True):
-            deaths[members[index]] = found
+            deaths[in_tile[index]] = found
         spectra.cache_clear()
     return deaths
 
 
-def _kernels(shell: Lethality, layer: int, turn: complex, cell_m: float, half: int) -> Floats:
+def _kernels(shell: Lethality, layer: int, rotation: complex, cell_m: float, half: int) -> Floats:
     """Mean lethality (mixes, rows, columns) in each cell, by the accident's offset from the person."""
     size = 2 * half + 1
     axis_m = -((np.arange(size * SUBCELLS) + 0.5) / SUBCELLS - size / 2) * cell_m
-    fine = shell.at((axis_m[:, None] + 1j * axis_m) * turn, layer)
+    fine = shell.at((axis_m[:, None] + 1j * axis_m) * rotation, layer)
     kernels = fine.reshape(-1, size, SUBCELLS, size, SUBCELLS).mean((2, 4))
     # The lethal area is kept exactly, even that of a footprint smaller than a subcell.
     kernels[~kernels.any((1, 2)), half, half] = 1
-    wanted = shell.lethal_area_m2[layer] / (cell_m * abs(turn)) ** 2
+    wanted = shell.lethal_area_m2[layer] / (cell_m * abs(rotation)) ** 2
     return kernels * (wanted / kernels.sum((1, 2)))[:, None, None]
 
 
-def _of_targets(
-    steps: Steps, shell: Lethality, layers: Sequence[Layer], crowded: Sequence[np.ndarray], frame: Frame
+def _target_deaths(
+    steps: Steps, shell: Lethality, layers: Sequence[Layer], clustered: Sequence[np.ndarray], frame: Frame
 ) -> Floats:
     """Deaths (steps, mixes) at the points that stand alone, with no grid to blur a zone's edge."""
-    deaths, tree = (
-        np.zeros((len(steps.line), shell.table.shape[1])),
-        cKDTree(steps.middle, balanced_tree=False),
-    )
+    deaths = np.zeros((len(steps.line), shell.table.shape[1]))
+    tree = cKDTree(steps.middle, balanced_tree=False)
     shares = (np.arange(STEPS_NEAR_TARGETS) + 0.5)[:, None] / STEPS_NEAR_TARGETS - 0.5
     longest_m = np.hypot(*steps.vector.T).max()
-    for index, (layer, some) in enumerate(zip(layers, crowded, strict=True)):
+    for index, (layer, some) in enumerate(zip(layers, clustered, strict=True)):
         places, people = layer.people.points[~some], layer.people.people_at_points[~some]
-        for place, count, turn in zip(places, people, frame.to_ground(places), strict=True):
-            if near := tree.query_ball_point(place, shell.radii_m[-1] / abs(turn) + longest_m):
+        for place, count, rotation in zip(places, people, frame.to_ground(places), strict=True):
+            if near := tree.query_ball_point(place, shell.radii_m[-1] / abs(rotation) + longest_m):
                 accidents = steps.middle[near, None] + shares * steps.vector[near, None]
-                deaths[near] += count * shell.at(ground_offsets(accidents, turn, place), index).mean(2).T
+                deaths[near] += count * shell.at(ground_offsets(accidents, rotation, place), index).mean(2).T
     return deaths

@@ -36,13 +36,13 @@ class Graph:
         return shapely.length(self.lines) / self.frame.scale(middles)
 
     def cut(self, edges: Integers, places: Geometries) -> tuple["Graph", Integers]:
-        """With a node where each of these edges is nearest to its place; and those nodes."""
+        """The graph with a node where each of these edges is nearest to its place, and those nodes."""
         lines, nodes, road = list(self.lines), self.nodes.tolist(), self.road.tolist()
         along, found = shapely.line_locate_point(self.lines[edges], places), np.zeros(len(edges), int)
         count = self.node_count
         for edge in np.unique(edges):
             line, stops = self.lines[edge], [(0.0, nodes[edge][0])]
-            for index in sorted(np.flatnonzero(edges == edge), key=lambda one: along[one]):
+            for index in sorted(np.flatnonzero(edges == edge), key=lambda rank: along[rank]):
                 if stops[-1][0] + JOINT_M < along[index] < line.length - JOINT_M:
                     stops.append((along[index], count))
                     count += 1
@@ -55,7 +55,7 @@ class Graph:
         return Graph(self.frame, np.array(lines)[kept], np.array(nodes)[kept], np.array(road)[kept]), found
 
     def near_misses(self, levels: Integers) -> Floats:
-        """Dead ends that all but touch another road of their level."""
+        """The places of dead ends that almost touch another road of their level."""
         edge, side = np.nonzero(np.bincount(self.nodes.ravel())[self.nodes] == 1)
         tips = shapely.get_point(self.lines[edge], -side)
         tip, other = shapely.STRtree(self.lines).query(tips, "dwithin", NEAR_MISS_M)
@@ -64,20 +64,21 @@ class Graph:
         return shapely.get_coordinates(tips[np.unique(tip[apart & level])])
 
 
-def groups_of(pairs: Integers, count: int) -> Integers:
-    """The same number for all that these pairs (n, 2) link."""
+def connected_groups(pairs: Integers, count: int) -> Integers:
+    """A group number for each of `count` items, the same for all that these pairs (n, 2) link."""
     links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
     return connected_components(links, directed=False)[1]
 
 
 def build_graph(shapes: Geometries, levels: Integers, frame: Frame, ends_join: bool) -> Graph:
-    """Lines, in the frame, join at the vertices that they share, unless one passes over the other there.
+    """Join lines, in the frame, at the vertices that they share, unless one passes over the other there.
 
-    A GIS may have split both lines at such a crossing. OpenStreetMap does not, so its `ends_join`.
+    A GIS may have split both lines at such a crossing. OpenStreetMap never does, so `ends_join` is true for
+    it.
     """
     parts, feature = shapely.get_parts(shapes, return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
-    place = groups_of(cKDTree(points).query_pairs(JOINT_M, output_type="ndarray"), len(points))
+    place = connected_groups(cKDTree(points).query_pairs(JOINT_M, output_type="ndarray"), len(points))
     points = points[np.unique(place, return_index=True)[1]][place]
     kept = (np.diff(place, prepend=-1) != 0) | (np.diff(part, prepend=-1) != 0)
     kept &= np.bincount(part, kept)[part] > 1
@@ -98,7 +99,10 @@ def build_graph(shapes: Geometries, levels: Integers, frame: Frame, ends_join: b
 def _nodes(
     points: Floats, place: Integers, level: Integers, first: Booleans, last: Booleans, ends_join: bool
 ) -> Integers:
-    """A place is one node, but for levels that each carry on through it. A road that ends there joins."""
+    """The node of each vertex. A place is one node, unless roads of several levels carry on through it.
+
+    Each such level then has its own node, and a road that ends there joins the nearest level.
+    """
     node, count, order = place.copy(), len(points) + int(place.max(initial=0)), np.argsort(place)
     changes = (np.diff(place[order]) == 0) & (np.diff(level[order]) != 0)
     sorted_places = place[order]
@@ -113,7 +117,9 @@ def _nodes(
 
     for mixed in np.unique(sorted_places[1:][changes]):
         here = order[slice(*np.searchsorted(sorted_places, [mixed, mixed + 1]))]
-        through = [one for one in np.unique(level[here]) if carries_on(here[level[here] == one])]
+        through = [
+            candidate for candidate in np.unique(level[here]) if carries_on(here[level[here] == candidate])
+        ]
         if len(through) > 1:
             node[here] = count + np.abs(level[here, None] - np.array(through)).argmin(1)
             count += len(through)

@@ -24,11 +24,11 @@ class Lethality(NamedTuple):
 
     @property
     def lethal_area_m2(self) -> Floats:
-        """(layers, mixes)"""
+        """The lethality integrated over the ground: (layers, mixes)."""
         return self.table.mean(3) @ (np.pi * np.diff(self.radii_m**2))
 
     def at(self, offsets_m: Complexes, layer: int) -> Floats:
-        """(mixes, ...) at offsets from the accident, as `north + i·east`."""
+        """The lethality (mixes, ...) at offsets from the accident, given as `north + i·east`."""
         rings, bearings = self.table.shape[2:]
         ring = np.searchsorted(self.radii_m, np.abs(offsets_m), side="right") - 1
         bearing = np.floor((np.angle(offsets_m) - self.first_edge_rad) * bearings / (2 * np.pi)).astype(int)
@@ -53,16 +53,15 @@ def mean_lethality(
     rose: WindRose,
     layers: Sequence[Layer],
 ) -> Lethality:
-    """`mixes` (mixes, effects, periods) weigh the effects of these names, of which one at least kills."""
-    members = members_of(names, effects)
-    footprints = [member.footprint for member in members]
-    reaches_m = [one.reach_m for one in footprints]
+    """`mixes` (mixes, effects, periods) weigh the named effects, of which at least one must kill."""
+    cases = members_of(names, effects)
+    footprints = [case.footprint for case in cases]
+    reaches_m = [footprint.reach_m for footprint in footprints]
     radii_m = ring_radii(footprints, RING_FINENESS, RING_GROWTH * min(reaches_m) / max(reaches_m) / 4)
-    bearings = rose.whole_sectors(BEARINGS) if any(one.turns for one in footprints) else 1
-    # Expected deaths are linear in the people, so an occasional layer counts by its share of the time.
-    exposure = [one.exposure.T * (1 if one.time_share is None else one.time_share) for one in layers]
+    bearings = rose.whole_sectors(BEARINGS) if any(footprint.turns for footprint in footprints) else 1
+    exposure = [layer.mean_exposure.T for layer in layers]
     spectra = np.zeros((len(layers), len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
-    for effect, weather, footprint, _ in members:
+    for effect, weather, footprint, _ in cases:
         rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
         cells = rfft(cell_means(footprint, radii_m[: rings + 1], headings, nodes=2) * (bearings / headings))
         winds = np.einsum(

@@ -29,10 +29,8 @@ def _add_rings(
     for ring in rings:
         for vertex in range(starts[ring], starts[ring + 1] - 1):
             x0, y0 = (vertices[vertex, 0] - corner[0]) / cell, (vertices[vertex, 1] - corner[1]) / cell
-            x1, y1 = (
-                (vertices[vertex + 1, 0] - corner[0]) / cell,
-                (vertices[vertex + 1, 1] - corner[1]) / cell,
-            )
+            x1 = (vertices[vertex + 1, 0] - corner[0]) / cell
+            y1 = (vertices[vertex + 1, 1] - corner[1]) / cell
             if y0 == y1:
                 continue
             slope, people = (x1 - x0) / (y1 - y0), density[ring] * cell * cell * (1 if y1 < y0 else -1)
@@ -53,18 +51,16 @@ def _add_rings(
 
 
 def people_on_grid(
-    patches: DensityPolygons, points: Floats, at_points: Floats, corner: Floats, cell_m: float, size: int
+    areas: DensityPolygons, points: Floats, at_points: Floats, corner: Floats, cell_m: float, size: int
 ) -> Floats | None:
-    """(rows from the south, columns from the west), or None if nobody is there."""
-    half_m, circles = size * cell_m / 2, patches.circles
+    """People by (row from the south, column from the west), or None if nobody is there."""
+    half_m, circles = size * cell_m / 2, areas.circles
     rings = np.flatnonzero(np.abs(circles[:, :2] - corner - half_m).max(1) < half_m + circles[:, 2])
     inside = np.abs(points - corner - half_m).max(1) < half_m - cell_m
     if not (len(rings) or inside.any()):
         return None
     grid = np.zeros((size, size))
-    _add_rings(
-        np.ascontiguousarray(patches.vertices), patches.starts, patches.density, rings, corner, cell_m, grid
-    )
+    _add_rings(np.ascontiguousarray(areas.vertices), areas.starts, areas.density, rings, corner, cell_m, grid)
     np.cumsum(grid, axis=1, out=grid)
     whole, part = np.divmod((points[inside] - corner) / cell_m - 0.5, 1)
     for step in np.ndindex(2, 2):

@@ -12,12 +12,13 @@ import shapely
 
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE
-from qra.core.messages import Warn, listing
+from qra.core.messages import Message, Warn, listing
 from qra.io.vectors.features import Request
 from qra.io.vectors.formats import osm_copy
 from qra.io.vectors.reading import Features, read_features, staging
 from qra.network.tags import NOT_ROADS, ROADS, is_kept, tags_of
 
+WITHOUT_TAG = {"highway": Message("a road, even a footpath"), "oneway": Message("two-way, unless implied")}
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
@@ -26,20 +27,17 @@ def is_osm(path: Path) -> bool:
 
 
 def read_roads(
-    path: Path,
-    layer: str | None,
-    crs: pyproj.CRS | None,
-    more_tags: Collection[str],
-    warn: Warn,
+    path: Path, layer: str | None, crs: pyproj.CRS | None, more_tags: Collection[str], warn: Warn
 ) -> Features:
-    """Of OpenStreetMap's many tags, those that restrict a road and `more_tags` become columns."""
+    """The roads for lorries. Of OpenStreetMap's tags, the restrictions and `more_tags` become columns."""
     features = _read_osm(path) if is_osm(path) else read_features(path, layer, crs, lines=True)
     for note in features.notes:
         warn(note)
     if (absent := shapely.is_missing(features.shapes) | shapely.is_empty(features.shapes)).any():
-        ranks = listing(features.table.index[absent], 5)
         raise QraError(
-            "{path}, feature {ranks}: no geometry. Draw it, or delete the feature.", path=path, ranks=ranks
+            "{path}, feature {features}: no geometry. Draw it, or delete the feature.",
+            path=path,
+            features=listing(features.table.index[absent], 5),
         )
     lines = shapely.get_dimensions(features.shapes) == 1
     if not lines.all():
@@ -51,7 +49,7 @@ def read_roads(
     else:
         other_kind = (tags["highway"] == "") & (tags[["railway", "waterway", "barrier"]] != "").any(axis=1)
         is_road = ~tags["highway"].isin(NOT_ROADS) & ~other_kind
-        for tag, meaning in (("highway", "a road, even a footpath"), ("oneway", "two-way, unless implied")):
+        for tag, meaning in WITHOUT_TAG.items():
             if lines.any() and (tags[tag] == "").all():
                 warn(
                     "no line has the attribute `{tag}`, so each counts as {meaning}. Add it if need be.",
@@ -69,9 +67,13 @@ def _read_osm(path: Path) -> Features:
         try:
             frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")
         except QraError as error:
-            reason = str(error).replace("as map features", "as OpenStreetMap data").partition(" Export it")[0]
+            if "reason" not in error.message.fields:  # the error is not GDAL's, and has its own cure
+                raise
             raise QraError(
-                "{reason} Download it again, as PBF or XML with its nodes.", reason=reason
+                "{path} cannot be read as OpenStreetMap data ({reason}). Download it again, as PBF or XML "
+                "with its nodes.",
+                path=path,
+                reason=error.message.fields["reason"],
             ) from None
     table = pd.DataFrame(frame[["osm_id", "name", "highway", "other_tags"]])
     shapes = np.asarray(frame.geometry.array)

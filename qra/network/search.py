@@ -21,7 +21,7 @@ class Path(NamedTuple):
 
 
 class Arcs:
-    """The edges that may be taken, each way apart. `allowed` is (edges, forward and backward)."""
+    """The directed graph of the edges that may be taken. `allowed` is (edges, forward and backward)."""
 
     def __init__(self, nodes: Integers, allowed: Booleans) -> None:
         self._count = int(nodes.max()) + 1
@@ -37,7 +37,7 @@ class Arcs:
         return csr_array((least, np.divmod(self._pairs, self._count)), shape=(self._count, self._count))
 
     def reached(self, node: int, against: bool = False) -> Integers:
-        """The nodes that this one leads to; or those that lead to it."""
+        """The nodes that this one leads to, or with `against`, those that lead to it."""
         matrix = self._matrix(np.ones(len(self._keys)))
         return breadth_first_order(matrix.T if against else matrix, node, return_predecessors=False)
 
@@ -89,14 +89,14 @@ def front_of(arcs: Arcs, length_m: Floats, risk: Floats, start: int, end: int) -
 
 
 def distinct(front: Sequence[Path], length_m: Floats, least_share: float, most: int) -> list[Path]:
-    """Trade-offs with that share of their length off each other path kept, the most unlike first."""
+    """Up to `most` trade-offs, each with `least_share` of its length off every other path that is kept."""
 
     def share_off(path: Path, other: Path) -> float:
         return float(length_m[np.setdiff1d(path.edges, other.edges)].sum()) / path.length_m
 
     others, kept = list(front[1:-1]), list[Path]()
-    shares = np.array([min(share_off(one, front[0]), share_off(one, front[-1])) for one in others])
+    shares = np.array([min(share_off(path, front[0]), share_off(path, front[-1])) for path in others])
     while len(kept) < most and shares.max(initial=0) >= least_share:
         kept.append(others[shares.argmax()])
-        shares = np.minimum(shares, [share_off(one, kept[-1]) for one in others])
+        shares = np.minimum(shares, [share_off(path, kept[-1]) for path in others])
     return sorted(kept, key=lambda path: path.length_m)

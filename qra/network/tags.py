@@ -12,7 +12,7 @@ import pandas as pd
 
 from qra.core.arrays import Booleans, Integers
 from qra.core.errors import QraError
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.tables.attributes import Attributes
 
 ROADS = (
@@ -25,8 +25,8 @@ NOT_ROADS = (
     *("services", "proposed", "planned", "construction", "abandoned", "disused", "razed", "no"),
 )
 CATEGORIES = "abcde"
-VEHICLE_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # the first that is given holds
-GOODS_KEYS = ("hazmat", "hazmat:water", "hazmat:explosive")  # each holds
+VEHICLE_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # the first one given applies
+GOODS_KEYS = ("hazmat", "hazmat:water", "hazmat:explosive")  # all apply
 CATEGORY_KEYS = ("hazmat:adr_tunnel_cat", "hazmat:tunnel_cat")
 ONE_WAY_KEYS = ("oneway:hgv", "oneway")
 LIMIT_KEYS = ("maxweight", "maxweightrating", "maxaxleload", "maxheight", "maxwidth", "maxlength")
@@ -53,11 +53,14 @@ ONE_WAY = (
 )
 
 
-class Rules(NamedTuple):
-    """For each road, forward then backward."""
+ONE_WAY_REASON = Message("one-way")
 
-    reasons: np.ndarray  # what restricts it, in words, or ""
-    closed: Booleans  # if it is restricted and not closed, it only serves the places along it
+
+class Rules(NamedTuple):
+    """The restrictions on each road, forward then backward."""
+
+    reasons: np.ndarray  # a tag or a message that says what restricts it, or ""
+    closed: Booleans  # a road that is restricted and not closed only serves the places along it
 
 
 @cache
@@ -66,7 +69,10 @@ def is_kept(tag: str) -> bool:
 
 
 def is_not_honoured(tag: str) -> bool:
-    """A shapefile cuts a name to ten letters, and numbers those that then clash."""
+    """Whether a tag is a restriction that the search does not apply, such as a weight limit.
+
+    A shapefile cuts a name to ten letters, and numbers those that then clash.
+    """
     plain = tag.strip().lower().replace(":", "_")
     if any(plain == key[:SHAPEFILE_LETTERS] or plain.startswith(key) for key in LIMIT_KEYS):
         return True
@@ -87,7 +93,7 @@ def tags_of(roads: Attributes) -> pd.DataFrame:
     for key in KEYS:
         plain = key.replace(":", "_")
         cut = plain[:SHAPEFILE_LETTERS]
-        is_first = next(one for one in KEYS if one.replace(":", "_").startswith(cut)) == key
+        is_first = next(other for other in KEYS if other.replace(":", "_").startswith(cut)) == key
         name = columns.get(plain, columns.get(cut) if is_first else None)
         codes, labels = (np.zeros(len(roads.table), int), [""]) if name is None else roads.coded(name)
         found[key] = np.array([label.lower() for label in labels], object)[codes]
@@ -104,21 +110,21 @@ def has_category(tags: pd.DataFrame) -> bool:
 
 
 def levels_of(tags: pd.DataFrame) -> Integers:
-    """A road's `layer`; without one, 1 on a bridge and −1 in a tunnel."""
+    """Each road's `layer`. Without one, it is 1 on a bridge and −1 in a tunnel."""
     layer = pd.to_numeric(tags["layer"], errors="coerce").fillna(0).clip(-9, 9).to_numpy(int)
     return np.where(layer != 0, layer, (~tags["bridge"].isin(ABSENT)).to_numpy(int) - is_tunnel(tags))
 
 
 def check_one_way(origin: str, tags: pd.DataFrame) -> None:
-    """Other sources have codes of their own, and F means forward in one and false in the next."""
+    """Refuse the codes of other sources, since F means forward in one and false in the next."""
     wrong = ~tags["oneway"].isin(("", *ONE_WAY))
     if wrong.any():
         raise QraError(
-            "{origin}, feature {index}: oneway cannot be {names}. Write yes for the way in which the line is "
-            "drawn, -1 for the other way, or no.",
+            "{origin}, feature {feature}: oneway cannot be {values}. Write yes for the way in which the line "
+            "is drawn, -1 for the other way, or no.",
             origin=origin,
-            index=tags.index[wrong][0],
-            names=listing(map(repr, sorted(set(tags["oneway"][wrong])))),
+            feature=str(tags.index[wrong][0]),
+            values=listing(map(repr, sorted(set(tags["oneway"][wrong])))),
         )
 
 
@@ -126,24 +132,28 @@ def rules_of(tags: pd.DataFrame, barred_from: str) -> Rules:
     """`barred_from` is the first tunnel category that bars any of the cargoes, or "never"."""
     codes, kinds = pd.factorize(pd.Series(list(tags.itertuples(index=False, name=None))))
     rows = [dict(zip(tags.columns, kind, strict=True)) for kind in kinds]
-    found = np.array([[_rule(row, way, barred_from.lower()) for way in (0, 1)] for row in rows], object)
+    found = np.array(
+        [[_restriction(row, way, barred_from.lower()) for way in (0, 1)] for row in rows], object
+    )
     return Rules(found[codes, :, 0], found[codes, :, 1].astype(bool))
 
 
-def _rule(tags: Mapping[str, str], way: int, barred_from: str) -> tuple[str, bool]:
-    def given(*keys: str) -> list[str]:
-        return [one for key in keys for one in (f"{key}:{DIRECTIONS[way]}", key) if tags.get(one)][:1]
+def _restriction(tags: Mapping[str, str], way: int, barred_from: str) -> tuple[str, bool]:
+    """What restricts a road in one direction, and whether that closes it."""
 
-    holding = [*given(*VEHICLE_KEYS), *(one for key in GOODS_KEYS for one in given(key))]
+    def given(*keys: str) -> list[str]:
+        return [tag for key in keys for tag in (f"{key}:{DIRECTIONS[way]}", key) if tags.get(tag)][:1]
+
+    applying = [*given(*VEHICLE_KEYS), *(tag for key in GOODS_KEYS for tag in given(key))]
     if barred_from != "never":
         barring = CATEGORIES[CATEGORIES.index(barred_from) :]
-        holding += [f"hazmat:{letter}" for letter in barring]
+        applying += [f"hazmat:{letter}" for letter in barring]
         for key in CATEGORY_KEYS:
             # A category that cannot be read may be the strictest.
             if tags[key] not in ("", *CATEGORIES[: -len(barring)]):
-                return f"tunnel category {tags[key].upper()}", True
+                return Message("tunnel category {category}", category=tags[key].upper()), True
     local = f"service={tags['service']}" if tags["service"] in LOCAL_SERVICES else ""
-    for key in holding:
+    for key in applying:
         words = f"{key[:-1] + key[-1].upper() if key[-2] == ':' else key}={tags[key]}"
         values = {value.strip() for value in tags[key].split(";")}
         if values.isdisjoint(OPEN):
@@ -154,5 +164,5 @@ def _rule(tags: Mapping[str, str], way: int, barred_from: str) -> tuple[str, boo
     one_way = next((tags[key] for key in ONE_WAY_KEYS if tags[key]), "yes" if implied else "no")
     allowed = ONE_WAY.get(one_way, (False, False))
     if not allowed[way]:
-        return "one-way" if any(allowed) else f"oneway={one_way}", True
+        return ONE_WAY_REASON if any(allowed) else f"oneway={one_way}", True
     return local, False

@@ -236,3 +236,8 @@ class Layer:
     def exposure(self) -> Floats:
         """Share of the people who are (outdoors, indoors) in each period: (periods, 2)."""
         return self.presence[:, None] * np.column_stack([1 - self.indoors, self.indoors])
+
+    @property
+    def mean_exposure(self) -> Floats:
+        """`exposure` times the share of the time. Expected deaths need no more, being linear in people."""
+        return self.exposure if self.time_share is None else self.exposure * self.time_share[:, None]

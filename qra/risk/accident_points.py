@@ -18,17 +18,17 @@ NEAREST_TARGET_M = 4.0  # the step stops shrinking at this distance
 
 
 class Accidents(NamedTuple):
-    """Points in order along the source, each with its row and its share of that row's frequency.
+    """Accident points in order along a source, each with its row and its share of that row's frequency.
 
-    People who are spread out are counted from `sites`, which are evenly spaced: each point takes
-    the count of the site that it belongs to.
+    The area population is counted on polar grids around `centres`, which are evenly spaced. Each point takes
+    the count of the centre that it belongs to.
     """
 
     row: Integers
     share: Floats
     places: Floats
-    site: Integers
-    sites: Floats
+    centre: Integers
+    centres: Floats
 
     @classmethod
     def at(cls, places: Floats) -> "Accidents":
@@ -37,19 +37,20 @@ class Accidents(NamedTuple):
         return cls(rows, np.ones(len(rows)), places, rows, places)
 
     def select(self, keep: Booleans) -> "Accidents":
-        """Some of the points, with their own sites alone."""
-        site = self.site[keep]
-        new = np.ones(len(site), bool)
-        new[1:] = site[1:] != site[:-1]
+        """Some of the points, with only the centres that they use."""
+        centre = self.centre[keep]
+        new = np.ones(len(centre), bool)
+        new[1:] = centre[1:] != centre[:-1]
         return Accidents(
-            self.row[keep], self.share[keep], self.places[keep], new.cumsum() - 1, self.sites[site[new]]
+            self.row[keep], self.share[keep], self.places[keep], new.cumsum() - 1, self.centres[centre[new]]
         )
 
-    def keeping_sites(self, keep: Booleans | slice) -> "Accidents":
-        return Accidents(self.row[keep], self.share[keep], self.places[keep], self.site[keep], self.sites)
+    def keeping_centres(self, keep: Booleans | slice) -> "Accidents":
+        """Some of the points, with all the centres, so that counts already made still apply."""
+        return Accidents(self.row[keep], self.share[keep], self.places[keep], self.centre[keep], self.centres)
 
-    def each_its_own_site(self) -> "Accidents":
-        return self._replace(site=np.arange(len(self.row)), sites=self.places)
+    def each_its_own_centre(self) -> "Accidents":
+        return self._replace(centre=np.arange(len(self.row)), centres=self.places)
 
 
 def accident_points(
@@ -63,9 +64,9 @@ def accident_points(
     line = source.centreline
     if line is None:
         return Accidents.at(source.places)
-    _, site_start_m, site_end_m = line.segments(step_m)
-    radii_m = np.unique(np.concatenate([(*one.steps_m, *one.tips_m) for one in footprints]))
-    cuts_m = np.unique(np.concatenate([source.start_m, source.end_m, site_start_m]))
+    _, centre_start_m, centre_end_m = line.segments(step_m)
+    radii_m = np.unique(np.concatenate([(*footprint.steps_m, *footprint.tips_m) for footprint in footprints]))
+    cuts_m = np.unique(np.concatenate([source.start_m, source.end_m, centre_start_m]))
     if len(targets):
         cuts_m = np.union1d(cuts_m, _crossings_m(line, targets, radii_m, source.largest_scale))
     start_m, end_m = cuts_m[:-1], cuts_m[1:]
@@ -78,9 +79,11 @@ def accident_points(
             line, start_m, end_m, targets, radii_m[-1] * source.largest_scale, closeness
         )
     middle_m = (start_m + end_m) / 2
-    row, site = (np.searchsorted(starts_m, middle_m) - 1 for starts_m in (source.start_m, site_start_m))
+    row, centre = (np.searchsorted(starts_m, middle_m) - 1 for starts_m in (source.start_m, centre_start_m))
     share = (end_m - start_m) / (source.end_m - source.start_m)[row]
-    return Accidents(row, share, line.points(middle_m), site, line.points((site_start_m + site_end_m) / 2))
+    return Accidents(
+        row, share, line.points(middle_m), centre, line.points((centre_start_m + centre_end_m) / 2)
+    )
 
 
 def _crossings_m(line: Centreline, targets: Floats, radii_m: Floats, largest_scale: float) -> Floats:
@@ -115,7 +118,7 @@ def _halve_near(
     starts, ends = [], []
     while len(start_m):
         middle_m = (start_m + end_m) / 2
-        # A landmark has a width, so the pieces just out of its centre's reach matter too.
+        # A critical polygon has a width, so the pieces just out of its centre's reach matter too.
         distance = tree.query(line.points(middle_m), distance_upper_bound=1.25 * reach)[0]
         long = end_m - start_m > closeness * np.maximum(distance, NEAREST_TARGET_M)
         starts.append(start_m[~long])

@@ -11,7 +11,10 @@ from qra.risk.societal.histogram import SAME_DEATHS
 
 @dataclass(frozen=True, eq=False)
 class FNCurve:
-    """Accidents in classes of deaths under 1 % wide, each at its own mean, so that Σ f·N is exact."""
+    """An F-N curve: the yearly frequency of accidents with N deaths or more.
+
+    Accidents are held in classes of N under 1 % wide, each at its own mean, so that Σ f·N is exact.
+    """
 
     sums: Floats  # (classes, 2): f and f·N per year
 

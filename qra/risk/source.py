@@ -1,7 +1,9 @@
-"""Routes and installations as one thing: places where accidents happen, each with its frequencies."""
+"""A source of accidents: a route or an installation, as places with the frequency of each effect."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,7 +22,7 @@ class Source:
     name: str
     effects: tuple[str, ...]
     places: Floats
-    to_ground: Complexes
+    to_ground: Complexes  # turns and scales an offset in the frame into ground metres, as north + i·east
     frequency_per_year: Floats  # (rows, effects, periods)
     centreline: Centreline | None = None
     stretch: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -87,6 +89,60 @@ class Source:
     def band(self, reach_m: float) -> shapely.Geometry:
         """All the ground within reach, in the frame."""
         radius = reach_m * self.largest_scale
-        # Detail far finer than the radius only slows the buffer down.
+        # DetailLevel far finer than the radius only slows the buffer down.
         shapes = shapely.simplify(self.shapes, radius / 2000)
         return shapely.union_all(shapely.buffer(shapes, radius, quad_segs=32))
+
+
+class InstallationPart(NamedTuple):
+    """Some rows and effects of an installation, and the source that they make alone."""
+
+    rows: Integers
+    effects: Integers
+    source: Source
+
+
+class FrequencyTerm(NamedTuple):
+    """Frequencies that factor: the yearly frequency of each row, times one mix of effects and periods."""
+
+    rows: Integers
+    per_year: Floats
+    mix: Floats  # (effects, periods); sums to 1
+
+
+def independent_parts(source: Source) -> list[InstallationPart]:
+    """Split an installation into groups of effects that happen at the same rows.
+
+    Each part is computed apart, with its own reach. No effect is in two parts, so no footprint is prepared
+    twice.
+    """
+    happens, parts = source.happens.T, []
+    for effects in _group_equal_keys(rows.tobytes() for rows in happens):
+        if len(rows := np.flatnonzero(happens[effects[0]])):
+            names = tuple(source.effects[effect] for effect in effects)
+            frequency = source.frequency_per_year[np.ix_(rows, effects)]
+            alone = Source(source.name, names, source.places[rows], source.to_ground[rows], frequency)
+            parts.append(InstallationPart(rows, effects, alone))
+    return parts
+
+
+def frequency_terms(source: Source) -> list[FrequencyTerm]:
+    """Terms that add up to the source's frequencies. Each effect and period is in one at most."""
+    frequency = source.frequency_per_year.reshape(len(source.places), -1)
+    totals, terms = frequency.sum(0), []
+    used = np.flatnonzero(totals > 0)
+    signatures = np.log(np.maximum(frequency[:, used] / totals[used], 1e-300)).round(9)
+    for alike in _group_equal_keys(signature.tobytes() for signature in signatures.T):
+        columns, mix = used[alike], np.zeros(len(totals))
+        mix[columns] = totals[columns] / totals[columns].sum()
+        per_year = frequency[:, columns].sum(1)
+        rows = np.flatnonzero(per_year)
+        terms.append(FrequencyTerm(rows, per_year[rows], mix.reshape(len(source.effects), -1)))
+    return terms
+
+
+def _group_equal_keys(keys: Iterable[Hashable]) -> list[Integers]:
+    ranks: dict[Hashable, list[int]] = {}
+    for rank, key in enumerate(keys):
+        ranks.setdefault(key, []).append(rank)
+    return [np.array(same) for same in ranks.values()]

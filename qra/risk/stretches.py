@@ -10,9 +10,9 @@ from qra.risk.worst_window import TIE
 
 # Our choices. The stretches together never cover more than half of a route.
 MAX_STRETCHES, LONGEST_STRETCH_M = 5, 500.0
-WORTH_LISTING = 0.01  # of the worst stretch's deaths
-FAINT = 1e-3  # of a stretch's highest deaths per km: ends under this are trimmed
-HAIR_M = 1e-5
+LEAST_LISTED_SHARE = 0.01  # of the worst stretch's deaths
+TRIM_SHARE = 1e-3  # of a stretch's highest deaths per km: ends under this are trimmed
+ROUNDING_M = 1e-5
 
 
 class Stretch(NamedTuple):
@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
 
     start_m: float
     end_m: float
-    shares: Floats  # of each row, that lies in the stretch
+    shares: Floats  # the share of each row that lies in the stretch
 
 
 def holding_half(amounts: Floats, sizes: Floats) -> float | None:
@@ -34,7 +34,7 @@ def holding_half(amounts: Floats, sizes: Floats) -> float | None:
 
 
 def gathered(start_m: Floats, end_m: Floats, by_row: Floats, at_m: Floats) -> Floats:
-    """The sum of `by_row` up to each chainage, with each row's value spread evenly along it."""
+    """The running sum of `by_row` up to each chainage, with each row's value spread evenly along it."""
     sums = np.append(0, by_row.cumsum())
     row = (np.searchsorted(start_m, at_m, side="right") - 1).clip(0)
     return sums[row] + by_row[row] * ((at_m - start_m[row]) / (end_m - start_m)[row]).clip(0, 1)
@@ -43,7 +43,7 @@ def gathered(start_m: Floats, end_m: Floats, by_row: Floats, at_m: Floats) -> Fl
 def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
     """The stretch with the most expected deaths, then the worst of what is left, and so on.
 
-    One is shorter where it meets another, and is trimmed of any end where next to nobody dies.
+    A stretch is shorter where it meets another, and any end with almost no deaths is trimmed.
     """
     assert source.centreline is not None
     length_m = min(LONGEST_STRETCH_M, source.centreline.length_m / (2 * MAX_STRETCHES))
@@ -54,9 +54,9 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
     )
     expected = np.tile(expected_by_row, laps)
 
-    def shares_of(first_m: float, last_m: float) -> Floats:
+    def row_shares(first_m: float, last_m: float) -> Floats:
         inside_m = np.minimum(end_m, last_m) - np.maximum(start_m, first_m)
-        return inside_m * (inside_m > HAIR_M) / (end_m - start_m)
+        return inside_m * (inside_m > ROUNDING_M) / (end_m - start_m)
 
     def worst_in(low_m: float, high_m: float) -> tuple[float, float, float]:
         # Deaths are even over a row, so the worst window has an end at a row's end, or at a limit.
@@ -71,13 +71,13 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
     free, least = {(0.0, laps * total_m): worst_in(0.0, laps * total_m)}, 0.0
     found: list[Stretch] = []
     while len(found) < MAX_STRETCHES:
-        most = max(one[0] for one in free.values())
+        most = max(worst[0] for worst in free.values())
         if most <= least:
             break
-        low_m, high_m = min(span for span, one in free.items() if one[0] >= most * (1 - TIE))
+        low_m, high_m = min(span for span, worst in free.items() if worst[0] >= most * (1 - TIE))
         _, first_m, last_m = free.pop((low_m, high_m))
-        rates = shares_of(first_m, last_m).astype(bool) * expected / (end_m - start_m)
-        rows = np.flatnonzero(rates > FAINT * rates.max())
+        rates = row_shares(first_m, last_m).astype(bool) * expected / (end_m - start_m)
+        rows = np.flatnonzero(rates > TRIM_SHARE * rates.max())
         if len(rows) == 0:
             break
         first_m, last_m = max(first_m, float(start_m[rows[0]])), min(last_m, float(end_m[rows[-1]]))
@@ -85,9 +85,9 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
         if laps == 2 and not found:  # the first stretch opens the loop
             left = [(last_m, first_m + total_m)]
         free |= {span: worst_in(*span) for span in left}
-        least = max(least, WORTH_LISTING * most)
-        shares = shares_of(first_m, last_m).reshape(laps, -1).sum(0)
-        first_m -= total_m * (first_m > total_m - HAIR_M)
-        last_m -= total_m * (last_m > total_m + HAIR_M)
+        least = max(least, LEAST_LISTED_SHARE * most)
+        shares = row_shares(first_m, last_m).reshape(laps, -1).sum(0)
+        first_m -= total_m * (first_m > total_m - ROUNDING_M)
+        last_m -= total_m * (last_m > total_m + ROUNDING_M)
         found.append(Stretch(max(first_m, 0.0), last_m, shares))
     return found

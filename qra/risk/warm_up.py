@@ -1,4 +1,4 @@
-"""Getting the compiled code ready, so that its cost is seen, and timed, apart from the work."""
+"""Compiling or loading the compiled code first, so that its cost is shown and timed apart from the work."""
 
 from dataclasses import replace
 from functools import cache, partial
@@ -23,16 +23,16 @@ from qra.weather.rose import WindRose
 @cache
 def warm_up() -> None:
     """Run each compiled function once, on one accident: it is compiled, or loaded from the cache."""
-    rose, one, origin = WindRose.uniform(1), np.ones(1), np.zeros((1, 2))
+    rose, ones, origin = WindRose.uniform(1), np.ones(1), np.zeros((1, 2))
     effects: dict[str, Effect] = {"zone": {None: Zones((Zone(0.0, 1.0, 1.0, 1.0, 1.0),))}}
     site = Source("", ("zone",), origin, np.ones(1, complex), np.ones((1, 1, 1)))
-    line = Centreline(np.array([[0, -0.5], [0, 0.5]]), np.array([0.0, 1.0]), 0 * one, one, np.zeros(1, int))
-    route = replace(site, centreline=line, stretch=line.stretch_piece, start_m=0 * one, end_m=one)
+    line = Centreline(np.array([[0, -0.5], [0, 0.5]]), np.array([0.0, 1.0]), 0 * ones, ones, np.zeros(1, int))
+    route = replace(site, centreline=line, stretch=line.stretch_piece, start_m=0 * ones, end_m=ones)
     groups = plan_groups(members_of(route.effects, effects), rose, Resolution(), 0.0, is_route=True)
-    for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=one)):
-        sweep = Sweep([Layer("", people, one, one)])
-        ((rows, columns, given),) = sweep.along(route, groups).blocks
-        Consequences((Block(rows, columns, partial(list, given)),)).risk(route.frequency_per_year)
+    for people in (People(density_per_m2=1.0), People(points=origin, people_at_points=ones)):
+        sweep = Sweep([Layer("", people, ones, ones)])
+        ((rows, columns, distributions),) = sweep.along(route, groups).blocks
+        Consequences((Block(rows, columns, partial(list, distributions)),)).risk(route.frequency_per_year)
     risk_from_points(build_point_fields(site, effects, rose), origin)
     field = Fields(effects, rose).along(route)
     risk_at(origin, field)

@@ -13,7 +13,7 @@ from qra.risk.societal.histogram import CLASS_EDGES
 from qra.risk.source import Source
 
 WINDOWS_AT_ONCE = 1024
-TIE = 1e-6  # of windows this close, the first is the worst
+TIE = 1e-6  # among windows whose scores differ by less than this share, the first counts as the worst
 
 
 class Window(NamedTuple):
@@ -49,7 +49,7 @@ def highest_scoring(
     for first in range(0, len(starts_m), WINDOWS_AT_ONCE):
         overlaps, by_row = _terms(source, consequences, starts_m[first : first + WINDOWS_AT_ONCE], length_m)
         used = (from_deaths / 1.02 <= CLASS_EDGES) & by_row[..., 0].any(0)
-        used[0] = True  # never none
+        used[0] = True  # so that at least one class is left
         scores.append(score(_sums(overlaps, by_row[:, used])))
     return _best(source, consequences, starts_m, length_m, np.concatenate(scores))
 

@@ -60,7 +60,7 @@ def li_backlayer_m(tube: Tube, heat_w: float, speed_m_s: float) -> float:
 
 
 def ceiling_flame_m(tube: Tube, heat_w: float) -> float:
-    """On one side of the fire."""
+    """The length of a flame under the ceiling, on one side of the fire."""
     wave_m_s = math.sqrt(GRAVITY_M_S2 * tube.height_m)
     return 6.0 * tube.height_m * heat_w / (air_j_m3(tube) * wave_m_s * tube.area_m2)
 
@@ -68,12 +68,12 @@ def ceiling_flame_m(tube: Tube, heat_w: float) -> float:
 def purser_gas_per_min(
     monoxide_ppm: Floats | float, dioxide_percent: Floats | float, oxygen_percent: Floats | float
 ) -> Floats:
-    """The share of an incapacitating dose that is taken in a minute."""
+    """The share of an incapacitating dose of smoke gases that is taken in a minute."""
     breathing = np.exp(0.1903 * dioxide_percent + 2.0004) / 7.1
     suffocation = np.exp(0.54 * (OXYGEN_PERCENT - oxygen_percent) - 8.13)
     return 2.764e-5 * np.power(monoxide_ppm, 1.036) * breathing + suffocation
 
 
 def purser_heat_per_min(celsius: Floats | float) -> Floats:
-    """Likewise, of hot air."""
+    """The share of an incapacitating dose of hot air that is taken in a minute."""
     return np.maximum(celsius, 0.0) ** 3.4 / 5e7

@@ -21,6 +21,8 @@ ESCAPE = ModelInfo(
 
 
 class Air(NamedTuple):
+    """The dose and the visibility along the tube, over time."""
+
     time_s: Floats
     x_m: Floats
     cells: Floats  # (x, time, 3): dose per second, extinction per metre, and dose so far; half die at 1
@@ -43,7 +45,7 @@ class Air(NamedTuple):
 
 def walk(
     air: Air,
-    strike: ImmediateEffect,
+    effect: ImmediateEffect,
     path_m: Floats,
     stopped_s: Floats,
     people: Floats,
@@ -61,8 +63,8 @@ def walk(
         air.time_s,
         air.cells,
         air.slope,
-        float(strike.time_s),
-        strike.at(path_m),
+        float(effect.time_s),
+        effect.at(path_m),
         place,
         np.abs(np.diff(path_m[0])),
         counts.astype(np.int64),
@@ -100,8 +102,8 @@ def _walk(
     time_s: Floats,
     cells: Floats,
     slope: float,
-    strike_s: float,
-    struck: Floats,
+    effect_s: float,
+    immediate_lethality: Floats,
     place: Floats,
     strides_m: Floats,
     counts: Floats,
@@ -119,12 +121,12 @@ def _walk(
             now, clear, weight = max(people[person, 0], stopped), people[person, 1], people[person, 2]
             row = _row(time_s, first_row, now)
             dose = _read(time_s, cells, row, now, place[start, 0], 2) - missed
-            hit = struck[start, 0] if stopped <= strike_s <= now else 0.0
+            hit = immediate_lethality[start, 0] if stopped <= effect_s <= now else 0.0
             rate = _read(time_s, cells, row, now, place[start, 0], 0)
             speed = speed_in_smoke_m_s(clear, _read(time_s, cells, row, now, place[start, 0], 1))
             share, judged = 0.0, harmless
             for point in range(place.shape[1]):
-                going = timed or (share < 1 - 1e-6 and now < max(end_s, strike_s))
+                going = timed or (share < 1 - 1e-6 and now < max(end_s, effect_s))
                 if 0 < point < counts[start] and going:
                     stride, here = strides_m[point - 1], place[start, point]
                     guess = now + stride / speed
@@ -134,9 +136,12 @@ def _walk(
                     row = _row(time_s, row, now + span)
                     next_rate = _read(time_s, cells, row, now + span, here, 0)
                     dose += (rate + next_rate) / 2 * max(min(span, end_s - now), 0.0)
-                    if now < strike_s <= now + span:
-                        part = (strike_s - now) / span
-                        hit = struck[start, point - 1] * (1 - part) + struck[start, point] * part
+                    if now < effect_s <= now + span:
+                        part = (effect_s - now) / span
+                        hit = (
+                            immediate_lethality[start, point - 1] * (1 - part)
+                            + immediate_lethality[start, point] * part
+                        )
                     now, speed, rate = now + span, next_speed, next_rate
                 if dose > judged:
                     share, judged = 0.5 * math.erfc(-slope * math.log(dose) / math.sqrt(2)), dose * 1.000001

@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.substance import Substance
 from qra.tunnel.tube import require_choice
+
+BURNING_FATES = {
+    "fire": Message("fire"),
+    "flash_fire": Message("flash fire"),
+    "explosion": Message("explosion"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +38,9 @@ class Leak:
         require_positive(mass_kg=self.mass_kg)
         require_within(0, math.inf, duration_s=self.duration_s)
         require_within(0, 1, airborne_fraction=self.airborne_fraction)
-        require_choice("fate of a leak", self.fate, "fire", "toxic", "flash_fire", "explosion")
+        require_choice(Message("the fate of a leak"), self.fate, "fire", "toxic", "flash_fire", "explosion")
         if self.fate != "toxic":
-            heat_of_combustion_j_kg(self.substance, self.fate.replace("_", " "))
+            heat_of_combustion_j_kg(self.substance, BURNING_FATES[self.fate])
         elif self.substance.toxic_probit is None:
             raise QraError(
                 "{name} has no toxic probit: give one, or choose another effect", name=self.substance.name
@@ -58,7 +65,7 @@ class Burst:
         if self.volume_m3 is not None:
             require_positive(volume_m3=self.volume_m3)
         if self.burning_kg:
-            heat_of_combustion_j_kg(self.substance, "fireball")
+            heat_of_combustion_j_kg(self.substance, Message("fireball"))
 
 
 @dataclass(frozen=True, kw_only=True)

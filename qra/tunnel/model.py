@@ -12,11 +12,11 @@ from qra.core.errors import QraError
 from qra.core.model_info import ModelsUsed
 from qra.effects.arguments import require_positive
 from qra.effects.vulnerability import Vulnerability
-from qra.tunnel.conditions import Conditions, conditions_of
+from qra.tunnel.conditions import Conditions, compute_conditions
 from qra.tunnel.escape import ESCAPE, walk
 from qra.tunnel.incidents import Incident
 from qra.tunnel.tube import Response, Traffic, Tube, Ventilation
-from qra.tunnel.users import Fatalities, final_queue_m, room_m, streams_of
+from qra.tunnel.users import Fatalities, final_queue_m, queueing_streams, room_m
 
 CLEAR_VISIBILITY_M = 1000.0
 SHOWN_S = 1800.0
@@ -32,7 +32,7 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Walk:
-    """From the moment the vehicle stops, to the exit or to where death becomes more likely than not."""
+    """One person's path from a stopped vehicle, to the exit or to where death is more likely than not."""
 
     time_s: Floats
     x_m: Floats
@@ -69,24 +69,28 @@ def simulate(
     incident: Incident,
     traffics: Sequence[Traffic],
     positions_m: Floats,
-    rules: Vulnerability,
+    vulnerability: Vulnerability,
     refinement: float = 1.0,
 ) -> Outcome:
     """Expected deaths among road users. A refinement of 2 halves every step."""
     require_positive(refinement=refinement)
     positions_m = _inside(tube, positions_m)
-    found = conditions_of(tube, ventilation, response.detection_s, incident, rules, refinement)
+    conditions = compute_conditions(
+        tube, ventilation, response.detection_s, incident, vulnerability, refinement
+    )
     deaths = np.zeros((len(traffics), len(positions_m)))
-    for strike in found.strikes:
-        toll = Fatalities(tube, response, found.air, strike, positions_m, refinement)
+    for effect in conditions.immediate:
+        fatalities = Fatalities(tube, response, conditions.air, effect, positions_m, refinement)
         for row, traffic in zip(deaths, traffics, strict=True):
-            for stream, side in streams_of(traffic):
-                row += toll.deaths(stream, side) / len(found.strikes)
+            for stream, side in queueing_streams(traffic):
+                row += fatalities.deaths(stream, side) / len(conditions.immediate)
     portals_m = np.column_stack([-positions_m, tube.length_m - positions_m])
-    portals = np.mean([strike.at(portals_m) for strike in found.strikes], axis=0)
-    if found.field is not None and found.gas_danger is not None:
-        portals = np.maximum(portals, np.interp(portals_m, found.field.x_m, found.gas_danger))
-    return Outcome(deaths=deaths, portals=portals, facts=found.facts, basis=found.basis + ESCAPE.used())
+    portals = np.mean([effect.at(portals_m) for effect in conditions.immediate], axis=0)
+    if conditions.field is not None and conditions.gas_danger is not None:
+        portals = np.maximum(portals, np.interp(portals_m, conditions.field.x_m, conditions.gas_danger))
+    return Outcome(
+        deaths=deaths, portals=portals, facts=conditions.facts, basis=conditions.models + ESCAPE.used()
+    )
 
 
 def space_time(
@@ -96,13 +100,13 @@ def space_time(
     incident: Incident,
     traffic: Traffic,
     position_m: float,
-    rules: Vulnerability,
+    vulnerability: Vulnerability,
 ) -> SpaceTime:
-    """For the first SHOWN_S. Of several times of ignition, it shows the middle one."""
+    """Smoke, queue and walks over the first `SHOWN_S`. Of several ignition times, it shows the middle."""
     position = _inside(tube, np.array([position_m]))
-    found = conditions_of(tube, ventilation, response.detection_s, incident, rules)
+    conditions = compute_conditions(tube, ventilation, response.detection_s, incident, vulnerability)
     queues = []  # the side, the final length and the speed of the tail
-    for stream, side in streams_of(traffic):
+    for stream, side in queueing_streams(traffic):
         for each in (-1, 1) if stream.fullness() == 1 else (side,):
             length_m = float(final_queue_m(stream, response, room_m(tube, position, each))[0])
             if length_m > 0:
@@ -111,7 +115,7 @@ def space_time(
     walks = [
         person
         for queue in longest.values()
-        for person in _walks(tube, response, found, position_m, *queue, count=12 // len(longest))
+        for person in _walks(tube, response, conditions, position_m, *queue, count=12 // len(longest))
     ]
     x_m, time_s = np.linspace(0, tube.length_m, 241), np.linspace(0, SHOWN_S, 181)
     queue_m = np.full((len(time_s), 2), float(position_m))
@@ -123,8 +127,8 @@ def space_time(
         by_place = np.array([np.interp(x_m - position_m, at_m, row) for row in values])
         return np.array([np.interp(time_s, at_s, column) for column in by_place.T]).T
 
-    extinction_per_m = sampled(found.air.cells[..., 1].T, found.air.time_s, found.air.x_m)
-    swelling, field = np.ones_like(extinction_per_m), found.field
+    extinction_per_m = sampled(conditions.air.cells[..., 1].T, conditions.air.time_s, conditions.air.x_m)
+    swelling, field = np.ones_like(extinction_per_m), conditions.field
     if field is not None:
         swelling = sampled(field.swelling, field.time_s, field.x_m)
     return SpaceTime(
@@ -150,7 +154,7 @@ def _inside(tube: Tube, positions_m: Floats) -> Floats:
 def _walks(
     tube: Tube,
     response: Response,
-    found: Conditions,
+    conditions: Conditions,
     position_m: float,
     side: int,
     length_m: float,
@@ -158,7 +162,7 @@ def _walks(
     count: int,
 ) -> list[Walk]:
     """People along one queue, closer together near the accident, with a mix of reactions and speeds."""
-    walks, strike = [], found.strikes[len(found.strikes) // 2]
+    walks, effect = [], conditions.immediate[len(conditions.immediate) // 2]
     exits_m = side * (np.array(tube.ways_out_m) - position_m)
     for rank in range(count):
         start_m = length_m * ((rank + 0.5) / count) ** 1.5
@@ -167,10 +171,10 @@ def _walks(
         path_m = side * np.linspace(start_m, exits_m[exits_m >= start_m].min(), 80)
         stopped_s = np.array([start_m / tail_m_s])
         person = np.array([[leaving_s, speed_m_s, 1.0]])
-        (dead,), (time_s,) = walk(found.air, strike, path_m[None], stopped_s, person)
+        (dead,), (time_s,) = walk(conditions.air, effect, path_m[None], stopped_s, person)
         last = int(np.argmax(dead >= 0.5)) if dead[-1] >= 0.5 else len(dead) - 1
         time_s, path_m = np.append(stopped_s, time_s[: last + 1]), np.append(path_m[0], path_m[: last + 1])
-        if last == 0 and stopped_s[0] <= strike.time_s < time_s[1] and strike.at(path_m[:1])[0] >= 0.5:
-            time_s[1] = strike.time_s
+        if last == 0 and stopped_s[0] <= effect.time_s < time_s[1] and effect.at(path_m[:1])[0] >= 0.5:
+            time_s[1] = effect.time_s
         walks.append(Walk(time_s=time_s, x_m=position_m + path_m, died=bool(dead[-1] >= 0.5)))
     return walks

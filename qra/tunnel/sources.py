@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K
 from qra.effects.fires.fire import heat_of_combustion_j_kg
@@ -43,7 +44,7 @@ DRAIN_M3_S = 0.1
 
 
 class Yields(NamedTuple):
-    """In kilograms for each joule."""
+    """What a fire gives off, in kilograms for each joule."""
 
     monoxide: float
     dioxide: float
@@ -57,7 +58,7 @@ FUEL_YIELDS_KG_KG = {"sooty": (0.012, 2.83, 0.042), "luminous": (0.005, 2.85, 0.
 @dataclass(frozen=True, eq=False)
 class Source:
     rate: Floats  # in each interval of time: watts of a fire, or kg/s of a gas
-    basis: ModelsUsed
+    models: ModelsUsed
     pool_m2: float = 0.0  # at its largest
     yields: Yields = LORRY_YIELDS
     pool: Pool | None = None
@@ -76,40 +77,38 @@ def air_limit_w(tube: Tube, speed_m_s: Floats) -> Floats:
 
 
 def lorry_fire(tube: Tube, fire: LorryFire, time_s: Floats, speed_m_s: Floats) -> Source:
-    """It grows to its peak and stays there."""
+    """A fire that grows to its peak and stays there."""
     heat_w = np.minimum(GROWTH_W_S2 * ((time_s[1:] + time_s[:-1]) / 2) ** 2, fire.peak_w)
-    basis = LORRY_FIRE.used(peak_mw=fire.peak_w / 1e6) + AIR_SUPPLY.used()
-    return Source(np.minimum(heat_w, air_limit_w(tube, speed_m_s)), basis)
+    models = LORRY_FIRE.used(peak_mw=fire.peak_w / 1e6) + AIR_SUPPLY.used()
+    return Source(np.minimum(heat_w, air_limit_w(tube, speed_m_s)), models)
 
 
 def fuel_fire(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Source:
     """What is airborne burns as a jet, and the pool burns with the air that is left."""
     substance = leak.substance
-    heat_j_kg = heat_of_combustion_j_kg(substance, "fire")
+    heat_j_kg = heat_of_combustion_j_kg(substance, Message("fire"))
     most_kg_s = air_limit_w(tube, speed_m_s) / heat_j_kg
     burnt_kg_s = np.minimum(_airborne_kg_s(leak, time_s), most_kg_s)
-    basis, areas_m2, pool_kg_s = FUEL_SMOKE.used() + AIR_SUPPLY.used(), 0 * most_kg_s, 0 * most_kg_s
+    models, areas_m2, pool_kg_s = FUEL_SMOKE.used() + AIR_SUPPLY.used(), 0 * most_kg_s, 0 * most_kg_s
     if leak.airborne_fraction < 1:
         flux = np.full_like(most_kg_s, burning_rate_kg_m2_s(substance))
         pool_kg_s, areas_m2 = _pool(tube, leak, time_s, flux, most_kg_s - burnt_kg_s)
         burnt_kg_s = burnt_kg_s + pool_kg_s
-        basis += TUNNEL_POOL.used() + (ModelsUsed() if substance.burning_rate_kg_m2_s else BURGESS.used())
+        models += TUNNEL_POOL.used() + (ModelsUsed() if substance.burning_rate_kg_m2_s else BURGESS.used())
     monoxide, dioxide, soot = FUEL_YIELDS_KG_KG[substance.flame or "sooty"]
     if dioxide:
         starved = np.clip(2 * burnt_kg_s / most_kg_s - 1, 0, 1)
         monoxide += 0.2 * float(np.average(starved, weights=burnt_kg_s * np.diff(time_s)))
     yields = Yields(monoxide / heat_j_kg, dioxide / heat_j_kg, soot / heat_j_kg)
-    return Source(
-        burnt_kg_s * heat_j_kg,
-        basis,
-        float(areas_m2.max()),
-        yields,
-        _lying(tube, areas_m2, pool_kg_s, burnt_kg_s),
-    )
+    pool = _pool_extent(tube, areas_m2, pool_kg_s, burnt_kg_s)
+    return Source(burnt_kg_s * heat_j_kg, models, float(areas_m2.max()), yields, pool)
 
 
 def vapour(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Source:
-    """What is airborne, and what leaves a pool that does not cool below the air or its boiling point."""
+    """The gas from a leak: its airborne part, and the evaporation of a pool.
+
+    The pool does not cool below the air's temperature or its own boiling point.
+    """
     airborne_kg_s, substance = _airborne_kg_s(leak, time_s), leak.substance
     if leak.airborne_fraction == 1:
         return Source(airborne_kg_s, ModelsUsed())
@@ -121,8 +120,10 @@ def vapour(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Source:
     road_j_m2 = 2 * CONCRETE_EFFUSIVITY * (tube.air_temperature_k - kelvin) * np.sqrt(time_s / math.pi)
     flux += np.diff(road_j_m2) / np.diff(time_s) / substance.heat_of_vaporisation_j_kg
     pool_kg_s, areas_m2 = _pool(tube, leak, time_s, flux, np.full_like(flux, np.inf))
-    rate_kg_s, basis = airborne_kg_s + pool_kg_s, TUNNEL_POOL.used() + EVAPORATION.used()
-    return Source(rate_kg_s, basis, float(areas_m2.max()), pool=_lying(tube, areas_m2, pool_kg_s, rate_kg_s))
+    rate_kg_s, models = airborne_kg_s + pool_kg_s, TUNNEL_POOL.used() + EVAPORATION.used()
+    return Source(
+        rate_kg_s, models, float(areas_m2.max()), pool=_pool_extent(tube, areas_m2, pool_kg_s, rate_kg_s)
+    )
 
 
 def drained_area_m2(tube: Tube, spill_m3_s: float) -> float:
@@ -140,7 +141,7 @@ def _airborne_kg_s(leak: Leak, time_s: Floats) -> Floats:
     return steady_kg_s(time_s, leak.mass_kg * leak.airborne_fraction, leak.duration_s)
 
 
-def _lying(tube: Tube, areas_m2: Floats, pool_kg_s: Floats, total_kg_s: Floats) -> Pool:
+def _pool_extent(tube: Tube, areas_m2: Floats, pool_kg_s: Floats, total_kg_s: Floats) -> Pool:
     """A pool spreads both ways on the level, and only downhill once the slope matches the cross-fall."""
     half_m, uphill = areas_m2 / tube.width_m / 2, np.clip(tube.gradient_percent / CROSS_FALL_PERCENT, -1, 1)
     return Pool(half_m * (1 + uphill), half_m * (1 - uphill), pool_kg_s / np.maximum(total_kg_s, 1e-300))

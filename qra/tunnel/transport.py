@@ -43,7 +43,7 @@ class Flow(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """In each interval of time."""
+    """How far a pool reaches behind and ahead of the accident, in each interval of time."""
 
     back_m: Floats
     ahead_m: Floats
@@ -51,7 +51,9 @@ class Pool(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Concentrations:
+    """The gas and the heat in each cell of the tube, over time."""
+
     time_s: Floats
     faces_m: Floats
     share: Floats  # (time, cell): the volume of gas, or of all the heat ever given to the air, per volume
@@ -76,14 +78,14 @@ def stretched(end: float, first: float, doubling: float) -> Floats:
 
 
 def times_s(end_s: float, refinement: float = 1.0) -> Floats:
-    """Short steps at first, while a front crosses the finest cells."""
+    """The times of the simulation, with short steps at first, while a front crosses the finest cells."""
     return np.append(
         stretched(100, 0.07 / refinement, 8), 100 + stretched(end_s - 100, 1.0 / refinement, 120)[1:]
     )
 
 
 def flow_of(ventilation: Ventilation, detection_s: float, time_s: Floats) -> Flow:
-    """Fans rise evenly from detection to their full effect."""
+    """The ventilation over time. Fans rise evenly from detection to their full effect."""
     ramp_s, since_s = max(ventilation.start_s, 1e-3), np.maximum(time_s - detection_s, 0)
     run_s = np.minimum(since_s, ramp_s) ** 2 / (2 * ramp_s) + np.maximum(since_s - ramp_s, 0)
     running = np.diff(run_s) / np.diff(time_s)
@@ -105,7 +107,7 @@ def carry(
     hot: bool,
     refinement: float = 1.0,
     pool: Pool | None = None,
-) -> Field:
+) -> Concentrations:
     """Follow a gas, or a fire's swelling if `hot`, for one tube's length either way.
 
     `buoyancy_w` is the fire that would spread as strongly against the air.
@@ -136,15 +138,15 @@ def carry(
         air_j_m3(tube),
         tube.perimeter_m / tube.area_m2 if hot else 0.0,
     )
-    return Field(time_s, faces_m, share, warmth, lost_m * tube.area_m2, critical_m_s)
+    return Concentrations(time_s, faces_m, share, warmth, lost_m * tube.area_m2, critical_m_s)
 
 
 def _source_shares(faces_m: Floats, intervals: int, pool: Pool | None) -> Floats:
-    """Of each cell, in each interval."""
+    """Each cell's share of the source, in each interval."""
     lorry = np.diff(np.clip(faces_m / SOURCE_M, -0.5, 0.5))
     if pool is None:
         return np.tile(lorry, (intervals, 1))
-    back_m, ahead_m = (np.clip(one, SOURCE_M / 2, faces_m[-1])[:, None] for one in pool[:2])
+    back_m, ahead_m = (np.clip(reach_m, SOURCE_M / 2, faces_m[-1])[:, None] for reach_m in pool[:2])
     wetted = np.diff(np.clip(faces_m, -back_m, ahead_m)) / (back_m + ahead_m)
     return lorry + pool.share[:, None] * (wetted - lorry)
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 
 
-def require_choice(name: str, given: str, *known: str) -> None:
+def require_choice(what: Message, given: str, *known: str) -> None:
     if given not in known:
         raise QraError(
-            "the {name} cannot be '{given}'. {cure}", name=name, given=given, cure=suggestion(given, known)
+            "{what} cannot be '{given}'. {cure}", what=what, given=given, cure=suggestion(given, known)
         )
 
 
@@ -34,7 +35,7 @@ class Tube:
         )
         require_within(-30, 30, gradient_percent=self.gradient_percent)
         require_within(220, 330, air_temperature_k=self.air_temperature_k)
-        require_choice("drainage", self.drainage, "continuous", "gullies", "none")
+        require_choice(Message("the drainage"), self.drainage, "continuous", "gullies", "none")
         if self.drainage == "gullies":
             require_positive(drain_spacing_m=self.drain_spacing_m or 0.0)
         for exit_m in self.exits_m:
@@ -52,7 +53,7 @@ class Tube:
 
     @property
     def perimeter_m(self) -> float:
-        """That of a rectangle of the same height and area."""
+        """The perimeter of a rectangle of the same height and area."""
         return 2 * (self.height_m + self.area_m2 / self.height_m)
 
     @property
@@ -70,7 +71,7 @@ class Ventilation:
     start_s: float = 0.0  # from detection to full effect
 
     def __post_init__(self) -> None:
-        require_choice("ventilation", self.kind, "natural", "longitudinal", "extraction")
+        require_choice(Message("the ventilation"), self.kind, "natural", "longitudinal", "extraction")
         require_within(-20, 20, natural_speed_m_s=self.natural_speed_m_s)
         require_within(0, math.inf, start_s=self.start_s)
         if self.kind == "longitudinal":
@@ -145,5 +146,5 @@ class Response:
 
     @property
     def closed_s(self) -> float:
-        """From the accident."""
+        """The time from the accident until no more vehicles enter."""
         return self.detection_s + self.closure_s

@@ -8,7 +8,7 @@ import shapely
 from qra.analysis.individual import at_receptors, maps_of
 from qra.analysis.societal import societal_of
 from qra.population.layer import DensityPolygons, Layer, People
-from qra.risk.resolution import FINEST_ZOOM
+from qra.risk.resolution import FINEST_GRID_FACTOR
 from qra.study.load import load_study
 from tests.support.scenes import (
     CRS,
@@ -89,7 +89,7 @@ def in_frame(study, shape):
 
 
 def swept(study, *people):
-    layers = [Layer("people", one, np.ones(1), np.zeros(1)) for one in people]
+    layers = [Layer("people", group, np.ones(1), np.zeros(1)) for group in people]
     return societal_of(study, study.sources["a"], layers, study.resolution)
 
 
@@ -103,10 +103,10 @@ def test_deaths_are_density_times_area(study):
         )
     )
     societal = swept(study, People(DENSITY_PER_M2))
-    assert min(group.zoom for group in societal.groups) == 1  # or this site would not be a large one
+    assert min(group.grid_factor for group in societal.groups) == 1  # or this site would not be a large one
     assert societal.risk.expected_deaths_per_year == close(FREQUENCY * deaths, 1e-3)
     assert societal.risk.max_deaths == close((FREQUENCY > 0) * deaths, 1e-3)
-    steps = [FREQUENCY[:, deaths >= one].sum() for one in deaths]
+    steps = [FREQUENCY[:, deaths >= killed].sum() for killed in deaths]
     assert societal.risk.total.at_least(0.98 * deaths) == close(steps, 1e-5)
 
 
@@ -120,8 +120,8 @@ def test_expected_deaths_are_people_times_individual_risk(study):
     expected = 4 * 0.02 * risk_by_row(middles).sum() + 3 * risk_by_row(RECEPTORS[1:2]).sum()
     societal = swept(study, People(patches=block), target)
     assert societal.risk.total.expected_deaths_per_year == close(expected, 5e-3)
-    (deadliest,) = (group for group in societal.groups if group.members[0].effect == "ball")
-    assert deadliest.zoom == FINEST_ZOOM
+    (deadliest,) = (group for group in societal.groups if group.cases[0].effect == "ball")
+    assert deadliest.grid_factor == FINEST_GRID_FACTOR
 
 
 def test_a_clockwise_ring_takes_people_out(study):
@@ -147,7 +147,7 @@ def test_a_frequency_where_nothing_was_swept_is_refused(study):
 
 def test_receptors_by_row_and_effect(study):
     found, expected = at_receptors(study, study.resolution)["a"], risk_by_row(RECEPTORS)
-    assert np.array([one.toarray() for one in found.killed_by_row]) == close(expected, 1e-3)
+    assert np.array([by_row.toarray() for by_row in found.killed_by_row]) == close(expected, 1e-3)
     assert found.killed == close(expected.sum(1), 1e-5)
 
 
@@ -194,7 +194,7 @@ def test_a_route_and_a_site_add_up(mixed):
     """The route gives f·2·√(D² − y²), and the site 6e-7 from y = −50 to 150 m."""
     rasters, contours = maps_of(mixed, silent)
     totals = {
-        name: sum(risk.sum(dtype=float) for risk in one.tiles.values()) for name, one in rasters.items()
+        name: sum(risk.sum(dtype=float) for risk in raster.tiles.values()) for name, raster in rasters.items()
     }
     assert totals["all"] == close(totals["a"] + totals["b"], 1e-6)
     west_m, east_m = (np.sqrt(100**2 - (left / PER_METRE / 2) ** 2) for left in (1e-6, 4e-7))

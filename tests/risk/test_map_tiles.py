@@ -1,4 +1,4 @@
-"""Maps and bearers tile by tile: on long routes, on any number of threads, and on a cluster."""
+"""Risk maps and the PLL map tile by tile: on long routes, on any number of threads, and on a cluster."""
 
 import numba
 import numpy as np
@@ -8,14 +8,14 @@ import rasterio
 import shapely
 
 import qra
-from qra.analysis import contributions as origins
+from qra.analysis import contributions
 from qra.analysis.individual import map_of, maps_of
 from qra.analysis.societal import societal_risk
 from qra.core.cluster import on_cluster
 from qra.core.frame import Frame, convert
 from qra.risk.individual import contours, grid
 from qra.risk.individual.route_field import Fields
-from qra.risk.pll_map import tiles as bearers_tiles
+from qra.risk.pll_map import tiles as pll_tiles
 from qra.route.centreline import Centreline
 from qra.study.load import load_study
 from tests.support.scenes import (
@@ -38,7 +38,7 @@ def silent(done):
 
 
 def origins_of(study):
-    return origins.find_contributions(study, societal_risk(study, study.resolution, silent))
+    return contributions.find_contributions(study, societal_risk(study, study.resolution, silent))
 
 
 @pytest.fixture
@@ -125,15 +125,15 @@ def test_the_automatic_cell_heeds_all_the_bands(reach_m):
 def test_bearers_in_tiles_and_squares_keep_the_sums(run, write, town, monkeypatch, tmp_path):
     """Against the same study in one tile, with every cell apart."""
     whole = origins_of(load_study(write(town)))["a"]
-    monkeypatch.setattr(bearers_tiles, "PLACES_PER_TILE", 300)
-    monkeypatch.setattr(origins, "MAX_PLACES", 500)
+    monkeypatch.setattr(pll_tiles, "PLACES_PER_TILE", 300)
+    monkeypatch.setattr(contributions, "MAX_PLACES", 500)
     results = run(town, out=tmp_path / "out")
-    found, bearers = results._run.origins["a"], result(results)["bearers"]
-    assert bearers["layers"]["homes"]["gathered_in_squares_m"] == 200
-    assert "gathered_in_squares_m" not in bearers["layers"]["school"] and found.borne["school"].is_point.all()
-    assert bearers["expected_deaths_per_year"] == close(whole.mapped_deaths_per_year, 2e-3)
-    assert bearers["people_bearing_half"] == close(whole.people_for_half, 0.01)
-    assert bearers["people_at_risk"] == close(whole.everyone.part_people.sum(), 0.01)
+    found, pll_map = results._run.origins["a"], result(results)["bearers"]
+    assert pll_map["layers"]["homes"]["gathered_in_squares_m"] == 200
+    assert "gathered_in_squares_m" not in pll_map["layers"]["school"] and found.borne["school"].is_point.all()
+    assert pll_map["expected_deaths_per_year"] == close(whole.mapped_deaths_per_year, 2e-3)
+    assert pll_map["people_bearing_half"] == close(whole.people_for_half, 0.01)
+    assert pll_map["people_at_risk"] == close(whole.everyone.part_people.sum(), 0.01)
     squares, cells = found.borne["homes"], whole.borne["homes"]
     assert shapely.area(squares.shapes) == close(np.full(len(squares.shapes), 200**2), 1e-9)
     assert shapely.union_all(squares.shapes).area == close(len(squares.shapes) * 200**2, 1e-9)
@@ -149,7 +149,7 @@ def test_bearers_in_tiles_and_squares_keep_the_sums(run, write, town, monkeypatc
 
 def test_threads_and_a_cluster_give_the_same_digits(write, town, monkeypatch):
     pytest.importorskip("distributed", reason="the cluster extra is not installed")
-    monkeypatch.setattr(bearers_tiles, "PLACES_PER_TILE", 600)
+    monkeypatch.setattr(pll_tiles, "PLACES_PER_TILE", 600)
     monkeypatch.setattr(contours, "EDGES_AT_ONCE", 300)
     site = {"sources": [{"at": at(200, 700), "outcomes_per_year": {"fire": 1e-5}}]}
     study = load_study(write(town | {"installations": {"c": site}, "sums": {"all": ["a", "c"]}}))
@@ -158,11 +158,11 @@ def test_threads_and_a_cluster_give_the_same_digits(write, town, monkeypatch):
     def digits():
         rasters, levels = maps_of(study, silent)
         return (
-            [risk.tobytes() for one in rasters.values() for risk in one.tiles.values()],
-            [area.wkb for one in levels.values() for area in one.values()],
+            [risk.tobytes() for raster in rasters.values() for risk in raster.tiles.values()],
+            [area.wkb for contour in levels.values() for area in contour.values()],
             [
-                one.everyone.part_deaths_per_year.tobytes()
-                for one in origins.find_contributions(study, societal).values()
+                found.everyone.part_deaths_per_year.tobytes()
+                for found in contributions.find_contributions(study, societal).values()
             ],
         )
 
@@ -182,7 +182,7 @@ def test_cuts_and_lines_of_a_centreline():
     assert cut.stretch_start_m.tolist() == [0, 10, 50, 130, 150]
     assert cut.stretch_end_m.tolist() == [10, 50, 120, 150, 200]
     assert cut.stretch_piece.tolist() == [7, 7, 7, 8, 8] and [100, 50] in cut.vertices.tolist()
-    assert [one.wkt for one in line.lines(np.array([0.0, 50, 100]), np.array([100.0, 150, 200]))] == [
+    assert [piece.wkt for piece in line.lines(np.array([0.0, 50, 100]), np.array([100.0, 150, 200]))] == [
         "LINESTRING (0 0, 100 0)",
         "LINESTRING (50 0, 100 0, 100 50)",
         "LINESTRING (100 0, 100 100)",

@@ -86,13 +86,13 @@ def test_a_delay_sets_the_length_of_the_queue(run, write):
 
     assert deaths(20) - deaths(0) == close(FREQUENCY * 20 * 0.4, 1e-3)  # all who arrive are under the ball
     study = road_study({"model": "fireball", "substance": "propane", "mass_kg": 20_000, "delay_s": 5})
-    assert any("delay_s: this does not count" in one for one in qra.check(write(study)))
+    assert any("delay_s: this does not count" in warning for warning in qra.check(write(study)))
 
 
 def test_users_on_one_route_only_are_warned_of(write):
     study = with_users()
     study["routes"]["b"] = road((500, 0), (500, 2000))
-    assert any("routes.b: its road users are not counted" in one for one in qra.check(write(study)))
+    assert any("routes.b: its road users are not counted" in warning for warning in qra.check(write(study)))
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ import shapely
 
 import qra
 from qra.analysis import run
-from qra.analysis.confidence import sensitivity, uncertainty
-from qra.analysis.confidence import sensitivity_model as ledger
+from qra.analysis.confidence import sensitivity, sensitivity_model, uncertainty
 from qra.analysis.societal import societal_risk
 from qra.core import sealed
 from qra.population import layer, rasters
@@ -54,17 +53,21 @@ def test_of_too_many_pairs_the_safest_routes_keep_theirs_and_a_warning_counts_th
     monkeypatch.setattr(run, "MAX_COMPARED", 3)
     monkeypatch.setattr(sensitivity, "MAX_STUDIED", 1)
     monkeypatch.setattr(uncertainty, "MAX_STUDIED", 0)
-    monkeypatch.setattr(ledger, "ROWS_AT_ONCE", 10)
+    monkeypatch.setattr(sensitivity_model, "ROWS_AT_ONCE", 10)
     rates = {"e": 16, "b": 2, "a": 1, "d": 8, "c": 4}
     study = parallel_roads(rates, sensitivity={"run": "always"})
     study["routes"]["a"]["vehicles_per_year"]["lpg"] = {"distribution": "uniform", "low": 900, "high": 1100}
     computed = run.run_study(load_study(write(study)))
     of_safest = {"ab", "ac", "ad", "ae"}
-    assert {one.lower + one.higher for one in computed.comparisons} == of_safest | {"bc", "bd", "cd"}
-    assert {"".join(one.pair[:2]) for one in computed.sensitivity} == of_safest | {"bc"}
+    assert {comparison.lower + comparison.higher for comparison in computed.comparisons} == of_safest | {
+        "bc",
+        "bd",
+        "cd",
+    }
+    assert {"".join(entry.pair[:2]) for entry in computed.sensitivity} == of_safest | {"bc"}
     assert set(map("".join, computed.uncertainty.ratios)) == of_safest
-    for one in computed.sensitivity:
-        assert one.ratio == close(rates[one.pair.higher] / rates[one.pair.lower], 1e-4)
+    for entry in computed.sensitivity:
+        assert entry.ratio == close(rates[entry.pair.higher] / rates[entry.pair.lower], 1e-4)
     for words in ("3 of 10 pairs", "2 of 7 pairs of routes get no sensitivity", "3 of 7 pairs"):
         assert any(words in warning and "with 'a'" in warning for warning in computed.warnings)
 

@@ -54,12 +54,12 @@ def test_regridding_equals_polygon_intersection(place):
     holed = shapely.Point(100, 100).buffer(120, quad_segs=100).difference(shapely.box(70, 70, 130, 130))
     polygons = np.array([*squares, squares[8], squares[8], holed])
     density = random.uniform(0.001, 0.1, len(polygons))
-    patches = DensityPolygons.from_polygons(polygons, density)
+    areas = DensityPolygons.from_polygons(polygons, density)
     grid = PolarGrid.build(np.array([0, 10, 35, 80, 150, 220.0]), 16)
-    rings = (patches.vertices, patches.starts, patches.across, patches.circles, patches.density)
-    crowd = AreaPopulation(0.0, *rings, np.arange(len(patches)), np.zeros((0, 2)), np.zeros(0))
+    rings = (areas.vertices, areas.starts, areas.across, areas.circles, areas.density)
+    population = AreaPopulation(0.0, *rings, np.arange(len(areas)), np.zeros((0, 2)), np.zeros(0))
     work, turn = np.empty((2, 6, 16)), 0.98 * np.exp(0.4j)
-    assert regrid(*map(float, place), turn, crowd, grid, work)
+    assert regrid(*map(float, place), turn, population, grid, work)
 
     corners = np.hypot(1, grid.side_slope) / grid.inverse_depths
     rays = grid.rays @ [1, 1j] / turn

@@ -17,7 +17,7 @@ from qra.analysis.societal import societal_risk
 from qra.cli import app
 from qra.core import cluster
 from qra.core.fingerprint import fingerprint
-from qra.io.storage import spill as shelf
+from qra.io.storage import spill
 from qra.io.storage.cache import Cache
 from qra.risk.societal import tiles
 from qra.study.load import load_study
@@ -107,7 +107,7 @@ def test_metres_and_north_are_true_at_the_ends_of_1000_km(write, tmp_path):
 def test_consequences_that_do_not_fit_in_memory(run, town, monkeypatch):
     town["decision"] = {"criteria": ["netherlands-routes"]}
     plain = digits(run(town))
-    monkeypatch.setattr(shelf, "BUDGET_BYTES", 0)
+    monkeypatch.setattr(spill, "BUDGET_BYTES", 0)
     assert digits(run(town)) == plain
 
 
@@ -240,8 +240,10 @@ def test_the_local_cluster_listens_on_loopback_alone_and_has_no_dashboard(distri
     monkeypatch.setattr(distributed, "LocalCluster", lambda **own: started.append(start(**own)) or started[0])
     with computing(False, 2, None):
         processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-        sockets = [one for process in processes for one in process.net_connections()]
-        assert {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+        sockets = [connection for process in processes for connection in process.net_connections()]
+        assert {connection.laddr.ip for connection in sockets if connection.status == psutil.CONN_LISTEN} == {
+            "127.0.0.1"
+        }
         web = started[0].scheduler.http_application
         assert not web.applications and not web.wildcard_router.rules
 

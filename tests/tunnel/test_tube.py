@@ -11,7 +11,7 @@ import pytest
 
 from qra.core.errors import QraError
 from qra.effects.explosions.blast import tnt_equivalent
-from qra.tunnel.conditions import backlayer_m, conditions_of
+from qra.tunnel.conditions import backlayer_m, compute_conditions
 from qra.tunnel.correlations import air_j_m3, kennedy_m_s, li_backlayer_m, purser_gas_per_min
 from qra.tunnel.escape import speed_in_smoke_m_s
 from qra.tunnel.incidents import Charge, LorryFire
@@ -77,7 +77,7 @@ def test_mass_and_energy_are_conserved(ventilation, hot):
 def test_a_steady_leak_is_diluted_by_the_air_flow():
     """Closed form: the gas's volume over that of gas and air."""
     fans = replace(FANS, natural_speed_m_s=3.5)
-    field = conditions_of(SHORT, fans, 60, trials.leak("chlorine", 36e3, 10, 1, "toxic"), RULES).field
+    field = compute_conditions(SHORT, fans, 60, trials.leak("chlorine", 36e3, 10, 1, "toxic"), RULES).field
     gas_m3_s = 10 / 0.070906 * 8.314462 * 288.15 / 101325
     assert np.interp(400, field.x_m, field.share[-2]) == close(gas_m3_s / (gas_m3_s + 3.5 * 45), 1e-3)
 
@@ -161,7 +161,7 @@ def test_gas_leaves_by_the_downwind_portal_and_smoke_does_not_count():
 def test_better_drainage_makes_a_smaller_pool():
     tubes = (replace(SHORT, drainage=kind, drain_spacing_m=30) for kind in ("continuous", "gullies", "none"))
     leak = trials.leak("petrol", 28e3, 5, 0, "fire")
-    small, middling, large = (conditions_of(tube, DRAUGHT, 60, leak, RULES).facts for tube in tubes)
+    small, middling, large = (compute_conditions(tube, DRAUGHT, 60, leak, RULES).facts for tube in tubes)
     assert small["pool_area_m2"] < middling["pool_area_m2"] <= large["pool_area_m2"]
     assert large["pool_area_m2"] == close(5 / 0.055, 0.01)  # it burns what is fed
 

@@ -16,8 +16,8 @@ from qra.risk.individual.raster import RiskRaster
 LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 AT_LEAST = 1 - 1e-5  # a plateau that equals a level is inside it, whatever the rounding
 STEEP = 1.5  # between cells that differ by more than this factor, the contour is found by bisection
-BISECTIONS = 6  # at most:
-GENTLE = 1.25  # it ends with a straight line between risks that differ by less than this factor
+BISECTIONS = 6  # at most
+GENTLE = 1.25  # bisection ends with a straight line once the two risks differ by less than this factor
 EDGES_AT_ONCE = 4096  # for a worker
 SIMPLIFY_CELLS = 0.01
 RiskAt = Callable[[Floats], Floats]  # the risk that the raster shows, at any places of the frame
@@ -82,7 +82,9 @@ def _in_tile(raster: RiskRaster, tile: Tile, levels: Sequence[float]) -> dict[fl
     )
     found = {}
     for level in reached:
-        vertices, ring_starts, polygon_starts = (one[0] for one in generator.filled(level * AT_LEAST, np.inf))
+        vertices, ring_starts, polygon_starts = (
+            chunks[0] for chunks in generator.filled(level * AT_LEAST, np.inf)
+        )
         if vertices is None:
             continue
         vertices = np.where(np.abs(vertices - vertices.round()) < 1e-7, vertices.round(), vertices)

@@ -14,8 +14,8 @@ from qra.core.frame import Frame, convert, convert_shapes
 
 TILE = 128  # cells; a power of two
 CELLS_PER_REACH = {"route": 40, "installation": 100}  # of the smallest footprint
-USUAL_CELLS = 3e6  # the automatic cell grows until a band fits in this
-USUAL_CELLS_IN_ALL = 1e8  # and the tiles of all the bands in this: 400 MB
+USUAL_CELLS = 3e6  # the automatic cell grows until a band has no more cells than this,
+USUAL_CELLS_IN_ALL = 1e8  # and the tiles of all the bands no more than this: 400 MB
 MAX_CELLS, MAX_CELLS_IN_ALL = 2e8, 1e9
 MARGIN = 4  # empty cells around a band
 Tile = tuple[int, int]  # row and column
@@ -38,7 +38,7 @@ def cell_for_bands_m(finest_m: float, bands: Collection[shapely.Geometry]) -> fl
 
 
 def _cells_held(bands: Collection[shapely.Geometry], cell_m: float) -> float:
-    """Roughly. On average, the tiles reach 2/π of their width beyond an outline."""
+    """About how many cells the bands' tiles hold. Tiles reach 2/π of their width past an outline."""
     return sum(band.area / cell_m**2 + 2 / math.pi * TILE * band.length / cell_m for band in bands)
 
 
@@ -81,9 +81,9 @@ class MapGrid:
             )
         if outline.area > MAX_CELLS:
             raise QraError(
-                "cells of {cell_m:g} m would make a map of {area:.2g} cells. Choose larger ones.",
+                "cells of {cell_m:g} m would make a map of {cells:.2g} cells. Choose larger ones.",
                 cell_m=self.cell_m,
-                area=outline.area,
+                cells=outline.area,
             )
         # Squares are quartered from those that cover all, so that the box around a route is never filled.
         shapely.prepare(outline)

@@ -9,10 +9,9 @@ import numpy as np
 from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import compiled
 from qra.effects.footprint import Effect, Footprint
-from qra.risk.individual.route_field import sides_of
-from qra.risk.parts import Term, terms_of
-from qra.risk.resolution import Member, members_of
-from qra.risk.source import Source
+from qra.risk.individual.route_field import lethality_weights
+from qra.risk.resolution import EffectCase, members_of
+from qra.risk.source import FrequencyTerm, Source, frequency_terms
 from qra.weather.rose import WindRose
 
 BEARINGS = 720
@@ -22,14 +21,14 @@ EITHER_SIDE = np.array([-1e-7, 1e-7])  # of a jump, as shares of its distance
 # A zone opens as the square root of the distance from its tip.
 AROUND_TIPS = np.array([-8, -4, -1.5, -0.4, 0, 0.4, 1.5, 4, 8]) * 1e-3
 GUESSES = 8192
-ROUNDING = 1e-11  # of the running sums, beside the highest value of a circle
+ROUNDING = 1e-11  # of the running sums, relative to the highest value of a circle
 
 
 class PointField(NamedTuple):
     """The risk from one term: the sum over its points of frequency times the table."""
 
     places: Floats
-    turns: Complexes  # from frame offsets to ground metres, with the first bearing along the real axis
+    rotations: Complexes  # from frame offsets to ground metres, with the first bearing along the real axis
     per_year: Floats
     radii_m: Floats
     circle_guess: Integers  # at even steps of distance, the last circle within it
@@ -39,51 +38,57 @@ class PointField(NamedTuple):
 def build_point_fields(
     source: Source, effects: Mapping[str, Effect], rose: WindRose, exposure: Floats | None = None
 ) -> list[PointField]:
-    """`exposure` is as in `sides_of`."""
+    """One field for each frequency term of an installation. `exposure` is as in `lethality_weights`."""
     terms = []
-    for term in terms_of(source):
+    for term in frequency_terms(source):
         names = [source.effects[effect] for effect in np.flatnonzero(term.mix.any(1))]
-        if members := members_of(names, effects):
-            terms.append((term, members))
-    spacing = float(np.clip(SPACING_PER_FOOTPRINT * sum(len(members) for _, members in terms), *SPACING))
-    return [_field_of(source, term, members, rose, spacing, exposure) for term, members in terms]
+        if cases := members_of(names, effects):
+            terms.append((term, cases))
+    spacing = float(np.clip(SPACING_PER_FOOTPRINT * sum(len(cases) for _, cases in terms), *SPACING))
+    return [_build_field(source, term, cases, rose, spacing, exposure) for term, cases in terms]
 
 
-def _field_of(
+def _build_field(
     source: Source,
-    term: Term,
-    members: Sequence[Member],
+    term: FrequencyTerm,
+    cases: Sequence[EffectCase],
     rose: WindRose,
     spacing: float,
     exposure: Floats | None,
 ) -> PointField:
-    footprints = [member.footprint for member in members]
+    footprints = [case.footprint for case in cases]
     radii_m = _circles_m(footprints, spacing)
-    turning = rose.sectors > 1 and any(one.turns for one in footprints)
+    turning = rose.sectors > 1 and any(footprint.turns for footprint in footprints)
     bearings = rose.whole_sectors(BEARINGS) if turning else 1
     bends, first = np.zeros((len(radii_m), bearings + 1)), np.zeros(len(radii_m))
-    for effect, weather, footprint, _ in members:
+    for effect, weather, footprint, _ in cases:
         arcs = footprint.arcs(radii_m[radii_m <= footprint.reach_m])
         mix = term.mix[source.effects.index(effect)]
         wind = rose.by_heading(weather, rose.sectors if turning else 1)
-        for side, share in sides_of(exposure).items():
+        for side, share in lethality_weights(exposure).items():
             # One memory layout, so that one compiled version serves every model.
-            edges_rad, lethality = (np.array(one, order="C") for one in (arcs.edges_rad, getattr(arcs, side)))
+            edges_rad, lethality = (
+                np.array(values, order="C") for values in (arcs.edges_rad, getattr(arcs, side))
+            )
             _add_bends(edges_rad, lethality, (mix * share) @ wind, bends, first)
     guess = np.searchsorted(radii_m, np.arange(GUESSES + 1) * (radii_m[-1] / GUESSES), side="right") - 1
-    turns = source.to_ground[term.rows] * np.exp(-1j * rose.first_edge_rad)
+    rotations = source.to_ground[term.rows] * np.exp(-1j * rose.first_edge_rad)
     guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
-    return PointField(source.places[term.rows], turns, term.per_year, radii_m, guess, _summed(bends, first))
+    return PointField(
+        source.places[term.rows], rotations, term.per_year, radii_m, guess, _summed(bends, first)
+    )
 
 
 def _circles_m(footprints: Sequence[Footprint], spacing: float) -> Floats:
     """Circles between which lethality is nearly linear."""
-    reaches_m = [one.reach_m for one in footprints]
+    reaches_m = [footprint.reach_m for footprint in footprints]
     offset_m, reach_m = min(reaches_m) / 4, max(reaches_m)
     count = math.ceil(math.log1p(reach_m / offset_m) / spacing)
     even_m = offset_m * np.expm1(np.arange(count) * spacing)
-    jumps_m = np.outer(np.concatenate([reaches_m, *(one.steps_m for one in footprints)]), 1 + EITHER_SIDE)
-    tips_m = np.outer(np.concatenate([one.tips_m for one in footprints]), 1 + AROUND_TIPS)
+    jumps_m = np.outer(
+        np.concatenate([reaches_m, *(footprint.steps_m for footprint in footprints)]), 1 + EITHER_SIDE
+    )
+    tips_m = np.outer(np.concatenate([footprint.tips_m for footprint in footprints]), 1 + AROUND_TIPS)
     return np.unique(np.concatenate([even_m, jumps_m.ravel(), tips_m.ravel()]).clip(max=reach_m))
 
 
@@ -96,16 +101,16 @@ def _add_bends(edges_rad: Floats, lethality: Floats, wind: Floats, bends: Floats
     second differences round the circle, and `first` its value at the first bearing.
     """
     sectors, bearings = len(wind), bends.shape[1] - 1
-    split, gathered, rises = bearings // sectors, np.zeros(sectors + 1), np.empty(sectors)
+    split, cumulative, rises = bearings // sectors, np.zeros(sectors + 1), np.empty(sectors)
     for sector in range(sectors):
-        gathered[sector + 1] = gathered[sector] + wind[sector]
+        cumulative[sector + 1] = cumulative[sector] + wind[sector]
         rises[sector] = (wind[sector] - wind[sector - 1]) / split
     for circle in range(len(lethality)):
         before = 0.0  # going round, the last arc comes before the first
         for arc in range(lethality.shape[1]):
             if edges_rad[circle, arc + 1] > edges_rad[circle, arc]:
                 before = lethality[circle, arc]
-        first[circle] += before * gathered[sectors]
+        first[circle] += before * cumulative[sectors]
         for arc in range(lethality.shape[1]):
             jump, turn = lethality[circle, arc] - before, edges_rad[circle, arc] / (2 * math.pi)
             if jump == 0 or edges_rad[circle, arc + 1] <= edges_rad[circle, arc]:
@@ -113,8 +118,8 @@ def _add_bends(edges_rad: Floats, lethality: Floats, wind: Floats, bends: Floats
             before = lethality[circle, arc]
             heading = (-turn % 1) * sectors
             sector = min(int(heading), sectors - 1)
-            laps = math.floor(-turn) * gathered[sectors]
-            first[circle] += jump * (laps + gathered[sector] + (heading - sector) * wind[sector])
+            laps = math.floor(-turn) * cumulative[sectors]
+            first[circle] += jump * (laps + cumulative[sector] + (heading - sector) * wind[sector])
             position = (turn + 1) * bearings
             bearing, beyond = int(position) % bearings, position - int(position)
             for sector in range(sectors):

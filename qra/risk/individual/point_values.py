@@ -10,14 +10,14 @@ from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import compiled
 from qra.risk.individual.grid import TILE, MapGrid, Tile
 from qra.risk.individual.point_field import PointField
-from qra.risk.individual.raster import RiskRaster, raster_of
+from qra.risk.individual.raster import RiskRaster, compute_raster
 
 SQUARE = 16  # cells across the squares of a tile, which points out of reach skip whole
 RUN = SQUARE**2
 
 
 def risk_from_points(fields: Sequence[PointField], places: Floats) -> Floats:
-    """Fastest when places that follow one another are close together."""
+    """The yearly risk at each place. It is fastest when places that follow one another are close together."""
     risk, (x, y) = np.zeros(len(places)), np.array(places.T, order="C")
     for field in fields:
         _add_risk(x, y, *field, risk)
@@ -28,7 +28,7 @@ def rasterise_points(
     fields: Sequence[PointField], grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
 ) -> RiskRaster:
     # With many points, one tile is work enough.
-    return raster_of(partial(_on_tile, fields), grid, tiles, advance, tiles_at_once=1)
+    return compute_raster(partial(_on_tile, fields), grid, tiles, advance, tiles_at_once=1)
 
 
 def _on_tile(fields: Sequence[PointField], nodes: Floats) -> Floats:
@@ -43,7 +43,7 @@ def _add_risk(
     x: Floats,
     y: Floats,
     points: Floats,
-    turns: Complexes,
+    rotations: Complexes,
     per_year: Floats,
     radii_m: Floats,
     circle_guess: Integers,
@@ -57,21 +57,17 @@ def _add_risk(
         xs, ys, sums = x[start : start + RUN], y[start : start + RUN], risk[start : start + RUN]
         west, east, south, north = xs.min(), xs.max(), ys.min(), ys.max()
         for point in range(len(points)):
-            from_x, from_y, turn, frequency = (
-                points[point, 0],
-                points[point, 1],
-                turns[point],
-                per_year[point],
-            )
+            from_x, from_y = points[point, 0], points[point, 1]
+            rotation, frequency = rotations[point], per_year[point]
             gap_x, gap_y = max(west - from_x, from_x - east, 0), max(south - from_y, from_y - north, 0)
-            if (gap_x**2 + gap_y**2) * (turn.real**2 + turn.imag**2) > reach_m**2:
+            if (gap_x**2 + gap_y**2) * (rotation.real**2 + rotation.imag**2) > reach_m**2:
                 continue
             # The geometry has a loop of its own, which the compiler turns into vector instructions.
             for place in range(len(xs)):
-                along = (ys[place] - from_y) * turn.real - (xs[place] - from_x) * turn.imag
-                aside = (ys[place] - from_y) * turn.imag + (xs[place] - from_x) * turn.real
+                along = (ys[place] - from_y) * rotation.real - (xs[place] - from_x) * rotation.imag
+                aside = (ys[place] - from_y) * rotation.imag + (xs[place] - from_x) * rotation.real
                 distances_m[place] = math.sqrt(along * along + aside * aside)
-                positions[place] = _turns(along, aside) * per_turn
+                positions[place] = _angle_in_turns(along, aside) * per_turn
             for place in range(len(xs)):
                 distance_m = distances_m[place]
                 if distance_m > reach_m:
@@ -89,7 +85,7 @@ def _add_risk(
 
 
 @compiled
-def _turns(x: float, y: float) -> float:
+def _angle_in_turns(x: float, y: float) -> float:
     """The angle of (x, y) as a share of a turn, within 0.001°."""
     steep = abs(y) > abs(x)
     ratio = (abs(x) if steep else abs(y)) / ((abs(y) if steep else abs(x)) + 1e-300)

@@ -10,10 +10,10 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.workers import spread
 from qra.risk.individual.grid import TILE, MapGrid, Tile, nodes_between
-from qra.risk.individual.route_field import Field
+from qra.risk.individual.route_field import RouteField
 from qra.risk.individual.route_values import risk_at, risk_on_tile
 
-# Risk under both is mapped to a fixed error rather than a relative one.
+# Where risk is under both of these, the map keeps to a fixed error rather than a relative one.
 FAINT_PER_YEAR = 1e-9
 FAINT_SHARE = 1e-3  # of the risk where accidents happen
 FAINT_SAMPLES = 300
@@ -48,20 +48,20 @@ class RiskRaster:
 
 
 def rasterise(
-    field: Field, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
+    field: RouteField, grid: MapGrid, tiles: Sequence[Tile], advance: Callable[[float], None]
 ) -> RiskRaster:
     starts = field.pieces.ends[: field.pieces.level_starts[1], :2]
     on_route = risk_at(starts[:: -(-len(starts) // FAINT_SAMPLES)], field)
     faint = min(FAINT_PER_YEAR, FAINT_SHARE * float(on_route.max()))
-    return raster_of(partial(_along_route, field, faint), grid, tiles, advance)
+    return compute_raster(partial(_along_route, field, faint), grid, tiles, advance)
 
 
-def _along_route(field: Field, faint: float, nodes: Floats) -> Floats:
+def _along_route(field: RouteField, faint: float, nodes: Floats) -> Floats:
     cell_m = max(math.dist(nodes[:, 1, 1], nodes[:, 0, 0]), math.dist(nodes[:, 1, 0], nodes[:, 0, 1]))
     return risk_on_tile(nodes, field, cell_m / math.sqrt(2), faint)[:-1, :-1]
 
 
-def raster_of(
+def compute_raster(
     compute: Callable[[Floats], Floats],
     grid: MapGrid,
     tiles: Sequence[Tile],
@@ -78,4 +78,4 @@ def raster_of(
 
 
 def _on_tiles(compute: Callable[[Floats], Floats], anchors: Floats) -> list[Floats]:
-    return [compute(nodes_between(one)).astype(np.float32) for one in anchors]
+    return [compute(nodes_between(tile)).astype(np.float32) for tile in anchors]

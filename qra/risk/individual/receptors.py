@@ -58,12 +58,14 @@ class _Hits(NamedTuple):
 def risk_at_receptors(
     source: Source, effects: Mapping[str, Effect], rose: WindRose, places: Floats, fineness: float = 1.0
 ) -> ReceptorRisk:
-    """Integrated exactly over the wind's direction, with no grid and no table."""
+    """Individual risk, integrated exactly over the wind's direction, with no grid and no table."""
     shape = source.frequency_per_year.shape[:2]
 
     def yearly(hits: _Hits) -> tuple[Floats, Floats, csr_array]:
         frequency = source.frequency_per_year[hits.row, hits.effect]
-        killed, reached = (np.einsum("ij,ij->i", frequency, one) for one in (hits.killed, hits.reached))
+        killed, reached = (
+            np.einsum("ij,ij->i", frequency, chances) for chances in (hits.killed, hits.reached)
+        )
         return (
             np.bincount(hits.effect, killed, shape[1]).astype(float),
             np.bincount(hits.effect, reached, shape[1]).astype(float),
@@ -71,8 +73,8 @@ def risk_at_receptors(
         )
 
     found = _at_each(yearly, source, effects, rose, places, fineness)
-    totals = np.array([one[:2] for one in found], float).reshape(len(places), 2, len(source.effects))
-    return ReceptorRisk(totals[:, 0], totals[:, 1], tuple(one[2] for one in found))
+    totals = np.array([result[:2] for result in found], float).reshape(len(places), 2, len(source.effects))
+    return ReceptorRisk(totals[:, 0], totals[:, 1], tuple(result[2] for result in found))
 
 
 def chances_at_receptors(
@@ -85,7 +87,7 @@ def chances_at_receptors(
     shape = len(source.places), sum(len(effects[name]) for name in source.effects)
 
     def by_period(hits: _Hits) -> list[csr_array]:
-        return [csr_array((one, (hits.row, hits.footprint)), shape=shape) for one in hits.killed.T]
+        return [csr_array((killed, (hits.row, hits.footprint)), shape=shape) for killed in hits.killed.T]
 
     return _at_each(by_period, source, effects, rose, places, fineness)
 
@@ -98,12 +100,12 @@ def _at_each(
     places: Floats,
     fineness: float,
 ) -> list[Summed]:
-    footprints = [member.footprint for member in members_of(source.effects, effects)]
+    footprints = [case.footprint for case in members_of(source.effects, effects)]
     reach = reach_of(source.effects, effects) * source.largest_scale + source.half_segment
     happens, periods = source.happens, source.frequency_per_year.shape[2]
-    each = [(effect, *one) for effect, name in enumerate(source.effects) for one in effects[name].items()]
+    each = [(effect, *pair) for effect, name in enumerate(source.effects) for pair in effects[name].items()]
 
-    def pairs_of(rank: int, place: Floats) -> _Pairs:
+    def find_pairs(rank: int, place: Floats) -> _Pairs:
         if footprints and np.hypot(*(source.places - place).T).min() <= reach:
             closeness = RECEPTOR_CLOSENESS / fineness
             row, share, points, *_ = accident_points(source, footprints, SEGMENT_M, place[None], closeness)
@@ -114,7 +116,7 @@ def _at_each(
         )
 
     def at(batch: Floats) -> list[Summed]:
-        pairs = _Pairs._make(map(np.concatenate, zip(*starmap(pairs_of, enumerate(batch)), strict=True)))
+        pairs = _Pairs._make(map(np.concatenate, zip(*starmap(find_pairs, enumerate(batch)), strict=True)))
         distances_m, bearings_rad = np.abs(pairs.offset), np.angle(pairs.offset)
         none, never = pairs.row[:0], np.zeros((0, periods))
         found = [_Hits(none, none, never, never, none, none)]
@@ -129,7 +131,7 @@ def _at_each(
             chances = _chances(arcs, rose, weather, bearings_rad[near]) * pairs.share[near]
             killed, reached = np.add.reduceat(chances, first, axis=2).transpose(0, 2, 1)
             hit = reached.any(1)
-            labels = (np.full(hit.sum(), one) for one in (effect, rank))
+            labels = (np.full(hit.sum(), label) for label in (effect, rank))
             found.append(_Hits(receptor[first[hit]], row[first[hit]], killed[hit], reached[hit], *labels))
         hits = _Hits._make(map(np.concatenate, zip(*found, strict=True)))
         return [
@@ -139,11 +141,11 @@ def _at_each(
 
     size = 1 if source.centreline else RECEPTORS_AT_ONCE
     batches = [places[start : start + size] for start in range(0, len(places), size)]
-    return [one for batch in in_parallel(at, batches) for one in batch]
+    return [result for batch in in_parallel(at, batches) for result in batch]
 
 
 def _chances(arcs: Arcs, rose: WindRose, weather: str | None, bearings_rad: Floats) -> Floats:
-    """That each accident kills, and reaches, its receptor: (2, periods, accidents)."""
+    """The chances that each accident kills its receptor, and reaches it: (2, periods, accidents)."""
     # Most arcs are empty or harmless.
     circle, arc = np.nonzero((arcs.individual > 0) & (np.diff(arcs.edges_rad) > 0))
     edges_rad = np.array([arcs.edges_rad[circle, arc], arcs.edges_rad[circle, arc + 1]])
@@ -151,4 +153,6 @@ def _chances(arcs: Arcs, rose: WindRose, weather: str | None, bearings_rad: Floa
     wind = below[:, 0] - below[:, 1]  # (periods, arcs)
     wind[wind <= 1e-13] = 0
     sides = wind * arcs.individual[circle, arc], wind
-    return np.array([[np.bincount(circle, one, len(bearings_rad)) for one in side] for side in sides], float)
+    return np.array(
+        [[np.bincount(circle, chances, len(bearings_rad)) for chances in side] for side in sides], float
+    )

@@ -9,14 +9,14 @@ from numpy.fft import irfft, rfft
 from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import in_parallel
 from qra.effects.footprint import Effect
-from qra.risk.resolution import RING_GROWTH, Member, members_of, opening_rad, ring_radii
+from qra.risk.resolution import RING_GROWTH, EffectCase, members_of, opening_rad, ring_radii
 from qra.risk.societal.kernels import cell_means
 from qra.risk.source import Source
 from qra.weather.rose import WindRose
 
 RING_FINENESS, BEARINGS = 6, 360  # of the table
 STEPS_PER_OPENING = 3  # of the narrowest cloud, as seen from the place
-ROUNDING = 1e-13  # of the transform, beside the highest value of a ring
+ROUNDING = 1e-13  # of the transform, relative to the highest value of a ring
 GUESSES = 16384
 TABLES_KEPT = 4
 CLOSENESS = (0.01, 0.1)  # bounds on the length of a step over its distance
@@ -26,14 +26,14 @@ class Pieces(NamedTuple):
     """Straight pieces of route; then their runs of 2, 4, 8... each as one chord."""
 
     ends: Floats  # (pieces, 4): x and y of both ends
-    stray: Floats  # how far an accident of the run is, at most, from its place on the chord
-    turns: Complexes
+    deviation: Floats  # how far an accident of the run is, at most, from its place on the chord
+    rotations: Complexes
     weights: Floats  # (pieces, channels), per year
     level_starts: Integers
 
 
-class Field(NamedTuple):
-    """The risk from a piece is a weighted sum of the table's channels."""
+class RouteField(NamedTuple):
+    """All that a route's risk needs. The risk from a piece is a weighted sum of the table's channels."""
 
     pieces: Pieces
     closeness: float
@@ -44,7 +44,7 @@ class Field(NamedTuple):
     table: Floats
 
 
-def sides_of(exposure: Floats | None) -> dict[str, Floats]:
+def lethality_weights(exposure: Floats | None) -> dict[str, Floats]:
     """Each lethality that counts, with its weight in each period.
 
     `exposure` is the share of people (periods, 2) outdoors and indoors. None gives individual risk.
@@ -69,8 +69,8 @@ class Fields:
         self.effects, self.rose = effects, rose
         self._tables: dict[tuple[object, ...], _Table] = {}
 
-    def along(self, source: Source, exposure: Floats | None = None, coarseness: int = 1) -> Field:
-        """A coarser table has the same integral over the ground."""
+    def along(self, source: Source, exposure: Floats | None = None, coarseness: int = 1) -> RouteField:
+        """The field of one route. A coarser table has the same integral over the ground."""
         frequency = source.frequency_per_year
         ends, owner, share, row = _pieces(source)
         frequency = np.add.reduceat(frequency, np.flatnonzero(np.diff(source.stretch, prepend=-1)))
@@ -84,22 +84,26 @@ class Fields:
 
         # Bearing j of the table is the middle of heading j.
         first_rad = self.rose.first_edge_rad + np.pi / (table.table.shape[2] - 1)
-        turns = source.to_ground[row] * np.exp(-1j * first_rad)
-        return Field(_with_runs(ends, turns, weights[owner] * share[:, None]), *table)
+        rotations = source.to_ground[row] * np.exp(-1j * first_rad)
+        return RouteField(_with_runs(ends, rotations, weights[owner] * share[:, None]), *table)
 
     def _table(
         self, names: tuple[str, ...], mixes: Floats, exposure: Floats | None, coarseness: int
     ) -> _Table:
-        sides, rose, members = sides_of(exposure), self.rose, members_of(names, self.effects)
-        footprints = [member.footprint for member in members]
-        bearings = rose.whole_sectors(BEARINGS // coarseness) if any(one.turns for one in footprints) else 1
-        reaches = [one.reach_m for one in footprints]
+        sides, rose, cases = lethality_weights(exposure), self.rose, members_of(names, self.effects)
+        footprints = [case.footprint for case in cases]
+        bearings = (
+            rose.whole_sectors(BEARINGS // coarseness)
+            if any(footprint.turns for footprint in footprints)
+            else 1
+        )
+        reaches = [footprint.reach_m for footprint in footprints]
         radii_m = ring_radii(
             footprints, RING_FINENESS / coarseness, RING_GROWTH * min(reaches) / max(reaches) / 4
         )
 
-        def spectrum_of(member: Member) -> tuple[Complexes, Complexes]:
-            effect, weather, footprint, _ = member
+        def spectrum(case: EffectCase) -> tuple[Complexes, Complexes]:
+            effect, weather, footprint, _ = case
             rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
             cells = cell_means(footprint, radii_m[: rings + 1], headings, nodes=2, sides=list(sides))
             mix, wind = mixes[:, names.index(effect)], rose.by_heading(weather, headings)
@@ -108,7 +112,7 @@ class Fields:
 
         # Turning a footprint through the rose is a circular convolution.
         spectra = np.zeros((len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
-        for by_side in in_parallel(spectrum_of, members):
+        for by_side in in_parallel(spectrum, cases):
             for cells, winds in zip(*by_side, strict=True):
                 spectra[:, : len(cells), : cells.shape[1]] += cells * winds[:, None]
         means = irfft(spectra, bearings)
@@ -124,7 +128,7 @@ class Fields:
         closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
         guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], GUESSES + 1), side="right") - 1
         guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
-        jumps_m = np.unique(np.concatenate([[np.inf], *(one.steps_m for one in footprints)]))
+        jumps_m = np.unique(np.concatenate([[np.inf], *(footprint.steps_m for footprint in footprints)]))
         return _Table(closeness, jumps_m, radii_m, guess, table)
 
 
@@ -140,8 +144,8 @@ def _pieces(source: Source) -> tuple[Floats, Integers, Floats, Integers]:
     return ends, owner, length_m[solid] / np.bincount(owner, length_m[solid])[owner], row[solid]
 
 
-def _with_runs(ends: Floats, turns: Complexes, weights: Floats) -> Pieces:
-    levels, count = [(ends, np.zeros(len(ends)), turns, weights)], len(ends)
+def _with_runs(ends: Floats, rotations: Complexes, weights: Floats) -> Pieces:
+    levels, count = [(ends, np.zeros(len(ends)), rotations, weights)], len(ends)
     for size in 2 ** np.arange(1, int(count - 1).bit_length() + 1):
         first, run = np.arange(0, count, size), np.arange(count) // size
         last = np.minimum(first + size, count) - 1
@@ -150,15 +154,15 @@ def _with_runs(ends: Floats, turns: Complexes, weights: Floats) -> Pieces:
         parts = weights / np.where(totals > 0, totals, 1)[run]
         before = parts.cumsum(0) - parts
         before -= before[first][run]
-        stray = np.zeros(count)
+        deviation = np.zeros(count)
         for share, place in ((before, ends[:, :2]), (before + parts, ends[:, 2:])):
             moved = chords[run, None, :2] + share[..., None] * (chords[:, 2:] - chords[:, :2])[run, None]
-            stray = np.maximum(
-                stray, (np.linalg.norm(moved - place[:, None], axis=-1) * (weights > 0)).max(1)
+            deviation = np.maximum(
+                deviation, (np.linalg.norm(moved - place[:, None], axis=-1) * (weights > 0)).max(1)
             )
-        levels.append((chords, np.maximum.reduceat(stray, first), turns[(first + last) // 2], totals))
-    ends, stray, turns, weights = map(np.concatenate, zip(*levels, strict=True))
-    return Pieces(ends, stray, turns, weights, np.cumsum([0, *(len(level[0]) for level in levels)]))
+        levels.append((chords, np.maximum.reduceat(deviation, first), rotations[(first + last) // 2], totals))
+    ends, deviation, rotations, weights = map(np.concatenate, zip(*levels, strict=True))
+    return Pieces(ends, deviation, rotations, weights, np.cumsum([0, *(len(level[0]) for level in levels)]))
 
 
 def _signature(mixes: Floats) -> Floats:

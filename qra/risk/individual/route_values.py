@@ -10,25 +10,26 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.compiled import compiled
-from qra.risk.individual.route_field import Field
+from qra.risk.individual.route_field import RouteField
 
-STRAY = 0.003  # a run is taken as its chord when that moves no accident by this share of its distance
+MAX_DEVIATION = 0.003  # a run is taken as its chord when that moves no accident by this share of its distance
 LONGEST_CHORD_M = 2000.0
 WIDEST_BLOCK = 32  # cells to interpolate over; a route smooths its zones
 SMOOTH = 0.02  # interpolation is trusted where straight lines come this close to a block's five midpoints
-BLOCK_STEPS = 5  # and where the block is no wider than this many steps, at its distance from the accidents
-PACKET = 32  # places, at most
-PACKETS_PER_REACH = 4  # across
+BLOCK_STEPS = 5  # and where the block is at most this many steps wide, at its distance from the accidents
+PACKET = 32  # the most places in a packet
+PACKETS_PER_REACH = 4  # a packet is at most the reach divided by this across
 SHORTEST_STEP = 8  # in radii of the table's first ring, which is 1/400 of the smallest reach at most
 NARROWEST_SPAN = 1e-6  # of the radii of a step, over its distance: a mean over less would be rounding
 
 # The steps of a packet are rows of one flat array, since the compiler then sees that no two overlap.
 STEPS = 256
-X, Y, TURN_X, TURN_Y, HALF_X, HALF_Y, WEIGHT, TABLE, INNER, OUTER, BEYOND, SHARE = range(0, 12 * STEPS, STEPS)
+X, Y, ROTATION_X, ROTATION_Y, HALF_X, HALF_Y = range(0, 6 * STEPS, STEPS)
+WEIGHT, TABLE, INNER, OUTER, BEYOND, SHARE = range(6 * STEPS, 12 * STEPS, STEPS)
 
 
 @compiled
-def _turns(x: float, y: float) -> float:
+def _angle_in_turns(x: float, y: float) -> float:
     """The angle of (x, y) as a share of a turn, within 0.1°: a tenth of the table's spacing.
 
     `polar._wedge_of` has the same formula, since compiled code is not shared between files.
@@ -42,7 +43,7 @@ def _turns(x: float, y: float) -> float:
 
 
 @compiled
-def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: Field, risk: Floats) -> None:
+def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: RouteField, risk: Floats) -> None:
     radii_m, ring_guess, table = field.radii_m, field.ring_guess, field.table.reshape(-1)
     reach_m, bearings = radii_m[len(radii_m) - 1], field.table.shape[2] - 1
     per_metre, per_turn = (len(ring_guess) - 1) / reach_m, bearings * (1 - 1e-12)
@@ -53,8 +54,8 @@ def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: Field, ri
         east, north = x[place], y[place]
         for step in range(count):
             to_x, to_y = east - steps[X + step], north - steps[Y + step]
-            along = to_y * steps[TURN_X + step] - to_x * steps[TURN_Y + step]
-            aside = to_y * steps[TURN_Y + step] + to_x * steps[TURN_X + step]
+            along = to_y * steps[ROTATION_X + step] - to_x * steps[ROTATION_Y + step]
+            aside = to_y * steps[ROTATION_Y + step] + to_x * steps[ROTATION_X + step]
             half_x, half_y = steps[HALF_X + step], steps[HALF_Y + step]
             middle, half = along * along + aside * aside, half_x * half_x + half_y * half_y
             skew = abs(along * half_x + aside * half_y)
@@ -65,7 +66,7 @@ def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: Field, ri
             span = max(outer - sag - inner, NARROWEST_SPAN * outer + 1e-9)
             outer = inner + span
             inner, outer = inner if inner < reach_m else reach_m, outer if outer < reach_m else reach_m
-            position = _turns(along, aside) * per_turn
+            position = _angle_in_turns(along, aside) * per_turn
             bearing = np.int32(position if position > 0 else 0.0)
             steps[INNER + step], steps[OUTER + step] = inner, outer
             steps[BEYOND + step], steps[SHARE + step] = position - bearing, steps[WEIGHT + step] / span
@@ -91,18 +92,23 @@ def _add_steps(steps: Floats, count: int, x: Floats, y: Floats, field: Field, ri
 
 
 @compiled
-def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, gaps_m2: Floats) -> None:
+def _on_packet(x: Floats, y: Floats, field: RouteField, steps: Floats, risk: Floats, gaps_m2: Floats) -> None:
     """Add the risk at each place, and lower `gaps_m2` to about its squared distance from the route."""
-    (ends, strays, turns, weights, level_starts), closeness, jumps_m, radii_m, _, table = field
+    (ends, deviations, rotations, weights, level_starts), closeness, jumps_m, radii_m, _, table = field
     reach, shortest, per_channel = radii_m[len(radii_m) - 1], SHORTEST_STEP * radii_m[1], table[0].size
     feet, asides, squares = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
     first, count, top = 0, 0, len(level_starts) - 2
     level = top
     while first < level_starts[1]:
         piece = level_starts[level] + (first >> level)
-        from_x, from_y, turn, stray = ends[piece, 0], ends[piece, 1], turns[piece], strays[piece]
+        from_x, from_y, rotation, deviation = (
+            ends[piece, 0],
+            ends[piece, 1],
+            rotations[piece],
+            deviations[piece],
+        )
         run_x, run_y = ends[piece, 2] - from_x, ends[piece, 3] - from_y
-        scale = math.sqrt(turn.real**2 + turn.imag**2)
+        scale = math.sqrt(rotation.real**2 + rotation.imag**2)
         length = max(math.sqrt(run_x**2 + run_y**2) * scale, 1e-6)
         unit_x, unit_y = (
             (run_x * scale**2 / length, run_y * scale**2 / length) if length > 1e-6 else (scale, 0.0)
@@ -115,8 +121,8 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
             squares[place] = aside + max(-foot, foot - length, 0.0) ** 2
             nearest = min(nearest, squares[place])
         distance = math.sqrt(nearest)
-        rough = stray > STRAY * distance or length > LONGEST_CHORD_M
-        if level > 0 and rough and distance < 1.1 * (reach + stray):
+        rough = deviation > MAX_DEVIATION * distance or length > LONGEST_CHORD_M
+        if level > 0 and rough and distance < 1.1 * (reach + deviation):
             level -= 1
             continue
         first += 1 << level
@@ -124,7 +130,7 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
             level += 1
         for place in range(len(gaps_m2)):
             gaps_m2[place] = min(
-                gaps_m2[place], (distance - stray) ** 2 if level and rough else squares[place]
+                gaps_m2[place], (distance - deviation) ** 2 if level and rough else squares[place]
             )
         if distance >= reach:
             continue
@@ -138,7 +144,7 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
                     half_chord = math.sqrt(reach**2 - asides[place])
                     start, end = min(start, feet[place] - half_chord), max(end, feet[place] + half_chord)
             start, end = max(start, 0.0), min(end, length)
-        heading = complex(run_y, run_x) * turn
+        heading = complex(run_y, run_x) * rotation
         while start < end:
             stop = end
             if end - start > closeness * distance / 2:
@@ -157,7 +163,7 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
             for channel in range(weights.shape[1]):
                 if weights[piece, channel] > 0:
                     steps[X + count], steps[Y + count] = from_x + middle * run_x, from_y + middle * run_y
-                    steps[TURN_X + count], steps[TURN_Y + count] = turn.real, turn.imag
+                    steps[ROTATION_X + count], steps[ROTATION_Y + count] = rotation.real, rotation.imag
                     steps[HALF_X + count] = heading.real * share / 2
                     steps[HALF_Y + count] = heading.imag * share / 2
                     steps[WEIGHT + count] = weights[piece, channel] * share
@@ -172,7 +178,7 @@ def _on_packet(x: Floats, y: Floats, field: Field, steps: Floats, risk: Floats, 
 
 
 @compiled
-def _in_packets(x: Floats, y: Floats, field: Field, risk: Floats, gaps_m2: Floats) -> None:
+def _in_packets(x: Floats, y: Floats, field: RouteField, risk: Floats, gaps_m2: Floats) -> None:
     """Places that follow one another form a packet, as long as they stay close. `gaps_m2` may be empty."""
     widest, steps = field.radii_m[len(field.radii_m) - 1] / PACKETS_PER_REACH, np.empty(SHARE + STEPS)
     start = 0
@@ -198,8 +204,11 @@ def _interleaved(x: Floats, y: Floats, size: float) -> Integers:
     return ranks
 
 
-def risk_at(places: Floats, field: Field) -> Floats:
-    """A place's steps depend on its neighbours, and so does its risk, within the error of the steps."""
+def risk_at(places: Floats, field: RouteField) -> Floats:
+    """The yearly risk at each place.
+
+    A place's steps depend on its neighbours, and so does its risk, within the error of the steps.
+    """
     x, y = np.array(places.T, float, order="C")
     order = np.argsort(_interleaved(x, y, max(field.radii_m[1], 0.1)), kind="stable")
     in_order, risk = np.zeros((2, len(places)))
@@ -228,7 +237,7 @@ def _is_smooth(risk: Floats, top: int, left: int, half: int, faint: float) -> bo
 
 @compiled
 def _across(risk: Floats, top: int, left: int, half: int, down: float) -> tuple[float, float, float]:
-    """At a block's west edge, middle and east edge, some way down."""
+    """The interpolated risk at a block's west edge, middle and east edge, some way down."""
     middle, bottom, centre, right = top + half, top + 2 * half, left + half, left + 2 * half
     return (
         _parabola(risk[top, left], risk[middle, left], risk[bottom, left], down),
@@ -254,7 +263,7 @@ def _fill(risk: Floats, evaluated: Booleans, top: int, left: int, half: int) -> 
 
 
 @compiled
-def risk_on_tile(places: Floats, field: Field, cell_m: float, faint: float) -> Floats:
+def risk_on_tile(places: Floats, field: RouteField, cell_m: float, faint: float) -> Floats:
     """Risk at the nodes (2, rows, columns) of a tile: evaluated where it bends, interpolated elsewhere.
 
     Under `faint`, the error allowed stops shrinking with the risk.

@@ -1,1 +1,1 @@
-"""The map of the potential loss of life (PLL): expected deaths by place of residence."""
+"""The map of the potential loss of life (PLL): expected deaths, placed where the people are."""

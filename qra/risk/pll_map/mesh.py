@@ -12,15 +12,16 @@ from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.frame import Geometries
 from qra.risk.source import Source
 
-# Our choices, held against the sweep and closed forms: see docs/where-risk-comes-from.md.
+# Our choices, checked against the sweep and closed forms: see docs/where-risk-comes-from.md.
 MIN_TRIANGLES = 2000  # so that a sliver of people at the edge of a zone is found
-TOLERANCE = 2e-5  # a triangle is halved while its doubt is over this share of all the deaths,
-TOLERANCE_ON_A_ROUTE = 3e-4  # or this share, since errors along a route offset one another;
-TOLERANCE_WHEN_EVEN = 0.05  # or this share of a typical triangle's, since on an even grid they do not
+# A triangle is halved while its estimated error is over the least of these shares of deaths that apply.
+TOLERANCE = 2e-5  # of all the deaths, at an installation
+TOLERANCE_ON_A_ROUTE = 3e-4  # of all the deaths, since errors along a route offset one another
+TOLERANCE_WHEN_EVEN = 0.05  # of a typical triangle's deaths, since errors on an even grid do not offset
 MAX_HALVINGS = 24
-# The first triangles follow the smallest effect, but not under both this share of a route and this size.
+# The first triangles have the size of the smallest effect, or the lesser of these two if that is more.
 FINEST_SHARE, FINE_ENOUGH_M = 5e-5, 25.0
-COARSE_MARKS_PER_REACH = 16
+COARSE_SAMPLES_PER_REACH = 16
 SMALLEST_BOX_M = 4000.0
 WEIGHTS = np.array([1, 1, 1, 9]) / 12  # of the corners and the centre: exact for a quadratic
 
@@ -28,7 +29,7 @@ WEIGHTS = np.array([1, 1, 1, 9]) / 12  # of the corners and the centre: exact fo
 class Triangles(NamedTuple):
     corners: Floats  # (triangles, 3, 2)
     people: Floats  # negative where a fan takes ground back out
-    owner: Integers
+    owner: Integers  # the polygon that each is part of
 
     def where(self, chosen: Booleans) -> "Triangles":
         return Triangles(self.corners[chosen], self.people[chosen], self.owner[chosen])
@@ -45,20 +46,20 @@ class Surroundings:
         self.length = float(shapely.length(source.shapes).sum())
         self.reach = max(reaches_m) * source.largest_scale
         self.finest = max(min(reaches_m), min(self.length * FINEST_SHARE, FINE_ENOUGH_M))
-        # A tree is slow to find the nearest of many marks from afar, so far places use fewer.
+        # A tree is slow to find the nearest of many samples from afar, so far places use fewer.
         spacing = self.finest / 4 if self.length else 0.0
-        self._spacings = spacing, max(spacing, self.reach / COARSE_MARKS_PER_REACH) if spacing else 0.0
-        self._fine = _tree_of(source.shapes, spacing)
+        self._spacings = spacing, max(spacing, self.reach / COARSE_SAMPLES_PER_REACH) if spacing else 0.0
+        self._fine = _sample_tree(source.shapes, spacing)
         self._coarse = self._fine
         if self._spacings[1] > spacing:
-            self._coarse = _tree_of(source.shapes, self._spacings[1])
-        self.marks = self._fine.data
+            self._coarse = _sample_tree(source.shapes, self._spacings[1])
+        self.samples = self._fine.data
 
     @property
     def band_m2(self) -> float:
-        """No less than the ground within reach of an unbroken route, or of an installation."""
-        circles = 1 if self.length else len(self.marks)
-        box_m2 = float(np.prod(np.ptp(self.marks, axis=0) + 2 * self.reach))
+        """An upper bound on the ground within reach of an unbroken route, or of an installation."""
+        circles = 1 if self.length else len(self.samples)
+        box_m2 = float(np.prod(np.ptp(self.samples, axis=0) + 2 * self.reach))
         return min(2 * self.reach * self.length + circles * np.pi * self.reach**2, box_m2)
 
     @cached_property
@@ -69,7 +70,7 @@ class Surroundings:
         return np.column_stack([squares.real, squares.imag])[:, None] * size + [[-slack], [size + slack]]
 
     def gaps(self, centres: Floats, radii: Floats | float) -> Floats:
-        """No accident is nearer than this to each circle."""
+        """A lower bound on the distance from each circle to the nearest accident."""
         fine, coarse = self._spacings
         gaps = self._coarse.query(centres)[0] - coarse / 2
         if coarse > fine:
@@ -78,12 +79,12 @@ class Surroundings:
         return gaps - radii
 
 
-def _tree_of(shapes: Geometries, spacing: float) -> KDTree:
-    marks = shapely.get_coordinates(shapely.segmentize(shapes, spacing) if spacing else shapes)
-    return KDTree(marks, leafsize=32, compact_nodes=False, balanced_tree=False)
+def _sample_tree(shapes: Geometries, spacing: float) -> KDTree:
+    samples = shapely.get_coordinates(shapely.segmentize(shapes, spacing) if spacing else shapes)
+    return KDTree(samples, leafsize=32, compact_nodes=False, balanced_tree=False)
 
 
-def halves_of(quadrilaterals: Floats, density: Floats) -> Triangles | None:
+def split_quadrilaterals(quadrilaterals: Floats, density: Floats) -> Triangles | None:
     """The two triangles of each ring of five vertices, if all are convex enough and run anticlockwise."""
     corners = quadrilaterals[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 2)
     areas, owner = _areas(corners), np.arange(len(corners)) // 2
@@ -91,7 +92,7 @@ def halves_of(quadrilaterals: Floats, density: Floats) -> Triangles | None:
 
 
 def triangles_of(polygons: Geometries, density: Floats) -> Triangles:
-    """Cells are cut along a diagonal, and other outlines by a library."""
+    """Triangulate polygons: cells along a diagonal, and other outlines by Delaunay's method."""
     simple = np.flatnonzero(shapely.get_num_coordinates(polygons) <= 5)
     fans = _fans(polygons[simple], density[simple])
     is_done = np.zeros(len(polygons), bool)
@@ -118,7 +119,7 @@ def _cut_up(polygons: Geometries, density: Floats) -> Triangles:
 
 
 def _fans(polygons: Geometries, density: Floats) -> Triangles:
-    """From the first vertex of each ring. Outlines must run anticlockwise, and holes clockwise."""
+    """Fans from the first vertex of each ring. Outlines must run anticlockwise, and holes clockwise."""
     rings, owner = shapely.get_rings(shapely.get_parts(polygons), return_index=True)
     owner = np.repeat(np.arange(len(polygons)), shapely.get_num_geometries(polygons))[owner]
     vertices, ring = shapely.get_coordinates(rings, return_index=True)
@@ -137,36 +138,36 @@ def integrate(
     triangles: Triangles, risk_at: Callable[[Floats], Floats], around: Surroundings
 ) -> tuple[Triangles, Floats]:
     """Smaller triangles within reach, and the risk (triangles, 4) at their corners and centres."""
-    triangles = _seeded(triangles, around)
+    triangles = _first_mesh(triangles, around)
     places = np.concatenate([triangles.corners, triangles.corners.mean(1, keepdims=True)], axis=1)
-    risk, done, settled = _once_each(risk_at, places), [], 0.0
+    risk, done, settled = _risk_at_distinct(risk_at, places), [], 0.0
     tolerance = TOLERANCE_ON_A_ROUTE if around.length else TOLERANCE
     if (deaths := np.abs(triangles.people * (risk @ WEIGHTS))).any():
         tolerance = min(tolerance, TOLERANCE_WHEN_EVEN * float(((deaths / deaths.sum()) ** 2).sum()))
     for _ in range(MAX_HALVINGS):
         deaths = triangles.people * (risk @ WEIGHTS)
-        doubt = np.abs(triangles.people * (risk[:, :3].mean(1) - risk[:, 3]))
-        rough = doubt > tolerance * abs(settled + deaths.sum())
+        error = np.abs(triangles.people * (risk[:, :3].mean(1) - risk[:, 3]))
+        rough = error > tolerance * abs(settled + deaths.sum())
         if not rough.any():
             break
         done.append((triangles.where(~rough), risk[~rough]))
         settled += deaths[~rough].sum()
         triangles, order = _halved(triangles.where(rough))
         apex, first, second = np.take_along_axis(risk[rough], order, axis=1).T
-        middle = _once_each(risk_at, triangles.corners[::2, 2])
+        middle = _risk_at_distinct(risk_at, triangles.corners[::2, 2])
         corners = np.column_stack([apex, first, middle, apex, second, middle]).reshape(-1, 3)
         risk = np.column_stack([corners, risk_at(triangles.corners.mean(1))])
     done.append((triangles, risk))
-    return Triangles.join([one[0] for one in done]), np.concatenate([one[1] for one in done])
+    return Triangles.join([batch[0] for batch in done]), np.concatenate([batch[1] for batch in done])
 
 
-def _once_each(risk_at: Callable[[Floats], Floats], places: Floats) -> Floats:
+def _risk_at_distinct(risk_at: Callable[[Floats], Floats], places: Floats) -> Floats:
     unique, which = np.unique((places[..., 0] + 1j * places[..., 1]).ravel(), return_inverse=True)
     return risk_at(np.column_stack([unique.real, unique.imag]))[which].reshape(places.shape[:-1])
 
 
-def _seeded(triangles: Triangles, around: Surroundings) -> Triangles:
-    """Small enough that no effect can pass unseen between the places where risk is evaluated."""
+def _first_mesh(triangles: Triangles, around: Surroundings) -> Triangles:
+    """Triangles so small that no effect can pass unseen between the places where risk is evaluated."""
     done = [triangles.where(np.zeros(len(triangles.owner), bool))]
     while len(triangles.owner):
         radii, gaps = _radii_and_gaps(triangles, around)
@@ -189,7 +190,7 @@ def _radii_and_gaps(triangles: Triangles, around: Surroundings) -> tuple[Floats,
 
 
 def _halved(triangles: Triangles) -> tuple[Triangles, Integers]:
-    """Across the longest edge. Also the order of the old corners: the apex, then that edge's ends."""
+    """Halve across the longest edge. The old corners' order is given too: apex, then that edge's ends."""
     corners = triangles.corners
     apex = ((corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]]) ** 2).sum(2).argmax(1)
     order = (apex[:, None] + np.arange(3)) % 3

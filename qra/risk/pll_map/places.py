@@ -1,4 +1,4 @@
-"""Who bears the risk: expected deaths at each cell, polygon and point of the population."""
+"""Expected deaths (PLL) at each cell, polygon and point of the population."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,12 +16,19 @@ from qra.risk.individual.point_field import build_point_fields
 from qra.risk.individual.point_values import risk_from_points
 from qra.risk.individual.route_field import Fields, channels_of
 from qra.risk.individual.route_values import risk_at
-from qra.risk.pll_map.mesh import WEIGHTS, Surroundings, Triangles, halves_of, integrate, triangles_of
+from qra.risk.pll_map.mesh import (
+    WEIGHTS,
+    Surroundings,
+    Triangles,
+    integrate,
+    split_quadrilaterals,
+    triangles_of,
+)
 from qra.risk.source import Source
 
-COARSENESS_AT_POINTS, COARSENESS_OVER_AREAS = 2, 3  # of a route's table, beside that of individual risk
-GRID_CELLS, CELLS_PER_REACH = 5000, 20  # for a uniform density: about the most, and enough
-SPECK_M2 = 1e-6
+COARSENESS_AT_POINTS, COARSENESS_OVER_AREAS = 2, 3  # of a route's table, relative to individual risk
+GRID_CELLS, CELLS_PER_REACH = 5000, 20  # for a uniform density: about the most cells, and enough per reach
+LEAST_AREA_M2 = 1e-6
 RiskAt = Callable[[Floats], Floats]
 
 
@@ -37,19 +44,19 @@ class Areas(NamedTuple):
         return cls(polygons, density, triangles_of(polygons, density))
 
     @classmethod
-    def from_patches(cls, patches: DensityPolygons) -> "Areas":
+    def from_rings(cls, outlines: DensityPolygons) -> "Areas":
         """Each outline with the holes that follow it."""
-        if len(patches) == 0:
+        if len(outlines) == 0:
             return cls.of(np.zeros(0, object), np.zeros(0))
-        if (np.diff(patches.starts) == 5).all():
-            cells = patches.vertices.reshape(-1, 5, 2)
-            if (halves := halves_of(cells, patches.density)) is not None:
-                return cls(np.asarray(shapely.polygons(cells), object), patches.density, halves)
-        ring = np.repeat(np.arange(len(patches)), np.diff(patches.starts))
-        rings, area = shapely.linearrings(patches.vertices, indices=ring), patches.people / patches.density
-        solid, outer = np.abs(area) > SPECK_M2, area > SPECK_M2
+        if (np.diff(outlines.starts) == 5).all():
+            cells = outlines.vertices.reshape(-1, 5, 2)
+            if (halves := split_quadrilaterals(cells, outlines.density)) is not None:
+                return cls(np.asarray(shapely.polygons(cells), object), outlines.density, halves)
+        ring = np.repeat(np.arange(len(outlines)), np.diff(outlines.starts))
+        rings, area = shapely.linearrings(outlines.vertices, indices=ring), outlines.people / outlines.density
+        solid, outer = np.abs(area) > LEAST_AREA_M2, area > LEAST_AREA_M2
         polygons = shapely.polygons(rings[solid], indices=outer[solid].cumsum() - 1)
-        return cls.of(np.asarray(polygons, object), patches.density[outer])
+        return cls.of(np.asarray(polygons, object), outlines.density[outer])
 
     def outside(self, fence: shapely.Geometry) -> "Areas":
         polygons, cut = self.polygons.copy(), shapely.intersects(fence, self.polygons)
@@ -57,12 +64,12 @@ class Areas(NamedTuple):
             return self
         left = shapely.difference(shapely.make_valid(polygons[cut], method="structure"), fence)
         polygons[cut] = shapely.orient_polygons(left)
-        solid = shapely.area(polygons) > SPECK_M2
+        solid = shapely.area(polygons) > LEAST_AREA_M2
         return Areas.of(polygons[solid], self.density[solid])
 
 
 class LayerPll(NamedTuple):
-    """The places of one layer where somebody may die."""
+    """The places of one layer where somebody may die, with their people and expected deaths."""
 
     shapes: Geometries  # polygons and points, in the frame
     people: Floats
@@ -85,18 +92,16 @@ class LayerPll(NamedTuple):
 
 
 def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) -> list[Callable[[], RiskAt]]:
-    """For each layer, the yearly deaths for each person counted at a place, as often there and as sheltered.
+    """For each layer, the yearly risk of death at any place, given its people's presence and shelter.
 
     Layers share their fields, and a field is only built when a layer asks for it.
     """
-    exposures = [
-        one.exposure * np.reshape(1 if one.time_share is None else one.time_share, (-1, 1)) for one in layers
-    ]
+    exposures = [layer.mean_exposure for layer in layers]
     mixes, weights = channels_of(np.reshape(exposures, (len(layers), -1)))
-    has_points = weights[[len(one.people.points) > 0 for one in layers]].sum(0) > 0
+    has_points = weights[[len(layer.people.points) > 0 for layer in layers]].sum(0) > 0
 
     @cache
-    def field_of(channel: int) -> RiskAt:
+    def channel_field(channel: int) -> RiskAt:
         exposure = mixes[channel].reshape(-1, 2)
         if source.centreline is None:
             terms = build_point_fields(source, fields.effects, fields.rose, exposure)
@@ -104,23 +109,25 @@ def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) ->
         coarseness = COARSENESS_AT_POINTS if has_points[channel] else COARSENESS_OVER_AREAS
         return partial(risk_at, field=fields.along(source, exposure, coarseness))
 
-    def risk_of(own: Floats) -> RiskAt:
-        return partial(_weighted, [(own[one], field_of(one)) for one in np.flatnonzero(own).tolist()])
+    def layer_risk(own: Floats) -> RiskAt:
+        return partial(
+            _weighted, [(own[channel], channel_field(channel)) for channel in np.flatnonzero(own).tolist()]
+        )
 
-    return [partial(risk_of, own) for own in weights]
+    return [partial(layer_risk, own) for own in weights]
 
 
 def _weighted(terms: Sequence[tuple[float, RiskAt]], places: Floats) -> Floats:
     return sum((weight * risk(places) for weight, risk in terms), np.zeros(len(places)))
 
 
-def borne_at_points(points: Floats, people: Floats, risk: RiskAt) -> LayerPll:
+def pll_at_points(points: Floats, people: Floats, risk: RiskAt) -> LayerPll:
     deaths = people * risk(points)
     hit = deaths > 0
     return LayerPll(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
 
 
-def borne_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> LayerPll:
+def pll_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> LayerPll:
     triangles, sampled = integrate(areas.triangles, risk, around)
     exposed = triangles.people[:, None] * WEIGHTS
     parts, at_risk = exposed * sampled, sampled > 0
@@ -134,7 +141,7 @@ def uniform_grid(
     density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float
 ) -> DensityPolygons:
     """Squares of a round size over the ground within reach."""
-    low, high = around.marks.min(0) - around.reach, around.marks.max(0) + around.reach
+    low, high = around.samples.min(0) - around.reach, around.samples.max(0) + around.reach
     useful = min(0.99 * around.reach / CELLS_PER_REACH, around.finest)
     cell = automatic_cell_m(max(useful, math.sqrt(around.band_m2 / min(GRID_CELLS, most_cells))), 0)
     # Squares are quartered from one that covers all, so that the box around a long route is never filled.

@@ -1,4 +1,4 @@
-"""Deaths among the people who are spread out, at every site of a source."""
+"""Deaths among the area population, at each centre of a polar grid along a source."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,80 +9,81 @@ from qra.core.arrays import Booleans, Complexes, Floats
 from qra.core.compiled import compiled, thread_count
 from qra.population.layer import Layer, People
 from qra.risk.resolution import Group
-from qra.risk.societal.polar import CORNERS, AreaPopulation, add_crowd_deaths, patches_near
+from qra.risk.societal.polar import CORNERS, AreaPopulation, add_area_deaths, polygons_near
 
-SITES_AT_ONCE = 256
+CENTRES_AT_ONCE = 256
 
 
-class SpreadLayer(NamedTuple):
+class AreaLayer(NamedTuple):
     layer: Layer
-    crowded: Booleans  # its points that are counted in cells, not one by one
-    state: int
+    clustered: Booleans  # which of its points are counted in the polar grid, and not one by one
+    state: int  # see `Sweep`
 
 
-def crowd_work(
-    sites: Floats, turns: Complexes, layers: Sequence[SpreadLayer], group: Group
+def area_death_tasks(
+    centres: Floats, rotations: Complexes, layers: Sequence[AreaLayer], group: Group
 ) -> tuple[Floats, list[Callable[[], None]]]:
-    """Room for the deaths (footprints, states, sites, periods, headings), and the tasks that fill it.
+    """An empty array of deaths (footprints, states, centres, periods, headings), and the tasks that fill it.
 
-    The tasks hold compiled calls alone: threads that share the interpreter spend their time waiting.
+    The tasks hold only compiled calls, since threads that share the interpreter spend their time waiting.
     """
     states = 1 + max((spread.state for spread in layers), default=0)
     periods, grid = group.rose.probability.shape[1], group.grid
-    deaths = np.empty((len(group.members), states, len(sites), periods, group.headings), np.float32)
-    reach = group.reach_m * CORNERS / np.abs(turns).min()
+    deaths = np.empty((len(group.cases), states, len(centres), periods, group.headings), np.float32)
+    reach = group.reach_m * CORNERS / np.abs(rotations).min()
 
     def task(part: slice) -> Callable[[], None]:
+        places, turned = centres[part], rotations[part]
         # Kernels are costly, and many footprints of a site reach nobody.
         present = [
-            (crowd, layer.exposure, group.kernels, (state, part.start))
-            for layer, crowded, state in layers
-            if (crowd := crowd_near(layer.people, crowded, sites[part], reach)).density_per_m2 > 0
-            or len(crowd.patches)
-            or len(crowd.points)
+            (population, layer.exposure, group.kernels, (state, part.start))
+            for layer, clustered, state in layers
+            if (population := crowd_near(layer.people, clustered, places, reach)).density_per_m2 > 0
+            or len(population.polygons)
+            or len(population.points)
         ]
 
         def fill() -> None:
             deaths[:, :, part] = 0.0  # adding to untouched memory would fault every page twice
-            for crowd, exposure, kernels, place in present:
-                add_crowd_deaths(sites[part], turns[part], crowd, exposure, grid, kernels, deaths, place)
+            for population, exposure, kernels, place in present:
+                add_area_deaths(places, turned, population, exposure, grid, kernels, deaths, place)
 
         return fill
 
-    size = min(SITES_AT_ONCE, len(sites) // thread_count() + 1)
-    return deaths, [task(slice(start, start + size)) for start in range(0, len(sites), size)]
+    size = min(CENTRES_AT_ONCE, len(centres) // thread_count() + 1)
+    return deaths, [task(slice(start, start + size)) for start in range(0, len(centres), size)]
 
 
-def crowd_near(people: People, crowded: Booleans, sites: Floats, reach: float) -> AreaPopulation:
-    """The patches, and the `crowded` points, within `reach` (in the frame) of the box around the sites."""
-    rings, points = people.patches, crowded
-    patches = patches_near(rings.circles, np.arange(len(rings)), np.ascontiguousarray(sites), reach)
-    if crowded.any():
-        gaps = np.maximum(sites.min(0) - people.points, people.points - sites.max(0)).clip(0)
-        points = crowded & ((gaps**2).sum(1) <= reach**2)
+def crowd_near(people: People, clustered: Booleans, centres: Floats, reach: float) -> AreaPopulation:
+    """The polygons and `clustered` points within `reach` (in the frame) of the box around the centres."""
+    rings, points = people.patches, clustered
+    near = polygons_near(rings.circles, np.arange(len(rings)), np.ascontiguousarray(centres), reach)
+    if clustered.any():
+        gaps = np.maximum(centres.min(0) - people.points, people.points - centres.max(0)).clip(0)
+        points = clustered & ((gaps**2).sum(1) <= reach**2)
     outlines = (rings.vertices, rings.starts, rings.across, rings.circles, rings.density)
     return AreaPopulation(
-        people.density_per_m2, *outlines, patches, people.points[points], people.people_at_points[points]
+        people.density_per_m2, *outlines, near, people.points[points], people.people_at_points[points]
     )
 
 
 @compiled
 def roughness(deaths: Floats, joined: Booleans) -> Floats:
-    """Per site: the most deaths, and their largest second difference round the wind or along the route.
+    """At each centre, the most deaths, and their largest second difference across headings or centres.
 
-    Where that difference is small, the sites and headings draw the deaths truly. `joined` says
-    which sites lie between their two neighbours on the route.
+    Where that difference is small, the centres and headings are close enough. `joined` says which centres lie
+    between their two neighbours on the route.
     """
-    footprints, states, sites, periods, headings = deaths.shape
-    found, width = np.zeros((sites, 2)), periods * headings
-    flat = deaths.reshape((footprints * states, sites, width))
+    footprints, states, centres, periods, headings = deaths.shape
+    found, width = np.zeros((centres, 2)), periods * headings
+    flat = deaths.reshape((footprints * states, centres, width))
     most, bend = np.empty(width, np.float32), np.empty(width, np.float32)
-    for site in range(sites):
-        before, after = (site - 1, site + 1) if joined[site] else (site, site)
+    for centre in range(centres):
+        before, after = (centre - 1, centre + 1) if joined[centre] else (centre, centre)
         for at in range(width):
             most[at] = bend[at] = 0.0
         for kind in range(len(flat)):
-            here, behind, ahead = flat[kind, site], flat[kind, before], flat[kind, after]
+            here, behind, ahead = flat[kind, centre], flat[kind, before], flat[kind, after]
             for at in range(width):
                 most[at] = max(most[at], here[at])
                 bend[at] = max(bend[at], abs(behind[at] + ahead[at] - here[at] - here[at]))
@@ -96,5 +97,6 @@ def roughness(deaths: Floats, joined: Booleans) -> Floats:
                 bend[last] = max(bend[last], abs(here[last] + here[first + 1] - 2 * here[first]))
                 bend[last] = max(bend[last], abs(here[last - 1] + here[first] - 2 * here[last]))
         for at in range(width):
-            found[site, 0], found[site, 1] = max(found[site, 0], most[at]), max(found[site, 1], bend[at])
+            found[centre, 0] = max(found[centre, 0], most[at])
+            found[centre, 1] = max(found[centre, 1], bend[at])
     return found

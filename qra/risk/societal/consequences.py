@@ -13,12 +13,14 @@ from qra.risk.societal.histogram import CLASSES, Distributions, weigh
 
 
 class Block(NamedTuple):
+    """The distributions of deaths for some rows and effects of a source."""
+
     rows: Integers
     effects: Integers
-    fetch: Callable[[], Sequence[np.ndarray]]  # a large study's do not all fit in memory
+    fetch: Callable[[], Sequence[np.ndarray]]  # loads them, since a large study's do not all fit in memory
 
     @property
-    def given(self) -> Distributions:
+    def distributions(self) -> Distributions:
         return Distributions(*self.fetch())
 
 
@@ -31,9 +33,9 @@ class SocietalRisk(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Consequences:
-    """Any set of frequencies (rows, effects, periods) turns these into risk, with no new sweep.
+    """The deaths given each accident. Frequencies (rows, effects, periods) make them risk, with no new sweep.
 
-    At an installation, though, an effect is swept only at the rows where it happens.
+    At an installation, an effect is swept only at the rows where it has a frequency.
     """
 
     blocks: tuple[Block, ...]
@@ -47,9 +49,11 @@ class Consequences:
             cells = np.ix_(block.rows, block.effects)
             if not (frequency := np.ascontiguousarray(frequency_per_year[cells])).any():
                 return None
-            given, own = block.given, np.full((len(block.effects), CLASSES, 2), 0.0)
-            expected[cells] = weigh(given, frequency, np.tile(np.arange(len(own)), (len(block.rows), 1)), own)
-            most[cells] = (given.most.swapaxes(0, 1) * (frequency > 0)).max(2)
+            distributions, own = block.distributions, np.full((len(block.effects), CLASSES, 2), 0.0)
+            expected[cells] = weigh(
+                distributions, frequency, np.tile(np.arange(len(own)), (len(block.rows), 1)), own
+            )
+            most[cells] = (distributions.most.swapaxes(0, 1) * (frequency > 0)).max(2)
             return own
 
         for block, own in zip(self.blocks, in_parallel(weigh_block, self.blocks), strict=True):
@@ -78,16 +82,14 @@ class Consequences:
         """
         found: list[Floats] = [np.zeros((rows, count, periods)) for count in footprints]
         for block in self.blocks:
-            for effect, means in zip(block.effects, block.given.means, strict=True):
+            for effect, means in zip(block.effects, block.distributions.means, strict=True):
                 count = min(footprints[effect], means.shape[1])
                 found[effect][block.rows, :count] = means[:, :count]
         return found
 
     def _require_swept(self, frequency_per_year: Floats) -> None:
-        if (
-            sum(len(rows) * len(effects) for rows, effects, _ in self.blocks)
-            < frequency_per_year[..., 0].size
-        ):
+        swept = sum(len(rows) * len(effects) for rows, effects, _ in self.blocks)
+        if swept < frequency_per_year[..., 0].size:
             missed = frequency_per_year.sum(2) > 0
             for rows, effects, _ in self.blocks:
                 missed[np.ix_(rows, effects)] = False

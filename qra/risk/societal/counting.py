@@ -1,4 +1,4 @@
-"""Turning the deaths at a source's accident points into distributions, block of rows by block."""
+"""Counting the deaths at a source's accident points into distributions, a block of rows at a time."""
 
 from collections.abc import Sequence
 
@@ -7,112 +7,114 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.risk.societal.histogram import (
-    MAX_OCCASIONS,
+    MAX_INTERMITTENT_LAYERS,
     ROWS_PER_RUN,
+    AccidentWeights,
+    AreaOnlyInputs,
     Distributions,
     FatalityHistogram,
-    Plain,
-    Weights,
-    add_to,
+    append_to,
     collect,
-    count_crowds,
-    count_plainly,
-    count_states,
+    count_area_block,
+    count_area_deaths,
+    count_with_targets,
     keep_means,
-    list_of,
+    new_list,
 )
 from qra.risk.societal.point_targets import TargetsInReach, jumps_of
-from qra.risk.societal.refinement import Part
+from qra.risk.societal.refinement import SweptPart
 from qra.risk.source import Source
 
 ROWS_PER_BLOCK = 40 * ROWS_PER_RUN
-ROWS_PER_TALLY = 40  # few enough to stay in the processor's cache
+ROWS_PER_HISTOGRAM = 40  # few enough to stay in the processor's cache
 
 
-def blocks_of(rows: int) -> list[slice]:
+def row_blocks(rows: int) -> list[slice]:
     return [slice(start, min(start + ROWS_PER_BLOCK, rows)) for start in range(0, rows, ROWS_PER_BLOCK)]
 
 
-class Counter:
-    """`time_shares` is (states, periods)."""
+class FatalityCounter:
+    """Counts a swept source. `time_shares` (states, periods) is how often each state's people are there."""
 
-    def __init__(self, source: Source, parts: Sequence[Part], time_shares: Floats) -> None:
+    def __init__(self, source: Source, parts: Sequence[SweptPart], time_shares: Floats) -> None:
         self._source, self._parts, self._time_shares = source, parts, time_shares
-        self._footprints = 1 + max((one.rank for part in parts for one in part.group.members), default=0)
-        # For each effect, its footprints as (part, member).
+        self._footprints = 1 + max((case.rank for part in parts for case in part.group.cases), default=0)
+        # For each effect, its footprints as (part, case).
         self._terms: dict[str, list[tuple[int, int]]] = {effect: [] for effect in source.effects}
         for rank, part in enumerate(parts):
-            for index, member in enumerate(part.group.members):
-                self._terms[member.effect].append((rank, index))
-        is_plain = parts and all(one.deaths.shape[1] == 1 and len(one.targets.places) == 0 for one in parts)
-        self._plain = self._laid_out() if is_plain else None
+            for index, case in enumerate(part.group.cases):
+                self._terms[case.effect].append((rank, index))
+        is_area_only = all(part.deaths.shape[1] == 1 and len(part.targets.places) == 0 for part in parts)
+        self._area_only = self._area_only_inputs() if parts and is_area_only else None
 
     def block(self, rows: slice) -> Distributions:
         periods, count = self._time_shares.shape[1], rows.stop - rows.start
-        given = Distributions.with_room(len(self._source.effects), count, self._footprints, periods)
-        if self._plain:
-            count_plainly(
-                *self._plain,
-                rows.start // ROWS_PER_RUN,
-                FatalityHistogram.empty(ROWS_PER_RUN, periods),
-                given,
-            )
+        result = Distributions.with_room(len(self._source.effects), count, self._footprints, periods)
+        if self._area_only:
+            histogram = FatalityHistogram.empty(ROWS_PER_RUN, periods)
+            count_area_block(*self._area_only, rows.start // ROWS_PER_RUN, histogram, result)
         else:
-            self._with_targets(rows, FatalityHistogram.empty(min(ROWS_PER_TALLY, count), periods), given)
-        given.trim()
-        return given
+            self._with_targets(rows, FatalityHistogram.empty(min(ROWS_PER_HISTOGRAM, count), periods), result)
+        result.trim()
+        return result
 
-    def _laid_out(self) -> tuple[object, Plain]:
+    def _area_only_inputs(self) -> tuple[object, AreaOnlyInputs]:
         parts, terms = self._parts, [term for some in self._terms.values() for term in some]
         first, *others = (parts[rank].deaths[index, 0] for rank, index in terms)
-        deaths = list_of(first)
+        deaths = new_list(first)
         for other in others:
-            add_to(deaths, other)
+            append_to(deaths, other)
         winds = [parts[rank].group.winds[index].ravel() for rank, index in terms]
         runs = np.arange(0, len(self._source.places) + ROWS_PER_RUN, ROWS_PER_RUN)
         offsets = np.cumsum([0, *(len(part.accidents.row) for part in parts[:-1])])
-        row, site, share = (
-            np.concatenate([getattr(part.accidents, name) for part in parts]) for name in Weights._fields
+        row, centre, share = (
+            np.concatenate([getattr(part.accidents, name) for part in parts])
+            for name in AccidentWeights._fields
         )
-        return deaths, Plain(
+        return deaths, AreaOnlyInputs(
             np.cumsum([0, *map(len, self._terms.values())]),
             np.array([rank for rank, _ in terms]),
-            np.array([parts[rank].group.members[index].rank for rank, index in terms]),
+            np.array([parts[rank].group.cases[index].rank for rank, index in terms]),
             np.cumsum([0, *map(len, winds)]),
             np.concatenate(winds),
             np.array([np.searchsorted(part.accidents.row, runs) for part in parts]) + offsets[:, None],
-            Weights(row % ROWS_PER_RUN, site, share),
+            AccidentWeights(row % ROWS_PER_RUN, centre, share),
         )
 
-    def _with_targets(self, rows: slice, tally: FatalityHistogram, given: Distributions) -> None:
+    def _with_targets(self, rows: slice, histogram: FatalityHistogram, result: Distributions) -> None:
         filled = 0
-        for first in range(rows.start, rows.stop, ROWS_PER_TALLY):
-            seen, ends = {}, [first, min(first + ROWS_PER_TALLY, rows.stop)]
+        for first in range(rows.start, rows.stop, ROWS_PER_HISTOGRAM):
+            seen, ends = {}, [first, min(first + ROWS_PER_HISTOGRAM, rows.stop)]
             for rank, part in enumerate(self._parts):
                 span = slice(*np.searchsorted(part.accidents.row, ends))
-                row, share, places, site, _ = part.accidents.keeping_sites(span)
+                row, share, places, centre, _ = part.accidents.keeping_centres(span)
                 if len(row):
-                    sightings = TargetsInReach.of(part.targets, places, part.turns[span], part.group.reach_m)
-                    seen[rank] = Weights(row - first, site, share), sightings
+                    near = TargetsInReach.of(part.targets, places, part.rotations[span], part.group.reach_m)
+                    seen[rank] = AccidentWeights(row - first, centre, share), near
             for effect, terms in enumerate(self._terms.values()):
                 for rank, index in (term for term in terms if term[0] in seen):
                     part = self._parts[rank]
-                    self._count(part, index, *seen[rank], tally)
-                    keep_means(tally, effect, part.group.members[index].rank, first - rows.start, given)
-                filled = collect(tally, effect, first - rows.start, filled, given)
+                    self._count(part, index, *seen[rank], histogram)
+                    keep_means(histogram, effect, part.group.cases[index].rank, first - rows.start, result)
+                filled = collect(histogram, effect, first - rows.start, filled, result)
 
     def _count(
-        self, part: Part, index: int, weights: Weights, sightings: TargetsInReach, tally: FatalityHistogram
+        self,
+        part: SweptPart,
+        index: int,
+        weights: AccidentWeights,
+        in_reach: TargetsInReach,
+        histogram: FatalityHistogram,
     ) -> None:
         deaths, wind = part.deaths[index], part.group.winds[index]
-        if len(deaths) == 1 and len(sightings.accident) == 0:
-            count_crowds(deaths[0], weights, wind, tally)
+        if len(deaths) == 1 and len(in_reach.accident) == 0:
+            count_area_deaths(deaths[0], weights, wind, histogram)
             return
         shape = (len(weights.row), len(self._time_shares), *wind.shape)
-        jumps = jumps_of(sightings, part.group.footprints[index], shape)
-        if not count_states(deaths, jumps, self._time_shares, weights, wind, tally):
+        crossings = jumps_of(in_reach, part.group.footprints[index], shape)
+        if not count_with_targets(deaths, crossings, self._time_shares, weights, wind, histogram):
             raise QraError(
                 "one accident reaches more than {limit} layers with a `time_share`. Put places that fill at "
                 "the same time into one layer, or use `presence` for the small ones.",
-                limit=MAX_OCCASIONS,
+                limit=MAX_INTERMITTENT_LAYERS,
             )

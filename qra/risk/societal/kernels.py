@@ -1,4 +1,4 @@
-"""Footprints averaged over the cells of a polar grid."""
+"""Kernels: the mean lethality of footprints in each cell of a polar grid."""
 
 import math
 from collections.abc import Sequence

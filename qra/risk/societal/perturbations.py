@@ -1,4 +1,4 @@
-"""Expected deaths with larger, smaller or more lethal effects, from one pass over the people along a route.
+"""For sensitivity: expected deaths with larger, smaller or more lethal effects, from one pass along a route.
 
 It is coarser than the sweep, and serves to find changes. Rings grow in a fixed ratio, so that an effect of
 another size is the same effect some rings farther out.
@@ -18,9 +18,9 @@ from qra.core.arrays import Booleans, Complexes, Floats, divide_evenly, ragged
 from qra.core.compiled import in_parallel
 from qra.effects.footprint import Arcs, Effect, Footprint
 from qra.population.layer import People
-from qra.risk.societal.area_deaths import SITES_AT_ONCE, crowd_near
+from qra.risk.societal.area_deaths import CENTRES_AT_ONCE, crowd_near
 from qra.risk.societal.kernels import cell_means
-from qra.risk.societal.near_targets import Neighbourhood
+from qra.risk.societal.point_targets import PointClusters
 from qra.risk.societal.polar import CORNERS, PolarGrid, add_people
 from qra.risk.source import Source
 from qra.weather.rose import WindRose
@@ -40,7 +40,7 @@ class Perturbed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shifted:
+class ShiftedFootprint:
     """A footprint whose probit is moved. It keeps its reach."""
 
     footprint: Footprint
@@ -57,7 +57,7 @@ class Shifted:
 
 
 class Rings(NamedTuple):
-    even_m: Floats  # in the fixed ratio
+    even_m: Floats  # radii that grow in the fixed ratio
     fine_m: Floats  # those, and every distance at which lethality jumps
     least_reach_m: float
 
@@ -65,11 +65,13 @@ class Rings(NamedTuple):
     def around(cls, footprints: Sequence[Footprint], reach_m: float) -> "Rings":
         count = max(math.ceil(math.log(reach_m / FIRST_RING_M, RING_RATIO)), 1)
         even_m = np.append(0, FIRST_RING_M * RING_RATIO ** np.arange(count + 1))
-        reaches_m = [one.reach_m for one in footprints if one.reach_m > 0]
-        fine_m = np.unique(np.concatenate([even_m, reaches_m, *(one.steps_m for one in footprints)]))
+        reaches_m = [footprint.reach_m for footprint in footprints if footprint.reach_m > 0]
+        fine_m = np.unique(
+            np.concatenate([even_m, reaches_m, *(footprint.steps_m for footprint in footprints)])
+        )
         return cls(even_m, fine_m[fine_m <= even_m[-1]], min(reaches_m, default=reach_m))
 
-    def evened(self, table: Floats) -> Floats:
+    def on_even_rings(self, table: Floats) -> Floats:
         """From means over the fine rings to means over the even ones."""
         firsts = np.searchsorted(self.fine_m, self.even_m[:-1])
         summed = np.add.reduceat(table * np.diff(self.fine_m**2)[:, None], firsts, axis=-2)
@@ -77,21 +79,20 @@ class Rings(NamedTuple):
 
 
 def lethality_tables(effect: Effect, rose: WindRose, radii_m: Floats, probit_shift: float) -> Floats:
-    """Over all weather and directions: (own, down and up; outdoors and indoors; periods; rings; wedges)."""
+    """Mean lethality over all weather and directions.
+
+    Its axes are (the probit as it is, shifted down, and up; outdoors and indoors; periods; rings; wedges).
+    """
     wedges = rose.whole_sectors(WEDGES)
     tables = np.zeros((3, 2, rose.probability.shape[1], len(radii_m) - 1, wedges))
     for weather, footprint in effect.items():
         if rings := int(np.searchsorted(radii_m, footprint.reach_m)):
             headings = wedges if footprint.turns else 1
-            winds = np.array([circulant(one).T for one in rose.by_heading(weather, headings)])
-            for table, one in zip(
-                tables,
-                (footprint, Shifted(footprint, -probit_shift), Shifted(footprint, probit_shift)),
-                strict=True,
-            ):
-                table[:, :, :rings] += (
-                    cell_means(cast(Footprint, one), radii_m[: rings + 1], headings, nodes=2)[:, None] @ winds
-                )
+            winds = np.array([circulant(wind).T for wind in rose.by_heading(weather, headings)])
+            lower, higher = (ShiftedFootprint(footprint, shift) for shift in (-probit_shift, probit_shift))
+            for table, shifted in zip(tables, (footprint, lower, higher), strict=True):
+                cells = cell_means(cast(Footprint, shifted), radii_m[: rings + 1], headings, nodes=2)
+                table[:, :, :rings] += cells[:, None] @ winds
     return tables
 
 
@@ -103,7 +104,7 @@ def perturb(
     rings: Rings,
     steps: int,
 ) -> Perturbed:
-    """Sizes run from `steps` rings smaller to as many larger."""
+    """Expected deaths for each probit, and each size from `steps` rings smaller to as many larger."""
     frequency = source.frequency_per_year
     flat = frequency.reshape(len(frequency), -1)
     # Rows mostly share a few mixes of effects, which the singular vectors find.
@@ -111,23 +112,29 @@ def perturb(
     left, values, right = np.linalg.svd(flat / scales, full_matrices=False)
     rank = max(int((values > 1e-9 * values[0]).sum()), 1)
     mixes = (values[:rank, None] * right[:rank] * scales).reshape(rank, *frequency.shape[1:])
-    weights, singles = left[:, :rank], [_singles(one, rings.least_reach_m) for one in layers]
-    crowds = np.array(
+    weights, singles = left[:, :rank], [_single_targets(people, rings.least_reach_m) for people in layers]
+    around_route = np.array(
         [
-            _people_around(source, one, ~single, weights, rose, rings.even_m)
-            for one, single in zip(layers, singles, strict=True)
+            _people_around(source, people, ~single, weights, rose, rings.even_m)
+            for people, single in zip(layers, singles, strict=True)
         ]
     )
-    padded, count = np.pad(crowds, ((0, 0), (0, 0), (steps, steps), (0, 0))), len(rings.even_m) - 1
+    padded, count = np.pad(around_route, ((0, 0), (0, 0), (steps, steps), (0, 0))), len(rings.even_m) - 1
     spread = [padded[:, :, first : first + count] for first in range(2 * steps + 1)]
-    deaths = _deaths(spread, [rings.evened(tables[effect]) for effect in source.effects], mixes)
+    deaths = _deaths(spread, [rings.on_even_rings(tables[effect]) for effect in source.effects], mixes)
     if any(single.any() for single in singles):
         scales = RING_RATIO ** np.arange(-steps, steps + 1.0)
         targets = [
             _targets_around(
-                source, one.points[single], one.people_at_points[single], weights, rose, rings.fine_m, scales
+                source,
+                people.points[single],
+                people.people_at_points[single],
+                weights,
+                rose,
+                rings.fine_m,
+                scales,
             )
-            for one, single in zip(layers, singles, strict=True)
+            for people, single in zip(layers, singles, strict=True)
         ]
         deaths += _deaths(
             list(np.stack(targets, axis=1)), [tables[effect] for effect in source.effects], mixes
@@ -151,10 +158,10 @@ def _deaths(by_size: Sequence[Floats], tables: Sequence[Floats], mixes: Floats) 
     return deaths
 
 
-def _singles(people: People, reach_m: float) -> Booleans:
-    """The points for which a ring's blur would decide whether they are hit."""
+def _single_targets(people: People, reach_m: float) -> Booleans:
+    """The points to place exactly, since a ring's blur would decide whether they are hit."""
     if len(people.points) > MAX_SINGLES:
-        single = ~Neighbourhood(people.points, people.people_at_points).crowded(reach_m)
+        single = ~PointClusters(people.points, people.people_at_points).clustered(reach_m)
         heaviest = np.argsort(-people.people_at_points * single, kind="stable")[:MAX_SINGLES]
         return single & np.isin(np.arange(len(single)), heaviest)
     return np.ones(len(people.points), bool)
@@ -169,7 +176,7 @@ def _targets_around(
     radii_m: Floats,
     scales: Floats,
 ) -> Floats:
-    """(scales, mixes, rings, wedges): each target at its true distance, over the scale."""
+    """Point targets by (scale, mix, ring, wedge), each at its true distance divided by the scale."""
     assert source.centreline is not None
     wedges, rings = rose.whole_sectors(WEDGES), len(radii_m) - 1
     reach = radii_m[-1] * source.largest_scale + source.half_segment
@@ -182,10 +189,8 @@ def _targets_around(
     east, north = (places[target] - source.centreline.points(along_m)).T
     offsets = (north + 1j * east) * source.to_ground[row] * np.exp(-1j * rose.first_edge_rad)
     wedge = np.floor(np.angle(offsets) * wedges / (2 * np.pi)).astype(np.int64) % wedges
-    totals, shares = (
-        np.zeros((len(scales), weights.shape[1], rings + 1, wedges)),
-        people[target] / counts[pair],
-    )
+    totals = np.zeros((len(scales), weights.shape[1], rings + 1, wedges))
+    shares = people[target] / counts[pair]
     for total, scale in zip(totals, scales, strict=True):
         cell = np.searchsorted(radii_m[1:], np.abs(offsets) / scale) * wedges + wedge
         for mix, weight in zip(total, weights.T, strict=True):
@@ -194,13 +199,13 @@ def _targets_around(
 
 
 def _people_around(
-    source: Source, people: People, crowded: Booleans, weights: Floats, rose: WindRose, radii_m: Floats
+    source: Source, people: People, clustered: Booleans, weights: Floats, rose: WindRose, radii_m: Floats
 ) -> Floats:
-    """(mixes, rings, wedges), summed along the route. Far rings need fewer places."""
+    """The area population by (mix, ring, wedge), summed along the route. Far rings need fewer places."""
     assert source.centreline is not None
     wedges, rings = rose.whole_sectors(WEDGES), len(radii_m) - 1
     firsts, tasks = [0, *range(FIRST_BAND_RINGS, rings, BAND_RINGS)], []
-    gathered, lengths_m = np.pad(weights.cumsum(0), ((1, 0), (0, 0))), source.end_m - source.start_m
+    cumulative, lengths_m = np.pad(weights.cumsum(0), ((1, 0), (0, 0))), source.end_m - source.start_m
     ends_m = np.append(0, lengths_m.cumsum())
     for first, last in zip(firsts, [*firsts[1:], rings], strict=True):
         grid = PolarGrid.build(np.unique([0, *radii_m[first : last + 1]]), wedges)
@@ -208,22 +213,22 @@ def _people_around(
             ends_m[:1], ends_m[-1:], min(radii_m[last] / STEPS_PER_BAND, ends_m[-1] / 50)
         )
         shares = np.column_stack(
-            [np.interp(high_m, ends_m, one) - np.interp(low_m, ends_m, one) for one in gathered.T]
+            [np.interp(high_m, ends_m, column) - np.interp(low_m, ends_m, column) for column in cumulative.T]
         )
         middle_m = (low_m + high_m) / 2
         row = np.minimum(np.searchsorted(ends_m, middle_m, side="right") - 1, len(lengths_m) - 1)
         places = source.centreline.points(source.start_m[row] + middle_m - ends_m[row])
-        turns = source.to_ground[row] * np.exp(-1j * rose.first_edge_rad)
-        parts = (slice(start, start + SITES_AT_ONCE) for start in range(0, len(row), SITES_AT_ONCE))
-        tasks += [(first, last, grid, places[part], turns[part], shares[part]) for part in parts]
+        rotations = source.to_ground[row] * np.exp(-1j * rose.first_edge_rad)
+        parts = (slice(start, start + CENTRES_AT_ONCE) for start in range(0, len(row), CENTRES_AT_ONCE))
+        tasks += [(first, last, grid, places[part], rotations[part], shares[part]) for part in parts]
 
     def count(task: tuple[int, int, PolarGrid, Floats, Complexes, Floats]) -> Floats:
-        *_, grid, places, turns, shares = task
+        *_, grid, places, rotations, shares = task
         reach, low, high = CORNERS * grid.radii_m[-1] * source.largest_scale, places.min(0), places.max(0)
         # Through the index first, so that no task visits all of a long route's people.
-        patches, points = people.patches.near(low, high, reach), people.points_near(low, high, reach)
-        crowd = crowd_near(people.select(patches, points), crowded[points], places, reach)
-        return add_people(places, turns, shares, crowd, grid)
+        polygons, points = people.patches.near(low, high, reach), people.points_near(low, high, reach)
+        population = crowd_near(people.select(polygons, points), clustered[points], places, reach)
+        return add_people(places, rotations, shares, population, grid)
 
     totals = np.zeros((weights.shape[1], rings, wedges))
     for (first, last, *_), found in zip(tasks, in_parallel(count, tasks), strict=True):

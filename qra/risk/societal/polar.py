@@ -1,7 +1,7 @@
-"""Deaths at every wind heading from people spread over the ground.
+"""Deaths among the area population at every wind heading, on a polar grid.
 
-Around each accident the people are regridded, exactly, onto wedges and rings. Turning a footprint
-is then a shift along the rings, so one regridding serves all footprints and headings.
+Around each accident the people are regridded, exactly, onto wedges and rings. Turning a footprint is then a
+shift along the rings, so one regridding serves all footprints and headings.
 """
 
 import math
@@ -17,7 +17,7 @@ from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import compiled, compiled_bare
 
 VECTOR, LANES = 16, 80  # headings in the widest vector register, and those correlated at once
-NEIGHBOURS = 12  # accidents that share one list of the patches near them
+NEIGHBOURS = 12  # accidents that share one list of the polygons near them
 CORNERS = 1.01  # the outer ring is a polygon, whose corners pass the reach
 NOBODY = 1e-9  # people in a cell; less is the rounding of signed areas
 
@@ -50,8 +50,8 @@ class PolarGrid(NamedTuple):
 class Kernels(NamedTuple):
     """Mean lethality in the cells of a polar grid, for a set of footprints.
 
-    Kernel 2k is footprint k outdoors and 2k + 1 indoors. Each is a part that is even all round a
-    ring, plus taps for the cells above it.
+    Kernel 2k is footprint k outdoors and 2k + 1 indoors. Each has a part that is even all round a ring, plus
+    a tap (an offset and a weight, as in a digital filter) for each cell that exceeds that part.
     """
 
     even: Floats  # (kernels, rings out to the last that has such a part)
@@ -62,7 +62,10 @@ class Kernels(NamedTuple):
 
 
 class AreaPopulation(NamedTuple):
-    """The spread-out people of one layer. `patches` must list every patch that an accident can touch."""
+    """The people of one layer who are counted on the polar grid: a density, polygons and clustered points.
+
+    The arrays are those of `DensityPolygons`. `polygons` must list each one that an accident can touch.
+    """
 
     density_per_m2: float
     vertices: Floats
@@ -70,7 +73,7 @@ class AreaPopulation(NamedTuple):
     across: Integers
     circles: Floats
     density: Floats
-    patches: Integers
+    polygons: Integers
     points: Floats
     people_at_points: Floats
 
@@ -98,36 +101,36 @@ def _touches(x: float, y: float, radius: float) -> bool:
 
 
 @compiled
-def patches_near(circles: Floats, among: Integers, places: Floats, reach: float) -> Integers:
-    """Those whose circles come within `reach` of the box around the places."""
+def polygons_near(circles: Floats, among: Integers, places: Floats, reach: float) -> Integers:
+    """The polygons of `among` whose circles come within `reach` of the box around the places."""
     west = east = places[0, 0]
     south = north = places[0, 1]
     for place in range(len(places)):
         west, east = min(west, places[place, 0]), max(east, places[place, 0])
         south, north = min(south, places[place, 1]), max(north, places[place, 1])
     found, count = np.empty(len(among) + 1, np.int64), 0
-    for patch in among:
-        x, y = circles[patch, 0], circles[patch, 1]
-        found[count] = patch
+    for polygon in among:
+        x, y = circles[polygon, 0], circles[polygon, 1]
+        found[count] = polygon
         count += _touches(
-            max(west - x, x - east, 0.0), max(south - y, y - north, 0.0), reach + circles[patch, 2]
+            max(west - x, x - east, 0.0), max(south - y, y - north, 0.0), reach + circles[polygon, 2]
         )
     return found[:count]
 
 
 @compiled
-def _around(crowd: AreaPopulation, places: Floats, reach: float) -> AreaPopulation:
-    everywhere, vertices, starts, across, circles, density, patches, points, people = crowd
-    near = patches_near(circles, patches, places, reach)
+def _narrowed_to(population: AreaPopulation, places: Floats, reach: float) -> AreaPopulation:
+    everywhere, vertices, starts, across, circles, density, polygons, points, people = population
+    near = polygons_near(circles, polygons, places, reach)
     return AreaPopulation(everywhere, vertices, starts, across, circles, density, near, points, people)
 
 
 @compiled_bare
-def _seen(
-    east: float, north: float, turn: complex, rays: Floats, axes: Floats
+def _polar_coordinates(
+    east: float, north: float, rotation: complex, rays: Floats, axes: Floats
 ) -> tuple[float, float, int, float, float]:
     """A vertex's place on the ground, its wedge, the inverse of its depth, and its slope."""
-    place = complex(north, east) * turn
+    place = complex(north, east) * rotation
     x, y = place.real, place.imag
     wedge = _wedge_of(x, y, rays)
     inverse = 1 / max(x * axes[wedge, 0] + y * axes[wedge, 1], 1e-12)
@@ -135,49 +138,60 @@ def _seen(
 
 
 @compiled_bare
-def _add_patches(
-    x: float, y: float, turn: complex, crowd: AreaPopulation, grid: PolarGrid, spans: Floats, people: Floats
+def _add_polygons(
+    x: float,
+    y: float,
+    rotation: complex,
+    population: AreaPopulation,
+    grid: PolarGrid,
+    spans: Floats,
+    people: Floats,
 ) -> bool:
-    """Add each patch as the signed triangles between the accident and its edges.
+    """Add each polygon as the signed triangles between the accident and its edges.
 
     A triangle fills every ring below its edge: `spans` notes that at the ring of the edge, and
-    `people` takes the part of that ring itself. An edge between two patches is added once, with
+    `people` takes the part of that ring itself. An edge between two polygons is added once, with
     the difference of their densities.
     """
-    vertices, starts, circles, density = crowd.vertices, crowd.starts, crowd.circles, crowd.density
+    vertices, starts, circles, density = (
+        population.vertices,
+        population.starts,
+        population.circles,
+        population.density,
+    )
     inverse, rays, axes, side = grid.inverse_depths, grid.rays, grid.axes, grid.side_slope
     wedges, rings = len(axes), len(inverse) - 1
     secant = math.sqrt(1 + side * side)
-    across, stretch = crowd.across, 1 / abs(turn) ** 2
-    reach = secant / inverse[rings] / abs(turn)
+    across, stretch = population.across, 1 / abs(rotation) ** 2
+    reach = secant / inverse[rings] / abs(rotation)
     found, ring, fold = False, rings, -1 if people.shape[1] > 1 else 0
-    for patch in crowd.patches:
-        if not _touches(circles[patch, 0] - x, circles[patch, 1] - y, reach + circles[patch, 2]):
+    for polygon in population.polygons:
+        if not _touches(circles[polygon, 0] - x, circles[polygon, 1] - y, reach + circles[polygon, 2]):
             continue
         found = True
         head_x = head_y = head_inverse = head_slope = 0.0
         head_wedge, head = 0, -1
-        for vertex in range(starts[patch] + 1, starts[patch + 1]):
-            other, jump = across[vertex], density[patch]
+        for vertex in range(starts[polygon] + 1, starts[polygon + 1]):
+            other, contrast = across[vertex], density[polygon]
             if other >= 0 and _touches(
                 circles[other, 0] - x, circles[other, 1] - y, reach + circles[other, 2]
             ):
-                jump -= density[other]
-                if other < patch or jump == 0:
+                contrast -= density[other]
+                if other < polygon or contrast == 0:
                     continue
             if head != vertex - 1:
-                head_x, head_y, head_wedge, head_inverse, head_slope = _seen(
-                    vertices[vertex - 1, 0] - x, vertices[vertex - 1, 1] - y, turn, rays, axes
+                head_x, head_y, head_wedge, head_inverse, head_slope = _polar_coordinates(
+                    vertices[vertex - 1, 0] - x, vertices[vertex - 1, 1] - y, rotation, rays, axes
                 )
             tail_x, tail_y, tail_wedge = head_x, head_y, head_wedge
             tail_inverse, tail_slope, head = head_inverse, head_slope, vertex
-            head_x, head_y, head_wedge, head_inverse, head_slope = _seen(
-                vertices[vertex, 0] - x, vertices[vertex, 1] - y, turn, rays, axes
+            head_x, head_y, head_wedge, head_inverse, head_slope = _polar_coordinates(
+                vertices[vertex, 0] - x, vertices[vertex, 1] - y, rotation, rays, axes
             )
             cross = tail_x * head_y - tail_y * head_x
             if abs(cross) < 1e-8:  # no area
                 continue
-            mirrored = -jump * stretch  # bearings run clockwise, which mirrors every ring
+            mirrored = -contrast * stretch  # bearings run clockwise, which mirrors every ring
             if cross > 0:
                 weight, wedge, near, slope = mirrored, tail_wedge, tail_inverse, tail_slope
                 last_wedge, last_inverse, last_slope = head_wedge, head_inverse, head_slope
@@ -220,10 +234,12 @@ def _add_patches(
 
 
 @compiled_bare
-def regrid(x: float, y: float, turn: complex, crowd: AreaPopulation, grid: PolarGrid, work: Floats) -> bool:
+def regrid(
+    x: float, y: float, rotation: complex, population: AreaPopulation, grid: PolarGrid, work: Floats
+) -> bool:
     """Leave in `work[1]` the people in each (ring, wedge) around a place; False if there are none.
 
-    `turn` takes frame offsets to ground metres, with the first wedge along the real axis.
+    `rotation` takes frame offsets to ground metres, with the first wedge along the real axis.
     Where `work` has room for one wedge only, that takes whole rings.
     """
     spans, people = work[0], work[1]
@@ -232,21 +248,23 @@ def regrid(x: float, y: float, turn: complex, crowd: AreaPopulation, grid: Polar
         for wedge in range(wedges):
             spans[ring, wedge] = 0.0
             people[ring, wedge] = 0.0
-    found = _add_patches(x, y, turn, crowd, grid, spans, people) or crowd.density_per_m2 > 0
-    points, radii_m, rays = crowd.points, grid.radii_m, grid.rays
+    found = _add_polygons(x, y, rotation, population, grid, spans, people) or population.density_per_m2 > 0
+    points, radii_m, rays = population.points, grid.radii_m, grid.rays
     for point in range(len(points)):
-        place = complex(points[point, 1] - y, points[point, 0] - x) * turn
+        place = complex(points[point, 1] - y, points[point, 0] - x) * rotation
         squared = place.real**2 + place.imag**2
         if squared <= radii_m[rings] ** 2:
             ring = rings - 1
             while ring > 0 and squared <= radii_m[ring] ** 2:
                 ring -= 1
-            people[ring, _wedge_of(place.real, place.imag, rays) % wedges] += crowd.people_at_points[point]
+            people[ring, _wedge_of(place.real, place.imag, rays) % wedges] += population.people_at_points[
+                point
+            ]
             found = True
     if not found:
         return False
     folded = len(grid.axes) // wedges
-    everywhere = crowd.density_per_m2 * 2 * grid.side_slope * folded
+    everywhere = population.density_per_m2 * 2 * grid.side_slope * folded
     for ring in range(rings - 1, -1, -1):
         area, inner_area = grid.ring_areas[ring], 0.5 / grid.inverse_depths[ring] ** 2
         for wedge in range(wedges):
@@ -259,13 +277,13 @@ def regrid(x: float, y: float, turn: complex, crowd: AreaPopulation, grid: Polar
 
 @compiled
 def add_people(
-    places: Floats, turns: Complexes, weights: Floats, crowd: AreaPopulation, grid: PolarGrid
+    places: Floats, rotations: Complexes, weights: Floats, population: AreaPopulation, grid: PolarGrid
 ) -> Floats:
     """The people (sums, rings, wedges) around all the places, for each column of weights."""
     wedges, rings = len(grid.axes), len(grid.ring_areas)
     work, totals = np.empty((2, rings + 1, wedges)), np.zeros((weights.shape[1], rings, wedges))
     for place in range(len(places)):
-        if regrid(places[place, 0], places[place, 1], turns[place], crowd, grid, work):
+        if regrid(places[place, 0], places[place, 1], rotations[place], population, grid, work):
             for column in range(weights.shape[1]):
                 for ring in range(rings):
                     for wedge in range(wedges):
@@ -290,16 +308,20 @@ def _sum_taps(
         vector, lanes = ir.VectorType(ir.FloatType(), VECTOR), ir.VectorType(ir.IntType(32), VECTOR)
 
         def repeated(value: Any) -> Any:
-            one = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(one, one, lanes(None))
+            single = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(single, single, lanes(None))
 
         def vectors_at(array: Any, index: Any) -> list[Any]:
             places = (builder.add(index, index.type(first)) for first in range(0, LANES, VECTOR))
-            return [builder.bitcast(builder.gep(array.data, [one]), vector.as_pointer()) for one in places]
+            return [
+                builder.bitcast(builder.gep(array.data, [place]), vector.as_pointer()) for place in places
+            ]
 
         totals = [cgutils.alloca_once_value(builder, repeated(arguments[4])) for _ in range(0, LANES, VECTOR)]
         with cgutils.for_range(builder, weights.nitems) as loop:
-            offset, weight = (builder.load(builder.gep(one.data, [loop.index])) for one in (offsets, weights))
+            offset, weight = (
+                builder.load(builder.gep(array.data, [loop.index])) for array in (offsets, weights)
+            )
             for total, people in zip(
                 totals, vectors_at(cells, builder.add(offset, arguments[3])), strict=True
             ):
@@ -315,7 +337,7 @@ def _sum_taps(
 def _correlate(
     cells: Floats, totals: Floats, kernels: Kernels, kernel: int, headings: int, deaths: Floats
 ) -> None:
-    """`cells` and `deaths` have room for `LANES` more."""
+    """The deaths of one kernel at every heading. `cells` and `deaths` have room for `LANES` more values."""
     even = 0.0
     for ring in range(len(totals)):
         even += kernels.even[kernel, ring] * totals[ring]
@@ -326,30 +348,33 @@ def _correlate(
 
 
 @compiled
-def add_crowd_deaths(
+def add_area_deaths(
     places: Floats,
-    turns: Complexes,
-    crowd: AreaPopulation,
+    rotations: Complexes,
+    population: AreaPopulation,
     exposure: Floats,
     grid: PolarGrid,
     kernels: Kernels,
     deaths: Floats,
     place: tuple[int, int],
 ) -> None:
-    """Add one layer to `deaths` (footprints, states, sites, periods, headings), from a state and site."""
-    (footprints, _, _, periods, headings), (state, first_site) = deaths.shape, place
+    """Add one layer to `deaths` (footprints, states, centres, periods, headings).
+
+    `place` gives the state, and the first centre to fill.
+    """
+    (footprints, _, _, periods, headings), (state, first_centre) = deaths.shape, place
     wedges, rings, even_rings = headings, len(grid.ring_areas), kernels.even.shape[1]
     work = np.empty((2, rings + 1, wedges))
     people = work[1]
     cells, totals = np.zeros(rings * 2 * wedges + LANES, np.float32), np.empty(even_rings)
     outdoors, indoors = np.empty(headings + LANES, np.float32), np.empty(headings + LANES, np.float32)
-    near, reach = crowd, 0.0
-    for turn in turns:
-        reach = max(reach, CORNERS * grid.radii_m[rings] / abs(turn))
+    near, reach = population, 0.0
+    for rotation in rotations:
+        reach = max(reach, CORNERS * grid.radii_m[rings] / abs(rotation))
     for accident in range(len(places)):
         if accident % NEIGHBOURS == 0:
-            near = _around(crowd, places[accident : accident + NEIGHBOURS], reach)
-        if not regrid(places[accident, 0], places[accident, 1], turns[accident], near, grid, work):
+            near = _narrowed_to(population, places[accident : accident + NEIGHBOURS], reach)
+        if not regrid(places[accident, 0], places[accident, 1], rotations[accident], near, grid, work):
             continue
         for ring in range(even_rings):
             total = 0.0
@@ -371,7 +396,7 @@ def add_crowd_deaths(
                     indoors[heading] = ratio * outdoors[heading]
             for period in range(periods):
                 outside, inside = np.float32(exposure[period, 0]), np.float32(exposure[period, 1])
-                site = np.uint64(first_site + accident)
+                centre = np.uint64(first_centre + accident)
                 for heading in range(headings):
                     killed = outside * outdoors[heading] + inside * indoors[heading]
-                    deaths[footprint, np.uint64(state), site, period, heading] += killed
+                    deaths[footprint, np.uint64(state), centre, period, heading] += killed

@@ -1,4 +1,4 @@
-"""Deaths among the people on an open road, taken as straight, and how they join those of residents."""
+"""Deaths among the users of an open road, taken as straight, and adding them to those of residents."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,18 +15,18 @@ BIN_WIDTH = 0.08  # of the logarithm of deaths, where two distributions are join
 
 
 class Deaths(NamedTuple):
-    """A distribution: its chances sum to 1."""
+    """A probability distribution of the number of deaths. Its chances sum to 1."""
 
     deaths: Floats
     chances: Floats
 
     @classmethod
     def of(cls, parts: Sequence["Deaths"]) -> "Deaths":
-        """From parts whose chances sum to 1 together."""
+        """Join parts whose chances sum to 1 together."""
         return cls(*map(np.concatenate, zip(*parts, strict=True))).binned()
 
     def plus(self, other: "Deaths", chances: Floats) -> "Deaths":
-        """Each value has its chance that the other's deaths add to it."""
+        """Add the other distribution's deaths to each value, with that value's entry in `chances`."""
         deaths = self.deaths[:, None] + np.append(0, other.deaths)
         shares = np.column_stack([1 - chances, np.outer(chances, other.chances)])
         return Deaths(deaths.ravel(), (self.chances[:, None] * shares).ravel())
@@ -52,21 +52,21 @@ NOBODY = Deaths(np.zeros(1), np.ones(1))
 
 
 class Line:
-    """One footprint along a line from the accident, for each angle between that line and the wind."""
+    """The lethality of one footprint along the road, for each angle between the road and the wind."""
 
     def __init__(self, footprint: Footprint) -> None:
         self._edges_m = np.unique([*np.linspace(0, footprint.reach_m, STEPS + 1), *footprint.steps_m])
         arcs = footprint.arcs((self._edges_m[1:] + self._edges_m[:-1]) / 2)
         # The mean over each slice of angle, so that a narrow plume is neither missed nor counted twice.
         slices = np.linspace(-np.pi, np.pi, HEADINGS + 1 if footprint.turns else 2)
-        gathered = np.pad((np.diff(arcs.edges_rad) * arcs.outdoors).cumsum(1), ((0, 0), (1, 0)))
+        cumulative = np.pad((np.diff(arcs.edges_rad) * arcs.outdoors).cumsum(1), ((0, 0), (1, 0)))
         means = np.diff(
-            [np.interp(slices, *ring) for ring in zip(arcs.edges_rad, gathered, strict=True)]
+            [np.interp(slices, *ring) for ring in zip(arcs.edges_rad, cumulative, strict=True)]
         ) / np.diff(slices)
         self._lethal_m = np.pad((means * np.diff(self._edges_m)[:, None]).cumsum(0), ((1, 0), (0, 0)))
 
     def deaths(self, ahead_per_m: float, behind_per_m: float, queue_per_m: float, queue_m: float) -> Floats:
-        """For each heading of the wind. Behind the accident, `queue_per_m` more stand over `queue_m`."""
+        """Deaths at each wind heading. Behind the accident, `queue_per_m` more stand over `queue_m`."""
         place = np.interp(queue_m, self._edges_m, np.arange(len(self._edges_m)))
         row = min(int(place), len(self._edges_m) - 2)
         queued_m = self._lethal_m[row] + (place - row) * (self._lethal_m[row + 1] - self._lethal_m[row])

@@ -1,4 +1,8 @@
-"""A sweep cut into tiles. Each holds all that its answer depends on, and no frequency if it is of a route."""
+"""A sweep cut into tiles, which can be cached and computed apart.
+
+A tile holds all that its answer depends on. A route's tile holds no frequency, so a new rate finds it in the
+cache.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.core.arrays import Floats, Integers
+from qra.core.arrays import Floats
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer, People
-from qra.risk.parts import independent_parts
-from qra.risk.resolution import Group, Resolution, members_of, plan_groups
+from qra.risk.resolution import Group, Resolution, members_of, plan_groups, reach_of
 from qra.risk.societal.polar import CORNERS
+from qra.risk.societal.refinement import first_grid_factors, is_finest
 from qra.risk.societal.sweep import Sweep, Swept
-from qra.risk.societal.zoom import first_zooms, is_finest
-from qra.risk.source import SEGMENT_M, Source
+from qra.risk.source import SEGMENT_M, Source, independent_parts
 from qra.weather.rose import WindRose
 
 ROWS_PER_TILE = 1024  # at most: 51 km
@@ -24,7 +27,7 @@ ROWS_PER_BOX = 64  # people are gathered around runs of rows, so that a diagonal
 
 
 class Planner:
-    """Sources with the same effects share their groups, and so their kernels."""
+    """Groups the footprints of sources. Sources with the same effects share groups, and so kernels."""
 
     def __init__(self, effects: Mapping[str, Effect], rose: WindRose, resolution: Resolution) -> None:
         self.effects, self.rose, self.resolution = effects, rose, resolution
@@ -33,16 +36,16 @@ class Planner:
     def groups(self, source: Source, grain_m: float) -> list[Group]:
         alike = (source.kind, grain_m, *source.effects)
         if alike not in self._planned:
-            members = members_of(source.effects, self.effects)
-            groups = plan_groups(members, self.rose, self.resolution, grain_m, source.kind == "route")
+            cases = members_of(source.effects, self.effects)
+            groups = plan_groups(cases, self.rose, self.resolution, grain_m, source.kind == "route")
             self._planned.setdefault(alike, groups)
         return self._planned[alike]
 
     def at_points(self, source: Source, grain_m: float) -> list[tuple[Source, Group]]:
         return [
-            (one.source, group)
-            for one in independent_parts(source)
-            for group in self.groups(one.source, grain_m)
+            (part.source, group)
+            for part in independent_parts(source)
+            for group in self.groups(part.source, grain_m)
         ]
 
 
@@ -54,7 +57,7 @@ class Tile:
 
 
 class Cut(NamedTuple):
-    """Where a tile is, before its people are gathered."""
+    """The rows of a source that make one tile, before the people near them are gathered."""
 
     source: Source
     rows: slice
@@ -65,20 +68,19 @@ class Cut(NamedTuple):
         source = replace(self.source.part(self.rows) if self.source.centreline else self.source, name="")
         if source.centreline:
             source = replace(source, frequency_per_year=np.ones_like(source.frequency_per_year))
-        elif is_finest(first_zooms(planner.at_points(source, self.grain_m))):
+        elif is_finest(first_grid_factors(planner.at_points(source, self.grain_m))):
             source = replace(source, frequency_per_year=(source.frequency_per_year > 0).astype(float))
-        reach_m = max(
-            (one.reach_m for name in source.effects for one in planner.effects[name].values()), default=0
+        reach = (
+            reach_of(source.effects, planner.effects) * CORNERS * source.largest_scale + source.half_segment
         )
-        reach = reach_m * CORNERS * source.largest_scale + source.half_segment
         layers = [
-            replace(one, name="", people=_near(one.people, source.places, reach)) for one in self.layers
+            replace(layer, name="", people=_near(layer.people, source.places, reach)) for layer in self.layers
         ]
         return Tile(source, layers, self.grain_m)
 
 
 def cuts_of(source: Source, layers: Sequence[Layer], grain_m: float) -> Iterator[Cut]:
-    """An installation is one tile."""
+    """Split a route into tiles of about equal length. An installation is one tile."""
     rows = len(source.places)
     count = math.ceil(rows / ROWS_PER_TILE) if source.centreline else 1
     for start, stop in pairwise(rows * rank // count for rank in range(count + 1)):
@@ -95,9 +97,7 @@ def sweep_tile(planner: Planner, tile: Tile) -> Swept:
 def _near(people: People, places: Floats, reach: float) -> People:
     size = max(ROWS_PER_BOX, int(2 * reach / SEGMENT_M))
     boxes = [(run.min(0), run.max(0)) for run in np.split(places, range(size, len(places), size))]
-    patches = np.unique(np.concatenate([people.patches.near(low, high, reach) for low, high in boxes]))
-    # Whether a point is one of a crowd depends on its neighbours, up to one more reach away.
-    points: Integers = np.unique(
-        np.concatenate([people.points_near(low, high, 2 * reach) for low, high in boxes])
-    )
-    return people.select(patches, points)
+    rings = np.unique(np.concatenate([people.patches.near(low, high, reach) for low, high in boxes]))
+    # Whether a point is clustered depends on its neighbours, up to one more reach away.
+    points = np.unique(np.concatenate([people.points_near(low, high, 2 * reach) for low, high in boxes]))
+    return people.select(rings, points)

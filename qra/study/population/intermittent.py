@@ -10,7 +10,7 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer
-from qra.risk.societal.histogram import MAX_OCCASIONS
+from qra.risk.societal.histogram import MAX_INTERMITTENT_LAYERS
 from qra.risk.source import Source
 
 SURE_DEATHS = 1e-6  # far above the least that the sweep counts
@@ -22,18 +22,18 @@ def refuse_too_many_intermittent_layers(
 ) -> None:
     """Only ground that is lethal in every wind and weather counts here. The sweep finds the other cases."""
     shares = [(layer, layer.time_share) for layer in layers if layer.time_share is not None]
-    if len(shares) <= MAX_OCCASIONS:
+    if len(shares) <= MAX_INTERMITTENT_LAYERS:
         return
     for name, source in sources.items():
         for rank, effect in enumerate(source.effects):
             radius_m, lethality = _lethal_disc(effects[effect])
             for period, happens in enumerate(source.frequency_per_year[:, rank].T > 0):
                 there = [layer for layer, share in shares if 0 < share[period] < 1]
-                if len(there) <= MAX_OCCASIONS or not (radius_m and happens.any()):
+                if len(there) <= MAX_INTERMITTENT_LAYERS or not (radius_m and happens.any()):
                     continue
                 disc = _busiest_disc(there, source.places[happens], radius_m)
                 deaths = [layer.people.within(disc) * (layer.exposure[period] @ lethality) for layer in there]
-                if (count := sum(killed > SURE_DEATHS for killed in deaths)) > MAX_OCCASIONS:
+                if (count := sum(killed > SURE_DEATHS for killed in deaths)) > MAX_INTERMITTENT_LAYERS:
                     raise QraError(
                         "one accident of '{name}' ({effect}) reaches {count} layers with a `time_share`, "
                         "over the limit of {limit}. Put places that fill at the same time into one layer, or "
@@ -41,7 +41,7 @@ def refuse_too_many_intermittent_layers(
                         name=name,
                         effect=effect,
                         count=count,
-                        limit=MAX_OCCASIONS,
+                        limit=MAX_INTERMITTENT_LAYERS,
                     )
 
 
