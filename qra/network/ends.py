@@ -44,11 +44,7 @@ def join_ends(
     points = shapely.points(graph.frame.place(degrees, LONGITUDE_LATITUDE))
     gaps_m = [_gaps_m(graph, place) for place in degrees]
     _refuse_far(graph, degrees, gaps_m, farthest_m)
-    near = [np.argsort(gaps, kind="stable")[:MAX_CANDIDATES] for gaps in gaps_m]
-    near = [
-        edges[gaps[edges] <= min(gaps.min() + LEEWAY_M, farthest_m)]
-        for edges, gaps in zip(near, gaps_m, strict=True)
-    ]
+    near = [_candidate_edges(gaps, farthest_m) for gaps in gaps_m]
     graph, nodes = graph.cut(np.concatenate(near), np.repeat(points, [len(edges) for edges in near]))
     starts, ends = (
         list(dict.fromkeys(zip(some.tolist(), gaps[edges].round(2).tolist(), strict=True)))
@@ -109,6 +105,11 @@ def _needed_local_roads(
                 roads=listing(dict.fromkeys(road_names[road] for road in graph.road[taken]), 4),
             )
     return allowed & opened
+
+
+def _candidate_edges(gaps_m: Floats, farthest_m: float) -> Integers:
+    edges = np.argsort(gaps_m, kind="stable")[:MAX_CANDIDATES]
+    return edges[gaps_m[edges] <= min(gaps_m.min() + LEEWAY_M, farthest_m)]
 
 
 def _gaps_m(graph: Graph, degrees: Floats) -> Floats:
@@ -185,9 +186,7 @@ def _describe_gap(graph: Graph, start: int, end: int) -> Message:
     own, other = (part[graph.nodes[:, 0]] == part[node] for node in (start, end))
     pairs, gaps_m = shapely.STRtree(graph.lines[other]).query_nearest(graph.lines[own], return_distance=True)
     first, second = pairs[:, gaps_m.argmin()]
-    place = shapely.get_coordinates(
-        shapely.shortest_line(graph.lines[own][first], graph.lines[other][second])
-    )
+    link = shapely.shortest_line(graph.lines[own][first], graph.lines[other][second])
     return Message(
         "there is no path from the start to the end, even with no restriction: they are on parts of the "
         "network that are not connected, of {start_km:,.1f} km (start) and {end_km:,.1f} km (end). These "
@@ -196,5 +195,5 @@ def _describe_gap(graph: Graph, start: int, end: int) -> Message:
         start_km=graph.length_m[own].sum() / 1000,
         end_km=graph.length_m[other].sum() / 1000,
         gap_m=gaps_m.min(),
-        place=in_degrees(graph, place[0]),
+        place=in_degrees(graph, shapely.get_coordinates(link)[0]),
     )

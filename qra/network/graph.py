@@ -117,9 +117,7 @@ def _nodes(
 
     for mixed in np.unique(sorted_places[1:][changes]):
         here = order[slice(*np.searchsorted(sorted_places, [mixed, mixed + 1]))]
-        through = [
-            candidate for candidate in np.unique(level[here]) if carries_on(here[level[here] == candidate])
-        ]
+        through = [height for height in np.unique(level[here]) if carries_on(here[level[here] == height])]
         if len(through) > 1:
             node[here] = count + np.abs(level[here, None] - np.array(through)).argmin(1)
             count += len(through)

@@ -9,8 +9,8 @@ from scipy.fft import irfft, rfft
 from qra.core.arrays import Complexes, Floats
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer
-from qra.risk.individual.route_field import BEARINGS, RING_FINENESS, ROUNDING
-from qra.risk.resolution import RING_GROWTH, members_of, ring_radii
+from qra.risk.individual.route_field import ROUNDING, table_axes
+from qra.risk.resolution import members_of
 from qra.risk.societal.kernels import cell_means
 from qra.weather.rose import WindRose
 
@@ -55,18 +55,14 @@ def mean_lethality(
 ) -> Lethality:
     """`mixes` (mixes, effects, periods) weigh the named effects, of which at least one must kill."""
     cases = members_of(names, effects)
-    footprints = [case.footprint for case in cases]
-    reaches_m = [footprint.reach_m for footprint in footprints]
-    radii_m = ring_radii(footprints, RING_FINENESS, RING_GROWTH * min(reaches_m) / max(reaches_m) / 4)
-    bearings = rose.whole_sectors(BEARINGS) if any(footprint.turns for footprint in footprints) else 1
+    radii_m, bearings = table_axes([case.footprint for case in cases], rose)
     exposure = [layer.mean_exposure.T for layer in layers]
     spectra = np.zeros((len(layers), len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)
     for effect, weather, footprint, _ in cases:
         rings, headings = np.searchsorted(radii_m, footprint.reach_m), bearings if footprint.turns else 1
         cells = rfft(cell_means(footprint, radii_m[: rings + 1], headings, nodes=2) * (bearings / headings))
-        winds = np.einsum(
-            "lsp,mp,ph->lmsh", exposure, mixes[:, names.index(effect)], rose.by_heading(weather, headings)
-        )
+        wind = rose.by_heading(weather, headings)
+        winds = np.einsum("lsp,mp,ph->lmsh", exposure, mixes[:, names.index(effect)], wind)
         spectra[:, :, :rings, : cells.shape[2]] += np.einsum("srh,lmsh->lmrh", cells, rfft(winds))
     table = irfft(spectra, bearings)
     table[table < ROUNDING * table.max(3, keepdims=True)] = 0

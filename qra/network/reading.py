@@ -65,7 +65,7 @@ def _read_osm(path: Path) -> Features:
     with staging(Request(path)) as stage:
         copy = osm_copy(stage)
         try:
-            frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")
+            frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")  # not translated
         except QraError as error:
             if "reason" not in error.message.fields:  # the error is not GDAL's, and has its own cure
                 raise

@@ -12,7 +12,7 @@ import pandas as pd
 
 from qra.core.arrays import Booleans, Integers
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
 from qra.io.tables.attributes import Attributes
 
 ROADS = (
@@ -53,7 +53,7 @@ ONE_WAY = (
 )
 
 
-ONE_WAY_REASON = Message("one-way")
+ONE_WAY_REASON = Term("one-way", "road")
 
 
 class Rules(NamedTuple):

@@ -54,10 +54,8 @@ def read_shapes(
     warn: Warn,
 ) -> Reading:
     """The people of polygons and points. With `cell_m`, each point stands for a cell of a grid."""
-    origin, all_points = (
-        features.origin,
-        (shapely.get_type_id(features.shapes) == shapely.GeometryType.POINT).all(),
-    )
+    origin = features.origin
+    all_points = (shapely.get_type_id(features.shapes) == shapely.GeometryType.POINT).all()
     if (options.cell_m is not None and not all_points) or (options.anchor and not options.cell_m):
         raise QraError(
             "`anchor` needs `cell_m`, which is for a file of single points. Check {origin}.", origin=origin
@@ -68,9 +66,8 @@ def read_shapes(
         on_ground = convert_shapes(features.shapes, features.crs, equal_area_crs(frame))
         if not np.isfinite(shapely.get_coordinates(on_ground)).all():
             raise QraError("{origin} reaches round the world. Cut it to the study's area.", origin=origin)
-        values = (
-            values * shapely.area(shapely.make_valid(on_ground, method="structure")) / options.unit_area_m2
-        )
+        areas_m2 = shapely.area(shapely.make_valid(on_ground, method="structure"))
+        values = values * areas_m2 / options.unit_area_m2
     reading = place_features(features, values, frame, band, warn, coded)
     if coded.any():  # a secret number is no sign that the file writes its zeros
         reading = replace(reading, has_zeros=reading.has_zeros and bool((values[~coded] == 0).any()))

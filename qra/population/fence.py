@@ -12,9 +12,8 @@ def split_at(people: People, boundary: shapely.Geometry, scale: float) -> tuple[
     `scale` turns the frame's lengths into metres.
     """
     areas = people.patches
-    near = np.flatnonzero(
-        shapely.dwithin(boundary, shapely.points(areas.circles[:, :2]), areas.circles[:, 2])
-    )
+    centres, radii = shapely.points(areas.circles[:, :2]), areas.circles[:, 2]
+    near = np.flatnonzero(shapely.dwithin(boundary, centres, radii))
     pieces = shapely.intersection(areas.polygons(near), boundary) if len(near) else np.zeros(0, object)
     density = areas.density[near] * np.sign(areas.people[near])
     inside = DensityPolygons.from_polygons(pieces, density)

@@ -32,9 +32,8 @@ class DensityPolygons:
         first, second = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
         area = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
         corners = np.where(area[:, None, None] < 0, corners[:, ::-1], corners)
-        return cls(
-            corners[:, [0, 1, 2, 3, 0]].reshape(-1, 2), 5 * np.arange(len(area) + 1), people / abs(area)
-        )
+        vertices = corners[:, [0, 1, 2, 3, 0]].reshape(-1, 2)
+        return cls(vertices, 5 * np.arange(len(area) + 1), people / abs(area))
 
     @classmethod
     def from_polygons(cls, polygons: Geometries, density: Floats) -> "DensityPolygons":
@@ -152,14 +151,11 @@ class _SpatialIndex:
     def around(self, low: Floats, high: Floats) -> Integers:
         if len(self._members) == 0:
             return self._large
-        first, last = (
-            (low // INDEX_SQUARE_M).astype(np.int64) - 1,
-            (high // INDEX_SQUARE_M).astype(np.int64) + 2,
-        )
+        first = (low // INDEX_SQUARE_M).astype(np.int64) - 1
+        last = (high // INDEX_SQUARE_M).astype(np.int64) + 2
         rows = np.arange(first[1], last[1])
-        starts, ends = (
-            self._starts[np.searchsorted(self._keys, self._key(corner[0], rows))] for corner in (first, last)
-        )
+        starts = self._starts[np.searchsorted(self._keys, self._key(first[0], rows))]
+        ends = self._starts[np.searchsorted(self._keys, self._key(last[0], rows))]
         row, rank = ragged(ends - starts)
         return np.sort(np.concatenate([self._large, self._members[starts[row] + rank]]))
 

@@ -155,9 +155,8 @@ def place_cells(
     if outlines.shape[1] == 4:
         areas = DensityPolygons.from_cells(outlines[counted], people[counted])
     else:
-        areas = DensityPolygons.from_polygons(
-            shapes[counted], people[counted] / shapely.area(shapes[counted])
-        )
+        density = people[counted] / shapely.area(shapes[counted])
+        areas = DensityPolygons.from_polygons(shapes[counted], density)
     return Reading(People(patches=areas), shapes[known], people_read=total, whole_file=False)
 
 

@@ -42,7 +42,7 @@ Window = tuple[int, int, int, int]  # column, row, width, height
 def read_raster(
     raster: Raster, options: FileOptions, frame: Frame, band: shapely.Geometry, warn: Warn
 ) -> Reading:
-    crs = settle_crs(raster.origin, raster.system, options.crs)  # type: ignore[arg-type]
+    crs = settle_crs(raster.origin, raster.system, options.crs)
     warn_if_density(raster.origin, raster.notes, options, warn)
 
     def to_frame(cells: Floats) -> Floats:

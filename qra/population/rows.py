@@ -185,9 +185,8 @@ class TableScan:
     def finish(self, places: str) -> pd.DataFrame | None:
         """Report what was left out, and give the rows that were kept. `places` is the column of places."""
         for line, value, label in self._placeless:
-            is_total = TOTAL.fullmatch(label) or (
-                self.rows > 1 and abs(value - self.total) <= 1e-3 * self.total
-            )
+            is_sum = self.rows > 1 and abs(value - self.total) <= 1e-3 * self.total
+            is_total = is_sum or TOTAL.fullmatch(label)
             if len(self._placeless) > MAX_PLACELESS or not (is_total or re.search("(?i)unallocated", label)):
                 raise self.table.error(
                     line,

@@ -41,9 +41,7 @@ class Accidents(NamedTuple):
         centre = self.centre[keep]
         new = np.ones(len(centre), bool)
         new[1:] = centre[1:] != centre[:-1]
-        return Accidents(
-            self.row[keep], self.share[keep], self.places[keep], new.cumsum() - 1, self.centres[centre[new]]
-        )
+        return self.keeping_centres(keep)._replace(centre=new.cumsum() - 1, centres=self.centres[centre[new]])
 
     def keeping_centres(self, keep: Booleans | slice) -> "Accidents":
         """Some of the points, with all the centres, so that counts already made still apply."""
@@ -75,15 +73,13 @@ def accident_points(
     on_route = (row >= 0) & (start_m < source.end_m[row]) & (end_m - start_m > 1e-7)
     start_m, end_m = start_m[on_route], end_m[on_route]
     if len(targets):
-        start_m, end_m = _halve_near(
-            line, start_m, end_m, targets, radii_m[-1] * source.largest_scale, closeness
-        )
+        reach = radii_m[-1] * source.largest_scale
+        start_m, end_m = _halve_near(line, start_m, end_m, targets, reach, closeness)
     middle_m = (start_m + end_m) / 2
     row, centre = (np.searchsorted(starts_m, middle_m) - 1 for starts_m in (source.start_m, centre_start_m))
     share = (end_m - start_m) / (source.end_m - source.start_m)[row]
-    return Accidents(
-        row, share, line.points(middle_m), centre, line.points((centre_start_m + centre_end_m) / 2)
-    )
+    centres = line.points((centre_start_m + centre_end_m) / 2)
+    return Accidents(row, share, line.points(middle_m), centre, centres)
 
 
 def _crossings_m(line: Centreline, targets: Floats, radii_m: Floats, largest_scale: float) -> Floats:

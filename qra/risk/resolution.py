@@ -173,6 +173,11 @@ def plan_groups(
     return groups
 
 
+def all_steps_m(footprints: Sequence[Footprint]) -> Floats:
+    """The distances at which the lethality of any of these footprints jumps."""
+    return np.concatenate([np.zeros(0), *(footprint.steps_m for footprint in footprints)])
+
+
 def _step_m(footprint: Footprint, grain_m: float) -> float:
     """The longest step along the route that this footprint allows."""
     # A small core inside a wide zone shortens the step, down to that of a quarter of the reach.
@@ -188,7 +193,7 @@ def _level_radii(footprints: Sequence[Footprint], fineness: float) -> Floats:
     arcs = [footprint.arcs((radii_m[1:] + radii_m[:-1]) / 2) for footprint in footprints]
     lethality = np.array([side.max(1) for rings in arcs for side in (rings.outdoors, rings.indoors)])
     level = np.floor(np.log(np.maximum(lethality, 1e-300)) * fineness / LETHALITY_PER_RING)
-    jumps = np.isin(radii_m[1:-1], np.concatenate([footprint.steps_m for footprint in footprints]))
+    jumps = np.isin(radii_m[1:-1], all_steps_m(footprints))
     return radii_m[np.concatenate([[True], np.diff(level).any(0) | jumps, [True]])]
 
 
@@ -213,8 +218,7 @@ def _opening_rad(footprint: Footprint) -> float:
 
 def ring_radii(footprints: Sequence[Footprint], fineness: float, first_ring: float = FIRST_RING) -> Floats:
     """Rings that thicken outwards, with an edge at every jump in lethality and at every reach."""
-    edges_m = [radius for footprint in footprints for radius in (*footprint.steps_m, footprint.reach_m)]
-    fixed = np.unique([0, *edges_m])
+    fixed = np.unique([0, *all_steps_m(footprints), *(footprint.reach_m for footprint in footprints)])
     offset_m = first_ring * fixed[-1] / RING_GROWTH
     levels = np.log(fixed + offset_m)
     counts = np.ceil(np.diff(levels) * fineness / RING_GROWTH - 0.3).clip(1).astype(int)

@@ -48,9 +48,8 @@ class Source:
         stretch, start_m, end_m = centreline.segments(SEGMENT_M)
         places = centreline.points((start_m + end_m) / 2)
         frequency = frequency_per_km_year[stretch] * ((end_m - start_m) / 1000)[:, None, None]
-        return cls(
-            name, effects, places, frame.to_ground(places), frequency, centreline, stretch, start_m, end_m
-        )
+        to_ground = frame.to_ground(places)
+        return cls(name, effects, places, to_ground, frequency, centreline, stretch, start_m, end_m)
 
     def part(self, rows: slice) -> "Source":
         """Some rows of a route, with their own chainage."""
@@ -85,6 +84,10 @@ class Source:
     def largest_scale(self) -> float:
         """The most frame metres that a ground metre takes, with room for the footprint's own extent."""
         return float(1.001 / np.abs(self.to_ground).min())
+
+    def frame_reach(self, reach_m: float) -> float:
+        """How far from its row's place an accident with this reach can kill, in the frame."""
+        return reach_m * self.largest_scale + self.half_segment
 
     def band(self, reach_m: float) -> shapely.Geometry:
         """All the ground within reach, in the frame."""

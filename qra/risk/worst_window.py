@@ -29,9 +29,8 @@ def most_deadly(
 ) -> Window:
     """The stretch with the most expected deaths."""
     starts_m = _starts_m(source, length_m)
-    return _best(
-        source, consequences, starts_m, length_m, _overlaps(source, starts_m, length_m) @ expected_by_row
-    )
+    expected = _overlaps(source, starts_m, length_m) @ expected_by_row
+    return _best(source, consequences, starts_m, length_m, expected)
 
 
 def highest_scoring(
@@ -61,10 +60,9 @@ def _wraps(source: Source, length_m: float) -> bool:
 def _starts_m(source: Source, length_m: float) -> Floats:
     """Frequency is even over a segment, so the worst window has an end at a segment's end."""
     starts_m, total_m = np.concatenate([source.start_m, source.end_m - length_m]), source.end_m[-1]
-    starts_m = (
-        starts_m % total_m if _wraps(source, length_m) else starts_m.clip(0, max(0, total_m - length_m))
-    )
-    return np.unique(starts_m.round(6))
+    if _wraps(source, length_m):
+        return np.unique((starts_m % total_m).round(6))
+    return np.unique(starts_m.clip(0, max(0, total_m - length_m)).round(6))
 
 
 def _overlaps(source: Source, starts_m: Floats, length_m: float) -> csr_array:

@@ -146,14 +146,7 @@ def _fire(
         "backlayer_m": backlayer_m(field, flow.speed_m_s[last_peak], last_peak + 1),
         "peak_temperature_c": float(tube.air_temperature_k * swelling.max() - 273.15),
     } | ({"pool_area_m2": source.pool_m2} if source.pool_m2 else {})
-    used = (
-        correlations.KENNEDY,
-        correlations.BACKLAYER,
-        correlations.PURSER,
-        correlations.SUSCEPTIBILITY,
-        correlations.WALKING,
-    )
-    models = source.models + ModelsUsed(used)
+    models = source.models + correlations.SMOKE_MODELS
     if abs(tube.gradient_percent) > STEEP_PERCENT and not flow.held.any():
         notice = Message(
             "on a gradient over {steep_percent:g} % a fire draws air uphill, which the tunnel model leaves "
@@ -205,7 +198,7 @@ def _gas(
         "gas_kg": float(given_kg[-1]),
         "air_speed_m_s": float(flow.speed_m_s[-1]),
     } | ({"pool_area_m2": source.pool_m2} if source.pool_m2 else {})
-    models = source.models + ModelsUsed((correlations.KENNEDY, correlations.BACKLAYER))
+    models = source.models + correlations.BACKLAYER_MODELS
     if substance.caution:
         models += ModelsUsed(notices=(substance.caution,))
     return Conditions(Air.clean(), (), facts, models, field)
@@ -226,14 +219,13 @@ def _with_late_ignition(
     tube: Tube, conditions: Conditions, leak: Leak, vulnerability: Vulnerability
 ) -> Conditions:
     field, models, lit = conditions.field, conditions.models, []
+    explodes = leak.fate == "explosion"
     assert field is not None
     for time_s in IGNITIONS_S:
         row, part = divmod(float(np.interp(time_s, field.time_s, np.arange(len(field.time_s)))), 1)
         fraction = (1 - part) * field.share[int(row)] + part * field.share[int(row) + 1]
         fraction = np.interp(offsets_m(tube), field.x_m, fraction, left=0, right=0)
-        effect, more = ignition_effect(
-            tube, leak.substance, time_s, fraction, vulnerability, leak.fate == "explosion"
-        )
+        effect, more = ignition_effect(tube, leak.substance, time_s, fraction, vulnerability, explodes)
         lit.append(effect)
         models += more
     if not any(effect.length_m for effect in lit):

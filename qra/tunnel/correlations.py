@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.core.model_info import ModelInfo
+from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GRAVITY_M_S2
 from qra.effects.probit import Probit
 from qra.tunnel.tube import Tube
@@ -30,6 +30,8 @@ WALKING = ModelInfo(
 CEILING_FLAME = ModelInfo(
     "flame length under a ceiling", "Ingason, Li and Lönnermark, Tunnel Fire Dynamics (2015)", "unverified"
 )
+BACKLAYER_MODELS = ModelsUsed((KENNEDY, BACKLAYER))
+SMOKE_MODELS = BACKLAYER_MODELS + ModelsUsed((PURSER, SUSCEPTIBILITY, WALKING))
 AIR_J_KG_K = 1005.0
 BACKLAYER_HEIGHTS = 18.5
 OXYGEN_PERCENT = 20.9

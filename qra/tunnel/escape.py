@@ -103,7 +103,7 @@ def _walk(
     cells: Floats,
     slope: float,
     effect_s: float,
-    immediate_lethality: Floats,
+    lethality: Floats,
     place: Floats,
     strides_m: Floats,
     counts: Floats,
@@ -121,7 +121,7 @@ def _walk(
             now, clear, weight = max(people[person, 0], stopped), people[person, 1], people[person, 2]
             row = _row(time_s, first_row, now)
             dose = _read(time_s, cells, row, now, place[start, 0], 2) - missed
-            hit = immediate_lethality[start, 0] if stopped <= effect_s <= now else 0.0
+            hit = lethality[start, 0] if stopped <= effect_s <= now else 0.0
             rate = _read(time_s, cells, row, now, place[start, 0], 0)
             speed = speed_in_smoke_m_s(clear, _read(time_s, cells, row, now, place[start, 0], 1))
             share, judged = 0.0, harmless
@@ -138,10 +138,7 @@ def _walk(
                     dose += (rate + next_rate) / 2 * max(min(span, end_s - now), 0.0)
                     if now < effect_s <= now + span:
                         part = (effect_s - now) / span
-                        hit = (
-                            immediate_lethality[start, point - 1] * (1 - part)
-                            + immediate_lethality[start, point] * part
-                        )
+                        hit = lethality[start, point - 1] * (1 - part) + lethality[start, point] * part
                     now, speed, rate = now + span, next_speed, next_rate
                 if dose > judged:
                     share, judged = 0.5 * math.erfc(-slope * math.log(dose) / math.sqrt(2)), dose * 1.000001

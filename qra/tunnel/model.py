@@ -88,9 +88,8 @@ def simulate(
     portals = np.mean([effect.at(portals_m) for effect in conditions.immediate], axis=0)
     if conditions.field is not None and conditions.gas_danger is not None:
         portals = np.maximum(portals, np.interp(portals_m, conditions.field.x_m, conditions.gas_danger))
-    return Outcome(
-        deaths=deaths, portals=portals, facts=conditions.facts, basis=conditions.models + ESCAPE.used()
-    )
+    models = conditions.models + ESCAPE.used()
+    return Outcome(deaths=deaths, portals=portals, facts=conditions.facts, basis=models)
 
 
 def space_time(

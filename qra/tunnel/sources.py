@@ -121,9 +121,8 @@ def vapour(tube: Tube, leak: Leak, time_s: Floats, speed_m_s: Floats) -> Source:
     flux += np.diff(road_j_m2) / np.diff(time_s) / substance.heat_of_vaporisation_j_kg
     pool_kg_s, areas_m2 = _pool(tube, leak, time_s, flux, np.full_like(flux, np.inf))
     rate_kg_s, models = airborne_kg_s + pool_kg_s, TUNNEL_POOL.used() + EVAPORATION.used()
-    return Source(
-        rate_kg_s, models, float(areas_m2.max()), pool=_pool_extent(tube, areas_m2, pool_kg_s, rate_kg_s)
-    )
+    pool = _pool_extent(tube, areas_m2, pool_kg_s, rate_kg_s)
+    return Source(rate_kg_s, models, float(areas_m2.max()), pool=pool)
 
 
 def drained_area_m2(tube: Tube, spill_m3_s: float) -> float:

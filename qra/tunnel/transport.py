@@ -79,9 +79,8 @@ def stretched(end: float, first: float, doubling: float) -> Floats:
 
 def times_s(end_s: float, refinement: float = 1.0) -> Floats:
     """The times of the simulation, with short steps at first, while a front crosses the finest cells."""
-    return np.append(
-        stretched(100, 0.07 / refinement, 8), 100 + stretched(end_s - 100, 1.0 / refinement, 120)[1:]
-    )
+    early_s, late_s = stretched(100, 0.07 / refinement, 8), stretched(end_s - 100, 1.0 / refinement, 120)
+    return np.append(early_s, 100 + late_s[1:])
 
 
 def flow_of(ventilation: Ventilation, detection_s: float, time_s: Floats) -> Flow:

@@ -129,10 +129,8 @@ def _check_coordinates(
     degrees = axes.degrees or bool((np.abs(np.nan_to_num(points)) <= 360).all())
 
     def off_m(given: Floats) -> Floats:
-        return (
-            np.abs((convert(given, LONGITUDE_LATITUDE, crs) if degrees else given) - centres).max(1)
-            - size_m / 2
-        )
+        projected = convert(given, LONGITUDE_LATITUDE, crs) if degrees else given
+        return np.abs(projected - centres).max(1) - size_m / 2
 
     wrong = np.isfinite(points).all(1) & (off_m(points) > 2 + 0.05 * size_m)
     swapped = (off_m(points[:, ::-1])[wrong] <= 2).all()

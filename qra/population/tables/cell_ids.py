@@ -54,9 +54,8 @@ def parse_ids(texts: np.ndarray, column: str) -> ParsedIds:
     """The cell of each id. Ids of one layout are read together, by the position of their digits."""
     count = len(texts)
     width = max(1, min(MAX_ID_LENGTH, max(map(len, texts), default=1)))
-    characters = (
-        texts.astype(f"U{width}").view(np.uint32).reshape(count, width).clip(max=255).astype(np.uint8)
-    )
+    code_points = texts.astype(f"U{width}").view(np.uint32).reshape(count, width)
+    characters = code_points.clip(max=255).astype(np.uint8)
     digits = characters - np.uint8(48)
     layouts = np.where(digits < 10, np.uint8(48), characters).view(f"S{width}").ravel()
     if (layouts == layouts[:1]).all():

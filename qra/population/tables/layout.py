@@ -115,9 +115,7 @@ def _mean_size_m(texts: pd.Series, column: str) -> float:
 
 def _find_table(path: Path, people: str | None, sheet: str | None) -> Table:
     def has_places(names: list[str]) -> bool:
-        return _find_axes(names, FileOptions()) is not None or any(
-            _NAMES_A_PLACE.search(name) for name in names
-        )
+        return _find_axes(names, FileOptions()) is not None or any(map(_NAMES_A_PLACE.search, names))
 
     def has_people(names: list[str]) -> bool:
         return people is None or (folded(people) in names and sum(map(bool, names)) > 1)

@@ -82,9 +82,8 @@ def _in_tile(raster: RiskRaster, tile: Tile, levels: Sequence[float]) -> dict[fl
     )
     found = {}
     for level in reached:
-        vertices, ring_starts, polygon_starts = (
-            chunks[0] for chunks in generator.filled(level * AT_LEAST, np.inf)
-        )
+        filled = generator.filled(level * AT_LEAST, np.inf)
+        vertices, ring_starts, polygon_starts = (chunks[0] for chunks in filled)
         if vertices is None:
             continue
         vertices = np.where(np.abs(vertices - vertices.round()) < 1e-7, vertices.round(), vertices)

@@ -10,7 +10,7 @@ from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import compiled
 from qra.effects.footprint import Effect, Footprint
 from qra.risk.individual.route_field import lethality_weights
-from qra.risk.resolution import EffectCase, members_of
+from qra.risk.resolution import EffectCase, all_steps_m, members_of
 from qra.risk.source import FrequencyTerm, Source, frequency_terms
 from qra.weather.rose import WindRose
 
@@ -68,15 +68,15 @@ def _build_field(
         for side, share in lethality_weights(exposure).items():
             # One memory layout, so that one compiled version serves every model.
             edges_rad, lethality = (
-                np.array(values, order="C") for values in (arcs.edges_rad, getattr(arcs, side))
+                np.array(arcs.edges_rad, order="C"),
+                np.array(getattr(arcs, side), order="C"),
             )
             _add_bends(edges_rad, lethality, (mix * share) @ wind, bends, first)
     guess = np.searchsorted(radii_m, np.arange(GUESSES + 1) * (radii_m[-1] / GUESSES), side="right") - 1
     rotations = source.to_ground[term.rows] * np.exp(-1j * rose.first_edge_rad)
     guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
-    return PointField(
-        source.places[term.rows], rotations, term.per_year, radii_m, guess, _summed(bends, first)
-    )
+    table = _summed(bends, first)
+    return PointField(source.places[term.rows], rotations, term.per_year, radii_m, guess, table)
 
 
 def _circles_m(footprints: Sequence[Footprint], spacing: float) -> Floats:
@@ -85,9 +85,7 @@ def _circles_m(footprints: Sequence[Footprint], spacing: float) -> Floats:
     offset_m, reach_m = min(reaches_m) / 4, max(reaches_m)
     count = math.ceil(math.log1p(reach_m / offset_m) / spacing)
     even_m = offset_m * np.expm1(np.arange(count) * spacing)
-    jumps_m = np.outer(
-        np.concatenate([reaches_m, *(footprint.steps_m for footprint in footprints)]), 1 + EITHER_SIDE
-    )
+    jumps_m = np.outer(np.append(reaches_m, all_steps_m(footprints)), 1 + EITHER_SIDE)
     tips_m = np.outer(np.concatenate([footprint.tips_m for footprint in footprints]), 1 + AROUND_TIPS)
     return np.unique(np.concatenate([even_m, jumps_m.ravel(), tips_m.ravel()]).clip(max=reach_m))
 

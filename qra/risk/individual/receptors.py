@@ -63,9 +63,8 @@ def risk_at_receptors(
 
     def yearly(hits: _Hits) -> tuple[Floats, Floats, csr_array]:
         frequency = source.frequency_per_year[hits.row, hits.effect]
-        killed, reached = (
-            np.einsum("ij,ij->i", frequency, chances) for chances in (hits.killed, hits.reached)
-        )
+        killed = np.einsum("ij,ij->i", frequency, hits.killed)
+        reached = np.einsum("ij,ij->i", frequency, hits.reached)
         return (
             np.bincount(hits.effect, killed, shape[1]).astype(float),
             np.bincount(hits.effect, reached, shape[1]).astype(float),
@@ -101,7 +100,7 @@ def _at_each(
     fineness: float,
 ) -> list[Summed]:
     footprints = [case.footprint for case in members_of(source.effects, effects)]
-    reach = reach_of(source.effects, effects) * source.largest_scale + source.half_segment
+    reach = source.frame_reach(reach_of(source.effects, effects))
     happens, periods = source.happens, source.frequency_per_year.shape[2]
     each = [(effect, *pair) for effect, name in enumerate(source.effects) for pair in effects[name].items()]
 
@@ -111,9 +110,8 @@ def _at_each(
             row, share, points, *_ = accident_points(source, footprints, SEGMENT_M, place[None], closeness)
         else:
             row, share, points = np.zeros(0, int), np.zeros(0), np.zeros((0, 2))
-        return _Pairs(
-            np.full(len(row), rank), row, share, ground_offsets(points, source.to_ground[row], place)
-        )
+        offsets = ground_offsets(points, source.to_ground[row], place)
+        return _Pairs(np.full(len(row), rank), row, share, offsets)
 
     def at(batch: Floats) -> list[Summed]:
         pairs = _Pairs._make(map(np.concatenate, zip(*starmap(find_pairs, enumerate(batch)), strict=True)))
@@ -153,6 +151,5 @@ def _chances(arcs: Arcs, rose: WindRose, weather: str | None, bearings_rad: Floa
     wind = below[:, 0] - below[:, 1]  # (periods, arcs)
     wind[wind <= 1e-13] = 0
     sides = wind * arcs.individual[circle, arc], wind
-    return np.array(
-        [[np.bincount(circle, chances, len(bearings_rad)) for chances in side] for side in sides], float
-    )
+    count = len(bearings_rad)
+    return np.array([[np.bincount(circle, chances, count) for chances in side] for side in sides], float)

@@ -1,6 +1,6 @@
 """The risk field of a route: one direction-averaged table, and the pieces to integrate it along."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,8 @@ from numpy.fft import irfft, rfft
 
 from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import in_parallel
-from qra.effects.footprint import Effect
-from qra.risk.resolution import RING_GROWTH, EffectCase, members_of, opening_rad, ring_radii
+from qra.effects.footprint import Effect, Footprint
+from qra.risk.resolution import RING_GROWTH, EffectCase, all_steps_m, members_of, opening_rad, ring_radii
 from qra.risk.societal.kernels import cell_means
 from qra.risk.source import Source
 from qra.weather.rose import WindRose
@@ -54,6 +54,15 @@ def lethality_weights(exposure: Floats | None) -> dict[str, Floats]:
     return {"outdoors": exposure[:, 0], "indoors": exposure[:, 1]}
 
 
+def table_axes(footprints: Sequence[Footprint], rose: WindRose, coarseness: int = 1) -> tuple[Floats, int]:
+    """The radii and the number of bearings of a table of these footprints' mean lethality."""
+    reaches_m = [footprint.reach_m for footprint in footprints]
+    first_ring = RING_GROWTH * min(reaches_m) / max(reaches_m) / 4
+    any_turns = any(footprint.turns for footprint in footprints)
+    bearings = rose.whole_sectors(BEARINGS // coarseness) if any_turns else 1
+    return ring_radii(footprints, RING_FINENESS / coarseness, first_ring), bearings
+
+
 class _Table(NamedTuple):
     closeness: float
     jumps_m: Floats
@@ -92,15 +101,7 @@ class Fields:
     ) -> _Table:
         sides, rose, cases = lethality_weights(exposure), self.rose, members_of(names, self.effects)
         footprints = [case.footprint for case in cases]
-        bearings = (
-            rose.whole_sectors(BEARINGS // coarseness)
-            if any(footprint.turns for footprint in footprints)
-            else 1
-        )
-        reaches = [footprint.reach_m for footprint in footprints]
-        radii_m = ring_radii(
-            footprints, RING_FINENESS / coarseness, RING_GROWTH * min(reaches) / max(reaches) / 4
-        )
+        radii_m, bearings = table_axes(footprints, rose, coarseness)
 
         def spectrum(case: EffectCase) -> tuple[Complexes, Complexes]:
             effect, weather, footprint, _ = case
@@ -128,7 +129,7 @@ class Fields:
         closeness = float(np.clip(sharpest_rad / STEPS_PER_OPENING, *CLOSENESS))
         guess = np.searchsorted(radii_m, np.linspace(0, radii_m[-1], GUESSES + 1), side="right") - 1
         guess = guess.clip(max=len(radii_m) - 2).astype(np.uint32)
-        jumps_m = np.unique(np.concatenate([[np.inf], *(footprint.steps_m for footprint in footprints)]))
+        jumps_m = np.unique(np.append(all_steps_m(footprints), np.inf))
         return _Table(closeness, jumps_m, radii_m, guess, table)
 
 
@@ -157,9 +158,8 @@ def _with_runs(ends: Floats, rotations: Complexes, weights: Floats) -> Pieces:
         deviation = np.zeros(count)
         for share, place in ((before, ends[:, :2]), (before + parts, ends[:, 2:])):
             moved = chords[run, None, :2] + share[..., None] * (chords[:, 2:] - chords[:, :2])[run, None]
-            deviation = np.maximum(
-                deviation, (np.linalg.norm(moved - place[:, None], axis=-1) * (weights > 0)).max(1)
-            )
+            distances = np.linalg.norm(moved - place[:, None], axis=-1) * (weights > 0)
+            deviation = np.maximum(deviation, distances.max(1))
         levels.append((chords, np.maximum.reduceat(deviation, first), rotations[(first + last) // 2], totals))
     ends, deviation, rotations, weights = map(np.concatenate, zip(*levels, strict=True))
     return Pieces(ends, deviation, rotations, weights, np.cumsum([0, *(len(level[0]) for level in levels)]))

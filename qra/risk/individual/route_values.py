@@ -101,12 +101,8 @@ def _on_packet(x: Floats, y: Floats, field: RouteField, steps: Floats, risk: Flo
     level = top
     while first < level_starts[1]:
         piece = level_starts[level] + (first >> level)
-        from_x, from_y, rotation, deviation = (
-            ends[piece, 0],
-            ends[piece, 1],
-            rotations[piece],
-            deviations[piece],
-        )
+        from_x, from_y = ends[piece, 0], ends[piece, 1]
+        rotation, deviation = rotations[piece], deviations[piece]
         run_x, run_y = ends[piece, 2] - from_x, ends[piece, 3] - from_y
         scale = math.sqrt(rotation.real**2 + rotation.imag**2)
         length = max(math.sqrt(run_x**2 + run_y**2) * scale, 1e-6)

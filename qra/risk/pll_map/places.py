@@ -110,9 +110,8 @@ def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) ->
         return partial(risk_at, field=fields.along(source, exposure, coarseness))
 
     def layer_risk(own: Floats) -> RiskAt:
-        return partial(
-            _weighted, [(own[channel], channel_field(channel)) for channel in np.flatnonzero(own).tolist()]
-        )
+        channels = np.flatnonzero(own).tolist()
+        return partial(_weighted, [(own[channel], channel_field(channel)) for channel in channels])
 
     return [partial(layer_risk, own) for own in weights]
 

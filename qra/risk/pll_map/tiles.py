@@ -54,9 +54,8 @@ class Places:
 def point_tiles(people: People, around: Surroundings) -> Iterator[LayerTile]:
     if len(people.points) == 0:
         return
-    near = np.unique(
-        np.concatenate([people.points_near(low, high, around.reach) for low, high in around.boxes])
-    )
+    by_box = [people.points_near(low, high, around.reach) for low, high in around.boxes]
+    near = np.unique(np.concatenate(by_box))
     near = near[around.gaps(people.points[near], 0.0) <= around.reach]
     for chosen in (near[part] for part in _tiled(people.points[near])):
         yield partial(People, points=people.points[chosen], people_at_points=people.people_at_points[chosen])

@@ -50,9 +50,8 @@ class Consequences:
             if not (frequency := np.ascontiguousarray(frequency_per_year[cells])).any():
                 return None
             distributions, own = block.distributions, np.full((len(block.effects), CLASSES, 2), 0.0)
-            expected[cells] = weigh(
-                distributions, frequency, np.tile(np.arange(len(own)), (len(block.rows), 1)), own
-            )
+            into = np.tile(np.arange(len(own)), (len(block.rows), 1))
+            expected[cells] = weigh(distributions, frequency, into, own)
             most[cells] = (distributions.most.swapaxes(0, 1) * (frequency > 0)).max(2)
             return own
 
@@ -68,11 +67,9 @@ class Consequences:
         rank[rows] = np.arange(len(rows))
         for block, effects, fetch in self.blocks:
             if (wanted := rank[block] >= 0).any():
-                frequency = np.ascontiguousarray(
-                    frequency_per_year[np.ix_(block, effects)] * wanted[:, None, None]
-                )
+                frequency = frequency_per_year[np.ix_(block, effects)] * wanted[:, None, None]
                 into = np.repeat((rank[block] * wanted)[:, None], frequency.shape[1], axis=1)
-                weigh(Distributions(*fetch()), frequency, into, sums)
+                weigh(Distributions(*fetch()), np.ascontiguousarray(frequency), into, sums)
         return sums
 
     def by_weather(self, rows: int, footprints: Sequence[int], periods: int) -> list[Floats]:

@@ -18,14 +18,9 @@ SAME_DEATHS = 2e-6  # 10 deaths computed as 9.999999 are 10
 
 def _class_edges() -> Floats:
     """Lower edges at most 0.99 % apart, which include 1, 2, ... 9 times every power of ten."""
-    decade = np.concatenate(
-        [
-            np.geomspace(
-                digit, digit + 1, math.ceil(math.log1p(1 / digit) / math.log(1.0099)), endpoint=False
-            )
-            for digit in range(1, 10)
-        ]
-    )
+    counts = {digit: math.ceil(math.log1p(1 / digit) / math.log(1.0099)) for digit in range(1, 10)}
+    parts = [np.geomspace(digit, digit + 1, count, endpoint=False) for digit, count in counts.items()]
+    decade = np.concatenate(parts)
     return np.concatenate([[0.0], *(decade * 10.0**power for power in POWERS_OF_TEN)])
 
 
@@ -116,12 +111,8 @@ def count_with_targets(
     there for its share of the time (states, periods).
     """
     sums = histogram.sums
-    starts, crossing_heading, crossing_state, change = (
-        crossings.starts,
-        crossings.heading,
-        crossings.state,
-        crossings.change,
-    )
+    starts, change = crossings.starts, crossings.change
+    crossing_heading, crossing_state = crossings.heading, crossings.state
     states = len(time_shares)
     targets = np.empty(states)
     outcomes, chances = np.empty(2**MAX_INTERMITTENT_LAYERS), np.empty(2**MAX_INTERMITTENT_LAYERS)
@@ -186,12 +177,8 @@ class Distributions(NamedTuple):
         """Room for every class, which is cheap: memory that is never written costs nothing."""
         shape = (effects, rows, periods)
         entries = np.empty((math.prod(shape) * CLASSES + 1, 2), np.float32)
-        return cls(
-            np.zeros((*shape, 2), np.int64),
-            np.zeros(shape),
-            entries,
-            np.zeros((effects, rows, footprints, periods)),
-        )
+        means = np.zeros((effects, rows, footprints, periods))
+        return cls(np.zeros((*shape, 2), np.int64), np.zeros(shape), entries, means)
 
     def trim(self) -> None:
         self.entries.resize((self.spans.max(), 2), refcheck=False)

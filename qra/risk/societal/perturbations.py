@@ -18,6 +18,7 @@ from qra.core.arrays import Booleans, Complexes, Floats, divide_evenly, ragged
 from qra.core.compiled import in_parallel
 from qra.effects.footprint import Arcs, Effect, Footprint
 from qra.population.layer import People
+from qra.risk.resolution import all_steps_m
 from qra.risk.societal.area_deaths import CENTRES_AT_ONCE, crowd_near
 from qra.risk.societal.kernels import cell_means
 from qra.risk.societal.point_targets import PointClusters
@@ -66,9 +67,7 @@ class Rings(NamedTuple):
         count = max(math.ceil(math.log(reach_m / FIRST_RING_M, RING_RATIO)), 1)
         even_m = np.append(0, FIRST_RING_M * RING_RATIO ** np.arange(count + 1))
         reaches_m = [footprint.reach_m for footprint in footprints if footprint.reach_m > 0]
-        fine_m = np.unique(
-            np.concatenate([even_m, reaches_m, *(footprint.steps_m for footprint in footprints)])
-        )
+        fine_m = np.unique(np.concatenate([even_m, reaches_m, all_steps_m(footprints)]))
         return cls(even_m, fine_m[fine_m <= even_m[-1]], min(reaches_m, default=reach_m))
 
     def on_even_rings(self, table: Floats) -> Floats:
@@ -125,20 +124,11 @@ def perturb(
     if any(single.any() for single in singles):
         scales = RING_RATIO ** np.arange(-steps, steps + 1.0)
         targets = [
-            _targets_around(
-                source,
-                people.points[single],
-                people.people_at_points[single],
-                weights,
-                rose,
-                rings.fine_m,
-                scales,
-            )
+            _targets_around(source, people, single, weights, rose, rings.fine_m, scales)
             for people, single in zip(layers, singles, strict=True)
         ]
-        deaths += _deaths(
-            list(np.stack(targets, axis=1)), [tables[effect] for effect in source.effects], mixes
-        )
+        by_size = list(np.stack(targets, axis=1))
+        deaths += _deaths(by_size, [tables[effect] for effect in source.effects], mixes)
     deaths = np.maximum(deaths, 0)
     return Perturbed(deaths[:-2], deaths[-2:])
 
@@ -152,9 +142,8 @@ def _deaths(by_size: Sequence[Floats], tables: Sequence[Floats], mixes: Floats) 
         around = around.reshape(*around.shape[:2], -1)
         for index, table in enumerate(tables):
             lethality = table[shift].reshape(2, mixes.shape[2], -1)
-            case[:, :, index] = np.einsum(
-                "lcsp,cp->lsp", np.tensordot(around, lethality, (2, 2)), mixes[:, index]
-            )
+            by_mix = np.tensordot(around, lethality, (2, 2))
+            case[:, :, index] = np.einsum("lcsp,cp->lsp", by_mix, mixes[:, index])
     return deaths
 
 
@@ -169,8 +158,8 @@ def _single_targets(people: People, reach_m: float) -> Booleans:
 
 def _targets_around(
     source: Source,
-    places: Floats,
-    people: Floats,
+    layer: People,
+    single: Booleans,
     weights: Floats,
     rose: WindRose,
     radii_m: Floats,
@@ -179,7 +168,8 @@ def _targets_around(
     """Point targets by (scale, mix, ring, wedge), each at its true distance divided by the scale."""
     assert source.centreline is not None
     wedges, rings = rose.whole_sectors(WEDGES), len(radii_m) - 1
-    reach = radii_m[-1] * source.largest_scale + source.half_segment
+    places, people = layer.points[single], layer.people_at_points[single]
+    reach = source.frame_reach(radii_m[-1])
     pairs = cKDTree(source.places).sparse_distance_matrix(cKDTree(places), reach, output_type="ndarray")
     lengths_m = (source.end_m - source.start_m)[pairs["i"]]
     counts = np.ceil(lengths_m * STEPS_PER_DISTANCE / np.maximum(pairs["v"], lengths_m / 2)).astype(np.int64)
@@ -209,9 +199,8 @@ def _people_around(
     ends_m = np.append(0, lengths_m.cumsum())
     for first, last in zip(firsts, [*firsts[1:], rings], strict=True):
         grid = PolarGrid.build(np.unique([0, *radii_m[first : last + 1]]), wedges)
-        _, low_m, high_m = divide_evenly(
-            ends_m[:1], ends_m[-1:], min(radii_m[last] / STEPS_PER_BAND, ends_m[-1] / 50)
-        )
+        step_m = min(radii_m[last] / STEPS_PER_BAND, ends_m[-1] / 50)
+        _, low_m, high_m = divide_evenly(ends_m[:1], ends_m[-1:], step_m)
         shares = np.column_stack(
             [np.interp(high_m, ends_m, column) - np.interp(low_m, ends_m, column) for column in cumulative.T]
         )

@@ -29,10 +29,8 @@ class PointClusters:
         if len(self.places) <= CLUSTER_SIZE:
             return np.full(len(self.places), np.inf)
         radius = cKDTree(self.places).query(self.places, k=[CLUSTER_SIZE + 1])[0][:, 0]
-        large_groups = self.people > LARGE_GROUP * np.median(self.people)
-        radius[large_groups] = PointClusters(
-            self.places[large_groups], self.people[large_groups]
-        )._cluster_radius
+        large = self.people > LARGE_GROUP * np.median(self.people)
+        radius[large] = PointClusters(self.places[large], self.people[large])._cluster_radius
         return radius
 
     def clustered(self, reach_m: float) -> Booleans:

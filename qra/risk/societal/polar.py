@@ -153,12 +153,8 @@ def _add_polygons(
     `people` takes the part of that ring itself. An edge between two polygons is added once, with
     the difference of their densities.
     """
-    vertices, starts, circles, density = (
-        population.vertices,
-        population.starts,
-        population.circles,
-        population.density,
-    )
+    vertices, starts = population.vertices, population.starts
+    circles, density = population.circles, population.density
     inverse, rays, axes, side = grid.inverse_depths, grid.rays, grid.axes, grid.side_slope
     wedges, rings = len(axes), len(inverse) - 1
     secant = math.sqrt(1 + side * side)
@@ -257,9 +253,8 @@ def regrid(
             ring = rings - 1
             while ring > 0 and squared <= radii_m[ring] ** 2:
                 ring -= 1
-            people[ring, _wedge_of(place.real, place.imag, rays) % wedges] += population.people_at_points[
-                point
-            ]
+            wedge = _wedge_of(place.real, place.imag, rays) % wedges
+            people[ring, wedge] += population.people_at_points[point]
             found = True
     if not found:
         return False
@@ -313,9 +308,7 @@ def _sum_taps(
 
         def vectors_at(array: Any, index: Any) -> list[Any]:
             places = (builder.add(index, index.type(first)) for first in range(0, LANES, VECTOR))
-            return [
-                builder.bitcast(builder.gep(array.data, [place]), vector.as_pointer()) for place in places
-            ]
+            return [builder.bitcast(builder.gep(array.data, [at]), vector.as_pointer()) for at in places]
 
         totals = [cgutils.alloca_once_value(builder, repeated(arguments[4])) for _ in range(0, LANES, VECTOR)]
         with cgutils.for_range(builder, weights.nitems) as loop:

@@ -55,7 +55,7 @@ class RouteRefinement:
         # A critical polygon narrower than a step could slip between two points, as a point target could.
         self._narrow = critical[critical[:, 2] < group.step_m, :2]
         self._level, self._most = np.zeros(len(source.places), int), 0.0
-        reach = group.reach_m * source.largest_scale + source.half_segment
+        reach = source.frame_reach(group.reach_m)
         for x, y, radius in critical:
             self._level[np.hypot(*(source.places - (x, y)).T) <= reach + radius] = CRITICAL_POLYGON_LEVEL
 

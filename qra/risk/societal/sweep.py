@@ -102,12 +102,8 @@ class Sweep:
         return SweptPart(group, Accidents.at(source.places), rotations, deaths, targets), tasks
 
     def _is_area_layer(self, layer: Layer, reach_m: float) -> bool:
-        people = layer.people
-        return (
-            people.density_per_m2 > 0
-            or len(people.patches) > 0
-            or bool(self._points[layer].clustered(reach_m).any())
-        )
+        has_areas = layer.people.density_per_m2 > 0 or len(layer.people.patches) > 0
+        return has_areas or bool(self._points[layer].clustered(reach_m).any())
 
     def _sort_people(self, reach_m: float) -> tuple[list[AreaLayer], PointTargets]:
         area_layers, targets = [], []

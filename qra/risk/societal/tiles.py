@@ -42,11 +42,8 @@ class Planner:
         return self._planned[alike]
 
     def at_points(self, source: Source, grain_m: float) -> list[tuple[Source, Group]]:
-        return [
-            (part.source, group)
-            for part in independent_parts(source)
-            for group in self.groups(part.source, grain_m)
-        ]
+        parts = (part.source for part in independent_parts(source))
+        return [(part, group) for part in parts for group in self.groups(part, grain_m)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +67,7 @@ class Cut(NamedTuple):
             source = replace(source, frequency_per_year=np.ones_like(source.frequency_per_year))
         elif is_finest(first_grid_factors(planner.at_points(source, self.grain_m))):
             source = replace(source, frequency_per_year=(source.frequency_per_year > 0).astype(float))
-        reach = (
-            reach_of(source.effects, planner.effects) * CORNERS * source.largest_scale + source.half_segment
-        )
+        reach = source.frame_reach(reach_of(source.effects, planner.effects) * CORNERS)
         layers = [
             replace(layer, name="", people=_near(layer.people, source.places, reach)) for layer in self.layers
         ]
