@@ -59,7 +59,7 @@ def main() -> None:
     for pair in pairs:
         groups.setdefault((pair.quantity, pair.family), []).append(pair)
     groups |= {
-        (quantity, "**all**"): [one for one in pairs if one.quantity == quantity] for quantity in TARGETS
+        (quantity, "**all**"): [pair for pair in pairs if pair.quantity == quantity] for quantity in TARGETS
     }
     order, missed = list(dict.fromkeys([*TARGETS, *(pair.quantity for pair in pairs)])), False
     print("| Quantity | Trials | Points | Within 2× | Bias | Target |\n|---|---|---|---|---|---|")

@@ -5,9 +5,12 @@ from typing import Any
 
 from qra.library.defaults import BARE_GROUPS, VALUE_WORDS, shipped
 from qra.library.substances import substance_library
-from qra.study.reference.catalogue import all_models
+from qra.study.bowties.depot_bowties import generic_bowties
+from qra.study.reference.catalogue import all_models, catalogue
 from tools.messages import ROOT, Text
 
+# Between them, these entries of `qra library` show every column.
+LIBRARY_ENTRIES = (None, "lpg", "models", "depots", *generic_bowties())
 TEXT_KEYS = ("source", "title", "description")
 
 
@@ -22,7 +25,7 @@ def _texts_in(data: Any) -> Iterator[str]:
 def _substance_texts() -> Iterator[Text]:
     place = "data/substances.yaml"
     for key, entry in substance_library().items():
-        yield Text(key, "substance", place)
+        yield Text(str(key), "substance", place)
         for name, fact in entry.facts.items():
             yield Text(str(fact.source.fields.get("source", fact.source)), None, place)
             if name == "caution":
@@ -38,5 +41,9 @@ def library_texts() -> Iterator[Text]:
         if group not in BARE_GROUPS:
             yield Text(group.replace("_", " "), "assumptions", "data/assumptions.yaml")
     yield from (Text(word, "value", "qra/library/defaults.py") for word in VALUE_WORDS)
+    for table in (table for name in LIBRARY_ENTRIES for table in catalogue(name)):
+        yield from (
+            Text(key.replace("_", " "), "library column", "qra/cli/library.py") for key in table["rows"][0]
+        )
     for model in all_models():
-        yield from (Text(quantity, "quantity", "qra/core/model_info.py") for quantity in model.ranges)
+        yield from (Text(str(quantity), "quantity", "qra/core/model_info.py") for quantity in model.ranges)

@@ -23,15 +23,10 @@ from qra.effects.atmosphere import STANDARD_PRESSURE_PA, Atmosphere, nearest_sta
 from qra.effects.dispersion.cloud import Cloud, disperse
 from qra.effects.emission import Emission
 from qra.effects.releases.release import Ground, release_at_rate, usual_storage
-from qra.effects.substance import Substance
-from qra.library.substances import build_substance, find_substance
+from qra.library.substances import substance
 
 Row = dict[str, str]
 Setting = tuple[str, tuple[Emission, ...], Atmosphere]  # the family, and what was released into what
-
-
-def _substance(name: str) -> Substance:
-    return build_substance(name, find_substance(name).facts)
 
 
 def _atmosphere(
@@ -47,7 +42,7 @@ def _atmosphere(
 def _prairie_grass(row: Row) -> Setting:
     air = _atmosphere(row, 298.15, 50, STANDARD_PRESSURE_PA, None)
     emission = Emission(
-        substance=_substance("sulphur dioxide"),
+        substance=substance("sulphur dioxide"),
         mass_kg=float(row["rate_kg_s"]) * 600,
         duration_s=600,
         temperature_k=air.temperature_k,
@@ -61,7 +56,7 @@ def _thorney_island(row: Row) -> Setting:
         row, float(row["air_K"]), float(row["rh_pct"]), STANDARD_PRESSURE_PA, float(row["inv_obukhov_1_m"])
     )
     # Nothing condenses or changes temperature, so only the molar mass of the mixture matters.
-    mixture = replace(_substance("methane"), molar_mass_kg_mol=float(row["molar_mass_g_mol"]) / 1000)
+    mixture = replace(substance("methane"), molar_mass_kg_mol=float(row["molar_mass_g_mol"]) / 1000)
     emission = Emission(
         substance=mixture,
         mass_kg=float(row["rate_kg_s"]) * float(row["duration_s"]),
@@ -78,7 +73,7 @@ def _desert_tortoise(row: Row) -> Setting:
         row, float(row["air_K"]), float(row["rh_pct"]), pressure_pa, float(row["inv_obukhov_1_m"])
     )
     exit_pa = float(row["exit_atm"]) * STANDARD_PRESSURE_PA
-    storage = usual_storage(_substance("ammonia"), air, "liquefied", float(row["storage_K"]), exit_pa)
+    storage = usual_storage(substance("ammonia"), air, "liquefied", float(row["storage_K"]), exit_pa)
     rate_kg_s, duration_s = float(row["rate_kg_s"]), float(row["duration_s"])
     release = release_at_rate(storage, rate_kg_s, duration_s, air, Ground(), float(row["release_height_m"]))
     return "Desert Tortoise", release.emissions, air
@@ -89,7 +84,7 @@ def _lng(row: Row) -> Setting:
     air = _atmosphere(
         row, float(row["air_C"]) + 273.15, float(row["rh_pct"]), pressure_pa, 1 / float(row["obukhov_m"])
     )
-    storage = usual_storage(_substance("LNG"), air)
+    storage = usual_storage(substance("LNG"), air)
     release = release_at_rate(
         storage, float(row["rate_kg_s"]), float(row["duration_s"]), air, Ground("water")
     )

@@ -21,13 +21,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.trials_of import Pair
+from qra import library
 from qra.effects.atmosphere import STANDARD_PRESSURE_PA, Atmosphere
 from qra.effects.fires.fireball import fireball
 from qra.effects.fires.jet import jet_fire
 from qra.effects.fires.pool import pool_fire
 from qra.effects.releases.release import Ground, Storage, release_at_rate, release_through_hole
 from qra.effects.substance import Substance
-from qra.library.substances import build_substance, find_substance
 
 Row = dict[str, str]
 
@@ -125,8 +125,7 @@ def _groups(path: Path, *keys: str) -> dict[str, list[Row]]:
 
 
 def _substance(row: Row) -> Substance:
-    entry = find_substance({"natural gas": "methane"}.get(row["substance"], row["substance"]))
-    return build_substance(entry.key, entry.facts)
+    return library.substance({"natural gas": "methane"}.get(row["substance"], row["substance"]))
 
 
 def _air(row: Row, temperature_k: float) -> Atmosphere:

@@ -5,6 +5,9 @@ from typing import Annotated
 
 import typer
 
+from qra.cli.language import Language
+from qra.core.language import say, term, translated
+
 
 def library(
     name: Annotated[
@@ -17,6 +20,7 @@ def library(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+    language: Language = "en",
 ) -> None:
     """List the library, or show one entry with the source and status of every number."""
     from qra.cli.terminal import make_console, make_table
@@ -28,11 +32,14 @@ def library(
         print(json.dumps(tables, indent=2))
         return
     for table in tables:
-        corner, *headers = (key.replace("_", " ") for key in table["rows"][0])
-        rows = ([in_words(value) for value in row.values()] for row in table["rows"])
-        console.print(table["title"], style="bold")
+        corner, *headers = (term(key.replace("_", " "), "library column") for key in table["rows"][0])
+        rows = ([translated(in_words(value)) for value in row.values()] for row in table["rows"])
+        console.print(translated(table["title"]), style="bold")
         console.print(make_table(corner, headers, rows, range(0)))
     if name is None:
         console.print(
-            "Show one with `qra library NAME`; also `rates`, `tunnels`, `depots`, `assumptions` and `models`."
+            say(
+                "Show one with `qra library NAME`; also `rates`, `tunnels`, `depots`, `assumptions` and "
+                "`models`."
+            )
         )

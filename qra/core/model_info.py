@@ -1,4 +1,4 @@
-"""What a physical model says of itself: where it comes from, and where it holds."""
+"""The source, status and range of a physical model, and the models that a result rests on."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -47,6 +47,11 @@ class ModelsUsed:
 
     cards: tuple[ModelInfo, ...] = ()
     notices: tuple[str, ...] = ()  # each a message: a clause with no capital and no full stop
+
+    @classmethod
+    def notice(cls, text: str) -> "ModelsUsed":
+        """One notice, to add to what a result rests on."""
+        return cls(notices=(text,))
 
     def __add__(self, other: "ModelsUsed") -> "ModelsUsed":
         cards, notices = dict.fromkeys(self.cards + other.cards), dict.fromkeys(self.notices + other.notices)

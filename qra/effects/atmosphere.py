@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
+from qra.core.messages import Term
 from qra.core.model_info import ModelInfo
 
 GAS_CONSTANT_J_MOL_K = 8.314462618
@@ -17,11 +18,13 @@ WATER_MOLAR_MASS_KG_MOL = 0.018015
 VON_KARMAN = 0.4
 WIND_HEIGHT_M = 10.0
 
+WIND_SPEED = Term("wind speed in m/s", "quantity")
+ROUGHNESS = Term("roughness in m", "quantity")
 WIND_PROFILE = ModelInfo(
     "wind profile",
     "Monin-Obukhov similarity with Businger and Dyer's functions; Obukhov lengths after Pasquill (1974)",
     "unverified",
-    {"wind speed in m/s": (1, 20), "roughness in m": (0.0001, 1.5)},
+    {WIND_SPEED: (1, 20), ROUGHNESS: (0.0001, 1.5)},
 )
 # The Obukhov length is a·z₀^b, in m. Second-hand, from GasDispersion.jl.
 _OBUKHOV = {

@@ -19,7 +19,7 @@ class Probit:
     b: float
     n: float
 
-    def lethality(self, intensity: Floats, exposure: float) -> Floats:
+    def lethality(self, intensity: Floats, exposure: Floats | float) -> Floats:
         with np.errstate(divide="ignore"):
             share = ndtr(self.a + self.b * (np.log(exposure) + self.n * np.log(intensity)) - 5)
         return np.where(share >= LETHALITY_CUT_OFF, share, 0.0)

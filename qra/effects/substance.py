@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.probit import Probit
 
 State = Literal["liquid", "liquefied", "refrigerated", "gas"]
 REFERENCE_TEMPERATURE_K = 288.15
+_VAPOUR_PRESSURE, _LIQUID_DENSITY = Message("vapour pressure"), Message("liquid density")
+_HEAT_OF_VAPORISATION = Message("heat of vaporisation")
 
 
 def wagner_terms(reduced_temperature: float) -> tuple[float, float, float, float]:
@@ -19,9 +22,9 @@ def wagner_terms(reduced_temperature: float) -> tuple[float, float, float, float
     return first, first * gap**0.5, first * gap**1.5, first * gap**4
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Substance:
-    name: str
+    name: str  # a `Term` for a substance of the library, so that messages can show its French name
     carried_as: State  # liquefied is under its own pressure; refrigerated, at its boiling point
     molar_mass_kg_mol: float
     boiling_point_k: float  # at 1 atm; of a substance that sublimes, its sublimation point
@@ -52,17 +55,20 @@ class Substance:
     heat_of_fusion_j_kg: float = 0.0
     caution: str | None = None  # what the models miss about it, as a notice for every release
 
+    def __repr__(self) -> str:
+        return f"<Substance: {self.name}>"
+
     @property
     def sublimes(self) -> bool:
         return self.triple_point_k is not None
 
     def vapour_pressure_pa(self, temperature_k: float) -> float:
-        """Over the liquid, or over the solid that sublimes. Refused above the critical point.
+        """The vapour pressure over the liquid, or over a solid that sublimes, up to the critical point.
 
         Wagner's equation through the boiling and critical points. A substance with no
         `vapour_pressure_shape` has Clausius and Clapeyron's line from the boiling point.
         """
-        self._refuse_above_critical(temperature_k, "vapour pressure")
+        self._refuse_above_critical(temperature_k, _VAPOUR_PRESSURE)
         anchor_k = self.triple_point_k or self.boiling_point_k
         anchor_pa = self.triple_point_pressure_pa or STANDARD_PRESSURE_PA
         if self.sublimes and temperature_k < anchor_k:
@@ -93,7 +99,7 @@ class Substance:
 
     def liquid_density_at(self, temperature_k: float) -> float:
         """In kg/m³, when saturated: Rackett's equation through `liquid_density_kg_m3`."""
-        self._refuse_above_critical(temperature_k, "liquid density")
+        self._refuse_above_critical(temperature_k, _LIQUID_DENSITY)
         critical_k = self.critical_temperature_k
         known_k = self.triple_point_k or min(self.boiling_point_k, REFERENCE_TEMPERATURE_K)
         ideal_kg_m3 = self.critical_pressure_pa * self.molar_mass_kg_mol / (GAS_CONSTANT_J_MOL_K * critical_k)
@@ -104,7 +110,7 @@ class Substance:
 
     def heat_of_vaporisation_at(self, temperature_k: float) -> float:
         """In J/kg, of the liquid: Watson's rule."""
-        self._refuse_above_critical(temperature_k, "heat of vaporisation")
+        self._refuse_above_critical(temperature_k, _HEAT_OF_VAPORISATION)
         known_k = self.triple_point_k or self.boiling_point_k
         share = (self.critical_temperature_k - temperature_k) / (self.critical_temperature_k - known_k)
         return (self.heat_of_vaporisation_j_kg - self.heat_of_fusion_j_kg) * share**0.38
@@ -113,9 +119,9 @@ class Substance:
         if temperature_k > self.critical_temperature_k:
             raise QraError(
                 "{name} has no {quantity} at {temperature_k:.1f} K, above its critical point of "
-                "{critical_temperature_k:.1f} K. Treat it as a gas, or give a lower temperature.",
+                "{critical_k:.1f} K. Treat it as a gas, or give a lower temperature.",
                 name=self.name,
                 quantity=quantity,
                 temperature_k=temperature_k,
-                critical_temperature_k=self.critical_temperature_k,
+                critical_k=self.critical_temperature_k,
             )

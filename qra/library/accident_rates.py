@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from qra.core.arrays import Floats
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.values import Use
 from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
@@ -23,7 +23,7 @@ CLASSES = {"road": "road_class", "rail": "track_speed"}
 
 
 def speed_km_h(label: str) -> float:
-    """From OpenStreetMap's `maxspeed`. NaN where it gives no number and does not say urban."""
+    """The speed in an OpenStreetMap `maxspeed`, or NaN if it gives no number and does not say urban."""
     if found := re.fullmatch(r"(\d+(?:\.\d+)?) ?(mph|km/h|kmh|kph)?", label):
         return float(found[1]) * (KM_H_PER_MPH if found[2] == "mph" else 1)
     return 50.0 if re.search(r":(urban|zone:?[1-5]0|living_street)$", label) else np.nan
@@ -32,7 +32,7 @@ def speed_km_h(label: str) -> float:
 def with_classes(
     origin: InputLocation, mode: str, attributes: Attributes, lengths_km: Floats, defaults: Defaults
 ) -> tuple[Attributes, list[Use]]:
-    """The attributes, with those that the library depends on filled in; and what these were drawn from."""
+    """The attributes with each road's class or track's speed filled in, and the attributes read to do so."""
     if mode not in ("road", "rail"):
         return attributes, []
     speeds = np.array([speed_km_h(label) for label in _labels(attributes, "maxspeed")])
@@ -50,7 +50,7 @@ def with_classes(
     if (classes == "").any():
         kinds = set(np.array(_labels(attributes, "highway"))[classes == ""])
         problem = (
-            "this route has no `highway`"
+            Message("this route has no `highway`")
             if kinds == {""} and (classes == "").all()
             else Message(
                 "there is none where highway is {names}", names=listing(map(repr, map(str, sorted(kinds))))
@@ -64,24 +64,25 @@ def with_classes(
         )
     if wrong := sorted(set(classes) - set(known)):
         raise origin.error(
-            "{name} cannot be {names}. Choose from: {other_names}.",
+            "{name} cannot be {names}. Choose from: {known}.",
             name=name,
             names=listing(map(repr, wrong)),
-            other_names=listing(known),
+            known=listing(known),
         )
     if (guessed_km := lengths_km[guessed & (given == "")].sum()) > GUESSED_SHARE * lengths_km.sum():
         origin.warn(
-            "{guessed_km:.3g} of its {count:.3g} km have no `maxspeed` that is a number, and count as "
-            "{value}, with about three times the releases. Give `{name}` or `maxspeed` there.",
+            "{guessed_km:.3g} of its {length_km:.3g} km have no `maxspeed` that is a number, and count as "
+            "{guess}, with about three times the releases. Give `{name}` or `maxspeed` there.",
             guessed_km=guessed_km,
-            count=lengths_km.sum(),
-            value="rural" if mode == "road" else "fast",
+            length_km=lengths_km.sum(),
+            guess=Term("rural" if mode == "road" else "fast", "value"),
             name=name,
         )
     if mode == "road" and (given == "").any():
         mapping = _data("road_classes")
-        words = Message("urban up to {urban_up_to_km_h} km/h", urban_up_to_km_h=mapping["urban_up_to_km_h"])
-        defaults.note("road classes from highway and maxspeed", words, mapping["source"], mapping["status"])
+        what = Message("road classes from highway and maxspeed")
+        words = Message("urban up to {speed} km/h", speed=mapping["urban_up_to_km_h"])
+        defaults.note(what, words, mapping["source"], mapping["status"])
     table = attributes.table.assign(**{name: pd.Series(classes, attributes.table.index, object)})
     return Attributes(attributes.origin, table), [*uses, Use("maxspeed", None)]
 
@@ -92,11 +93,9 @@ def library_rate(origin: InputLocation, mode: str, attributes: Attributes) -> Fl
         rates = _data("road_accidents_per_vehicle_km")["values"]
         return np.array([[rates[label]] for label in attributes.labels("road_class")])
     if mode != "rail":
-        raise origin.error("the library has no accident rate for a {mode}. Give a number.", mode=mode)
-    rates, switches = (
-        _data("rail_accidents_per_wagon_km"),
-        [one.lower() for one in _labels(attributes, "switches")],
-    )
+        raise origin.error("the library has no accident rate for a {mode}. Give a number.", mode=Term(mode))
+    rates = _data("rail_accidents_per_wagon_km")
+    switches = [label.lower() for label in _labels(attributes, "switches")]
     if wrong := sorted(set(switches) - {*_YES, *_NO}):
         raise origin.error(
             "the attribute switches cannot be {names}. Give true or false.", names=listing(map(repr, wrong))
@@ -113,8 +112,10 @@ def note_rate(mode: str, defaults: Defaults) -> None:
 
 
 def check_is_of_accidents(origin: InputLocation, mode: str, rate: Floats, attributes: Attributes) -> None:
-    """The library's cargoes turn accidents into releases, so a rate of releases would be reduced twice."""
-    cure = "To give a rate of releases, remove this key and replace the cause in the cargo's `changes`."
+    """Refuse a rate of releases given as a rate of accidents: the library's cargoes would reduce it again."""
+    cure = Message(
+        "To give a rate of releases, remove this key and replace the cause in the cargo's `changes`."
+    )
     shares = (rate / library_rate(origin, mode, attributes))[rate > 0]
     if shares.size and shares.max() <= RELEASE_SHARE:
         raise origin.error(
@@ -146,4 +147,4 @@ def _road_classes(attributes: Attributes, speeds: Floats) -> Any:
         mapping["values"].get(label.removesuffix("_link"), "") for label in _labels(attributes, "highway")
     ]
     by_speed = np.where(speeds <= mapping["urban_up_to_km_h"], "urban", "rural")
-    return np.where(np.array(kinds) == "by speed", by_speed, kinds).astype(object)
+    return np.where(np.array(kinds) == "by speed", by_speed, kinds).astype(object)  # not translated

@@ -9,16 +9,22 @@ from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
 from functools import cache
 from itertools import pairwise
-from typing import Any, get_args
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, get_args
 
 from qra.core.bundled import bundled
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, Term, listing
+from qra.core.messages import Message, Term, in_english, join, listing
 from qra.core.model_info import Status
+from qra.effects.arguments import require_choice
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
 from qra.effects.probit import Probit
 from qra.effects.substance import State, Substance
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+# not translated: this is the help of the keys, in the JSON Schema and the reference page
 PROPERTIES = {
     "carried_as": "liquid, liquefied (under its own pressure), refrigerated or gas",
     "carried_at_k": "temperature in the tank, if neither the air's nor the boiling point",
@@ -158,11 +164,86 @@ def find_substance(text: str) -> Entry:
         for key, written in index[name].items()
     )
     cure = (
-        Message("Did you mean {names}?", names=" or ".join(offers))
+        Message("Did you mean {names}?", names=join(Message(" or "), offers))
         if offers
         else Message("It has: {names}.", names=listing(substance_library(), 99))
     )
     raise QraError("the library has no substance '{text}'. {cure}", text=text, cure=cure)
+
+
+def substance(name: str | int) -> Substance:
+    """A substance of the library, to pass to the functions of `qra.effects`.
+
+    Parameters
+    ----------
+    name : str or int
+        Its English or French name, its CAS number or its UN number: "chlorine", "chlore", "7782-50-5",
+        "UN 1017" or 1017. Letter case and accents do not matter. A near miss is suggested, never taken.
+
+    Returns
+    -------
+    Substance
+        It has a `name`, and its numerical properties as attributes in SI units, such as `boiling_point_k`
+        and `heat_of_combustion_j_kg`. A property that it lacks, such as that one for chlorine, is None.
+
+    References
+    ----------
+    `substance_properties` gives the source and status of each property.
+    """
+    entry = _public_entry(name)
+    return build_substance(entry.key, entry.facts)
+
+
+def substance_properties(name: str | int) -> "pd.DataFrame":
+    """The properties of a substance of the library, each with its source and status.
+
+    Parameters
+    ----------
+    name : str or int
+        As for `substance`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each property, whose name ends in its unit, with the columns `value`, `source` and `status`.
+        Flammable limits are shares by volume, and a toxic probit is for mg/m³ and minutes.
+        A status is "primary", "second-hand", "unverified" or "our assumption".
+    """
+    import pandas as pd
+
+    rows = {key: in_english(vars(fact)) for key, fact in _public_entry(name).facts.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("property")
+
+
+def list_substances() -> "pd.DataFrame":
+    """The substances of the library.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each name, with the columns `french`, `cas`, `un_numbers`, `flammable` and `toxic`.
+        `toxic` says whether the library has a toxic probit for it, not whether it is harmless.
+    """
+    import pandas as pd
+
+    rows = {
+        key: (
+            entry.french,
+            entry.cas,
+            entry.un_numbers,
+            "flame" in entry.facts,
+            "toxic_probit" in entry.facts,
+        )
+        for key, entry in substance_library().items()
+    }
+    columns = ["french", "cas", "un_numbers", "flammable", "toxic"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("substance")
+
+
+def _public_entry(name: object) -> Entry:
+    if not isinstance(name, str | Integral):
+        raise QraError("{value!r} is not a substance's name, CAS number or UN number.", value=name)
+    return find_substance(str(name))
 
 
 def build_substance(name: str, facts: Mapping[str, Fact]) -> Substance:
@@ -187,26 +268,26 @@ def build_substance(name: str, facts: Mapping[str, Fact]) -> Substance:
         missing = [key for key in group if key not in values]
         if 0 < len(missing) < len(group):
             raise QraError(
-                "{name} lacks {names}. Give all of {other_names}, or none.",
+                "{name} lacks {names}. Give all of {group}, or none.",
                 name=name,
                 names=listing(missing),
-                other_names=listing(group),
+                group=listing(group),
             )
     for group in _RISING:
         for low, high in pairwise(key for key in group if key in values):
             if values[low] >= values[high]:
                 raise QraError(
-                    "{low} of {name}, {values:g}, is not below its {high}, {other_values:g}. Correct one of "
+                    "{low} of {name}, {low_value:g}, is not below its {high}, {high_value:g}. Correct one of "
                     "them.",
                     low=low,
                     name=name,
-                    values=values[low],
+                    low_value=values[low],
                     high=high,
-                    other_values=values[high],
+                    high_value=values[high],
                 )
-    substance = Substance(name=name, **values)
-    _check_physics(substance)
-    return substance
+    built = Substance(name=name, **values)
+    _check_physics(built)
+    return built
 
 
 def _folded(text: str) -> str:
@@ -251,13 +332,7 @@ def _checked(key: str, value: Any) -> Any:
             raise QraError("toxic_probit must rise with the dose. Give b and n above 0.")
         return probit
     if key in CHOICES:
-        if value not in CHOICES[key]:
-            raise QraError(
-                "{key} cannot be '{value}'. {cure}",
-                key=key,
-                value=value,
-                cure=suggestion(value, CHOICES[key]),
-            )
+        require_choice(key, value, CHOICES[key])
         return value
     low, high = BOUNDS[key]
     if not _is_number(value) or not low <= value <= high:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.stats import norm
 
 from qra.core.errors import QraError
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, Atmosphere, nearest_stability
 from qra.effects.dispersion import integral
 from qra.effects.dispersion.cloud import disperse
-from qra.effects.dispersion.parcel import carrying_wind_m_s, mixing_of
-from qra.effects.dispersion.passive import gaussian_plume_kg_m3, gaussian_puff_kg_m3, sigma_y_m, sigma_z_m
+from qra.effects.dispersion.parcel import carrying_wind_m_s, make_mixing
+from qra.effects.dispersion.passive import sigma_y_m, sigma_z_m
 from qra.effects.emission import Emission
 from qra.library.substances import build_substance, find_substance
 from tests.support.scenes import close
@@ -32,6 +33,34 @@ def gas(relative_density, mass_kg, duration_s, **more):
     """At the temperature of D5, whose air is dry."""
     substance = replace(METHANE, molar_mass_kg_mol=relative_density * AIR_KG_MOL)
     return Emission(substance=substance, mass_kg=mass_kg, duration_s=duration_s, temperature_k=288, **more)
+
+
+def reflected_per_m(height_m, source_height_m, sigma_m):
+    return norm.pdf(height_m, source_height_m, sigma_m) + norm.pdf(height_m, -source_height_m, sigma_m)
+
+
+def gaussian_plume_kg_m3(
+    rate_kg_s, wind_m_s, *, crosswind_sigma_m, vertical_sigma_m, y_m, height_m, source_height_m
+):
+    """The textbook's steady point source, over ground that reflects."""
+    vertical_per_m = reflected_per_m(height_m, source_height_m, vertical_sigma_m)
+    return rate_kg_s / wind_m_s * norm.pdf(y_m, 0, crosswind_sigma_m) * vertical_per_m
+
+
+def gaussian_puff_kg_m3(
+    mass_kg,
+    *,
+    along_wind_sigma_m,
+    crosswind_sigma_m,
+    vertical_sigma_m,
+    ahead_m,
+    y_m,
+    height_m,
+    source_height_m,
+):
+    """The same for a release all at once, `ahead_m` downwind of the puff's centre."""
+    per_m2 = norm.pdf(ahead_m, 0, along_wind_sigma_m) * norm.pdf(y_m, 0, crosswind_sigma_m)
+    return mass_kg * per_m2 * reflected_per_m(height_m, source_height_m, vertical_sigma_m)
 
 
 def flashing(substance, mass_kg, duration_s, velocity_m_s=40):
@@ -196,7 +225,7 @@ def test_slumping_area_grows_in_proportion_to_time():
 def test_droplets_cool_the_air_as_they_evaporate():
     """Independent: the heat balance once all has evaporated, and saturation while some has not."""
     emission = flashing(AMMONIA, 1, 1)
-    mixing = mixing_of(emission, D5)
+    mixing = make_mixing(emission, D5)
     capacity = AMMONIA.gas_heat_capacity_j_kg_k
     heat_j = 0.8 * AMMONIA.heat_of_vaporisation_j_kg + capacity * (288 - AMMONIA.boiling_point_k)
     kelvin, volume_m3 = integral.equilibrium(mixing, 40.0, 0.0, 288.0)
@@ -216,7 +245,7 @@ def test_fog_gives_its_heat_to_a_cold_cloud():
     humid = replace(D5, relative_humidity=1)
     emission = Emission(substance=METHANE, mass_kg=1, duration_s=1, temperature_k=112)
     dry_k, humid_k = (
-        integral.equilibrium(mixing_of(emission, air), 1.0, 0.0, 288.0)[0] for air in (D5, humid)
+        integral.equilibrium(make_mixing(emission, air), 1.0, 0.0, 288.0)[0] for air in (D5, humid)
     )
     water_kg = humid.water_vapour_pressure_pa * 0.018015 / (GAS_CONSTANT_J_MOL_K * 288 * humid.density_kg_m3)
     assert humid_k - dry_k == close(water_kg * 2.83e6 / (METHANE.gas_heat_capacity_j_kg_k + 1006), 0.01)
@@ -227,7 +256,7 @@ def test_ground_warms_a_cold_cloud():
     emission = Emission(substance=METHANE, mass_kg=6e4, duration_s=600, temperature_k=112, diameter_m=30)
     parcel = cloud_of(emission, replace(D5, wind_speed_m_s=2)).parcel
     air_kg = 4 * AIR_KG_MOL / METHANE.molar_mass_kg_mol
-    adiabatic_k = integral.equilibrium(mixing_of(emission, D5), air_kg, 0.0, 288.0)[0]
+    adiabatic_k = integral.equilibrium(make_mixing(emission, D5), air_kg, 0.0, 288.0)[0]
     assert np.interp(-0.2, -parcel.mole_fraction, parcel.temperature_k) > adiabatic_k + 5
     assert parcel.temperature_k.max() < 288.01
 
@@ -444,13 +473,13 @@ def test_notices():
 @pytest.mark.parametrize(
     ("emission", "air", "message"),
     [
-        (gas(1, 0, 10), D5, "mass above 0"),
-        (gas(1, math.nan, 10), D5, "mass above 0"),
-        (gas(1, 1, -1), D5, "duration of 0 or more"),
-        (gas(1, 1, 1, liquid_fraction=1.2), D5, "liquid fraction from 0 to 1"),
-        (gas(1, 1, 1), replace(D5, wind_speed_m_s=0), "wind speed above 0"),
-        (gas(1, 1, 1), replace(D5, relative_humidity=80), "humidity from 0 to 1"),
-        (gas(1, 1, 1), replace(D5, stability="G"), "not a stability class"),
+        (gas(1, 0, 10), D5, "mass_kg is 0. Give a number above 0"),
+        (gas(1, math.nan, 10), D5, "mass_kg is nan. Give a number above 0"),
+        (gas(1, 1, -1), D5, "duration_s is -1. Give 0 or more"),
+        (gas(1, 1, 1, liquid_fraction=1.2), D5, "liquid_fraction is 1.2. Give a number from 0 to 1"),
+        (gas(1, 1, 1), replace(D5, wind_speed_m_s=0), "wind_speed_m_s is 0. Give a number above 0"),
+        (gas(1, 1, 1), replace(D5, relative_humidity=80), "humidity is 80. Give a number from 0 to 1"),
+        (gas(1, 1, 1), replace(D5, stability="G"), "stability cannot be 'G'"),
     ],
 )
 def test_bad_input_is_refused(emission, air, message):

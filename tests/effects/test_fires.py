@@ -9,8 +9,14 @@ from qra.core.errors import QraError
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.fires.fire import transmissivity
 from qra.effects.fires.fireball import fireball
-from qra.effects.fires.jet import jet_fire, pipeline_impact_radius_m, stoichiometric_fraction
-from qra.effects.fires.jet_shapes import Jet, chamberlain_cone, kalghatgi_length_m
+from qra.effects.fires.jet import (
+    Jet,
+    chamberlain_cone,
+    jet_fire,
+    kalghatgi_length_m,
+    pipeline_impact_radius_m,
+    stoichiometric_fraction,
+)
 from qra.effects.fires.pool import burning_rate_kg_m2_s, flame_tilt_rad, pool_fire, sutherland_viscosity_m2_s
 from qra.effects.fires.view_factor import frustum, leaning_cylinder, view_factor
 from qra.effects.substance import Substance

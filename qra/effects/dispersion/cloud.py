@@ -6,24 +6,26 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import erf
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message
+from qra.core.errors import QraError
+from qra.core.messages import Message, Term
 from qra.core.model_info import ModelInfo, ModelsUsed
-from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, WIND_PROFILE, Atmosphere
-from qra.effects.dispersion.flammable import mass_above
+from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
+from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, ROUGHNESS, WIND_PROFILE, WIND_SPEED, Atmosphere
 from qra.effects.dispersion.parcel import FARTHEST_M, Parcel, follow
-from qra.effects.dispersion.passage import SHARES, Train, ages_near, train_of, watch
-from qra.effects.dispersion.passive import CROSSWIND, SPREAD
+from qra.effects.dispersion.passage import SHARES, Train, ages_near, make_train, watch
+from qra.effects.dispersion.passive import AVERAGING_TIME, CROSSWIND, DISTANCE, SPREAD, reflected_per_m
 from qra.effects.emission import Emission
 
+MASS, HEIGHT = Term("mass in kg", "quantity"), Term("height of release in m", "quantity")
 INTEGRAL_MODEL = ModelInfo(
     "integral dispersion model",
     "entrainment and ground heat of DEGADIS (Spicer and Havens, 1989); gravity spreading of van Ulden (1974)"
     " and HEGADAS (Witlox, 1994); jets of Chen and Rodi (1980) and Ellison and Turner (1959)",
     "unverified",
-    {"mass in kg": (0, 200_000), "height of release in m": (0, 10)},
+    {MASS: (0, 200_000), HEIGHT: (0, 10)},
 )
 JOINS = ModelInfo(
     "joins of the dispersion model",
@@ -31,6 +33,7 @@ JOINS = ModelInfo(
     "our assumption",
 )
 FAINTEST_KG_M3 = 1e-7  # 0.1 mg/m³
+SLICES = 120  # along the wind, to sum the flammable mass
 NEAR_SOURCE_M = 30.0  # every cloud from a pool starts thin: only farther out is that worth a notice
 
 
@@ -55,8 +58,8 @@ class Cloud:
         return min(float(parcel.x_m[last] + parcel.along.size_m[last] / 2), FARTHEST_M)
 
     def basis_at(self, distance_m: float) -> ModelsUsed:
-        """The basis of a result that reaches so far."""
-        return self.basis + SPREAD.used(**{"distance in m": abs(distance_m)})
+        """The models used, with a notice if a result reaches beyond their range."""
+        return self.basis + SPREAD.used(**{DISTANCE: abs(distance_m)})
 
     def peak_kg_m3(self, x_m: ArrayLike, y_m: ArrayLike, height_m: ArrayLike) -> Floats:
         """The highest concentration during the cloud's passage."""
@@ -96,7 +99,7 @@ class Cloud:
 
     @cached_property
     def _train(self) -> Train:
-        return train_of(self.parcel, self.emission.mass_kg, self.emission.duration_s)
+        return make_train(self.parcel, self.emission.mass_kg, self.emission.duration_s)
 
     @cached_property
     def _mixing_line(self) -> tuple[Floats, Floats]:
@@ -127,40 +130,14 @@ class Cloud:
         return results.reshape(2, *given.shape[1:])
 
 
-def _check(emission: Emission, atmosphere: Atmosphere, averaging_s: float, refinement: float) -> None:
-    if atmosphere.stability not in CROSSWIND:
-        hint = suggestion(atmosphere.stability, CROSSWIND)
-        raise QraError(
-            "'{stability}' is not a stability class. {hint}", stability=atmosphere.stability, hint=hint
-        )
-    positive = {
-        "mass": emission.mass_kg,
-        "temperature of release": emission.temperature_k,
-        "wind speed": atmosphere.wind_speed_m_s,
-        "roughness": atmosphere.roughness_m,
-        "air temperature": atmosphere.temperature_k,
-        "air pressure": atmosphere.pressure_pa,
-        "refinement": refinement,
-    }
-    not_negative = {
-        "duration": emission.duration_s,
-        "source diameter": emission.diameter_m,
-        "height of release": emission.height_m,
-        "speed of release": emission.velocity_m_s,
-        "averaging time": averaging_s,
-    }
-    shares = {"liquid fraction": emission.liquid_fraction, "relative humidity": atmosphere.relative_humidity}
-    for name, value in positive.items():
-        if not 0 < value < math.inf:
-            raise QraError("dispersion needs a finite {name} above 0, not {value:g}", name=name, value=value)
-    for name, value in not_negative.items():
-        if not 0 <= value < math.inf:
-            raise QraError(
-                "dispersion needs a finite {name} of 0 or more, not {value:g}", name=name, value=value
-            )
-    for name, value in shares.items():
-        if not 0 <= value <= 1:
-            raise QraError("dispersion needs a {name} from 0 to 1, not {value:g}", name=name, value=value)
+def _check(emission: Emission, air: Atmosphere, averaging_s: float, refinement: float) -> None:
+    require_choice("stability", air.stability, CROSSWIND)
+    require_positive(mass_kg=emission.mass_kg, temperature_k=emission.temperature_k, refinement=refinement)
+    require_positive(wind_speed_m_s=air.wind_speed_m_s, roughness_m=air.roughness_m)
+    require_positive(air_temperature_k=air.temperature_k, air_pressure_pa=air.pressure_pa)
+    require_not_negative(duration_s=emission.duration_s, averaging_s=averaging_s, height_m=emission.height_m)
+    require_not_negative(diameter_m=emission.diameter_m, velocity_m_s=emission.velocity_m_s)
+    require_within(0, 1, liquid_fraction=emission.liquid_fraction, relative_humidity=air.relative_humidity)
 
 
 def _cautions(emission: Emission, atmosphere: Atmosphere, parcel: Parcel) -> ModelsUsed:
@@ -188,18 +165,70 @@ def _cautions(emission: Emission, atmosphere: Atmosphere, parcel: Parcel) -> Mod
 def disperse(
     emission: Emission, atmosphere: Atmosphere, *, averaging_s: float, refinement: float = 1.0
 ) -> Cloud:
-    """Dense, passive or light, and of any duration, over flat open ground in a steady wind.
+    """Disperse a dense, passive or light emission of any duration, over flat open ground.
 
     `averaging_s` sets how much the wind's meander widens the cloud, and counts only up to the release's
     duration. `refinement` divides the time steps.
     """
     _check(emission, atmosphere, averaging_s, refinement)
     parcel = follow(emission, atmosphere, averaging_s, refinement)
-    wind = {"wind speed in m/s": atmosphere.wind_speed_m_s, "roughness in m": atmosphere.roughness_m}
+    wind = {WIND_SPEED: atmosphere.wind_speed_m_s, ROUGHNESS: atmosphere.roughness_m}
     basis = (
-        INTEGRAL_MODEL.used(**{"mass in kg": emission.mass_kg, "height of release in m": emission.height_m})
+        INTEGRAL_MODEL.used(**{MASS: emission.mass_kg, HEIGHT: emission.height_m})
         + JOINS.used()
-        + SPREAD.used(**{"averaging time in s": averaging_s})
+        + SPREAD.used(**{AVERAGING_TIME: averaging_s})
         + WIND_PROFILE.used(**wind)
     )
     return Cloud(emission, atmosphere, parcel, basis + _cautions(emission, atmosphere, parcel))
+
+
+def mass_above(parcel: Parcel, mass_kg: float, duration_s: float, limit_kg_m3: float) -> tuple[float, float]:
+    """The greatest mass in kg above the limit at one time, and the x in m of its centre.
+
+    Where the mass stays near its greatest for a while, as in a puff that is still rich throughout, the
+    centre is that of the last time within 2 % of it. Parcels of different depths are merged into one
+    profile, which overstates the mass of a short dense plume by up to a fifth.
+    """
+    rich = int(np.count_nonzero(parcel.concentration_kg_m3 > 0.5 * limit_kg_m3))
+    if parcel.concentration_kg_m3[0] <= limit_kg_m3:
+        return 0.0, 0.0
+    along, across = parcel.along, parcel.across
+    upwind_m, downwind_m = (parcel.x_m + sign * (along.half_core_m + 3.5 * along.edge_m) for sign in (-1, 1))
+    span_m = np.array([upwind_m[:rich].min(), downwind_m[:rich].max()])
+    kept = slice(max(int(np.flatnonzero(upwind_m < span_m[1])[-1]) + 1, 2))
+    scale_m = max(along.size_m[0] / 2, span_m[1] / 200)  # slices are finest at the source
+    first, last = np.arcsinh(span_m / scale_m)
+    bounds_m = scale_m * np.sinh(np.linspace(first, last, SLICES + 1))
+    x_m = (bounds_m[1:] + bounds_m[:-1]) / 2
+
+    # For each age and slice: mass per metre, the part of it in the flat core, and the axis's concentration.
+    beyond_m = np.maximum(np.abs(x_m - parcel.x_m[kept, None]) - along.half_core_m[kept, None], 0)
+    tails = np.exp(-0.5 * np.minimum(beyond_m / along.edge_m[kept, None], 10) ** 2)
+    centre_m, sigma_m = parcel.centre_height_m, parcel.sigma_z_m
+    per_m = np.maximum(reflected_per_m(centre_m, centre_m, sigma_m), reflected_per_m(0, centre_m, sigma_m))
+    weights = np.array([np.ones_like(per_m), 2 * across.half_core_m / across.size_m, per_m / across.size_m])
+    by_age = (mass_kg * weights / along.size_m)[:, kept, None] * tails
+
+    # The cloud only grows while it is fed, so look from then on: at each age of its youngest parcel.
+    ages_s = parcel.age_s[kept]
+    steps_s = np.diff(ages_s)
+    duration_s = max(duration_s, 1e-6 * steps_s[0])
+    sums = np.zeros_like(by_age)
+    np.cumsum((by_age[:, 1:] + by_age[:, :-1]) * (steps_s[:, None] / 2), axis=1, out=sums[:, 1:])
+    youngest = np.arange(min(rich, len(steps_s)))
+    oldest_s = np.minimum(ages_s[youngest] + duration_s, ages_s[-1])
+    before = np.minimum(np.searchsorted(ages_s, oldest_s, side="right") - 1, len(steps_s) - 1)
+    extra_s = (oldest_s - ages_s[before])[:, None]
+    share = extra_s / (2 * steps_s[before, None])
+    partial = extra_s * (by_age[:, before] * (1 - share) + by_age[:, before + 1] * share)
+    line_kg_m, core_kg_m, axis_kg_m3 = (sums[:, before] - sums[:, youngest] + partial) / duration_s
+
+    # The share above the limit is closed in form: the core is Gaussian in one direction, the edges in two.
+    excess = np.maximum(axis_kg_m3 / limit_kg_m3, 1)
+    above_kg_m = core_kg_m * erf(np.sqrt(np.log(excess))) + (line_kg_m - core_kg_m) * (1 - 1 / excess)
+    slices_kg = above_kg_m * np.diff(bounds_m)
+    totals_kg = slices_kg.sum(axis=1)
+    if totals_kg.max() <= 0:
+        return 0.0, 0.0
+    when = np.flatnonzero(totals_kg >= 0.98 * totals_kg.max())[-1]
+    return min(float(totals_kg.max()), mass_kg), float(slices_kg[when] @ x_m / totals_kg[when])

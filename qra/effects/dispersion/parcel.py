@@ -59,7 +59,7 @@ class Parcel:
     richardson: Floats
 
 
-def mixing_of(emission: Emission, atmosphere: Atmosphere) -> Mixing:
+def make_mixing(emission: Emission, atmosphere: Atmosphere) -> Mixing:
     substance = emission.substance
     gas_j_kg_k, liquid_j_kg_k = substance.gas_heat_capacity_j_kg_k, substance.liquid_heat_capacity_j_kg_k
     below_boiling_k = substance.boiling_point_k - emission.temperature_k
@@ -102,7 +102,7 @@ def _passive_deepening(atmosphere: Atmosphere) -> Floats:
     return free * np.maximum(1 - (_HEIGHTS_M / MIXING_HEIGHTS_M[atmosphere.stability]) ** 4, 0)
 
 
-def _flow_of(emission: Emission, atmosphere: Atmosphere) -> Flow:
+def _make_flow(emission: Emission, atmosphere: Atmosphere) -> Flow:
     stability = atmosphere.stability
     return Flow(
         mass_kg=float(emission.mass_kg),
@@ -153,7 +153,7 @@ def _at_source(emission: Emission, mixing: Mixing, flow: Flow) -> Floats:
 
 
 def follow(emission: Emission, atmosphere: Atmosphere, averaging_s: float, refinement: float) -> Parcel:
-    mixing, flow = mixing_of(emission, atmosphere), _flow_of(emission, atmosphere)
+    mixing, flow = make_mixing(emission, atmosphere), _make_flow(emission, atmosphere)
     rows = np.empty((math.ceil(integral.MAX_STEPS * refinement), integral.COLUMNS))
     rows[0] = _at_source(emission, mixing, flow)
     count = integral.march(mixing, flow, rows, CHANGE_PER_STEP / refinement, FARTHEST_M)

@@ -37,7 +37,7 @@ class Train(NamedTuple):
     densest_kg_m3: float  # parcels that overlap cannot be richer than their source
 
 
-def train_of(parcel: Parcel, mass_kg: float, duration_s: float) -> Train:
+def make_train(parcel: Parcel, mass_kg: float, duration_s: float) -> Train:
     """Round the parcel's corners, and stretch it to keep its area, and with that its concentration."""
     along, across = parcel.along, parcel.across
     cores = along.half_core_m / along.edge_m, across.half_core_m / across.edge_m

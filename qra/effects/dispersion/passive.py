@@ -1,4 +1,4 @@
-"""How the air's own turbulence spreads a gas: the σ curves, and the Gaussian plume and puff."""
+"""How the air's own turbulence spreads a gas: the σ curves, and reflection at the ground."""
 
 import math
 
@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
+from qra.core.messages import Term
 from qra.core.model_info import ModelInfo
 
+DISTANCE = Term("distance in m", "quantity")
+AVERAGING_TIME = Term("averaging time in s", "quantity")
 SPREAD = ModelInfo(
     "passive dispersion curves",
     "Yellow Book: power laws for σy and σz, corrected for roughness and averaging time; σx = 0.13·x",
     "unverified",  # the power laws are second-hand; their corrections are unverified
-    {"distance in m": (0, 10_000), "averaging time in s": (0, 3600)},
+    {DISTANCE: (0, 10_000), AVERAGING_TIME: (0, 3600)},
 )
 
 # σ = a·x^b in m, for ten minutes over a roughness of 0.1 m.
@@ -61,34 +64,3 @@ def reflected_per_m(height_m: ArrayLike, centre_m: ArrayLike, sigma_m: ArrayLike
     """The share of a cloud in each metre of height, over ground that absorbs none."""
     direct = _normal_per_m(np.subtract(height_m, centre_m), sigma_m)
     return direct + _normal_per_m(np.add(height_m, centre_m), sigma_m)
-
-
-def gaussian_plume_kg_m3(
-    rate_kg_s: float,
-    wind_m_s: ArrayLike,
-    *,
-    crosswind_sigma_m: ArrayLike,
-    vertical_sigma_m: ArrayLike,
-    y_m: ArrayLike,
-    height_m: ArrayLike,
-    source_height_m: float,
-) -> Floats:
-    """A steady point source: what the integral model becomes for a gas as dense as air."""
-    vertical_per_m = reflected_per_m(height_m, source_height_m, vertical_sigma_m)
-    return np.divide(rate_kg_s, wind_m_s) * _normal_per_m(y_m, crosswind_sigma_m) * vertical_per_m
-
-
-def gaussian_puff_kg_m3(
-    mass_kg: float,
-    *,
-    along_wind_sigma_m: ArrayLike,
-    crosswind_sigma_m: ArrayLike,
-    vertical_sigma_m: ArrayLike,
-    ahead_m: ArrayLike,
-    y_m: ArrayLike,
-    height_m: ArrayLike,
-    source_height_m: float,
-) -> Floats:
-    """The same for a release all at once, `ahead_m` downwind of the puff's centre."""
-    per_m2 = _normal_per_m(ahead_m, along_wind_sigma_m) * _normal_per_m(y_m, crosswind_sigma_m)
-    return mass_kg * per_m2 * reflected_per_m(height_m, source_height_m, vertical_sigma_m)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
+from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import STANDARD_PRESSURE_PA
@@ -91,7 +92,7 @@ def multi_energy(energy_j: float, strength: int, ambient_pa: float = STANDARD_PR
     require_positive(energy_j=energy_j, ambient_pa=ambient_pa)
     if strength not in MULTI_ENERGY_PIECES:
         raise QraError(
-            "the blast strength is {strength}: give a whole number from 1 to 10", strength=strength
+            "the blast strength is {strength!s}: give a whole number from 1 to 10", strength=strength
         )
     pieces = MULTI_ENERGY_PIECES[strength]
     scaled = [(a / next_a) ** (1 / (next_b - b)) for (a, b), (next_a, next_b) in pairwise(pieces)] + [100.0]
@@ -124,7 +125,7 @@ def tnt_equivalent(tnt_kg: float, ambient_pa: float = STANDARD_PRESSURE_PA) -> B
 
 def tnt_mass_kg(substance: Substance, mass_kg: float, efficiency: float) -> float:
     """The TNT whose energy is the share `efficiency` of the heat of combustion. It rests on `TNT_ENERGY`."""
-    heat_j_kg = heat_of_combustion_j_kg(substance, "vapour cloud explosion")
+    heat_j_kg = heat_of_combustion_j_kg(substance, Message("vapour cloud explosion"))
     require_positive(mass_kg=mass_kg, efficiency=efficiency)
     require_within(0, 1, efficiency=efficiency)
     return efficiency * mass_kg * heat_j_kg / TNT_J_KG

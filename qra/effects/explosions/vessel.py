@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qra.core.errors import QraError
 from qra.core.model_info import ModelInfo, ModelsUsed
-from qra.effects.arguments import require_positive, require_within
+from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import AIR_MOLAR_MASS_KG_MOL, GAS_CONSTANT_J_MOL_K
 from qra.effects.substance import Substance
 
@@ -36,7 +36,7 @@ def burst_source(
     liquid_temperature_k: float | None,
 ) -> BurstSource:
     require_positive(volume_m3=volume_m3, burst_pressure_pa=pressure_pa, ambient_pa=ambient_pa)
-    require_within(0, math.inf, liquid_mass_kg=liquid_mass_kg)
+    require_not_negative(liquid_mass_kg=liquid_mass_kg)
     if pressure_pa <= ambient_pa:
         raise QraError(
             "the burst pressure of {pressure_pa:g} Pa is not above the ambient {ambient_pa:g} Pa: give the "
@@ -78,7 +78,7 @@ def burst_source(
 
 
 def brode_energy_j(volume_m3: float, pressure_pa: float, ambient_pa: float, ratio: float) -> float:
-    """What it takes to raise an ideal gas to this pressure at constant volume."""
+    """The energy that raises an ideal gas to this pressure at constant volume."""
     return (pressure_pa - ambient_pa) * volume_m3 / (ratio - 1)
 
 
@@ -102,7 +102,7 @@ def flashing_energy_j_kg(substance: Substance, temperature_k: float) -> float:
 
 
 def shock_tube_overpressure(pressure_ratio: float, ratio: float, sound_ratio: float) -> float:
-    """Over ambient, in air, from a gas with this ratio of heat capacities and of sound speed to air's."""
+    """The shock in air, over ambient pressure. `ratio` is the gas's cp/cv; its sound speed is over air's."""
     air = AIR_HEAT_CAPACITY_RATIO
 
     def too_strong(shock: float) -> bool:
@@ -113,7 +113,7 @@ def shock_tube_overpressure(pressure_ratio: float, ratio: float, sound_ratio: fl
 
 
 def _saturation_k(substance: Substance, pressure_pa: float) -> float:
-    """At most the critical temperature."""
+    """The temperature at which the liquid has this vapour pressure, or else its critical temperature."""
     return _first(
         lambda temperature_k: substance.vapour_pressure_pa(temperature_k) > pressure_pa,
         substance.boiling_point_k / 2,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
+from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_positive, require_within
 from qra.effects.atmosphere import Atmosphere
@@ -82,7 +83,7 @@ def fireball(
     Without `liquid_temperature_k`, a substance carried as a gas has no liquid, and any other starts at its
     boiling point, as in the Yellow Book.
     """
-    heat_j_kg = heat_of_combustion_j_kg(substance, "fireball")
+    heat_j_kg = heat_of_combustion_j_kg(substance, Message("fireball"))
     require_positive(mass_kg=mass_kg)
     # The margin lets a vessel at one atmosphere pass, and still stops a pressure in bar.
     require_within(atmosphere.pressure_pa / 2, math.inf, burst_pressure_pa=burst_pressure_pa)

@@ -18,7 +18,10 @@ IMPACT_RADIUS = ModelInfo(
 
 @dataclass(frozen=True)
 class AtLeastImpactRadius:
-    """A free jet stands tall in light wind, where a crater would spread it. A point source is its floor."""
+    """A jet fire whose flux is never below that of the point source behind the impact radius.
+
+    In a light wind a free jet stands tall, whereas a real crater would spread the flame along the ground.
+    """
 
     jet: Fire
     radius_m: float

@@ -6,11 +6,11 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
-from qra.effects.arguments import require_positive, require_within
+from qra.effects.arguments import require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
-from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
-from qra.effects.fires.solid_flame import SolidFlame
+from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, SolidFlame, heat_of_combustion_j_kg
 from qra.effects.fires.view_factor import leaning_cylinder
 from qra.effects.substance import Substance
 
@@ -47,12 +47,12 @@ PERSON_HEIGHT_M = 1.0
 
 
 def burning_rate_kg_m2_s(substance: Substance, surface: str = "land") -> float:
-    """Of a pool wider than a few metres."""
+    """The burning rate of a pool wider than a few metres."""
     return _burning_rate(substance, surface)[0]
 
 
 def _burning_rate(substance: Substance, surface: str) -> tuple[float, ModelsUsed]:
-    heat_j_kg = heat_of_combustion_j_kg(substance, "pool fire")
+    heat_j_kg = heat_of_combustion_j_kg(substance, Message("pool fire"))
     if surface not in SURFACES:
         raise QraError(
             "'{surface}' is not a surface for a pool fire. {cure}",
@@ -114,11 +114,13 @@ def pool_fire(
     if air_viscosity_m2_s is None:
         air_viscosity_m2_s = sutherland_viscosity_m2_s(atmosphere)
     require_positive(diameter_m=diameter_m, air_viscosity_m2_s=air_viscosity_m2_s)
-    require_within(0, math.inf, wind_speed_m_s=wind_m_s)
+    require_not_negative(wind_speed_m_s=wind_m_s)
     length_m = thomas_length_m(diameter_m, rate, wind_m_s, atmosphere.density_kg_m3)
     tilt_rad = flame_tilt_rad(diameter_m, wind_m_s, air_viscosity_m2_s)
     # The heat released for each square metre of the flame's side and top.
-    heat_w_m2 = rate * heat_of_combustion_j_kg(substance, "pool fire") / (1 + 4 * length_m / diameter_m)
+    heat_w_m2 = (
+        rate * heat_of_combustion_j_kg(substance, Message("pool fire")) / (1 + 4 * length_m / diameter_m)
+    )
     power_w_m2, brightness = _emissive_power(substance, diameter_m, heat_w_m2, radiated_fraction, soot_cover)
     basis += POOL_FIRE.used(pool_diameter_m=diameter_m, wind_speed_m_s=wind_m_s)
     lean_m = min(PERSON_HEIGHT_M * math.tan(tilt_rad), length_m * math.sin(tilt_rad))
@@ -161,7 +163,7 @@ def _emissive_power(
 
 
 def _stretched_circle(radius_m: float, stretch_m: float) -> Floats:
-    """Half of its outline, from upwind to downwind."""
+    """Half the outline of a circle whose downwind half is moved downwind, from its upwind end."""
     angles = np.linspace(math.pi, 0.0, 182)
     along_m = radius_m * np.cos(angles) + stretch_m * (angles < math.pi / 2)
     return np.column_stack([along_m, radius_m * np.sin(angles)])

@@ -91,7 +91,7 @@ class _Surface(NamedTuple):
 
 
 def imported_footprint(field: Field, lethality: Lethality, warn: Warn) -> Footprint:
-    """Over a plane it is lethality that is interpolated, so the lethal area is that of the data."""
+    """The footprint of a field. Over a plane, lethality is interpolated, which keeps the lethal area."""
     sides = _sides(field, lethality, field.values)
     if not sides.any():
         warn(
@@ -102,7 +102,11 @@ def imported_footprint(field: Field, lethality: Lethality, warn: Warn) -> Footpr
         return Radial(Field(field.name, np.zeros(1), np.zeros(1)), lethality, np.zeros(0))
     if field.y_m is None:
         if sides[-1].max() > LETHALITY_CUT_OFF:
-            warn(_edge_warning(field, sides[-1].max(), f"{field.x_m[-1]:,.0f} m"))
+            warn(
+                _edge_warning(
+                    field, sides[-1].max(), Message("{distance_m:,.0f} m", distance_m=field.x_m[-1])
+                )
+            )
         return Radial(field, lethality, _steps_m(field, lethality))
     surface = (_on_grid if field.values.ndim == 2 else _on_points)(field.x_m, field.y_m, sides)
     footprint = _on_rings(surface)
@@ -114,7 +118,8 @@ def imported_footprint(field: Field, lethality: Lethality, warn: Warn) -> Footpr
     counts = np.hypot(*surface.edge.T) >= NEAR_SOURCE * footprint.reach_m * starts_at_source
     if (left := surface.edge_lethality * counts).max() > LETHALITY_CUT_OFF:
         x_m, y_m = surface.edge[left.argmax()]
-        warn(_edge_warning(field, left.max(), f"{x_m:,.0f} m downwind, {y_m:,.0f} m crosswind"))
+        place = Message("{x_m:,.0f} m downwind, {y_m:,.0f} m crosswind", x_m=x_m, y_m=y_m)
+        warn(_edge_warning(field, left.max(), place))
     return footprint
 
 
@@ -222,7 +227,7 @@ def _on_rings(surface: _Surface) -> Mapped:
 
     edges, means = np.full((len(radii_m), ARCS + 1), np.pi), np.zeros((3, len(radii_m), ARCS))
     edges[:, 0] = -np.pi
-    for ring, pieces in enumerate(np.split(sampled, np.cumsum([len(one) for one in places[:-1]]))):
+    for ring, pieces in enumerate(np.split(sampled, np.cumsum([len(place) for place in places[:-1]]))):
         if pieces.any():
             starts, widths = _arc_starts(np.diff(cuts[ring]), pieces), np.diff(cuts[ring])[:, None]
             merged = np.add.reduceat(pieces * widths, starts) / np.add.reduceat(widths, starts)

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, Atmosphere
-from qra.effects.releases.storage import Storage
+from qra.effects.releases.storage import REDUCED_TEMPERATURE, Storage
 
 FLASH = ModelInfo(
     "flash model",
     "the balance of enthalpy, with a constant heat capacity",
     "our assumption",
-    {"temperature over critical temperature": (0, 0.95)},
+    {REDUCED_TEMPERATURE: (0, 0.95)},
 )
 RAIN_OUT_AT_ONCE = ModelInfo(
-    "rain-out rule for a burst",
-    "Purple Book (CPR 18E), as two open programs transcribe it",
-    "second-hand",
+    "rain-out rule for a burst", "Purple Book (CPR 18E), as two open programs transcribe it", "second-hand"
 )
 RAIN_OUT_OF_JET = ModelInfo(
     "rain-out rule for a jet",
@@ -56,7 +54,7 @@ def flash(storage: Storage, atmosphere: Atmosphere) -> Flashed:
             triple_k - boiling_k
         )
         fraction = heat_j_kg / substance.heat_of_vaporisation_j_kg
-    basis = FLASH.used(**{"temperature over critical temperature": kelvin / substance.critical_temperature_k})
+    basis = FLASH.used(**{REDUCED_TEMPERATURE: kelvin / substance.critical_temperature_k})
     return Flashed(boiling_k, min(fraction, 1.0), basis)
 
 
@@ -85,7 +83,7 @@ def gas_jet(storage: Storage, pressure_pa: float, ambient_pa: float) -> tuple[fl
 
 
 def mixture_density(storage: Storage, kelvin: float, vapour_fraction: float, ambient_pa: float) -> float:
-    """kg/m³ of vapour and its drops."""
+    """The density in kg/m³ of the vapour with its drops."""
     substance = storage.substance
     volume_m3_kg = (
         vapour_fraction * GAS_CONSTANT_J_MOL_K * kelvin / (substance.molar_mass_kg_mol * ambient_pa)

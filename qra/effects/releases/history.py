@@ -31,7 +31,7 @@ class History:
 
     @property
     def rates_kg_s(self) -> Floats:
-        """One for each interval."""
+        """The rate in each interval."""
         return np.maximum(np.diff(self.mass_kg), 0) / np.diff(self.time_s)
 
     @property

@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.core.messages import Term
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import History
-from qra.effects.releases.storage import Storage
+from qra.effects.releases.storage import REDUCED_TEMPERATURE, Storage
 
+REDUCED_PRESSURE = Term("pressure over critical pressure", "quantity")
 GAS_OUTFLOW = ModelInfo(
     "gas outflow model",
     "Yellow Book (CPR 14E), chapter 2: isentropic flow of an ideal gas; checked on its example 2.6.2.1",
     "second-hand",
-    {"compressibility": (0.7, 1.25), "pressure over critical pressure": (0, 2.5)},
+    {"compressibility": (0.7, 1.25), REDUCED_PRESSURE: (0, 2.5)},
 )
 LIQUID_OUTFLOW = ModelInfo(
     "liquid outflow model",
@@ -26,7 +28,7 @@ TWO_PHASE_OUTFLOW = ModelInfo(
     "two-phase outflow model",
     "Leung (1986), and Leung and Grolmes (1988): the omega method of homogeneous equilibrium",
     "unverified",
-    {"temperature over critical temperature": (0, 0.9)},
+    {REDUCED_TEMPERATURE: (0, 0.9)},
 )
 STEPS = 200
 
@@ -40,21 +42,21 @@ def circle_m2(diameter_m: float) -> float:
     return math.pi * diameter_m**2 / 4
 
 
-def diameter_of(area_m2: float) -> float:
+def circle_diameter_m(area_m2: float) -> float:
     return math.sqrt(4 * area_m2 / math.pi)
 
 
 def gas_flux(
     pressure_pa: Floats | float, density_kg_m3: Floats | float, ratio: float, ambient_pa: float
 ) -> Floats:
-    """kg/m²/s through a perfect nozzle, choked or not. `ratio` is that of the heat capacities."""
+    """The mass flux in kg/m²/s through a perfect nozzle, choked or not. `ratio` is cp/cv."""
     throat = np.clip(ambient_pa / pressure_pa, (2 / (ratio + 1)) ** (ratio / (ratio - 1)), 1.0)
     work = 2 * ratio / (ratio - 1) * (1 - throat ** ((ratio - 1) / ratio))
     return np.asarray(throat ** (1 / ratio) * np.sqrt(work * pressure_pa * density_kg_m3))
 
 
 def bernoulli_flux(density_kg_m3: float, overpressure_pa: float, head_m: float) -> float:
-    """kg/m²/s of liquid through a perfect nozzle. In a thin wall a liquefied gas has no time to flash."""
+    """The flux of liquid in kg/m²/s through a perfect nozzle. In a thin wall it has no time to flash."""
     return math.sqrt(2 * density_kg_m3 * (overpressure_pa + density_kg_m3 * GRAVITY_M_S2 * head_m))
 
 
@@ -96,14 +98,14 @@ def redlich_kwong_compressibility(storage: Storage) -> float:
 
 
 def gas_density(storage: Storage) -> tuple[float, ModelsUsed]:
-    """kg/m³. A gas denser than an ideal one counts as such; a lighter one stays ideal, which errs high."""
+    """The density in kg/m³: the greater of the real gas's and the ideal gas's, which errs high."""
     compressibility = redlich_kwong_compressibility(storage)
     ideal_kg_m3 = storage.pressure_pa * storage.substance.molar_mass_kg_mol
     ideal_kg_m3 /= GAS_CONSTANT_J_MOL_K * storage.temperature_k
     basis = GAS_OUTFLOW.used(compressibility=compressibility)
     if storage.temperature_k < 2.5 * storage.substance.critical_temperature_k:  # hydrogen is far above it
         reduced = storage.pressure_pa / storage.substance.critical_pressure_pa
-        basis += GAS_OUTFLOW.used(**{"pressure over critical pressure": reduced})
+        basis += GAS_OUTFLOW.used(**{REDUCED_PRESSURE: reduced})
     return ideal_kg_m3 / min(compressibility, 1.0), basis
 
 

@@ -11,7 +11,7 @@ from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
 from qra.effects.releases import outflow
 from qra.effects.releases.history import COUNTED_S, History
-from qra.effects.releases.storage import Storage
+from qra.effects.releases.storage import REDUCED_TEMPERATURE, Storage
 
 GAS_PIPELINE = ModelInfo(
     "gas pipeline model",
@@ -46,7 +46,7 @@ class Breach:
 
     @property
     def opening_m2(self) -> float:
-        """With its discharge coefficient."""
+        """The area of the opening, times its discharge coefficient."""
         if self.hole_diameter_m is None:
             return 2 * self.bore_m2
         return HOLE_COEFFICIENT * outflow.circle_m2(self.hole_diameter_m)
@@ -59,7 +59,7 @@ class Breach:
 
 @dataclass(frozen=True)
 class Emptying:
-    """A section that is shut at both ends."""
+    """How a section empties when it is shut at both ends."""
 
     content_kg: float  # what can leave
     first_kg_s: float
@@ -130,7 +130,7 @@ def liquid_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere) ->
         if breach.hole_diameter_m is None:
             two_phase_m_s = throat.expanded_velocity_m_s
         reduced = storage.temperature_k / storage.substance.critical_temperature_k
-        basis += outflow.TWO_PHASE_OUTFLOW.used(**{"temperature over critical temperature": reduced})
+        basis += outflow.TWO_PHASE_OUTFLOW.used(**{REDUCED_TEMPERATURE: reduced})
         basis += FLASHING_PIPELINE.used()
     squeeze_pa = overpressure_pa - boiling_pa
     squeezed_kg = liquid_kg * squeeze_pa / BULK_MODULUS_PA

@@ -11,7 +11,7 @@ from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, Atmosphere
 from qra.effects.releases.history import COUNTED_S, History
-from qra.effects.releases.outflow import diameter_of
+from qra.effects.releases.outflow import circle_diameter_m
 from qra.effects.releases.storage import Ground
 from qra.effects.substance import Substance
 
@@ -49,7 +49,7 @@ class Pool:
 
     @property
     def largest_diameter_m(self) -> float:
-        return diameter_of(float(self.area_m2.max()))
+        return circle_diameter_m(float(self.area_m2.max()))
 
 
 def mackay_matsugu(wind_speed_m_s: float, diameter_m: float, schmidt_number: float) -> float:
@@ -58,7 +58,7 @@ def mackay_matsugu(wind_speed_m_s: float, diameter_m: float, schmidt_number: flo
 
 
 def spreading_gravity_m_s2(density_kg_m3: float, ground: Ground) -> float:
-    """Less on water, which buoys the pool. A liquid that would sink is treated as just afloat."""
+    """Gravity, reduced on water by buoyancy. A liquid that would sink is treated as just afloat."""
     afloat = max(1 - density_kg_m3 / WATER_DENSITY_KG_M3, 0.05)
     return GRAVITY_M_S2 * (afloat if ground.surface == "water" else 1.0)
 
@@ -102,7 +102,7 @@ def vaporise(
             spreading_gravity_m_s2(density_kg_m3, ground),
         ),
         (
-            mackay_matsugu(atmosphere.wind_speed_m_s, diameter_of(1.0), substance.schmidt_number),
+            mackay_matsugu(atmosphere.wind_speed_m_s, circle_diameter_m(1.0), substance.schmidt_number),
             air_j_m3_k,
             SUNSHINE_W_M2[atmosphere.stability],
             WATER_TRANSFER_W_M2_K if on_water else 0.0,
@@ -112,11 +112,8 @@ def vaporise(
     )
     basis = POOL.used() + POOL_SETTING.used() + EVAPORATION.used(wind_speed_m_s=atmosphere.wind_speed_m_s)
     if on_water and density_kg_m3 > WATER_DENSITY_KG_M3:
-        basis += ModelsUsed(
-            notices=(
-                (Message("{name} is denser than water, but is treated as floating", name=substance.name),)
-            )
-        )
+        floating = Message("{name} is denser than water, but is treated as floating", name=substance.name)
+        basis += ModelsUsed.notice(floating)
     return Pool(History(time_s, vapour_kg), areas_m2, temperatures_k, basis)
 
 

@@ -1,6 +1,6 @@
-"""The five kinds of release, each followed from the opening to the air."""
+"""The five kinds of release, each followed from the opening to the air, by way of a jet and a pool."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from qra.core.errors import QraError
 from qra.core.messages import Message
@@ -10,23 +10,132 @@ from qra.effects.atmosphere import Atmosphere
 from qra.effects.emission import Emission
 from qra.effects.releases import flash, outflow, pipeline
 from qra.effects.releases.history import COUNTED_S, FIRE_S, History
-from qra.effects.releases.outflow import circle_m2, diameter_of
-from qra.effects.releases.pool import MIN_DEPTH_M, vaporise
-from qra.effects.releases.result import Release, cautions, jet_and_pool, liquid_flux
+from qra.effects.releases.outflow import circle_diameter_m, circle_m2
+from qra.effects.releases.pool import MIN_DEPTH_M, burning_area_m2, vaporise
 from qra.effects.releases.stages import STAGES, steady_stages
-from qra.effects.releases.storage import Ground, Storage, usual_storage
+from qra.effects.releases.storage import Ground, Storage
+from qra.effects.releases.storage import usual_storage as usual_storage
 
-__all__ = [
-    "Ground",
-    "Release",
-    "Storage",
-    "release_at_once",
-    "release_at_rate",
-    "release_from_pipeline",
-    "release_from_pool",
-    "release_through_hole",
-    "usual_storage",
-]
+
+@dataclass(frozen=True, kw_only=True)
+class Release:
+    """What leaves in the first 30 minutes, and where it goes."""
+
+    mass_kg: float
+    unreleased_kg: float = 0.0  # still inside at the end
+    rate_kg_s: float = 0.0  # the steady outflow that stands for it; 0 for all at once
+    duration_s: float = 0.0
+    initial_rate_kg_s: float = 0.0
+    fire_rate_kg_s: float = 0.0  # the mean over the first 20 s, or over the duration if that is shorter
+    # The jet at the air's pressure, at the fire's rate, before rain-out. 0 unless a gas or flashing.
+    jet_velocity_m_s: float = 0.0
+    jet_diameter_m: float = 0.0
+    jet_temperature_k: float = 0.0
+    jet_liquid_fraction: float = 0.0
+    flash_fraction: float = 0.0  # 1 for a gas
+    airborne_fraction: float = 0.0  # vapour and drops that never reach the pool
+    pool_mass_kg: float = 0.0
+    pool_diameter_m: float = 0.0  # unignited, at its largest
+    emissions: tuple[Emission, ...] = ()  # they do not overlap in time, so their toxic loads add
+    basis: ModelsUsed = field(default_factory=ModelsUsed)
+    # What a pool that spreads needs to burn: its feed, its density and its ground.
+    _spill: tuple[History, float, Ground] | None = field(default=None, repr=False, compare=False)
+
+    def burning_pool_diameter_m(self, burning_rate_kg_m2_s: float) -> float:
+        """The largest diameter of the pool if it is lit from the start, or 0 if there is no pool."""
+        require_positive(burning_rate_kg_m2_s=burning_rate_kg_m2_s)
+        if self._spill is None:
+            return self.pool_diameter_m
+        return circle_diameter_m(burning_area_m2(*self._spill, burning_rate_kg_m2_s))
+
+
+def cautions(storage: Storage) -> ModelsUsed:
+    return ModelsUsed(notices=(storage.substance.caution,) if storage.substance.caution else ())
+
+
+def liquid_flux(storage: Storage, atmosphere: Atmosphere) -> float:
+    overpressure_pa = storage.overpressure_pa(atmosphere)
+    return outflow.bernoulli_flux(storage.liquid_density_kg_m3, overpressure_pa, storage.liquid_head_m)
+
+
+def jet_and_pool(
+    storage: Storage,
+    history: History,
+    first_kg_s: float,
+    atmosphere: Atmosphere,
+    ground: Ground,
+    height_m: float,
+    basis: ModelsUsed,
+    two_phase_m_s: float | None = None,
+) -> Release:
+    """Share an outflow between a jet and a pool."""
+    require_not_negative(height_m=height_m)
+    substance, ambient_pa = storage.substance, atmosphere.pressure_pa
+    flashed = flash.flash(storage, atmosphere)
+    vapour, overpressure_pa = flashed.vapour_fraction, storage.overpressure_pa(atmosphere)
+    airborne = 1.0 if substance.sublimes else flash.de_vaull_king_airborne(vapour)
+    basis += cautions(storage) + flashed.basis + STAGES.used()
+    if 0 < vapour < 1 and not substance.sublimes:
+        basis += flash.RAIN_OUT_OF_JET.used()
+    rate_kg_s = history.steady_rate_kg_s
+    duration_s = history.total_kg / rate_kg_s
+    fire_kg_s = history.mass_at(min(FIRE_S, duration_s)) / min(FIRE_S, duration_s)
+    release = Release(
+        mass_kg=history.total_kg,
+        rate_kg_s=rate_kg_s,
+        duration_s=duration_s,
+        initial_rate_kg_s=first_kg_s,
+        fire_rate_kg_s=fire_kg_s,
+        flash_fraction=vapour,
+        airborne_fraction=airborne,
+    )
+
+    def expanded(flow_kg_s: float) -> tuple[float, float, float]:
+        """Velocity, diameter and temperature of the jet when this much flows."""
+        # The pressure behind the opening has fallen with the rate.
+        if storage.is_gas:
+            behind_pa = ambient_pa + overpressure_pa * flow_kg_s / first_kg_s
+            velocity_m_s, kelvin = flash.gas_jet(storage, behind_pa, ambient_pa)
+        else:
+            kelvin = flashed.temperature_k
+            first_m_s = liquid_flux(storage, atmosphere) / storage.liquid_density_kg_m3
+            velocity_m_s = two_phase_m_s or first_m_s * flow_kg_s / first_kg_s
+        flux = velocity_m_s * flash.mixture_density(storage, kelvin, vapour, ambient_pa)
+        return velocity_m_s, circle_diameter_m(flow_kg_s / flux) if flux else 0.0, kelvin
+
+    jet = pool = None
+    if airborne > 0:
+        velocity_m_s, diameter_m, kelvin = expanded(fire_kg_s)
+        release = replace(
+            release,
+            jet_velocity_m_s=velocity_m_s,
+            jet_diameter_m=diameter_m,
+            jet_temperature_k=kelvin,
+            jet_liquid_fraction=1 - vapour,
+        )
+        velocity_m_s, diameter_m, _ = expanded(rate_kg_s)
+        state = Emission(
+            substance=substance,
+            mass_kg=airborne * history.total_kg,
+            duration_s=duration_s,
+            temperature_k=flashed.temperature_k,  # a gas jet gets its heat back as it slows
+            liquid_fraction=max(1 - vapour / airborne, 0.0),
+            diameter_m=diameter_m,
+            height_m=height_m,
+            velocity_m_s=velocity_m_s,
+        )
+        jet = state, history.share(airborne)
+    if airborne < 1:
+        feed = history.share(1 - airborne)
+        pool = vaporise(substance, feed, flashed.temperature_k, atmosphere, ground)
+        basis += pool.basis
+        release = replace(
+            release,
+            pool_mass_kg=feed.total_kg,
+            pool_diameter_m=pool.largest_diameter_m,
+            _spill=(feed, substance.liquid_density_at(flashed.temperature_k), ground),
+        )
+    return replace(release, emissions=steady_stages(substance, jet, pool), basis=basis)
 
 
 def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, ground: Ground) -> Release:
@@ -38,11 +147,8 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
     if 0 < flashed.vapour_fraction < 1 and not substance.sublimes:
         basis += flash.RAIN_OUT_AT_ONCE.used()
     if storage.overpressure_pa(atmosphere) == 0 and storage.is_gas and substance.carried_as == "gas":
-        basis += ModelsUsed(
-            notices=(
-                (Message("{name} has no pressure, so it is released as a still cloud", name=substance.name),)
-            )
-        )
+        still = Message("{name} has no pressure, so it is released as a still cloud", name=substance.name)
+        basis += ModelsUsed.notice(still)
     release = Release(mass_kg=mass_kg, flash_fraction=flashed.vapour_fraction, airborne_fraction=airborne)
     puff_kg, early_kg = airborne * mass_kg, 0.0
     if airborne < 1:
@@ -69,7 +175,8 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
             velocity_m_s=velocity_m_s,
         )
         release = replace(release, emissions=(puff, *release.emissions))
-        basis += flash.EXPANSION_AT_ONCE.used() if velocity_m_s else ModelsUsed()
+        if velocity_m_s:
+            basis += flash.EXPANSION_AT_ONCE.used()
     return replace(release, basis=basis)
 
 
@@ -102,8 +209,8 @@ def release_through_hole(
     require_positive(mass_kg=mass_kg, hole_diameter_m=hole_diameter_m, longest_s=longest_s)
     if not 0 < discharge_coefficient <= 1:
         raise QraError(
-            "discharge_coefficient is {discharge_coefficient:g}. Give more than 0, and at most 1.",
-            discharge_coefficient=discharge_coefficient,
+            "discharge_coefficient is {value:g}. Give more than 0, and at most 1.",
+            value=discharge_coefficient,
         )
     _require_drive(storage, atmosphere)
     area_m2 = discharge_coefficient * circle_m2(hole_diameter_m)
@@ -140,8 +247,7 @@ def release_from_pipeline(
     require_not_negative(pumped_kg_s=pumped_kg_s, shut_off_s=shut_off_s)
     if not 0.005 <= pipe_diameter_m <= 3:
         raise QraError(
-            "pipe_diameter_m is {pipe_diameter_m:g}. Check its unit, and give 0.005 to 3 m.",
-            pipe_diameter_m=pipe_diameter_m,
+            "pipe_diameter_m is {value:g}. Check its unit, and give 0.005 to 3 m.", value=pipe_diameter_m
         )
     if hole_diameter_m is not None:
         require_positive(hole_diameter_m=hole_diameter_m)
@@ -184,7 +290,7 @@ def release_from_pool(
     return Release(
         mass_kg=mass_kg,
         pool_mass_kg=mass_kg,
-        pool_diameter_m=diameter_of(area_m2),
+        pool_diameter_m=circle_diameter_m(area_m2),
         emissions=steady_stages(substance, None, pool),
         basis=cautions(storage) + pool.basis + STAGES.used(),
     )

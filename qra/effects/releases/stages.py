@@ -8,7 +8,7 @@ from qra.core.arrays import Floats
 from qra.core.model_info import ModelInfo
 from qra.effects.emission import Emission
 from qra.effects.releases.history import FIRE_S, History
-from qra.effects.releases.outflow import diameter_of
+from qra.effects.releases.outflow import circle_diameter_m
 from qra.effects.releases.pool import Pool
 from qra.effects.substance import Substance
 
@@ -76,7 +76,7 @@ def steady_stages(
             emission = replace(
                 emission,
                 temperature_k=emission.temperature_k + kelvin,
-                diameter_m=emission.diameter_m + float(shares.sum()) * diameter_of(area_m2),
+                diameter_m=emission.diameter_m + float(shares.sum()) * circle_diameter_m(area_m2),
             )
         return emission
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message
+from qra.core.messages import Term
 from qra.effects.arguments import require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.substance import State, Substance
 
+REDUCED_TEMPERATURE = Term("temperature over critical temperature", "quantity")
 USUAL_LIQUID_HEAD_M = 2.0  # a full road or rail tank, holed at the bottom
 # A saturation pressure that a user reads from another table must not be refused.
 _SATURATION_MARGIN = 1.03
@@ -28,7 +29,10 @@ class Ground:
 
 @dataclass(frozen=True)
 class Storage:
-    """A state that can exist. The three liquid states differ only in what `usual_storage` fills in."""
+    """A substance in its vessel. A state that cannot exist is refused.
+
+    The three liquid states differ only in the defaults that `usual_storage` gives them.
+    """
 
     substance: Substance
     state: State
@@ -44,26 +48,22 @@ class Storage:
         if kelvin >= substance.critical_temperature_k:
             return
         saturation_pa = substance.vapour_pressure_pa(kelvin)
-        where = Message(
-            "at {kelvin:.1f} K and {pressure:.3g} bar absolute",
-            kelvin=kelvin,
-            pressure=self.pressure_pa / 100000.0,
-        )
+        fields = {"kelvin": kelvin, "bar": self.pressure_pa / 1e5, "saturation_bar": saturation_pa / 1e5}
         if self.is_gas and self.pressure_pa > saturation_pa * _SATURATION_MARGIN:
             raise QraError(
-                "{name} is not a gas {where}: it condenses above {saturation:.3g} bar. Hold it as a liquid, "
-                "or give a lower pressure or a higher temperature.",
+                "{name} is not a gas at {kelvin:.1f} K and {bar:.3g} bar absolute: it condenses above "
+                "{saturation_bar:.3g} bar. Hold it as a liquid, or give a lower pressure or a higher "
+                "temperature.",
                 name=name,
-                where=where,
-                saturation=saturation_pa / 100000.0,
+                **fields,
             )
         if not self.is_gas and saturation_pa > self.pressure_pa * _SATURATION_MARGIN:
             raise QraError(
-                "{name} boils {where}: it needs {saturation:.3g} bar to stay liquid. Hold it as liquefied "
-                "with no pressure given, or give a lower temperature.",
+                "{name} boils at {kelvin:.1f} K and {bar:.3g} bar absolute: it needs {saturation_bar:.3g} "
+                "bar to stay liquid. Hold it as liquefied with no pressure given, or give a lower "
+                "temperature.",
                 name=name,
-                where=where,
-                saturation=saturation_pa / 100000.0,
+                **fields,
             )
 
     @property
@@ -77,9 +77,9 @@ class Storage:
     def overpressure_pa(self, atmosphere: Atmosphere) -> float:
         if self.pressure_pa * _SATURATION_MARGIN < atmosphere.pressure_pa:
             raise QraError(
-                "the pressure of {name}, {pressure:.3g} bar, is below the air's. Give an absolute pressure.",
+                "the pressure of {name}, {bar:.3g} bar, is below the air's. Give an absolute pressure.",
                 name=self.substance.name,
-                pressure=self.pressure_pa / 100000.0,
+                bar=self.pressure_pa / 1e5,
             )
         return max(self.pressure_pa - atmosphere.pressure_pa, 0.0)
 
@@ -92,7 +92,7 @@ def usual_storage(
     pressure_pa: float | None = None,
     liquid_head_m: float = USUAL_LIQUID_HEAD_M,
 ) -> Storage:
-    """Fill in what follows from the substance.
+    """A storage whose missing values follow from how the substance is usually carried.
 
     A gas with no pressure is at the air's. That suits a vent; a hole or a pipeline refuses it.
     """
@@ -132,10 +132,10 @@ def _check_temperature(substance: Substance, state: State, kelvin: float) -> Non
     if kelvin >= substance.critical_temperature_k:
         raise QraError(
             "{name} cannot be liquid at {kelvin:.1f} K, above its critical point of "
-            "{critical_temperature_k:.1f} K. Hold it as a gas, or give a lower temperature.",
+            "{critical_k:.1f} K. Hold it as a gas, or give a lower temperature.",
             name=name,
             kelvin=kelvin,
-            critical_temperature_k=substance.critical_temperature_k,
+            critical_k=substance.critical_temperature_k,
         )
     if substance.triple_point_k is not None and kelvin < substance.triple_point_k:
         raise QraError(

@@ -1,4 +1,4 @@
-"""Where one emission cannot be trusted to be the worst, others to disperse beside it."""
+"""Variants of an emission, which are dispersed beside it where it may not be the worst case."""
 
 import math
 from dataclasses import replace

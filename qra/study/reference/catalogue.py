@@ -5,7 +5,7 @@ import pkgutil
 from typing import Any
 
 from qra.core.errors import QraError, nearest
-from qra.core.messages import Message
+from qra.core.messages import Message, Term
 from qra.core.model_info import ModelInfo
 from qra.library.cargoes import LibraryCargo, cargo_library, find_cargo, modes_of, shipped_numbers
 from qra.library.defaults import in_words, shipped
@@ -34,50 +34,47 @@ def catalogue(name: str | None) -> list[Table]:
     if name in topics:
         return topics[name]()
     cargo = find_cargo(name)
-    if cargo is None and name.casefold() in (entries := {one.casefold(): one for one in depot_names()}):
+    if cargo is None and name.casefold() in (entries := {key.casefold(): key for key in depot_names()}):
         return depot_entry(entries[name.casefold()])
     tables = (
         [table for mode in modes_of(cargo) for table in _carriage(LibraryCargo(cargo, mode))] if cargo else []
     )
     try:
         entry = find_substance(cargo_library()[cargo]["substance"] if cargo else name)
-    except QraError as error:
+    except QraError:
         near = nearest(name, [*topics, *cargo_library(), *depot_names()], 0.65)
-        raise QraError(
-            Message("the library has no '{name}'. Did you mean '{near}'?", name=name, near=near)
-            if near
-            else str(error)
-        ) from None
+        if near is None:
+            raise
+        raise QraError("the library has no '{name}'. Did you mean '{near}'?", name=name, near=near) from None
     rows = [_row(key, fact.value, fact.source, fact.status) for key, fact in entry.facts.items()]
     return [*tables, {"title": f"{entry.english} ({entry.french}), CAS {entry.cas}", "rows": rows}]
 
 
 def _row(what: str, value: object, source: str, status: str) -> dict[str, Any]:
-    return {"what": what, "value": value, "source": source, "status": status}
+    return {"what": what, "value": value, "source": Message(source), "status": Term(status)}
 
 
 def _cargoes() -> list[Table]:
     rows = [
-        {"cargo": name, "title": one["title"], "modes": modes_of(name)}
-        for name, one in cargo_library().items()
+        {"cargo": name, "title": Message(entry["title"]), "modes": list(map(Term, modes_of(name)))}
+        for name, entry in cargo_library().items()
     ]
-    return [{"title": "Cargoes", "rows": rows}]
+    return [{"title": Message("Cargoes"), "rows": rows}]
 
 
 def _substances() -> list[Table]:
+    hazards = {"flame": Message("burns"), "toxic_probit": Term("toxic")}
     rows = [
         {
             "substance": key,
-            "french": one.french,
-            "cas": one.cas,
-            "un_numbers": list(one.un_numbers),
-            "hazards": [
-                word for word, fact in (("burns", "flame"), ("toxic", "toxic_probit")) if fact in one.facts
-            ],
+            "french": entry.french,
+            "cas": entry.cas,
+            "un_numbers": list(entry.un_numbers),
+            "hazards": [word for fact, word in hazards.items() if fact in entry.facts],
         }
-        for key, one in substance_library().items()
+        for key, entry in substance_library().items()
     ]
-    return [{"title": "Substances", "rows": rows}]
+    return [{"title": Message("Substances"), "rows": rows}]
 
 
 def _carriage(carriage: LibraryCargo) -> list[Table]:
@@ -88,18 +85,21 @@ def _carriage(carriage: LibraryCargo) -> list[Table]:
         engine = build_engine(carriage.title, layers[0][0], BowtieSection(), list(effects), layers)
         numbers |= {row[0]: _row(*row) for row in shipped_numbers(engine.bowtie)}
     for settings in (load, *(settings for _, settings in effects.values())):
-        numbers |= {
-            one.record[0]: _row(one.record[0], one.value, *one.record[1:])
-            for one in settings.values()
-            if one.record
-        }
+        for setting in settings.values():
+            if setting.record:
+                what, source, status = setting.record
+                numbers[what] = _row(what, setting.value, source, status)
     scenarios = [
-        {"effect": name, "model": model, "keys": in_words({key: one.value for key, one in settings.items()})}
+        {
+            "effect": name,
+            "model": model,
+            "keys": in_words({key: given.value for key, given in settings.items()}),
+        }
         for name, (model, settings) in effects.items()
     ]
     return [
         {"title": carriage.title, "rows": list(numbers.values())},
-        {"title": "Its effects", "rows": scenarios},
+        {"title": Message("Its effects"), "rows": scenarios},
     ]
 
 
@@ -110,32 +110,30 @@ def _rates() -> list[Table]:
         for key, value in entry.items()
         if key not in ("source", "status")
     ]
-    return [{"title": "Accident rates", "rows": rows}]
+    return [{"title": Message("Accident rates"), "rows": rows}]
 
 
 def _tunnels() -> list[Table]:
     layers = tunnel_layers(has_fans=True)
     engine = build_engine("lorry fires", layers[0][0], BowtieSection(), None, layers)
     codes = [
-        _row(
-            Message("barred from category {category}", category=category),
-            cargoes,
-            entry["source"],
-            entry["status"],
-        )
+        _row(Message("barred from category {name}", name=name), cargoes, entry["source"], entry["status"])
         for entry in shipped("tunnel-codes.yaml").data
-        for category, cargoes in entry["barred_from"].items()
+        for name, cargoes in entry["barred_from"].items()
     ]
     return [
-        {"title": "Lorry fires in a tunnel", "rows": [_row(*row) for row in shipped_numbers(engine.bowtie)]},
-        {"title": "ADR tunnel categories", "rows": codes},
+        {
+            "title": Message("Lorry fires in a tunnel"),
+            "rows": [_row(*row) for row in shipped_numbers(engine.bowtie)],
+        },
+        {"title": Message("ADR tunnel categories"), "rows": codes},
     ]
 
 
 def _assumptions() -> list[Table]:
     groups = shipped("assumptions.yaml").data.items()
     rows = [_row(f"{group}: {key}", **entry) for group, entries in groups for key, entry in entries.items()]
-    return [{"title": "Where a study says nothing", "rows": rows}]
+    return [{"title": Message("Where a study says nothing"), "rows": rows}]
 
 
 def all_models() -> list[ModelInfo]:
@@ -152,14 +150,14 @@ def all_models() -> list[ModelInfo]:
 def _models() -> list[Table]:
     rows = [
         {
-            "model": card.name,
+            "model": model.name,
             "range": [
-                Message("{key} {low:g} to {high:g}", key=key, low=low, high=high)
-                for key, (low, high) in card.ranges.items()
+                Message("{quantity} {low:g} to {high:g}", quantity=Term(key, "quantity"), low=low, high=high)
+                for key, (low, high) in model.ranges.items()
             ],
-            "source": card.source,
-            "status": card.status,
+            "source": model.source,
+            "status": Term(model.status),
         }
-        for card in all_models()
+        for model in all_models()
     ]
-    return [{"title": "Models", "rows": rows}]
+    return [{"title": Message("Models"), "rows": rows}]
