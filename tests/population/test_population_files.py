@@ -12,6 +12,7 @@ import rasterio
 import shapely
 
 import qra
+from qra.core.language import translated, use_language
 from qra.study.load import load_study
 from tests.support.capped import refusals
 from tests.support.scenes import (
@@ -56,10 +57,23 @@ def load_3035(load):
     return lambda file, **keys: load(file, [WEST, SOUTH], "EPSG:3035", people="n", **keys)
 
 
+def test_how_a_file_was_read_is_french_in_every_part(load_3035):
+    """The French is that of qra/locale; the column's name and the system's code are not translated."""
+    population, _ = load_3035(f"id,n\n{IDS[0]},40\n{IDS[1]},x\n", unit="per_ha")
+    assert population.understood_as == (
+        "200 m INSPIRE cells in column id, EPSG:3035, 1 coded as secret or missing, people per ha"
+    )
+    with use_language("fr"):
+        assert translated(population.understood_as) == (
+            "carreaux INSPIRE de 200 m dans la colonne id, EPSG:3035, 1 valeur(s) codée(s) secrète(s) ou "
+            "manquante(s), personnes par ha"
+        )
+
+
 def centre_of(population):
     """Of the first cell, in metres from the source, with the cell's area."""
-    patches = population.layer.people.patches
-    return np.hypot(*patches.circles[0, :2]), patches.people[0] / patches.density[0]
+    areas = population.layer.people.patches
+    return np.hypot(*areas.circles[0, :2]), areas.people[0] / areas.density[0]
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Reading people from a table of cell ids or coordinates."""
+"""Reading people from a table: `layout` finds its columns, then it is read by cell id or by coordinates."""
