@@ -18,7 +18,7 @@ from qra.library.defaults import Defaults
 from qra.risk.societal.kernels import cell_means
 from qra.schema.study import StudySection
 from qra.study.accidents import read_accidents
-from qra.study.effects.load import build_effects, hazards_of
+from qra.study.effects.load import build_effects, build_hazards
 from qra.study.effects.physics import Physics
 from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
@@ -32,18 +32,18 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     document, defaults = Document(Path(__file__).with_name("bordeaux.yaml")), Defaults()
     spec = validate(document, StudySection)
-    recipes = read_accidents(document, spec, defaults).cargoes.recipes
+    physical = read_accidents(document, spec, defaults).cargoes.recipes
     weather, times_s = LoadedWeather(document, spec, defaults, None, True), []
     for _ in range(1 + parser.parse_args().repeats):
         start = time.perf_counter()
-        effects = build_effects(spec, recipes, Physics(document, spec, weather, defaults))
+        effects = build_effects(spec, physical, Physics(document, spec, weather, defaults))
         times_s.append(time.perf_counter() - start)
 
     physics, errors, grid_s = Physics(document, spec, weather, defaults), [], 0.0
-    for name, recipe in recipes.items():
+    for name, effect in physical.items():
         start = time.perf_counter()
         areas_m2 = {}
-        for key, hazard in hazards_of([recipe], weather.rose.classes, physics)[0].items():
+        for key, hazard in build_hazards([effect], weather.rose.classes, physics)[0].items():
             cell_m = 2.2 * effects[name][key].reach_m / CELLS
             x_m = (np.arange(CELLS) + 0.5 - CELLS / 2) * cell_m
             areas_m2[key] = 2 * hazard.lethality(x_m[:, None], x_m[None, CELLS // 2 :]).sum() * cell_m**2

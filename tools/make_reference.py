@@ -1,18 +1,20 @@
-"""Write docs/reference.md from the study's models and qra/study/reference/keys.toml."""
+"""Write docs/reference.md from the study's sections, qra/study/reference/keys.toml and the effect models."""
 
 import re
 from pathlib import Path
 from typing import Any
 
-from qra.study.reference.json_schema import DEFINITIONS, definitions, models
-from qra.study.reference.key_help import as_typed, name_of, tables, words_of
+from qra.effects.models.registry import effect_models
+from qra.effects.models.releases import ReleaseParameters
+from qra.study.reference.json_schema import DEFINITIONS, definitions, section_classes
+from qra.study.reference.key_help import as_typed, describe_keys, section_name, tables
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 NO_BOUND = 1e12  # such a bound only keeps the arithmetic finite
 INTRODUCTION = """\
 # Reference of keys
 
-<!-- Written by tools/make_reference.py from qra/study/reference/keys.toml. Edit that file, not this one. -->
+<!-- Written by tools/make_reference.py. Edit qra/study/reference/keys.toml or qra/effects/models. -->
 
 Every key of [a study](study.md). [`qra schema`](study.md#completion-in-an-editor) gives them to an editor.
 
@@ -46,12 +48,12 @@ def value(form: dict[str, Any]) -> str:
         name = form["$ref"].removeprefix(DEFINITIONS)
         return link(name) if "_heading" in tables()[name] else "`{file: …}`"
     if "enum" in form:
-        return ", ".join(f"`{one}`" for one in form["enum"])
+        return ", ".join(f"`{choice}`" for choice in form["enum"])
     if forms := form.get("anyOf") or form.get("allOf"):
         if "items" in forms[-1] and forms[-1]["items"] in (forms[0], {"anyOf": forms[:-1]}):
             return f"{value(forms[-1]['items'])}, or a list"
-        shown = [one for one in forms if one != {"$ref": DEFINITIONS + "Parameter"}]
-        shown.sort(key=lambda one: one.get("type") != "number")
+        shown = [choice for choice in forms if choice != {"$ref": DEFINITIONS + "Parameter"}]
+        shown.sort(key=lambda choice: choice.get("type") != "number")
         return " or ".join(dict.fromkeys(map(value, shown)))
     if form["type"] == "array":
         item = value(form["items"])
@@ -68,22 +70,40 @@ def value(form: dict[str, Any]) -> str:
 
 def section(name: str, definition: dict[str, Any], model: Any) -> str:
     table = tables()[name]
-    bases = [base for base in model.__mro__[1:] if "_heading" in tables().get(name_of(base), {})]
-    lent = {key for base in bases for key in words_of(base)}
-    also = f" It also takes the keys of: {', '.join(link(name_of(base)) for base in bases)}." if bases else ""
+    headed = [base for base in model.__mro__ if "_heading" in tables().get(section_name(base), {})]
+    bases = [base for base in headed if section_name(base) != name]
+    lent = {key for base in bases for key in describe_keys(base)}
+    links = ", ".join(dict.fromkeys(link(section_name(base)) for base in bases))
+    also = f" It also takes the keys of: {links}." if bases else ""
     lines = [f"## {table['_heading']}", "", table["_about"] + also, ""]
     lines += ["| Key | Meaning | Value | Unit | Default |", "|---|---|---|---|---|"]
-    words = words_of(model)
+    words = describe_keys(model)
     own_first = [key for key in table if key in words] + [key for key in words if key not in table]
     for key in (key for key in own_first if key not in lent):
         takes = value(definition["properties"][key])
         default = "**required**" if key in definition.get("required", ()) else words[key].default
         lines.append(f"| `{key}` | {words[key].meaning} | {takes} | {words[key].unit} | {default} |")
+    if name == "Physical":
+        lines += ["", *model_table()]
     return "\n".join(lines) + "\n"
 
 
+def model_table() -> list[str]:
+    lines = [
+        "| `model` | What it is | Its own keys | Uses the weather | Allowed in a tunnel |",
+        "|---" * 5 + "|",
+    ]
+    for name, model in effect_models().items():
+        own = ", ".join(f"`{key}`" for key in model.parameters.keys if key not in ReleaseParameters.keys)
+        answers = (
+            "yes" if answer else "no" for answer in (model.uses_weather, model.in_tunnel != "impossible")
+        )
+        lines.append(f"| `{name}` | {model.summary} | {own} | {' | '.join(answers)} |")
+    return lines
+
+
 def reference() -> str:
-    found, known = definitions(), models()
+    found, known = definitions(), section_classes()
     names = [name for name, table in tables().items() if "_heading" in table]
     return "\n".join([INTRODUCTION, *(section(name, found[name], known[name]) for name in names)])
 

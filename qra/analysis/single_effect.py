@@ -22,7 +22,7 @@ from qra.schema.effects import ProfileSection
 from qra.schema.study import StudySection
 from qra.schema.validation import shares_of_one
 from qra.study.bowties.cases import Cases
-from qra.study.effects.load import ANY_WEATHER, hazards_of, typed_effect
+from qra.study.effects.load import ANY_WEATHER, build_hazards, typed_effect
 from qra.study.effects.physics import Physics
 from qra.study.effects.typed import INTENSITIES
 from qra.study.routes.cargoes import Cargoes
@@ -31,20 +31,11 @@ from qra.study.whole_file import validate
 from qra.weather.rose import normalise_class
 
 LEVELS_PERCENT = (1, 10, 50, 99)
-SHARES_OF_REACH = (
-    0.05,
-    0.1,
-    0.2,
-    0.35,
-    0.5,
-    0.7,
-    0.9,
-    1.2,
-)  # the distances shown unless others are asked for
+SHARES_OF_REACH = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.2)  # where it is shown, unless the user says
 
 
 @dataclass(frozen=True, eq=False)
-class OneEffect:
+class SingleEffect:
     name: str
     model: str
     weather: str | None  # None if it is the same in all
@@ -55,7 +46,7 @@ class OneEffect:
     warnings: list[str]
 
     def lethality(self, x_m: Floats, y_m: Floats) -> Floats:
-        """For someone outdoors and unprotected. Crosswind is to the left."""
+        """The lethality for someone outdoors and unprotected. Crosswind is to the left."""
         if self.hazard is not None:
             return self.hazard.lethality(x_m, y_m)
         x_m, y_m = np.broadcast_arrays(x_m, y_m)
@@ -64,7 +55,7 @@ class OneEffect:
         return arcs.individual[np.arange(len(arc)), arc].reshape(x_m.shape)
 
     def distance_m(self, lethality: float) -> float:
-        """The farthest that it kills this share, in any direction."""
+        """The greatest distance at which it kills this share, in any direction."""
 
         def highest(radii_m: Floats) -> Floats:
             arcs = self.footprint.arcs(radii_m)
@@ -79,12 +70,12 @@ class OneEffect:
         return drawn_m if drawn_m > 1.05 * exact_m else exact_m
 
 
-def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
+def load_effect(path: Path, name: str, weather_class: str | None) -> SingleEffect:
     document, defaults = Document(path), Defaults()
     spec = validate(document, StudySection)
     cases = Cases(document, spec, shares_of_one(document, ("periods",), spec.periods, list(spec.periods)))
-    recipes = Cargoes(document, spec, cases, defaults).every_recipe() | read_effect_specs(document, spec)
-    if name not in (known := [*spec.effects, *(one for one in recipes if one not in spec.effects)]):
+    physical = Cargoes(document, spec, cases, defaults).every_effect() | read_effect_specs(document, spec)
+    if name not in (known := [*spec.effects, *(label for label in physical if label not in spec.effects)]):
         raise QraError(
             "{path} has no effect '{name}'. {cure}", path=path, name=name, cure=suggestion(name, known)
         )
@@ -92,15 +83,15 @@ def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
     physics = Physics(
         document, spec, LoadedWeather(document, spec, defaults, None, needs_classes=False), defaults
     )
-    if name in recipes:
-        if spec.sites and is_sizeless(recipes[name]):
-            raise recipes[name].origin.error(
+    if name in physical:
+        if spec.sites and is_sizeless(physical[name]):
+            raise physical[name].origin.error(
                 "this takes its size from the area where it burns. To see it alone, give it an `area_m2`."
             )
         physics.weather.check_class(chosen)
-        ((weather, hazard),) = hazards_of([recipes[name]], [chosen], physics)[0].items()
+        ((weather, hazard),) = build_hazards([physical[name]], [chosen], physics)[0].items()
         parts = hazard.footprint, hazard.measures, hazard
-        return OneEffect(name, recipes[name].model, weather, *parts, defaults, document.warnings)
+        return SingleEffect(name, physical[name].model, weather, *parts, defaults, document.warnings)
     effect, section = typed_effect(spec, name, physics), spec.effects[name]
     if None not in effect and chosen not in effect:
         raise QraError(
@@ -113,17 +104,18 @@ def load_effect(path: Path, name: str, weather_class: str | None) -> OneEffect:
     footprint, measures = effect[weather], {}
     if isinstance(section, ProfileSection) and isinstance(footprint, Profile):
         rows = next(
-            (one for key, one in (section.by_weather or {}).items() if normalise_class(key) == chosen),
+            (entry for key, entry in (section.by_weather or {}).items() if normalise_class(key) == chosen),
             section,
         )
         column = next(key for key in INTENSITIES if getattr(rows, key) is not None)
         measures = {
             column.replace("concentration", "peak_concentration"): _along(footprint, INTENSITIES[column][0])
         }
-    return OneEffect(name, section.model, weather, footprint, measures, None, defaults, document.warnings)
+    return SingleEffect(name, section.model, weather, footprint, measures, None, defaults, document.warnings)
 
 
-def describe(effect: OneEffect, at_m: Sequence[float] | None = None) -> dict[str, Any]:
+def describe(effect: SingleEffect, at_m: Sequence[float] | None = None) -> dict[str, Any]:
+    """What `qra effect --json` prints."""
     if at_m is None:
         reach_m = effect.distance_m(LETHALITY_CUT_OFF) or effect.footprint.reach_m or 100.0
         at_m = list(dict.fromkeys(float(f"{share * reach_m:.2g}") for share in SHARES_OF_REACH))
@@ -138,15 +130,13 @@ def describe(effect: OneEffect, at_m: Sequence[float] | None = None) -> dict[str
                 limit_m=hazard.limit_m,
             )
         )
-    thresholds = [
-        {
-            "name": one.name,
-            "meaning": one.meaning,
-            "distance_m": one.stretch * hazard.distance_m(one.of, one.level),
-        }
-        for one in (hazard.thresholds if hazard else ())
-        if hazard
-    ]
+    thresholds = []
+    if hazard:
+        for threshold in hazard.thresholds:
+            distance_m = threshold.stretch * hazard.distance_m(threshold.field, threshold.level)
+            thresholds.append(
+                {"name": threshold.name, "meaning": threshold.meaning, "distance_m": distance_m}
+            )
     return {
         "name": effect.name,
         "model": effect.model,

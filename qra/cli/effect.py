@@ -7,7 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from qra.cli.language import Language
 from qra.core.errors import QraError
+from qra.core.language import format_number, say, translated
 
 
 def effect(
@@ -24,6 +26,7 @@ def effect(
         Path | None, typer.Option(metavar="PATH", help="Draw it to this PNG or SVG file.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    language: Language = "en",
 ) -> None:
     """Show one effect in one weather class: distances to lethality levels and to the French thresholds."""
     from qra.analysis.single_effect import describe, load_effect
@@ -45,40 +48,38 @@ def effect(
     if as_json:
         print(json.dumps(found, indent=2, allow_nan=False))
     else:
-        _show(found)
+        _show(found, list(loaded.measures))
     show_warnings(found["warnings"])
     if plot is not None:
-        make_console(stderr=as_json).print(f"Wrote {plot}", soft_wrap=True)
+        make_console(stderr=as_json).print(say("Wrote {path}", path=plot), soft_wrap=True)
 
 
-def _show(found: Mapping[str, Any]) -> None:
+def _show(found: Mapping[str, Any], measures: list[str]) -> None:
     from qra.analysis.single_effect import LEVELS_PERCENT
     from qra.cli.terminal import make_console, make_table
-    from qra.report.text.numbers import MEASURES, number
+    from qra.effects.hazards import MEASURES
+    from qra.report.text.numbers import labelled, number
 
-    console = make_console()
-    console.print(
-        f"{found['name']}: {found['model']}" + (f", in {found['weather']}" if found["weather"] else ""),
-        style="bold",
-    )
-    rows = [
-        (f"{level} % lethality", found[f"lethality_{level}_percent_m"]) for level in reversed(LEVELS_PERCENT)
+    console, title = make_console(), labelled(found["name"], found["model"])
+    if found["weather"]:
+        title = say("{effect}, in {weather}", effect=title, weather=found["weather"])
+    console.print(title, style="bold")
+    distances_m = [
+        (say("{percent} % lethality", percent=level), found[f"lethality_{level}_percent_m"])
+        for level in reversed(LEVELS_PERCENT)
     ]
-    rows += [(f"{one['name']}: {one['meaning']}", one["distance_m"]) for one in found["french_thresholds"]]
-    console.print(
-        make_table(
-            "Distance to", ["m"], [(what, number(value) if value else "not reached") for what, value in rows]
-        )
-    )
-    keys = [key for key in MEASURES if key in found]
-    columns = zip(found["distance_m"], found["lethality"], *(found[key] for key in keys), strict=True)
-    cells = [(number(x_m), f"{share:.1%}", *map(number, values)) for x_m, share, *values in columns]
-    console.print(make_table("Downwind, m", ["Lethality", *(MEASURES[key] for key in keys)], cells))
-    if found["facts"]:
-        console.print(
-            make_table("Along the way", [""], [(key, number(value)) for key, value in found["facts"].items()])
-        )
-    if unsure := [row for row in found["rests_on"] if row["status"] == "unverified"]:
-        console.print(
-            make_table("Unverified", [""], [(row["what"], row["value"]) for row in unsure], range(0))
-        )
+    for zone in found["french_thresholds"]:
+        distances_m.append((labelled(zone["name"], zone["meaning"]), zone["distance_m"]))
+    rows = [(what, number(value) if value else say("not reached")) for what, value in distances_m]
+    console.print(make_table(say("Distance to"), ["m"], rows))
+    columns = zip(found["distance_m"], found["lethality"], *(found[key] for key in measures), strict=True)
+    cells = [
+        (number(x_m), format_number(share, ".1%"), *map(number, values)) for x_m, share, *values in columns
+    ]
+    headings = [say("Lethality"), *(translated(MEASURES.get(key, key)) for key in measures)]
+    console.print(make_table(say("Downwind, m"), headings, cells))
+    if rows := [(key, number(value)) for key, value in found["facts"].items()]:
+        console.print(make_table(say("Along the way"), [""], rows))
+    unsure = [row for row in found["rests_on"] if row["status"] == "unverified"]
+    if rows := [(translated(row["what"]), translated(row["value"])) for row in unsure]:
+        console.print(make_table(say("Unverified"), [""], rows, range(0)))

@@ -11,7 +11,7 @@ from qra.effects.vulnerability import DoseResponse
 
 Field = Callable[[Floats, Floats], Floats]  # of metres downwind and crosswind
 NEAREST_M = 0.1
-LOWEST = 12.0  # how far under the first level the logarithm of an intensity may fall
+LOG_DEPTH = 12.0  # how far under the first level the logarithm of an intensity may fall
 # Close together near the axis, where a long plume is narrow.
 ANGLES_RAD = np.concatenate([[0], np.geomspace(1.5e-3, 0.6, 46)[:-1], np.linspace(0.6, np.pi, 30)])
 SCOUTS_RAD = np.array([0, 0.06, 0.2, 0.6, np.pi / 2, np.pi])
@@ -20,20 +20,20 @@ RINGS = 64
 
 @dataclass(frozen=True, eq=False)
 class Radial:
-    """The same in all directions, and never stronger farther out."""
+    """A footprint that is the same in all directions, and never stronger farther out."""
 
     radii_m: Floats
     log_intensity: Floats
-    harm: DoseResponse
+    response: DoseResponse
     steps_m: Floats
     turns = False
 
     @classmethod
-    def of(cls, field: Field, harm: DoseResponse, farthest_m: float) -> "Radial":
-        radii_m = np.geomspace(NEAREST_M, farthest_m, 4000)
-        logs = np.maximum.accumulate(_logs(field(radii_m, 0 * radii_m), harm)[::-1])[::-1]
-        steps_m = [_crossings(radii_m, logs, level) for level in np.log(harm.jumps)]
-        return cls(radii_m, logs, harm, np.unique(np.concatenate(steps_m)))
+    def from_field(cls, field: Field, response: DoseResponse, limit_m: float) -> "Radial":
+        radii_m = np.geomspace(NEAREST_M, limit_m, 4000)
+        logs = np.maximum.accumulate(_logs(field(radii_m, 0 * radii_m), response)[::-1])[::-1]
+        steps_m = [_crossings(radii_m, logs, level) for level in np.log(response.jumps)]
+        return cls(radii_m, logs, response, np.unique(np.concatenate(steps_m)))
 
     @property
     def reach_m(self) -> float:
@@ -45,7 +45,7 @@ class Radial:
 
     def arcs(self, radii_m: Floats) -> Arcs:
         intensity = np.exp(np.interp(radii_m, self.radii_m, self.log_intensity)) * (radii_m <= self.reach_m)
-        return Arcs(np.tile([-np.pi, np.pi], (len(radii_m), 1)), *self.harm.shares(intensity[:, None]))
+        return Arcs(np.tile([-np.pi, np.pi], (len(radii_m), 1)), *self.response.shares(intensity[:, None]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +62,11 @@ class Banded:
     turns = True
 
     @classmethod
-    def of(cls, field: Field, harm: DoseResponse, farthest_m: float) -> "Banded":
-        levels = np.log(harm.levels)
-        radii_m, tips_m = _choose_radii(field, harm, farthest_m)
+    def from_field(cls, field: Field, response: DoseResponse, limit_m: float) -> "Banded":
+        levels = np.log(response.levels)
+        radii_m, tips_m = _choose_radii(field, response, limit_m)
         logs = _logs(
-            field(radii_m[:, None] * np.cos(ANGLES_RAD), radii_m[:, None] * np.sin(ANGLES_RAD)), harm
+            field(radii_m[:, None] * np.cos(ANGLES_RAD), radii_m[:, None] * np.sin(ANGLES_RAD)), response
         )
         # Between two angles the logarithm is taken as linear, which gives the share above each level.
         low, high = np.minimum(logs[:, 1:], logs[:, :-1]), np.maximum(logs[:, 1:], logs[:, :-1])
@@ -78,9 +78,9 @@ class Banded:
         middles = sum(side[ring, cell].clip(bottoms[band], tops[band]) for side in (low, high)) / 2
         widths, shape = within.sum(1), (len(radii_m), len(levels))
         # A band that is empty on a circle takes the value with which it will appear.
-        empty = harm.shares(np.exp(logs.max(1)[:, None].clip(bottoms, tops)))
+        empty = response.shares(np.exp(logs.max(1)[:, None].clip(bottoms, tops)))
         means = []
-        for shares, filler in zip(harm.shares(np.exp(middles)), empty, strict=True):
+        for shares, filler in zip(response.shares(np.exp(middles)), empty, strict=True):
             sums = np.bincount(ring * shape[1] + band, shares * within[ring, cell, band], shape[0] * shape[1])
             means.append(np.where(widths > 0, sums.reshape(shape) / np.where(widths > 0, widths, 1), filler))
         return cls(radii_m, np.minimum(above.sum(1), np.pi) ** 2, np.stack(means, axis=1), tips_m)
@@ -119,10 +119,10 @@ def farthest_m(values_at: Callable[[Floats], Floats], level: float, limit_m: flo
     return float(distances_m[0])
 
 
-def _logs(intensity: Floats, harm: DoseResponse) -> Floats:
+def _logs(intensity: Floats, response: DoseResponse) -> Floats:
     if not np.isfinite(intensity).all():
-        raise FloatingPointError("a physical model gave an intensity that is not finite")
-    return np.log(np.maximum(intensity, harm.levels[0] * np.exp(-LOWEST)))
+        raise FloatingPointError("a physical model gave an intensity that is not finite")  # not translated
+    return np.log(np.maximum(intensity, response.levels[0] * np.exp(-LOG_DEPTH)))
 
 
 def _crossings(radii_m: Floats, logs: Floats, level: float) -> Floats:
@@ -133,30 +133,30 @@ def _crossings(radii_m: Floats, logs: Floats, level: float) -> Floats:
     return np.append(found, radii_m[-1:] if inside[-1] else [])
 
 
-def _choose_radii(field: Field, harm: DoseResponse, limit_m: float) -> tuple[Floats, Floats]:
-    """Circles out to the reach, with one wherever a band ends on the axis; and the tips of the jumps."""
+def _choose_radii(field: Field, response: DoseResponse, limit_m: float) -> tuple[Floats, Floats]:
+    """The radii of circles out to the reach, with one wherever a band ends on the axis; and the tips."""
 
     def scout(radii_m: Floats, angles_rad: Floats) -> Floats:
         return _logs(
-            field(np.outer(np.cos(angles_rad), radii_m), np.outer(np.sin(angles_rad), radii_m)), harm
+            field(np.outer(np.cos(angles_rad), radii_m), np.outer(np.sin(angles_rad), radii_m)), response
         )
 
     coarse_m = np.geomspace(NEAREST_M, limit_m, 120)
-    reached = np.flatnonzero(scout(coarse_m, SCOUTS_RAD).max(0) >= np.log(harm.levels[0]))
+    reached = np.flatnonzero(scout(coarse_m, SCOUTS_RAD).max(0) >= np.log(response.levels[0]))
     bound_m = coarse_m[min(reached[-1] + 1, len(coarse_m) - 1)] if len(reached) else limit_m
     fine_m = np.linspace(0, np.sqrt(bound_m), 201)[1:] ** 2
     logs = scout(fine_m, SCOUTS_RAD)
-    reach_m = _crossings(fine_m, logs.max(0), np.log(harm.levels[0])).max(initial=0)
+    reach_m = _crossings(fine_m, logs.max(0), np.log(response.levels[0])).max(initial=0)
     if not reach_m:
         return np.array([NEAREST_M, 2 * NEAREST_M]), np.zeros(0)
     ends = {
         level: np.concatenate([_crossings(fine_m, logs[side], np.log(level)) for side in (0, -1)])
-        for level in harm.levels
+        for level in response.levels
     }
     even_m = reach_m * np.linspace(0, 1, RINGS + 1)[1:] ** 1.7
     # A front that is blunt opens within a short distance of its tip.
-    fronts_m = np.outer([ends[level].max(initial=0) for level in harm.jumps], [0.99, 0.997]).ravel()
+    fronts_m = np.outer([ends[level].max(initial=0) for level in response.jumps], [0.99, 0.997]).ravel()
     radii_m = np.unique(np.concatenate([even_m, fronts_m[fronts_m > 0], *ends.values()]).clip(max=reach_m))
     return radii_m, np.unique(
-        np.concatenate([[reach_m], *(ends[level] for level in harm.jumps)]).clip(max=reach_m)
+        np.concatenate([[reach_m], *(ends[level] for level in response.jumps)]).clip(max=reach_m)
     )

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message
+from qra.core.messages import Message, Term, join, located
+from qra.effects.models.parameters import Setting
 from qra.frequency.bowtie.model import Bowtie
 from qra.frequency.bowtie.values import Lookup, Value
 from qra.io.document import InputLocation
 from qra.library.defaults import shipped
-from qra.library.effect_specs import Setting
 from qra.library.substances import find_substance
 from qra.schema.bowties import BowtieSection
 
@@ -38,7 +38,8 @@ class LibraryCargo:
 
     @property
     def title(self) -> str:
-        return Message("{title}, by {mode}", title=cargo_library()[self.cargo]["title"], mode=self.mode)
+        title = Message(cargo_library()[self.cargo]["title"])
+        return Message("{title}, by {mode}", title=title, mode=Term(self.mode))
 
     @property
     def _entry(self) -> Mapping[str, Any]:
@@ -50,82 +51,88 @@ class LibraryCargo:
 
     def layers(self, with_a_rate: bool) -> list[tuple[InputLocation, BowtieSection]]:
         document = shipped("bowties.yaml")
-        keys = [(part, key) for part in self.parts for key in ("bowtie", "with_a_rate")[: 1 + with_a_rate]]
+        keys = ("bowtie", "with_a_rate") if with_a_rate else ("bowtie",)
         return [
             (InputLocation(document, (part, key)), BowtieSection.model_validate(document.data[part][key]))
-            for part, key in keys
+            for part in self.parts
+            for key in keys
             if key in document.data[part]
         ]
 
     def load(self) -> dict[str, Setting]:
-        entry, what = self._entry, Message("{cargo} by {mode}", cargo=self.cargo, mode=self.mode)
-        settings = {
-            key: Setting(value, record=(f"{what}: {key}", entry["source"], entry["status"]))
-            for key, value in entry.get("load", {}).items()
-        }
+        what = Message("{cargo} by {mode}", cargo=Term(self.cargo, "cargo"), mode=Term(self.mode))
+        settings = _recorded(what, self._entry.get("load", {}), self._entry)
         return {"substance": Setting(cargo_library()[self.cargo]["substance"])} | settings
 
     def effects(self) -> dict[str, tuple[str, dict[str, Setting]]]:
-        """The model of each, and the keys that it adds to the load."""
-        parts = [(name, shipped("bowties.yaml").data[name]) for name in self.parts]
-        scenarios = {
-            key: (name, one) for name, part in parts for key, one in part.get("scenarios", {}).items()
-        }
+        """For each effect, its model and the keys that it adds to the load."""
+        parts = {name: shipped("bowties.yaml").data[name] for name in self.parts}
+        scenarios = {}
+        for part, entry in parts.items():
+            for name, scenario in entry.get("scenarios", {}).items():
+                scenarios[name] = part, scenario
         effects = {}
-        for name, effect in (
-            (name, one) for _, part in parts for name, one in part.get("effects", {}).items()
-        ):
-            settings = {
-                key: Setting(value) for key, value in effect.items() if key not in ("model", "scenario")
-            }
-            part, scenario = scenarios[effect["scenario"]] if "scenario" in effect else ("", {})
-            for key in scenario.keys() - {"source", "status"}:
-                what = f"{part.replace('-', ' ')}, {effect['scenario']}: {key}"
-                settings[key] = Setting(scenario[key], record=(what, scenario["source"], scenario["status"]))
-            effects[name] = effect["model"], settings
+        for entry in parts.values():
+            for name, effect in entry.get("effects", {}).items():
+                settings = {key: Setting(effect[key]) for key in effect if key not in ("model", "scenario")}
+                if "scenario" in effect:
+                    part, scenario = scenarios[effect["scenario"]]
+                    what = join(", ", [_part_name(part), Term(effect["scenario"], "scenario")])
+                    values = {key: scenario[key] for key in scenario if key not in ("source", "status")}
+                    settings |= _recorded(what, values, scenario)
+                effects[name] = effect["model"], settings
         return effects
 
 
+def _recorded(what: Message, values: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Setting]:
+    """Settings that are listed under `rests_on`, with the source and status of an entry of data/."""
+    source, status = Message(entry["source"]), entry["status"]
+    return {
+        key: Setting(value, record=(located(what, "{key}", key=key), source, status))
+        for key, value in values.items()
+    }
+
+
+def _part_name(part: str | int) -> Term:
+    return Term(str(part).replace("-", " "), "library bow-tie")
+
+
 def shipped_numbers(bowtie: Bowtie) -> Iterator[tuple[str, object, str, str]]:
-    """What, value, source and status of each number that a bow-tie takes from the library."""
-    parts: list[tuple[InputLocation, str, object, str | None, str | None]] = [
-        *(
-            (one.origin, f"{name}, {one.unit}", _plain(one.rate), one.source, one.status)
-            for name, one in bowtie.causes.items()
-        ),
-        *(
-            (one.origin, f"{name}, probability", _plain(one.probability), one.source, one.status)
-            for name, one in bowtie.conditions.items()
-        ),
-        *(
-            (one.origin, f"{name}, {one.links[0].form}", _plain(one.links[0].value), one.source, one.status)
-            for name, one in bowtie.barriers.items()
-        ),
-        *(
-            (
-                one.origin,
-                "probabilities",
-                dict(zip(one.answers, map(_plain, one.probabilities), strict=True)),
-                one.source,
-                one.status,
-            )
-            for one in bowtie.forks
-            if one.form == "branches"
-        ),
+    """The name, value, source and status of each number that a bow-tie takes from the library."""
+    numbers: list[tuple[Any, str, str, Value | None]] = [
+        *((cause, name, cause.unit, cause.rate) for name, cause in bowtie.causes.items()),
+        *((event, name, "probability", event.probability) for name, event in bowtie.conditions.items()),
+        *((item, name, item.links[0].form, item.links[0].value) for name, item in bowtie.barriers.items()),
     ]
-    for origin, what, value, source, status in parts:
-        if origin.document is shipped("bowties.yaml") and source and status:
-            yield f"{str(origin.key[0]).replace('-', ' ')}: {what}", value, source, status
+    for node, name, key, value in numbers:
+        if _is_shipped(node):
+            what = join(
+                ", ", [Term(name, "bow-tie part"), Message("probability") if key == "probability" else key]
+            )
+            yield _row(node, what, _plain(value))
+    for fork in bowtie.forks:
+        if fork.form == "branches" and _is_shipped(fork):
+            answers = (Term(answer, "bow-tie part") for answer in fork.answers)
+            values = dict(zip(answers, map(_plain, fork.probabilities), strict=True))
+            yield _row(fork, Message("probabilities"), values)
+
+
+def _is_shipped(node: Any) -> bool:
+    return bool(node.origin.document is shipped("bowties.yaml") and node.source and node.status)
+
+
+def _row(node: Any, what: Message, value: object) -> tuple[str, object, str, str]:
+    return located(_part_name(node.origin.key[0]), what), value, Message(node.source), node.status
 
 
 def _plain(value: Value | None) -> object:
     if isinstance(value, Lookup):
-        return {label: _plain(one) for label, one in (value.values or {}).items()}
-    return "the rest" if value is None else value
+        return {label: _plain(choice) for label, choice in (value.values or {}).items()}
+    return Message("the rest") if value is None else value
 
 
 def suggest_cargo(text: str, own: Iterable[str] = ()) -> str:
-    """Also from the name or number of the substance that a cargo holds."""
+    """A sentence that offers the nearest cargo, or those that hold the substance of this name or number."""
     try:
         entry = find_substance(text)
     except QraError:
@@ -135,7 +142,8 @@ def suggest_cargo(text: str, own: Iterable[str] = ()) -> str:
         name for name, cargo in cargo_library().items() if name == entry.key or cargo["substance"] in keys
     ]
     if holding:
-        return Message("Did you mean {names}?", names=" or ".join(map(repr, holding)))
+        return Message("Did you mean {names}?", names=join(Message(" or "), map(repr, holding)))
     return Message(
-        "For {key}, start from a like cargo: `{{library: NAME, load: {{substance: {key}}}}}`.", key=entry.key
+        "For {key}, start from a like cargo: `{{library: NAME, load: {{substance: {key}}}}}`.",
+        key=str(entry.key),
     )

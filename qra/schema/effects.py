@@ -1,8 +1,10 @@
 """The keys of effects, substances and vulnerability."""
 
-from typing import Annotated, Any, Literal
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, GetCoreSchemaHandler, Tag, create_model
+from pydantic_core import CoreSchema, core_schema
 
 from qra.schema.sections import (
     Amount,
@@ -20,16 +22,8 @@ from qra.schema.sections import (
     real,
 )
 
-PHYSICAL_MODELS = (
-    "toxic_cloud",
-    "flash_fire",
-    "vapour_cloud_explosion",
-    "pool_fire",
-    "jet_fire",
-    "fireball",
-    "vessel_burst",
-    "tnt_explosion",
-)
+if TYPE_CHECKING:
+    from qra.effects.models.parameters import Key
 
 
 class ZoneSection(Section):
@@ -76,39 +70,54 @@ class ProfileSection(ProfileRows):
 
 
 class LoadSection(Section):
-    """What is released, and how. Each model takes those that it needs."""
+    """The keys that the effect models declare.
 
-    substance: Text | None = None
-    state: Literal["liquid", "liquefied", "refrigerated", "gas"] | None = None
-    temperature_c: Annotated[float, real(ge=-270, le=600)] | None = None
-    pressure_barg: Annotated[float, real(ge=0, le=2000)] | None = None
-    liquid_head_m: Annotated[float, real(ge=0, le=100)] | None = None
-    mass_kg: Annotated[float, real(ge=1e-3, le=1e9)] | None = None
-    volume_m3: Annotated[float, real(ge=1e-4, le=1e6)] | None = None
-    rate_kg_s: Annotated[float, real(ge=1e-6, le=1e6)] | None = None
-    duration_s: Annotated[float, real(ge=0.1, le=1e7)] | None = None
-    hole_mm: Annotated[float, real(ge=0.5, le=5000)] | None = None
-    discharge_coefficient: Annotated[float, real(ge=0.1, le=1)] | None = None
-    height_m: Annotated[float, real(ge=0, le=300)] | None = None
-    diameter_m: Annotated[float, real(ge=0.1, le=2000)] | None = None
-    area_m2: Annotated[float, real(ge=0.01, le=3e6)] | None = None
-    bund_area_m2: Annotated[float, real(ge=0.1, le=3e6)] | None = None
-    surface: Literal["land", "water"] | None = None
-    pipe_diameter_mm: Annotated[float, real(ge=10, le=3000)] | None = None
-    pipe_length_m: Annotated[float, real(ge=10, le=1e6)] | None = None
-    pumped_kg_s: Annotated[float, real(ge=0, le=1e5)] | None = None
-    shut_off_s: Annotated[float, real(ge=0, le=1e6)] | None = None
-    direction: Literal["horizontal", "vertical"] | None = None
-    burst_by: Literal["fire", "impact"] | None = None
-    delay_s: Annotated[float, real(ge=0, le=3600)] | None = None
-    blast_strength: Annotated[int, Field(strict=True, ge=1, le=10)] | None = None
-    congested_share: Annotated[float, real(gt=0, le=1)] | None = None
-    tnt_kg: Annotated[float, real(ge=1e-3, le=1e8)] | None = None
-    efficiency: Annotated[float, real(gt=0, le=1)] | None = None
+    A model may be declared at any time, so this class has no fields. What is read is an instance of its
+    subclass from `with_model_keys`.
+    """
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        if cls not in (LoadSection, PhysicalSection):
+            return handler(source)
+        return core_schema.no_info_plain_validator_function(
+            lambda data: _read_load(cls, data), metadata={"section": cls}
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle could not find the subclass by its name."""
+        base = PhysicalSection if isinstance(self, PhysicalSection) else LoadSection
+        return _read_load, (base, self.model_dump(exclude_unset=True))
 
 
 class PhysicalSection(LoadSection):
     model: Text
+
+
+def with_model_keys(section: type[LoadSection]) -> type[LoadSection]:
+    from qra.effects.models.registry import model_keys
+
+    return _subclass_with(section, tuple(model_keys().values()))
+
+
+@cache
+def _subclass_with(section: type[LoadSection], keys: tuple["Key", ...]) -> type[LoadSection]:
+    if section is not LoadSection:
+        return create_model(section.__name__, __base__=(section, _subclass_with(LoadSection, keys)))
+    fields: dict[str, Any] = {key.name: (_annotation(key) | None, None) for key in keys}
+    return create_model(section.__name__, __base__=section, **fields)
+
+
+def _annotation(key: "Key") -> Any:
+    if key.kind is float:
+        return Annotated[float, real(**key.bounds)]
+    if key.kind is int:
+        return Annotated[int, Field(strict=True, **key.bounds)]  # type: ignore[call-overload]
+    return Text if key.kind is str else key.kind
+
+
+def _read_load(section: type[LoadSection], data: Any) -> LoadSection:
+    return with_model_keys(section).model_validate(data)
 
 
 class ImportedSection(Section):
@@ -124,9 +133,17 @@ class ImportedSection(Section):
     indoor_factor: Share | None = None
 
 
+def model_names() -> list[str]:
+    from qra.effects.models.registry import TYPED_MODELS, effect_models
+
+    return [*TYPED_MODELS, *effect_models()]
+
+
 def _form_of_effect(value: Any) -> str | None:
     model = value.get("model") if isinstance(value, dict) else None
-    return "<physical>" if model in PHYSICAL_MODELS else f"<{model}>" if model != "physical" else None
+    if model in ("zones", "profile", "imported"):
+        return f"<{model}>"
+    return "<physical>" if model in model_names() else None
 
 
 EffectSection = Annotated[
@@ -136,7 +153,6 @@ EffectSection = Annotated[
     | Annotated[PhysicalSection, Tag("<physical>")],
     Discriminator(_form_of_effect, custom_error_type="effect_model", custom_error_message="unknown model"),
 ]
-MODELS = ("zones", "profile", "imported", *PHYSICAL_MODELS)
 NamedProbit = Annotated[Annotated[ProbitSection, This] | Annotated[Text, Other], Discriminator(either(dict))]
 
 

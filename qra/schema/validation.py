@@ -1,4 +1,4 @@
-"""Holding a section against the schema, and saying what is wrong in the user's terms."""
+"""Checking a section against the schema, and saying what is wrong in the user's terms."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -8,29 +8,25 @@ from pydantic import BaseModel, ValidationError
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, join, listing
 from qra.io.document import Document, InputLocation, Key
 from qra.io.numbers import respelling
-from qra.schema.effects import MODELS
+from qra.schema.effects import model_names
 
 Schema = TypeVar("Schema", bound=BaseModel)
 SHARE_ROUNDING = 0.0015  # three thirds written as 0.333
-_BOUNDS = {
-    "greater_than_equal": ("ge", "at least"),
-    "greater_than": ("gt", "more than"),
-    "less_than_equal": ("le", "at most"),
-    "less_than": ("lt", "less than"),
-}
+_BOUNDS = {"greater_than_equal": "ge", "greater_than": "gt", "less_than_equal": "le", "less_than": "lt"}
 _FORMS = {
-    "float_type": "a number, such as 0.5 or 1e-6",
-    "finite_number": "a finite number",
-    "int_type": "a whole number",
-    "bool_type": "true or false",
-    "string_type": "text",
-    "string_too_short": "some text",
-    "list_type": "a list, such as [a, b]",
-    "dict_type": "keys with values, such as {name: value}",
-    "model_type": "keys with values, such as {name: value}",
+    "float_type": Message("a number, such as 0.5 or 1e-6"),
+    "finite_number": Message("a finite number"),
+    "int_type": Message("a whole number"),
+    "bool_type": Message("true or false"),
+    "string_type": Message("text"),
+    "string_too_short": Message("some text"),
+    "list_type": Message("a list, such as [a, b]"),
+    **dict.fromkeys(
+        ("dict_type", "model_type"), Message("keys with values, such as {example}", example="{name: value}")
+    ),
 }
 
 
@@ -46,13 +42,13 @@ def read_section(origin: InputLocation, data: Any, schema: type[Schema]) -> Sche
     )
     if fault["type"] == "effect_model":
         model = fault["input"].get("model") if isinstance(fault["input"], dict) else None
-        problem = (
-            "no model is named" if model is None else Message("there is no model '{model}'", model=model)
-        )
         raise document.error(
-            (*key, "model"), "{problem}. {cure}", problem=problem, cure=suggestion(model, MODELS)
+            (*key, "model"),
+            "no model is named. {cure}" if model is None else "there is no model '{model!s}'. {cure}",
+            model=model,
+            cure=suggestion(model, model_names()),
         )
-    raise document.error(key, f"{_explain(key, fault)} {_cause(document, key, fault)}".strip())
+    raise document.error(key, join(" ", filter(None, [_explain(key, fault), _cause(document, key, fault)])))
 
 
 def _key(data: Any, fault: Mapping[str, Any]) -> Key:
@@ -73,64 +69,62 @@ def _cause(document: Document, key: Key, fault: Mapping[str, Any]) -> str:
     if isinstance(value, str) and fault["type"] in ("float_type", "int_type"):
         return respelling(value)
     if isinstance(value, str) and fault["type"] == "bool_type":
-        return "YAML 1.2 reads yes, no, on and off as text."
+        return Message("YAML 1.2 reads yes, no, on and off as text.")
     if isinstance(value, bool) and fault["type"] != "string_type":
         return ""
     return document.hints.get(key) or document.hints.get(key[:-1], "")
 
 
-def _explain(key: Key, fault: Mapping[str, Any]) -> str:
+def _explain(key: Key, fault: Mapping[str, Any]) -> Message:
     kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
-    shown = (
-        "a list" if isinstance(value, list) else "a set of keys" if isinstance(value, dict) else repr(value)
-    )
     if kind == "unknown_key":
-        return f"unknown key. {suggestion(key[-1], context['allowed'])}"
+        return Message("unknown key. {cure}", cure=suggestion(key[-1], context["allowed"]))
     if kind == "missing":
-        return "this key is missing. Add it."
-    if kind in _BOUNDS and np.isfinite(float(value)):
-        name, words = _BOUNDS[kind]
-        hint = " (not a percentage; mind the minus sign in 1e-4)" if context.get("le") == 1 else ""
-        return Message(
-            "{shown} is not allowed. Give {words} {context:g}{hint}.",
-            shown=shown,
-            words=words,
-            context=context[name],
-            hint=hint,
-        )
+        return Message("this key is missing. Add it.")
     if kind in ("too_short", "too_long"):
         limit = (
-            Message("at least {min_length}", min_length=context["min_length"])
+            _bound("ge", context["min_length"])
             if kind == "too_short"
-            else Message("at most {max_length}", max_length=context["max_length"])
+            else _bound("le", context["max_length"])
         )
         return Message("this has {count} item(s). Give {limit}.", count=len(value), limit=limit)
-    if kind == "literal_error":
-        number = "a number or " if key[-1] == "probability" else ""
-        return Message(
-            "{shown} is not allowed. Give {number}{expected}.",
-            shown=shown,
-            number=number,
-            expected=context["expected"],
-        )
-    form = (
-        _FORMS["finite_number"]
-        if kind in _BOUNDS
-        else _FORMS.get(kind, Message("a valid value ({msg})", msg=fault["msg"]))
-    )
+    if kind in _BOUNDS and np.isfinite(float(value)):
+        form = _bound(_BOUNDS[kind], context[_BOUNDS[kind]])
+        if context.get("le") == 1:
+            form = Message("{limit} (not a percentage; mind the minus sign in 1e-4)", limit=form)
+    elif kind in _BOUNDS:
+        form = _FORMS["finite_number"]
+    elif kind == "literal_error":
+        # Pydantic has listed the choices, as in 'a', 'b' or 'c'.
+        choices = context["expected"].rsplit(" or ", 1)  # not translated
+        form = join(Message(" or "), [Message("a number"), *choices] if key[-1] == "probability" else choices)
+    else:
+        form = _FORMS.get(kind) or Message("a valid value ({reason})", reason=fault["msg"])
+    shown = repr(value)
+    if isinstance(value, list | dict):
+        shown = Message("a list" if isinstance(value, list) else "a set of keys")
     return Message("{shown} is not allowed. Give {form}.", shown=shown, form=form)
 
 
+def _bound(side: str, number: float) -> Message:
+    typed = f"{number:g}"
+    if side in ("ge", "gt"):
+        return Message("at least {number}" if side == "ge" else "more than {number}", number=typed)
+    return Message("at most {number}" if side == "le" else "less than {number}", number=typed)
+
+
 def exactly_one(section: BaseModel, *names: str) -> str:
+    """The one of these keys that is given."""
     fields = {field.alias or name: name for name, field in type(section).model_fields.items()}
     given = [name for name in names if getattr(section, fields[name]) is not None]
     if len(given) != 1:
-        found = (
-            Message("{names} cannot go together", names=" and ".join(given))
+        raise QraError(
+            "{given} cannot go together. Give one of: {names}."
             if given
-            else "something is missing"
+            else "something is missing. Give one of: {names}.",
+            given=join(Message(" and "), given),
+            names=listing(names),
         )
-        raise QraError("{found}. Give one of: {names}.", found=found, names=listing(names))
     return given[0]
 
 
@@ -178,5 +172,5 @@ def per_period(
 def shares_of_one(document: Document, key: Key, value: Mapping[str, float], periods: Sequence[str]) -> Floats:
     shares = per_period(document, key, value, periods)
     if abs(shares.sum() - 1) > SHARE_ROUNDING:
-        raise document.error(key, "these shares sum to {count:.6g}. Make them sum to 1.", count=shares.sum())
+        raise document.error(key, "these shares sum to {total:.6g}. Make them sum to 1.", total=shares.sum())
     return shares / shares.sum()

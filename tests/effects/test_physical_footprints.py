@@ -48,14 +48,14 @@ def test_a_flammable_cloud_keeps_the_area_of_its_ellipse(length_m, width_m, cent
     def field(x_m, y_m):
         return np.exp(1 - ((x_m - centre_m) / length_m) ** 2 - (y_m / width_m) ** 2)
 
-    footprint = Banded.of(field, flame_harm(1.0), 30_000)
+    footprint = Banded.from_field(field, flame_harm(1.0), 30_000)
     assert footprint.reach_m == close(centre_m + length_m, 1e-3)
     assert area_m2(footprint) == close(np.pi * length_m * width_m, 0.01)
 
 
 def test_a_round_fire_against_a_quadrature():
     harm = heat_harm(HEAT, 20, 35_000, 0.14, 0)
-    footprint = Radial.of(lambda x_m, y_m: 35_000 * 50**2 / (x_m**2 + y_m**2), harm, 30_000)
+    footprint = Radial.from_field(lambda x_m, y_m: 35_000 * 50**2 / (x_m**2 + y_m**2), harm, 30_000)
     assert footprint.steps_m == close([50, 50 * math.sqrt(35_000 / harm.levels[0])], 1e-5)
     ring, _ = quad(
         lambda r: 2 * np.pi * r * ndtr(-41.38 + 2.56 * math.log(20 * (35_000 * 2500 / r**2) ** (4 / 3))),
@@ -82,7 +82,7 @@ def test_the_purple_book_example_6b(write, tmp_path):
         )
 
     assert harm.shares(load(361.0, 0.0)).individual == close(ndtr(5.97 - 5), 0.01)
-    footprint = Banded.of(load, harm, 1000)
+    footprint = Banded.from_field(load, harm, 1000)
     arcs = footprint.arcs(np.array([361.0]))
     integral_m = float((np.diff(arcs.edges_rad) * arcs.individual).sum() * 361)
     assert (integral_m, integral_m * 12 / (2 * np.pi * 361)) == close((72, 0.381), 0.01)
@@ -170,7 +170,10 @@ def test_thresholds_and_replaced_rules_are_where_the_intensity_says(write):
     found = effect_of(
         write, EFFECTS["pool"], vulnerability={"heat": {"probit": "eisenberg", "longest_exposure_s": 30}}
     )
-    distances_m = [found["lethality_1_percent_m"], *(one["distance_m"] for one in found["french_thresholds"])]
+    distances_m = [
+        found["lethality_1_percent_m"],
+        *(zone["distance_m"] for zone in found["french_thresholds"]),
+    ]
     one_percent_kw_m2 = (math.exp((5 - 2.3263 + 38.48) / 2.56) / 30) ** 0.75 / 1000
     assert effect_of(write, EFFECTS["pool"], at_m=distances_m)["heat_flux_kw_m2"] == close(
         [one_percent_kw_m2, 8, 5, 3], 1e-3
@@ -178,7 +181,7 @@ def test_thresholds_and_replaced_rules_are_where_the_intensity_says(write):
     blast = effect_of(write, EFFECTS["tnt"], vulnerability={"blast": {"probit": "eisenberg"}})
     distances_m = [
         blast["lethality_50_percent_m"],
-        *(one["distance_m"] for one in blast["french_thresholds"]),
+        *(zone["distance_m"] for zone in blast["french_thresholds"]),
     ]
     assert effect_of(write, EFFECTS["tnt"], at_m=distances_m)["overpressure_kpa"] == close(
         [math.exp(82.1 / 6.91) / 1000, 20, 14, 5, 2], 1e-3
@@ -201,7 +204,7 @@ def test_more_mass_never_shortens_a_distance(write, seed):
     found = [
         effect_of(write, effect | {"mass_kg": mass_kg}, weather) for mass_kg in np.geomspace(100, 60_000, 5)
     ]
-    reaches_m = np.array([one["reach_m"] for one in found])
+    reaches_m = np.array([row["reach_m"] for row in found])
     assert reaches_m[-1] > 0
     assert (reaches_m[1:] >= 0.97 * reaches_m[:-1]).all()
 

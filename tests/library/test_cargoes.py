@@ -32,7 +32,8 @@ LINE = {"line": [at(0, 0), at(0, 1000)]}
 MOTORWAY = LINE | {"attributes": {"road_class": "motorway"}}
 RELEASES = PARTS["road-pressurised"]["bowtie"]["causes"]["release over 100 kg"]["per_vehicle_km"]["values"]
 CHANCES = {
-    name: one["probability"] for name, one in PARTS["road-pressurised"]["bowtie"]["conditions"].items()
+    name: condition["probability"]
+    for name, condition in PARTS["road-pressurised"]["bowtie"]["conditions"].items()
 }
 FIREBALL = CHANCES["release matters"] * CHANCES["instantaneous"] * CHANCES["burst ignites at once"]
 
@@ -132,7 +133,10 @@ def test_every_cargo_loads_by_every_mode_and_kills_somebody(write, tmp_path, mod
     )
     for source in loaded.sources.values():
         assert source.frequency_per_year.sum() > 0
-        assert max(one.reach_m for name in source.effects for one in loaded.effects[name].values()) > 10
+        assert (
+            max(footprint.reach_m for name in source.effects for footprint in loaded.effects[name].values())
+            > 10
+        )
     assert not [warning for warning in loaded.document.warnings if "bowties.yaml" in warning]
     assert all(row["source"] for row in loaded.defaults.listed())
 
@@ -286,7 +290,7 @@ def facts(write, cargo, name, load, route=MOTORWAY, weather="D5", **more):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         found = qra.analyse_effect(path, name, weather=weather)
-    return found["facts"] | found | {"warnings": " ".join(str(one.message) for one in caught)}
+    return found["facts"] | found | {"warnings": " ".join(str(warning.message) for warning in caught)}
 
 
 def test_a_hole_in_the_load_changes_the_leaks_and_leaves_the_bursts(write):
@@ -295,7 +299,9 @@ def test_a_hole_in_the_load_changes_the_leaks_and_leaves_the_bursts(write):
         assert (
             facts(write, "lpg", name, {"hole_mm": 25})["reach_m"] == facts(write, "lpg", name, {})["reach_m"]
         )
-    rates = [facts(write, "lpg", "lpg jet fire", {"hole_mm": one})["burning_kg_s"] for one in (25, 50)]
+    rates = [
+        facts(write, "lpg", "lpg jet fire", {"hole_mm": hole_mm})["burning_kg_s"] for hole_mm in (25, 50)
+    ]
     assert rates[0] == close(rates[1] / 4, 0.01)
 
 

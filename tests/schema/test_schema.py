@@ -13,8 +13,8 @@ import qra
 from qra.cli import app
 from qra.io.document import Document
 from qra.schema.study import StudySection
-from qra.study.reference.json_schema import models, study_schema
-from qra.study.reference.key_help import tables, words_of
+from qra.study.reference.json_schema import section_classes, study_schema
+from qra.study.reference.key_help import describe_keys, tables
 from qra.study.whole_file import validate
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -148,8 +148,10 @@ def test_distributions_stand_where_the_reader_takes_them(validator, tmp_path):
     for path in FILES:
         whole = json.loads(json.dumps(Document(path).data))
         if "central_events" in whole:
-            whole = {"bowties": {"a": {key: one for key, one in whole.items() if key != "format"}}}
-        for key in places({name: one for name, one in whole.items() if name not in ("format", "variants")}):
+            whole = {"bowties": {"a": {key: section for key, section in whole.items() if key != "format"}}}
+        for key in places(
+            {name: section for name, section in whole.items() if name not in ("format", "variants")}
+        ):
             if (kind := (key[0], *key[2:][-2:])) in tried or len(key) < 2:
                 continue
             if key[0] == "tunnels" and "barrier" in key:
@@ -180,9 +182,9 @@ def test_every_key_has_a_description_and_no_description_lacks_a_key(validator):
         for key, form in definition["properties"].items():
             assert form["description"].endswith("."), (name, key)
             assert "](" not in form["description"], (name, key)
-    known = models()
+    known = section_classes()
     for name, table in tables().items():
-        assert {key for key in table if not key.startswith("_")} <= words_of(known[name]).keys(), name
+        assert {key for key in table if not key.startswith("_")} <= describe_keys(known[name]).keys(), name
 
 
 def test_descriptions_give_the_unit_and_the_default(validator):

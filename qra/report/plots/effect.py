@@ -8,18 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from qra.analysis.single_effect import LEVELS_PERCENT, OneEffect
-from qra.core.language import say, term
+from qra.analysis.single_effect import LEVELS_PERCENT, SingleEffect
+from qra.core.language import say, translated
+from qra.effects.hazards import MEASURES
 from qra.report.plots.style import COLOURS, plain
 from qra.report.plots.ticks import write_ticks
-from qra.report.text.numbers import MEASURES, labelled, number
-from qra.report.text.recognised import translated
+from qra.report.text.numbers import labelled, number
 
 SHADES = ("#fee5c0", "#fdae61", "#e6550d", "#7f2704")  # they darken steadily, so grey will do
 
 
-def plot_effect(effect: OneEffect, found: Mapping[str, Any]) -> Figure:
-    """`found` is its description."""
+def plot_effect(effect: SingleEffect, found: Mapping[str, Any]) -> Figure:
+    """Draw an effect. `found` is what `describe` gives for it."""
     figure = Figure(figsize=(9, 7.5 if effect.measures else 4.5), layout="constrained")
     panels = figure.subplots(2 if effect.measures else 1, 1, squeeze=False)[:, 0]
     _from_above(panels[0], effect)
@@ -36,7 +36,7 @@ def plot_effect(effect: OneEffect, found: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def _from_above(axes: Axes, effect: OneEffect) -> None:
+def _from_above(axes: Axes, effect: SingleEffect) -> None:
     reach_m = effect.footprint.reach_m or 10.0
     radii_m = np.linspace(0, reach_m, 200)
     arcs = effect.footprint.arcs(radii_m)
@@ -67,16 +67,18 @@ def _from_above(axes: Axes, effect: OneEffect) -> None:
     )
 
 
-def _along_the_axis(axes: Axes, effect: OneEffect, found: Mapping[str, Any]) -> None:
+def _along_the_axis(axes: Axes, effect: SingleEffect, found: Mapping[str, Any]) -> None:
     key, measure = next(iter(effect.measures.items()))
     marks: dict[str, list[str]] = {}
     is_mixed, distances_m = len(effect.measures) > 1, dict[str, float]()
-    for one in found["french_thresholds"]:
-        if one["distance_m"]:
-            distances_m[number(one["distance_m"])] = one["distance_m"]
-            marks.setdefault(number(one["distance_m"]), []).append(
-                translated(one["name"]) + say(" (flash fire)") * (is_mixed and "flash" in one["meaning"])
-            )
+    thresholds = effect.hazard.thresholds if effect.hazard else ()
+    for threshold, row in zip(thresholds, found["french_thresholds"], strict=True):
+        if distance_m := row["distance_m"]:
+            name = translated(threshold.name)
+            if is_mixed and threshold.is_flash_fire:
+                name = say("{zone} (flash fire)", zone=name)
+            distances_m[number(distance_m)] = distance_m
+            marks.setdefault(number(distance_m), []).append(name)
     x_m = np.linspace(0, 1.25 * max([effect.footprint.reach_m, 1.0, *distances_m.values()]), 500)[1:]
     values = measure(x_m, 0 * x_m)
     axes.plot(x_m, np.where(values > 0, values, np.nan), color=COLOURS[0], linewidth=2)
@@ -90,14 +92,9 @@ def _along_the_axis(axes: Axes, effect: OneEffect, found: Mapping[str, Any]) -> 
         )
     styles = ("-", "--", ":", "-.", (0, (8, 3)), (0, (1, 4)))
     for (text, names), distance_m, style in zip(marks.items(), distances_m.values(), styles, strict=False):
-        axes.axvline(
-            distance_m,
-            color="0.3",
-            linewidth=1,
-            linestyle=style,
-            label=labelled(", ".join(names), f"{text} m"),
-        )
+        label = labelled(", ".join(names), f"{text} m")
+        axes.axvline(distance_m, color="0.3", linewidth=1, linestyle=style, label=label)
     if marks:
         axes.legend(title=say("French thresholds"), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    axes.set(xlabel=say("Downwind, m"), ylabel=term(MEASURES[key]), xlim=(0, x_m[-1]))
+    axes.set(xlabel=say("Downwind, m"), ylabel=translated(MEASURES.get(key, key)), xlim=(0, x_m[-1]))
     axes.grid(color="0.92")

@@ -9,12 +9,13 @@ from qra.core.messages import Message
 from qra.effects.footprint import Effect, Footprint
 from qra.effects.imported.footprints import imported_footprint
 from qra.effects.imported.tables import read_field
+from qra.effects.models.releases import COMBUSTION_PROPERTIES
 from qra.effects.probit import Probit
 from qra.effects.vulnerability import Lethalities, toxic_harm
 from qra.io.document import InputLocation, Key
 from qra.schema.effects import ImportedSection
 from qra.schema.validation import exactly_one, forbid, require
-from qra.study.effects.physics import UNUSED_PROPERTIES, Physics, mg_m3_per_ppm
+from qra.study.effects.physics import Physics, mg_m3_per_ppm
 from qra.study.effects.typed import by_weather, check_probit_unit
 from qra.study.plausibility import warn_of_intensity
 
@@ -40,43 +41,39 @@ def build_imported_effect(name: str, section: ImportedSection, physics: Physics)
 def _lethality(
     origin: InputLocation, section: ImportedSection, physics: Physics
 ) -> Callable[[Floats], Lethalities]:
-    document, key, quantity, rules = origin.document, origin.key, section.quantity, physics.rules
+    document, key, quantity, vulnerability = origin.document, origin.key, section.quantity, physics.rules
     if quantity == "lethality":
-        forbid(document, key, section, ("exposure_s", "substance", "probit"), "a lethality")
+        forbid(document, key, section, ("exposure_s", "substance", "probit"), Message("a lethality"))
         factor = 1.0 if section.indoor_factor is None else section.indoor_factor
         return lambda share: Lethalities(share, factor * share, share)
-    forbid(
-        document,
-        key,
-        section,
-        ("indoor_factor",),
-        Message("{quantity}, whose rules are under `vulnerability`", quantity=quantity),
-    )
+    reason = Message("{quantity}, whose rules are under `vulnerability`", quantity=quantity)
+    forbid(document, key, section, ("indoor_factor",), reason)
     probit = Probit(section.probit.a, section.probit.b, section.probit.n) if section.probit else None
     if section.probit:
         check_probit_unit(document, (*key, "probit"), section.probit, quantity)
     if quantity == "overpressure_kpa":
         forbid(document, key, section, ("exposure_s", "substance"), quantity)
-        harm = rules.to_blast(probit)
-        return lambda kpa: harm.shares(1000 * kpa)
+        response = vulnerability.to_blast(probit)
+        return lambda kpa: response.shares(1000 * kpa)
     require(document, key, section, ("exposure_s",), quantity)
     exposure_s = section.exposure_s or 0.0
-    if exposure_s > (
-        longest_s := rules.value("heat" if quantity == "heat_flux_kw_m2" else "toxic", "longest_exposure_s")
-    ):
+    longest_s = vulnerability.value(
+        "heat" if quantity == "heat_flux_kw_m2" else "toxic", "longest_exposure_s"
+    )
+    if exposure_s > longest_s:
         (origin / "exposure_s").warn(
             "only {longest_s:g} s count: see `longest_exposure_s` under `vulnerability`.", longest_s=longest_s
         )
     if quantity == "heat_flux_kw_m2":
         forbid(document, key, section, ("substance",), quantity)
-        harm = rules.to_heat(exposure_s, probit)
-        return lambda kw_m2: harm.shares(1000 * kw_m2)
+        response = vulnerability.to_heat(exposure_s, probit)
+        return lambda kw_m2: response.shares(1000 * kw_m2)
     with origin.located():
         exactly_one(section, "substance", "probit")
     factor = 1.0
     if probit is None:
         with (origin / "substance").located():
-            substance = physics.substance(str(section.substance), UNUSED_PROPERTIES["toxic_cloud"])
+            substance = physics.substance(str(section.substance), COMBUSTION_PROPERTIES)
         if (probit := substance.toxic_probit) is None:
             raise (origin / "substance").error(
                 "{name} has no toxic probit. Give `probit` in its place.", name=substance.name
@@ -84,5 +81,5 @@ def _lethality(
         if quantity == "concentration_ppm":
             factor = mg_m3_per_ppm(substance.molar_mass_kg_mol, physics.weather.temperature_k)
     factor *= (min(exposure_s, longest_s) / 60) ** (1 / probit.n)
-    harm = toxic_harm(probit, rules.value("toxic", "indoor_factor"))
-    return lambda concentration: harm.shares(np.multiply(factor, concentration))
+    response = toxic_harm(probit, vulnerability.value("toxic", "indoor_factor"))
+    return lambda concentration: response.shares(np.multiply(factor, concentration))

@@ -7,74 +7,74 @@ from qra.core.compiled import in_parallel
 from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect
 from qra.effects.hazards import Hazard
+from qra.effects.models.parameters import EffectSpec
 from qra.io.document import InputLocation
-from qra.library.effect_specs import EffectSpec, depends_on_weather
+from qra.library.effect_specs import depends_on_weather
 from qra.schema.effects import ImportedSection, PhysicalSection
 from qra.schema.study import StudySection
 from qra.study.effects.imported import build_imported_effect
-from qra.study.effects.models import build_hazard
 from qra.study.effects.physics import Physics
 from qra.study.effects.typed import build_typed_effect
 from qra.study.plausibility import warn_of_reach
 
 ANY_WEATHER = "D5"  # for models that take only the air's temperature, humidity and pressure
-Notices = dict[
-    tuple[InputLocation, str], dict[tuple[str, str | None], str]
-]  # by place and wording; by effect and class
+# By place and wording, then by effect and weather class.
+Notices = dict[tuple[InputLocation, str], dict[tuple[str, str | None], str]]
 
 
 def build_effects(
-    spec: StudySection, recipes: Mapping[str, EffectSpec], physics: Physics
+    spec: StudySection, physical: Mapping[str, EffectSpec], physics: Physics
 ) -> dict[str, Effect]:
     effects = {
         name: typed_effect(spec, name, physics)
-        for name, one in spec.effects.items()
-        if not isinstance(one, PhysicalSection)
+        for name, section in spec.effects.items()
+        if not isinstance(section, PhysicalSection)
     }
-    found = hazards_of(list(recipes.values()), physics.weather.rose.classes, physics)
-    for name, hazards in zip(recipes, found, strict=True):
+    found = build_hazards(list(physical.values()), physics.weather.rose.classes, physics)
+    for name, hazards in zip(physical, found, strict=True):
         effects[name] = {weather: hazard.footprint for weather, hazard in hazards.items()}
         physics.hazards[name] = hazards
     return effects
 
 
 def typed_effect(spec: StudySection, name: str, physics: Physics) -> Effect:
-    """Zones, a profile or an imported field."""
+    """An effect of zones, of a profile or of an imported field."""
     section = spec.effects[name]
     assert not isinstance(section, PhysicalSection)
     if isinstance(section, ImportedSection):
         return build_imported_effect(name, section, physics)
     effect = build_typed_effect(physics.document, name, section, physics.weather.rose)
-    warn_of_reach(physics.document, ("effects", name), max(one.reach_m for one in effect.values()))
+    warn_of_reach(
+        physics.document, ("effects", name), max(footprint.reach_m for footprint in effect.values())
+    )
     return effect
 
 
-def hazards_of(
-    recipes: Sequence[EffectSpec], classes: Sequence[str], physics: Physics
+def build_hazards(
+    effects: Sequence[EffectSpec], classes: Sequence[str], physics: Physics
 ) -> list[dict[str | None, Hazard]]:
-    """Each in each class, or under None if the weather does not matter. Warns of models out of range."""
+    """Each effect's hazard in each weather class, or under None if the weather does not matter."""
     notices: Notices = {}
     every = []
-    for recipe in recipes:
+    for effect in effects:
         found: dict[str | None, Hazard] = {}
-        for weather in classes if depends_on_weather(recipe) else [None]:
+        for weather in classes if depends_on_weather(effect) else [None]:
             with physics.weather.origin.located():
                 atmosphere = physics.weather.atmosphere(weather or ANY_WEATHER)
-            found[weather] = build_hazard(recipe, atmosphere, physics)
+            found[weather] = physics.build_hazard(effect, atmosphere)
             for notice in found[weather].basis.notices:
                 wording = without_numbers(notice)
-                notices.setdefault((recipe.origin, wording), {}).setdefault((recipe.label, weather), notice)
+                notices.setdefault((effect.origin, wording), {}).setdefault((effect.label, weather), notice)
         every.append(found)
-    list(
-        in_parallel(lambda hazard: hazard.footprint, (hazard for found in every for hazard in found.values()))
-    )
-    for recipe, found in zip(recipes, every, strict=True):
+    hazards = [hazard for found in every for hazard in found.values()]
+    list(in_parallel(lambda hazard: hazard.footprint, hazards))
+    for effect, found in zip(effects, every, strict=True):
         reach_m = max(hazard.footprint.reach_m for hazard in found.values())
-        if not recipe.label:
-            warn_of_reach(recipe.origin.document, recipe.origin.key, reach_m)
+        if not effect.label:
+            warn_of_reach(effect.origin.document, effect.origin.key, reach_m)
         elif not reach_m:
-            recipe.origin.warn(
-                "{label} kills nobody at any distance. Check the cargo's `load`.", label=recipe.label
+            effect.origin.warn(
+                "{label} kills nobody at any distance. Check the cargo's `load`.", label=effect.label
             )
     _warn(notices, len(classes))
     return every
@@ -89,7 +89,11 @@ def _warn(notices: Notices, class_count: int) -> None:
     for (origin, _), texts in notices.items():
         labels = [label for label in dict.fromkeys(label for label, _ in texts) if label]
         weathers = [weather for weather in dict.fromkeys(weather for _, weather in texts) if weather]
-        where = Message("for {names}, ", names=listing(labels)) if labels else ""
-        where += Message("in {names}, ", names=listing(weathers)) if 0 < len(weathers) < class_count else ""
-        first = " (in the first of these cases)" if len(set(texts.values())) > 1 else ""
-        origin.warn("{where}{next}{first}.", where=where, next=next(iter(texts.values())), first=first)
+        notice = next(iter(texts.values()))
+        if len(set(texts.values())) > 1:
+            notice = Message("{notice} (in the first of these cases)", notice=notice)
+        if 0 < len(weathers) < class_count:
+            notice = Message("in {classes}, {notice}", classes=listing(weathers), notice=notice)
+        if labels:
+            notice = Message("for {names}, {notice}", names=listing(labels), notice=notice)
+        origin.warn(notice + ".")

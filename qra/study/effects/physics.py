@@ -1,48 +1,35 @@
 """What all the physical effects of a study share: its substances, its air and its rules of lethality."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping
+from functools import partial
+from typing import Any
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, listing
-from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA
+from qra.core.messages import Message, Term, listing, located
+from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, STANDARD_PRESSURE_PA, Atmosphere
 from qra.effects.hazards import Hazard
+from qra.effects.models import EffectContext
+from qra.effects.models.parameters import EffectSpec
+from qra.effects.models.registry import effect_models
 from qra.effects.probit import Probit
 from qra.effects.substance import Substance
 from qra.effects.vulnerability import Vulnerability
-from qra.io.document import Document, InputLocation
+from qra.io.document import Document, InputLocation, LocatedError
 from qra.library.defaults import Defaults, shipped
-from qra.library.substances import PROPERTIES, Fact, build_substance, find_substance
+from qra.library.substances import PROPERTIES, Fact, build_substance, find_substance, substance_library
 from qra.schema.effects import ProbitSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid
 from qra.study.weather import LoadedWeather
 
-Result = TypeVar("Result")
-# The exposure, and wide bounds on what then kills half: constants for another unit fall far outside.
+# An exposure, and wide bounds on the intensity that then kills half. Constants for another unit fall outside.
 HALF_DIE = {"heat": (20, 2000, 200_000, "W/m²"), "blast": (1, 3000, 900_000, "Pa")}
-_POOL = ("burning_rate_kg_m2_s",)
-_BURNING = (
-    *_POOL,
-    "heat_of_combustion_j_kg",
-    "lower_flammable_limit",
-    "upper_flammable_limit",
-    "flash_point_k",
-    "flame",
-)
-# For each model, the properties that play no part in it.
-UNUSED_PROPERTIES = {
-    "toxic_cloud": _BURNING,
-    "flash_fire": (*_POOL, "toxic_probit", "flame"),
-    "vapour_cloud_explosion": (*_POOL, "toxic_probit", "flame"),
-    "pool_fire": ("toxic_probit", "schmidt_number"),
-    "vessel_burst": (*_BURNING, "toxic_probit", "schmidt_number"),
-} | dict.fromkeys(("jet_fire", "fireball", "tnt_explosion"), (*_POOL, "toxic_probit", "schmidt_number"))
+THE_STUDY = Message("the study")  # the source of a value that the user gave
 
 
 def mg_m3_per_ppm(molar_mass_kg_mol: float, air_temperature_k: float) -> float:
-    """In the ambient air, whatever the temperature of the release."""
+    """The factor in the ambient air, whatever the temperature of the release."""
     return molar_mass_kg_mol * STANDARD_PRESSURE_PA / (GAS_CONSTANT_J_MOL_K * air_temperature_k)
 
 
@@ -51,7 +38,7 @@ class Physics:
         self, document: Document, spec: StudySection, weather: LoadedWeather, defaults: Defaults
     ) -> None:
         self.document, self.weather, self.defaults, self._spec = document, weather, defaults, spec
-        self.rules = _Rules(document, spec, defaults)
+        self.rules = _StudyVulnerability(document, spec, defaults)
         self.hazards: dict[str, Mapping[str | None, Hazard]] = {}  # by effect and class, once built
         self._results: dict[tuple[Any, ...], Any] = {}
         self._facts: dict[str, Mapping[str, Fact]] = {}
@@ -60,30 +47,44 @@ class Physics:
         for name, section in spec.substances.items():
             self._define(InputLocation(document, ("substances", name)), name, section)
 
-    def once(self, function: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
-        """A flash fire and an explosion share their cloud, and many effects their release."""
-        key = (function, *arguments, *options.items())
-        if key not in self._results:
-            self._results[key] = function(*arguments, **options)
-        return self._results[key]
+    def context(self, effect: EffectSpec, atmosphere: Atmosphere) -> EffectContext:
+        substance = partial(self.substance, unused=effect_models()[effect.model].unused_properties)
+        return EffectContext(
+            atmosphere, self.rules, self.defaults, substance, self.weather.warn_of_water, self._results
+        )
 
-    def substance(self, text: str, left_out: Collection[str]) -> Substance:
-        """`left_out` are the properties that do not matter to the caller, and so are not listed."""
+    def build_hazard(self, effect: EffectSpec, atmosphere: Atmosphere) -> Hazard:
+        model = effect_models()[effect.model]
+        parameters = model.parameters(effect, self.defaults)
+        try:
+            hazard = model.function(parameters, self.context(effect, atmosphere))
+        except LocatedError:
+            raise
+        except QraError as error:
+            message = Message("for {label}, {error}", label=effect.label, error=error)
+            raise effect.origin.error(message if effect.label else error.message) from None
+        parameters.refuse_unread()
+        self.defaults.note_models(hazard.basis)
+        return hazard
+
+    def substance(self, text: str, unused: Collection[str]) -> Substance:
+        """A substance, whose properties are noted among the defaults, apart from the `unused` ones."""
         name = text if text in self._substances else find_substance(text).key
         if name not in self._substances:
             self._facts[name] = find_substance(text).facts
             self._substances[name] = build_substance(name, self._facts[name])
         self._unused.pop(name, None)
+        shown = Term(name, "substance") if name in substance_library() else name
         sure: dict[tuple[str, str], list[str]] = {}
         for key, fact in self._facts[name].items():
-            if key in (*left_out, "caution") or fact.status == "user's value":
+            if key in (*unused, "caution") or fact.status == "user's value":
                 continue
             if fact.status in ("unverified", "our assumption") or key == "toxic_probit":
-                self.defaults.note(f"{name}: {key}", fact.value, fact.source, fact.status)
+                self.defaults.note(located(shown, "{key}", key=key), fact.value, fact.source, fact.status)
             else:
                 sure.setdefault((fact.source, fact.status), []).append(key)
         for (source, status), keys in sure.items():
-            self.defaults.note(f"{name}: {listing(keys, 99)}", "", source, status)
+            self.defaults.note(located(shown, listing(keys, 99)), "", source, status)
         return self._substances[name]
 
     def warn_of_unused(self) -> None:
@@ -113,18 +114,15 @@ class Physics:
             raise origin.error("this is {key} again. Keep only one entry.", key=key)
         facts = dict(base.facts) if base else {}
         facts |= {
-            one: Fact(None if value == "none" else value, "the study", "user's value")
-            for one, value in given.items()
+            prop: Fact(None if value == "none" else value, THE_STUDY, "user's value")
+            for prop, value in given.items()
         }
         if isinstance(probit := given.get("toxic_probit"), dict):
             constants = self._in_mg_m3(origin / "toxic_probit", probit, facts.get("molar_mass_kg_mol"))
-            facts["toxic_probit"] = Fact(constants, "the study", "user's value")
+            facts["toxic_probit"] = Fact(constants, THE_STUDY, "user's value")
         with origin.located():
-            self._facts[key], self._substances[key], self._unused[key] = (
-                facts,
-                build_substance(key, facts),
-                origin,
-            )
+            self._substances[key] = build_substance(key, facts)
+        self._facts[key], self._unused[key] = facts, origin
 
     def _in_mg_m3(
         self, origin: InputLocation, probit: dict[str, Any], molar_mass: Fact | None
@@ -139,7 +137,7 @@ class Physics:
         # Anything amiss with the numbers is reported as the substance is built.
         if (
             probit["unit"] == "ppm"
-            and all(isinstance(one, int | float) for one in numbers)
+            and all(isinstance(number, int | float) for number in numbers)
             and molar_mass
             and molar_mass.value > 0
         ):
@@ -148,15 +146,12 @@ class Physics:
         return constants
 
 
-class _Rules(Vulnerability):
-    """Takes each constant as it is needed, so that only those that matter are listed."""
+class _StudyVulnerability(Vulnerability):
+    """It takes each constant as it is needed, so that only those that matter are listed."""
 
     def __init__(self, document: Document, spec: StudySection, defaults: Defaults) -> None:
-        self._origin, self._section, self._defaults = (
-            InputLocation(document, ("vulnerability",)),
-            spec.vulnerability,
-            defaults,
-        )
+        self._origin = InputLocation(document, ("vulnerability",))
+        self._section, self._defaults = spec.vulnerability, defaults
         self.asked: set[str] = set()
 
     def value(self, kind: str, key: str) -> float:
@@ -167,13 +162,8 @@ class _Rules(Vulnerability):
     def probit(self, kind: str) -> Probit | None:
         given, origin = getattr(self._section, kind).probit, self._origin / kind / "probit"
         if isinstance(given, ProbitSection):
-            forbid(
-                origin.document,
-                origin.key,
-                given,
-                ("unit",),
-                Message("{kind}, whose unit is W/m² or Pa", kind=kind),
-            )
+            reason = Message("{kind}, whose unit is W/m² or Pa", kind=kind)
+            forbid(origin.document, origin.key, given, ("unit",), reason)
             probit, (exposure, low, high, unit) = Probit(given.a, given.b, given.n), HALF_DIE[kind]
             if not low <= (half := probit.intensity(0.5, exposure)) <= high:
                 raise origin.error(

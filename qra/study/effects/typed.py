@@ -1,12 +1,13 @@
 """From the zones and profiles typed in a study to footprints."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect, Footprint
 from qra.effects.imported.tables import read_profile
 from qra.effects.probit import Probit
@@ -19,7 +20,7 @@ from qra.study.plausibility import warn_of_intensity
 from qra.weather.rose import WindRose, normalise_class
 
 Entry = TypeVar("Entry")
-# Column to its factor into the probit's unit (W/m², Pa, mg/m³, ppm), and seconds per unit of time.
+# For each column: its factor into the probit's unit (W/m², Pa, mg/m³, ppm), and its unit of time in s.
 INTENSITIES: dict[str, tuple[float, float | None]] = {
     "heat_flux_kw_m2": (1000, 1),
     "overpressure_kpa": (1000, None),
@@ -32,34 +33,18 @@ def build_typed_effect(
     document: Document, name: str, section: ZonesSection | ProfileSection, rose: WindRose
 ) -> Effect:
     key = ("effects", name)
-    effect: Effect
     if isinstance(section, ZonesSection):
         with document.at(*key):
             exactly_one(section, "zones", "by_weather")
         if section.by_weather is None:
-            effect = {None: _zones(document, (*key, "zones"), section.zones or [])}
-        else:
-            effect = by_weather(
-                document, key, section.by_weather, rose, lambda at, one: _zones(document, at, one)
-            )
-    elif section.by_weather is None:
-        effect = {None: _profile(document, key, key, section, section)}
-    else:
-        forbid(
-            document,
-            key,
-            section,
-            ProfileRows.model_fields,
-            "an effect with `by_weather`, only to its classes",
-        )
-        effect = by_weather(
-            document,
-            key,
-            section.by_weather,
-            rose,
-            lambda at, rows: _profile(document, key, at, section, rows),
-        )
-    return effect
+            return {None: _zones(document, (*key, "zones"), section.zones or [])}
+        return by_weather(document, key, section.by_weather, rose, partial(_zones, document))
+    profile = partial(_profile, document, key, section)
+    if section.by_weather is None:
+        return {None: profile(key, section)}
+    reason = Message("an effect with `by_weather`, only to its classes")
+    forbid(document, key, section, ProfileRows.model_fields, reason)
+    return by_weather(document, key, section.by_weather, rose, profile)
 
 
 def by_weather(
@@ -92,10 +77,10 @@ def _zones(document: Document, key: Key, sections: Sequence[ZoneSection]) -> Zon
         with document.at(*key, index):
             exactly_one(zone, "radius_m", "length_m")
         if zone.radius_m is not None:
-            forbid(document, (*key, index), zone, ("width_m", "offset_m"), "a circle")
+            forbid(document, (*key, index), zone, ("width_m", "offset_m"), Message("a circle"))
             shape = (0.0, zone.radius_m, zone.radius_m)
         else:
-            require(document, (*key, index), zone, ("width_m",), "an ellipse")
+            require(document, (*key, index), zone, ("width_m",), Message("an ellipse"))
             assert zone.length_m is not None and zone.width_m is not None
             shape = ((zone.offset_m or 0) + zone.length_m / 2, zone.length_m / 2, zone.width_m / 2)
         indoors = zone.lethality if zone.indoor_lethality is None else zone.indoor_lethality
@@ -104,7 +89,7 @@ def _zones(document: Document, key: Key, sections: Sequence[ZoneSection]) -> Zon
 
 
 def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[str, Floats, Floats]:
-    require(document, rows_key, rows, ("distance_m",), "a profile")
+    require(document, rows_key, rows, ("distance_m",), Message("a profile"))
     with document.at(*rows_key):
         column = exactly_one(rows, *INTENSITIES)
     distance_m, intensity = np.array(rows.distance_m), np.array(getattr(rows, column))
@@ -113,26 +98,32 @@ def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[s
     if len(intensity) != len(distance_m):
         raise document.error(
             (*rows_key, column),
-            "{count} values for {other_count} distances. Give one for each.",
+            "{count} values for {distances} distances. Give one for each.",
             count=len(intensity),
-            other_count=len(distance_m),
+            distances=len(distance_m),
         )
     return column, distance_m, intensity
 
 
 def _profile(
-    document: Document, key: Key, rows_key: Key, section: ProfileSection, rows: ProfileRows
+    document: Document, key: Key, section: ProfileSection, rows_key: Key, rows: ProfileRows
 ) -> Profile:
     if rows.file is None:
         column, distance_m, intensity = _typed_rows(document, rows_key, rows)
     else:
-        forbid(document, rows_key, rows, ("distance_m", *INTENSITIES), "a profile that is read from a `file`")
+        forbid(
+            document,
+            rows_key,
+            rows,
+            ("distance_m", *INTENSITIES),
+            Message("a profile that is read from a `file`"),
+        )
         with document.at(*rows_key, "file"):
             column, distance_m, intensity = read_profile(document.path_to(rows.file), list(INTENSITIES))
     warn_of_intensity(document, rows_key, column, intensity.max())
     factor, seconds = INTENSITIES[column]
     if seconds is None:
-        forbid(document, key, section, ("exposure_s",), "overpressure")
+        forbid(document, key, section, ("exposure_s",), Message("overpressure"))
     else:
         require(document, key, section, ("exposure_s",), column)
     check_probit_unit(document, (*key, "probit"), section.probit, column)
@@ -169,7 +160,7 @@ def check_probit_unit(document: Document, key: Key, probit: ProbitSection, colum
     elif probit.unit != unit:
         raise document.error(
             (*key, "unit"),
-            "the constants are for {unit} and the profile is in {other_unit}. Convert one.",
+            "the constants are for {unit} and the profile is in {profile_unit}. Convert one.",
             unit=probit.unit,
-            other_unit=unit,
+            profile_unit=unit,
         )

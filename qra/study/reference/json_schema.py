@@ -1,3 +1,4 @@
+# not translated: the schema is in English
 """The JSON Schema of a study or a bow-tie file, for editors.
 
 Pydantic gives the keys and their ranges. Added here are the forms that are read before or after it:
@@ -10,21 +11,27 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, create_model
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from qra.effects.models.registry import effect_models
 from qra.library.substances import BOUNDS, CHOICES, PROPERTIES
-from qra.schema.bowties import BowtieFileSection, CauseSection, ExposureSection
-from qra.schema.effects import PHYSICAL_MODELS, ProbitSection
+from qra.schema.bowties import BowtieFileSection, BowtieSection, CauseSection, ExposureSection
+from qra.schema.effects import LoadSection, PhysicalSection, ProbitSection, with_model_keys
 from qra.schema.sections import Number, Section, Text, real
 from qra.schema.study import StudySection
 from qra.schema.uncertainty import DistributionSection, ParameterSection
 from qra.schema.variants import BASE_ONLY_KEYS, SHARED_KEYS
-from qra.study.bowties.files import NAMED_SECTIONS
 from qra.study.distributions import POPULATION_KEYS
-from qra.study.reference.key_help import Words, has_plain_default, name_of, words_of
+from qra.study.reference.key_help import KeyHelp, describe_keys, has_plain_default, section_name
 
 Json = dict[str, Any]
 DEFINITIONS = "#/definitions/"
 IN_VARIANT = "Changed"  # starts the name of a definition's twin under `change` and `add`
 RATES = tuple(key for key in CauseSection.model_fields if key.startswith("per_"))
+# The keys by which a bow-tie file is told from a study.
+BOWTIE_KEYS = (
+    *(key for key, field in BowtieSection.model_fields.items() if field.default == {} and key != "effects"),
+    "include",
+    "library",
+)
 # Where `take_distributions` lets one stand for a number.
 UNCERTAIN = {
     "Layer": POPULATION_KEYS,
@@ -51,7 +58,7 @@ class WagnerSection(Section):
 
 
 def _substance_model() -> type[BaseModel]:
-    """Only to describe one: a study's substances are checked as they are built."""
+    """A class that only describes the keys of a substance, which is checked as it is built."""
     kinds: dict[str, Any] = {
         "vapour_pressure_shape": WagnerSection,
         "toxic_probit": ProbitSection,
@@ -64,7 +71,7 @@ def _substance_model() -> type[BaseModel]:
 
 
 class _Generator(GenerateJsonSchema):
-    """Says what the validators accept, where pydantic's own schema would say what they return."""
+    """It describes what the validators accept, where pydantic's own schema would say what they return."""
 
     def normalize_name(self, name: str) -> str:
         return super().normalize_name(name).removesuffix("Section")
@@ -95,21 +102,27 @@ class _Generator(GenerateJsonSchema):
         inner = self.generate_inner(schema["schema"])
         return _any_of(inner["items"], inner) if "items" in inner else inner  # one stands for a list of one
 
+    def function_plain_schema(self, schema: Any) -> Json:
+        section = with_model_keys(schema["metadata"]["section"])
+        section.model_rebuild()
+        return self.generate_inner(section.__pydantic_core_schema__)
+
     def function_wrap_schema(self, schema: Any) -> Json:
         return _any_of(self.generate_inner(schema["schema"]), {"type": "string", "minLength": 1})  # a file
 
 
-def models() -> dict[str, type[BaseModel]]:
+def section_classes() -> dict[str, type[BaseModel]]:
     """Every kind of section, by the name of its definition."""
     found, waiting = {"Substance": _substance_model()}, Section.__subclasses__()
+    found |= {section_name(base): with_model_keys(base) for base in (LoadSection, PhysicalSection)}
     while waiting:
-        found.setdefault(name_of(model := waiting.pop()), model)
+        found.setdefault(section_name(model := waiting.pop()), model)
         waiting += model.__subclasses__()
     return found
 
 
 def definitions() -> dict[str, Json]:
-    known = models()
+    known = section_classes()
     roots = (StudySection, BowtieFileSection, DistributionSection, ParameterSection, known["Substance"])
     _, generated = models_json_schema(
         [(root, "validation") for root in roots],
@@ -119,17 +132,19 @@ def definitions() -> dict[str, Json]:
     found: dict[str, Json] = generated["$defs"]
     found["Study"]["properties"]["substances"]["additionalProperties"] = _ref("Substance")
     found["Uncertainty"]["properties"]["parameters"]["additionalProperties"] = _ref("Distribution")
-    found["Physical"]["properties"]["model"] = {"enum": list(PHYSICAL_MODELS)}
+    found["Physical"]["properties"]["model"] = {"enum": list(effect_models())}
     for name, definition in found.items():
         definition.pop("description", None)  # a docstring, for programmers
         definition["title"] = name
-        lineage = [name_of(base) for base in known[name].__mro__]
-        for key, words in words_of(known[name]).items():
+        lineage = [section_name(base) for base in known[name].__mro__]
+        for key, words in describe_keys(known[name]).items():
             form = definition["properties"][key]
             if _ref("Experience") in form.get("anyOf", ()) and key not in RATES and name != "Lookup":
                 # Of a bow-tie's numbers, only a rate may be a class or a record.
-                number = next(one for one in form["anyOf"] if one.get("type") == "number")
-                form = _any_of(number, _ref("Lookup"), *[{"enum": ["rest"]}] * (name == "ForkBranch"))
+                number = next(choice for choice in form["anyOf"] if choice.get("type") == "number")
+                form = _any_of(number, _ref("Lookup"))
+                if name == "ForkBranch":
+                    form = _any_of(form, {"enum": ["rest"]})
             if any(key in UNCERTAIN.get(base, ()) for base in lineage):
                 form = _uncertain(form)
             definition["properties"][key] = _described(form, words)
@@ -155,7 +170,7 @@ def study_schema() -> Json:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A qra study, or a bow-tie file",
-        "if": {"anyOf": [{"required": [key]} for key in (*NAMED_SECTIONS, "include", "library")]},
+        "if": {"anyOf": [{"required": [key]} for key in BOWTIE_KEYS]},
         "then": _ref("BowtieFile"),
         "else": _ref("Study"),
         "definitions": found | twins,
@@ -167,7 +182,7 @@ def _ref(name: str) -> Json:
 
 
 def _any_of(*forms: Json) -> Json:
-    flat = [one for form in forms for one in (form["anyOf"] if form.keys() == {"anyOf"} else [form])]
+    flat = [choice for form in forms for choice in (form["anyOf"] if form.keys() == {"anyOf"} else [form])]
     return flat[0] if len(flat) == 1 else {"anyOf": flat}
 
 
@@ -180,7 +195,7 @@ def _uncertain(form: Json) -> Json:
     }
 
 
-def _described(form: Json, words: Words) -> Json:
+def _described(form: Json, words: KeyHelp) -> Json:
     parts = (
         words.meaning,
         words.unit and f"Unit: {words.unit}.",
@@ -192,7 +207,7 @@ def _described(form: Json, words: Words) -> Json:
 
 
 def _partial(form: Json, found: dict[str, Json], twins: dict[str, Json]) -> Json:
-    """The same under a variant: no key is required, nothing is drawn, and a list is reached by its items."""
+    """A form under a variant: no key is required, nothing is drawn, and a list is reached by its items."""
     if "$ref" in form:
         name = form["$ref"].removeprefix(DEFINITIONS)
         if IN_VARIANT + name not in twins:
@@ -201,10 +216,10 @@ def _partial(form: Json, found: dict[str, Json], twins: dict[str, Json]) -> Json
         return _ref(IN_VARIANT + name)
     twin = {key: value for key, value in form.items() if key not in ("required", "minItems", "default")}
     if "properties" in form:
-        twin["properties"] = {key: _partial(one, found, twins) for key, one in form["properties"].items()}
+        twin["properties"] = {key: _partial(inner, found, twins) for key, inner in form["properties"].items()}
     for word in form.keys() & {"anyOf", "allOf"}:
         drawn = (_ref("Distribution"), _ref("Parameter"))
-        twin[word] = [_partial(one, found, twins) for one in form[word] if one not in drawn]
+        twin[word] = [_partial(choice, found, twins) for choice in form[word] if choice not in drawn]
     if isinstance(form.get("additionalProperties"), dict):
         twin["additionalProperties"] = _partial(form["additionalProperties"], found, twins)
     if "items" in form:

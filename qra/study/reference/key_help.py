@@ -1,4 +1,6 @@
-"""The meaning, unit and default of each key, from keys.toml, the models and the shipped assumptions."""
+"""The meaning, unit and default of each key, from keys.toml, the effect models and the assumptions."""
+
+# not translated: the schema and the reference are in English
 
 import json
 import tomllib
@@ -9,8 +11,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from qra.core.messages import Message
+from qra.effects.models.parameters import Default, Key
+from qra.effects.models.registry import model_keys
 from qra.library.defaults import shipped
+from qra.schema.effects import LoadSection
 
 # By the end of a key's name. The longest ending that fits is taken.
 UNITS = {
@@ -62,8 +66,8 @@ UNITS = {
 
 
 @dataclass(frozen=True)
-class Words:
-    """All in Markdown."""
+class KeyHelp:
+    """The help on one key, in Markdown."""
 
     meaning: str
     unit: str
@@ -75,30 +79,48 @@ def tables() -> dict[str, dict[str, Any]]:
     return tomllib.loads(Path(__file__).with_name("keys.toml").read_text(encoding="utf-8"))
 
 
-def name_of(model: type) -> str:
+def section_name(model: type) -> str:
     return model.__name__.removesuffix("Section")
 
 
-def words_of(model: type[BaseModel]) -> dict[str, Words]:
-    """By key, as it is typed in a study."""
-    lineage = [tables().get(name_of(base), {}) for base in model.__mro__]
+def describe_keys(model: type[BaseModel]) -> dict[str, KeyHelp]:
+    """The help on each key of a section, by the name that a study types."""
+    lineage = [tables().get(section_name(base), {}) for base in model.__mro__]
+    declared = model_keys() if issubclass(model, LoadSection) else {}
     found = {}
     for name, field in model.model_fields.items():
         key = field.alias or name
+        if key in declared:
+            found[key] = _describe_declared(declared[key])
+            continue
         table = next((table for table in lineage if key in table), None)
         if table is None:
-            raise LookupError(
-                Message("keys.toml does not describe `{key}` of {name}.", key=key, name=name_of(model))
-            )
+            raise LookupError(f"keys.toml does not describe `{key}` of {section_name(model)}.")
         meaning, default = (table[key], "") if isinstance(table[key], str) else table[key]
-        assumed = shipped("assumptions.yaml").data.get(table.get("_assumptions"), {})
-        if key in assumed and not default:
-            default = f"`{as_typed(assumed[key]['value'])}` ({assumed[key]['status']})"
-        elif not default and has_plain_default(field.default):
+        default = default or _assumed(table.get("_assumptions", ""), key)
+        if not default and has_plain_default(field.default):
             default = f"`{as_typed(field.default)}`"
-        endings = [ending for ending in UNITS if f"_{key}".endswith(ending) and len(key) > 1]
-        found[key] = Words(meaning, UNITS[max(endings, key=len)] if endings else "", default)
+        found[key] = KeyHelp(meaning, _unit(key), default)
     return found
+
+
+def _describe_declared(key: Key) -> KeyHelp:
+    default = key.default_in_words
+    if isinstance(key.default, Default):
+        default = f"`{as_typed(key.default.value)}` ({key.default.status})"
+    elif key.default:
+        default = _assumed("effect", key.name)
+    return KeyHelp(key.meaning, key.unit or _unit(key.name), default)
+
+
+def _assumed(group: str, key: str) -> str:
+    entry = shipped("assumptions.yaml").data.get(group, {}).get(key)
+    return f"`{as_typed(entry['value'])}` ({entry['status']})" if entry else ""
+
+
+def _unit(key: str) -> str:
+    endings = [ending for ending in UNITS if f"_{key}".endswith(ending) and len(key) > 1]
+    return UNITS[max(endings, key=len)] if endings else ""
 
 
 def has_plain_default(default: Any) -> bool:
@@ -109,7 +131,7 @@ def as_typed(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(as_typed, value))}]"
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {as_typed(one)}" for key, one in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {as_typed(item)}" for key, item in value.items()) + "}"
     if isinstance(value, bool):
         return json.dumps(value)
     return value if isinstance(value, str) else f"{value:g}".replace("e+0", "e").replace("e-0", "e-")

@@ -1,12 +1,12 @@
 """The cargoes that routes carry: a study's own, or the library's with the study's changes."""
 
 from qra.core.errors import suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
+from qra.effects.models.parameters import EffectSpec
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.io.document import Document, InputLocation
 from qra.library.cargoes import LibraryCargo, find_cargo, modes_of, shipped_numbers, suggest_cargo
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import EffectSpec
 from qra.schema.routes import RouteSection
 from qra.schema.study import CargoSection, StudySection
 from qra.schema.validation import exactly_one, forbid
@@ -39,27 +39,18 @@ class Cargoes:
         self._from_library: dict[str, ChangedCargo] = {}
         for name, section in spec.cargoes.items():
             key = ("cargoes", name)
-            if (
-                section.outcomes
-                or section.event_tree
-                or section.bowtie
-                or not (section.library or find_cargo(name))
-            ):
+            has_own_outcomes = section.outcomes or section.event_tree or section.bowtie
+            if has_own_outcomes or not (section.library or find_cargo(name)):
                 with document.at(*key):
                     form = exactly_one(section, "outcomes", "event_tree", "bowtie", "library")
                 forbid(document, key, section, LIBRARY_KEYS, Message("a cargo with `{form}`", form=form))
-                is_tie = section.bowtie is not None
-                self._own[name] = (
-                    cases.engine((*key, "bowtie"), str(section.bowtie))
-                    if is_tie
-                    else build_cargo(document, name, section, spec.effects)
-                )
+                if section.bowtie is None:
+                    self._own[name] = build_cargo(document, name, section, spec.effects)
+                else:
+                    self._own[name] = cases.engine((*key, "bowtie"), section.bowtie)
             elif section.library and not find_cargo(section.library):
-                raise document.error(
-                    (*key, "library"),
-                    "the library has no such cargo. {suggest_cargo}",
-                    suggest_cargo=suggest_cargo(section.library),
-                )
+                cure = suggest_cargo(section.library)
+                raise document.error((*key, "library"), "the library has no such cargo. {cure}", cure=cure)
 
     def is_from_library(self, name: str) -> bool:
         return name not in self._own
@@ -67,27 +58,25 @@ class Cargoes:
     def on_route(self, origin: InputLocation, name: str, route: RouteSection) -> Tree | CompiledBowtie:
         if name in self._own:
             return self._own[name]
-        carriage = self._carriage(origin, name, mode_of(route) or "road")
-        rate = (
-            route.accidents_per_vehicle_km
-            if route.failures_per_km_year is None
-            else route.failures_per_km_year
-        )
-        with_a_rate = rate is not None and len(carriage.layers(True)) > len(carriage.layers(False))
-        title = Message("{name} by {mode}", name=name, mode=carriage.mode) + (
-            ", per accident" if with_a_rate else ""
+        library_cargo = self._library_cargo(origin, name, mode_of(route) or "road")
+        has_rate = route.accidents_per_vehicle_km is not None or route.failures_per_km_year is not None
+        with_a_rate = has_rate and len(library_cargo.layers(True)) > len(library_cargo.layers(False))
+        title = Message(
+            "{cargo} by {mode}, per accident" if with_a_rate else "{cargo} by {mode}",
+            cargo=Term(name, "cargo") if name == library_cargo.cargo else name,
+            mode=Term(library_cargo.mode),
         )
         if title in self._spec.bowties:
             raise self._document.error(
                 ("bowties", title), "the library has a bow-tie of this name. Rename it."
             )
         if title not in self._cases.engines:
-            engine, recipes = self._changed(origin, name).engine(
-                carriage, title, with_a_rate, self._spec.effects
+            compiled, effects = self._changed(origin, name).compile(
+                library_cargo, title, with_a_rate, self._spec.effects
             )
-            self._cases.engines[title] = engine
-            self.recipes |= {recipe.label: recipe for recipe in recipes}
-            for row in shipped_numbers(engine.bowtie):
+            self._cases.engines[title] = compiled
+            self.recipes |= {effect.label: effect for effect in effects}
+            for row in shipped_numbers(compiled.bowtie):
                 self.defaults.note(*row)
         return self._cases.engines[title]
 
@@ -101,8 +90,8 @@ class Cargoes:
         for cargo in self._from_library.values():
             cargo.refuse_unread_load()
 
-    def every_recipe(self) -> dict[str, EffectSpec]:
-        """Of the cargoes that routes name, and of those under `cargoes` by every mode. It reads no file."""
+    def every_effect(self) -> dict[str, EffectSpec]:
+        """The effects of the cargoes that routes name, and of the others by every mode. It reads no file."""
         named = {
             (name, mode_of(route) or "road"): here
             for key, route in self._spec.routes.items()
@@ -113,21 +102,26 @@ class Cargoes:
                 modes = modes_of(find_cargo(section.library or name) or "")
                 named |= {(name, mode): InputLocation(self._document, ("cargoes", name)) for mode in modes}
         return {
-            recipe.label: recipe
+            effect.label: effect
             for (name, mode), origin in named.items()
             if self.is_from_library(name)
-            for recipe in self._changed(origin, name).recipes(self._carriage(origin, name, mode)).values()
+            for effect in self._changed(origin, name)
+            .effect_specs(self._library_cargo(origin, name, mode))
+            .values()
         }
 
-    def _carriage(self, origin: InputLocation, name: str, mode: str) -> LibraryCargo:
+    def _library_cargo(self, origin: InputLocation, name: str, mode: str) -> LibraryCargo:
         cargo = find_cargo(self._spec.cargoes.get(name, CargoSection()).library or name)
-        meant = [one for one in self._spec.cargoes if one.casefold() == name.casefold() and one != name]
+        meant = [
+            other for other in self._spec.cargoes if other.casefold() == name.casefold() and other != name
+        ]
         if cargo is None or meant:
             cure = suggestion(name, meant) if meant else suggest_cargo(name, self._spec.cargoes)
             raise origin.error(
-                "'{name}' is not among the `cargoes`{value}. {cure}",
+                "'{name}' is not among the `cargoes`. {cure}"
+                if meant
+                else "'{name}' is not among the `cargoes`, nor in the library. {cure}",
                 name=name,
-                value="" if meant else ", nor in the library",
                 cure=cure,
             )
         if mode not in modes_of(cargo):
@@ -135,8 +129,8 @@ class Cargoes:
                 "the library has {cargo} by {names}, and not by {mode}. Set the route's `mode`, or define "
                 "the cargo under `cargoes`.",
                 cargo=cargo,
-                names=listing(modes_of(cargo)),
-                mode=mode,
+                names=listing(map(Term, modes_of(cargo))),
+                mode=Term(mode),
             )
         return LibraryCargo(cargo, mode)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.effects.footprint import Effect
+from qra.effects.models.parameters import EffectSpec
+from qra.effects.models.registry import effect_models
 from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
-from qra.library.effect_specs import EffectSpec
 from qra.risk.societal.road_users import NOBODY, Deaths, Line
 from qra.schema.study import StudySection
 from qra.schema.tunnels import RoadUsersSection
@@ -19,11 +20,6 @@ from qra.tunnel.tube import Stream
 from qra.weather.rose import WindRose
 
 MAX_PER_LANE_H = 2500  # vehicles; a lane carries no more (our assumption)
-KINDS_OF_DELAY = {
-    "toxic_cloud": "toxic_cloud",
-    "flash_fire": "flammable_cloud",
-    "vapour_cloud_explosion": "flammable_cloud",
-}
 
 
 class State(NamedTuple):
@@ -48,15 +44,13 @@ class RoadUsers:
     speed_km_h: float
 
     def states(self, lanes: int | None = None, speed_km_h: float | None = None) -> Iterator[State]:
-        """An accident falls in each direction as the traffic does."""
+        """Each traffic that an accident can meet. Accidents are shared between directions as vehicles are."""
         lanes, speed_km_h = lanes or self.lanes, speed_km_h or self.speed_km_h
         open_ways = self.vehicles_per_hour.sum(1) > 0
         for period, flows in enumerate(self.vehicles_per_hour.T):
             shares = flows / flows.sum() if flows.any() else open_ways / open_ways.sum()
-            for congested, chance in (
-                (False, 1 - self.congested_share[period]),
-                (True, self.congested_share[period]),
-            ):
+            jammed = self.congested_share[period]
+            for congested, chance in ((False, 1 - jammed), (True, jammed)):
                 streams = [
                     Stream(
                         vehicles_per_hour=float(flow),
@@ -90,7 +84,7 @@ def users_by_route(
         origin, is_road = InputLocation(document, ("routes", name)), modes[name] in (None, "road")
         if section.road_users and not is_road:
             raise (origin / "road_users").error(
-                "this key does not apply to the mode {modes}. Remove it.", modes=modes[name]
+                "this key does not apply to the mode {mode}. Remove it.", mode=modes[name]
             )
         if section.road_users:
             found[name] = _read(origin / "road_users", section.road_users, list(spec.periods), defaults)
@@ -112,12 +106,8 @@ def _read(
         return per_period(origin.document, (*origin.key, key), value, periods)
 
     one_way = section.backward_vehicles_per_hour is None
-    flows = np.array(
-        [
-            values("vehicles_per_hour"),
-            values("vehicles_per_hour" if one_way else "backward_vehicles_per_hour"),
-        ]
-    )
+    backward = "vehicles_per_hour" if one_way else "backward_vehicles_per_hour"
+    flows = np.array([values("vehicles_per_hour"), values(backward)])
     if not flows.any():
         raise (origin / "vehicles_per_hour").error("there is never any traffic. Give some.")
     lorries, coaches = values("lorry_share"), values("coach_share")
@@ -131,30 +121,18 @@ def _read(
         + coaches * values("people_per_coach")
     )
     spacing_m = cars * values("car_spacing_m") + (lorries + coaches) * values("heavy_spacing_m")
-    users = RoadUsers(
-        origin,
-        flows,
-        lorries,
-        values("congested_share"),
-        people,
-        spacing_m,
-        section.lanes,
-        section.speed_km_h,
-    )
+    congested = values("congested_share")
+    users = RoadUsers(origin, flows, lorries, congested, people, spacing_m, section.lanes, section.speed_km_h)
     users.check_capacity(origin / "lanes", section.lanes)
     return users
 
 
-def delay_s(recipe: EffectSpec | None, defaults: Defaults) -> float:
-    """From the accident to its effect. A typed effect counts as a cloud that ignites late."""
-    if recipe and (setting := recipe.settings.get("delay_s")):
-        setting.was_read = True
-        if setting.record:
-            defaults.note(setting.record[0], setting.value, *setting.record[1:])
-        return float(setting.value)
-    return float(
-        defaults.take("delays_s", KINDS_OF_DELAY.get(recipe.model, "fire") if recipe else "flammable_cloud")
-    )
+def delay_s(effect: EffectSpec | None, defaults: Defaults) -> float:
+    """The time from the accident to its effect. A typed effect counts as a cloud that ignites late."""
+    if effect and (setting := effect.settings.get("delay_s")):
+        return float(setting.read(defaults))
+    kind = effect_models()[effect.model].delay if effect else "flammable_cloud"
+    return float(defaults.take("delays_s", kind))
 
 
 def lines_of(effect: Effect) -> dict[str | None, Line | None]:
@@ -166,7 +144,7 @@ def lines_of(effect: Effect) -> dict[str | None, Line | None]:
 def on_open_road(
     users: RoadUsers, lines: Mapping[str | None, Line | None], after_s: float, rose: WindRose
 ) -> list[Deaths]:
-    """For each period. The wind takes every angle to the road alike, and a vehicle shelters nobody."""
+    """The deaths in each period. All angles of wind to road are alike, and a vehicle shelters nobody."""
     found: Mapping[int, list[Deaths]] = {period: [] for period in range(len(users.lorry_share))}
     for state in users.states():
         own = state.own

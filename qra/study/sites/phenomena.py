@@ -12,7 +12,8 @@ from qra.core.arrays import Floats
 from qra.core.frame import Frame
 from qra.core.messages import Message
 from qra.effects.footprint import Effect
-from qra.library.effect_specs import EffectSpec, Setting, is_sizeless
+from qra.effects.models.parameters import EffectSpec, Setting
+from qra.library.effect_specs import is_sizeless
 from qra.risk.resolution import members_of
 from qra.risk.source import Source
 from qra.site.outlines import Outlines, Zone, farthest
@@ -63,78 +64,73 @@ class Phenomenon:
         return farthest(self.outlines)
 
     def envelope(self, zone: Zone, scale: float) -> shapely.Geometry:
-        """Over every place on the equipment, all weather and all directions."""
+        """The zone over every place on the equipment, all weather and all directions."""
         return self.shape.buffer(self.distances_m[zone] / scale, quad_segs=32)
 
 
 def with_bund_fires(
-    sites: Mapping[str, Site], recipes: Mapping[str, EffectSpec]
+    sites: Mapping[str, Site], effects: Mapping[str, EffectSpec]
 ) -> tuple[dict[str, Site], dict[str, EffectSpec]]:
     """A pool fire of no stated size fills the area where it burns, as an effect of its own."""
-    sizeless = {name for name, one in recipes.items() if is_sizeless(one)}
+    sizeless = {name for name, effect in effects.items() if is_sizeless(effect)}
     made, filled, kept = {}, set[str](), set[str]()
 
-    def fill(site: Site, one: Equipment) -> Equipment:
-        fires, area_m2 = (
-            [name for name in one.outcomes_per_year if name in sizeless],
-            one.shape.area * abs(site.to_ground) ** 2,
-        )
+    def fill(site: Site, equipment: Equipment) -> Equipment:
+        shape, origin = equipment.shape, equipment.origin
+        fires = [name for name in equipment.outcomes_per_year if name in sizeless]
+        area_m2 = shape.area * abs(site.to_ground) ** 2
         (filled if area_m2 else kept).update(fires)
-        for name in one.outcomes_per_year if area_m2 and one.section.spread is None else ():
-            if name in recipes and _pool_m2(recipes[name]) >= area_m2 / 2:
-                one.origin.warn(
-                    "the middle of '{name}' is taken anywhere on '{other_name}', so its zones reach farther "
+        for name in equipment.outcomes_per_year if area_m2 and equipment.section.spread is None else ():
+            if name in effects and _pool_m2(effects[name]) >= area_m2 / 2:
+                origin.warn(
+                    "the middle of '{effect}' is taken anywhere on '{equipment}', so its zones reach farther "
                     "than from one place. Write `spread: false` to centre it, or `spread: true`.",
-                    name=name,
-                    other_name=one.name,
+                    effect=name,
+                    equipment=equipment.name,
                 )
         if not area_m2 or not fires:
-            return one
-        if shapely.hausdorff_distance(one.shape, one.shape.centroid) > LONG_BUND * math.sqrt(
-            one.shape.area / math.pi
-        ):
-            one.origin.warn(
+            return equipment
+        if shapely.hausdorff_distance(shape, shape.centroid) > LONG_BUND * math.sqrt(shape.area / math.pi):
+            origin.warn(
                 "'{name}' is long, and its fire counts as a round one in contours and F-N curves, which are "
                 "too low near its ends. Regulatory zones follow its edge.",
-                name=one.name,
+                name=equipment.name,
             )
-        names = {
-            name: Message("{name} in {other_name}", name=name, other_name=one.name)
-            + (Message(" of {name}", name=site.name) if len(sites) > 1 else "")
-            for name in fires
-        }
-        for name, own in names.items():
-            made[own] = replace(
-                recipes[name], settings={**recipes[name].settings, "area_m2": Setting(area_m2, one.origin)}
-            )
-        return replace(one, fills=names)
+        # not translated, since an effect's name is a key of the results
+        place = f"in {equipment.name} of {site.name}" if len(sites) > 1 else f"in {equipment.name}"
+        for name in fires:
+            settings = {**effects[name].settings, "area_m2": Setting(area_m2, origin)}
+            made[f"{name} {place}"] = replace(effects[name], settings=settings)
+        return replace(equipment, fills={name: f"{name} {place}" for name in fires})
 
     sites = {
-        name: replace(site, equipment=[fill(site, one) for one in site.equipment])
+        name: replace(site, equipment=[fill(site, equipment) for equipment in site.equipment])
         for name, site in sites.items()
     }
-    return sites, {name: one for name, one in recipes.items() if name not in filled - kept} | made
+    return sites, {name: effect for name, effect in effects.items() if name not in filled - kept} | made
 
 
-def _pool_m2(recipe: EffectSpec) -> float:
-    sizes = {key: one.value for key, one in recipe.settings.items()}
+def _pool_m2(effect: EffectSpec) -> float:
+    sizes = {key: setting.value for key, setting in effect.settings.items()}
     return float(
         sizes.get("area_m2") or sizes.get("bund_area_m2") or math.pi / 4 * sizes.get("diameter_m", 0) ** 2
     )
 
 
-def phenomena_of(equipment: Equipment, scale: float, book: RegulatoryZones) -> list[Phenomenon]:
+def phenomena_of(equipment: Equipment, scale: float, zones: RegulatoryZones) -> list[Phenomenon]:
     found = []
     for named in equipment.outcomes_per_year:
         effect = equipment.fills.get(named, named)
-        outlines, section = book.zones(effect), book.phenomenon(effect)
+        outlines, section = zones.zones(effect), zones.phenomenon(effect)
         if named in equipment.fills:
             # The model measures from the middle of a round pool. Typed distances are from the edge already.
             radius_m = scale * math.sqrt(equipment.shape.area / math.pi)
             outlines = {
                 None: {
-                    zone: np.array([one if getattr(section, zone.kind) else max(one - radius_m, 0.01)])
-                    for zone, one in farthest(outlines).items()
+                    zone: np.array(
+                        [reach_m if getattr(section, zone.kind) else max(reach_m - radius_m, 0.01)]
+                    )
+                    for zone, reach_m in farthest(outlines).items()
                 }
             }
         found.append(Phenomenon(equipment, named, outlines, section.kinetics))
@@ -159,33 +155,30 @@ def warn_if_coarse(
 def source_of(
     site: Site, phenomena: Sequence[Phenomenon], effects: Mapping[str, Effect], frame: Frame, fineness: float
 ) -> tuple[Source, list[slice]]:
-    """And the rows of each phenomenon."""
-    names = tuple(dict.fromkeys(one.effect for one in phenomena))
+    """A site as a source of accidents, and the rows of each phenomenon in it."""
+    names = tuple(dict.fromkeys(phenomenon.effect for phenomenon in phenomena))
     places, frequencies, rows = list[Floats](), list[Floats](), dict[Phenomenon, slice]()
     # Effects of like size share their places.
     groups: dict[tuple[Equipment, shapely.Geometry, int], dict[Phenomenon, float]] = {}
-    for one in phenomena:
-        reaches_m = [member.footprint.reach_m for member in members_of([one.effect], effects)] or [1000.0]
-        shape, reach_m = (
-            one.shape.centroid if one.fills else one.shape,
-            max(min(reaches_m), max(reaches_m) / 3),
-        )
+    for phenomenon in phenomena:
+        reaches_m = [member.footprint.reach_m for member in members_of([phenomenon.effect], effects)] or [
+            1000.0
+        ]
+        shape = phenomenon.shape.centroid if phenomenon.fills else phenomenon.shape
+        reach_m = max(min(reaches_m), max(reaches_m) / 3)
         size = int(math.log(reach_m, 4)) if shape.length else 0
-        groups.setdefault((one.equipment, shape, size), {})[one] = reach_m
+        groups.setdefault((phenomenon.equipment, shape, size), {})[phenomenon] = reach_m
     for (_, shape, _), own in groups.items():
         smallest, most = min(own, key=own.__getitem__), round(MAX_PLACES * fineness)
         spacing = own[smallest] / PLACES_PER_REACH[shapely.get_dimensions(shape)] / fineness
-        warn_if_coarse(smallest, shape, spacing, most, "its contours and deaths")
+        warn_if_coarse(smallest, shape, spacing, most, Message("its contours and deaths"))
         points, shares = spread(shape, spacing, most)
-        frequency, first = (
-            np.zeros((len(points), len(names), len(smallest.frequency_per_year))),
-            sum(map(len, places)),
-        )
-        for one in own:
-            frequency[:, names.index(one.effect)] = np.outer(shares, one.frequency_per_year)
-            rows[one] = slice(first, first + len(points))
+        frequency = np.zeros((len(points), len(names), len(smallest.frequency_per_year)))
+        first = sum(map(len, places))
+        for phenomenon in own:
+            frequency[:, names.index(phenomenon.effect)] = np.outer(shares, phenomenon.frequency_per_year)
+            rows[phenomenon] = slice(first, first + len(points))
         places.append(points)
         frequencies.append(frequency)
-    return Source.at_points(site.name, names, np.concatenate(places), np.concatenate(frequencies), frame), [
-        rows[one] for one in phenomena
-    ]
+    source = Source.at_points(site.name, names, np.concatenate(places), np.concatenate(frequencies), frame)
+    return source, [rows[phenomenon] for phenomenon in phenomena]

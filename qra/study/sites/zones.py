@@ -7,43 +7,39 @@ import numpy as np
 
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message
+from qra.core.messages import Message, Term
 from qra.effects.footprint import Effect
 from qra.effects.hazards import BLAST_THRESHOLDS_KPA, FLUX_THRESHOLDS_KW_M2, Hazard, Threshold
+from qra.effects.models.parameters import EffectSpec
+from qra.effects.models.registry import effect_models
 from qra.effects.profile import Profile
 from qra.io.document import InputLocation
-from qra.library.effect_specs import EffectSpec
 from qra.library.substances import find_substance
 from qra.schema.effects import ProfileSection
 from qra.schema.sites import DistancesSection, PhenomenonSection, ToxicThresholdsSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid
 from qra.site.outlines import KINDS, Outlines, Zone, farthest, outlines_of, sector
-from qra.study.effects.physics import UNUSED_PROPERTIES, Physics, mg_m3_per_ppm
+from qra.study.effects.physics import Physics, mg_m3_per_ppm
 from qra.study.effects.typed import INTENSITIES
 
 PEOPLE_LEVELS = ("sels", "sel", "sei")
-SOURCE = "the order of 29 September 2005"
+SOURCE = Message("the order of 29 September 2005")
 
 
 class RegulatoryZones:
-    """Draws zones on demand. `bases` leads from the fire of one bund to the effect that it was made from."""
+    """The zones of a study's effects, drawn on demand. `bases` gives the effect behind each bund's fire."""
 
     def __init__(
         self,
         spec: StudySection,
         effects: Mapping[str, Effect],
-        recipes: Mapping[str, EffectSpec],
+        physical: Mapping[str, EffectSpec],
         bases: Mapping[str, str],
         physics: Physics,
     ) -> None:
-        self._spec, self._effects, self._recipes, self._bases, self._physics = (
-            spec,
-            effects,
-            recipes,
-            bases,
-            physics,
-        )
+        self._spec, self._effects, self._physical = spec, effects, physical
+        self._bases, self._physics = bases, physics
         self._origin, self._known = InputLocation(physics.document), dict[tuple[str, bool], Outlines]()
         self._unused = {
             (key, name) for key in ("phenomena", "toxic_thresholds") for name in getattr(spec, key)
@@ -68,7 +64,7 @@ class RegulatoryZones:
                 effect=effect,
             )
         widest_m = max(reach_m for zone, reach_m in farthest(found).items() if zone.level == "sei")
-        lethal_m = max(one.reach_m for one in self._effects[effect].values())
+        lethal_m = max(footprint.reach_m for footprint in self._effects[effect].values())
         if lethal_m > 1.1 * widest_m and effect in self._spec.phenomena:
             (self._origin / "phenomena" / effect).warn(
                 "this effect kills up to {lethal_m:,.0f} m, but its SEI ends at {widest_m:,.0f} m, so its "
@@ -79,15 +75,10 @@ class RegulatoryZones:
         return found
 
     def domino_zones(self, effect: str) -> Outlines | None:
-        """None if the study does not say."""
+        """The zones in which the effect damages equipment, or None if the study does not tell."""
         section, typed = self._spec.effects.get(effect), self.phenomenon(effect)
-        is_known = (
-            effect in self._recipes
-            or isinstance(section, ProfileSection)
-            or typed.thermal
-            or typed.blast
-            or typed.toxic
-        )
+        is_typed = typed.thermal or typed.blast or typed.toxic
+        is_known = effect in self._physical or isinstance(section, ProfileSection) or is_typed
         return self._draw(effect, domino_only=True) if is_known else None
 
     def warn_of_unused(self) -> None:
@@ -97,32 +88,34 @@ class RegulatoryZones:
     def _draw(self, effect: str, domino_only: bool) -> Outlines:
         if (effect, False) in self._known or (effect, domino_only) in self._known:
             return self._known.get((effect, False)) or self._known[effect, True]
-        section, origin = (
-            self.phenomenon(effect),
-            self._origin / "phenomena" / self._bases.get(effect, effect),
-        )
+        section = self.phenomenon(effect)
+        origin = self._origin / "phenomena" / self._bases.get(effect, effect)
         kinds = [kind for kind in KINDS if getattr(section, kind)]
         typed = {
-            zone: one
+            zone: outline
             for kind in kinds
-            for zone, one in self._typed(origin / kind, kind, getattr(section, kind)).items()
+            for zone, outline in self._typed(origin / kind, kind, getattr(section, kind)).items()
         }
-        skipped = [*kinds, *(["toxic"] if domino_only else [])]
+        skipped = [*kinds, "toxic"] if domino_only else kinds
         found: dict[str | None, dict[Zone, Floats]] = {}
         for weather, footprint in self._effects[effect].items():
-            if effect in self._recipes:
-                drawn = self._of_hazard(effect, self._physics.hazards[effect][weather], skipped, domino_only)
+            if effect in self._physical:
+                drawn = self._hazard_zones(
+                    effect, self._physics.hazards[effect][weather], skipped, domino_only
+                )
             else:
-                drawn = self._of_profile(effect, footprint, skipped) if isinstance(footprint, Profile) else {}
+                drawn = (
+                    self._profile_zones(effect, footprint, skipped) if isinstance(footprint, Profile) else {}
+                )
             found[weather] = drawn | typed
         self._known[effect, domino_only] = (
-            found if any(one.keys() - typed.keys() for one in found.values()) else {None: typed}
+            found if any(outlines.keys() - typed.keys() for outlines in found.values()) else {None: typed}
         )
         return self._known[effect, domino_only]
 
     def _typed(self, origin: InputLocation, kind: str, section: DistancesSection) -> dict[Zone, Floats]:
         foreign = {"thermal": ["broken_glass_m"], "blast": [], "toxic": ["broken_glass_m", "domino_m"]}[kind]
-        forbid(origin.document, origin.key, section, foreign, Message("a {kind} effect", kind=kind))
+        forbid(origin.document, origin.key, section, foreign, Message("a {kind} effect", kind=Term(kind)))
         radii_m = {level: getattr(section, f"{level}_m") for level in PEOPLE_LEVELS}
         if kind == "blast":
             given = section.broken_glass_m
@@ -141,48 +134,46 @@ class RegulatoryZones:
             Zone(kind, level): sector(radius_m, section.opening_deg) for level, radius_m in radii_m.items()
         }
 
-    def _of_hazard(
+    def _hazard_zones(
         self, effect: str, hazard: Hazard, skipped: list[str], domino_only: bool
     ) -> dict[Zone, Floats]:
         thresholds = [*(() if domino_only else hazard.thresholds), *hazard.domino]
-        thresholds = [one for one in thresholds if one.kind not in (*skipped, "toxic")]
+        thresholds = [threshold for threshold in thresholds if threshold.kind not in (*skipped, "toxic")]
         if hazard.toxic_dose and "toxic" not in skipped:
             thresholds += self._toxic(effect, hazard)
-        found = {}
-        for field, alike in groupby(sorted(thresholds, key=lambda one: one.kind), lambda one: one.of):
+        found, by_kind = {}, sorted(thresholds, key=lambda threshold: threshold.kind)
+        for field, alike in groupby(by_kind, lambda threshold: threshold.field):
             group = list(alike)
-            outlines_m = outlines_of(
-                field,
-                [one.level for one in group],
-                hazard.turns,
-                hazard.limit_m,
-                hazard.facts.get("centre_m", 0.0),
-            )
-            for one, outline_m in zip(group, outlines_m, strict=True):
-                found[Zone(one.kind, one.name.lower().replace(" ", "_"))] = one.stretch * outline_m
-                if one.kind != "toxic":
-                    self._physics.defaults.note(
-                        f"{one.kind} threshold {one.name}", one.meaning, SOURCE, one.status
+            levels = [threshold.level for threshold in group]
+            outlines_m = outlines_of(field, levels, hazard.turns, hazard.limit_m, hazard.centre_m)
+            for threshold, outline_m in zip(group, outlines_m, strict=True):
+                name, kind = threshold.name, threshold.kind
+                found[Zone(kind, name.lower().replace(" ", "_"))] = threshold.stretch * outline_m
+                if kind != "toxic":
+                    what = Message(
+                        "blast threshold {zone}" if kind == "blast" else "thermal threshold {zone}", zone=name
                     )
+                    self._physics.defaults.note(what, threshold.meaning, SOURCE, threshold.status)
                 if outline_m.max() >= hazard.limit_m:
-                    self._recipes[effect].origin.warn(
-                        "its {name} zone goes on where the model stops, so it is drawn too short.",
-                        name=one.name,
+                    self._physical[effect].origin.warn(
+                        "its {name} zone goes on where the model stops, so it is drawn too short.", name=name
                     )
         return found
 
     def _toxic(self, effect: str, hazard: Hazard) -> list[Threshold]:
-        text = self._recipes[effect].settings["substance"].value
-        substance = self._physics.substance(text, UNUSED_PROPERTIES["toxic_cloud"])
-        names = [effect, *(name for name in self._spec.toxic_thresholds if _key_of(name) == _key_of(text))]
+        text = self._physical[effect].settings["substance"].value
+        model = effect_models()[self._physical[effect].model]
+        substance = self._physics.substance(text, model.unused_properties)
+        names = [
+            effect,
+            *(name for name in self._spec.toxic_thresholds if _substance_key(name) == _substance_key(text)),
+        ]
         given = self._toxic_thresholds(effect, names, text)
         assert substance.toxic_probit and hazard.toxic_dose
         exponent = given.n or substance.toxic_probit.n
-        factor = (
-            mg_m3_per_ppm(substance.molar_mass_kg_mol, self._physics.weather.temperature_k)
-            if given.unit == "ppm"
-            else 1
-        )
+        factor = 1.0
+        if given.unit == "ppm":
+            factor = mg_m3_per_ppm(substance.molar_mass_kg_mol, self._physics.weather.temperature_k)
         field, factor = hazard.toxic_dose(exponent), factor * given.minutes ** (1 / exponent)
         return [
             Threshold(level.upper(), "", field, factor * getattr(given, level), "toxic")
@@ -205,7 +196,7 @@ class RegulatoryZones:
             suggested=suggested,
         )
 
-    def _of_profile(self, effect: str, profile: Profile, skipped: list[str]) -> dict[Zone, Floats]:
+    def _profile_zones(self, effect: str, profile: Profile, skipped: list[str]) -> dict[Zone, Floats]:
         section = self._spec.effects[effect]
         assert isinstance(section, ProfileSection)
         rows = next(iter((section.by_weather or {"": section}).values()))
@@ -224,8 +215,8 @@ class RegulatoryZones:
         else:
             table = FLUX_THRESHOLDS_KW_M2 if kind == "thermal" else BLAST_THRESHOLDS_KPA
             levels = {
-                name.lower().replace(" ", "_"): 1000 * one
-                for name, one in (table | {"domino": table["SELS"]}).items()
+                name.lower().replace(" ", "_"): 1000 * level
+                for name, level in (table | {"domino": table["SELS"]}).items()
             }
         if profile.intensity[-1] > min(levels.values()):
             (self._origin / "effects" / effect).warn(
@@ -241,11 +232,12 @@ class RegulatoryZones:
         )
         opening_deg = round(float(np.degrees(profile.opening_rad)), 6)
         return {
-            Zone(kind, level): sector(one[0], opening_deg) for level, one in zip(levels, radii_m, strict=True)
+            Zone(kind, level): sector(outline_m[0], opening_deg)
+            for level, outline_m in zip(levels, radii_m, strict=True)
         }
 
 
-def _key_of(name: str) -> str:
+def _substance_key(name: str) -> str:
     try:
         return find_substance(name).key
     except QraError:
