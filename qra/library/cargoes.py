@@ -86,9 +86,10 @@ class LibraryCargo:
 
 def _recorded(what: Message, values: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Setting]:
     """Settings that are listed under `rests_on`, with the source and status of an entry of data/."""
-    source, status = Message(entry["source"]), entry["status"]
     return {
-        key: Setting(value, record=(located(what, "{key}", key=key), source, status))
+        key: Setting(
+            value, record=(located(what, "{key}", key=key), Message(entry["source"]), entry["status"])
+        )
         for key, value in values.items()
     }
 

@@ -76,6 +76,9 @@ class LoadSection(Section):
     subclass from `with_model_keys`.
     """
 
+    if TYPE_CHECKING:
+        substance: str | None = None
+
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         if cls not in (LoadSection, PhysicalSection):

@@ -29,10 +29,10 @@ def area_m2(footprint, side="individual"):
 
 def test_heat():
     """1 % at 9.84 kW/m² for 20 s; clothes leave 0.14 of it; from 35 kW/m² everybody dies."""
-    harm = heat_harm(HEAT, 20, 35_000, 0.14, 0)
-    assert harm.levels[0] == close(9840, 1e-3)
+    response = heat_harm(HEAT, 20, 35_000, 0.14, 0)
+    assert response.levels[0] == close(9840, 1e-3)
     chance = ndtr(-36.38 + 2.56 * math.log(20 * 20_000 ** (4 / 3)) - 5)
-    found = np.array(harm.shares(np.array([9000.0, 20_000, 35_000])))
+    found = np.array(response.shares(np.array([9000.0, 20_000, 35_000])))
     assert found == close(np.array([[0, 0.14 * chance, 1], [0, 0, 1], [0, chance, 1]]), 1e-12)
 
 
@@ -54,9 +54,9 @@ def test_a_flammable_cloud_keeps_the_area_of_its_ellipse(length_m, width_m, cent
 
 
 def test_a_round_fire_against_a_quadrature():
-    harm = heat_harm(HEAT, 20, 35_000, 0.14, 0)
-    footprint = Radial.from_field(lambda x_m, y_m: 35_000 * 50**2 / (x_m**2 + y_m**2), harm, 30_000)
-    assert footprint.steps_m == close([50, 50 * math.sqrt(35_000 / harm.levels[0])], 1e-5)
+    response = heat_harm(HEAT, 20, 35_000, 0.14, 0)
+    footprint = Radial.from_field(lambda x_m, y_m: 35_000 * 50**2 / (x_m**2 + y_m**2), response, 30_000)
+    assert footprint.steps_m == close([50, 50 * math.sqrt(35_000 / response.levels[0])], 1e-5)
     ring, _ = quad(
         lambda r: 2 * np.pi * r * ndtr(-41.38 + 2.56 * math.log(20 * (35_000 * 2500 / r**2) ** (4 / 3))),
         *footprint.steps_m,
@@ -69,7 +69,7 @@ def test_the_purple_book_example_6b(write, tmp_path):
     """Carbon monoxide at 361 m, with the book's σ: probit 5.97, crosswind integral 72 m, 7.0e-9 a year."""
     probit, sigma_y_m, sigma_z_m = Probit(-7.4, 1, 1), 28.8, 10.3
     centre_mg_m3 = 1e8 / (2 * np.pi * 5 * sigma_y_m * sigma_z_m) * (1 + np.exp(-(2**2) / (2 * sigma_z_m**2)))
-    harm = toxic_harm(probit, 0.1)
+    response = toxic_harm(probit, 0.1)
 
     def load(x_m, y_m):
         # The book takes its crosswind line for the circle.
@@ -81,8 +81,8 @@ def test_the_purple_book_example_6b(write, tmp_path):
             * (radii_m < 500)
         )
 
-    assert harm.shares(load(361.0, 0.0)).individual == close(ndtr(5.97 - 5), 0.01)
-    footprint = Banded.from_field(load, harm, 1000)
+    assert response.shares(load(361.0, 0.0)).individual == close(ndtr(5.97 - 5), 0.01)
+    footprint = Banded.from_field(load, response, 1000)
     arcs = footprint.arcs(np.array([361.0]))
     integral_m = float((np.diff(arcs.edges_rad) * arcs.individual).sum() * 361)
     assert (integral_m, integral_m * 12 / (2 * np.pi * 361)) == close((72, 0.381), 0.01)
@@ -118,7 +118,7 @@ def test_expected_deaths_are_those_of_the_field_on_a_square_grid(name, write, ru
     hazard = load_effect(write(study), "fire", "D5").hazard
     cell_m = 2.1 * hazard.footprint.reach_m / 700
     x_m = (np.arange(700) - 349.5) * cell_m
-    shares = hazard.harm.shares(hazard.intensity(x_m[:, None], x_m[None, 350:]))
+    shares = hazard.response.shares(hazard.intensity(x_m[:, None], x_m[None, 350:]))
     expected = 1e-5 * 1e-3 * 2 * cell_m**2 * (0.2 * shares.outdoors + 0.8 * shares.indoors).sum()
     loaded = load_study(write(study))
 

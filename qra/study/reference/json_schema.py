@@ -73,6 +73,12 @@ def _substance_model() -> type[BaseModel]:
 class _Generator(GenerateJsonSchema):
     """It describes what the validators accept, where pydantic's own schema would say what they return."""
 
+    def generate_inner(self, schema: Any) -> Json:
+        if base := schema.get("metadata", {}).get("section"):  # its keys are those of the effect models
+            (section := with_model_keys(base)).model_rebuild()
+            schema = section.__pydantic_core_schema__
+        return super().generate_inner(schema)
+
     def normalize_name(self, name: str) -> str:
         return super().normalize_name(name).removesuffix("Section")
 
@@ -101,11 +107,6 @@ class _Generator(GenerateJsonSchema):
     def function_before_schema(self, schema: Any) -> Json:
         inner = self.generate_inner(schema["schema"])
         return _any_of(inner["items"], inner) if "items" in inner else inner  # one stands for a list of one
-
-    def function_plain_schema(self, schema: Any) -> Json:
-        section = with_model_keys(schema["metadata"]["section"])
-        section.model_rebuild()
-        return self.generate_inner(section.__pydantic_core_schema__)
 
     def function_wrap_schema(self, schema: Any) -> Json:
         return _any_of(self.generate_inner(schema["schema"]), {"type": "string", "minLength": 1})  # a file

@@ -26,8 +26,7 @@ def incident_of(effect: EffectSpec, physics: Physics) -> Incident:
     if inside == "impossible":
         raise parameters.error(
             "model",
-            "this can happen in a tunnel, where a {model} cannot be computed. Choose another model, or keep "
-            "its cargo out of the tunnel.",
+            "this can happen in a tunnel, where a {model} cannot be computed. Choose another model.",
             model=effect.model,
         )
     if inside == "charge":
