@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import listing
+from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import EXPOSURE_OF, UNIT_WORDS, Setting, is_along
 from qra.frequency.bowtie.values import Places
@@ -26,36 +26,31 @@ OWN_UNITS = ("per_accident", "per_vehicle_km", "per_km_year", "per_metre_year")
 
 
 def load_cases(path: Path, name: str | None, given: Mapping[str, object]) -> tuple[list[Case], list[str]]:
-    """`given` are attributes or exposures, for which the bow-ties are evaluated alone. Also, the warnings."""
+    """The cases and the warnings. With attributes or exposures `given`, each bow-tie is evaluated alone."""
     document = Document(path)
     cases: list[Case] = []
     if isinstance(document.data, dict) and document.data.keys() & STUDY_ONLY_KEYS:
-        engines, cases = _of_study(document, alone=bool(given))
+        bowties, cases = _read_study(document, alone=bool(given))
     else:
-        section = validate(document, BowtieFileSection, "bow-tie or a study")
-        engines = {path.stem: build_engine(path.stem, InputLocation(document), section, None)}
-        warn_of_mixed_sources([engines[path.stem].bowtie])
+        section = validate(document, BowtieFileSection, Term("bow-tie or a study", "kind of file"))
+        bowties = {path.stem: build_engine(path.stem, InputLocation(document), section, None)}
+        warn_of_mixed_sources([bowties[path.stem].bowtie])
     if name is not None:
-        if name not in engines:
-            raise QraError(
-                "{path} has no bow-tie '{name}'. {cure}", path=path, name=name, cure=suggestion(name, engines)
-            )
-        engines = {name: engines[name]}
-    known = set(ExposureSection.model_fields).union(*(one.bowtie.attributes for one in engines.values()))
+        if name not in bowties:
+            cure = suggestion(name, bowties)
+            raise QraError("{path} has no bow-tie '{name}'. {cure}", path=path, name=name, cure=cure)
+        bowties = {name: bowties[name]}
+    known = set(ExposureSection.model_fields).union(*(item.bowtie.attributes for item in bowties.values()))
     for key in given.keys() - known:
-        raise QraError(
-            "nothing in {path} depends on '{key}'. {cure}",
-            path=path,
-            key=key,
-            cure=suggestion(key, sorted(known)),
-        )
+        cure = suggestion(key, sorted(known))
+        raise QraError("nothing in {path} depends on '{key}'. {cure}", path=path, key=key, cure=cure)
     chosen = []
-    for engine in engines.values():
-        chosen += [case for case in cases if case.engine is engine] or [case_alone(engine, given)]
+    for compiled in bowties.values():
+        chosen += [case for case in cases if case.engine is compiled] or [case_alone(compiled, given)]
     return chosen, document.warnings
 
 
-def _of_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie], list[Case]]:
+def _read_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie], list[Case]]:
     from qra.study.accidents import read_accidents
 
     spec = validate(document, StudySection)
@@ -73,34 +68,26 @@ def _of_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie
     return cases.engines, [] if alone else cases.cases
 
 
-def case_alone(engine: CompiledBowtie, given: Mapping[str, object]) -> Case:
-    bowtie = engine.bowtie
+def case_alone(compiled: CompiledBowtie, given: Mapping[str, object]) -> Case:
+    bowtie = compiled.bowtie
     exposure = {
         key: _amount(key, value) for key, value in given.items() if key in ExposureSection.model_fields
     }
     attributes = {key: value for key, value in given.items() if key in bowtie.attributes}
-    name = "this bow-tie by itself"
-    places = Places(name, one_place("what was set", attributes), cure="Give it with `--set NAME=VALUE`")
-    setting, unit = Setting(places, exposure=exposure), "per year"
+    table, cure = one_place(Message("what was set"), attributes), Message("Give it with `--set NAME=VALUE`")
+    places = Places(Message("this bow-tie by itself"), table, cure=cure)
+    setting, unit = Setting(places, exposure=exposure), Term("per year")
     along = {cause.unit for cause in bowtie.causes.values() if is_along(cause)}
     if len(along) == 1 and (rate_unit := along.pop()) in OWN_UNITS:
         key, factor = EXPOSURE_OF[rate_unit]
-        each_has_one = all(
-            sum(map(is_along, engine.causes_of(one))) == 1 for one in engine.of_results.triggers
-        )
-        if each_has_one and key not in (*exposure, *bowtie.exposure):
-            setting, unit = (
-                replace(setting, along={str(key): np.full((1, 1), 1 / factor)}),
-                UNIT_WORDS[rate_unit],
-            )
-    numbers = engine.numbers(setting)
+        counts = (sum(map(is_along, compiled.causes_of(trigger))) for trigger in compiled.of_results.triggers)
+        if all(count == 1 for count in counts) and key not in (*exposure, *bowtie.exposure):
+            setting = replace(setting, along={str(key): np.full((1, 1), 1 / factor)})
+            unit = UNIT_WORDS[rate_unit]
+    numbers = compiled.numbers(setting)
     places.sightings.warn()
-    detail = (
-        listing(f"{key} = {value}" for key, value in (attributes | exposure).items())
-        if attributes or exposure
-        else None
-    )
-    case = Case(engine, numbers, np.ones(1), detail=detail, unit=unit)
+    settings = [f"{key} = {value}" for key, value in (attributes | exposure).items()]
+    case = Case(compiled, numbers, np.ones(1), detail=listing(settings) if settings else None, unit=unit)
     for effect, frequency in case.frequencies().items():
         if frequency.sum() > 1 + 1e-9:
             bowtie.origin.warn(
@@ -119,4 +106,4 @@ def _amount(key: str, value: object) -> float:
             return amount
     except ValueError:
         pass
-    raise QraError("{key} cannot be '{value}'. Give a number of zero or more.", key=key, value=value)
+    raise QraError("{key} cannot be '{value!s}'. Give a number of zero or more.", key=key, value=value)

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from qra.cli.language import Language
 from qra.core.errors import QraError
+from qra.core.language import say, term, translated, use_language
 from qra.core.messages import warn_into
 
 
@@ -21,6 +23,7 @@ def apr(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
     new: Annotated[bool, typer.Option("--new", help="Create WORKSHEET, empty. It must not exist.")] = False,
+    language: Language = "en",
 ) -> None:
     """Rate a preliminary risk analysis (APR): three grids, and the scenarios to study in detail."""
     from qra.cli.terminal import make_console, show_warnings
@@ -32,15 +35,18 @@ def apr(
     if new:
         if out or as_json:
             raise QraError("--new only creates an empty worksheet. Leave out --out and --json.")
-        write_empty(worksheet)
-        print(f"Wrote {worksheet}. Fill it in, then run: qra apr {shlex.quote(worksheet.as_posix())}")
+        with use_language("en"):
+            write_empty(worksheet)
+        command = f"qra apr {shlex.quote(worksheet.as_posix())}"
+        print(say("Wrote {path}. Fill it in, then run: {command}", path=worksheet, command=command))
         return
     warnings: list[str] = []
     try:
         scenarios = read_scenarios(find_table(worksheet, warn_into(warnings)), warn_into(warnings))
-        analysis = analyse(scenarios, warn_into(warnings))
+        analysis = analyse(scenarios)
         if out:
-            write_completed(out, scenarios, analysis)
+            with use_language("en"):
+                write_completed(out, scenarios, analysis)
         if as_json:
             print(json.dumps(analysis | {"warnings": warnings}, indent=2, allow_nan=False))
         else:
@@ -48,7 +54,7 @@ def apr(
     finally:
         show_warnings(warnings)  # one of them may explain an error
     if out:
-        make_console(stderr=as_json).print(f"Wrote {out}", soft_wrap=True)
+        make_console(stderr=as_json).print(say("Wrote {path}", path=out), soft_wrap=True)
 
 
 def _show(analysis: Mapping[str, Any]) -> None:
@@ -64,21 +70,23 @@ def _show(analysis: Mapping[str, Any]) -> None:
 
     console, grids = make_console(), analysis["grids"]
     rows = (
-        (one["id"], one["equipment"] or "–", *(risk(one[stage]) for stage in grids))
-        for one in analysis["scenarios"]
+        (scenario["id"], scenario["equipment"] or "–", *(risk(scenario[stage]) for stage in grids))
+        for scenario in analysis["scenarios"]
     )
-    console.print(make_table("", ["Equipment", *map(str.capitalize, grids)], rows, range(2, 5)))
-    for stage, lines in grids.items():
-        headers = [f"{letter}\n{bounds}" for letter, bounds in RANGES.items()]
-        table = make_table(f"{stage.capitalize()}\ngravity", headers, (), range(0))
+    stages = [term(stage).capitalize() for stage in grids]
+    console.print(make_table("", [say("Equipment"), *stages], rows, range(2, 5)))
+    headers = [f"{letter}\n{translated(bounds)}" for letter, bounds in RANGES.items()]
+    for stage, lines in zip(stages, grids.values(), strict=True):
+        table = make_table(say("{stage}\ngravity", stage=stage), headers, (), range(0))
         for line in lines:
-            cells = (Text(grid_cell(one), f"black on #{COLOURS[one['level']]}") for one in line["cells"])
+            # not translated: a style
+            cells = (Text(grid_cell(cell), f"black on #{COLOURS[cell['level']]}") for cell in line["cells"])
             table.add_row(str(line["gravity"]), *cells)
         console.print(table)
-    console.print(f"{LEGEND} G is the gravity.")
+    console.print(f"{translated(LEGEND)} {say('G is the gravity.')}")
     if analysis["other_columns"]:
-        console.print(f"Columns that do not count: {', '.join(analysis['other_columns'])}.")
-    headline, *details = conclusion(analysis)
+        console.print(say("Columns that do not count: {names}.", names=", ".join(analysis["other_columns"])))
+    headline, *details = map(translated, conclusion(analysis))
     console.print(f"\n{headline}", style="bold")
     for sentence in details:
         console.print(f"- {sentence}")

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qra.cli.language import Language
 from qra.core.errors import QraError
+from qra.core.language import say, translated, use_language
 
 if TYPE_CHECKING:
     from qra.report.tables.text_table import Table
@@ -38,6 +40,7 @@ def bowtie(
         int, typer.Option(min=0, metavar="N", help="Cut sets and importances to show for each result.")
     ] = 5,
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    language: Language = "en",
 ) -> None:
     """Quantify bow-ties: frequencies, classes, cut sets and importances."""
     from qra.analysis.bowties import load_cases
@@ -47,7 +50,8 @@ def bowtie(
 
     cases, warnings = load_cases(file, name, _parse(settings or ()))
     analyses = [analyse(case) for case in cases]
-    written = write_bowtie_files(cases, analyses, svg, open_psa, warnings)
+    with use_language("en"):
+        written = write_bowtie_files(cases, analyses, svg, open_psa, warnings)
     if as_json:
         print(json.dumps({"bowties": analyses, "warnings": warnings}, indent=2, allow_nan=False))
     else:
@@ -55,7 +59,7 @@ def bowtie(
             _show(analysis, top)
     show_warnings(warnings)
     for path in written:
-        make_console(stderr=as_json).print(f"Wrote {path}", soft_wrap=True)
+        make_console(stderr=as_json).print(say("Wrote {path}", path=path), soft_wrap=True)
 
 
 def _parse(settings: Iterable[str]) -> dict[str, object]:
@@ -79,7 +83,7 @@ def _show(case: Mapping[str, Any], top: int) -> None:
 
     def show(table: Table) -> None:
         # Short header lines leave the room to the names.
-        headers = [textwrap.fill(one, 9, break_long_words=False) for one in table.headers[1:]]
+        headers = [textwrap.fill(header, 9, break_long_words=False) for header in table.headers[1:]]
         console.print(
             make_table(table.headers[0] or table.title, headers, table.rows, table.numeric), soft_wrap=False
         )
@@ -90,8 +94,8 @@ def _show(case: Mapping[str, Any], top: int) -> None:
     for table in (tables.frequencies(case), *tables.inputs(case)):
         show(table)
     for _, name, result in tables.results_of(case) if top else ():
-        console.print(f"{name}: {number(result['frequency'])} {case['unit']}", style="bold")
+        console.print(f"{name}: {number(result['frequency'])} {translated(case['unit'])}", style="bold")
         for table in tables.details(case, result, top):
             show(table)
     for note in case["notes"]:
-        console.print(f"Note: {note}\n")
+        console.print(say("Note: {note}", note=note) + "\n")

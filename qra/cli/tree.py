@@ -1,4 +1,4 @@
-"""The `qra tree` command."""
+"""`qra tree`: the fault trees and event trees of an Open-PSA model."""
 
 import json
 import sys
@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from qra.cli.language import Language
+from qra.core.language import format_number, say
 
 
 def tree(
@@ -27,6 +30,7 @@ def tree(
             metavar="NODES", help="Give up past this size of decision diagram. Default: 20 million."
         ),
     ] = None,
+    language: Language = "en",
 ) -> None:
     """Solve the fault trees and event trees of an Open-PSA model, exactly."""
     from qra.frequency.logic.diagram import NODE_LIMIT
@@ -55,34 +59,38 @@ def _show(results: dict[str, dict[str, Any]], mission_time_h: float) -> None:
 
     console = make_console()
     gates = {name: result for name, result in results.items() if "minimal_cut_sets" in result}
-    if gates:
-        rows = [
-            (name, *_texts(gate["probability"], gate["minimal_cut_sets"])) for name, gate in gates.items()
-        ]
-        console.print(make_table("Top gate", ("Probability", "Minimal cut sets"), rows))
-    if rows := [(name, *_texts(one["probability"])) for name, one in results.items() if name not in gates]:
-        console.print(make_table("Sequence", ("Probability",), rows))
+    sequences = {name: result for name, result in results.items() if name not in gates}
+    probability = say("Probability")
+    if rows := [
+        (name, *_texts(gate["probability"], gate["minimal_cut_sets"])) for name, gate in gates.items()
+    ]:
+        console.print(make_table(say("Top gate"), (probability, say("Minimal cut sets")), rows))
+    if rows := [(name, *_texts(sequence["probability"])) for name, sequence in sequences.items()]:
+        console.print(make_table(say("Sequence"), (probability,), rows))
+    measures = (
+        probability,
+        "Fussell-\nVesely",
+        "Birnbaum",
+        say("Reduction\nworth"),
+        say("Achievement\nworth"),
+    )
     for name, gate in gates.items():
         if cut_sets := gate.get("most_probable_cut_sets"):
             rows = [
-                (", ".join(one["events"]) or "(no event)", *_texts(one["probability"])) for one in cut_sets
+                (", ".join(row["events"]) or say("(no event)"), *_texts(row["probability"]))
+                for row in cut_sets
             ]
-            console.print(make_table(f"Most probable cut sets of {name}", ("Probability",), rows))
-        if importance := gate.get("importance"):
-            headers = (
-                "Probability",
-                "Fussell-\nVesely",
-                "Birnbaum",
-                "Reduction\nworth",
-                "Achievement\nworth",
+            console.print(
+                make_table(say("Most probable cut sets of {name}", name=name), (probability,), rows)
             )
-            rows = [(event, *_texts(*measures.values(), digits=4)) for event, measures in importance.items()]
-            console.print(make_table(f"Events of\n{name}", headers, rows))
-    console.print(f"Mission time: {mission_time_h:,.10g} h.")
+        if importance := gate.get("importance"):
+            rows = [(event, *_texts(*row.values(), digits=4)) for event, row in importance.items()]
+            console.print(make_table(say("Events of\n{name}", name=name), measures, rows))
+    console.print(say("Mission time: {hours:,.10g} h.", hours=mission_time_h))
 
 
 def _texts(*numbers: float | None, digits: int = 6) -> list[str]:
     return [
-        "–" if number is None else f"{number:,}" if isinstance(number, int) else f"{number:.{digits}g}"
+        "–" if number is None else format_number(number, "," if isinstance(number, int) else f".{digits}g")
         for number in numbers
     ]

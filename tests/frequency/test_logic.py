@@ -9,11 +9,9 @@ import pytest
 
 from qra.core.errors import QraError
 from qra.frequency.logic.cut_sets import minimal_cut_sets
-from qra.frequency.logic.diagram import build_diagram
+from qra.frequency.logic.diagram import build_diagram, conditional_probabilities
 from qra.frequency.logic.formula import all_of, any_of, at_least, negation, odd_of
-from qra.frequency.logic.importance import conditional_probabilities
-from qra.frequency.logic.ordering import candidate_orders
-from qra.frequency.logic.simplifying import simplified
+from qra.frequency.logic.preprocessing import candidate_orders, simplified
 
 NAMES = list("abcdefgh")
 STATES = np.array(list(itertools.product([False, True], repeat=len(NAMES))))

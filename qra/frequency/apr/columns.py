@@ -1,4 +1,5 @@
 """The columns of a worksheet, and their headers in English and French."""
+# not translated: these headers are read, in either language
 
 import re
 
@@ -46,7 +47,7 @@ RESULT = "qra: "  # starts the header of each column that qra adds; they are com
 KEYS = {folded(name): key for key, others in HEADERS.items() for name in (key, *others.split("; "))}
 
 
-def key_of(header: str) -> str | None:
+def header_key(header: str) -> str | None:
     return KEYS.get(re.sub(r" (per |par )?(year|yr|an)$", "", folded(header)))
 
 
@@ -54,13 +55,10 @@ def is_result(header: str) -> bool:
     return folded(header).startswith("qra ")
 
 
-def keys_of(headers: list[str]) -> list[str | None]:
-    keys = [key_of(header) for header in headers]
-    if (
-        {"barrier", "proposed barrier"} <= set(keys)
-        and keys.count("factor") == 2
-        and "proposed factor" not in keys
-    ):
+def header_keys(headers: list[str]) -> list[str | None]:
+    keys = [header_key(header) for header in headers]
+    has_both = {"barrier", "proposed barrier"} <= set(keys)
+    if has_both and keys.count("factor") == 2 and "proposed factor" not in keys:
         # The method's own table has FRR twice: after the existing barriers, and after the proposals.
         first, second = (index for index, key in enumerate(keys) if key == "factor")
         if keys.index("barrier") < first < keys.index("proposed barrier") < second:

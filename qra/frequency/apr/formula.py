@@ -10,10 +10,9 @@ from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message
 
 LABEL = r"\w+(?:\.\w+)*"
-DEEPEST = 30
-_GATES = dict.fromkeys(("and", "et", "x", "×", "*", "·", "&"), "AND") | dict.fromkeys(
-    ("or", "ou", "+", "|"), "OR"
-)
+MAX_DEPTH = 30
+_GATES = dict.fromkeys(("and", "et", "x", "×", "*", "·", "&"), "AND")
+_GATES |= dict.fromkeys(("or", "ou", "+", "|"), "OR")
 _BRACKETS = {"(": ")", "[": "]"}
 
 
@@ -34,7 +33,7 @@ def parse_formula(text: str, labels: Sequence[str]) -> Formula:
         return _joined(_GATES[tokens[0]], labels)
 
     def unreadable() -> QraError:
-        where = Message("at '{token}'", token=tokens[-1]) if tokens else "at its end"
+        where = Message("at '{token}'", token=tokens[-1]) if tokens else Message("at its end")
         return QraError(
             "'{text}' cannot be read {where}. Write it as in: (a AND b) OR c.", text=text, where=where
         )
@@ -48,7 +47,7 @@ def parse_formula(text: str, labels: Sequence[str]) -> Formula:
             tokens.pop()
 
     def operand(depth: int) -> Formula:
-        if tokens and tokens[-1] in _BRACKETS and depth < DEEPEST:
+        if tokens and tokens[-1] in _BRACKETS and depth < MAX_DEPTH:
             closing = _BRACKETS[tokens.pop()]
             inner = gate("OR", depth + 1)
             if tokens[-1:] != [closing]:
@@ -58,11 +57,8 @@ def parse_formula(text: str, labels: Sequence[str]) -> Formula:
         if not tokens or not re.fullmatch(LABEL, tokens[-1]):
             raise unreadable()
         if tokens[-1] not in known:
-            raise QraError(
-                "no cause here has the label '{token}'. {cure}",
-                token=tokens[-1],
-                cure=suggestion(tokens[-1], labels),
-            )
+            cure = suggestion(tokens[-1], labels)
+            raise QraError("no cause here has the label '{label}'. {cure}", label=tokens[-1], cure=cure)
         return known[tokens.pop()]
 
     formula = gate("OR", 0)
@@ -79,13 +75,13 @@ def evaluate(formula: Formula, values: Mapping[str, float]) -> float:
     """An OR is a sum and an AND a product (II.3)."""
     if isinstance(formula, str):
         return values[formula]
-    inputs = [evaluate(one, values) for one in formula.inputs]
+    inputs = [evaluate(part, values) for part in formula.inputs]
     return math.prod(inputs) if formula.kind == "AND" else sum(inputs)
 
 
 def labels_in(formula: Formula) -> list[str]:
-    """With their repeats."""
-    return [formula] if isinstance(formula, str) else [x for one in formula.inputs for x in labels_in(one)]
+    """The labels of a formula, each as many times as it occurs."""
+    return [formula] if isinstance(formula, str) else [x for part in formula.inputs for x in labels_in(part)]
 
 
 def multiplied(formula: Formula) -> Iterator[tuple[list[str], list[str]]]:
@@ -93,13 +89,13 @@ def multiplied(formula: Formula) -> Iterator[tuple[list[str], list[str]]]:
     if isinstance(formula, Gate):
         if formula.kind == "AND":
             yield from combinations(map(labels_in, formula.inputs), 2)
-        for one in formula.inputs:
-            yield from multiplied(one)
+        for part in formula.inputs:
+            yield from multiplied(part)
 
 
 def written(formula: Formula) -> str:
-    """With every bracket, to show how it was read."""
+    """The formula as text, with every bracket, to show how it was read."""
     if isinstance(formula, str):
         return formula
-    parts = (one if isinstance(one, str) else f"({written(one)})" for one in formula.inputs)
+    parts = (part if isinstance(part, str) else f"({written(part)})" for part in formula.inputs)
     return f" {formula.kind} ".join(parts)

@@ -6,21 +6,16 @@ of probability to the order of 29 September 2005, but not its gravities or grid.
 
 from collections.abc import Iterable
 
-from qra.core.messages import Message
+from qra.core.messages import Message, Term
 from qra.frequency.bowtie.classes import frequency_level, letter_class
 
 STAGES = ("potential", "residual", "improved")
 CLASSES = ("E", "D", "C", "B", "A")
 # By gravity, then from class E to class A (II.4).
-LEVELS = {
-    5: (1, 1, 1, 1, 1),
-    4: (2, 2, 1, 1, 1),
-    3: (3, 2, 2, 2, 1),
-    2: (3, 3, 3, 2, 2),
-    1: (3, 3, 3, 3, 3),
-}
-LEVEL_WORDS = {1: "significant", 2: "intermediate", 3: "acceptable"}
+LEVELS = {5: (1, 1, 1, 1, 1), 4: (2, 2, 1, 1, 1), 3: (3, 2, 2, 2, 1), 2: (3, 3, 3, 2, 2), 1: (3, 3, 3, 3, 3)}
+LEVEL_WORDS = {1: Term("significant"), 2: Term("intermediate"), 3: Term("acceptable")}
 # The largest risk reduction factor of one barrier (annex 3), and the category's French name.
+# not translated: a worksheet may have either name
 CATEGORIES = {
     "control system": (10, "système de conduite"),
     "safety system": (100, "système instrumenté de sécurité"),
@@ -33,11 +28,11 @@ CATEGORIES = {
 HIGHEST_FACTOR = max(ceiling for ceiling, _ in CATEGORIES.values())
 STUDIED_FROM_GRAVITY = 3
 RULE = Message(
-    "A scenario goes on to the detailed study if its gravity is {studied_from_gravity} or more at any stage, "
+    "A scenario goes on to the detailed study if its gravity is {gravity} or more at any stage, "
     "whatever its frequency and barriers. This is the widest reading of the method.",
-    studied_from_gravity=STUDIED_FROM_GRAVITY,
+    gravity=STUDIED_FROM_GRAVITY,
 )
-AND_NOTE = (
+AND_NOTE = Message(
     "The APR convention multiplies the inputs of an AND. That is right only if they are independent, and "
     "all but one are probabilities: two yearly frequencies need their durations, as in a bow-tie."
 )
@@ -48,10 +43,10 @@ def probability_class(frequency_per_year: float) -> str:
 
 
 def risk_level(gravity: int, frequency_per_year: float) -> int:
-    """From 1, the worst, to 3."""
+    """The level of risk in the grid, from 1, the worst, to 3."""
     return LEVELS[gravity][CLASSES.index(probability_class(frequency_per_year))]
 
 
 def needs_detailed_study(gravities: Iterable[int]) -> bool:
-    """II.4 also asks for level 1 or 2, and names no stage. III.1 asks for the gravity alone: follow it."""
+    """We follow III.1, which asks only for the gravity. II.4 adds level 1 or 2, and names no stage."""
     return max(gravities) >= STUDIED_FROM_GRAVITY

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qra.core.errors import QraError, nearest
-from qra.core.messages import Message, Warn, listing
+from qra.core.messages import Message, Warn, listing, located
 from qra.frequency.apr import columns
 from qra.frequency.apr.notation import folded, looks_grouped
 from qra.io.tables.delimited import check_quotes, delimiters_of, split_lines
@@ -18,9 +18,9 @@ from qra.io.tables.workbook import Cell, Sheet, column_letters, is_workbook, rea
 from qra.io.text import code_page_doubt, read_text
 
 T = TypeVar("T")
-LARGEST_WORKSHEET_MB = 20.0
+MAX_WORKSHEET_MB = 20.0
 _GARBLED = re.compile("Ã[¡-¿]|[¡-ÿ]{4}")  # what Windows-1252 makes of other encodings
-_NOTHING = re.compile(r"[-–—/ ]*|n/?a|sans objet|none|aucune?", re.IGNORECASE)
+_NOTHING = re.compile(r"[-–—/ ]*|n/?a|sans objet|none|aucune?", re.IGNORECASE)  # not translated
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,14 @@ class Table:
     columns: dict[str, int]  # by key
     rows: dict[int, dict[int, Cell]]
 
-    def place(self, row: int, column: int) -> str:
+    def place(self, row: int, column: int) -> Message:
         header = self.headers.get(column) or str(column + 1)
         if self.sheet is None:
-            return f"{self.path}, line {row}, column {header}"
-        return f"{self.path}, sheet {self.sheet}, cell {column_letters(column)}{row} ({header})"
+            return Message("{path}, line {line}, column {header}", path=self.path, line=row, header=header)
+        sheet = Message("{path}, sheet {sheet}", path=self.path, sheet=self.sheet)
+        return sheet + Message(
+            ", cell {cell} ({header})", cell=f"{column_letters(column)}{row}", header=header
+        )
 
     def other_columns(self) -> list[str]:
         return [name for column, name in self.headers.items() if name and column not in self.columns.values()]
@@ -48,21 +51,24 @@ class Line:
 
     table: Table
     row: int
+    warn_user: Warn
 
     def cell(self, key: str) -> Cell:
         return self.table.rows[self.row].get(self.table.columns.get(key, -1), Cell())
 
     def text(self, key: str) -> str:
-        """Empty also for a dash, as the method's own table has in cells that do not apply."""
+        """A cell's text. A dash counts as empty: the method's own table has one where nothing applies."""
         text = " ".join(unicodedata.normalize("NFC", self.cell(key).text).split())
         return "" if key != "scenario" and _NOTHING.fullmatch(text) else text
 
-    def place(self, key: str) -> str:
+    def _place(self, key: str) -> Message:
         return self.table.place(self.row, self.table.columns.get(key, self.table.columns["scenario"]))
 
     def error(self, key: str, template: str, /, **fields: Any) -> QraError:
-        message = Message(template, **fields)
-        return QraError("{place}: {message}", place=self.place(key), message=message)
+        return QraError(located(self._place(key), template, **fields))
+
+    def warn(self, key: str, template: str, /, **fields: Any) -> None:
+        self.warn_user(located(self._place(key), template, **fields))
 
     def read(self, key: str, parse: Callable[[str], T]) -> T | None:
         try:
@@ -76,15 +82,21 @@ def find_table(path: Path, warn: Warn) -> Table:
     if workbook:
         sheets = read_sheets(path)
     else:
-        text = read_text(path, LARGEST_WORKSHEET_MB, "Split it into several worksheets.")
+        text = read_text(path, MAX_WORKSHEET_MB, Message("Split it into several worksheets."))
         lines = {delimiter: dict(split_lines(path, text, delimiter)) for delimiter in delimiters_of(text)}
         sheets = [_as_sheet(delimiter, found) for delimiter, found in lines.items()]
-    found = sorted(((sheet, *_header(sheet)) for sheet in sheets), key=lambda one: _fit(one[2]), reverse=True)
+    found = sorted(
+        ((sheet, *_header(sheet)) for sheet in sheets), key=lambda item: _fit(item[2]), reverse=True
+    )
     sheet, row, headers = found[0]
-    where = f"{path}, sheet {sheet.name}, row {row}" if workbook else f"{path}, line {row}"
-    keys = dict(zip(headers, columns.keys_of(list(headers.values())), strict=True))
+    where = Message("{path}, line {line}", path=path, line=row)
+    if workbook:
+        where = Message("{path}, sheet {sheet}, row {row}", path=path, sheet=sheet.name, row=row)
+    keys = dict(zip(headers, columns.header_keys(list(headers.values())), strict=True))
     absent = [key for key in columns.REQUIRED if key not in keys.values()]
-    if absent := absent + ([] if set(columns.GRAVITIES) & set(keys.values()) else ["gravity"]):
+    if set(columns.GRAVITIES).isdisjoint(keys.values()):
+        absent.append("gravity")
+    if absent:
         raise QraError(
             "{where}: the header lacks {names}. `qra apr --new FILE` writes an empty worksheet.",
             where=where,
@@ -108,13 +120,11 @@ def find_table(path: Path, warn: Warn) -> Table:
         if key is None:
             _check_unknown(where, headers[column], warn)
         elif by_key.setdefault(key, column) != column:
-            both = Message(
-                "'{header}' and '{other_header}'", header=headers[by_key[key]], other_header=headers[column]
-            )
             raise QraError(
-                "{where}: the columns {both} both give the {key}. Rename one.",
+                "{where}: the columns '{first}' and '{second}' both give the {key}. Rename one.",
                 where=where,
-                both=both,
+                first=headers[by_key[key]],
+                second=headers[column],
                 key=key,
             )
     ours = {column for column, header in headers.items() if columns.is_result(header)}
@@ -143,7 +153,7 @@ def _as_sheet(delimiter: str, lines: dict[int, list[str]]) -> Sheet:
 
 
 def _fit(headers: dict[int, str]) -> tuple[bool, int]:
-    keys = set(map(columns.key_of, headers.values())) - {None}
+    keys = set(map(columns.header_key, headers.values())) - {None}
     return keys >= set(columns.REQUIRED), len(keys)
 
 
@@ -153,7 +163,7 @@ def _header(sheet: Sheet) -> tuple[int, dict[int, str]]:
     for row, cells in sheet.rows.items():
         headers = {column: " ".join(cell.text.split()) for column, cell in sorted(cells.items())}
         under = sheet.rows.get(row + 1, {})
-        if any(cell.merged and columns.key_of(cell.text) == "scenario" for cell in under.values()):
+        if any(cell.merged and columns.header_key(cell.text) == "scenario" for cell in under.values()):
             row, headers = row + 1, _two_rows(headers, under)
         if _fit(headers) > _fit(best[1]):
             best = (row, headers)
@@ -163,18 +173,18 @@ def _header(sheet: Sheet) -> tuple[int, dict[int, str]]:
 
 
 def _two_rows(above: dict[int, str], under: dict[int, Cell]) -> dict[int, str]:
-    """A header such as Gravity, merged over People, Environment and Equipment."""
+    """Join a header of two rows, such as Gravity merged over People, Environment and Equipment."""
     headers, group = {}, ""
     for column in sorted({*above, *under}):
         group, cell = above.get(column, group), under.get(column)
         own = " ".join(cell.text.split()) if cell and not cell.merged else ""
         both = f"{group} {own}".strip()
-        headers[column] = own if columns.key_of(own) and not columns.key_of(both) else both
+        headers[column] = own if columns.header_key(own) and not columns.header_key(both) else both
     return headers
 
 
 def _repeats(cells: dict[int, Cell], headers: dict[int, str], by_key: dict[str, int]) -> bool:
-    """The header again, at the top of a printed page."""
+    """Whether a row repeats the header, as at the top of a printed page."""
     return all(cells.get(by_key[key], Cell()).text == headers[by_key[key]] for key in columns.REQUIRED)
 
 
@@ -185,18 +195,18 @@ def _check_other_sheets(
         complete, known = _fit(headers)
         if complete:
             raise QraError(
-                "{path}: the sheets {name} and {other_name} both hold a worksheet. Put all the scenarios on "
+                "{path}: the sheets {read} and {other} both hold a worksheet. Put all the scenarios on "
                 "one sheet, or each sheet in its own file.",
                 path=path,
-                name=read.name,
-                other_name=other.name,
+                read=read.name,
+                other=other.name,
             )
         if known >= 3:
             warn(
-                "{path}: the sheet {name} looks like a worksheet, but only {other_name} is read.",
+                "{path}: the sheet {other} looks like a worksheet, but only {read} is read.",
                 path=path,
-                name=other.name,
-                other_name=read.name,
+                other=other.name,
+                read=read.name,
             )
 
 
@@ -223,16 +233,13 @@ def _check_unknown(where: str, header: str, warn: Warn) -> None:
         return
     near = nearest(folded(header), columns.KEYS, 0.8)
     if near or re.search("gravit|severit|frequen|probabilit|formul|frr|rrf|facteur|factor", folded(header)):
-        cure = (
-            Message("Did you mean '{KEYS}'?", KEYS=columns.KEYS[near])
-            if near
-            else "`qra apr --new FILE` shows those that do."
-        )
+        cure = Message("`qra apr --new FILE` shows those that do.")
+        if near:
+            cure = Message("Did you mean '{near}'?", near=columns.KEYS[near])
         warn(
-            "{where}: the column '{header}' is kept, but does not count. {cure}",
-            where=where,
-            header=header,
-            cure=cure,
+            located(
+                where, "the column '{header}' is kept, but does not count. {cure}", header=header, cure=cure
+            )
         )
 
 
@@ -243,7 +250,7 @@ def _check_cells(table: Table, warn: Warn) -> None:
         for column, cell in cells.items():
             key = keys.get(column)
             if cell.fault and (key or not cell.text):
-                raise QraError("{place}: {fault}", place=table.place(row, column), fault=cell.fault)
+                raise QraError(located(table.place(row, column), "{fault}", fault=cell.fault))
             if key and isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta):
                 raise QraError(
                     "{place}: the spreadsheet has made a date of this, as it does of 10-3. Format the cell "
@@ -254,7 +261,4 @@ def _check_cells(table: Table, warn: Warn) -> None:
                 cells[column] = replace(cell, text=f"{cell.text}0")  # a stored number leaves no doubt
             if not table.headers[column] and column not in unnamed:
                 unnamed.add(column)
-                warn(
-                    "{place}: this column has no header, so it does not count.",
-                    place=table.place(row, column),
-                )
+                warn(located(table.place(row, column), "this column has no header, so it does not count."))

@@ -1,4 +1,4 @@
-"""What a worksheet says."""
+"""The scenarios of a worksheet, with their causes and barriers."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ class Barrier:
 
 @dataclass
 class Reduction:
-    """What takes a frequency from one stage to the next."""
+    """The barriers, or the typed value, that take a frequency from one stage to the next."""
 
     barriers: list[Barrier] = field(default_factory=list)
     typed_per_year: float | None = None  # it then replaces the computed one

@@ -6,7 +6,7 @@ import unicodedata
 from qra.core.errors import QraError
 from qra.frequency.bowtie.classes import LETTERS, TOP_OF_A, parse_f_class, parse_letter_class, top_of
 
-MAX_PER_YEAR, MIN_PER_YEAR = 1e6, 1e-30  # beyond them, a slip of the hand
+MAX_PER_YEAR, MIN_PER_YEAR = 1e6, 1e-30  # a frequency beyond these is a typing mistake
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _SIGNS = str.maketrans(_RAISED + "−–‑‐", "0123456789+-----")
 _DECIMAL = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
@@ -15,23 +15,23 @@ _POWER = re.compile(
     r"(?:(?P<mantissa>[0-9]+(?:[.,][0-9]+)?) ?[.·⋅x×*] ?)?10 ?(?:\^|(?=-))(?P<exponent>[+-]?[0-9]{1,2})"
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_PER_YEAR = re.compile(r"\s*(?:/|per |par )\s*(?:an|year|yr)$", re.IGNORECASE)
+_PER_YEAR = re.compile(r"\s*(?:/|per |par )\s*(?:an|year|yr)$", re.IGNORECASE)  # not translated
 
 
 def folded(text: str) -> str:
     """Words without their case, accents and punctuation. A prime stays: Gr' is not Gr."""
     text = re.sub(r"[’′´`]", "'", text)
-    letters = "".join(one for one in unicodedata.normalize("NFKD", text) if not unicodedata.combining(one))
+    letters = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
     return " ".join(re.sub(r"[^\w']|_|'(?=\w)", " ", letters.casefold()).split())
 
 
 def looks_grouped(text: str) -> bool:
-    """As 1,000 and 1.000, which are one or a thousand according to the country."""
+    """Whether it is like 1,000 or 1.000, which are one or a thousand according to the country."""
     return bool(_GROUPED.fullmatch(text))
 
 
 def parse_number(text: str) -> float | None:
-    """From 0.12, 0,12, 1.2e-1, 1,2.10-1, 1.2×10^-1, 10-2 or 10⁻². None if it is no number."""
+    """Read 0.12, 0,12, 1.2e-1, 1,2.10-1, 1.2×10^-1, 10-2 or 10⁻². None if it is no number."""
     plain = re.sub(f"\\^?([{_RAISED}]+)", r"^\1", " ".join(text.split())).translate(_SIGNS)
     if looks_grouped(plain):
         whole = re.sub("[.,]", "", plain)
@@ -43,9 +43,9 @@ def parse_number(text: str) -> float | None:
         )
     if found := re.fullmatch(r"10[eE]([+-]?[0-9]+)", plain):
         raise QraError(
-            "'{text}' is ten times 1e{found}, which is seldom meant. Write it as 1e….",
+            "'{text}' is ten times 1e{power}, which is seldom meant. Write it as 1e….",
             text=text,
-            found=found[1],
+            power=found[1],
         )
     if _PLAIN.fullmatch(plain):
         return float(plain.replace(",", "."))
@@ -55,7 +55,7 @@ def parse_number(text: str) -> float | None:
 
 
 def parse_frequency(text: str) -> float:
-    """Per year. A class counts at its top, as in a bow-tie."""
+    """Read a frequency per year. A class counts at its top, as in a bow-tie."""
     if (value := parse_number(_PER_YEAR.sub("", text))) is None:
         # The reader of classes drops what is not ASCII, and would take ≥C for C.
         if re.fullmatch(r"[^\W\d]+( [^\W\d]+)*", text) and (letter := parse_letter_class(text)):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Warn
+from qra.core.messages import Term, Warn
 from qra.frequency.apr import columns, notation
 from qra.frequency.apr.formula import LABEL, Formula, labels_in, parse_formula
 from qra.frequency.apr.grid import CATEGORIES, HIGHEST_FACTOR
@@ -20,11 +20,11 @@ _LABELLED = re.compile(r"([a-zA-Z]\d{0,2})[.)] (.+)")
 
 
 def read_scenarios(table: Table, warn: Warn) -> list[Scenario]:
-    """Cells that only repeat a merged one are dropped from the table on the way."""
+    """Read the scenarios. On the way, cells that only repeat a merged one are dropped from the table."""
     groups: dict[str, list[Line]] = {}
     current = ""
     for row in table.rows:
-        line = Line(table, row)
+        line = Line(table, row, warn)
         if not any(map(line.text, table.columns)):
             continue
         number = line.text("scenario") or current
@@ -42,17 +42,17 @@ def read_scenarios(table: Table, warn: Warn) -> list[Scenario]:
         groups.setdefault(number, []).append(line)
     if not groups:
         raise QraError("{path}: there is no scenario under the header. Add one.", path=table.path)
-    scenarios = [_scenario(number, lines, warn) for number, lines in groups.items()]
+    scenarios = [_scenario(number, lines) for number, lines in groups.items()]
     for cause in (cause for scenario in scenarios for cause in scenario.causes):
         if cause.scenario is not None and cause.scenario not in groups:
-            hint = suggestion(cause.scenario, groups)
+            cure = suggestion(cause.scenario, groups)
             raise cause.line.error(
-                "frequency", "there is no scenario '{scenario}'. {hint}", scenario=cause.scenario, hint=hint
+                "frequency", "there is no scenario '{id}'. {cure}", id=cause.scenario, cure=cure
             )
     return scenarios
 
 
-def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
+def _scenario(number: str, lines: list[Line]) -> Scenario:
     def once(key: str, parse: Callable[[str], T]) -> T | None:
         given = [(line, value) for line in lines if (value := line.read(key, parse)) is not None]
         for line, value in given:
@@ -68,7 +68,7 @@ def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
         return given[0][1] if given else None
 
     texts = [once(key, str) for key in ("equipment", "feared event", "phenomenon")]
-    whole, causes = _causes(lines, warn)
+    whole, causes = _causes(lines)
     if not causes:
         raise lines[0].error(
             "cause", "scenario {number} has no cause. Add one, or remove this row.", number=number
@@ -80,10 +80,7 @@ def _scenario(number: str, lines: list[Line], warn: Warn) -> Scenario:
     for key in columns.GRAVITIES[:3]:
         rated = key in lines[0].table.columns and not given["gravity"]
         if rated and not given[key] and not any(line.cell(key).text == "-" for line in lines):
-            warn(
-                "{place}: this is not rated, and may be the worst. Rate it, or type a hyphen.",
-                place=lines[0].place(key),
-            )
+            lines[0].warn(key, "this is not rated, and may be the worst. Rate it, or type a hyphen.")
     potential = max(filter(None, given.values()))
     residual = once("residual gravity", notation.parse_gravity) or potential
     improved = once("improved gravity", notation.parse_gravity) or residual
@@ -108,12 +105,12 @@ def _formula(text: str, labels: list[str]) -> Formula:
     formula = parse_formula(text, labels)
     if absent := [label for label in labels if label not in labels_in(formula)]:
         raise QraError(
-            "the formula leaves out the cause {absent}. Add it, or remove its row.", absent=absent[0]
+            "the formula leaves out the cause {label}. Add it, or remove its row.", label=absent[0]
         )
     return formula
 
 
-def _causes(lines: list[Line], warn: Warn) -> tuple[tuple[Reduction, Reduction], list[Cause]]:
+def _causes(lines: list[Line]) -> tuple[tuple[Reduction, Reduction], list[Cause]]:
     """A row with no cause goes with the cause above it or, before the first, with the whole scenario."""
     whole = (Reduction(), Reduction())
     causes: list[Cause] = []
@@ -127,9 +124,9 @@ def _causes(lines: list[Line], warn: Warn) -> tuple[tuple[Reduction, Reduction],
             of_whole.update((*columns.EXISTING, *columns.PROPOSED))
         _unmerge(line, starts, line is lines[0])
         if starts:
-            causes.append(_cause(line, warn))
+            causes.append(_cause(line))
         for reduction, (keys, typed) in zip(causes[-1].reductions if causes else whole, _STAGES, strict=True):
-            if barrier := _barrier(line, *keys, warn=warn):
+            if barrier := _barrier(line, *keys):
                 if barrier.name and barrier.factor > 1 and barrier in reduction.barriers:
                     raise line.error(
                         keys[0], "'{name}' would count twice here. Keep only one.", name=barrier.name
@@ -175,7 +172,7 @@ def _unmerge(line: Line, starts_cause: bool, starts_scenario: bool) -> None:
             del line.table.rows[line.row][column]
 
 
-def _cause(line: Line, warn: Warn) -> Cause:
+def _cause(line: Line) -> Cause:
     label, name, text = (line.text(key) for key in ("label", "cause", "frequency"))
     if not label and (found := _LABELLED.fullmatch(name)):
         label, name = found.groups()
@@ -195,18 +192,16 @@ def _cause(line: Line, warn: Warn) -> Cause:
         return Cause(line, label, name or None, None, other)
     frequency = line.read("frequency", notation.parse_frequency)
     if frequency is not None and frequency >= 2:
-        warn(
-            "{place}: this is read as {frequency:g} times a year. Classes are letters.",
-            place=line.place("frequency"),
-            frequency=frequency,
+        line.warn(
+            "frequency", "this is read as {count:g} times a year. Classes are letters.", count=frequency
         )
     if frequency == 0:
-        warn("{place}: the frequency is 0, so this cause never happens.", place=line.place("frequency"))
+        line.warn("frequency", "the frequency is 0, so this cause never happens.")
     return Cause(line, label, name or None, frequency, None)
 
 
 def _label(causes: list[Cause]) -> None:
-    """With no label at all, they are a, b, c in order. Among typed labels, a formula cannot name them."""
+    """Label the causes a, b, c if none has a label. Otherwise, a formula cannot name those without one."""
     typed = any(cause.label for cause in causes)
     seen = set()
     for index, cause in enumerate(causes):
@@ -218,29 +213,29 @@ def _label(causes: list[Cause]) -> None:
         seen.add(cause.label.casefold())
 
 
-def _barrier(line: Line, name_key: str, category_key: str, factor_key: str, warn: Warn) -> Barrier | None:
+def _barrier(line: Line, name_key: str, category_key: str, factor_key: str) -> Barrier | None:
     name, factors = line.text(name_key), line.read(factor_key, notation.parse_factors) or []
     category = line.read(category_key, _category)
     if re.fullmatch(r"\d[\d.,eE+-]*", name):
         raise line.error(
             name_key,
-            "'{name}' is a number. Name the barrier here, and give its {factor_key}.",
+            "'{name}' is a number. Name the barrier here, and give its {key}.",
             name=name,
-            factor_key=factor_key,
+            key=factor_key,
         )
     if not name and not factors:
         return None
     if not name and max(factors) > 1:
-        warn("{place}: this factor counts, but no barrier is named for it.", place=line.place(factor_key))
+        line.warn(factor_key, "this factor counts, but no barrier is named for it.")
     ceiling = CATEGORIES[category][0] if category else HIGHEST_FACTOR
     if max(factors, default=1) > ceiling:
-        warn(
-            "{place}: {max:g} is above {ceiling}, the most that annex 3 of the method allows for one "
-            "{category}. It counts as typed.",
-            place=line.place(factor_key),
-            max=max(factors),
+        line.warn(
+            factor_key,
+            "{factor:g} is above {ceiling}, the most that annex 3 of the method allows for one {category}. "
+            "It counts as typed.",
+            factor=max(factors),
             ceiling=ceiling,
-            category=category or "barrier",
+            category=Term(category, "one barrier") if category else Term("barrier", "one barrier"),
         )
     return Barrier(name or None, category, float(math.prod(factors)))
 

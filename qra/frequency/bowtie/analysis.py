@@ -1,53 +1,54 @@
-"""All that is reported of a bow-tie in one setting, as plain data."""
+"""The results of a bow-tie in one setting, as plain data: frequencies, cut sets, importances and inputs."""
 
 import math
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.messages import Message
+from qra.core.messages import Message, Term
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.confrontation import confront, confrontation_notes
 from qra.frequency.bowtie.cut_sets import MAX_CUT_SETS, CutSets, find_cut_sets
-from qra.frequency.bowtie.experience import Experience
+from qra.frequency.bowtie.distributions import Experience
 from qra.frequency.bowtie.exposure import UNIT_WORDS, YEARLY_UNITS
-from qra.frequency.bowtie.importance import importances
 from qra.frequency.bowtie.model import Cause, Fork, Part
 from qra.frequency.bowtie.quantify import probabilities_of
-from qra.frequency.bowtie.semi_quantitative import Classes
+from qra.frequency.bowtie.scenarios import link_of
+from qra.frequency.bowtie.semi_quantitative import ClassArithmetic
 from qra.frequency.bowtie.values import Value, attributes_of
 
 Data = dict[str, Any]
-
-
-def yearly_probability(frequency_per_year: float) -> float:
-    """The chance of at least one event in a year."""
-    return -math.expm1(-frequency_per_year)
+NOISE = 1e-12  # a relative change that rounding alone can make
+_METHODS = {"without_history": Message("without history"), "with_history": Message("with history")}
 
 
 def analyse(case: Case) -> Data:
-    engine, bowtie = case.engine, case.engine.bowtie
+    compiled, bowtie = case.engine, case.engine.bowtie
     central = list(bowtie.consequences)
-    cut_sets = find_cut_sets(engine.scenarios, engine.results)
-    totals = engine.of_results.totals(case.numbers, case.weights).tolist()
+    cut_sets = find_cut_sets(compiled.scenarios, compiled.results)
+    totals = compiled.of_results.totals(case.numbers, case.weights)
     results = [
-        _frequency(case, total)
-        | {"semi_quantitative": semi}
-        | sets
-        | {"importance": {name: asdict(one) for name, one in found.items()}}
-        for total, semi, sets, found in zip(
-            totals,
+        _frequency(case, total) | {"semi_quantitative": by_classes} | sets | {"importance": importance}
+        for total, by_classes, sets, importance in zip(
+            totals.tolist(),
             _semi_quantitative(case, cut_sets, len(totals)),
-            _cut_sets(case, cut_sets, totals),
-            importances(case),
+            _cut_sets(case, cut_sets, totals.tolist()),
+            _importances(case, totals),
             strict=True,
         )
     ]
-    names, confrontation = [*central, *engine.effects], confront(case)
-    notes = [note for name, result in zip(names, results, strict=True) for note in _notes(name, result)]
+    notes = [
+        Message("'{name}' is left out: {why}.", name=name, why=why)
+        for name, why in bowtie.left_out.items()
+        if name not in bowtie.events
+    ]
+    for name, result in zip([*central, *compiled.effects], results, strict=True):
+        notes += _notes(name, result)
+    confrontation = confront(case)
     return {
         "bowtie": bowtie.name,
         "title": bowtie.title,
@@ -56,30 +57,20 @@ def analyse(case: Case) -> Data:
         "detail": case.detail,
         "unit": case.unit,
         "convention": bowtie.convention,
-        "notes": [
-            Message("'{name}' is left out: {why}.", name=name, why=why)
-            for name, why in bowtie.left_out.items()
-            if name not in bowtie.events
-        ]
-        + notes
-        + confrontation_notes(confrontation),
+        "notes": notes + confrontation_notes(confrontation),
         "central_events": dict(zip(central, results, strict=False)),
-        "outcomes": dict(zip(engine.effects, results[len(central) :], strict=True)),
+        "outcomes": dict(zip(compiled.effects, results[len(central) :], strict=True)),
         "paths": _paths(case),
         "confrontation": confrontation,
     } | _inputs(case)
 
 
 def _frequency(case: Case, total: float) -> Data:
-    if case.unit != "per year":
+    if case.unit != UNIT_WORDS["per_year"]:
         return {"frequency": total} | dict.fromkeys(("yearly_probability", "class", "f_class", "in_words"))
-    level = classes.frequency_level(total)
-    found = _classes(level)
-    return (
-        {"frequency": total, "yearly_probability": yearly_probability(total)}
-        | found
-        | {"in_words": classes.WORDS[found["class"]]}
-    )
+    found = _classes(classes.frequency_level(total))
+    at_least_once, words = -math.expm1(-total), classes.WORDS[found["class"]]
+    return {"frequency": total, "yearly_probability": at_least_once, **found, "in_words": words}
 
 
 def _classes(level: float) -> Data:
@@ -87,18 +78,17 @@ def _classes(level: float) -> Data:
 
 
 def _semi_quantitative(case: Case, cut_sets: CutSets, count: int) -> list[Data | None]:
-    if case.on_route or case.unit != "per year":
+    if case.on_route or case.unit != UNIT_WORDS["per_year"]:
         return [None] * count
-    rules = Classes(case)
+    arithmetic = ClassArithmetic(case)
     possible = [cut_sets.sets[index] for index, *_ in cut_sets.quantifier.terms]
+    levels = zip(arithmetic.without_history(), arithmetic.with_history(possible), strict=True)
     return [
         {
             "without_history": _classes(without),
             "with_history": None if index in cut_sets.unlisted else _classes(full),
         }
-        for index, (without, full) in enumerate(
-            zip(rules.without_history(), rules.with_history(possible), strict=True)
-        )
+        for index, (without, full) in enumerate(levels)
     ]
 
 
@@ -108,48 +98,86 @@ def _cut_sets(case: Case, cut_sets: CutSets, totals: list[float]) -> list[Data]:
     frequencies = cut_sets.quantifier.totals(case.numbers, case.weights).tolist()
     lists: list[list[Data]] = [[] for _ in totals]
     for index, *_ in cut_sets.quantifier.terms:
-        one, frequency = cut_sets.sets[index], frequencies[index]
-        events = [
-            labels[name]
-            for names in (one.trigger, one.literals)
-            for name in sorted(names, key=rank.__getitem__)
-        ]
-        share = frequency / totals[one.target] if totals[one.target] else None
-        lists[one.target].append({"events": events, "frequency": frequency, "share": share})
+        cut_set, frequency = cut_sets.sets[index], frequencies[index]
+        names = sorted(cut_set.trigger, key=rank.__getitem__) + sorted(cut_set.literals, key=rank.__getitem__)
+        events = [labels[name] for name in names]
+        share = frequency / totals[cut_set.target] if totals[cut_set.target] else None
+        lists[cut_set.target].append({"events": events, "frequency": frequency, "share": share})
     return [
         {"minimal_cut_sets": None, "cut_sets": None}
         if target in cut_sets.unlisted
         else {
             "minimal_cut_sets": len(found),
-            "cut_sets": sorted(found, key=lambda one: (-one["frequency"], one["events"])),
+            "cut_sets": sorted(found, key=lambda row: (-row["frequency"], row["events"])),
         }
         for target, found in enumerate(lists)
     ]
 
 
-def _notes(name: str, result: Data) -> list[str]:
-    notes: list[str] = []
+def _importances(case: Case, nominal: Floats) -> list[Data]:
+    """For each result, the importance of each part that can change it, by falling Fussell-Vesely."""
+    found: list[Data] = [{} for _ in nominal]
+    for name, kind, all_without, all_certain in _extremes(case):
+        for index in np.flatnonzero(np.abs(all_certain - all_without) > NOISE * nominal):
+            total, without, certain = (float(totals[index]) for totals in (nominal, all_without, all_certain))
+            found[index][name] = {
+                "kind": kind,
+                "fussell_vesely": (total - without) / total if total else None,
+                "birnbaum": certain - without,
+                "risk_reduction_worth": total / without if without else None,
+                "risk_achievement_worth": certain / total if total else None,
+            }
+    return [
+        dict(sorted(by_part.items(), key=lambda item: -round(item[1]["fussell_vesely"] or 0, 9)))
+        for by_part in found
+    ]
+
+
+def _extremes(case: Case) -> Iterator[tuple[str, Term, Floats, Floats]]:
+    """Each part's name and kind, with the results' frequencies if it never occurs, and if it is certain."""
+    bowtie, numbers = case.engine.bowtie, case.numbers
+    never, always = np.zeros((1, 1)), np.ones((1, 1))
+
+    def with_counts(changes: dict[str, Floats]) -> Floats:
+        changed = replace(numbers, events_per_year=numbers.events_per_year | changes)
+        return case.engine.of_results.totals(changed, case.weights)
+
+    def with_chances(changes: dict[str, Floats]) -> Floats:
+        changed = replace(numbers, probabilities=numbers.probabilities | changes)
+        return case.engine.of_results.totals(changed, case.weights)
+
+    for name, count in numbers.events_per_year.items():
+        # A frequency cannot be certain, so it is taken at one event, spread as the cause itself is.
+        if total := float(np.broadcast_to(count, numbers.shape).sum(1) @ case.weights):
+            kind = Term("cause" if name in bowtie.causes else "common cause")
+            yield name, kind, with_counts({name: never}), with_counts({name: count / total})
+    for name in (*bowtie.conditions, *bowtie.barriers):
+        # A barrier can be made perfect only where it is present.
+        perfect = {name: np.where(numbers.present.get(name, True), never, always), link_of(name): never}
+        kind = Term("barrier" if name in bowtie.barriers else "condition")
+        yield name, kind, with_chances(perfect), with_chances({name: always})
+    for name in bowtie.common_causes:
+        if name not in numbers.events_per_year:
+            yield name, Term("common cause"), with_chances({name: never}), with_chances({name: always})
+
+
+def _notes(name: str, result: Data) -> Iterator[Message]:
     if result["cut_sets"] is None:
-        notes.append(
-            Message(
-                "'{name}' has over {limit:,} cut sets, which are not listed. Its frequency is exact.",
-                name=name,
-                limit=MAX_CUT_SETS,
-            )
+        yield Message(
+            "'{name}' has over {limit:,} cut sets, which are not listed. Its frequency is exact.",
+            name=name,
+            limit=MAX_CUT_SETS,
         )
     for method, found in (result["semi_quantitative"] or {}).items():
         if found and found["class"] > result["class"]:
-            notes.append(
-                Message(
-                    "For '{name}', the rules {method} give class {class_}, which is less prudent than the "
-                    "{other_class_} of the calculation.",
-                    name=name,
-                    method=method.replace("_", " "),
-                    class_=found["class"],
-                    other_class_=result["class"],
-                )
+            yield Message(
+                "For '{name}', the rules {method} give class {found}, which is less prudent than the "
+                "{calculated} of the calculation.",
+                name=name,
+                method=_METHODS[method],
+                found=found["class"],
+                calculated=result["class"],
             )
-    return notes
 
 
 def _paths(case: Case) -> list[Data]:
@@ -166,22 +194,21 @@ def _paths(case: Case) -> list[Data]:
 
 
 def _inputs(case: Case) -> Data:
-    engine, bowtie, numbers = case.engine, case.engine.bowtie, case.numbers
-    totals = dict(
-        zip(engine.timed_events, engine.of_events.totals(numbers, case.weights).tolist(), strict=True)
-    )
+    compiled, bowtie, numbers = case.engine, case.engine.bowtie, case.numbers
+    frequencies = compiled.of_events.totals(numbers, case.weights).tolist()
+    totals = dict(zip(compiled.timed_events, frequencies, strict=True))
     others = [name for name in bowtie.events if name not in totals]
-    formulas = [engine.scenarios.events[name] for name in others]
-    formulas += [one.tree for one in bowtie.conditions.values()]
-    found = probabilities_of(engine.scenarios, formulas, numbers)
+    formulas = [compiled.scenarios.events[name] for name in others]
+    formulas += [condition.tree for condition in bowtie.conditions.values()]
+    found = probabilities_of(compiled.scenarios, formulas, numbers)
     chances = dict(zip(others, found, strict=False))
     trees = dict(zip(bowtie.conditions, found[len(others) :], strict=True))
     return {
         "causes": {name: _cause(case, name, cause) for name, cause in bowtie.causes.items()},
         "conditions": {
-            name: {"probability": _span(numbers.whole[name] if one.tree is False else trees[name])}
-            | _record(one, one.probability)
-            for name, one in bowtie.conditions.items()
+            name: {"probability": _span(numbers.whole[name] if condition.tree is False else trees[name])}
+            | _record(condition, condition.probability)
+            for name, condition in bowtie.conditions.items()
         },
         "barriers": {name: _barrier(case, name) for name in bowtie.barriers},
         "common_causes": {
@@ -212,18 +239,17 @@ def _cause(case: Case, name: str, cause: Cause) -> Data:
         "rate_unit": UNIT_WORDS[cause.unit],
         "duration_h": _span(numbers.duration_h[name]) if name in numbers.duration_h else None,
         "left_out": cause.left_out,
-        "given_as": [one for one in cause.stated_as if isinstance(one, str)],
+        "given_as": [stated for stated in cause.stated_as if isinstance(stated, str)],
         "experience": [
-            asdict(one)
-            | {
-                "prudent_class": classes.f_class(classes.frequency_level(one.upper))
-                if cause.unit in YEARLY_UNITS
-                else None
-            }
-            for one in cause.stated_as
-            if isinstance(one, Experience)
+            asdict(record) | {"prudent_class": _prudent_class(record) if cause.unit in YEARLY_UNITS else None}
+            for record in cause.stated_as
+            if isinstance(record, Experience)
         ],
     } | _record(cause, cause.rate, cause.duration_h)
+
+
+def _prudent_class(record: Experience) -> str | None:
+    return classes.f_class(classes.frequency_level(record.upper))
 
 
 def _barrier(case: Case, name: str) -> Data:
@@ -231,19 +257,16 @@ def _barrier(case: Case, name: str) -> Data:
     failure = np.broadcast_to(numbers.whole[name], numbers.shape)
     present = np.broadcast_to(numbers.present[name], numbers.shape)
     record = _record(barrier, *(link.value for link in barrier.links))
-    return (
-        {
-            "kinds": list(dict.fromkeys(link.kind for link in barrier.links)),
-            "failure_probability": _span(failure[present]) if present.any() else None,
-            "present_share": 1.0
-            if present.all()
-            else float(present @ numbers.period_shares @ case.weights / case.weights.sum()),
-            "fails_with": list(barrier.fails_with),
-            "remarks": numbers.remarks[name],
-        }
-        | record
-        | {"depends_on": list(dict.fromkeys([*barrier.where, *record["depends_on"]]))}
-    )
+    share = 1.0 if present.all() else present @ numbers.period_shares @ case.weights / case.weights.sum()
+    return {
+        "kinds": list(dict.fromkeys(Term(link.kind) for link in barrier.links)),
+        "failure_probability": _span(failure[present]) if present.any() else None,
+        "present_share": float(share),
+        "fails_with": list(barrier.fails_with),
+        "remarks": numbers.remarks[name],
+        **record,
+        "depends_on": list(dict.fromkeys([*barrier.where, *record["depends_on"]])),
+    }
 
 
 def _span(values: Floats) -> dict[str, float]:
@@ -252,4 +275,8 @@ def _span(values: Floats) -> dict[str, float]:
 
 def _record(part: Part | Fork, *values: Value | None) -> Data:
     attributes = dict.fromkeys(by for value in values for by in attributes_of(value))
-    return {"depends_on": list(attributes), "source": part.source, "status": part.status}
+    return {
+        "depends_on": list(attributes),
+        "source": part.source,
+        "status": part.status and Term(part.status),
+    }

@@ -8,11 +8,20 @@ import math
 import re
 import unicodedata
 
+from qra.core.messages import Term
+
 MARGIN = 1e-9  # in decades, so that rounding cannot move 0.1 × 1e-3 out of its class
 UNDER_THE_TOP = 0.999  # a class excludes its upper bound
 LETTERS = {"A": 1, "B": 2, "C": 3, "D": 4, "E": 5}  # the F class just above each lower bound; E has none
 TOP_OF_A = 0  # class A has no upper bound: as an input, it stops with F0 (our assumption)
-WORDS = {"A": "common", "B": "likely", "C": "unlikely", "D": "very unlikely", "E": "extremely unlikely"}
+WORDS = {
+    "A": Term("common"),
+    "B": Term("likely"),
+    "C": Term("unlikely"),
+    "D": Term("very unlikely"),
+    "E": Term("extremely unlikely"),
+}
+# not translated: these are read, never shown
 _FRENCH = {
     "courant": "A",
     "probable": "B",
@@ -24,7 +33,7 @@ _FRENCH = {
 
 
 def frequency_level(frequency_per_year: float) -> float:
-    """The x of class Fx, where 10^-(x+1) ≤ f < 10^-x. It is infinite for what never happens."""
+    """The x of class Fx, where 10^-(x+1) ≤ f < 10^-x. It is infinite for a frequency of 0."""
     return -math.floor(math.log10(frequency_per_year) + MARGIN) - 1 if frequency_per_year > 0 else math.inf
 
 
@@ -56,11 +65,7 @@ def parse_f_class(text: str) -> int | None:
 
 
 def parse_letter_class(text: str) -> str | None:
-    """From a letter, or from its English or French words."""
-    plain = (
-        "".join(one for one in unicodedata.normalize("NFKD", text) if not unicodedata.combining(one))
-        .strip()
-        .lower()
-    )
-    names = {letter.lower(): letter for letter in LETTERS} | {w: letter for letter, w in WORDS.items()}
-    return (names | _FRENCH).get(plain)
+    """The class that a letter, or its English or French words, stand for."""
+    plain = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    names = {name: letter for letter, words in WORDS.items() for name in (letter.lower(), str(words))}
+    return (names | _FRENCH).get(plain.strip().lower())

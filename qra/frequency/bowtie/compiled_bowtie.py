@@ -6,12 +6,13 @@ from functools import cached_property, reduce
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting, is_along, is_in_use_only
 from qra.frequency.bowtie.model import Bowtie, Cause
 from qra.frequency.bowtie.numbers import Numbers, rate_in_period, resolve_numbers
 from qra.frequency.bowtie.quantify import Quantifier
 from qra.frequency.bowtie.scenarios import Scenarios, Trigger
+from qra.frequency.bowtie.values import quoted
 from qra.io.document import InputLocation
 
 RANGE_OF_AND = 0.01  # max f × max d; INERIS report DRA-18-171229-00933A, section 6.1.4
@@ -35,14 +36,13 @@ class CompiledBowtie:
         for trigger in self._coincidences:
             self._check_coincidence(trigger)
         possible = {self.effects[target] for target, *_ in self.of_outcomes.terms}
-        for path in (
-            one for one in scenarios.paths if one.effect and one.effect not in possible and one.steps
-        ):
-            (path.steps[-1].fork.origin / path.steps[-1].answer).warn(
-                "'{effect}' can never happen, since its path needs something both to hold and not to. Give "
-                "separate things separate names.",
-                effect=path.effect,
-            )
+        for path in scenarios.paths:
+            if path.effect and path.effect not in possible and path.steps:
+                (path.steps[-1].fork.origin / path.steps[-1].answer).warn(
+                    "'{effect}' can never happen, since its path needs something both to hold and not to. "
+                    "Give separate things separate names.",
+                    effect=path.effect,
+                )
 
     @cached_property
     def of_results(self) -> Quantifier:
@@ -57,11 +57,11 @@ class CompiledBowtie:
         if setting.along is not None:
             self._check_along(setting.places.name)
         if self.bowtie.convention == "ineris":
-            self._warn_of_range(numbers)
+            self._warn_of_long_coincidences(numbers)
         return numbers
 
     def causes_of(self, trigger: Trigger) -> list[Cause]:
-        """One for each part of the trigger: a common cause has the unit of its members."""
+        """A cause for each part of the trigger. A common cause gives its first member, for their unit."""
         return [self.bowtie.causes[self.scenarios.causes[name][0]] for name in sorted(trigger)]
 
     def _origin(self, trigger: Trigger) -> InputLocation:
@@ -82,14 +82,14 @@ class CompiledBowtie:
                 "others conditions, with their probability in such an accident.",
                 names=names,
             )
-        members = [one for name in sorted(trigger) for one in self.scenarios.causes[name]]
-        if untimed := [one for one in members if self.bowtie.causes[one].duration_h is None]:
+        members = [member for name in sorted(trigger) for member in self.scenarios.causes[name]]
+        if untimed := [member for member in members if self.bowtie.causes[member].duration_h is None]:
             raise origin.error(
                 "this needs {names} at the same time, and frequencies cannot be multiplied: the product is "
-                "per year squared, and ignores how long each lasts. Give `duration_h` to {quoted}, or make "
+                "per year squared, and ignores how long each lasts. Give `duration_h` to {untimed}, or make "
                 "all but one of them conditions, with a probability.",
                 names=names,
-                quoted=_quoted(frozenset(untimed)),
+                untimed=_quoted(frozenset(untimed)),
             )
         if sum(map(is_in_use_only, causes)) > 1:
             origin.warn(
@@ -104,21 +104,21 @@ class CompiledBowtie:
             count = sum(map(is_along, self.causes_of(trigger)))
             if count == 0:
                 raise self._origin(trigger).error(
-                    "the frequency of {quoted} has no place along {route}. Give it `per_accident`, "
+                    "the frequency of {names} has no place along {route}. Give it `per_accident`, "
                     "`per_vehicle_km` or `per_km_year`, with no exposure of its own. What happens at one "
                     "place is an installation.",
-                    quoted=_quoted(trigger),
+                    names=_quoted(trigger),
                     route=route,
                 )
             if count > 1:
                 raise self._origin(trigger).error(
-                    "{quoted} are each spread along {route}, so they do not meet at one place. Keep one as a "
+                    "{names} are each spread along {route}, so they do not meet at one place. Keep one as a "
                     "cause, and make the others conditions.",
-                    quoted=_quoted(trigger),
+                    names=_quoted(trigger),
                     route=route,
                 )
 
-    def _warn_of_range(self, numbers: Numbers) -> None:
+    def _warn_of_long_coincidences(self, numbers: Numbers) -> None:
         worst: dict[InputLocation, tuple[float, Trigger]] = {}
         for trigger in self._coincidences:
             rates = (rate_in_period(numbers.events_per_year[name], numbers.period_shares) for name in trigger)
@@ -128,12 +128,12 @@ class CompiledBowtie:
                 worst[self._origin(trigger)] = (product, trigger)
         for origin, (product, trigger) in worst.items():
             origin.warn(
-                "for {quoted}, the highest frequency times the longest duration is {product:.3g}, and the "
-                "formula for coincidences holds up to {range_of_and}. Its result may be too high. Make a "
+                "for {names}, the highest frequency times the longest duration is {product:.3g}, and the "
+                "formula for coincidences holds up to {limit}. Its result may be too high. Make a "
                 "lasting event a condition, with its share of the time.",
-                quoted=_quoted(trigger),
+                names=_quoted(trigger),
                 product=product,
-                range_of_and=RANGE_OF_AND,
+                limit=RANGE_OF_AND,
             )
 
 
@@ -146,14 +146,14 @@ class Case:
     weights: Floats  # of each place: its kilometres on a route, and otherwise 1
     used_by: str | None = None  # the route or installation
     detail: str | None = None  # the cargo, the sources, or the attributes that were set
-    unit: str = "per year"
+    unit: str = Term("per year")
     on_route: bool = False
 
     def frequencies(self) -> dict[str, Floats]:
-        """Of each effect, as (places, periods); per kilometre on a route."""
+        """The yearly frequency of each effect, by place and period. On a route it is per kilometre."""
         return dict(zip(self.engine.effects, self.engine.of_outcomes.frequencies(self.numbers), strict=True))
 
 
 def _quoted(names: Trigger) -> str:
-    *others, last = (f"'{name}'" for name in sorted(names))
+    *others, last = map(quoted, sorted(names))
     return Message("{names} and {last}", names=listing(others), last=last) if others else last

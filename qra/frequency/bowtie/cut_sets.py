@@ -1,7 +1,7 @@
 """The minimal cut sets of a bow-tie's events, with the branches that they take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from qra.frequency.bowtie.quantify import Quantifier
 from qra.frequency.bowtie.scenarios import Scenarios, Trigger
@@ -12,15 +12,13 @@ from qra.frequency.logic.formula import Formula, all_of, substitute
 MAX_CUT_SETS = 10_000  # of one event; more are not listed
 
 
-@dataclass(frozen=True)
-class CutSet:
+class CutSet(NamedTuple):
     target: int
     trigger: Trigger
     literals: frozenset[str]
 
 
-@dataclass(frozen=True)
-class CutSets:
+class CutSets(NamedTuple):
     sets: list[CutSet]
     unlisted: frozenset[int]  # the targets that have too many
     quantifier: Quantifier  # with one target for each set
@@ -45,33 +43,25 @@ def find_cut_sets(scenarios: Scenarios, targets: Sequence[Formula]) -> CutSets:
     for index, (target, trigger, _) in enumerate(roots):
         if target not in unlisted:
             by_trigger = sets.setdefault(target, {})
-            smaller = [one for other, some in by_trigger.items() if other < trigger for one in some]
+            smaller = [literals for other, some in by_trigger.items() if other < trigger for literals in some]
             candidates = map(frozenset, found.sets(index))
-            by_trigger[trigger] = [one for one in candidates if not any(less <= one for less in smaller)]
+            by_trigger[trigger] = [
+                literals for literals in candidates if not any(less <= literals for less in smaller)
+            ]
 
-    names = list(scenarios.meanings)
-    meanings = {
-        trigger: dict(
-            zip(
-                names,
-                substitute(scenarios.given(trigger, [*scenarios.meanings.values()]), fixed),
-                strict=True,
-            )
-        )
-        for trigger in scenarios.triggers
-    }
+    meanings = {}
+    for trigger in scenarios.triggers:
+        formulas = substitute(scenarios.given(trigger, [*scenarios.meanings.values()]), fixed)
+        meanings[trigger] = dict(zip(scenarios.meanings, formulas, strict=True))
     listed = [
         CutSet(target, trigger, literals)
         for target, by_trigger in sets.items()
         for trigger, some in by_trigger.items()
         for literals in some
     ]
-    guards = [
-        all_of(meanings[one.trigger].get(name, name) for name in sorted(one.literals)) for one in listed
-    ]
-    # A set in which one barrier both works and fails has a false guard, and drops out here.
+    # A set in which one barrier both works and fails has a false guard, and the quantifier drops it.
     terms = [
-        (index, one.trigger, guard) for index, (one, guard) in enumerate(zip(listed, guards, strict=True))
+        (index, trigger, all_of(meanings[trigger].get(name, name) for name in sorted(literals)))
+        for index, (_, trigger, literals) in enumerate(listed)
     ]
-    quantifier = Quantifier(scenarios, terms, len(listed))
-    return CutSets(listed, unlisted, quantifier)
+    return CutSets(listed, unlisted, Quantifier(scenarios, terms, len(listed)))

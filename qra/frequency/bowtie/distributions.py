@@ -1,4 +1,4 @@
-"""Uncertain numbers."""
+"""Uncertain numbers: distributions, their draws, and rates from operating experience."""
 
 import math
 from dataclasses import dataclass, field
@@ -13,14 +13,13 @@ NORMAL_95 = 1.6448536269514722
 
 @dataclass(frozen=True)
 class Distribution:
-    """Two that are equal take the same draw."""
+    """The law of an uncertain number. Two that are equal take the same draw."""
 
     identity: tuple[str, int]  # the file, and the place in it where it is written
     name: str = field(compare=False)
     kind: str  # lognormal, triangular, uniform, class or experience
-    numbers: tuple[
-        float, ...
-    ]  # median and error factor; low, mode and high; low and high; events and exposure
+    # By kind: median and error factor; low, mode and high; low and high; or events and exposure.
+    numbers: tuple[float, ...]
 
     @property
     def mean(self) -> float:
@@ -35,7 +34,7 @@ class Distribution:
         return sum(self.numbers) / len(self.numbers)
 
     def quantile(self, share: Floats) -> Floats:
-        """A class is even in the logarithm. A record gives the gamma law of Jeffreys's prior."""
+        """A class is log-uniform. Operating experience gives the gamma law of Jeffreys's prior."""
         from scipy.special import gammaincinv, ndtri
 
         first, *middle, last = self.numbers
@@ -57,7 +56,7 @@ class Distribution:
 
 
 def mean_over_median(error_factor: float) -> float:
-    """Of a lognormal law, whose error factor is its 95th percentile over its median."""
+    """That ratio for a lognormal law, whose error factor is its 95th percentile over its median."""
     return math.exp((math.log(error_factor) / NORMAL_95) ** 2 / 2)
 
 
@@ -96,7 +95,32 @@ class Draws:
             return np.full((1, 1), number)
         free = number.times * self._values.get(number.distribution, np.array([number.distribution.mean]))
         held = np.clip(free, *number.bounds)
-        self.seen[number.distribution] = max(
-            self.seen.get(number.distribution, 0.0), float(np.mean(held != free))
-        )
+        clipped = float(np.mean(held != free))
+        self.seen[number.distribution] = max(self.seen.get(number.distribution, 0.0), clipped)
         return held[:, None]
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Rates are per unit of `over`: years, operations, hours or any other exposure."""
+
+    observed: int
+    over: float
+    confidence: float
+    mean: float
+    lower: float
+    upper: float
+
+
+def from_experience(observed: int, over: float, confidence: float = 0.9) -> Experience:
+    """The two-sided interval of a Poisson rate: χ²(α/2; 2k)/2T to χ²(1 − α/2; 2k + 2)/2T.
+
+    From annex E of the French guide to flammable-liquid depots (2008), which leaves out k = 0.
+    There the lower bound is 0, and the same upper bound holds.
+    """
+    from scipy.special import gammaincinv  # half the χ² quantile with twice the degrees of freedom
+
+    tail = (1 - confidence) / 2
+    lower = float(gammaincinv(observed, tail)) / over if observed else 0.0
+    upper = float(gammaincinv(observed + 1, 1 - tail)) / over
+    return Experience(observed, over, confidence, observed / over, lower, upper)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from qra.core.errors import QraError
+from qra.core.messages import Term
 
 ROUNDING = 1e-9
 
@@ -52,7 +53,7 @@ def tree_of_outcomes(outcomes: Mapping[str, float]) -> tuple[Branch, ...]:
     """The one-level tree that a table of effect to probability stands for."""
     *_, harmless = complete_probabilities([*outcomes.values(), None])
     ends = (Branch(effect, probability, effect) for effect, probability in outcomes.items())
-    return (*ends, Branch("no effect", harmless))
+    return (*ends, Branch(Term("no effect"), harmless))
 
 
 def scenarios(tree: Sequence[Branch]) -> Iterator[Scenario]:

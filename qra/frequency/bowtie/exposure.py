@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qra.core.arrays import Floats
+from qra.core.messages import Message, Term
 from qra.frequency.bowtie.model import Bowtie, Cause
 from qra.frequency.bowtie.values import Places, Value
 from qra.io.document import InputLocation
@@ -22,19 +23,25 @@ EXPOSURE_OF: dict[str, tuple[str | None, float]] = {
     "per_vehicle_km": ("vehicle_km_per_year", 1),
     "per_accident": ("accidents_per_year", 1),
 }
-UNIT_WORDS = {unit: unit.replace("_", " ") for unit in EXPOSURE_OF} | {
-    "per_item_year": "per item and year",
-    "per_metre_year": "per metre and year",
-    "per_km_year": "per km and year",
-    "per_vehicle_km": "per vehicle-km",
+UNIT_WORDS = {
+    "per_year": Term("per year"),
+    "per_operation": Term("per operation"),
+    "per_hour": Term("per hour"),
+    "per_item_year": Term("per item and year"),
+    "per_metre_year": Term("per metre and year"),
+    "per_km_year": Term("per km and year"),
+    "per_vehicle_km": Term("per vehicle-km"),
+    "per_accident": Term("per accident"),
 }
 YEARLY_UNITS = tuple(unit for unit in EXPOSURE_OF if unit.endswith("_year"))
-ALONG_A_ROUTE = ("length_m", "vehicle_km_per_year", "accidents_per_year")
-_ROUTE_CURES = {
-    "length_m": "this route is not a pipeline. Give the rate `per_vehicle_km` or `per_accident`",
-    "vehicle_km_per_year": "a pipeline has no vehicles. Give the rate `per_km_year`",
-    "accidents_per_year": "the route has no accident rate. Add `accidents_per_vehicle_km` to it, or "
-    "`failures_per_km_year` to a pipeline",
+# The exposures that a route can give, each with what to say of a route that does not.
+ALONG_A_ROUTE = {
+    "length_m": Message("this route is not a pipeline. Give the rate `per_vehicle_km` or `per_accident`"),
+    "vehicle_km_per_year": Message("a pipeline has no vehicles. Give the rate `per_km_year`"),
+    "accidents_per_year": Message(
+        "the route has no accident rate. Add `accidents_per_vehicle_km` to it, or `failures_per_km_year` to "
+        "a pipeline"
+    ),
 }
 
 
@@ -56,13 +63,13 @@ def is_in_use_only(cause: Cause) -> bool:
 
 
 def is_along(cause: Cause) -> bool:
-    """Whether a route gives its exposure, so that its frequency grows with the route's length."""
+    """Whether a route gives the cause its exposure, so that its frequency grows with the route's length."""
     key = EXPOSURE_OF[cause.unit][0]
     return key in ALONG_A_ROUTE and key not in cause.exposure
 
 
 def exposure_keys(cause: Cause) -> set[str]:
-    """Those that it may draw on."""
+    """The exposures that a cause may draw on."""
     keys = {key for key in [EXPOSURE_OF[cause.unit][0]] if key}
     if cause.unit == "per_hour" or cause.reference_hours_per_year is not None:
         keys |= {"hours_per_year", "operations_per_year", "hours_per_operation"}
@@ -118,12 +125,11 @@ class _Exposure:
 
     def _find(self, key: str) -> Floats:
         along, origin = self.setting.along, self.cause.origin / self.cause.unit
+        place = self.setting.places.name
         if along is not None and key in ALONG_A_ROUTE and key not in self.cause.exposure:
             if key not in along:
                 raise origin.error(
-                    "this cannot apply to {name}: {route_cures}.",
-                    name=self.setting.places.name,
-                    route_cures=_ROUTE_CURES[key],
+                    "this cannot apply to {place}: {cure}.", place=place, cure=ALONG_A_ROUTE[key]
                 )
             return along[key]
         for index, level in enumerate(self.levels):
@@ -133,9 +139,9 @@ class _Exposure:
             if key == "hours_per_year" and "hours_per_operation" in level:
                 return self.of("hours_per_operation") * self.of("operations_per_year")
         raise origin.error(
-            "this needs `{key}` to become a yearly frequency for {name}. Give it beside the rate, or under "
-            "`exposure`{value}.",
+            "this needs `{key}` to become a yearly frequency for {place}. Give it beside the rate, or under "
+            "`exposure`{other_way}.",
             key=key,
-            name=self.setting.places.name,
-            value="" if self.setting.origin else ", or with `--set`",
+            place=place,
+            other_way="" if self.setting.origin else Message(", or with `--set`"),
         )

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from qra.frequency.bowtie.distributions import Drawn
-from qra.frequency.bowtie.experience import Experience
+from qra.frequency.bowtie.distributions import Drawn, Experience
 from qra.frequency.bowtie.values import Use, Value, lookups_in, uses_of
 from qra.frequency.logic.formula import Formula
 from qra.io.document import InputLocation
 
-NO_EFFECT = "no effect"
+NO_EFFECT = "no effect"  # not translated: a study types it
 Kind = Literal["passive", "active", "human"]
 
 
@@ -38,7 +37,7 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class Counterpart:
-    """The generic event that a central event is held against."""
+    """The generic event that a central event is compared with."""
 
     title: str
     unit: str  # a key of exposure.EXPOSURE_OF
@@ -149,25 +148,24 @@ class Bowtie:
     exposure: Mapping[str, Value] = field(default_factory=dict)
     convention: Literal["ineris", "apr"] = "ineris"
     counterparts: Mapping[str, Counterpart] = field(default_factory=dict)  # by central event
+    left_out: Mapping[str, str] = field(default_factory=dict)  # the reason for each cause that is left out
 
     @property
     def shipped(self) -> list[LibraryValue]:
         """The numbers of the depot library that enter its frequencies."""
         return [record for event in self.events.values() for record in event.shipped]
 
-    left_out: Mapping[str, str] = field(default_factory=dict)  # why, for each such cause, in the tree or not
-
     @property
     def causes(self) -> dict[str, Cause]:
-        return {name: one for name, one in self.events.items() if isinstance(one, Cause)}
+        return {name: event for name, event in self.events.items() if isinstance(event, Cause)}
 
     @property
     def conditions(self) -> dict[str, Condition]:
-        return {name: one for name, one in self.events.items() if isinstance(one, Condition)}
+        return {name: event for name, event in self.events.items() if isinstance(event, Condition)}
 
     @property
     def forks(self) -> list[Fork]:
-        return forks_of(list(self.consequences.values()))
+        return all_forks(list(self.consequences.values()))
 
     @property
     def uses(self) -> list[Use]:
@@ -184,12 +182,12 @@ class Bowtie:
     @property
     def is_uncertain(self) -> bool:
         inner = (
-            one
+            choice
             for value in self._values()
             for lookup in lookups_in(value)
-            for one in (*lookup.choices, lookup.default)
+            for choice in (*lookup.choices, lookup.default)
         )
-        return any(isinstance(one, Drawn) for one in (*self._values(), *inner))
+        return any(isinstance(value, Drawn) for value in (*self._values(), *inner))
 
     def _values(self) -> Iterator[Value | None]:
         yield from self.exposure.values()
@@ -201,7 +199,7 @@ class Bowtie:
         yield from (value for fork in self.forks for value in fork.probabilities)
 
 
-def forks_of(consequences: Sequence[Consequence]) -> list[Fork]:
+def all_forks(consequences: Sequence[Consequence]) -> list[Fork]:
     """Each fork once, though transfers may lead to it many times."""
     found: dict[Fork, None] = {}
     waiting = list(reversed(consequences))

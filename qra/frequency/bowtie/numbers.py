@@ -13,8 +13,8 @@ from qra.frequency.bowtie.barriers import credit
 from qra.frequency.bowtie.event_tree import ROUNDING, complete_probabilities
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting, events_per_year, is_along
 from qra.frequency.bowtie.model import Fork
-from qra.frequency.bowtie.scenarios import Scenarios, choice_of, link_of, under_way_of
-from qra.frequency.bowtie.values import Places, attributes_of
+from qra.frequency.bowtie.scenarios import Scenarios, choice_variable, link_of, under_way_variable
+from qra.frequency.bowtie.values import Places, attributes_of, quoted
 
 PERIOD_LASTS_H = 12.0  # a day or a night (our assumption)
 
@@ -43,7 +43,7 @@ def resolve_numbers(scenarios: Scenarios, setting: Setting) -> Numbers:
         for name, cause in bowtie.causes.items()
         if cause.duration_h is not None
     }
-    chances = {name: places.resolve(one.probability) for name, one in bowtie.conditions.items()}
+    chances = {name: places.resolve(condition.probability) for name, condition in bowtie.conditions.items()}
     present, remarks = {}, {}
     for name, barrier in bowtie.barriers.items():
         chances[name], present[name], remarks[name] = credit(barrier, places)
@@ -54,33 +54,29 @@ def resolve_numbers(scenarios: Scenarios, setting: Setting) -> Numbers:
     for name, group in bowtie.common_causes.items():
         whole[name], members = places.resolve(group.beta), group.members
         values = counts if name in scenarios.causes else chances
-        values[name], own = split_common_cause(
-            whole[name], [values[one] for one in members], values is chances
-        )
-        if raised := [one for one in members if (values[name] > whole[one] * (1 + 1e-9)).any()]:
+        given = [values[member] for member in members]
+        values[name], own = split_common_cause(whole[name], given, values is chances)
+        if raised := [member for member in members if (values[name] > whole[member] * (1 + 1e-9)).any()]:
             (group.origin / "members").warn(
                 "{names} is so much rarer than the others that their common cause alone exceeds its value, "
                 "and takes its place. Leave it out of the group if it does not share that cause.",
-                names=listing(map(repr, raised)),
+                names=listing(map(quoted, raised)),
             )
         values |= dict(zip(members, own, strict=True))
-        if all(one in durations for one in members):
-            durations[name] = reduce(np.maximum, [durations[one] for one in members])
+        if all(member in durations for member in members):
+            durations[name] = reduce(np.maximum, [durations[member] for member in members])
     for name, cause in bowtie.causes.items():
         # What is spread along a route takes up no share of the time at any one place.
-        timed = name in durations and not (setting.along is not None and is_along(cause))
-        lasting = (
-            lasting_per_year(whole[name], setting.period_shares, durations[name])
-            if timed
-            else np.zeros((1, 1))
-        )
-        chances[under_way_of(name)] = np.minimum(1, lasting * durations.get(name, 0) / HOURS_PER_YEAR)
+        lasting: Floats = np.zeros((1, 1))
+        if name in durations and not (setting.along is not None and is_along(cause)):
+            lasting = lasting_per_year(whole[name], setting.period_shares, durations[name])
+        chances[under_way_variable(name)] = np.minimum(1, lasting * durations.get(name, 0) / HOURS_PER_YEAR)
     branches = {}
     for index, fork in enumerate(bowtie.forks):
         if fork.form == "branches":
             branches[fork] = _branch_probabilities(fork, places)
             for rank, chance in enumerate(successive_choices(branches[fork])):
-                chances[choice_of(index, rank)] = chance
+                chances[choice_variable(index, rank)] = chance
     shape = (len(places.attributes.table), len(setting.period_shares))
     return Numbers(
         shape, setting.period_shares, counts, durations, chances, whole, rates, branches, present, remarks
@@ -96,10 +92,13 @@ def split_common_cause(
     absent, or has no credit, does not count in that.
     """
     ranked = np.sort(
-        np.broadcast_arrays(*(one * (one < 1) if probabilities else one for one in members)), axis=0
+        np.broadcast_arrays(*(member * (member < 1) if probabilities else member for member in members)),
+        axis=0,
     )
     common = beta * ranked[-2]
-    return common, [np.maximum(0, one - common) / (1 - common if probabilities else 1) for one in members]
+    return common, [
+        np.maximum(0, member - common) / (1 - common if probabilities else 1) for member in members
+    ]
 
 
 def rate_in_period(events_per_year: Floats, period_shares: Floats) -> Floats:
@@ -108,7 +107,7 @@ def rate_in_period(events_per_year: Floats, period_shares: Floats) -> Floats:
 
 
 def lasting_per_year(events_per_year: Floats, period_shares: Floats, duration_h: Floats) -> Floats:
-    """The frequency that gives a cause's share of each period: what lasts runs on into quieter periods."""
+    """The frequency that sets a cause's share of each period. A long event runs on into quieter periods."""
     own, yearly = rate_in_period(events_per_year, period_shares), events_per_year.sum(1, keepdims=True)
     return own + np.minimum(1, duration_h / PERIOD_LASTS_H) * np.maximum(0, yearly - own)
 
@@ -118,30 +117,21 @@ def successive_choices(probabilities: Sequence[Floats]) -> list[Floats]:
     choices, remaining = [], probabilities[-1]
     for probability in reversed(probabilities[:-1]):
         remaining = remaining + probability
-        choices.append(_ratio(probability, remaining, 0.0))
+        choices.append(np.where(remaining > 0, probability / np.where(remaining > 0, remaining, 1), 0.0))
     return choices[::-1]
-
-
-def _ratio(top: Floats, bottom: Floats, otherwise: float) -> Floats:
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
 
 
 def _branch_probabilities(fork: Fork, places: Places) -> list[Floats]:
     given = [None if value is None else places.resolve(value) for value in fork.probabilities]
-    total = sum((one for one in given if one is not None), np.zeros((1, 1)))
+    total = sum((share for share in given if share is not None), np.zeros((1, 1)))
     wrong = (total > 1 + ROUNDING) | ((total < 1 - ROUNDING) & (None not in fork.probabilities))
     if wrong.any():
-        first = wrong.argmax()
+        first = [None if part is None else np.broadcast_to(part, total.shape)[wrong][0] for part in given]
         try:
-            complete_probabilities(
-                [
-                    None if one is None else float(np.broadcast_to(one, total.shape).flat[first])
-                    for one in given
-                ]
-            )
+            complete_probabilities(first)
         except QraError as error:
-            attributes = [by for value in fork.probabilities for by in attributes_of(value)]
-            raise (fork.origin / "branches").error(
-                "{describe}, {error}", describe=places.describe(wrong, attributes), error=error
-            ) from None
-    return [np.maximum(0, 1 - total) if one is None else one for one in given]
+            place = places.describe(
+                wrong, [by for value in fork.probabilities for by in attributes_of(value)]
+            )
+            raise (fork.origin / "branches").error("{place}, {error}", place=place, error=error) from None
+    return [np.maximum(0, 1 - total) if share is None else share for share in given]

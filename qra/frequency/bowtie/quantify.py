@@ -17,7 +17,8 @@ from qra.frequency.logic.diagram import build_diagram
 from qra.frequency.logic.formula import Formula, all_of, any_of, negation
 
 VALUES_AT_ONCE = 1_000_000
-Term = tuple[int, Trigger, Formula]  # the target that it adds to, its trigger, and the trigger's guard
+# One term of a sum: the target that it adds to, its trigger, and the guard, which must then hold as well.
+Summand = tuple[int, Trigger, Formula]
 
 
 def coincidence_per_year(
@@ -42,7 +43,7 @@ def coincidence_per_year(
     return reduce(np.add, starts_last)
 
 
-def terms_of(scenarios: Scenarios, targets: Sequence[Formula]) -> list[Term]:
+def _terms(scenarios: Scenarios, targets: Sequence[Formula]) -> list[Summand]:
     exact = scenarios.exact(targets)
     given = {trigger: scenarios.given(trigger, exact) for trigger in scenarios.triggers}
     terms = []
@@ -56,7 +57,7 @@ def terms_of(scenarios: Scenarios, targets: Sequence[Formula]) -> list[Term]:
 
 
 class Quantifier:
-    def __init__(self, scenarios: Scenarios, terms: Sequence[Term], target_count: int) -> None:
+    def __init__(self, scenarios: Scenarios, terms: Sequence[Summand], target_count: int) -> None:
         self._convention, self._target_count = scenarios.bowtie.convention, target_count
         roots = {guard: index for index, guard in enumerate(dict.fromkeys(guard for *_, guard in terms))}
         with scenarios.bowtie.origin.located():
@@ -67,10 +68,10 @@ class Quantifier:
 
     @classmethod
     def of(cls, scenarios: Scenarios, targets: Sequence[Formula]) -> "Quantifier":
-        return cls(scenarios, terms_of(scenarios, targets), len(targets))
+        return cls(scenarios, _terms(scenarios, targets), len(targets))
 
     def frequencies(self, numbers: Numbers) -> Floats:
-        """(targets, places, periods): the events of a year that fall in each period."""
+        """The events of a year that fall in each period, in the shape (targets, places, periods)."""
         return np.concatenate([block for _, block in self._blocks(numbers)], axis=1)
 
     def totals(self, numbers: Numbers, weights: Floats) -> Floats:
@@ -86,7 +87,7 @@ class Quantifier:
                 {name: _rows(numbers.probabilities[name], rows) for name in self._diagram.variables}
             )
             counts = {name: _rows(count, rows) for name, count in numbers.events_per_year.items()}
-            triggered = {one: self._count(one, counts, numbers, rows) for one in self.triggers}
+            triggered = {trigger: self._count(trigger, counts, numbers, rows) for trigger in self.triggers}
             block = np.zeros((self._target_count, rows.stop - start, periods))
             for target, trigger, guard in self.terms:
                 block[target] += triggered[trigger] * chances[self._root_of[guard]]
@@ -101,13 +102,14 @@ class Quantifier:
             return reduce(np.multiply, rates) * shares
         durations_h = [_rows(numbers.duration_h[name], rows) for name in names]
         lasting = [
-            lasting_per_year(counts[name], shares, one) for name, one in zip(names, durations_h, strict=True)
+            lasting_per_year(counts[name], shares, hours)
+            for name, hours in zip(names, durations_h, strict=True)
         ]
         return coincidence_per_year(rates, durations_h, lasting) * shares
 
 
 def probabilities_of(scenarios: Scenarios, formulas: Sequence[Formula], numbers: Numbers) -> Floats:
-    """(formulas, places or 1, periods or 1), with no cause under way."""
+    """Their probabilities while no cause occurs, in the shape (formulas, places or 1, periods or 1)."""
     with scenarios.bowtie.origin.located():
         diagram = build_diagram(scenarios.given(frozenset(), scenarios.exact(formulas)))
     found = diagram.probabilities({name: numbers.probabilities[name] for name in diagram.variables})

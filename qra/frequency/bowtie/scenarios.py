@@ -29,15 +29,15 @@ def works_of(barrier: str) -> str:
     return f"\0works {barrier}"
 
 
-def under_way_of(cause: str) -> str:
-    return f"\0under way {cause}"
+def under_way_variable(cause: str) -> str:
+    return f"\0under way {cause}"  # not translated
 
 
-def tree_of(condition: str) -> str:
+def tree_literal(condition: str) -> str:
     return f"\0tree {condition}"
 
 
-def choice_of(fork_index: int, branch_index: int) -> str:
+def choice_variable(fork_index: int, branch_index: int) -> str:
     """The variable that takes a branch, given that no earlier one was taken."""
     return f"\0choice {fork_index} {branch_index}"
 
@@ -64,22 +64,26 @@ class Scenarios:
     def __init__(self, bowtie: Bowtie) -> None:
         self.bowtie = bowtie
         self.structure: Structure = analyse_structure(bowtie)
-        self.group_of = {one: name for name, group in bowtie.common_causes.items() for one in group.members}
-        # With the members of each, for a group that is itself a cause.
+        self.group_of = {
+            member: name for name, group in bowtie.common_causes.items() for member in group.members
+        }
+        # A common cause of causes is itself a cause, and is listed with its members.
         self.causes: dict[str, Sequence[str]] = {name: [name] for name in bowtie.causes} | {
             name: group.members
             for name, group in bowtie.common_causes.items()
             if group.members[0] in bowtie.causes
         }
+        # The library's names can be translated, but only where they are defined: a reference is plain text.
+        self._defined = {name: name for name in (*bowtie.events, *bowtie.barriers)}
         self.labels = {name: name for name in bowtie.events}
-        self.labels |= {name: f"{name} fails" for name in bowtie.barriers}
-        self.labels |= {name: f"{name} (common cause)" for name in bowtie.common_causes}
+        self.labels |= {name: Message("{name} fails", name=name) for name in bowtie.barriers}
+        self.labels |= {name: Message("{name} (common cause)", name=name) for name in bowtie.common_causes}
         self.meanings: dict[str, Formula] = {}
         self.events: dict[str, Formula] = {}  # each after its own barriers
         self.failures: dict[str, Formula] = {}
         self._demands: dict[str, list[Formula]] = {}
         for name in self.structure.order:
-            self._add_event(name)
+            self._add_event(self._defined[name])
         self._steps = {fork: self._steps_of(fork, index) for index, fork in enumerate(bowtie.forks)}
         self.paths = [path for name in bowtie.consequences for path in self._paths_of(name)]
         effects = dict.fromkeys(path.effect for path in self.paths if path.effect is not None)
@@ -99,7 +103,9 @@ class Scenarios:
     def idle(self) -> dict[str, Formula]:
         """The variables that only importance moves, at their usual values."""
         conditions = self.bowtie.conditions
-        trees: dict[str, Formula] = {name: False for name, one in conditions.items() if one.tree is not False}
+        trees: dict[str, Formula] = {
+            name: False for name, condition in conditions.items() if condition.tree is not False
+        }
         return trees | {link_of(name): True for name in (*conditions, *self.bowtie.barriers)}
 
     def exact(self, formulas: Sequence[Formula]) -> list[Formula]:
@@ -120,22 +126,23 @@ class Scenarios:
         return any_of([name, all_of([link_of(name), any_of([self.group_of.get(name, False), *shared])])])
 
     def _disables(self, cause: str) -> Formula:
-        """In the scenarios that it starts, and in any other for as long as it lasts."""
-        self.labels[under_way_of(cause)] = Message("{cause} is under way", cause=cause)
+        """A cause disables a barrier in the scenarios that it starts, and in any other while it lasts."""
+        self.labels[under_way_variable(cause)] = Message("{name} is under way", name=self._defined[cause])
         lasts = self.bowtie.causes[cause].duration_h is not None
-        return any_of([self._with_group(cause), lasts and under_way_of(cause)])
+        return any_of([self._with_group(cause), lasts and under_way_variable(cause)])
 
     def _fails(self, name: str) -> Formula:
         if name not in self.failures:
             supports = [
-                self._disables(one) if one in self.causes else self.events[one]
-                for one in self.bowtie.barriers[name].fails_with
+                self._disables(support) if support in self.causes else self.events[support]
+                for support in self.bowtie.barriers[name].fails_with
             ]
             self.failures[name] = self._or_shared(name, supports)
         return self.failures[name]
 
     def _works(self, name: str) -> Formula:
-        return self._literal(works_of(name), f"{name} works", negation(self._fails(name)))
+        label = Message("{name} works", name=self._defined[name])
+        return self._literal(works_of(name), label, negation(self._fails(name)))
 
     def _add_event(self, name: str) -> None:
         event = self.bowtie.events[name]
@@ -143,33 +150,34 @@ class Scenarios:
         if isinstance(event, Cause):
             formula = self._with_group(name)
         elif isinstance(event, Condition):
-            tree = event.tree is not False and self._literal(tree_of(name), name, event.tree)
+            tree = event.tree is not False and self._literal(tree_literal(name), name, event.tree)
             formula = self._or_shared(name, [tree])
         elif isinstance(event, Combination) and event.form == "when_works":
             formula = all_of([any_of(self._demands[event.inputs[0]]), self._works(event.inputs[0])])
         else:
             assert isinstance(event, Combination)
-            formula = at_least(event.least, [self.events[one] for one in event.inputs])
+            formula = at_least(event.least, [self.events[source] for source in event.inputs])
         for barrier in event.barriers:
             self._demands.setdefault(barrier, []).append(formula)
             formula = all_of([formula, self._fails(barrier)])
         self.events[name] = formula
 
     def _steps_of(self, fork: Fork, index: int) -> list[Step]:
-        subject = fork.subject
+        subject = self._defined.get(fork.subject, "")
         formulas: dict[str, Formula] = {}
         if fork.form == "barrier":
-            labels = {answer: f"{subject} {answer}" for answer in fork.answers}
             formulas = {"works": self._works(subject), "fails": self._fails(subject)}
+            labels = {"works": self.labels[works_of(subject)], "fails": self.labels[subject]}
         elif fork.form == "if":
-            labels = {"yes": subject, "no": Message("{subject}: no", subject=subject)}
+            labels = {"yes": subject, "no": Message("{name}: no", name=subject)}
+            # not translated: the name of a literal
             no = self._literal(f"\0no {subject}", labels["no"], negation(self.events[subject]))
             formulas = {"yes": self.events[subject], "no": no}
         else:
             labels = {answer: answer for answer in fork.answers}
             rest: Formula = True
             for rank, answer in enumerate(fork.answers):
-                taken = rank == len(fork.answers) - 1 or choice_of(index, rank)
+                taken = rank == len(fork.answers) - 1 or choice_variable(index, rank)
                 formulas[answer] = self._literal(f"\0branch {index} {rank}", answer, all_of([rest, taken]))
                 rest = all_of([rest, negation(taken)])
         return [Step(fork, answer, labels[answer], formulas[answer]) for answer in fork.answers]
@@ -193,20 +201,19 @@ class Scenarios:
         return kept
 
     def _find_triggers(self) -> dict[Trigger, str]:
-        """Every set of causes that may be enough for some event. Those not minimal drop out later."""
+        """Every set of causes that may be enough for some event. Only the minimal ones will count."""
         of_event: dict[str, list[Trigger]] = {}
         arises: dict[Trigger, str] = {}
-        for name in (one for one in self.structure.order if one in self.structure.frequencies):
+        for name in (name for name in self.structure.order if name in self.structure.frequencies):
             event = self.bowtie.events[name]
             if isinstance(event, Combination):
                 works = event.form == "when_works"
                 inputs = self.structure.placements[event.inputs[0]] if works else event.inputs
-                timed = [of_event[one] for one in inputs if one in of_event]
-                of_event[name] = _combined(
-                    event.origin, timed, len(timed) if event.form == "all" else event.least
-                )
+                timed = [of_event[source] for source in inputs if source in of_event]
+                least = len(timed) if event.form == "all" else event.least
+                of_event[name] = _combined(event.origin, timed, least)
             else:
-                of_event[name] = [frozenset([one]) for one in (name, self.group_of.get(name)) if one]
+                of_event[name] = [frozenset([cause]) for cause in (name, self.group_of.get(name)) if cause]
             for trigger in of_event[name]:
                 arises.setdefault(trigger, name)
             _check_count(event.origin, len(arises))
@@ -220,7 +227,7 @@ def _combined(origin: InputLocation, inputs: Sequence[list[Trigger]], least: int
         # Counts too low to reach `least` with the inputs that remain are not worth making.
         for count in range(least, max(0, least - (len(inputs) - done) - 1), -1):
             for earlier in by_count[count - 1]:
-                by_count[count].update(dict.fromkeys(earlier | one for one in triggers))
+                by_count[count].update(dict.fromkeys(earlier | trigger for trigger in triggers))
                 _check_count(origin, len(by_count[count]))
     return list(by_count[least])
 

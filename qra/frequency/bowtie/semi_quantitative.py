@@ -14,7 +14,7 @@ from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.cut_sets import CutSet
 from qra.frequency.bowtie.model import Cause, Combination
 from qra.frequency.bowtie.quantify import coincidence_per_year, probabilities_of
-from qra.frequency.bowtie.scenarios import Path, Trigger, tree_of, works_of
+from qra.frequency.bowtie.scenarios import Path, Trigger, tree_literal, works_of
 from qra.frequency.logic.formula import Formula
 
 
@@ -29,8 +29,8 @@ class _Rating:
         return _Rating(self.level + level, {**self.credited, name: level})
 
 
-class Classes:
-    """For a case at one place. Where a probability varies with the period, its highest counts."""
+class ClassArithmetic:
+    """Rates a case at one place by classes. A probability counts at its highest over the periods."""
 
     def __init__(self, case: Case) -> None:
         self._case, self._bowtie, self._scenarios = case, case.engine.bowtie, case.engine.scenarios
@@ -48,7 +48,7 @@ class Classes:
             self._rate(name)
 
     def without_history(self) -> list[float]:
-        """Gate by gate, for each central event and then each outcome."""
+        """The level of each central event and then each outcome, found gate by gate."""
         outcomes = dict.fromkeys(self._case.engine.effects, math.inf)
         for path in self._scenarios.paths:
             if path.effect is not None:
@@ -56,13 +56,12 @@ class Classes:
         return [*(self._ratings[name].level for name in self._bowtie.consequences), *outcomes.values()]
 
     def with_history(self, cut_sets: Sequence[CutSet]) -> list[float]:
-        """From the causes: the cut sets add up, each at the middle of its class."""
+        """The same levels, found from the causes: the cut sets add up, each at the middle of its class."""
         central, effects = list(self._bowtie.consequences), self._case.engine.effects
         sums = [0.0] * (len(central) + len(effects))
-        for one in cut_sets:
-            sums[one.target] += middle_of(
-                self._of_trigger(one.trigger) + sum(map(self._levels.__getitem__, one.literals))
-            )
+        for cut_set in cut_sets:
+            decades = sum(map(self._levels.__getitem__, cut_set.literals))
+            sums[cut_set.target] += middle_of(self._of_trigger(cut_set.trigger) + decades)
         for index, effect in enumerate(effects, len(central)):
             # Branches that each keep the class of their central event cannot add up to more than it.
             leading = {path.central_event for path in self._scenarios.paths if path.effect == effect}
@@ -84,54 +83,55 @@ class Classes:
         if None in durations_h:  # only where one input implies the others, so no duration was needed
             return max(levels)
         tops = [np.array(top_of(level)) for level in levels]
-        return frequency_level(float(coincidence_per_year(tops, [np.array(one) for one in durations_h])))
+        return frequency_level(float(coincidence_per_year(tops, [np.array(hours) for hours in durations_h])))
 
     def _fails(self, rating: _Rating, barrier: str, event: str) -> _Rating:
-        disabled = self._scenarios.structure.causes_behind[event] & set(
-            self._bowtie.barriers[barrier].fails_with
-        )
+        supports = self._bowtie.barriers[barrier].fails_with
+        disabled = self._scenarios.structure.causes_behind[event].intersection(supports)
         return rating.then(barrier, 0 if disabled else self._levels[self._scenarios.failures[barrier]])
 
     def _works(self, rating: _Rating, barrier: str) -> _Rating:
-        """It keeps the class of its demand, unless it can never work."""
+        """A barrier's working keeps the class of the demand on it, unless it can never work."""
         never = math.isinf(self._levels[works_of(barrier)])
         return _Rating(math.inf, {}) if never else rating
 
     def _rate(self, name: str) -> None:
-        event, structure = self._bowtie.events[name], self._scenarios.structure
+        event = self._bowtie.events[name]
         if isinstance(event, Cause):
             rating = _Rating(frequency_level(self._case.numbers.whole[name].sum()), {})
         elif not isinstance(event, Combination):
-            tree = self._levels.get(tree_of(name))
+            tree = self._levels.get(tree_literal(name))
             level = probability_level(self._case.numbers.whole[name].max()) if tree is None else tree
             rating = _Rating(level, {name: level})
         elif event.form == "when_works":
             rating = self._works(_highest(self._demands[event.inputs[0]]), event.inputs[0])
         elif event.least == 1:
-            rating = _highest([self._ratings[one] for one in event.inputs])
+            rating = _highest([self._ratings[name] for name in event.inputs])
         else:
-            inputs = sorted(event.inputs, key=lambda one: self._ratings[one].level)[: event.least]
-            timed = [one for one in inputs if one in structure.frequencies]
-            level = sum(self._ratings[one].level for one in inputs if one not in timed)
-            behind = [structure.causes_behind[one] for one in timed]
-            if sum(map(len, behind)) > len(
-                frozenset[str]().union(*behind)
-            ):  # one cause may be enough for several
-                level += max(self._ratings[one].level for one in timed)
-            elif timed:
-                durations_h = [self._longest_h(structure.causes_behind[one]) for one in timed]
-                level += self._coincide([self._ratings[one].level for one in timed], durations_h)
-            credited: dict[str, float] = {}
-            for one in inputs:
-                shared = self._ratings[one].credited.keys() & credited.keys()
-                level -= sum(credited[part] for part in shared if math.isfinite(credited[part]))
-                credited |= self._ratings[one].credited
-            least_level = max(self._ratings[one].level for one in timed or inputs)
-            rating = _Rating(level if len(timed) > 1 else max(level, least_level), credited)
+            rating = self._together(event)
         for barrier in event.barriers:
             self._demands.setdefault(barrier, []).append(rating)
             rating = self._fails(rating, barrier, name)
         self._ratings[name] = rating
+
+    def _together(self, gate: Combination) -> _Rating:
+        """An AND or a vote combines its most frequent inputs, and credits what they share only once."""
+        ratings, structure = self._ratings, self._scenarios.structure
+        inputs = sorted(gate.inputs, key=lambda name: ratings[name].level)[: gate.least]
+        timed = [name for name in inputs if name in structure.frequencies]
+        level = sum(ratings[name].level for name in inputs if name not in timed)
+        behind = [structure.causes_behind[name] for name in timed]
+        if sum(map(len, behind)) > len(frozenset[str]().union(*behind)):  # one cause may feed several inputs
+            level += max(ratings[name].level for name in timed)
+        elif timed:
+            level += self._coincide([ratings[name].level for name in timed], [*map(self._longest_h, behind)])
+        credited: dict[str, float] = {}
+        for name in inputs:
+            shared = ratings[name].credited.keys() & credited.keys()
+            level -= sum(credited[part] for part in shared if math.isfinite(credited[part]))
+            credited |= ratings[name].credited
+        least_level = max(ratings[name].level for name in timed or inputs)
+        return _Rating(level if len(timed) > 1 else max(level, least_level), credited)
 
     def _of_path(self, path: Path) -> float:
         rating = self._ratings[path.central_event]
@@ -149,5 +149,5 @@ class Classes:
 
 def _highest(ratings: Sequence[_Rating]) -> _Rating:
     """An OR takes its most frequent input. What any input has counted is not counted again."""
-    credited = {name: level for one in ratings for name, level in one.credited.items()}
-    return _Rating(min(one.level for one in ratings), credited)
+    credited = {name: level for rating in ratings for name, level in rating.credited.items()}
+    return _Rating(min(rating.level for rating in ratings), credited)

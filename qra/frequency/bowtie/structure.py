@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from qra.core.errors import suggestion
-from qra.core.messages import listing
-from qra.frequency.bowtie.model import Bowtie, Cause, Combination, Consequence, Fork, forks_of
+from qra.core.messages import Message, listing
+from qra.frequency.bowtie.model import Bowtie, Cause, Combination, Consequence, Fork, all_forks
+from qra.frequency.bowtie.values import quoted
 from qra.io.document import InputLocation
 
-DEEPEST = 100
+MAX_DEPTH = 100  # of gates, and of the questions of an event tree
+_BARRIER, _EVENT = Message("a barrier"), Message("an event")
 
 
 @dataclass(frozen=True)
@@ -32,45 +34,41 @@ def check_names(bowtie: Bowtie) -> None:
             if name in known:
                 continue
             if name in events or name in barriers:
-                found = "a barrier" if name in barriers else "an event"
-                cure = "List it under `barriers`." if name in barriers else "Name one from `barriers`."
+                found, cure = _EVENT, Message("Name one from `barriers`.")
+                if name in barriers:
+                    found, cure = _BARRIER, Message("List it under `barriers`.")
                 if origin.key[-1] == "if":
-                    cure = "Write it as {barrier: …, works: …, fails: …}."
-                raise origin.error(
-                    "'{name}' is {found}, where {what} is needed. {cure}",
-                    name=name,
-                    found=found,
-                    what=what,
-                    cure=cure,
+                    cure = Message("Write it as {form}.", form="{barrier: …, works: …, fails: …}")
+                fault = Message(
+                    "'{name}' is {found}, where {what} is needed.", name=name, found=found, what=what
                 )
-            raise origin.error(
-                "'{name}' is not defined as {what}. {cure}",
-                name=name,
-                what=what,
-                cure=suggestion(name, known),
-            )
+            else:
+                fault = Message("'{name}' is not defined as {what}.", name=name, what=what)
+                cure = suggestion(name, known)
+            raise origin.error(fault + " " + cure)
 
     for event in events.values():
-        require(event.origin / "barriers", event.barriers, barriers, "a barrier")
+        require(event.origin / "barriers", event.barriers, barriers, _BARRIER)
         if isinstance(event, Combination) and event.form == "when_works":
-            require(event.origin / event.form, event.inputs, barriers, "a barrier")
+            require(event.origin / event.form, event.inputs, barriers, _BARRIER)
         elif isinstance(event, Combination):
             key = "of" if event.form == "at_least" else event.form
-            require(event.origin / key, event.inputs, events, "an event")
+            require(event.origin / key, event.inputs, events, _EVENT)
     for barrier in barriers.values():
-        require(barrier.origin / "fails_with", barrier.fails_with, events, "an event")
+        require(barrier.origin / "fails_with", barrier.fails_with, events, _EVENT)
     for group in bowtie.common_causes.values():
-        require(group.origin / "members", group.members, [*events, *barriers], "an event or a barrier")
+        either = Message("an event or a barrier")
+        require(group.origin / "members", group.members, [*events, *barriers], either)
     for fork in bowtie.forks:
         if fork.form != "branches":
-            known, what = (barriers, "a barrier") if fork.form == "barrier" else (events, "an event")
+            known, what = (barriers, _BARRIER) if fork.form == "barrier" else (events, _EVENT)
             require(fork.origin / fork.form, [fork.subject], known, what)
 
 
 def names_in_use(bowtie: Bowtie, central_events: Iterable[str], trees: Iterable[Consequence]) -> set[str]:
     """The events and barriers that these central events rest on, or that these event trees meet."""
     used: set[str] = set()
-    waiting = [*central_events, *(fork.subject for fork in forks_of(list(trees)) if fork.form != "branches")]
+    waiting = [*central_events, *(fork.subject for fork in all_forks(list(trees)) if fork.form != "branches")]
     while waiting:
         if (name := waiting.pop()) not in used:
             used.add(name)
@@ -82,13 +80,17 @@ def names_in_use(bowtie: Bowtie, central_events: Iterable[str], trees: Iterable[
             if isinstance(event, Combination):
                 waiting += event.inputs
                 if event.form == "when_works":
-                    waiting += [one for one, on in bowtie.events.items() if event.inputs[0] in on.barriers]
+                    waiting += [
+                        other for other, on in bowtie.events.items() if event.inputs[0] in on.barriers
+                    ]
     return used
 
 
 def analyse_structure(bowtie: Bowtie) -> Structure:
     events = bowtie.events
-    placements = {name: [one for one in events if name in events[one].barriers] for name in bowtie.barriers}
+    placements = {
+        name: [event for event in events if name in events[event].barriers] for name in bowtie.barriers
+    }
     feeds = {name: _inputs(bowtie, name, placements) for name in events}
     order = _order(bowtie, feeds)
     frequencies: set[str] = set()
@@ -96,17 +98,17 @@ def analyse_structure(bowtie: Bowtie) -> Structure:
     for name in order:
         event = events[name]
         own = [name] if isinstance(event, Cause) else []
-        behind[name] = frozenset(own).union(*(behind[one] for one in feeds[name]))
-        timed = [one for one in feeds[name] if one in frequencies]
+        behind[name] = frozenset(own).union(*(behind[source] for source in feeds[name]))
+        timed = [source for source in feeds[name] if source in frequencies]
         if own or timed:
             frequencies.add(name)
         if isinstance(event, Combination) and event.form != "all" and 0 < len(timed) < len(feeds[name]):
-            other = next(one for one in feeds[name] if one not in frequencies)
+            other = next(source for source in feeds[name] if source not in frequencies)
             raise (event.origin / event.form).error(
                 "'{timed}' has a frequency and '{other}' a probability, and the two cannot be alternatives. "
                 "Make '{other}' a cause with a frequency, or join it to one with `all`.",
-                timed=timed[0],
-                other=other,
+                timed=str(timed[0]),
+                other=str(other),
             )
     structure = Structure(order, frozenset(frequencies), behind, placements)
     _check_types(bowtie, structure)
@@ -123,9 +125,9 @@ def _inputs(bowtie: Bowtie, name: str, placements: Mapping[str, list[str]]) -> l
         return list(event.inputs)
     if not placements[event.inputs[0]]:
         raise (event.origin / "when_works").error(
-            "nothing calls on '{input}' before a central event. List it under the `barriers` of a cause or a "
-            "gate. After a central event, use the `works` branch.",
-            input=event.inputs[0],
+            "nothing calls on '{barrier}' before a central event. List it under the `barriers` of a cause or "
+            "a gate. After a central event, use the `works` branch.",
+            barrier=event.inputs[0],
         )
     return placements[event.inputs[0]]
 
@@ -133,9 +135,12 @@ def _inputs(bowtie: Bowtie, name: str, placements: Mapping[str, list[str]]) -> l
 def _order(bowtie: Bowtie, feeds: Mapping[str, list[str]]) -> list[str]:
     needs = {}
     for name, event in bowtie.events.items():
-        supports = (one for barrier in event.barriers for one in bowtie.barriers[barrier].fails_with)
+        supports = (support for barrier in event.barriers for support in bowtie.barriers[barrier].fails_with)
         # A barrier fails with a cause as it arises, whatever comes after that cause.
-        needs[name] = [*feeds[name], *(one for one in supports if not isinstance(bowtie.events[one], Cause))]
+        needs[name] = [
+            *feeds[name],
+            *(support for support in supports if not isinstance(bowtie.events[support], Cause)),
+        ]
     try:
         order = list(graphlib.TopologicalSorter(needs).static_order())
     except graphlib.CycleError as error:
@@ -145,12 +150,12 @@ def _order(bowtie: Bowtie, feeds: Mapping[str, list[str]]) -> list[str]:
         ) from None
     depth: dict[str, int] = {}
     for name in order:
-        depth[name] = 1 + max((depth[one] for one in needs[name]), default=0)
-        if depth[name] > DEEPEST:
+        depth[name] = 1 + max((depth[need] for need in needs[name]), default=0)
+        if depth[name] > MAX_DEPTH:
             raise bowtie.events[name].origin.error(
-                "this lies over {deepest} gates deep. Merge gates of one kind, or import the tree from "
+                "this lies over {limit} gates deep. Merge gates of one kind, or import the tree from "
                 "Open-PSA as a condition.",
-                deepest=DEEPEST,
+                limit=MAX_DEPTH,
             )
     return order
 
@@ -173,18 +178,18 @@ def _check_types(bowtie: Bowtie, structure: Structure) -> None:
         callers = set[str]().union(
             *(structure.causes_behind[central] for central in met if name in met[central])
         )
-        for one in barrier.fails_with:
-            origin, event = barrier.origin / "fails_with", bowtie.events[one]
+        for support in barrier.fails_with:
+            origin, event = barrier.origin / "fails_with", bowtie.events[support]
             if isinstance(event, Cause):
-                if one not in callers and event.duration_h is None:
+                if support not in callers and event.duration_h is None:
                     raise origin.error(
                         "the cause '{name}' never calls on this barrier, so this would change nothing. If it "
                         "leaves the barrier out of order for a time, give it `duration_h`.",
-                        name=one,
+                        name=support,
                     )
-            elif one in structure.frequencies:
+            elif support in structure.frequencies:
                 raise origin.error(
-                    "'{name}' is a gate with a frequency. Name its causes, or a condition.", name=one
+                    "'{name}' is a gate with a frequency. Name its causes, or a condition.", name=support
                 )
         if "second_person" in barrier.reinforced and name in afterwards:
             raise (barrier.origin / "second_person").error(
@@ -202,17 +207,17 @@ def _check_types(bowtie: Bowtie, structure: Structure) -> None:
 def _check_groups(bowtie: Bowtie) -> None:
     group_of: dict[str, str] = {}
     for name, group in bowtie.common_causes.items():
-        origin, members = group.origin / "members", [bowtie.events.get(one) for one in group.members]
-        for one, member in zip(group.members, members, strict=True):
+        origin, members = group.origin / "members", [bowtie.events.get(member) for member in group.members]
+        for part, member in zip(group.members, members, strict=True):
             if isinstance(member, Combination) or getattr(member, "tree", False) is not False:
                 raise origin.error(
-                    "'{name}' is a gate or a tree. Name causes, conditions or barriers.", name=one
+                    "'{name}' is a gate or a tree. Name causes, conditions or barriers.", name=part
                 )
-            if group_of.setdefault(one, name) != name:
+            if group_of.setdefault(part, name) != name:
                 raise origin.error(
-                    "'{name}' is already in the group '{group_of}'. Keep it in one.",
-                    name=one,
-                    group_of=group_of[one],
+                    "'{name}' is already in the group '{group}'. Keep it in one.",
+                    name=part,
+                    group=group_of[part],
                 )
         if len({member.unit if isinstance(member, Cause) else None for member in members}) > 1:
             raise origin.error(
@@ -228,7 +233,7 @@ def _questions(consequence: Consequence, passed: frozenset[str], known: dict[For
     if consequence not in known:
         subject, origin = consequence.subject, consequence.origin / consequence.form
         found = known[consequence] = set().union(
-            *(_questions(one, passed, known) for one in consequence.answers.values())
+            *(_questions(later, passed, known) for later in consequence.answers.values())
         )
         if consequence.form == "barrier" and subject in found | passed:
             _warn_twice(origin, [subject])
@@ -246,10 +251,10 @@ def _warn_of_double_credit(bowtie: Bowtie, order: list[str], feeds: Mapping[str,
     passed: dict[str, frozenset[str]] = {}
     for name in order:
         event = bowtie.events[name]
-        earlier = frozenset[str]().union(*(passed[one] for one in feeds[name]))
+        earlier = frozenset[str]().union(*(passed[source] for source in feeds[name]))
         if isinstance(event, Combination) and event.form == "when_works":
             earlier = frozenset()  # those after the one that works are never called on
-        if twice := [one for one in event.barriers if one in earlier]:
+        if twice := [barrier for barrier in event.barriers if barrier in earlier]:
             _warn_twice(event.origin / "barriers", twice)
         passed[name] = earlier | set(event.barriers)
     for name, tree in bowtie.consequences.items():
@@ -260,5 +265,5 @@ def _warn_twice(origin: InputLocation, names: list[str]) -> None:
     origin.warn(
         "{names} stands twice on one path, and earns its credit once: what has failed stays failed. If there "
         "are two devices, give each its own name.",
-        names=listing(repr(name) for name in names),
+        names=listing(map(quoted, names)),
     )

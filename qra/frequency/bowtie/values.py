@@ -9,20 +9,21 @@ import pandas as pd
 
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import nearest, suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, join, listing
 from qra.frequency.bowtie.distributions import Drawn, Draws
 from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
 
 PERIOD = "period"
 EVERYWHERE = np.ones((1, 1), bool)
+_DEFAULT_HOLDS = Message("the default holds")
 
 
 @dataclass(frozen=True)
 class Range:
-    """What a number may be."""
+    """The numbers that a key allows."""
 
-    words: str
+    words: Message
     least: float = 0.0
     most: float = 1e12
     whole: bool = False
@@ -50,6 +51,11 @@ class Lookup:
 Value = float | Lookup
 
 
+def quoted(name: str) -> Message:
+    """A name as it is typed, in the language's quotation marks."""
+    return Message("'{name}'", name=str(name))
+
+
 def lookups_in(value: Value | None) -> Iterator[Lookup]:
     if isinstance(value, Lookup):
         yield value
@@ -67,7 +73,9 @@ class Use(NamedTuple):
 
 
 def uses_of(value: Value | None) -> list[Use]:
-    return [Use(one.by, None if one.values is None else list(one.values)) for one in lookups_in(value)]
+    return [
+        Use(lookup.by, None if lookup.values is None else list(lookup.values)) for lookup in lookups_in(value)
+    ]
 
 
 class LookupMatches:
@@ -86,18 +94,17 @@ class LookupMatches:
             self._missed.setdefault(origin, (consequence, by, set()))[2].update(labels)
 
     def settle(self, origin: InputLocation) -> None:
-        """It has a warning of its own."""
+        """Give no warning for this lookup, which has had one of its own."""
         self._found.add(origin)
 
     def warn(self) -> None:
         for origin, (consequence, by, labels) in self._missed.items():
             if origin not in self._found:
-                seen = listing(f"'{label}'" for label in sorted(labels))
-                reason = (
-                    Message("{by} is only {seen}", by=by, seen=seen)
-                    if labels - {""}
-                    else f"nothing gives `{by}`"
-                )
+                reason = Message("nothing gives `{by}`", by=by)
+                if labels - {""}:
+                    reason = Message(
+                        "{by} is only {labels}", by=by, labels=listing(map(quoted, sorted(labels)))
+                    )
                 origin.warn("{consequence}, since {reason}.", consequence=consequence, reason=reason)
 
 
@@ -109,13 +116,13 @@ class Places:
     attributes: Attributes
     periods: Sequence[str] | None = None  # without them, `period` is an attribute like any other
     optional: frozenset[str] = frozenset()  # typed for other places, so simply blank here
-    cure: str = "Give it under `attributes`"
+    cure: str = Message("Give it under `attributes`")
     sightings: LookupMatches = field(default_factory=LookupMatches)
-    default_words: str = "the default holds everywhere"
+    default_words: str = Message("the default holds everywhere")
     draws: Draws | None = None  # with these, there is one place, and a row for each draw
 
     def resolve(self, value: Value, needed: Booleans = EVERYWHERE) -> Floats:
-        """Where a value is not `needed`, it may be missing, and is then the least allowed."""
+        """A value at each place. Where not `needed` it may be missing, and is then the least allowed."""
         if not isinstance(value, Lookup):
             return self.draws(value) if self.draws else np.full((1, 1), value)
         choices, own = value.choices, None
@@ -136,7 +143,7 @@ class Places:
             self.sightings.note(value.origin, found, self.default_words, value.by, labels)
         # The default comes last, where an index of -1 finds it.
         choices = [*(choices or [0.0]), value.allowed.least if value.default is None else value.default]
-        result = np.array([0.0 if isinstance(one, Lookup) else one for one in choices])[choice]
+        result = np.array([0.0 if isinstance(option, Lookup) else option for option in choices])[choice]
         for index, inner in enumerate(choices):
             chosen = choice % len(choices) == index if isinstance(inner, Lookup | Drawn) else None
             if chosen is not None and (isinstance(inner, Lookup) or chosen.any()):
@@ -144,14 +151,13 @@ class Places:
         if own is None:
             return result
         if (wrong := needed & value.allowed.refuses(own)).any():
-            found_text = listing(self._labels(value.by, wrong), 4)
             raise (value.origin / "by").error(
-                "on {name}, {by} is {found_text}, where {words} is needed. Correct the column, or turn it "
+                "on {name}, {by} is {found}, where {allowed} is needed. Correct the column, or turn it "
                 "into values with `from`.",
                 name=self.name,
                 by=value.by,
-                found_text=found_text,
-                words=value.allowed.words,
+                found=listing(self._labels(value.by, wrong), 4),
+                allowed=value.allowed.words,
             )
         return np.where(needed & (choice >= 0), own, np.where(choice >= 0, value.allowed.least, result))
 
@@ -163,11 +169,11 @@ class Places:
         for by, wanted in where.items():
             self._check_attribute(origin / by, by, consequence)
             codes, labels = self._coded(origin / by, by, wanted)
-            stored = {as_stored(one, labels) for one in wanted}
+            stored = {as_stored(label, labels) for label in wanted}
             folded = {label.casefold() for label in stored}
             if alike := [label for label in labels if label.casefold() in folded and label not in stored]:
                 (origin / by).warn(
-                    "'{alike}' does not match, since letter case counts. List it too.", alike=alike[0]
+                    "'{label}' does not match, since letter case counts. List it too.", label=alike[0]
                 )
             here = np.array([label in stored for label in labels])[codes]
             self.sightings.note(origin / by, bool(here.any()), consequence, by, labels)
@@ -175,14 +181,14 @@ class Places:
         return everywhere
 
     def describe(self, where: Booleans, attributes: Sequence[str]) -> str:
-        """The first such place, in words."""
+        """The first place of `where`, described by these attributes."""
         first = np.zeros_like(where)
         first.flat[where.argmax()] = True
         found = (
             Message("{by} is '{label}'", by=by, label=self._labels(by, first)[0])
             for by in dict.fromkeys(attributes)
         )
-        return Message("on {name}, where {names}", name=self.name, names=" and ".join(found))
+        return Message("on {name}, where {labels}", name=self.name, labels=join(Message(" and "), found))
 
     def _is_period(self, by: str) -> bool:
         return by == PERIOD and self.periods is not None
@@ -215,11 +221,8 @@ class Places:
             periods = list(self.periods or ())
             for name in wanted:
                 if origin and name not in periods:
-                    raise origin.error(
-                        "'{name}' is not among the `periods`. {cure}",
-                        name=name,
-                        cure=suggestion(name, periods),
-                    )
+                    cure = suggestion(name, periods)
+                    raise origin.error("'{name}' is not among the `periods`. {cure}", name=name, cure=cure)
             return np.arange(len(periods))[None], periods
         if self._lacks(by):
             return np.zeros((1, 1), int), [""]
@@ -234,7 +237,7 @@ class Places:
     def _choose(self, lookup: Lookup) -> Integers:
         typed = list(lookup.values or ())
         if lookup.default is not None:
-            self._check_attribute(lookup.origin / "by", lookup.by, "the default holds")
+            self._check_attribute(lookup.origin / "by", lookup.by, _DEFAULT_HOLDS)
         codes, labels = self._coded(lookup.origin / "values", lookup.by, typed)
         table: dict[str, int] = {}
         for index, text in enumerate(typed):
@@ -256,7 +259,7 @@ class Places:
         if self._is_period(lookup.by):
             raise lookup.origin.error("periods are names, not numbers. List them under `values`.")
         if lookup.default is not None:
-            self._check_attribute(lookup.origin / "by", lookup.by, "the default holds")
+            self._check_attribute(lookup.origin / "by", lookup.by, _DEFAULT_HOLDS)
         if self._lacks(lookup.by):
             return np.full((1, 1), np.nan)
         with (lookup.origin / "by").located():
@@ -265,18 +268,15 @@ class Places:
     def _no_value(self, lookup: Lookup, where: Booleans) -> Exception:
         if self._lacks(lookup.by):
             near = nearest(lookup.by, map(str, self.attributes.table.columns), 0.7)
-            cure = (
-                Message("Did you mean '{near}'?", near=near)
-                if near
-                else Message("{cure}, or add a `default`.", cure=self.cure)
-            )
+            cure = Message("{cure}, or add a `default`.", cure=self.cure)
+            if near:
+                cure = Message("Did you mean '{near}'?", near=near)
             return (lookup.origin / "by").error(
                 "{name} has no attribute '{by}'. {cure}", name=self.name, by=lookup.by, cure=cure
             )
-        present = listing(f"'{label}'" for label in self._labels(lookup.by, where))
         return lookup.origin.error(
-            "there is no value where {by} is {present}, on {name}. Add those, or a `default`.",
+            "there is no value where {by} is {labels}, on {name}. Add those, or a `default`.",
             by=lookup.by,
-            present=present,
+            labels=listing(map(quoted, self._labels(lookup.by, where))),
             name=self.name,
         )

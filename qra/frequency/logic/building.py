@@ -12,11 +12,10 @@ from oxidd.util import DDMemoryError
 from qra.core.arrays import Integers
 from qra.core.errors import QraError
 from qra.frequency.logic.formula import Formula, Gate, parts
-from qra.frequency.logic.ordering import Order, candidate_orders, written_order
-from qra.frequency.logic.simplifying import simplified
+from qra.frequency.logic.preprocessing import Order, candidate_orders, simplified, written_order
 
 FALSE, TRUE = 0, 1
-HIGHEST_NODE_LIMIT = 1_000_000_000  # nodes are numbered in 32 bits
+MAX_NODE_LIMIT = 1_000_000_000  # nodes are numbered in 32 bits
 Nodes = tuple[Order, Integers, Integers, Integers, Integers]  # variables, level, low, high, roots
 
 _SMALL_NODES, _SMALL_VARIABLES = 1 << 15, 1000
@@ -29,7 +28,7 @@ _stack_size_lock = threading.Lock()
 
 
 def build_nodes(roots: Sequence[Formula], node_limit: int) -> Nodes:
-    """The nodes in no order, but for false and true, which are first."""
+    """The nodes of the roots' diagram. False and true come first, and the others in no order."""
     check_node_limit(node_limit)
     variables = written_order(roots)
     if len(variables) > _SMALL_VARIABLES:
@@ -39,11 +38,11 @@ def build_nodes(roots: Sequence[Formula], node_limit: int) -> Nodes:
 
 
 def check_node_limit(node_limit: int) -> None:
-    if not 1 <= node_limit <= HIGHEST_NODE_LIMIT:
+    if not 1 <= node_limit <= MAX_NODE_LIMIT:
         raise QraError(
-            "the node limit is {node_limit:,}. Give one from 1 to {highest_node_limit:,}.",
-            node_limit=node_limit,
-            highest_node_limit=HIGHEST_NODE_LIMIT,
+            "the node limit is {given:,}. Give one from 1 to {limit:,}.",
+            given=node_limit,
+            limit=MAX_NODE_LIMIT,
         )
 
 
@@ -76,7 +75,7 @@ def _search(roots: Sequence[Formula], node_limit: int) -> Nodes:
 
 
 def _trials(progress: dict[Order, int], node_limit: int) -> Iterator[tuple[Order, int]]:
-    """Orders, each with the nodes that it may use. `progress` is the gates that each last built."""
+    """The orders to try, each with its allowance of nodes. `progress` counts the gates that each built."""
     first, *others = progress
     planned = [
         *((order, _QUICK_TRIAL_NODES) for order in progress),
@@ -125,7 +124,7 @@ class _Attempt:
         self._held: list[BCDDFunction] = []
 
     def build(self, roots: Sequence[Formula]) -> list[BCDDFunction] | None:
-        """None if the manager fills up."""
+        """The function of each root, or None if the manager fills up."""
         manager = self.manager
         manager.add_vars(max(0, len(self.variables) - manager.num_vars()))
         made: dict[Formula, BCDDFunction] = {False: manager.false(), True: manager.true()}
@@ -133,7 +132,7 @@ class _Attempt:
             made.update((name, manager.var(index)) for index, name in enumerate(self.variables))
             for part in parts(roots):
                 if isinstance(part, Gate):
-                    made[part] = self._gate(part, [made[one] for one in part.inputs])
+                    made[part] = self._gate(part, [made[operand] for operand in part.inputs])
                     self.gates_built += 1
         except DDMemoryError:
             return None
@@ -142,24 +141,24 @@ class _Attempt:
     def _gate(self, gate: Gate, inputs: list[BCDDFunction]) -> BCDDFunction:
         if gate.kind == "not":
             return ~inputs[0]
-        inputs.sort(key=lambda one: -(one.node_level() or 0))  # adding on top is cheaper than below
+        inputs.sort(key=lambda operand: -(operand.node_level() or 0))  # adding on top is cheaper than below
         if gate.kind == "atleast":
             return self._vote(gate.least, inputs)
         while len(inputs) > 1:  # in runs, or a wide gate would rebuild its growing result at each input
             runs = [inputs[start : start + _RUN_LENGTH] for start in range(0, len(inputs), _RUN_LENGTH)]
             inputs = []
             for result, *others in runs:
-                for one in others:
-                    self._held.append(result := _OPERATIONS[gate.kind](result, one))
+                for operand in others:
+                    self._held.append(result := _OPERATIONS[gate.kind](result, operand))
                 inputs.append(result)
         return inputs[0]
 
     def _vote(self, least: int, inputs: list[BCDDFunction]) -> BCDDFunction:
         reached = [self.manager.true()] + [self.manager.false()] * least  # at least 0, 1... of those seen
-        for seen, one in enumerate(inputs, 1):
+        for seen, operand in enumerate(inputs, 1):
             hopeless = max(0, least - (len(inputs) - seen) - 1)  # the inputs left cannot make up for so few
             for count in range(min(least, seen), hopeless, -1):
-                reached[count] = one.ite(reached[count - 1], reached[count])
+                reached[count] = operand.ite(reached[count - 1], reached[count])
                 self._held.append(reached[count])
         return reached[least]
 

@@ -18,22 +18,22 @@ Formula = bool | str | Gate
 
 
 def all_of(inputs: Iterable[Formula]) -> Formula:
-    kept = tuple(dict.fromkeys(one for one in inputs if one is not True))
+    kept = tuple(dict.fromkeys(part for part in inputs if part is not True))
     if False in kept:
         return False
     return Gate("and", kept) if len(kept) > 1 else next(iter(kept), True)
 
 
 def any_of(inputs: Iterable[Formula]) -> Formula:
-    kept = tuple(dict.fromkeys(one for one in inputs if one is not False))
+    kept = tuple(dict.fromkeys(part for part in inputs if part is not False))
     if True in kept:
         return True
     return Gate("or", kept) if len(kept) > 1 else next(iter(kept), False)
 
 
 def at_least(least: int, inputs: Sequence[Formula]) -> Formula:
-    kept = tuple(one for one in inputs if not isinstance(one, bool))
-    least -= sum(one is True for one in inputs)
+    kept = tuple(part for part in inputs if not isinstance(part, bool))
+    least -= sum(part is True for part in inputs)
     if not 0 < least <= len(kept):
         return least <= 0
     if least in (1, len(kept)):
@@ -44,16 +44,16 @@ def at_least(least: int, inputs: Sequence[Formula]) -> Formula:
 def negation(formula: Formula) -> Formula:
     if isinstance(formula, bool):
         return not formula
-    return (
-        formula.inputs[0] if isinstance(formula, Gate) and formula.kind == "not" else Gate("not", (formula,))
-    )
+    if isinstance(formula, Gate) and formula.kind == "not":
+        return formula.inputs[0]
+    return Gate("not", (formula,))
 
 
 def odd_of(inputs: Sequence[Formula]) -> Formula:
     """Exclusive or: true if an odd number of the inputs are."""
-    kept = tuple(one for one in inputs if not isinstance(one, bool))
+    kept = tuple(part for part in inputs if not isinstance(part, bool))
     odd = Gate("xor", kept) if len(kept) > 1 else next(iter(kept), False)
-    return negation(odd) if sum(one is True for one in inputs) % 2 else odd
+    return negation(odd) if sum(part is True for part in inputs) % 2 else odd
 
 
 def with_inputs(gate: Gate, inputs: Sequence[Formula]) -> Formula:
@@ -77,7 +77,7 @@ def parts(roots: Iterable[Formula]) -> Iterator[Formula]:
             seen.add(formula)
             waiting.append((formula, True))
             if isinstance(formula, Gate):
-                waiting.extend((one, False) for one in reversed(formula.inputs))
+                waiting.extend((part, False) for part in reversed(formula.inputs))
 
 
 def substitute(roots: Sequence[Formula], values: Mapping[str, Formula]) -> list[Formula]:
@@ -85,7 +85,7 @@ def substitute(roots: Sequence[Formula], values: Mapping[str, Formula]) -> list[
     new: dict[Formula, Formula] = {}
     for part in parts(roots):
         if isinstance(part, Gate):
-            inputs = tuple(new[one] for one in part.inputs)
+            inputs = tuple(new[child] for child in part.inputs)
             new[part] = part if inputs == part.inputs else with_inputs(part, inputs)
         else:
             new[part] = values.get(part, part) if isinstance(part, str) else part

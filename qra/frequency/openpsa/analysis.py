@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
 from qra.frequency.logic.building import check_node_limit
-from qra.frequency.logic.diagram import NODE_LIMIT, Diagram, build_diagram
+from qra.frequency.logic.diagram import NODE_LIMIT, Diagram, build_diagram, conditional_probabilities
 from qra.frequency.logic.formula import Formula
-from qra.frequency.logic.importance import conditional_probabilities
 from qra.frequency.openpsa.reading import read_model
 
 
@@ -47,25 +46,22 @@ def analyse_model(
     results: dict[str, dict[str, Any]] = {}
     warnings, values = list(model.warnings), model.probabilities
     for name in model.top_gates:
-        subject = Message("{places}: for the gate '{name}'", places=model.places[name], name=name)
+        subject = located(model.places[name], "for the gate '{name}'", name=name)
         diagram = _build(model.gates[name], node_limit, subject)
         probability = _probability(diagram, values)
         result: dict[str, Any] = {"probability": probability, "minimal_cut_sets": None}
         if details:
             result["most_probable_cut_sets"] = None
-            result["importance"] = dict(_importances(diagram, probability, values)[:details])
+            result["importance"] = _importances(diagram, probability, values, details)
         if cut_sets:
             try:
                 result |= _cut_sets(diagram, values, details, node_limit)
             except QraError as error:
-                warnings.append(f"{subject}, {error}")
+                warnings.append(Message("{place}, {error}", place=subject, error=error))
         results[name] = result
     for name, (definition, factor, formula) in model.sequences.items():
-        diagram = _build(
-            formula,
-            node_limit,
-            Message("{place}: for the sequence '{name}'", place=definition.place, name=name),
-        )
+        subject = located(definition.place, "for the sequence '{name}'", name=name)
+        diagram = _build(formula, node_limit, subject)
         results[name] = {"probability": factor * _probability(diagram, values)}
     return Analysis(results, warnings)
 
@@ -74,7 +70,7 @@ def _build(formula: Formula, node_limit: int, subject: str) -> Diagram:
     try:
         return build_diagram([formula], node_limit)
     except QraError as error:
-        raise QraError("{subject}, {error}", subject=subject, error=error) from None
+        raise QraError("{place}, {error}", place=subject, error=error) from None
 
 
 def _probability(diagram: Diagram, values: Mapping[str, float]) -> float:
@@ -82,9 +78,8 @@ def _probability(diagram: Diagram, values: Mapping[str, float]) -> float:
 
 
 def _cut_sets(diagram: Diagram, values: Mapping[str, float], details: int, node_limit: int) -> dict[str, Any]:
-    from qra.frequency.logic.cut_sets import (
-        minimal_cut_sets,  # loading numba takes longer than solving most trees
-    )
+    # Loading numba takes longer than solving most trees.
+    from qra.frequency.logic.cut_sets import minimal_cut_sets
 
     found = minimal_cut_sets(diagram, node_limit)
     result: dict[str, Any] = {"minimal_cut_sets": found.count(0)}
@@ -97,29 +92,26 @@ def _cut_sets(diagram: Diagram, values: Mapping[str, float], details: int, node_
 
 
 def _importances(
-    diagram: Diagram, probability: float, values: Mapping[str, float]
-) -> list[tuple[str, dict[str, float | None]]]:
-    """From the largest Fussell-Vesely importance down, whatever its sign."""
+    diagram: Diagram, probability: float, values: Mapping[str, float], count: int
+) -> dict[str, dict[str, float | None]]:
+    """The `count` basic events with the largest Fussell-Vesely importance, whatever its sign."""
     conditionals = conditional_probabilities(diagram, 0, values)
     # Rounded, so that events of equal importance come in the order of their names.
     weights = {
-        name: float(f"{abs(values[name] * one.difference):.11e}") for name, one in conditionals.items()
+        name: float(f"{abs(values[name] * given.difference):.11e}") for name, given in conditionals.items()
     }
-    return [
-        (
-            name,
-            {
-                "probability": values[name],
-                "fussell_vesely": _ratio(values[name] * conditionals[name].difference, probability),
-                "birnbaum": conditionals[name].difference,
-                "risk_reduction_worth": _ratio(probability, conditionals[name].if_false),
-                "risk_achievement_worth": _ratio(conditionals[name].if_true, probability),
-            },
-        )
-        for name in sorted(weights, key=lambda name: (-weights[name], name))
-    ]
+    return {
+        name: {
+            "probability": values[name],
+            "fussell_vesely": _ratio(values[name] * conditionals[name].difference, probability),
+            "birnbaum": conditionals[name].difference,
+            "risk_reduction_worth": _ratio(probability, conditionals[name].if_false),
+            "risk_achievement_worth": _ratio(conditionals[name].if_true, probability),
+        }
+        for name in sorted(weights, key=lambda name: (-weights[name], name))[:count]
+    }
 
 
 def _ratio(numerator: float, denominator: float) -> float | None:
-    """JSON has no infinity."""
+    """None in place of an infinity, which JSON lacks."""
     return numerator / denominator if denominator and math.isfinite(numerator / denominator) else None

@@ -12,15 +12,28 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from qra.core.errors import QraError
-from qra.core.messages import Message
+from qra.core.messages import Message, join, located
 from qra.io.inputs import require_file
 from qra.io.text import read_text
 
 Value = TypeVar("Value")
-LARGEST_MODEL_MB = 100.0
+MAX_MODEL_MB = 100.0
 MAX_ELEMENTS = 3_000_000
 _DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
 _UNMARKED = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
+# What a model can define and refer to, as a sentence names it.
+KIND_WORDS = {
+    "event": Message("the event"),
+    "gate": Message("the gate"),
+    "basic-event": Message("the basic event"),
+    "house-event": Message("the house event"),
+    "parameter": Message("the parameter"),
+    "event-tree": Message("the event tree"),
+    "functional-event": Message("the functional event"),
+    "sequence": Message("the sequence"),
+    "branch": Message("the branch"),
+    "rule": Message("the rule"),
+}
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -37,24 +50,27 @@ class Element:
         return self.attributes["name"]
 
     @property
-    def place(self) -> str:
-        return f"{self.path}, line {self.line}"
+    def place(self) -> Message:
+        return _place(self.path, self.line)
 
     def error(self, template: str, /, **fields: Any) -> QraError:
-        message = Message(template, **fields)
-        return QraError("{place}: {message}", place=self.place, message=message)
+        return QraError(located(self.place, template, **fields))
 
     def descendants(self) -> Iterator["Element"]:
-        """Itself and all within it, in the order of the file."""
+        """This element and all those within it, in the order of the file."""
         waiting = [self]
         while waiting:
             yield (element := waiting.pop())
             waiting.extend(reversed(element.children))
 
 
+def _place(path: Path, line: int) -> Message:
+    return Message("{path}, line {line}", path=path, line=line)
+
+
 def evaluate(
     root: Element,
-    inputs_of: Callable[[Element], Sequence[Element]],
+    find_inputs: Callable[[Element], Sequence[Element]],
     combine: Callable[[Element, list[Value]], Value],
     known: dict[Element, Value],
 ) -> Value:
@@ -64,13 +80,13 @@ def evaluate(
     while waiting:
         element, opened = waiting.pop()
         if opened:
-            known[element] = combine(element, [known[one] for one in trail.pop(element)])
+            known[element] = combine(element, [known[child] for child in trail.pop(element)])
         elif element in trail:
             raise _cycle([*trail][[*trail].index(element) :])
         elif element not in known:
-            trail[element] = inputs_of(element)
+            trail[element] = find_inputs(element)
             waiting.append((element, True))
-            waiting.extend((one, False) for one in reversed(trail[element]))
+            waiting.extend((child, False) for child in reversed(trail[element]))
     return known[root]
 
 
@@ -78,13 +94,12 @@ def _cycle(loop: list[Element]) -> QraError:
     definitions = [element for element in loop if element.tag.startswith("define-")]
     names = [element.name for element in [*definitions, definitions[0]]]
     if len(names) > 12:
-        names[6:-5] = [f"({len(names) - 11} more)"]
-    kind = definitions[0].tag.removeprefix("define-").replace("-", " ")
+        names[6:-5] = [Message("({count} more)", count=len(names) - 11)]
     return loop[-1].error(
-        "the {kind} '{names}' depends on itself, in the cycle {other_names}. Remove one of these references.",
-        kind=kind,
-        names=names[0],
-        other_names=" -> ".join(names),
+        "{kind} '{name}' depends on itself, in the cycle {cycle}. Remove one of these references.",
+        kind=KIND_WORDS[definitions[0].tag.removeprefix("define-")],
+        name=names[0],
+        cycle=join(" -> ", names),
     )
 
 
@@ -97,20 +112,17 @@ def read_elements(path: Path) -> Element:
     except DefusedXmlException:  # a second guard: the document type that declares them is refused first
         raise builder.document_type_error() from None
     except ParseError as error:
-        reason = str(error).rpartition(": line")[0]
-        raise QraError(
-            "{path}, line {position}: this is not well-formed XML ({reason}). Correct it, or export the "
-            "model again.",
-            path=path,
-            position=error.position[0],
-            reason=reason,
+        raise builder.error(
+            error.position[0],
+            "this is not well-formed XML ({reason}). Correct it, or export the model again.",
+            reason=str(error).rpartition(": line")[0],
         ) from None
     return builder.open[0].children[0]
 
 
 def _decoded(path: Path) -> str:
     """Editors change a file's encoding and leave its declaration, so valid UTF-8 and marks come first."""
-    require_file(path, LARGEST_MODEL_MB, "Split the model into several files.")
+    require_file(path, MAX_MODEL_MB, Message("Split the model into several files."))
     with suppress(OSError, UnicodeError, LookupError):  # `read_text` finds another way, or says what is wrong
         content = path.read_bytes()
         if content[:2] in _UNMARKED:
@@ -123,17 +135,13 @@ def _decoded(path: Path) -> str:
                 return content.decode(encoding)
         text = content.decode("utf-8", errors="replace")
         if b"\0" not in content and not text.replace("\ufffd", "").isascii():
-            line = text.partition("\ufffd")[0].count("\n") + 1
-            raise QraError(
-                "{path}, line {line}: a character is not UTF-8, unlike the others. Retype it.",
-                path=path,
-                line=line,
-            )
+            place = _place(path, text.partition("\ufffd")[0].count("\n") + 1)
+            raise QraError(located(place, "a character is not UTF-8, unlike the others. Retype it."))
     return read_text(path)
 
 
 class _Builder:
-    """Takes the parser's events."""
+    """Builds the elements from the parser's events."""
 
     def __init__(self, path: Path) -> None:
         self.path, self._count = path, 0
@@ -161,11 +169,10 @@ class _Builder:
 
     def data(self, text: str) -> None:
         if text.strip() and self.open[-1].tag != "label":
-            raise QraError(
-                "{path}, line {CurrentLineNumber}: the text '{text}' has no meaning in <{tag}>. Put it in an "
-                "attribute, a <label> or a comment.",
-                path=self.path,
-                CurrentLineNumber=self._expat.CurrentLineNumber,
+            raise self.error(
+                self._expat.CurrentLineNumber,
+                "the text '{text}' has no meaning in <{tag}>. Put it in an attribute, a <label> or a "
+                "comment.",
                 text=text.strip()[:40],
                 tag=self.open[-1].tag,
             )
@@ -175,9 +182,11 @@ class _Builder:
             raise self.document_type_error()
 
     def document_type_error(self) -> QraError:
-        return QraError(
-            "{path}, line {CurrentLineNumber}: a DOCTYPE with entities or a DTD is refused, since it can "
-            "read other files or fill the memory. Remove it, and write entities out.",
-            path=self.path,
-            CurrentLineNumber=self._expat.CurrentLineNumber,
+        return self.error(
+            self._expat.CurrentLineNumber,
+            "a DOCTYPE with entities or a DTD is refused, since it can read other files or fill the memory. "
+            "Remove it, and write entities out.",
         )
+
+    def error(self, line: int, template: str, /, **fields: Any) -> QraError:
+        return QraError(located(_place(self.path, line), template, **fields))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, negation, substitute
 from qra.frequency.openpsa.elements import Element, evaluate
 from qra.frequency.openpsa.expressions import Expressions
@@ -34,9 +34,7 @@ class _Walker(NamedTuple):
     factor: float = 1.0
     formula: Formula = True
     sequence: Element | None = None
-    choice: tuple[Element, Element] | None = (
-        None  # the last fork and its path, until the next fork or the end
-    )
+    choice: tuple[Element, Element] | None = None  # the last fork and its path, until the next or the end
     share: float = 1.0  # what has been collected since that choice
 
 
@@ -53,7 +51,7 @@ class EventTrees:
                 evaluate(definition, self._within, self._check, checked)
 
     def outcomes(self, initiator: Element) -> dict[str, Outcome]:
-        """By sequence: the sum of its paths' expressions, or else the union of their formulas."""
+        """Each sequence's outcome: the sum of its paths' expressions, or else the union of their formulas."""
         collectors: dict[str, Element] = {}
         shares: dict[Element, dict[Element, float]] = defaultdict(dict)
         arrivals: dict[Element, list[_Walker]] = defaultdict(list)
@@ -70,13 +68,12 @@ class EventTrees:
         with_formulas = "collect-formula" in collectors
         for fork, paths in shares.items():
             if not with_formulas and abs((total := math.fsum(paths.values())) - 1) > _SUM_TOLERANCE:
-                terms = listing(f"{path.attributes['state']} {share:.9g}" for path, share in paths.items())
                 raise fork.error(
-                    "the paths of the fork on '{attributes}' sum to {total:.9g} ({terms}). Give each a "
+                    "the paths of the fork on '{event}' sum to {total:.9g} ({terms}). Give each a "
                     "<collect-expression>, so that they sum to 1.",
-                    attributes=fork.attributes["functional-event"],
+                    event=fork.attributes["functional-event"],
                     total=total,
-                    terms=terms,
+                    terms=listing(f"{path.attributes['state']} {share:.9g}" for path, share in paths.items()),
                 )
         return {
             name: Outcome(sequence, 1.0, any_of(walker.formula for walker in arrivals[sequence]))
@@ -97,7 +94,8 @@ class EventTrees:
         if element.tag == "collect-formula":
             self._formulas.formula(element.children[0])
         elif element.tag == "collect-expression":
-            self._factors[element] = self._expressions.probability(element, "the collected expression")
+            subject = Message("the collected expression")
+            self._factors[element] = self._expressions.probability(element, subject)
         elif element.tag == "set-house-event":
             self._names.find(element, "house-event")
         elif element.tag == "fork":
@@ -112,7 +110,7 @@ class EventTrees:
     def _walk(
         self, initiator: Element, collectors: dict[str, Element], shares: dict[Element, dict[Element, float]]
     ) -> Iterator[_Walker]:
-        """The end of each path. Notes on the way a collector of each kind, and the shares of each fork."""
+        """The end of each path. On the way, it records a collector of each kind and each fork's shares."""
         tree = self._names.find(initiator, "event-tree", "event-tree")
         waiting = [_Walker((tree, None), frozenset(name for name, state in self._houses.items() if state))]
         steps_taken = 0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from qra.core.messages import Message, listing
 from qra.frequency.openpsa.elements import Element, evaluate
 from qra.frequency.openpsa.grammar import TRUTH
-from qra.frequency.openpsa.laws import DEVIATES, OPERATIONS, OutOfRange
+from qra.frequency.openpsa.laws import DEVIATES, OPERATIONS, OutOfRangeError
 from qra.frequency.openpsa.names import Names
 
 
@@ -45,9 +45,9 @@ class Expressions:
         if element.tag == "parameter":
             return [self._names.find(element, "parameter")]
         return [
-            one
+            argument
             for child in element.children
-            for one in (child.children if child.tag in ("bin", "case") else [child])
+            for argument in (child.children if child.tag in ("bin", "case") else [child])
         ]
 
     def _combine(self, element: Element, inputs: list[float]) -> float:
@@ -72,7 +72,7 @@ class Expressions:
 
 def _check_unit(reference: Element, unit: str | None) -> None:
     if (stated := reference.attributes.get("unit", unit)) != unit:
-        defined = Message("in {unit}", unit=unit) if unit else "with no unit"
+        defined = Message("in {unit}", unit=unit) if unit else Message("with no unit")
         raise reference.error(
             "<{tag}> has unit='{stated}', but is defined {defined}. Make the two the same.",
             tag=reference.tag,
@@ -82,17 +82,13 @@ def _check_unit(reference: Element, unit: str | None) -> None:
 
 
 def _operate(element: Element, inputs: list[float]) -> float:
-    cure = "Correct its arguments."
+    cure = Message("Correct its arguments.")
     try:
         if math.isfinite(value := float(OPERATIONS[element.tag].function(*inputs))):
             return value
-    except OutOfRange as requirement:
-        cure = Message("Give it {requirement}.", requirement=requirement)
+    except OutOfRangeError as error:
+        cure = Message("Give it {requirement}.", requirement=error.args[0])
     except (ArithmeticError, ValueError):
         pass
-    raise element.error(
-        "<{tag}> of {names} has no value. {cure}",
-        tag=element.tag,
-        names=listing(f"{one:g}" for one in inputs),
-        cure=cure,
-    )
+    values = listing(f"{value:g}" for value in inputs)
+    raise element.error("<{tag}> of {values} has no value. {cure}", tag=element.tag, values=values, cure=cure)

@@ -13,7 +13,7 @@ _REFERENCES = ("event", *EVENT_KINDS)
 
 
 class Formulas:
-    """House events are left as variables, since an event tree may set them."""
+    """The formula of each gate. House events are left as variables, since an event tree may set them."""
 
     def __init__(self, names: Names) -> None:
         self._names = names

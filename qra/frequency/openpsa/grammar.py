@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, join, listing
 from qra.frequency.openpsa.elements import Element
 from qra.frequency.openpsa.laws import OPERATIONS
 
@@ -31,31 +31,37 @@ def _form(attributes: str = "", *slots: Slot) -> Form:
     return Form(attributes, slots)
 
 
+_MODEL_PART, _ENDING = Message("part of a model"), Message("fork, sequence or branch")
+_FAULT_TREE_PART, _EVENT_TREE_PART = Message("part of a fault tree"), Message("part of an event tree")
+
+
 _FORMULA, _EXPRESSION = Slot("formula"), Slot("expression")
 _FORMULAS, _INSTRUCTIONS = Slot("formula", 1, MANY), Slot("instruction", 0, MANY)
-_BRANCH = (_INSTRUCTIONS, Slot("fork, sequence or branch"))
+_BRANCH = (_INSTRUCTIONS, Slot(_ENDING))
 _CONSTANT = {"constant": _form("value")}
 _FACTOR = {"factor": _form("level?", _EXPRESSION)}
 _GROUP = {"define-CCF-group": _form("name model", Slot("members"), Slot("distribution"), Slot("factors"))}
+# not translated: the names of attributes
 _DATA = {
     "define-basic-event": _form("name role?", Slot("expression", 0)),
     "define-house-event": _form("name role?", Slot("constant", 0)),
     "define-parameter": _form("name role? unit?", _EXPRESSION),
 }
+# not translated: the names of attributes
 _FAMILIES: dict[str, dict[str, Form]] = {
-    "model": {"opsa-mef": _form("name?", Slot("part of a model", 0, MANY))},
-    "part of a model": {
-        "define-fault-tree": _form("name", Slot("part of a fault tree", 0, MANY)),
-        "define-event-tree": _form("name", Slot("part of an event tree", 0, MANY), Slot("initial-state")),
+    "model": {"opsa-mef": _form("name?", Slot(_MODEL_PART, 0, MANY))},
+    _MODEL_PART: {
+        "define-fault-tree": _form("name", Slot(_FAULT_TREE_PART, 0, MANY)),
+        "define-event-tree": _form("name", Slot(_EVENT_TREE_PART, 0, MANY), Slot("initial-state")),
         "define-initiating-event": _form("name event-tree?"),
         "define-rule": _form("name", _INSTRUCTIONS),
         "model-data": _form("", Slot("data", 0, MANY)),
         **_GROUP,
     },
     "data": _DATA,
-    "part of a fault tree": {
+    _FAULT_TREE_PART: {
         "define-gate": _form("name role?", _FORMULA),
-        "define-component": _form("name role?", Slot("part of a fault tree", 0, MANY)),
+        "define-component": _form("name role?", Slot(_FAULT_TREE_PART, 0, MANY)),
         **_DATA,
         **_GROUP,
     },
@@ -83,13 +89,13 @@ _FAMILIES: dict[str, dict[str, Form]] = {
     "distribution": {"distribution": _form("", _EXPRESSION)},
     "factors": {"factors": _form("", Slot("factor")), **_FACTOR},
     "factor": _FACTOR,
-    "part of an event tree": {
+    _EVENT_TREE_PART: {
         "define-functional-event": _form("name"),
         "define-sequence": _form("name", _INSTRUCTIONS),
         "define-branch": _form("name", *_BRANCH),
     },
     "initial-state": {"initial-state": _form("", *_BRANCH)},
-    "fork, sequence or branch": {
+    _ENDING: {
         "fork": _form("functional-event", Slot("path", 1, MANY)),
         "sequence": _form("name"),
         "branch": _form("name"),
@@ -115,14 +121,16 @@ _CHOICES = {
     "unit": ("bool", "int", "float", "hours", "hours-1", "demands"),
 }
 _CONVERSIONS = {
-    "years": "Multiply the value by 8760, and write unit='hours'.",
-    "years-1": "Divide a rate by 8760, and write unit='hours-1'.",
-    "fit": "Multiply the value by 1e-9, and write unit='hours-1'.",
+    "years": Message("Multiply the value by 8760, and write unit='hours'."),
+    "years-1": Message("Divide a rate by 8760, and write unit='hours-1'."),
+    "fit": Message("Multiply the value by 1e-9, and write unit='hours-1'."),
 }
-_WHOLE = (re.compile(r"[+-]?[0-9]{1,300}"), "a whole number")
-_DECIMAL = (re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"), "a number such as 1.5e-3")
-_BOOLEAN = (re.compile("|".join(TRUTH)), "true or false")
-_NAME = (re.compile(r"[^\s./\[\]]+"), "a name without spaces, dots, slashes or square brackets")
+_REMOVE = Message("Remove it.")
+_WHOLE = (re.compile(r"[+-]?[0-9]{1,300}"), Message("a whole number"))
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_DECIMAL = (_NUMBER, Message("a number such as 1.5e-3"))
+_BOOLEAN = (re.compile("|".join(TRUTH)), Message("true or false"))
+_NAME = re.compile(r"[^\s./\[\]]+")
 _PATTERNS = {
     ("float", "value"): _DECIMAL,
     ("int", "value"): _WHOLE,
@@ -131,9 +139,7 @@ _PATTERNS = {
     ("atleast", "min"): _WHOLE,
     ("factor", "level"): _WHOLE,
 }
-_SCHEMA_HINT = (
-    "{http://www.w3.org/2001/XMLSchema-instance}"  # says where a validator would look; never opened
-)
+_SCHEMA_HINT = "{http://www.w3.org/2001/XMLSchema-instance}"  # for validators; it is never opened
 _INCLUDE = "{http://www.w3.org/2001/XInclude}"
 
 
@@ -158,36 +164,26 @@ def check_grammar(root: Element) -> None:
 
 
 def _check_attributes(element: Element, form: Form) -> None:
-    keys = form.attributes.split()
+    keys, tag = form.attributes.split(), element.tag
     for key, text in element.attributes.items():
         if key not in keys and f"{key}?" not in keys:
-            cure = suggestion(key, [one.rstrip("?") for one in keys]) if keys else "Remove it."
+            cure = suggestion(key, [name.rstrip("?") for name in keys]) if keys else _REMOVE
             raise element.error(
-                "the attribute '{key}' of <{tag}> is not supported. {cure}",
-                key=key,
-                tag=element.tag,
-                cure=cure,
+                "the attribute '{key}' of <{tag}> is not supported. {cure}", key=key, tag=tag, cure=cure
             )
-        if key in _CHOICES and element.tag != "attribute" and text not in _CHOICES[key]:
-            cure = f"Choose from: {listing(_CHOICES[key])}."
+        if key in _CHOICES and tag != "attribute" and text not in _CHOICES[key]:
+            cure = Message("Choose from: {names}.", names=listing(_CHOICES[key]))
             if key == "unit" and text in _CONVERSIONS:
-                cure = Message(
-                    "Times are in hours, and no unit is converted. {conversion}",
-                    conversion=_CONVERSIONS[text],
-                )
+                cure = Message("Times are in hours, and no unit is converted.") + " " + _CONVERSIONS[text]
             raise element.error(
-                "{key}='{text}' is not supported in <{tag}>. {cure}",
-                key=key,
-                text=text,
-                tag=element.tag,
-                cure=cure,
+                "{key}='{text}' is not supported in <{tag}>. {cure}", key=key, text=text, tag=tag, cure=cure
             )
         if key == "name" and element.tag.startswith("define-"):
             check_name(element)
         elif (wanted := _PATTERNS.get((element.tag, key))) and not wanted[0].fullmatch(text):
             raise element.error(
                 "<{tag}> has {key}='{text}'. Write {wanted}.",
-                tag=element.tag,
+                tag=tag,
                 key=key,
                 text=text[:40],
                 wanted=wanted[1],
@@ -198,13 +194,12 @@ def _check_attributes(element: Element, form: Form) -> None:
 
 
 def check_name(definition: Element) -> None:
-    """These characters join scopes, name sequences and mark common causes in the results."""
-    if not _NAME[0].fullmatch(definition.name):
+    """Refuse the characters that join scopes, name sequences and mark common causes in the results."""
+    if not _NAME.fullmatch(definition.name):
         raise definition.error(
-            "<{tag}> has name='{name}'. Write {other_name}.",
+            "<{tag}> has name='{name}'. Write a name without spaces, dots, slashes or square brackets.",
             tag=definition.tag,
             name=definition.name,
-            other_name=_NAME[1],
         )
 
 
@@ -231,9 +226,9 @@ def _placed_children(element: Element, form: Form) -> list[tuple[Element, str]]:
     if len(placed) < len(children):
         stray = children[len(placed)]
         raise stray.error(
-            "<{tag}> is out of order. Give <{other_tag}> {contents}.",
+            "<{tag}> is out of order. Give <{parent}> {contents}.",
             tag=stray.tag,
-            other_tag=element.tag,
+            parent=element.tag,
             contents=_contents(form),
         )
     return placed
@@ -243,22 +238,19 @@ def _contents(form: Form) -> str:
     def amount(slot: Slot) -> str:
         if slot.most == MANY:
             return Message("{least} or more", least=slot.least)
-        return (
-            str(slot.least)
-            if slot.least == slot.most
-            else Message("{least} or {most}", least=slot.least, most=slot.most)
-        )
+        return join(Message(" or "), dict.fromkeys((slot.least, slot.most)))
 
-    return ", then ".join(
+    slots = (
         Message("{amount} of '{family}'", amount=amount(slot), family=slot.family) for slot in form.slots
     )
+    return join(Message(", then "), slots)
 
 
 def _unsupported(child: Element, parent: Element, allowed: list[str]) -> QraError:
     if child.tag.startswith(_INCLUDE):
         return child.error("XInclude is not supported. Remove it, and name all of the model's files instead.")
     # No near name is offered: define-extern-function is no slip for define-event-tree.
-    cure = Message("Write the model with: {names}.", names=listing(allowed, 60)) if allowed else "Remove it."
+    cure = Message("Write the model with: {names}.", names=listing(allowed, 60)) if allowed else _REMOVE
     return child.error(
-        "<{tag}> is not supported in <{other_tag}>. {cure}", tag=child.tag, other_tag=parent.tag, cure=cure
+        "<{tag}> is not supported in <{parent}>. {cure}", tag=child.tag, parent=parent.tag, cure=cure
     )

@@ -1,6 +1,6 @@
 """The format's operators, failure laws and random deviates. Rates are per hour, and times in hours.
 
-Each raises `OutOfRange` on arguments outside its range.
+Each raises `OutOfRangeError` on arguments outside its range.
 """
 
 import math
@@ -10,6 +10,8 @@ from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
+from qra.core.messages import Message
+
 
 class Operation(NamedTuple):
     least_arguments: int
@@ -17,32 +19,32 @@ class Operation(NamedTuple):
     function: Callable[..., float]
 
 
-class OutOfRange(ValueError):
-    """The message is what the arguments should meet."""
+class OutOfRangeError(ValueError):
+    """Its argument is a message that says what the function needs."""
 
 
-def _require(met: bool, requirement: str) -> None:
+def _require(met: bool, requirement: Message) -> None:
     if not met:
-        raise OutOfRange(requirement)
+        raise OutOfRangeError(requirement)
 
 
 def exponential(rate_per_h: float, time_h: float) -> float:
-    _require(min(rate_per_h, time_h) >= 0, "a rate and a time that are not negative")
+    _require(min(rate_per_h, time_h) >= 0, Message("a rate and a time that are not negative"))
     return -math.expm1(-rate_per_h * time_h)
 
 
 def repairable(on_demand: float, rate_per_h: float, repair_per_h: float, time_h: float) -> float:
     """The GLM law: the unavailability of a part that may fail to start, and is repaired."""
-    _require(0 <= on_demand <= 1, "a probability of failure on demand from 0 to 1")
-    _require(min(rate_per_h, repair_per_h, time_h) >= 0, "rates and a time that are not negative")
+    _require(0 <= on_demand <= 1, Message("a probability of failure on demand from 0 to 1"))
+    _require(min(rate_per_h, repair_per_h, time_h) >= 0, Message("rates and a time that are not negative"))
     total_per_h = rate_per_h + repair_per_h
     lasting = rate_per_h / total_per_h if total_per_h else 0.0
     return on_demand * math.exp(-total_per_h * time_h) + lasting * exponential(total_per_h, time_h)
 
 
 def weibull(scale_h: float, shape: float, shift_h: float, time_h: float) -> float:
-    _require(min(scale_h, shape) > 0, "a scale and a shape above 0")
-    _require(min(shift_h, time_h) >= 0, "times that are not negative")
+    _require(min(scale_h, shape) > 0, Message("a scale and a shape above 0"))
+    _require(min(shift_h, time_h) >= 0, Message("times that are not negative"))
     return -math.expm1(-((max(0.0, time_h - shift_h) / scale_h) ** shape))
 
 
@@ -53,7 +55,9 @@ def periodic_test(*arguments: float) -> float:
     tests, the time of the first test, and the time. At the time of a test, it is the value just before.
     """
     rate_per_h, *repair, interval_h, first_h, time_h = arguments
-    _require(min(arguments) >= 0 and interval_h > 0, "no negative value, and a time between tests above 0")
+    _require(
+        min(arguments) >= 0 and interval_h > 0, Message("no negative value, and a time between tests above 0")
+    )
     if time_h <= first_h:
         return exponential(rate_per_h, time_h)
     # The margin keeps rounding from moving the time of a test to just after it.
@@ -76,52 +80,52 @@ def periodic_test(*arguments: float) -> float:
 
 
 def _uniform_mean(lowest: float, highest: float) -> float:
-    _require(lowest <= highest, "the lower bound first")
+    _require(lowest <= highest, Message("the lower bound first"))
     return (lowest + highest) / 2
 
 
 def _normal_mean(mean: float, deviation: float) -> float:
-    _require(deviation >= 0, "a standard deviation that is not negative")
+    _require(deviation >= 0, Message("a standard deviation that is not negative"))
     return mean
 
 
 def _lognormal_mean(first: float, second: float, confidence: float | None = None) -> float:
     """From the logarithm's mean and standard deviation, or from the mean, an error factor and its level."""
     if confidence is None:
-        _require(second >= 0, "a standard deviation that is not negative")
+        _require(second >= 0, Message("a standard deviation that is not negative"))
         return math.exp(first + second**2 / 2)
     _require(
         first > 0 and second >= 1 and 0 < confidence < 1,
-        "a mean above 0, an error factor of 1 or more, and a level between 0 and 1",
+        Message("a mean above 0, an error factor of 1 or more, and a level between 0 and 1"),
     )
     return first
 
 
 def _gamma_mean(shape: float, scale: float) -> float:
-    _require(min(shape, scale) > 0, "a shape and a scale above 0")
+    _require(min(shape, scale) > 0, Message("a shape and a scale above 0"))
     return shape * scale
 
 
 def _beta_mean(alpha: float, beta: float) -> float:
-    _require(min(alpha, beta) > 0, "two shapes above 0")
+    _require(min(alpha, beta) > 0, Message("two shapes above 0"))
     return alpha / (alpha + beta)
 
 
 def _histogram_mean(lowest: float, *bins: float) -> float:
-    """`bins` holds the upper bound and the weight of each in turn."""
+    """The mean of a histogram. `bins` holds the upper bound and the weight of each in turn."""
     spans, weights = list(pairwise([lowest, *bins[::2]])), bins[1::2]
-    _require(all(start < end for start, end in spans), "bounds that rise")
-    _require(min(weights) >= 0 and sum(weights) > 0, "weights that are not negative, nor all 0")
+    _require(all(start < end for start, end in spans), Message("bounds that rise"))
+    _require(min(weights) >= 0 and sum(weights) > 0, Message("weights that are not negative, nor all 0"))
     return sum(weight * sum(span) / 2 for span, weight in zip(spans, weights, strict=True)) / sum(weights)
 
 
 def _remainder(number: float, divisor: float) -> float:
-    _require(number.is_integer() and divisor.is_integer(), "whole numbers")
+    _require(number.is_integer() and divisor.is_integer(), Message("whole numbers"))
     return math.fmod(number, divisor)
 
 
 def _switch(*cases: float) -> float:
-    """`cases` holds a condition and a value in turn, and then the default."""
+    """The value of the first condition that is met. `cases` holds conditions and values, then a default."""
     return next((value for met, value in zip(cases[:-1:2], cases[1::2], strict=True) if met), cases[-1])
 
 
@@ -129,7 +133,7 @@ def _in_turn(function: Callable[[float, float], float], least_arguments: int = 1
     return Operation(least_arguments, math.inf, lambda *values: reduce(function, values))
 
 
-_OF_ONE_NUMBER = "acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"
+_OF_ONE_NUMBER = "acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"  # not translated
 _COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
 DEVIATES = {
     "uniform-deviate": Operation(2, 2, _uniform_mean),

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from qra.core.errors import QraError, suggestion
+from qra.core.errors import suggestion
 from qra.core.messages import Message
-from qra.frequency.openpsa.elements import Element
+from qra.frequency.openpsa.elements import KIND_WORDS, Element
 from qra.frequency.openpsa.grammar import EVENT_KINDS, check_name
 
 _CONTAINERS = ("opsa-mef", "model-data", "define-fault-tree", "define-component", "define-event-tree")
@@ -48,14 +48,12 @@ class Names:
         name = path if private else element.name
         for rival in EVENT_KINDS if kind in EVENT_KINDS else (kind,):
             if first := self.defined[rival].get(name) or self._by_path[rival].get(path):
-                in_group = "basic-event" in (element.tag, first.tag)
-                note = " A common-cause group defines its members itself." if in_group else ""
-                raise element.error(
-                    "'{name}' is already defined at {place}.{note} Rename or remove one of the two.",
-                    name=element.name,
-                    place=first.place,
-                    note=note,
+                fault = Message(
+                    "'{name}' is already defined at {place}.", name=element.name, place=first.place
                 )
+                if "basic-event" in (element.tag, first.tag):
+                    fault += " " + Message("A common-cause group defines its members itself.")
+                raise element.error(fault + " " + Message("Rename or remove one of the two."))
         self.defined[kind][name] = self._by_path[kind][path] = element
         self.name_of[element] = name
 
@@ -64,33 +62,24 @@ class Names:
         name, kinds = reference.attributes[attribute], EVENT_KINDS if kind == "event" else (kind,)
         local = _path(reference.scope, name)
         for table, key in ((self._by_path, local), (self.defined, name), (self._by_path, name)):
-            for one in kinds:
-                if key in table[one]:
-                    return table[one][key]
-        raise self._undefined(reference, name, kind, kinds)
+            for candidate in kinds:
+                if key in table[candidate]:
+                    return table[candidate][key]
+        cure = self._cure(reference, name, kind, kinds)
+        raise reference.error(
+            "{kind} '{name}' is not defined. {cure}", kind=KIND_WORDS[kind], name=name, cure=cure
+        )
 
-    def _undefined(self, reference: Element, name: str, kind: str, kinds: tuple[str, ...]) -> QraError:
-        problem = Message("the {kind} '{name}' is not defined.", kind=kind.replace("-", " "), name=name)
+    def _cure(self, reference: Element, name: str, kind: str, kinds: tuple[str, ...]) -> Message:
         for other in EVENT_KINDS if kind in EVENT_KINDS else ():
             if name in self.defined[other]:
-                return reference.error(
-                    "{problem} Write <{other}> to mean the {other_other}.",
-                    problem=problem,
-                    other=other,
-                    other_other=other.replace("-", " "),
-                )
-        known = {key: element for one in kinds for key, element in self.defined[one].items()}
+                return Message("Write <{tag}> to mean {kind}.", tag=other, kind=KIND_WORDS[other])
+        known = {key: element for candidate in kinds for key, element in self.defined[candidate].items()}
         if kind in _OF_ONE_EVENT_TREE:
             known = {element.name: element for element in known.values() if element.scope == reference.scope}
         if hidden := [key for key, element in known.items() if element.name == name]:
-            return reference.error(
-                "{problem} Write '{hidden}' to mean the private one.", problem=problem, hidden=hidden[0]
-            )
-        return reference.error(
-            "{problem} Define it, or name the file that does. {cure}",
-            problem=problem,
-            cure=suggestion(name, known),
-        )
+            return Message("Write '{path}' to mean the private one.", path=hidden[0])
+        return Message("Define it, or name the file that does. {cure}", cure=suggestion(name, known))
 
 
 def _path(scope: str, name: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import listing, located
 from qra.frequency.logic.formula import Formula, substitute
 from qra.frequency.openpsa.elements import read_elements
 from qra.frequency.openpsa.event_trees import EventTrees, Outcome
@@ -32,8 +32,7 @@ def read_model(paths: Sequence[Path], mission_time_h: float = 8760) -> Model:
         raise QraError("no Open-PSA file is named. Name at least one.")
     if not 0 <= mission_time_h < math.inf:
         raise QraError(
-            "the mission time is {mission_time_h:g} h. Give a number of hours, 0 or more.",
-            mission_time_h=mission_time_h,
+            "the mission time is {hours:g} h. Give a number of hours, 0 or more.", hours=mission_time_h
         )
     roots = [read_elements(Path(path)) for path in paths]
     for root in roots:
@@ -64,30 +63,27 @@ def read_model(paths: Sequence[Path], mission_time_h: float = 8760) -> Model:
 
 def _warnings(names: Names, expressions: Expressions, trees: EventTrees) -> Iterator[str]:
     if deviates := expressions.deviates():
-        yield (
-            Message(
-                "{place}: random deviates ({count} in all) are taken at their mean. The result is a point "
-                "value, and may differ from the mean of an uncertainty analysis.",
-                place=deviates[0].place,
-                count=len(deviates),
-            )
+        yield located(
+            deviates[0].place,
+            "random deviates ({count} in all) are taken at their mean. The result is a point value, and may "
+            "differ from the mean of an uncertainty analysis.",
+            count=len(deviates),
         )
     if unset := [event for event in names.defined["house-event"].values() if not event.children]:
-        yield (
-            f"{unset[0].place}: house events with no value are taken as false: "
-            f"{listing(event.name for event in unset)}. Give each a <constant>."
+        yield located(
+            unset[0].place,
+            "house events with no value are taken as false: {names}. Give each a <constant>.",
+            names=listing(event.name for event in unset),
         )
-    for name, initiator in names.defined["initiating-event"].items():
-        if "event-tree" not in initiator.attributes:
-            yield Message(
-                "{place}: the initiating event '{name}' has no result. Give it an event-tree.",
-                place=initiator.place,
-                name=name,
+    for name, event in names.defined["initiating-event"].items():
+        if "event-tree" not in event.attributes:
+            yield located(
+                event.place, "the initiating event '{name}' has no result. Give it an event-tree.", name=name
             )
     for name, tree in names.defined["event-tree"].items():
         if tree not in trees.walked:
-            yield Message(
-                "{place}: the event tree '{name}' has no result. Name it in an initiating event.",
-                place=tree.place,
+            yield located(
+                tree.place,
+                "the event tree '{name}' has no result. Name it in an initiating event.",
                 name=name,
             )

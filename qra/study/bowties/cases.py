@@ -7,6 +7,7 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.core.errors import suggestion
+from qra.core.messages import Message
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.values import PERIOD, LookupMatches, Places, Use
@@ -19,6 +20,7 @@ from qra.study.bowties.depot_parts import warn_of_mixed_sources
 from qra.study.bowties.load import build_engine
 
 NEGATIVES = {"false", "no", "none"}
+_UNUSED = Message("Use it under `by` or `where`, or remove it.")
 
 
 class Cases:
@@ -27,7 +29,7 @@ class Cases:
     def __init__(
         self, document: Document, spec: StudySection, period_shares: Floats, defaults: Defaults | None = None
     ) -> None:
-        """`defaults` is told of the depot library's numbers, as bow-ties that take them are used."""
+        """`defaults` records the depot library's numbers, when a bow-tie that takes them is used."""
         self._defaults = defaults or Defaults()
         self._document, self._periods, self.period_shares = document, list(spec.periods), period_shares
         self.engines = {
@@ -35,14 +37,13 @@ class Cases:
             for name, section in spec.bowties.items()
         }
         self.cases: list[Case] = []
-        self.settings: dict[
-            tuple[str, int], tuple[CompiledBowtie, Setting]
-        ] = {}  # of each source of an installation
-        self._sightings = LookupMatches()
+        # The bow-tie and the setting of each source of an installation, by its name and rank.
+        self.settings: dict[tuple[str, int], tuple[CompiledBowtie, Setting]] = {}
+        self._matches = LookupMatches()
         typed = [route.attributes for route in spec.routes.values()]
         typed += [stretch.attributes for route in spec.routes.values() for stretch in route.stretches]
         typed += [source.attributes for site in spec.installations.values() for source in site.sources]
-        typed += [one.attributes for site in spec.sites.values() for one in site.equipment.values()]
+        typed += [item.attributes for site in spec.sites.values() for item in site.equipment.values()]
         self._typed = frozenset(name for attributes in typed for name in attributes)
 
     def engine(self, key: Key, name: str) -> CompiledBowtie:
@@ -50,19 +51,19 @@ class Cases:
         return self.engines[name]
 
     def places(self, name: str, attributes: Attributes) -> Places:
-        return Places(name, attributes, self._periods, self._typed, sightings=self._sightings)
+        return Places(name, attributes, self._periods, self._typed, sightings=self._matches)
 
     def add(
         self, engine: CompiledBowtie, setting: Setting, weights: Floats, used_by: str, detail: str
     ) -> Case:
         numbers = engine.numbers(replace(setting, period_shares=self.period_shares))
         self.cases.append(Case(engine, numbers, weights, used_by, detail, on_route=setting.along is not None))
-        for one in engine.bowtie.shipped:
-            self._defaults.note(one.what, one.value, one.source, one.status)
+        for record in engine.bowtie.shipped:
+            self._defaults.note(record.what, record.value, record.source, record.status)
         return self.cases[-1]
 
     def warn_of_unused(self) -> None:
-        self._sightings.warn()
+        self._matches.warn()
         warn_of_mixed_sources(dict.fromkeys(case.engine.bowtie for case in self.cases))
         for name, engine in self.engines.items():
             if not any(case.engine is engine for case in self.cases):
@@ -78,19 +79,19 @@ def one_place(name: str, attributes: Mapping[str, object]) -> Attributes:
 def check_attributes(
     origin: InputLocation, typed: Mapping[str, object], uses: Sequence[Use], in_file: Attributes | None = None
 ) -> None:
-    """An attribute or a value that nothing depends on is a measure that would silently not count."""
+    """Catch an attribute or a value that nothing depends on: a safety measure that would not count."""
     for name, value in typed.items():
         if name == PERIOD:
             raise (origin / name).error("this name stands for the period of the day or year. Choose another.")
         own = [use.labels for use in uses if use.by == name]
         if not own:
             known = sorted({use.by for use in uses} - {PERIOD})
-            cure = suggestion(name, known) if known else "Use it under `by` or `where`, or remove it."
+            cure = suggestion(name, known) if known else _UNUSED
             raise (origin / name).error(
                 "no rate, value or barrier here depends on this attribute. {cure}", cure=cure
             )
         label = as_label(value)
-        listed = sorted({as_stored(one, [label]) for labels in own for one in labels or ()})
+        listed = sorted({as_stored(text, [label]) for labels in own for text in labels or ()})
         stored = in_file.labels(name) if in_file and name in in_file.table else ()
         # "Not here" needs no entry of its own, unless it is listed in other words.
         is_negative = label in NEGATIVES and not NEGATIVES & set(listed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qra.core.errors import suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
 from qra.frequency.bowtie.exposure import EXPOSURE_OF
 from qra.frequency.bowtie.model import Bowtie, LibraryValue
 from qra.io.document import InputLocation
@@ -16,19 +16,21 @@ from qra.schema.validation import forbid, require
 
 @dataclass(frozen=True)
 class Taken:
-    """A number of the library, as a part takes it."""
+    """A number of the library, as a cause or a condition takes it."""
 
-    key: str  # that it would have been typed under
+    key: str  # the key under which a study would type it
     value: float
     source: str
     status: str
     records: tuple[LibraryValue, ...]
     classes: tuple[str, ...] = ()
+    short_source: str = ""  # without the place in the guide
 
     @classmethod
     def of(cls, rate: depots.Rate, chosen: bool = True) -> "Taken":
-        source = f"{rate.title}: {rate.citation}"
-        return cls(rate.unit, rate.value, source, rate.status, (rate.record(chosen),), rate.classes)
+        source = located(rate.title, rate.citation)
+        short = Message("{name}: {text}", name=rate.title, text=rate.basis)
+        return cls(rate.unit, rate.value, source, rate.status, (rate.record(chosen),), rate.classes, short)
 
     @property
     def typed(self) -> dict[str, Any]:
@@ -45,30 +47,30 @@ def take_rate(origin: InputLocation, section: CauseSection) -> Taken | None:
     if isinstance(section, GenericCauseSection):
         return section.taken
     if section.library is None:
-        forbid(origin.document, origin.key, section, ["variant", "diameter_mm"], "a rate of your own")
+        forbid(
+            origin.document, origin.key, section, ["variant", "diameter_mm"], Message("a rate of your own")
+        )
         return None
-    forbid(origin.document, origin.key, section, [*EXPOSURE_OF, "status"], "a rate from the `library`")
+    reason = Message("a rate from the `library`")
+    forbid(origin.document, origin.key, section, [*EXPOSURE_OF, "status"], reason)
     depots.require_event(origin / "library", section.library)
     rates = depots.rates_for(origin, section.library, section.diameter_mm)
-    rates = depots.of_source(origin, rates, section.source, section.library)
-    return Taken.of(depots.of_variant(origin, rates, section.variant))
+    rates = depots.from_source(origin, rates, section.source, section.library)
+    return Taken.of(depots.choose_variant(origin, rates, section.variant))
 
 
 def take_probability(origin: InputLocation, section: ConditionSection) -> Taken | None:
     if section.library is None:
-        forbid(origin.document, origin.key, section, ["product"], "a probability of your own")
+        forbid(origin.document, origin.key, section, ["product"], Message("a probability of your own"))
         return None
-    reason = "a probability from the `library`"
+    reason = Message("a probability from the `library`")
     forbid(origin.document, origin.key, section, ["probability", "open_psa", "source", "status"], reason)
     if section.library not in (table := depots.depot_data()["ignition"]):
-        raise (origin / "library").error(
-            "the ignition table has no '{library}'. {cure}",
-            library=section.library,
-            cure=suggestion(section.library, table),
-        )
-    require(origin.document, origin.key, section, ["product"], "the ignition table, with B or C,")
+        name, cure = section.library, suggestion(section.library, table)
+        raise (origin / "library").error("the ignition table has no '{name}'. {cure}", name=name, cure=cure)
+    require(origin.document, origin.key, section, ["product"], Message("the ignition table, with B or C,"))
     record = depots.ignition_of(section.library, str(section.product))
-    source = f"product {section.product}: {record.source}"
+    source = Message("product {product}: {source}", product=section.product, source=record.source)
     return Taken("probability", record.value, source, record.status, (record,))
 
 
@@ -76,7 +78,7 @@ def warn_of_mixed_sources(bowties: Iterable[Bowtie]) -> None:
     first: dict[str, tuple[InputLocation, str]] = {}
     for bowtie in bowties:
         for cause in bowtie.causes.values():
-            for source in (one.data_set for one in cause.shipped if one.data_set):
+            for source in (record.data_set for record in cause.shipped if record.data_set):
                 first.setdefault(source, (cause.origin, bowtie.name))
     if len(first) > 1:
         sources = listing(

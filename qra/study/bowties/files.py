@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from qra.core.bundled import bundled
 from qra.core.errors import QraError
+from qra.core.messages import Message, Term
 from qra.io.document import Document, InputLocation
 from qra.io.inputs import require_file
+from qra.library.depots import part_name
 from qra.schema.bowties import BowtieFileSection, BowtieSection
 from qra.schema.validation import forbid
 from qra.study.bowties.depot_bowties import generic_section
@@ -22,7 +25,7 @@ NAMED_SECTIONS = (
     "central_events",
     "event_trees",
 )
-DEEPEST_INCLUDE = 20
+MAX_INCLUDE_DEPTH = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +48,18 @@ class Gathered:
     replaced_exposure: dict[str, Entry] = field(default_factory=dict)
 
 
+def is_shipped(origin: InputLocation) -> bool:
+    """Whether it is in the library's own bow-ties, whose names and sources are translated."""
+    return origin.document.path == bundled("data") / "bowties.yaml"
+
+
 def gather(
     origin: InputLocation, section: BowtieSection, under: Sequence[tuple[InputLocation, BowtieSection]] = ()
 ) -> Gathered:
     """`under` are parts of the library, each of which replaces the entries of those before it."""
     merged = Gathered()
     if under:
-        forbid(origin.document, origin.key, section, ["library"], "the changes to a bow-tie")
+        forbid(origin.document, origin.key, section, ["library"], Message("the changes to a bow-tie"))
     for part in under:
         _overlay(merged, _own_entries(*part, from_library=True))
     _overlay(merged, _gather(origin, section, (origin.document.path.resolve(),), {}))
@@ -69,22 +77,19 @@ def _gather(
             for name, entry in entries.items():
                 other = getattr(merged, table).setdefault(name, entry)
                 settled = name in getattr(own, table) or table == "replaced_exposure" or entry.kind == "title"
-                if (
-                    other is not entry
-                    and not settled
-                    and (table == "named" or other.section != entry.section)
-                ):
+                differs = other is not entry and (table == "named" or other.section != entry.section)
+                if differs and not settled:
                     raise (origin / "include").error(
-                        "'{name}' is defined in both {other_name} and {name_3}. Remove it from one, or "
+                        "'{name}' is defined in both {first} and {second}. Remove it from one, or "
                         "define it here in place of both.",
-                        name=name,
-                        other_name=other.origin.document.path.name,
-                        name_3=entry.origin.document.path.name,
+                        name=str(name),
+                        first=other.origin.document.path.name,
+                        second=entry.origin.document.path.name,
                     )
     _overlay(merged, own)
     if (generic := generic_section(origin, section)) is None:
         return merged
-    # Faults are blamed on the line that names it, which the user can mend.
+    # A fault in the generic bow-tie is located at the line that names it, which the user can mend.
     base = _own_entries(origin / "library", generic, from_library=True)
     base.named = {name: replace(entry, is_generic=True) for name, entry in base.named.items()}
     _overlay(base, merged)
@@ -95,11 +100,11 @@ def _overlay(merged: Gathered, own: Gathered) -> None:
     for name, entry in own.named.items():
         if (other := merged.named.get(name)) and other.kind == "central_events" != entry.kind:
             raise entry.origin.error(
-                "this would replace a central event of {name}, and drop its consequences. Rename it, or move "
+                "this would replace a central event of {file}, and drop its consequences. Rename it, or move "
                 "it under `central_events`.",
-                name=other.origin.document.path.name,
+                file=other.origin.document.path.name,
             )
-    merged.replaced_exposure |= {key: one for key, one in merged.exposure.items() if key in own.exposure}
+    merged.replaced_exposure |= {key: entry for key, entry in merged.exposure.items() if key in own.exposure}
     if own.exposure.keys() & (hours := {"hours_per_year", "hours_per_operation"}):
         merged.exposure = {key: entry for key, entry in merged.exposure.items() if key not in hours}
     for table, entries in vars(own).items():
@@ -115,9 +120,11 @@ def _own_entries(origin: InputLocation, section: BowtieSection, from_library: bo
                 raise here.error("this name is blank, or holds a control character. Rename it.")
             if name.casefold() in folded:
                 raise here.error(
-                    "this name is already among the `{folded}`, letter case aside. Rename it.",
-                    folded=folded[name.casefold()],
+                    "this name is already among the `{kind}`, letter case aside. Rename it.",
+                    kind=folded[name.casefold()],
                 )
+            if kind != "event_trees" and is_shipped(origin):
+                name = part_name(name)
             folded[name.casefold()], own.named[name] = kind, Entry(here, kind, part, from_library)
     for key, value in section.exposure:
         if value is not None:
@@ -136,14 +143,14 @@ def _included(
     with origin.located():
         path = origin.document.path_to(text)
         require_file(path)
-        if (real := path.resolve()) in chain or len(chain) > DEEPEST_INCLUDE:
-            names = " → ".join(one.name for one in (*chain, real))
+        if (real := path.resolve()) in chain or len(chain) > MAX_INCLUDE_DEPTH:
+            names = " → ".join(file.name for file in (*chain, real))
             raise QraError(
                 "these files include each other, or lie too deep: {names}. Remove one link.", names=names
             )
     if real not in files:
         document = Document(path)
         document.warnings = origin.document.warnings
-        section = validate(document, BowtieFileSection, "bow-tie")
+        section = validate(document, BowtieFileSection, Term("bow-tie", "kind of file"))
         files[real] = _gather(InputLocation(document), section, (*chain, real), files)
     return files[real]

@@ -1,25 +1,15 @@
-"""From a bow-tie's section to its compiled engine."""
+"""From a bow-tie's section to the compiled bow-tie."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
 from qra.core.errors import suggestion
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.exposure import exposure_keys
-from qra.frequency.bowtie.model import (
-    NO_EFFECT,
-    Barrier,
-    Bowtie,
-    Cause,
-    Combination,
-    CommonCause,
-    Consequence,
-    Event,
-)
+from qra.frequency.bowtie.model import Barrier, Bowtie, Cause, Combination, CommonCause, Consequence, Event
 from qra.frequency.bowtie.structure import check_names, names_in_use
-from qra.frequency.bowtie.values import Value
+from qra.frequency.bowtie.values import Value, quoted
 from qra.io.document import InputLocation
 from qra.schema.bowties import BowtieSection, ExposureSection
 from qra.study.bowties import parts
@@ -38,7 +28,7 @@ def build_engine(
 ) -> CompiledBowtie:
     """`effects` are those of the study, if there is one. `under` are the library's parts that it changes."""
     gathered = gather(origin, section, under)
-    trees = {one: entry for one, entry in gathered.named.items() if entry.kind == "event_trees"}
+    trees = {part: entry for part, entry in gathered.named.items() if entry.kind == "event_trees"}
     is_generic = any(entry.is_generic for entry in gathered.named.values())
     if is_generic and effects is not None:
         _require_effects(origin, gathered, trees, effects)
@@ -46,61 +36,57 @@ def build_engine(
     whole = _read(name, origin, gathered, forks)
     check_names(whole)
     bowtie = _without_unused(whole)
-    left_out = {one: cause.left_out for one, cause in whole.causes.items() if cause.left_out}
+    left_out = {part: cause.left_out for part, cause in whole.causes.items() if cause.left_out}
     bowtie = replace(bowtie, counterparts=read_counterparts(bowtie, gathered.named), left_out=left_out)
     used = {*bowtie.events, *left_out, *bowtie.barriers, *bowtie.common_causes, *forks.transferred}
     # Cycles and wrong types come first: they are the usual reason for parts that seem unused.
-    engine = CompiledBowtie(bowtie)
-    for one, entry in gathered.named.items():
-        if one not in used and not entry.from_library:
+    compiled = CompiledBowtie(bowtie)
+    for part, entry in gathered.named.items():
+        if part not in used and not entry.from_library:
             if under or is_generic:  # a misspelt change would leave the default in place
-                whose = "this cargo's" if under else "the generic"
-                raise entry.origin.error(
-                    "{whose} bow-tie makes no use of this. {cure}",
-                    whose=whose,
-                    cure=suggestion(one, sorted(used)),
-                )
+                whose = Message("this cargo's bow-tie") if under else Message("the generic bow-tie")
+                cure = suggestion(part, sorted(used))
+                raise entry.origin.error("{bowtie} makes no use of this. {cure}", bowtie=whose, cure=cure)
             entry.origin.warn("no central event makes use of this, so it does not count.")
-    for one, entry in gathered.effects.items():
-        if one not in forks.named_effects and not entry.from_library:
+    for part, entry in gathered.effects.items():
+        if part not in forks.named_effects and not entry.from_library:
             raise entry.origin.error(
-                "no branch ends in '{name}'. {cure}", name=one, cure=suggestion(one, forks.named_effects)
+                "no branch ends in '{name}'. {cure}", name=part, cure=suggestion(part, forks.named_effects)
             )
-    drawn_on = set().union(*map(exposure_keys, bowtie.causes.values()))
+    _warn_of_exposure(bowtie, gathered)
+    forks.warn_of_spellings()
+    if effects is not None:
+        _warn_of_dead_ends(bowtie, gathered)
+    return compiled
+
+
+def _warn_of_exposure(bowtie: Bowtie, gathered: Gathered) -> None:
     for key, entry in gathered.exposure.items():
-        if key not in drawn_on and not entry.from_library:
+        causes = [cause for cause in bowtie.causes.values() if key in exposure_keys(cause)]
+        if not causes and not entry.from_library:
             entry.origin.warn("no cause has a rate in this unit, so it does not count.")
-        files = {
-            one.origin.document.path
-            for one in bowtie.causes.values()
-            if key in exposure_keys(one) - set(one.exposure)
-        }
+        files = {cause.origin.document.path for cause in causes if key not in cause.exposure}
         if key in gathered.replaced_exposure and entry.origin.document.path in files and len(files) > 1:
             entry.origin.warn(
                 "this also replaces the exposure of the included causes. If it is only for those of this "
                 "file, give it beside their rates."
             )
-    forks.warn_of_spellings()
-    if effects is not None:
-        _warn_of_dead_ends(bowtie, gathered)
-    return engine
 
 
 def _require_effects(
     origin: InputLocation, gathered: Gathered, trees: Mapping[str, Entry], effects: Collection[str]
 ) -> None:
-    """All those that a generic bow-tie lacks, at once: its user did not write them."""
+    """Name in one error all the effects that a generic bow-tie lacks, since its user did not write it."""
     reader = ForkReader(trees, {}, None)
     for entry in gathered.named.values():
         if entry.is_generic and entry.kind == "central_events":
             reader.read(entry.origin / "consequences", entry.section.consequences)
-    if missing := [one for one in reader.named_effects if one not in (*effects, *gathered.effects)]:
+    if missing := [name for name in reader.named_effects if name not in (*effects, *gathered.effects)]:
         raise (origin / "effects").error(
             "this bow-tie leads to {names}. Say here which of the study's `effects` each is, or "
-            "`{no_effect}`, as in `effects: {{{missing}: NAME}}`.",
-            names=listing(map(repr, missing)),
-            no_effect=NO_EFFECT,
-            missing=missing[0],
+            "`no effect`, as in `{example}`.",
+            names=listing(map(quoted, missing)),
+            example=f"effects: {{{missing[0]}: NAME}}",
         )
 
 
@@ -110,28 +96,24 @@ def _read(name: str, origin: InputLocation, gathered: Gathered, forks: ForkReade
     groups: dict[str, CommonCause] = {}
     consequences: dict[str, Consequence] = {}
     imported: dict[str, float] = {}
-    for one, entry in gathered.named.items():
+    for part, entry in gathered.named.items():
         here, section = entry.origin, entry.section
         match entry.kind:
             case "causes":
-                events[one] = parts.read_cause(here, section)
+                events[part] = parts.read_cause(here, section)
             case "conditions":
-                events[one] = parts.read_condition(here, section, imported)
+                events[part] = parts.read_condition(here, section, imported)
             case "gates":
-                events[one] = parts.read_gate(here, section)
+                events[part] = parts.read_gate(here, section)
             case "barriers":
-                barriers[one] = parts.read_barrier(here, section)
+                barriers[part] = parts.read_barrier(here, section)
             case "common_causes":
-                groups[one] = parts.read_common_cause(here, section)
+                groups[part] = parts.read_common_cause(here, section)
             case "central_events":
-                events[one] = (
-                    read_confronted_event(entry)
-                    if section.generic
-                    else parts.read_central_event(here, section)
-                )
-                consequences[one] = section.consequences and forks.read(
-                    here / "consequences", section.consequences
-                )
+                confronted = read_confronted_event(entry) if section.generic else None
+                events[part] = confronted or parts.read_central_event(here, section)
+                tree = section.consequences
+                consequences[part] = tree and forks.read(here / "consequences", tree)
     if not consequences:
         raise (origin / "central_events").error(
             "this bow-tie has no central event. Add one, or `include` a file that has one."
@@ -145,38 +127,34 @@ def _read(name: str, origin: InputLocation, gathered: Gathered, forks: ForkReade
             "this cannot go with hours_per_operation. Give one."
         )
     counted = [
-        one
-        for one in events.values()
-        if isinstance(one, Cause) and one.unit == "per_item_year" and "items" not in one.exposure
+        event
+        for event in events.values()
+        if isinstance(event, Cause) and event.unit == "per_item_year" and "items" not in event.exposure
     ]
-    if counted and all(one.shipped for one in counted):  # a rate of the user's own must have its count
+    if counted and all(cause.shipped for cause in counted):  # a rate of the user's own must have its count
         exposure.setdefault("items", 1.0)
-    settings = {"title": name, "convention": "ineris"} | {
-        key: one.section for key, one in gathered.settings.items()
-    }
-    convention: Literal["ineris", "apr"] = "apr" if settings["convention"] == "apr" else "ineris"
-    return Bowtie(
-        name, settings["title"], origin, events, barriers, groups, consequences, exposure, convention
-    )
+    settings = {key: entry.section for key, entry in gathered.settings.items()}
+    title, convention = settings.get("title", name), settings.get("convention", "ineris")
+    return Bowtie(name, title, origin, events, barriers, groups, consequences, exposure, convention)
 
 
 def _without_unused(bowtie: Bowtie) -> Bowtie:
     used = names_in_use(bowtie, bowtie.consequences, bowtie.consequences.values())
     groups = {
-        name: replace(group, members=[one for one in group.members if one in used])
+        name: replace(group, members=[member for member in group.members if member in used])
         for name, group in bowtie.common_causes.items()
     }
     return replace(
         bowtie,
-        events={name: one for name, one in bowtie.events.items() if name in used},
-        barriers={name: one for name, one in bowtie.barriers.items() if name in used},
-        common_causes={name: one for name, one in groups.items() if len(one.members) > 1},
+        events={name: event for name, event in bowtie.events.items() if name in used},
+        barriers={name: barrier for name, barrier in bowtie.barriers.items() if name in used},
+        common_causes={name: group for name, group in groups.items() if len(group.members) > 1},
     )
 
 
 def _warn_of_dead_ends(bowtie: Bowtie, gathered: Gathered) -> None:
     feeding = {
-        one for event in bowtie.events.values() if isinstance(event, Combination) for one in event.inputs
+        name for event in bowtie.events.values() if isinstance(event, Combination) for name in event.inputs
     }
     for name in bowtie.consequences:
         if gathered.named[name].section.consequences is None and name not in feeding:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from qra.core.messages import Message
 from qra.frequency.bowtie.event_tree import Branch, complete_probabilities, tree_of_outcomes
 from qra.io.document import Document, Key
 from qra.schema.study import BranchSection, CargoSection
@@ -30,7 +31,7 @@ def build_tree(
     for (name, branch), probability in zip(sections.items(), probabilities, strict=True):
         if branch.effect is not None:
             require_known(document, (*key, name, "effect"), branch.effect, effects, "`effects`")
-            forbid(document, (*key, name), branch, ("then",), "a branch that ends in an effect")
+            forbid(document, (*key, name), branch, ("then",), Message("a branch that ends in an effect"))
         then = build_tree(document, (*key, name, "then"), branch.then, effects) if branch.then else ()
         branches.append(Branch(name, probability, branch.effect, then))
     return tuple(branches)

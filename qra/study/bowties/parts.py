@@ -3,7 +3,7 @@
 from typing import Any, Literal, cast
 
 from qra.core.errors import suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.barriers import CRITERIA, REINFORCEMENTS
 from qra.frequency.bowtie.exposure import EXPOSURE_OF, YEARLY_UNITS
 from qra.frequency.bowtie.model import Barrier, Cause, Combination, CommonCause, Condition, Event, Kind, Link
@@ -23,6 +23,7 @@ from qra.schema.bowties import (
 from qra.schema.validation import exactly_one, forbid, require
 from qra.study.bowties import values
 from qra.study.bowties.depot_parts import take_probability, take_rate
+from qra.study.bowties.files import is_shipped
 
 GATE_FORMS = ("any", "all", "at_least", "when_works")
 RATINGS = {
@@ -34,41 +35,36 @@ RATINGS = {
 
 def _part(origin: InputLocation, section: Documented) -> dict[str, Any]:
     barriers = {"barriers": section.barriers or ()} if isinstance(section, EventSection) else {}
-    return {"origin": origin, "source": section.source, "status": section.status} | barriers
+    source = Message(section.source) if section.source and is_shipped(origin) else section.source
+    return {"origin": origin, "source": source, "status": section.status} | barriers
 
 
 def read_cause(origin: InputLocation, section: CauseSection) -> Cause:
     if taken := take_rate(origin, section):
         section = section.model_copy(update=taken.typed)
     if section.left_out is not None:
-        _require_reason(origin / "left_out", section.left_out, "this takes the cause out of every sum")
+        _require_reason(
+            origin / "left_out", section.left_out, Message("this takes the cause out of every sum")
+        )
         if all(getattr(section, unit) is None for unit in EXPOSURE_OF):
             section = section.model_copy(update={"per_year": 0.0})
     with origin.located():
         unit = exactly_one(section, *EXPOSURE_OF)
     if unit not in YEARLY_UNITS:
-        forbid(
-            origin.document,
-            origin.key,
-            section,
-            ["reference_hours_per_year"],
-            Message("a rate `{unit}`", unit=unit),
-        )
-    frequencies = values.Frequencies(unit)
+        reason = Message("a rate `{unit}`", unit=unit)
+        forbid(origin.document, origin.key, section, ["reference_hours_per_year"], reason)
+    rates = values.RateReader(unit)
     # More than one event for each accident or vehicle-km can only be a slip.
     allowed = values.PROBABILITY if unit in ("per_accident", "per_vehicle_km") else values.AMOUNT
-    duration = section.duration_h
     if taken and taken.classes:
-        frequencies.stated_as.append(f"class {taken.classes[0]}")
+        rates.stated_as.append(Message("class {name}", name=taken.classes[0]))
     return Cause(
         unit=unit,
-        rate=values.read_value(origin / unit, getattr(section, unit), allowed, frequencies),
+        rate=values.read_value(origin / unit, getattr(section, unit), allowed, rates),
         exposure=values.read_exposure(origin, section),
         reference_hours_per_year=section.reference_hours_per_year,
-        duration_h=None
-        if duration is None
-        else values.read_value(origin / "duration_h", duration, values.DURATION),
-        stated_as=frequencies.stated_as,
+        duration_h=values.read_optional(origin / "duration_h", section.duration_h, values.DURATION),
+        stated_as=rates.stated_as,
         left_out=section.left_out,
         shipped=taken.records if taken else (),
         **_part(origin, section),
@@ -152,20 +148,16 @@ def read_barrier(origin: InputLocation, section: BarrierSection) -> Barrier:
         links = [_read_link(origin, section, None)]
     else:
         links = [
-            _read_link(origin / "chain" / name, one, section.kind) for name, one in section.chain.items()
+            _read_link(origin / "chain" / name, link, section.kind) for name, link in section.chain.items()
         ]
     if section.justification is not None:
-        _require_reason(origin / "justification", section.justification, "this lifts the barrier's ceiling")
+        effect = Message("this lifts the barrier's ceiling")
+        _require_reason(origin / "justification", section.justification, effect)
     kinds = {link.kind for link in links}
     for kind, keys in REINFORCEMENTS.items():
         if kind not in kinds:
-            forbid(
-                origin.document,
-                origin.key,
-                section,
-                keys,
-                Message("a barrier with no {kind} part", kind=kind),
-            )
+            reason = Message("a barrier with no {kind} part", kind=Term(kind))
+            forbid(origin.document, origin.key, section, keys, reason)
     return Barrier(
         links=links,
         meets=_read_criteria(origin / "meets", section.meets),
@@ -208,7 +200,7 @@ def _read_criteria(origin: InputLocation, meets: str | list[str] | None) -> froz
         raise origin.error(
             "this key is missing. A barrier earns credit only if it meets all of: {names}. Write `meets: "
             "all`, or list those that it meets.",
-            names=listing(CRITERIA),
+            names=listing(map(str, CRITERIA)),
         )
     names = [meets] if isinstance(meets, str) else meets
     if names == ["all"]:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from qra.core.messages import Message
+from qra.core.messages import Message, Term, join
 from qra.frequency.bowtie.exposure import UNIT_WORDS
+from qra.frequency.bowtie.model import Share
 from qra.library import depots
-from qra.study.bowties.depot_bowties import USUAL_SOURCE, generic_bowties
+from qra.study.bowties.depot_bowties import DOMINO_LOSS, HOT_IGNITION, USUAL_SOURCE, generic_bowties
 
 Table = dict[str, Any]
 
@@ -18,108 +19,109 @@ def depot_names() -> list[str]:
 def depot_tables() -> list[Table]:
     data = depots.depot_data()
     bowties = [
-        {"library": name, "title": one["title"], "effects": _effects(one)}
-        for name, one in generic_bowties().items()
+        {"library": name, "title": Message(entry["title"]), "effects": _effects(entry)}
+        for name, entry in generic_bowties().items()
     ]
-    sources = [{"source": key, "title": title} for key, title in data["sources"].items()]
+    sources = [{"source": key, "title": Message(title)} for key, title in data["sources"].items()]
+    left_out = [row | {"why": Message(row["why"])} for row in data["left_out"]]
     return [
-        {"title": "Generic bow-ties", "rows": bowties},
-        {"title": Message("Sources, as read in the {guide}", guide=data["guide"]), "rows": sources},
-        *_of_events(list(data["events"])),
-        {"title": "Rows of annex B that are left out", "rows": data["left_out"]},
+        {"title": Message("Generic bow-ties"), "rows": bowties},
+        {"title": Message("Sources, as read in the {guide}", guide=depots.guide_title()), "rows": sources},
+        *_event_tables(list(data["events"])),
+        {"title": Message("Rows of annex B that are left out"), "rows": left_out},
         _ignition(list(data["ignition"])),
     ]
 
 
 def depot_entry(name: str) -> list[Table]:
-    """`name` is one of `depot_names`."""
+    """The tables of one of `depot_names`."""
     data = depots.depot_data()
     if name in data["events"]:
-        return _of_events([name])
+        return _event_tables([name])
     if name not in generic_bowties():
         return [_ignition([name] if name in data["ignition"] else list(data["ignition"]))]
     entry = generic_bowties()[name]
     rows = [
         {
             "central_event": central,
-            "event": one["event"],
-            "effect": one.get("effect") or Message("{ignites}, if it ignites", ignites=one["ignites"]),
-            "split_among_causes": "yes" if one.get("split") else "no",
+            "event": event["event"],
+            "effect": event.get("effect") or _if_ignited(event["ignites"]),
+            "split_among_causes": Term("yes" if event.get("split") else "no"),
         }
-        for central, one in entry["central_events"].items()
+        for central, event in entry["central_events"].items()
     ]
-    domino = (
-        "loss by domino",
-        "none: the cause `domino`",
-        Message("{domino}, if it ignites", domino=entry["domino"]),
-        "no",
+    domino = (DOMINO_LOSS, Message("none: the cause `domino`"), _if_ignited(entry["domino"]), Term("no"))
+    title = Message(
+        "{title}, from {source} unless `source` says otherwise",
+        title=Message(entry["title"]),
+        source=USUAL_SOURCE,
     )
     return [
-        {
-            "title": Message(
-                "{title}, from {usual_source} unless `source` says otherwise",
-                title=entry["title"],
-                usual_source=USUAL_SOURCE,
-            ),
-            "rows": [*rows, dict(zip(rows[0], domino, strict=True))],
-        },
-        *_of_events([one["event"] for one in rows], entry.get("roof")),
-        _ignition([entry["ignition"], "ignition by a hot cause"]),
+        {"title": title, "rows": [*rows, dict(zip(rows[0], domino, strict=True))]},
+        *_event_tables([row["event"] for row in rows], entry.get("roof")),
+        _ignition([entry["ignition"], HOT_IGNITION]),
     ]
+
+
+def _if_ignited(effect: str) -> Message:
+    return Message("{effect}, if it ignites", effect=effect)
 
 
 def _effects(entry: Any) -> list[str]:
-    ends = (one.get("effect") or one["ignites"] for one in entry["central_events"].values())
+    ends = (event.get("effect") or event["ignites"] for event in entry["central_events"].values())
     return list(dict.fromkeys([*ends, entry["domino"]]))
 
 
-def _of_events(events: list[str], roof: str | None = None) -> list[Table]:
+def _event_tables(events: list[str], roof: str | None = None) -> list[Table]:
     rates = [
         {
-            "event": one.title,
-            "from": one.source,
-            "value": one.value,
-            "unit": UNIT_WORDS[one.unit],
-            "source": one.citation,
-            "status": one.status,
+            "event": rate.title,
+            "from": rate.source,
+            "value": rate.value,
+            "unit": UNIT_WORDS[rate.unit],
+            "source": rate.citation,
+            "status": rate.status,
         }
         for event in events
-        for one in depots.rates_of(event)
-        if roof is None or one.variant in (None, roof)
+        for rate in depots.rates_of(event)
+        if roof is None or rate.variant in (None, roof)
     ]
     alike: dict[tuple[Any, ...], list[str]] = {}
     for event in events:
-        alike.setdefault(tuple(depots.shares_of(event).items()), []).append(event)
-    tables = [{"title": "Losses of containment (classes at their prudent end)", "rows": rates}]
+        alike.setdefault(tuple(depots.cause_shares(event).items()), []).append(event)
+    tables = [{"title": Message("Losses of containment (classes at their prudent end)"), "rows": rates}]
     for shares, names in alike.items():
-        rows = [
-            {
-                "cause": cause,
-                "share_percent": " to ".join(dict.fromkeys(f"{end:g}" for end in one.percent or ()))
-                or "unknown",
-                "shared_among": one.among,
-                "uncertainty": (one.uncertainty or "–") + " (derived by us)" * one.uncertainty_is_ours,
-                "source": one.source,
-                "status": "primary",
-            }
-            for cause, one in shares
-        ]
-        tables += (
-            [{"title": Message("Causes of {names}", names=", ".join(names)), "rows": rows}] if rows else []
-        )
+        if shares:
+            title = Message("Causes of {names}", names=join(", ", map(depots.part_name, names)))
+            tables.append({"title": title, "rows": [_cause_row(*item) for item in shares]})
     return tables
 
 
+def _cause_row(cause: str, share: Share) -> dict[str, Any]:
+    ends = dict.fromkeys(Message("{number:g}", number=end) for end in share.percent or ())
+    uncertainty = share.uncertainty or "–"
+    if share.uncertainty_is_ours:
+        uncertainty = Message("{uncertainty} (derived by us)", uncertainty=uncertainty)
+    return {
+        "cause": cause,
+        "share_percent": join(Message(" to "), ends) or Message("unknown"),
+        "shared_among": share.among,
+        "uncertainty": uncertainty,
+        "source": share.source,
+        "status": Term("primary"),
+    }
+
+
 def _ignition(names: list[str]) -> Table:
-    records = [(name, product, depots.ignition_of(name, product)) for name in names for product in "BC"]
+    records = {(name, product): depots.ignition_of(name, product) for name in names for product in "BC"}
     rows = [
         {
             "condition": name,
             "product": product,
-            "value": one.value,
-            "source": one.source,
-            "status": one.status,
+            "value": row.value,
+            "source": row.source,
+            "status": row.status,
         }
-        for name, product, one in records
+        for (name, product), row in records.items()
     ]
-    return {"title": "Probability of ignition", "rows": rows}
+    return {"title": Message("Probability of ignition"), "rows": rows}

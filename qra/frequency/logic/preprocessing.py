@@ -1,14 +1,18 @@
-"""Rewriting formulas into equivalent ones whose diagrams are cheaper to build."""
+"""Preparing formulas so that their diagrams are cheap to build: simplifying them, and ordering variables.
+
+The size of a diagram depends on the order of its variables, and no one rule suits all trees.
+"""
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, parts, with_inputs
 
+Order = tuple[str, ...]
 _JOIN = {"and": all_of, "or": any_of}
 _DUAL = {"and": "or", "or": "and"}
-_DEEPEST_FACTORING = 30  # it recurses, and stopping early only leaves a longer formula
+_MAX_FACTORING_DEPTH = 30  # it recurses, and stopping early only leaves a longer formula
 
 
 class _Known(dict[object, Gate]):
@@ -30,7 +34,7 @@ def simplified(roots: Sequence[Formula]) -> list[Formula]:
 
 def uses(roots: Sequence[Formula]) -> Counter[Formula]:
     """How many times each part is an input or a root."""
-    counts = Counter(one for part in parts(roots) if isinstance(part, Gate) for one in part.inputs)
+    counts = Counter(child for part in parts(roots) if isinstance(part, Gate) for child in part.inputs)
     counts.update(roots)
     return counts
 
@@ -40,10 +44,10 @@ def _merged(roots: Sequence[Formula]) -> list[Formula]:
     counts = uses(roots)
     gates = [part for part in parts(roots) if isinstance(part, Gate)]
     absorbed = {
-        one
+        child
         for gate in gates
-        for one in gate.inputs
-        if gate.kind in _JOIN and isinstance(one, Gate) and one.kind == gate.kind and counts[one] == 1
+        for child in gate.inputs
+        if gate.kind in _JOIN and isinstance(child, Gate) and child.kind == gate.kind and counts[child] == 1
     }
     new: dict[Formula, Formula] = {}
     known = _Known()
@@ -52,11 +56,11 @@ def _merged(roots: Sequence[Formula]) -> list[Formula]:
             continue
         inputs, waiting = [], list(reversed(gate.inputs))
         while waiting:
-            one = waiting.pop()
-            if isinstance(one, Gate) and one in absorbed:
-                waiting.extend(reversed(one.inputs))
+            child = waiting.pop()
+            if isinstance(child, Gate) and child in absorbed:
+                waiting.extend(reversed(child.inputs))
             else:
-                inputs.append(new.get(one, one))
+                inputs.append(new.get(child, child))
         new[gate] = known.once(with_inputs(gate, inputs))
     return [new.get(root, root) for root in roots]
 
@@ -66,7 +70,7 @@ def _factored(roots: Sequence[Formula]) -> list[Formula]:
     new: dict[Formula, Formula] = {}
     for gate in parts(roots):
         if isinstance(gate, Gate):
-            inputs = [new.get(one, one) for one in gate.inputs]
+            inputs = [new.get(child, child) for child in gate.inputs]
             if gate.kind in _JOIN:
                 new[gate] = _factor(gate.kind, inputs, known, 0)
             else:
@@ -77,13 +81,13 @@ def _factored(roots: Sequence[Formula]) -> list[Formula]:
 def _factor(kind: str, inputs: Sequence[Formula], known: _Known, depth: int) -> Formula:
     """a + ab becomes a, and ab + ac becomes a(b + c); likewise with AND and OR exchanged."""
     dual, given = _DUAL[kind], set(inputs)
-    duals = [one for one in dict.fromkeys(inputs) if isinstance(one, Gate) and one.kind == dual]
-    kept: dict[Formula, Formula] = {one: one for one in inputs}
+    duals = [part for part in dict.fromkeys(inputs) if isinstance(part, Gate) and part.kind == dual]
+    kept: dict[Formula, Formula] = {part: part for part in inputs}
     holders: dict[Formula, dict[Gate, None]] = defaultdict(dict)  # by factor, the inputs not yet grouped
     for gate in duals:
         if not given.isdisjoint(gate.inputs):
             del kept[gate]
-        elif depth < _DEEPEST_FACTORING:
+        elif depth < _MAX_FACTORING_DEPTH:
             for factor in gate.inputs:
                 holders[factor][gate] = None
     queue = [(-len(gates), rank, gates) for rank, gates in enumerate(holders.values()) if len(gates) > 1]
@@ -98,8 +102,10 @@ def _factor(kind: str, inputs: Sequence[Formula], known: _Known, depth: int) -> 
             continue
         first, *others = group = list(gates)
         common = set(first.inputs).intersection(*(gate.inputs for gate in others))
-        rests = [known.once(_JOIN[dual](one for one in gate.inputs if one not in common)) for gate in group]
-        factors = [one for one in first.inputs if one in common]
+        rests = [
+            known.once(_JOIN[dual](part for part in gate.inputs if part not in common)) for gate in group
+        ]
+        factors = [part for part in first.inputs if part in common]
         kept[first] = known.once(_JOIN[dual]([*factors, _factor(kind, rests, known, depth + 1)]))
         for gate in others:
             del kept[gate]
@@ -107,3 +113,45 @@ def _factor(kind: str, inputs: Sequence[Formula], known: _Known, depth: int) -> 
             for factor in gate.inputs:
                 del holders[factor][gate]
     return _factor(kind, list(kept.values()), known, depth + 1)  # two groups may have the same rest
+
+
+def written_order(roots: Sequence[Formula]) -> Order:
+    return tuple(part for part in parts(roots) if isinstance(part, str))
+
+
+def candidate_orders(roots: Sequence[Formula]) -> list[Order]:
+    """Depth-first walks, which keep related variables together, with a gate's inputs in several ranks.
+
+    The one that is most often best comes first.
+    """
+    counts = uses(roots)
+    leaves: dict[Formula, float] = {}  # as if nothing were shared; a float, since it can double at each gate
+    for part in parts(roots):
+        leaves[part] = sum(leaves[child] for child in part.inputs) if isinstance(part, Gate) else 1.0
+
+    def largest_first(part: Formula) -> tuple[float, ...]:
+        return (-leaves[part], -counts[part])
+
+    def smallest_gates_first(part: Formula) -> tuple[float, ...]:
+        return (leaves[part] == 1, leaves[part], -counts[part])
+
+    def most_shared_first(part: Formula) -> tuple[float, ...]:
+        return (-counts[part], -leaves[part])
+
+    def smallest_first(part: Formula) -> tuple[float, ...]:
+        return (leaves[part], -counts[part])  # the one that is linear on a long chain of gates
+
+    ranks = (largest_first, smallest_gates_first, most_shared_first, smallest_first)
+    return list(dict.fromkeys(_walk(roots, rank) for rank in ranks))
+
+
+def _walk(roots: Sequence[Formula], rank: Callable[[Formula], tuple[float, ...]]) -> Order:
+    seen: dict[Formula, None] = {}
+    waiting = sorted(roots, key=rank)[::-1]
+    while waiting:
+        part = waiting.pop()
+        if part not in seen:
+            seen[part] = None
+            if isinstance(part, Gate):
+                waiting.extend(sorted(part.inputs, key=rank)[::-1])
+    return tuple(part for part in seen if isinstance(part, str))
