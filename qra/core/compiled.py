@@ -22,8 +22,8 @@ Answer = TypeVar("Answer")
 def compiled(function: Function, **options: bool) -> Function:
     """Machine code that is cached on disk and releases the interpreter while it runs.
 
-    The cache is keyed on the function's own file, so a compiled function may only call others of
-    the same file. Fused multiply-adds are the only licence taken with arithmetic.
+    The cache is keyed on the function's own file and the numbers that it imports, so a compiled function
+    may only call others of the same file. Fused multiply-adds are the only licence taken with arithmetic.
     """
     dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"}, **options)(function)
     if not numba.config.DISABLE_JIT:
@@ -32,13 +32,13 @@ def compiled(function: Function, **options: bool) -> Function:
 
 
 def compiled_bare(function: Function) -> Function:
-    """For an inner function that makes and returns no array: it then counts no references to them."""
+    """As `compiled`, without counting references. The function must neither make nor return an array."""
     return compiled(function, _nrt=False)
 
 
 @contextmanager
 def on_compiling(tell: Callable[[], None]) -> Iterator[None]:
-    """Call this once, if any function in this block is not in the cache of machine code."""
+    """Call `tell` once, if any function in this block is not in the cache of machine code."""
     told = cache(tell)
 
     class Listener(event.Listener):

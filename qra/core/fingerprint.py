@@ -11,9 +11,12 @@ import numba
 import numpy as np
 import scipy
 
+_PACKAGE = Path(__file__).parents[1]
+_PYTHON_TYPES = (tuple, list, dict, partial, types.MethodType, types.FunctionType)
+
 
 class OpaqueError(TypeError):
-    """A value whose content cannot be told, and so must not be a key."""
+    """A value that must not be a key, since its content cannot be read or its code is not qra's."""
 
 
 def fingerprint(value: object) -> str:
@@ -41,6 +44,9 @@ def _feed(value: object, update: Callable[[bytes | memoryview], None]) -> None:
 
 
 def _parts(value: object) -> list[object]:
+    # `code_fingerprint` cannot see an edit to a class or a function from outside the package.
+    if type(value) not in _PYTHON_TYPES and not type(value).__module__.startswith("qra."):
+        raise OpaqueError(type(value).__qualname__)
     if isinstance(value, tuple | list):
         return list(value)
     if isinstance(value, dict):
@@ -51,19 +57,25 @@ def _parts(value: object) -> list[object]:
         return [value.func, value.args, value.keywords]
     if isinstance(value, types.MethodType):
         return [value.__func__, value.__self__]
-    if isinstance(value, types.FunctionType) and value.__module__.startswith("qra."):
-        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-        place = (value.__module__, value.__qualname__, value.__code__.co_firstlineno)
-        return [place, value.__code__.co_code.hex(), enclosed, value.__defaults__, value.__kwdefaults__]
+    # Its globals tell where a function was written. `functools.wraps` would lend it another's `__module__`.
+    if isinstance(value, types.FunctionType) and value.__globals__.get("__name__", "").startswith("qra."):
+        code, enclosed = value.__code__, [cell.cell_contents for cell in value.__closure__ or ()]
+        place = value.__globals__["__name__"], code.co_qualname, code.co_firstlineno
+        # Two lambdas on one line may differ only by a name or a constant.
+        constants = [repr(item) for item in code.co_consts if not isinstance(item, types.CodeType)]
+        body = code.co_code.hex(), code.co_names, constants
+        return [place, body, enclosed, value.__defaults__, value.__kwdefaults__]
     raise OpaqueError(type(value).__qualname__)
 
 
 @cache
 def code_fingerprint() -> str:
-    """Of all our source, whatever its line ends, so that no edit or upgrade can meet a stale answer."""
+    """The checksum of every Python file of the package and of its name, whatever the line ends."""
+    paths = {path.relative_to(_PACKAGE).as_posix(): path for path in _PACKAGE.rglob("*.py")}
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r", b""))
+    for name in sorted(paths):
+        source = paths[name].read_bytes().replace(b"\r", b"")
+        digest.update(f"{name};{len(source)};".encode() + source)
     return digest.hexdigest()
 
 
