@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from qra.core.messages import warn_into
+from qra.cli.language import Language
+from qra.core.language import format_number, say
+from qra.core.messages import Term, warn_into
 
 PERIODS = ("day", "night")
 
@@ -25,11 +27,12 @@ def rose(
         float | None,
         typer.Option(metavar="HOURS", help="How far the file's clock is ahead of UT, if it does not say."),
     ] = None,
+    language: Language = "en",
 ) -> None:
     """Build a wind rose, by day and by night, from hourly weather records."""
     from qra.cli.terminal import make_console, make_table, show_warnings
     from qra.weather.hourly_rose import rose_from_records
-    from qra.weather.rose_table import write_rose
+    from qra.weather.rose_file import write_rose
 
     warnings: list[str] = []
     try:
@@ -42,20 +45,34 @@ def rose(
 
     console = make_console()
     console.print(
-        f"{found.kind} records: {found.hours:,} hours, of which {found.calm_hours:,} calm and "
-        f"{found.variable_hours:,} variable; {found.missing_hours:,} missing."
+        say(
+            "{kind} records: {hours:,} hours, of which {calm:,} calm and {variable:,} variable; {missing:,} "
+            "missing.",
+            kind=found.kind,
+            hours=found.hours,
+            calm=found.calm_hours,
+            variable=found.variable_hours,
+            missing=found.missing_hours,
+        )
     )
     by_class = zip(found.rose.classes, found.rose.probability.sum(2), strict=True)
-    rows = ((name, *(f"{share:.1%}" for share in shares)) for name, shares in by_class)
-    console.print(make_table("Class", ("Day", "Night"), rows))
+    rows = ((name, *(format_number(share, ".1%") for share in shares)) for name, shares in by_class)
+    console.print(make_table(say("Class"), (say("Day"), say("Night")), rows))
     by_sector = list(found.period_shares.values()) @ found.rose.by_sector(None)
     from_deg = by_sector.argmax() * 360 / found.rose.sectors
-    console.print(f"Most frequent wind: from {from_deg:g}°, {by_sector.max():.1%} of the hours.")
-    for card in found.basis.cards:
-        console.print(f"Rests on: {card.name} ({card.status}).")
+    console.print(
+        say(
+            "Most frequent wind: from {from_deg:g}°, {share:.1%} of the hours.",
+            from_deg=from_deg,
+            share=by_sector.max(),
+        )
+    )
+    for model in found.basis.cards:
+        console.print(say("Rests on: {name} ({status}).", name=model.name, status=Term(model.status)))
     day = round(found.period_shares["day"], 3)
     means = {"temperature_c": found.mean_temperature_c, "humidity_percent": found.mean_humidity_percent}
-    console.print(f"\nWrote {out}. In a study:\n\nperiods: {{day: {day:g}, night: {1 - day:.3g}}}")
+    console.print("\n" + say("Wrote {path}. In a study:", path=out))
+    console.print(f"\nperiods: {{day: {day:g}, night: {1 - day:.3g}}}")
     console.print(f"weather:\n  rose: {out.as_posix()}", soft_wrap=True)
     for key, mean in means.items():
         if mean is not None:

@@ -13,7 +13,7 @@ from typing import Any
 from qra.core.compiled import on_one_thread, thread_count
 from qra.core.errors import QraError
 from qra.core.fingerprint import code_fingerprint
-from qra.core.workers import using
+from qra.core.workers import use_workers
 
 CONNECT_S = 10.0
 WORKERS_S = 60.0  # with no worker for this long, the run stops
@@ -22,7 +22,7 @@ AHEAD_PER_THREAD = 3
 
 @contextmanager
 def on_cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
-    """The cluster at an address, or else that many processes on this machine."""
+    """Compute this block's tiles on the cluster at an address, or else on that many local processes."""
     try:
         import dask
         import distributed
@@ -57,7 +57,7 @@ def on_cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
                 scheduler=scheduler,
             ) from None
         stack.enter_context(client)
-        stack.enter_context(using(_Cluster(client, scheduler)))
+        stack.enter_context(use_workers(_Cluster(client, scheduler)))
         yield
 
 
@@ -81,7 +81,7 @@ class _Cluster:
 
     def _submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
         with self._explaining(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
+            warnings.filterwarnings("ignore", "Sending large graph")  # not translated
             return self._client.submit(task, *arguments, key=f"qra{task.__name__}-{uuid.uuid4().hex}")
 
     def _threads(self) -> int:
@@ -99,10 +99,10 @@ class _Cluster:
                         seen_s = time.monotonic()
                     elif time.monotonic() - seen_s > WORKERS_S:
                         raise QraError(
-                            "the cluster at {address} has had no worker for {workers_s:g} s. Start one with "
+                            "the cluster at {address} has had no worker for {seconds:g} s. Start one with "
                             "`dask worker {address}`, and run again.",
                             address=self._address,
-                            workers_s=WORKERS_S,
+                            seconds=WORKERS_S,
                         ) from None
 
     @contextmanager
@@ -131,21 +131,21 @@ def _check(code: str) -> None:
 
 def _prepare(code: str, pickled: bytes) -> Any:
     _check(code)
-    return _Ready(pickled)
+    return _Prepared(pickled)
 
 
-class _Ready:
-    """It travels between workers as it came, without what either has computed in it since."""
+class _Prepared:
+    """A task's work and shared inputs. It travels as its first pickle, without what a worker has cached."""
 
     def __init__(self, pickled: bytes) -> None:
         self._pickled = pickled
         self.work, self.shared = pickle.loads(pickled)
 
     def __reduce__(self) -> tuple[type, tuple[bytes]]:
-        return _Ready, (self._pickled,)
+        return _Prepared, (self._pickled,)
 
 
-def _compute(code: str, ready: _Ready, item: bytes) -> Any:
+def _compute(code: str, ready: _Prepared, item: bytes) -> Any:
     _check(code)
     with on_one_thread():  # Dask has the threads
         return ready.work(ready.shared, pickle.loads(item))

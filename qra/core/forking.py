@@ -18,7 +18,7 @@ PATIENCE_S = 30.0  # beyond the time already spent
 
 @contextlib.contextmanager
 def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callable[[], list[Answer]]]:
-    """Start the tasks on the spare cores, and give what finishes them and returns their answers.
+    """Start the tasks on the spare cores. What this yields finishes them, and returns their answers.
 
     Whatever a copy fails to deliver is done here, so that errors and answers are those of a plain loop.
     """
@@ -47,7 +47,7 @@ def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callabl
     try:
         with contextlib.suppress(OSError):  # no room for a process
             for _ in range(min(cores - 1, len(tasks), MAX_COPIES)):
-                copies |= _copy(take)
+                copies |= _fork(take)
         yield finish
     finally:
         os.close(tickets)
@@ -58,7 +58,7 @@ def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callabl
                 os.waitpid(process, 0)
 
 
-def _copy(work: Callable[[], object]) -> dict[int, BinaryIO]:
+def _fork(work: Callable[[], object]) -> dict[int, BinaryIO]:
     """The new process, and the pipe by which its answer comes."""
     reading, writing = os.pipe()
     with warnings.catch_warnings():

@@ -33,7 +33,7 @@ pyproj.network.set_network_enabled(False)
 
 
 class SwappedError(QraError):
-    """Latitude comes first."""
+    """The coordinates give the latitude before the longitude."""
 
 
 def refuse_outside_parts(definition: str) -> None:
@@ -75,9 +75,11 @@ def _cached_transformer(source: str, target: str) -> pyproj.Transformer:
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
-        names = " to ".join(pyproj.CRS(text).name for text in (source, target))
+        first, second = (pyproj.CRS(text).name for text in (source, target))
         raise QraError(
-            "coordinates cannot be converted from {names}. Use another system.", names=names
+            "coordinates cannot be converted from {source} to {target}. Use another system.",
+            source=first,
+            target=second,
         ) from None
 
 
@@ -102,20 +104,17 @@ def longitude_latitude(points: Floats, crs: pyproj.CRS) -> Floats:
     degrees = convert(points, crs, LONGITUDE_LATITUDE)
     wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
     if wrong.any():
-        x, y = points[wrong.argmax()]
+        point = "({:.10g}, {:.10g})".format(*points[wrong.argmax()])
         if crs.is_geographic and (np.abs(points) <= [90, 180]).all():
             raise SwappedError(
-                "({x:.10g}, {y:.10g}) is not a place in {name}: latitude and longitude are swapped, since no "
-                "latitude passes 90. Put x or longitude first.",
-                x=x,
-                y=y,
+                "{point} is not a place in {name}: latitude and longitude are swapped, since no latitude "
+                "passes 90. Put x or longitude first.",
+                point=point,
                 name=crs.name,
             )
         raise QraError(
-            "({x:.10g}, {y:.10g}) is not a place in {name}. Check the coordinate system, and put x or "
-            "longitude first.",
-            x=x,
-            y=y,
+            "{point} is not a place in {name}. Check the coordinate system, and put x or longitude first.",
+            point=point,
             name=crs.name,
         )
     return degrees

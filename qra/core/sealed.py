@@ -18,16 +18,16 @@ LARGE_BYTES = 1_000_000
 
 
 def read_sealed(path: Path, label: str = "") -> memoryview | None:
-    """`label` is sealed with the content, so that a file under another's name is damaged too."""
+    """The content, or None if the file is absent or damaged, or was written with another `label`."""
     try:
         with path.open("rb") as file:
-            digest, content = file.read(_DIGEST_BYTES), _rest_of(file)
+            digest, content = file.read(_DIGEST_BYTES), _read_rest(file)
     except OSError:
         return None
     return content if _digest([content], label) == digest else None
 
 
-def _rest_of(file: BinaryIO) -> memoryview:
+def _read_rest(file: BinaryIO) -> memoryview:
     """A large file is mapped, which spares a copy. We replace such files whole, and never write into one."""
     if sys.platform == "linux" and os.fstat(file.fileno()).st_size > LARGE_BYTES:
         with contextlib.suppress(OSError):  # a file system that cannot, or too many open files
@@ -49,7 +49,7 @@ def _digest(parts: Sequence[bytes | memoryview], label: str) -> bytes:
 
 
 def write_sealed(path: Path, parts: Sequence[bytes | memoryview], label: str = "") -> bool:
-    """False if it cannot be written, which costs only time."""
+    """Write the parts with their checksum. Return False if that fails, which costs only time."""
     aside = path.with_name(f"{path.name}.{uuid.uuid4().hex[:12]}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from qra.core.compiled import in_parallel
 
@@ -13,17 +13,13 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-class Workers(Protocol):
-    def __call__(
-        self, work: Callable[[Any, Any], Any], shared: Any, items: Iterable[Any]
-    ) -> Iterator[Any]: ...
-
+Workers = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], Iterator[Any]]  # called as `spread` is
 
 _cluster: ContextVar[Workers | None] = ContextVar("cluster", default=None)
 
 
 @contextmanager
-def using(workers: Workers) -> Iterator[None]:
+def use_workers(workers: Workers) -> Iterator[None]:
     token = _cluster.set(workers)
     try:
         yield

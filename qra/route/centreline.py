@@ -31,7 +31,7 @@ class Centreline:
 
     @classmethod
     def from_pieces(cls, pieces: Sequence[Floats], frame: Frame) -> "Centreline":
-        """One stretch for each piece."""
+        """The pieces in travelling order, with one stretch for each."""
         order = order_pieces(pieces)
         lines = [shapely.linestrings(pieces[index][:: -1 if flip else 1]) for index, flip in order]
         vertices, owner = shapely.get_coordinates(
@@ -44,7 +44,7 @@ class Centreline:
         return cls(vertices, chainage_m, start_m, end_m, np.array([index for index, _ in order]))
 
     def joined(self) -> "Centreline":
-        """Each stretch carried on across the small gap that follows it."""
+        """The line with each stretch extended across the gap that follows it, if that is small."""
         end_m = np.where(self.gaps_m <= JOINED_GAP_M, self.stretch_start_m[1:], self.stretch_end_m[:-1])
         return replace(self, stretch_end_m=np.append(end_m, self.stretch_end_m[-1]))
 
@@ -72,12 +72,12 @@ class Centreline:
         first = max(int(np.searchsorted(self.chainage_m, from_m, side="left")) - 1, 0)
         kept = slice(first, int(np.searchsorted(self.chainage_m, to_m, side="right")) + 1)
         start_m, end_m = (
-            one[stretches].clip(from_m, to_m) for one in (self.stretch_start_m, self.stretch_end_m)
+            ends_m[stretches].clip(from_m, to_m) for ends_m in (self.stretch_start_m, self.stretch_end_m)
         )
         return Centreline(self.vertices[kept], self.chainage_m[kept], start_m, end_m, np.arange(len(end_m)))
 
     def merged(self, values: Floats) -> tuple["Centreline", Booleans]:
-        """Join neighbours that meet and have the same `values` (stretches, n). Also, which rows are kept."""
+        """Join stretches that meet and have the same `values` (stretches, n), and mark the rows kept."""
         changes = (values[1:] != values[:-1]).any(1) | (self.gaps_m > JOINT_M)
         opens, closes = np.append(True, changes), np.append(changes, True)
         spans = self.stretch_start_m[opens], self.stretch_end_m[closes], self.stretch_piece[opens]
@@ -93,7 +93,7 @@ class Centreline:
 
     @property
     def gaps_m(self) -> Floats:
-        """What separates each stretch from the next."""
+        """The length of the gap between each stretch and the next."""
         return self.stretch_start_m[1:] - self.stretch_end_m[:-1]
 
     def points(self, chainage_m: Floats) -> Floats:

@@ -18,7 +18,7 @@ class _FreeEnds:
         self._held, self._work = np.empty(0, int), 0
 
     def nearest(self, tips: Floats) -> tuple[int, int, int]:
-        """(tip, piece, side); of those equally near, the first."""
+        """The nearest free end to either tip, as (tip, piece, side). Of those equally near, the first."""
         from scipy.spatial import KDTree
 
         if self._work >= len(self._held):
@@ -39,7 +39,7 @@ class _FreeEnds:
 
 
 def order_pieces(pieces: Sequence[Floats]) -> list[tuple[int, bool]]:
-    """(piece, reversed) from one end of the route to the other.
+    """Each piece's index, and whether it is reversed, from one end of the route to the other.
 
     Pieces that already follow each other keep their order. Otherwise the chain grows from the first
     piece, taking at each turn the free piece nearest to either of its ends.
@@ -57,10 +57,7 @@ def order_pieces(pieces: Sequence[Floats]) -> list[tuple[int, bool]]:
     chain, tips = deque([(0, False)]), np.array([ends[0, 1], ends[0, 0]])  # head, then tail
     for _ in range(len(pieces) - 1):
         exact = ((tip, *end) for tip in (0, 1) for end in meeting[tips[tip].tobytes()] if free[end[0]])
-        found = next(exact, None)
-        if found is None:
-            found = finder.nearest(tips)
-        tip, index, side = found
+        tip, index, side = next(exact, None) or finder.nearest(tips)
         free[index], tips[tip] = False, ends[index, 1 - side]
         if tip == 0:
             chain.append((index, side == 1))

@@ -1,1 +1,1 @@
-"""Weather classes and wind directions."""
+"""Wind roses: read from a table (`rose_file`), or built from hourly records (`hourly_rose`)."""

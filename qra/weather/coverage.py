@@ -1,6 +1,5 @@
 """How much time each record stands for, and whether the records stand for a year."""
 
-import calendar
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,9 @@ MAX_MISSING = 0.25
 MAX_REPEATED = 0.01  # local time repeats an hour each autumn; two stations repeat them all
 MAX_UNEVEN = 0.25  # of a month or a time of day, against its due
 LONGEST_INTERVAL_H = 3
+_MONTHS = [Message("January"), Message("February"), Message("March"), Message("April")]
+_MONTHS += [Message("May"), Message("June"), Message("July"), Message("August")]
+_MONTHS += [Message("September"), Message("October"), Message("November"), Message("December")]
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
@@ -31,10 +33,10 @@ def measure_coverage(records: Records, usable: Booleans, warn: Warn) -> Coverage
     if repeats := len(minutes) - len(distinct):
         line = records.lines[np.setdiff1d(np.arange(len(minutes)), first)[0]]
         text = Message(
-            "{path}, line {line}: this time comes twice ({repeats:,} repeated in all).",
+            "{path}, line {line}: this time comes twice ({count:,} repeated in all).",
             path=path,
             line=line,
-            repeats=repeats,
+            count=repeats,
         )
         if repeats > max(1, MAX_REPEATED * len(minutes)):
             raise QraError("{text} Keep one record for each time, from one station.", text=text)
@@ -55,14 +57,14 @@ def measure_coverage(records: Records, usable: Booleans, warn: Warn) -> Coverage
     expected = max(listed, _expected_hours(minutes, slot_h))
     if missing := expected - used:
         text = Message(
-            "{path}: {missing:,} of {expected:,} hours ({ratio:.1%}) are missing: {other_expected:,} have no "
-            "record, and {listed:,} lack the wind's speed or anything that tells the stability.",
+            "{path}: {missing:,} of {expected:,} hours ({share:.1%}) are missing: {absent:,} have no record, "
+            "and {incomplete:,} lack the wind's speed or anything that tells the stability.",
             path=path,
             missing=missing,
             expected=expected,
-            ratio=missing / expected,
-            other_expected=expected - listed,
-            listed=listed - used,
+            share=missing / expected,
+            absent=expected - listed,
+            incomplete=listed - used,
         )
         if missing > MAX_MISSING * expected:
             raise QraError(
@@ -94,29 +96,28 @@ def _warn_if_uneven(records: Records, minutes: Integers, hours: Floats, warn: Wa
     by_month = np.bincount(month, hours, 12) / total / (_MONTH_DAYS / _MONTH_DAYS.sum())
     if len(np.unique(minutes // 1440)) < 360 and total < 360 * 24:
         warn(
-            "{path} covers {total:.0f} day(s), less than a year. Use whole years, several if you can.",
+            "{path} covers {days:.0f} day(s), less than a year. Use whole years, several if you can.",
             path=path,
-            total=total / 24,
+            days=total / 24,
         )
     elif np.abs(by_month - 1).max() > MAX_UNEVEN:
-        least, most = (calendar.month_name[at + 1] for at in (by_month.argmin(), by_month.argmax()))
         warn(
             "{path} covers the seasons unevenly: {least} has {lowest:.0%} of its due share of the hours, and "
             "{most} {highest:.0%}. Use whole years.",
             path=path,
-            least=least,
+            least=_MONTHS[by_month.argmin()],
             lowest=by_month.min(),
-            most=most,
+            most=_MONTHS[by_month.argmax()],
             highest=by_month.max(),
         )
     by_time = np.bincount(minutes % 1440 // 180, hours, 8) / total * 8
     if total >= 240 and np.abs(by_time - 1).max() > MAX_UNEVEN:
         start = 3 * by_time.argmin()
         warn(
-            "{path} covers day and night unevenly: {start}:00 to {other_start}:00 has {lowest:.0%} of its "
+            "{path} covers day and night unevenly: {start}:00 to {end}:00 has {lowest:.0%} of its "
             "due share of the hours. Use a station that observes at all hours.",
             path=path,
             start=start,
-            other_start=start + 3,
+            end=start + 3,
             lowest=by_time.min(),
         )

@@ -17,15 +17,17 @@ from qra.weather.clock import Clock
 from qra.weather.coverage import measure_coverage
 from qra.weather.records import Records
 from qra.weather.rose import WindRose, class_name
-from qra.weather.rounding import sector_shares, speed_parts
 from qra.weather.station_files import read_records
 
-CLASS_NAMES = tuple(class_name(*one) for one in stability.CLASSES)
+CLASS_NAMES = tuple(class_name(*weather) for weather in stability.CLASSES)
 # These are our choices.
 CALM_M_S = 0.5
 MIN_DIRECTED_HOURS = 50  # of a class and period, to lend their directions to its calms
 MANY_UNDIRECTED, MAX_WITHOUT_DIRECTION = 0.2, 0.25
 USUAL_MEAN_SPEEDS_M_S = (1.0, 10.0)
+STEPS_DEG = (45.0, 30.0, 22.5, 20.0, 15.0, 10.0, 5.0)  # to which stations round directions
+ON_STEP = 0.75  # of the records; the others were interpolated, or came from another instrument
+SPEED_PARTS = 10
 
 CALMS = ModelInfo(
     "directions of calms and variable winds",
@@ -78,8 +80,8 @@ def rose_from_records(
         raise QraError("`day_hours` has no use with one period. Remove it, or add `day` and `night` periods.")
     records = read_records(path, warn)
     clock = Clock(records, position, utc_offset_h, warn)
-    told = np.isfinite([records.stability, records.cloud, records.radiation_w_m2]).any(0)
-    usable = told & np.isfinite(records.wind_speed_m_s)
+    tells_stability = np.isfinite([records.stability, records.cloud, records.radiation_w_m2]).any(0)
+    usable = tells_stability & np.isfinite(records.wind_speed_m_s)
     hours, span_h, missing = measure_coverage(records, usable, warn)
 
     in_period = np.ones((1, len(hours)))
@@ -93,7 +95,7 @@ def rose_from_records(
             path=path,
             period=periods[int(period_hours.argmin())],
         )
-    in_class, basis = _class_shares(records, usable, clock, warn)
+    in_class, models = _class_shares(records, usable, clock, warn)
     weights = in_class[:, None] * in_period * hours  # (classes, periods, records)
 
     calm = records.wind_speed_m_s[usable] < CALM_M_S
@@ -112,7 +114,7 @@ def rose_from_records(
         _mean(records.temperature_c[usable], hours),
         _mean(np.minimum(records.humidity_percent[usable], 100), hours),
         round(hours.sum()),
-        basis + ModelsUsed((stability.GROUPING,) if directed.all() else (stability.GROUPING, CALMS)),
+        models + ModelsUsed((stability.GROUPING,) if directed.all() else (stability.GROUPING, CALMS)),
         records.kind,
         round(hours[calm].sum()),
         round(hours[~calm & ~directed].sum()),
@@ -125,10 +127,9 @@ def default_rose(periods: Sequence[str]) -> tuple[WindRose, ModelsUsed]:
     data = Document(bundled("data") / "weather.yaml").data
     keys = [name.casefold() if _are_day_and_night(periods) else "all_hours" for name in periods]
     shares = np.array([[data["shares"][key][name] for key in keys] for name in CLASS_NAMES])
-    card = ModelInfo("default weather classes", data["source"], data["status"])
-    return WindRose(CLASS_NAMES, (shares / shares.sum(0))[..., None], 0.0), ModelsUsed(
-        (card, stability.GROUPING)
-    )
+    model = ModelInfo("default weather classes", data["source"], data["status"])
+    rose = WindRose(CLASS_NAMES, (shares / shares.sum(0))[..., None], 0.0)
+    return rose, ModelsUsed((model, stability.GROUPING))
 
 
 def _are_day_and_night(periods: Sequence[str]) -> bool:
@@ -140,7 +141,7 @@ def _class_shares(records: Records, usable: Booleans, clock: Clock, warn: Warn) 
     speeds = speed_parts(records.wind_speed_m_s[usable])
     pasquill = np.broadcast_to(records.stability[usable], speeds.shape)
     derived = np.isnan(pasquill[0])
-    cards = {STATED: not derived.all()}
+    is_used = {STATED: not derived.all()}
     if derived.any():
         time_ut_h, position = clock.for_the_sun
         time_ut_h, cloud, ceiling_m = time_ut_h[usable], records.cloud[usable], records.ceiling_m[usable]
@@ -151,7 +152,7 @@ def _class_shares(records: Records, usable: Booleans, clock: Clock, warn: Warn) 
         by_radiation = stability.from_radiation(np.nan_to_num(records.radiation_w_m2[usable]), speeds)
         found = np.where(no_cloud & daytime, by_radiation, stability.turner(index, speeds))
         pasquill = np.where(derived, found, pasquill)
-        cards |= {
+        is_used |= {
             stability.TURNER: (derived & ~(no_cloud & daytime)).any(),
             stability.RADIATION: (no_cloud & daytime).any(),
             LOW_CEILING: (derived & (cloud > 0.5) & np.isnan(ceiling_m)).any(),
@@ -159,19 +160,19 @@ def _class_shares(records: Records, usable: Booleans, clock: Clock, warn: Warn) 
         }
         if no_cloud.mean() > 0.01:
             warn(
-                "{path}: {no_cloud:.0%} of the records have no cloud cover. Their stability comes from "
+                "{path}: {share:.0%} of the records have no cloud cover. Their stability comes from "
                 "radiation by day, and their nights are taken as clear, which overstates E5 and F1.5. Use a "
                 "station that observes cloud if you can.",
                 path=records.path,
-                no_cloud=no_cloud.mean(),
+                share=no_cloud.mean(),
             )
     classes = stability.purple_book_class(pasquill, speeds)
     shares = np.array([(classes == index).mean(0) for index in range(len(CLASS_NAMES))])
-    return shares, ModelsUsed(tuple(card for card, used in cards.items() if used))
+    return shares, ModelsUsed(tuple(model for model, used in is_used.items() if used))
 
 
 def _by_sector(weights: Floats, from_deg: Floats, directed: Booleans, sectors: int) -> Floats:
-    """Hours (classes, periods, sectors)."""
+    """The hours (classes, periods, sectors). Calms and variable winds are spread as the other hours are."""
     table = weights[..., directed] @ sector_shares(from_deg[directed], sectors)
     known = table.sum(2, keepdims=True)
     pattern = np.where(known >= MIN_DIRECTED_HOURS, table / np.maximum(known, 1), 1 / sectors)
@@ -183,10 +184,10 @@ def _check_wind(records: Records, usable: Booleans, calm: Booleans, directed: Bo
     blank = ~calm & ~directed & ~records.variable[usable]
     if blank.any():
         text = Message(
-            "{path}: {count:,} record(s) ({blank:.1%}) have wind but no direction.",
+            "{path}: {count:,} record(s) ({share:.1%}) have wind but no direction.",
             path=path,
             count=blank.sum(),
-            blank=blank.mean(),
+            share=blank.mean(),
         )
         if blank.mean() > MAX_WITHOUT_DIRECTION:
             raise QraError(
@@ -197,18 +198,18 @@ def _check_wind(records: Records, usable: Booleans, calm: Booleans, directed: Bo
         warn("{text} They count as variable winds.", text=text)
     if 1 - directed.mean() > MANY_UNDIRECTED:
         warn(
-            "{path}: {directed:.0%} of the records are calm or variable, so the directions of light winds "
+            "{path}: {share:.0%} of the records are calm or variable, so the directions of light winds "
             "are uncertain. Check that a missing speed is not written as 0.",
             path=path,
-            directed=1 - directed.mean(),
+            share=1 - directed.mean(),
         )
     zeros, norths = ((directed & (from_deg == north)).mean() for north in (0, 360))
     if zeros > 0.01 and norths > 0:
         warn(
             "{path} writes directions of both 0 and 360, and both are taken as north. If 0 means a variable "
-            "wind ({zeros:.1%} of the records), write 999 in its place.",
+            "wind ({share:.1%} of the records), write 999 in its place.",
             path=path,
-            zeros=zeros,
+            share=zeros,
         )
     mean_m_s, (low, high) = records.wind_speed_m_s[usable].mean(), USUAL_MEAN_SPEEDS_M_S
     if not low <= mean_m_s <= high:
@@ -220,6 +221,35 @@ def _check_wind(records: Records, usable: Booleans, calm: Booleans, directed: Bo
 
 
 def _mean(values: Floats, hours: Floats) -> float | None:
-    """None unless most of the hours have a value: a summer's mean is not the year's."""
+    """The mean, or None unless most of the hours have a value: a summer's mean is not the year's."""
     known = np.isfinite(values)
     return float(np.average(values[known], weights=hours[known])) if known.mean() >= 0.75 else None
+
+
+def sector_shares(from_deg: Floats, sectors: int) -> Floats:
+    """The share (records, sectors) of each record in each sector, of which the first is centred on north.
+
+    A rounded direction is spread over the interval that it stands for.
+    """
+    centre, width = from_deg, np.ones(len(from_deg))
+    for step in STEPS_DEG:
+        rounded = np.round(from_deg / step) * step
+        on_step = np.abs(from_deg - rounded) <= 0.5  # 22.5° is written as 22 or 23
+        # A steady west wind is no sign of an eight-point compass.
+        is_shown = step <= 10 or len(np.unique(rounded[on_step] % 360)) > 180 / step
+        if on_step.sum() >= ON_STEP * len(from_deg) and is_shown:
+            centre, width = np.where(on_step, rounded, from_deg), np.where(on_step, step, 1.0)
+            break
+    start = (centre - width / 2 + 180 / sectors) % 360
+    edges = np.arange(2 * sectors + 1) * 360 / sectors  # two turns, for intervals that pass north
+    shares = np.diff(np.clip((edges - start[:, None]) / width[:, None], 0, 1))
+    return shares[:, :sectors] + shares[:, sectors:]
+
+
+def speed_parts(speed_m_s: Floats) -> Floats:
+    """Equally likely speeds (parts, records): a rounded 6 m/s is as often over a class's limit as under."""
+    whole = speed_m_s == np.round(speed_m_s)
+    if whole.mean() < ON_STEP:
+        return speed_m_s[None]
+    shifts = (np.arange(SPEED_PARTS) + 0.5) / SPEED_PARTS - 0.5
+    return np.abs(speed_m_s + shifts[:, None] * whole)

@@ -27,7 +27,7 @@ _CLOCK = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """One item for each record. NaN is a missing value."""
+    """Each array has one item for each record, and NaN where the value is missing."""
 
     path: Path
     kind: str
@@ -48,8 +48,10 @@ class Records:
     local_offset_h: float | None = None  # of local time, where the format states it
 
 
-def numbers(rows: Sequence[Row], column: str, low: float, high: float, words: Sequence[str] = ()) -> Floats:
-    """A column that may be absent, or have missing values. `words` are read as missing too."""
+def read_numbers(
+    rows: Sequence[Row], column: str, low: float, high: float, words: Sequence[str] = ()
+) -> Floats:
+    """The numbers of a column, with NaN for a missing value, for one of `words`, or for an absent column."""
     texts = [row.cells.get(column, "") for row in rows]
     distinct = dict(zip(texts[::-1], rows[::-1], strict=True))  # each with its first row
     mark = None
@@ -74,9 +76,9 @@ def numbers(rows: Sequence[Row], column: str, low: float, high: float, words: Se
         row = min(faults, key=lambda row: row.line)
         raise row.error(
             column,
-            "'{cell}' is not allowed. Give a number from {low:g} to {high:g}, or leave the cell empty if the "
+            "'{text}' is not allowed. Give a number from {low:g} to {high:g}, or leave the cell empty if the "
             "value is missing.",
-            cell=row.cells[column],
+            text=row.cells[column],
             low=low,
             high=high,
         )
@@ -119,10 +121,9 @@ def times_of_day_h(rows: Sequence[Row], column: str, texts: Sequence[str]) -> tu
             continue
         match = _CLOCK.fullmatch(text)
         if not match or int(match[2]) > 59 or int(match[1]) + int(match[2]) / 60 > (13 if match[3] else 24):
+            cell = row.cells[column]
             raise row.error(
-                column,
-                "'{cell}' has no time of day that can be read. Write it as 13:00.",
-                cell=row.cells[column],
+                column, "'{text}' has no time of day that can be read. Write it as 13:00.", text=cell
             )
         hour, minute, half, zone, sign, zone_hour, zone_minute = match.groups()
         whole = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)

@@ -21,8 +21,9 @@ def normalise_class(text: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class WindRose:
-    """Sectors here are headings: the bearings towards which the wind blows, clockwise from true north.
+    """The probability of each weather class and wind direction.
 
+    Its sectors are headings: the bearings towards which the wind blows, clockwise from true north.
     They are equal, and the first starts at `first_edge_rad`.
     """
 
@@ -39,7 +40,7 @@ class WindRose:
         return self.probability.shape[2]
 
     def whole_sectors(self, at_least: float, multiple: int = 1) -> int:
-        """The first multiple, of `at_least` or more, that divides every sector into equal headings."""
+        """The least number of headings, `at_least` or more, that is a multiple of `multiple` and sectors."""
         unit = math.lcm(self.sectors, multiple)
         return unit * math.ceil(at_least / unit)
 
@@ -56,7 +57,7 @@ class WindRose:
         return np.repeat(sectors / split, split, axis=1)
 
     def cumulative(self, weather: str | None, heading_rad: Floats) -> Floats:
-        """Probability (periods, ...) gathered from `first_edge_rad` to a heading, over as many turns."""
+        """Probability (periods, ...) from `first_edge_rad` to a heading. Each whole turn adds the total."""
         turns, position = np.divmod((heading_rad - self.first_edge_rad) / (2 * np.pi), 1)
         edges = np.linspace(0, 1, self.sectors + 1)
         sums = np.pad(self.by_sector(weather).cumsum(1), ((0, 0), (1, 0)))

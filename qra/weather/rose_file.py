@@ -1,4 +1,4 @@
-"""Reading a wind rose from a table."""
+"""Reading a wind rose from a table, and writing one."""
 
 import math
 import re
@@ -10,11 +10,11 @@ import numpy as np
 
 from qra.core.arrays import Floats, Integers
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, Warn, listing
+from qra.core.messages import Message, Warn, listing, located
 from qra.weather import rose_words as words
 from qra.weather.rose import WindRose, class_name
 from qra.weather.rose_layouts import Entry, read_entries
-from qra.weather.rose_words import DIRECTION, EVERY_PERIOD, PERIOD, PROBABILITY, SPEED, STABILITY
+from qra.weather.rose_words import COLUMNS, DIRECTION, EVERY_PERIOD, PERIOD, PROBABILITY, SPEED, STABILITY
 
 SUM_ROUNDING = 0.03  # a hundred cells rounded to 0.1 % stay well within this
 DIRECTION_ROUNDING_DEG = 0.51  # 22.5° written as 22 or 23
@@ -34,22 +34,22 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: War
     directions = _directions(path, entries)
     windy = ~np.isnan(directions)
     count, first_deg, sector_of_row = _sectors(path, directions[windy], sectors)
-    if count < 4 and sectors is None:
+    if sectors is None and count < 4:
         warn(
-            "{path} lists {count} direction(s), so the wind is spread over {ratio:g}° around each. Set "
+            "{path} lists {count} direction(s), so the wind is spread over {width_deg:g}° around each. Set "
             "`weather.sectors` if the sectors are narrower.",
             path=path,
             count=count,
-            ratio=360 / count,
+            width_deg=360 / count,
         )
     listed = np.unique(sector_of_row)
     if 4 <= len(listed) < count and np.ptp(np.diff(listed, append=listed[0] + count)) == 0:
         warn(
-            "{path} lists {count} directions evenly round the compass, but `sectors` says {other_count}, so "
-            "no wind blows between them. Remove `sectors` unless that is meant.",
+            "{path} lists {count} directions evenly round the compass, but `sectors` says {sectors}, so no "
+            "wind blows between them. Remove `sectors` unless that is meant.",
             path=path,
             count=len(listed),
-            other_count=count,
+            sectors=count,
         )
 
     sector_of_entry = np.full(len(entries), count)  # calms are one more sector, until they are spread
@@ -60,18 +60,7 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: War
     for entry, period, sector in zip(entries, period_of_entry, sector_of_entry, strict=True):
         weather = _class(entry)
         if (earlier := first.setdefault((weather, period, sector), entry)) is not entry:
-            same_sheet = earlier.grid is entry.grid
-            cure = (
-                ""
-                if PERIOD in entry.texts
-                else Message(", or name each one's period: {names}", names=listing(periods))
-            )
-            raise entry.error(
-                DIRECTION,
-                "{value} has the same period, class and direction. Keep only one{cure}.",
-                value=f"line {earlier.line}" if same_sheet else f"sheet {earlier.grid.sheet}",
-                cure=cure,
-            )
+            raise _repeated(entry, earlier, periods)
         if weather not in tables:
             if (len(tables) + 1) * len(names) * count > MAX_CELLS:
                 raise QraError(
@@ -108,6 +97,18 @@ def read_rose(path: Path, periods: Sequence[str], sectors: int | None, warn: War
     return WindRose(tuple(tables), probability, float(np.radians((first_deg + 180 - 180 / count) % 360)))
 
 
+def _repeated(entry: Entry, earlier: Entry, periods: Sequence[str]) -> QraError:
+    other = Message("line {line}", line=earlier.line)
+    if earlier.grid is not entry.grid:
+        other = Message("sheet {sheet}", sheet=earlier.grid.sheet)
+    cure = Message("Keep only one, or name each one's period: {names}.", names=listing(periods))
+    if PERIOD in entry.texts:
+        cure = Message("Keep only one.")
+    return entry.error(
+        DIRECTION, "{other} has the same period, class and direction. {cure}", other=other, cure=cure
+    )
+
+
 def _periods(entries: Sequence[Entry], periods: Sequence[str]) -> tuple[list[str], list[int]]:
     """The periods that the rose tells apart, and that of each entry."""
     texts = [entry.texts.get(PERIOD, EVERY_PERIOD) for entry in entries]
@@ -118,35 +119,31 @@ def _periods(entries: Sequence[Entry], periods: Sequence[str]) -> tuple[list[str
     ):
         return [EVERY_PERIOD], [0] * len(entries)
     for text in (text for text, name in named.items() if name is None):
-        entry = entries[texts.index(text)]
-        problem = (
-            Message("'{text}' is not", text=text) if PERIOD in entry.texts else "these rows name no period"
-        )
-        raise entry.error(
-            PERIOD,
-            "{problem} among the study's `periods`. {cure}",
-            problem=problem,
-            cure=suggestion(text, periods),
-        )
+        entry, cure = entries[texts.index(text)], suggestion(text, periods)
+        if PERIOD in entry.texts:
+            raise entry.error(
+                PERIOD, "'{text}' is not among the study's `periods`. {cure}", text=text, cure=cure
+            )
+        raise entry.error(PERIOD, "these rows name no period among the study's `periods`. {cure}", cure=cure)
     return list(periods), [periods.index(str(named[text])) for text in texts]
 
 
 def _directions(path: Path, entries: Sequence[Entry]) -> Floats:
-    """Where the wind comes from. NaN for calms."""
-    labels = [(one.texts[DIRECTION], one.headers[DIRECTION], one.titles) for one in entries]
+    """The bearing that each entry's wind comes from, or NaN for a calm."""
+    labels = [(entry.texts[DIRECTION], entry.headers[DIRECTION], entry.titles) for entry in entries]
     distinct, found = dict.fromkeys(labels), {}
     try:
         o = words.meaning_of_o(text for text, _, _ in distinct)
         turned = {above: words.blows_towards(*above) for above in {label[1:] for label in distinct}}
     except QraError as error:
-        raise QraError("{path}: {error}", path=path, error=error) from None
+        raise QraError(located(path, error.message)) from None
     for label in distinct:
         found[label] = (words.bearing_deg(label[0], o) + 180 * turned[label[1:]]) % 360
         if math.isnan(found[label]) and not words.is_calm(label[0]):
             raise entries[labels.index(label)].error(
                 DIRECTION,
-                "'{label}' is not allowed. Give a number from 0 to 360, or a compass point.",
-                label=label[0],
+                "'{text}' is not allowed. Give a number from 0 to 360, or a compass point.",
+                text=label[0],
             )
     if np.isnan(list(found.values())).all():
         raise QraError("{path} has only calms. Add the directions.", path=path)
@@ -158,40 +155,33 @@ def _class(entry: Entry) -> str:
     if not (both := words.split_class(stability)):
         if not words.is_stability(stability):
             raise entry.error(
-                STABILITY,
-                "'{stability}' is not a Pasquill class. Give a letter from A to G.",
-                stability=stability,
+                STABILITY, "'{text}' is not a Pasquill class. Give a letter from A to G.", text=stability
             )
         if speed is None:
             raise entry.error(
                 STABILITY,
-                "'{stability}' has no speed. Add the column {speed}, or write the class as D5.",
-                stability=stability,
-                speed=SPEED,
+                "'{text}' has no speed. Add the column wind_speed_m_s, or write the class as D5.",
+                text=stability,
             )
     try:
-        speeds = (
-            [_speed_m_s(speed, words.unit_of_header(entry.headers[SPEED]), entry.titles)] if speed else []
-        )
+        speeds = []
+        if speed:
+            speeds.append(_speed_m_s(speed, words.header_unit(entry.headers[SPEED]), entry.titles))
         if both:
             stability, role = both[0], STABILITY
             speeds.append(_speed_m_s(both[1], words.unit_in(entry.headers[STABILITY]), entry.titles))
     except QraError as error:
         raise entry.error(role, error.message) from None
     if len(set(speeds)) > 1:
-        raise entry.error(
-            SPEED,
-            "'{speed}' is not the speed of {text}. Keep only one.",
-            speed=speed,
-            text=entry.texts[STABILITY],
-        )
+        name = entry.texts[STABILITY]
+        raise entry.error(SPEED, "'{text}' is not the speed of {name}. Keep only one.", text=speed, name=name)
     return class_name(stability, speeds[0])
 
 
 @lru_cache(maxsize=256)
-def _speed_m_s(text: str, header_unit: float | None, titles: str) -> float:
+def _speed_m_s(text: str, column_unit: float | None, titles: str) -> float:
     figure, written = re.split(r"(?=[A-DF-Za-df-z])|$", text, maxsplit=1)
-    unit = (words.unit_of_header(written) if words.plain_number(figure) >= 0 else None) or header_unit
+    unit = (words.header_unit(written) if words.plain_number(figure) >= 0 else None) or column_unit
     if unit is None and words.unit_in(titles) not in (None, 1):
         raise QraError(
             "a title names a unit other than m/s. Give the unit in the header, as in 'speed (km/h)'."
@@ -227,3 +217,30 @@ def _sectors(path: Path, directions_deg: Floats, stated: int | None) -> tuple[in
             count=count,
         )
     return count, float(first), sector
+
+
+def write_rose(path: Path, rose: WindRose, periods: Sequence[str]) -> None:
+    """Write the table that `read_rose` reads. It never replaces a file."""
+    width_deg = 360 / rose.sectors
+    first_deg = math.degrees(rose.first_edge_rad) + width_deg / 2 + 180
+    lines = [",".join(COLUMNS)]
+    for period, by_class in zip(periods, rose.probability.swapaxes(0, 1), strict=True):
+        for name, by_sector in zip(rose.classes, by_class, strict=True):
+            weather = re.sub(r"(?=\d)", ",", name, count=1)
+            for sector, probability in enumerate(by_sector):
+                from_deg = round(first_deg + sector * width_deg, 6) % 360
+                lines.append(f"{period},{weather},{from_deg:.9g},{probability:.12f}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write("\n".join(lines) + "\n")
+    except OSError as error:
+        if path.exists():
+            raise QraError(
+                "{path} already exists. Delete it, or name another file with --out.", path=path
+            ) from None
+        raise QraError(
+            "{path} cannot be written ({reason}). Check it, or name another file with --out.",
+            path=path,
+            reason=error.strerror,
+        ) from None

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
-from qra.core.messages import Message, listing
+from qra.core.messages import listing, located
 from qra.io.tables.delimited import Lines
 from qra.io.tables.footers import TOTAL
-from qra.io.tables.raw_cells import Grid, grids
+from qra.io.tables.raw_cells import Grid, grids, in_column
 from qra.io.tables.rows import read_rows
 from qra.io.tables.table import Table, tables_in
 from qra.weather import rose_words as words
@@ -32,14 +32,8 @@ class Entry:
     titles: str  # what stands above the header
 
     def error(self, role: str, template: str, /, **fields: Any) -> QraError:
-        message = Message(template, **fields)
         column = self.headers.get(role) or self.headers[PROBABILITY]
-        return QraError(
-            "{place}, column {column}: {message}",
-            place=self.grid.place(self.line),
-            column=column,
-            message=message,
-        )
+        return QraError(located(in_column(self.grid.place(self.line), column), template, **fields))
 
 
 def read_entries(path: Path, periods: Sequence[str]) -> list[Entry]:
@@ -49,16 +43,16 @@ def read_entries(path: Path, periods: Sequence[str]) -> list[Entry]:
     lists = {table.grid: table for table in (*others, *plain)}
     entries: list[Entry] = []
     if found[0].delimiter:  # one file, seen through each delimiter
-        found = list(lists) or sorted(found, key=_width_of_matrix)[-1:]
+        found = list(lists) or sorted(found, key=_matrix_width)[-1:]
     for grid in found:
-        entries += _list(lists[grid], periods) if grid in lists else _matrix(grid, periods)
+        entries += _list_entries(lists[grid], periods) if grid in lists else _matrix_entries(grid, periods)
     if not entries:
         raise _no_header(path)
     return entries
 
 
 def _roles(names: Sequence[str]) -> set[str]:
-    return {words.role_of(name)[1] for name in names}
+    return {words.header_role(name)[1] for name in names}
 
 
 def _is_list_header(names: list[str]) -> bool:
@@ -73,30 +67,30 @@ def _no_header(path: Path) -> QraError:
         ([role for role in COLUMNS[1:] if role not in roles] for roles in headers), key=len, default=[]
     )
     return QraError(
-        "{path}, line 1: the header lacks {names}. Start a CSV file with: {other_names}. Or lay out a matrix "
+        "{path}, line 1: the header lacks {names}. Start a CSV file with: {header}. Or lay out a matrix "
         "of directions and classes such as D5.",
         path=path,
         names=listing(missing or COLUMNS),
-        other_names=",".join(COLUMNS),
+        header=",".join(COLUMNS),
     )
 
 
-def _period_of(grid: Grid, titles: Sequence[str], periods: Sequence[str]) -> dict[str, str]:
-    """From the nearest title that names just one, or else from the sheet's name."""
+def _titled_period(grid: Grid, titles: Sequence[str], periods: Sequence[str]) -> dict[str, str]:
+    """The period, from the nearest title that names only one, or else from the sheet's name."""
     for title in (*reversed(titles), grid.sheet or ""):
         if title.strip() and len(named := words.periods_in(title.strip(), periods)) == 1:
             return {PERIOD: named[0]}
     return {}
 
 
-def _list(table: Table, periods: Sequence[str]) -> list[Entry]:
+def _list_entries(table: Table, periods: Sequence[str]) -> list[Entry]:
     headers: dict[str, str] = {}
-    for name in sorted(filter(None, table.names), key=words.role_of):
-        rank, role = words.role_of(name)
-        if role in headers and words.role_of(headers[role])[0] == rank:
-            raise QraError(
-                "{place}: two columns are named {role}, or mean it: '{header}' and '{name}'. Keep only one.",
-                place=table.grid.place(table.header_line),
+    for name in sorted(filter(None, table.names), key=words.header_role):
+        rank, role = words.header_role(name)
+        if role in headers and words.header_role(headers[role])[0] == rank:
+            raise table.grid.error(
+                table.header_line,
+                "two columns are named {role}, or mean it: '{header}' and '{name}'. Keep only one.",
                 role=role,
                 header=headers[role],
                 name=name,
@@ -106,7 +100,7 @@ def _list(table: Table, periods: Sequence[str]) -> list[Entry]:
     if PROBABILITY not in headers:
         raise _no_header(table.path)
     titles = [" ".join(cells) for line, cells in table.grid.lines if line < table.header_line]
-    period, above = _period_of(table.grid, titles, periods), " ".join(titles)[:2000]
+    period, above = _titled_period(table.grid, titles, periods), " ".join(titles)[:2000]
     return [
         Entry(table.grid, row.line, period | row.cells, headers, above) for row in read_rows(table, headers)
     ]
@@ -121,7 +115,7 @@ def _is_class(text: str) -> bool:
 
 
 def _matrix_header(cells: list[str], below: Lines) -> tuple[str, int] | None:
-    """What runs across, and from which column, if this row heads a matrix."""
+    """If this row heads a matrix: the role that runs across it, and the column where that starts."""
     for role, is_across, least in ((STABILITY, _is_class, 1), (DIRECTION, _is_direction, 4)):
         across = [at for at, text in enumerate(cells[:400]) if text and is_across(text)]
         if len(across) >= least:
@@ -134,16 +128,16 @@ def _matrix_header(cells: list[str], below: Lines) -> tuple[str, int] | None:
     return None
 
 
-def _width_of_matrix(grid: Grid) -> int:
-    lines = [one for one in grid.lines[:200] if any(one[1])]
+def _matrix_width(grid: Grid) -> int:
+    lines = [row for row in grid.lines[:200] if any(row[1])]
     headers = (cells for at, (_, cells) in enumerate(lines) if _matrix_header(cells, lines[at + 1 : at + 3]))
     return sum(_is_class(text) or _is_direction(text) for text in next(headers, []))
 
 
-def _matrix(grid: Grid, periods: Sequence[str]) -> Iterator[Entry]:
-    if not _width_of_matrix(grid):
+def _matrix_entries(grid: Grid, periods: Sequence[str]) -> Iterator[Entry]:
+    if not _matrix_width(grid):
         return
-    lines = [one for one in grid.all_lines() if any(one[1])]
+    lines = [row for row in grid.all_lines() if any(row[1])]
     block: _Block | None = None
     titles: list[list[str]] = []  # since the last row of figures
     above = ""
@@ -157,7 +151,7 @@ def _matrix(grid: Grid, periods: Sequence[str]) -> Iterator[Entry]:
         elif block is None or not block.has_figures(cells):
             titles.append(cells)
         else:
-            if period := _period_of(grid, [" ".join(title) for title in titles], periods):
+            if period := _titled_period(grid, [" ".join(title) for title in titles], periods):
                 block = replace(block, period=period) if titles or not block.period else block
             titles = []
             yield from block.entries(line, cells, periods)
@@ -166,15 +160,17 @@ def _matrix(grid: Grid, periods: Sequence[str]) -> Iterator[Entry]:
 def _periods_across(
     titles: list[list[str]], start: int, width: int, periods: Sequence[str]
 ) -> dict[int, str]:
-    """A row of periods above the header, each over the first of its columns."""
+    """The period of each column, if a row above the header names each period over its first column."""
     named = {at: text for at, text in enumerate(titles[-1] if titles else []) if text and at >= start}
     if len(named) < 2 or not any(words.period_named(text, periods) for text in named.values()):
         return {}
-    return {at: named[max(one for one in named if one <= at)] for at in range(min(named), width)}
+    return {at: named[max(first for first in named if first <= at)] for at in range(min(named), width)}
 
 
 @dataclass
 class _Block:
+    """One matrix of a sheet, under its own header."""
+
     grid: Grid
     header: list[str]
     across: str
@@ -184,7 +180,7 @@ class _Block:
     period: dict[str, str]
 
     def has_figures(self, cells: list[str]) -> bool:
-        """Or it has a row's label, so that a row of mistyped figures does not pass for a note."""
+        """Whether it is a row of data. A label is enough, so that mistyped figures do not pass for a note."""
         is_label = _is_direction if self.across == STABILITY else _is_class
         if any(text and is_label(text) for text in cells[: self.start]):
             return True
@@ -197,18 +193,13 @@ class _Block:
         labels, headers = self._labels(line, cells, periods)
         figures = {at: text for at, text in enumerate(cells) if at >= self.start and text not in _NOTHING}
         counted = [at for at in range(self.start, len(self.header)) if self._counts(at)]
-        for at in figures:
-            if at >= len(self.header) or not self.header[at]:
-                raise QraError(
-                    "{place}: more cells than the header has. With decimal commas, separate the columns by "
-                    "semicolons.",
-                    place=self.grid.place(line),
-                )
+        if any(at >= len(self.header) or not self.header[at] for at in figures):
+            raise self.grid.too_many_cells(line)
         if words.is_calm(labels.get(DIRECTION, "")) and len(counted) > 1 and len(figures) == 1:
-            raise QraError(
-                "{place}: the calms have one figure for all classes. Put it under the class that stands for "
-                "calms, such as F1.5, and 0 under the others.",
-                place=self.grid.place(line),
+            raise self.grid.error(
+                line,
+                "the calms have one figure for all classes. Put it under the class that stands for calms, "
+                "such as F1.5, and 0 under the others.",
             )
         for at in counted:
             period = {PERIOD: self.periods_across[at]} if at in self.periods_across else self.period
@@ -228,7 +219,7 @@ class _Block:
         corner = " ".join(filter(None, self.header[: self.start]))
         labels, headers = {}, {DIRECTION: corner, STABILITY: corner}
         for name, text in zip(self.header[: self.start], cells, strict=False):
-            role = words.role_of(name)[1]
+            role = words.header_role(name)[1]
             if not text:
                 continue
             if role == PERIOD or (words.period_named(text, periods) and not _is_direction(text)):
@@ -237,11 +228,8 @@ class _Block:
                 labels[SPEED], headers[SPEED] = text, name
             else:
                 labels[down] = text
+        if down == DIRECTION and down not in labels:
+            raise self.grid.error(line, "these figures have no direction. Give it, or write Total.")
         if down not in labels:
-            kind = "direction" if down == DIRECTION else "class"
-            raise QraError(
-                "{place}: these figures have no {kind}. Give it, or write Total.",
-                place=self.grid.place(line),
-                kind=kind,
-            )
+            raise self.grid.error(line, "these figures have no class. Give it, or write Total.")
         return labels, headers

@@ -14,6 +14,7 @@ COLUMNS = ("period", "stability", "wind_speed_m_s", "wind_from_deg", "probabilit
 PERIOD, STABILITY, SPEED, DIRECTION, PROBABILITY = COLUMNS
 EVERY_PERIOD = "always"
 # A header has the first role that one of its words gives. Among columns of one role, the first listed wins.
+# not translated
 _ROLES = (
     (PROBABILITY, "probability probabilite proba prob frequency frequence freq"),
     (SPEED, "speed windspeed vitesse velocity"),
@@ -48,7 +49,7 @@ _POINT_WORDS = {"north|nord": "n", "south|sud": "s", "west|ouest": "w", "east|es
 _STABILITY = r"[A-G](?:[/-]?[A-G])?"
 
 
-def role_of(name: str) -> tuple[int, str]:
+def header_role(name: str) -> tuple[int, str]:
     """The rank and the role of a header. The role is empty if it has none."""
     words = folded(name)
     if words in COLUMNS:
@@ -62,13 +63,13 @@ def role_of(name: str) -> tuple[int, str]:
 
 
 def unit_in(text: str) -> float | None:
-    """In m/s, the unit of speed that a text names. Any other unit comes before m/s."""
+    """The size in m/s of the unit of speed that a text names. If it names two, m/s gives way."""
     found = [size for unit, size in _UNITS.items() if re.search(rf"(^|[_\d])({unit})(_|$)", folded(text))]
     return found[-1] if found else None
 
 
-def unit_of_header(name: str) -> float | None:
-    """None if it names no unit. A word that may be an unknown unit is refused."""
+def header_unit(name: str) -> float | None:
+    """The size in m/s of a header's unit, if it has one. A word that may be an unknown unit is refused."""
     rest = "_".join(filter(None, _NO_UNIT.sub("", folded(name)).split("_")))
     for unit, size in _UNITS.items():
         if re.fullmatch(unit, rest):
@@ -122,7 +123,7 @@ def _letters(text: str) -> str:
 
 
 def meaning_of_o(texts: Iterable[str]) -> str:
-    """O is west (ouest) beside E, and east (Ost, oost) beside W."""
+    """The letter that O stands for: it is west (ouest) beside E, and east (Ost, oost) beside W."""
     points = {text: letters for text in texts if (letters := _letters(text))}
     used = set("".join(points.values()))
     if "o" not in used or used & {"e", "w"} == {"e"}:
@@ -137,7 +138,7 @@ def meaning_of_o(texts: Iterable[str]) -> str:
 
 
 def bearing_deg(text: str, o: str = "w") -> float:
-    """Of 270, 270°, W, ouest or the sector 255-285. NaN for anything else."""
+    """The bearing of 270, 270°, W, ouest or the sector 255-285. Anything else gives NaN."""
     if (letters := _letters(text).replace("o", o)) in _POINTS:
         return 22.5 * _POINTS.index(letters)
     bare = re.sub(r"(?i)[°º˚]|deg(r[eé]e?s?)?", "", text[:40]).strip()
@@ -151,10 +152,10 @@ def period_named(name: str, periods: Sequence[str]) -> str | None:
     """The one period that is spelt like this, or else that means the same."""
     same = next((group for group in _SAME_PERIOD if folded(name) in group), set())
     for found in (
-        [one for one in periods if one == name],
-        [one for one in periods if one.casefold() == name.casefold()],
-        [one for one in periods if folded(one) == folded(name)],
-        [one for one in periods if folded(one) in same],
+        [period for period in periods if period == name],
+        [period for period in periods if period.casefold() == name.casefold()],
+        [period for period in periods if folded(period) == folded(name)],
+        [period for period in periods if folded(period) in same],
     ):
         if found:
             return found[0] if len(found) == 1 else None
@@ -162,15 +163,17 @@ def period_named(name: str, periods: Sequence[str]) -> str | None:
 
 
 def periods_in(title: str, periods: Sequence[str]) -> list[str]:
-    """Those that a title or a sheet's name mentions."""
+    """The periods that a title or a sheet's name mentions."""
     if whole := period_named(title, periods):
         return [whole]
     words = folded(title[:1000])
-    found = [one for one in periods if f"_{folded(one)}_" in f"_{words}_" and not one.isdigit()]
+    found = [period for period in periods if f"_{folded(period)}_" in f"_{words}_" and not period.isdigit()]
     found = [
-        one for one in found if not any(one != other and folded(one) in folded(other) for other in found)
+        period
+        for period in found
+        if not any(period != other and folded(period) in folded(other) for other in found)
     ]
     translated = [
         period_named(word, periods) for word in words.split("_") if word in set.union(*_SAME_PERIOD[:2])
     ]
-    return found or [one for one in dict.fromkeys(translated) if one]
+    return found or [period for period in dict.fromkeys(translated) if period]

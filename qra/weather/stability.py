@@ -9,14 +9,17 @@ from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.model_info import ModelInfo
 from qra.weather import sun
 
-_EPA = "US EPA, Meteorological Monitoring Guidance for Regulatory Modeling Applications (2000)"
 TURNER = ModelInfo(
     "Turner's stability classes",
-    f"Turner (1964), in {_EPA}, tables 6-4 to 6-6, as transcribed by webMET",
+    "Turner (1964), in US EPA, Meteorological Monitoring Guidance for Regulatory Modeling Applications "
+    "(2000), tables 6-4 to 6-6, as transcribed by webMET",
     "second-hand",
 )
 RADIATION = ModelInfo(
-    "stability classes from solar radiation", f"{_EPA}, table 6-7, as transcribed by webMET", "second-hand"
+    "stability classes from solar radiation",
+    "US EPA, Meteorological Monitoring Guidance for Regulatory Modeling Applications (2000), table 6-7, as "
+    "transcribed by webMET",
+    "second-hand",
 )
 GROUPING = ModelInfo(
     "grouping into six weather classes", "Purple Book (CPR 18E, 1999), meteorological data", "unverified"
@@ -47,7 +50,7 @@ _RADIATION_KEY = np.array([[4, 2, 1, 1], [4, 3, 2, 1], [4, 3, 2, 2], [4, 4, 3, 3
 
 
 def turner_daytime(time_ut_h: Floats, position: sun.Position) -> Booleans:
-    """From an hour after sunrise to an hour before sunset."""
+    """Whether it is day for Turner: from an hour after sunrise to an hour before sunset."""
     return np.all([sun.is_up(time_ut_h + shift_h, position) for shift_h in (-1, 0, 1)], axis=0)
 
 
@@ -71,7 +74,7 @@ def from_radiation(radiation_w_m2: Floats, wind_speed_m_s: Floats) -> Integers:
 
 
 def purple_book_class(stability: Floats, wind_speed_m_s: Floats) -> Integers:
-    """The place in CLASSES. A stability between two letters ends in .5."""
+    """The index of each record's class in CLASSES. A stability between two letters ends in .5."""
     light = wind_speed_m_s < 2.5
     neutral = np.where(light, 1, np.where(wind_speed_m_s <= 6, 2, 3))
     return np.where(stability < 3, 0, np.where(stability <= 4, neutral, np.where(light, 5, 4)))

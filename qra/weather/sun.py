@@ -22,9 +22,8 @@ def _angles_rad(time_ut_h: Floats, longitude_deg: float) -> tuple[Floats, Floats
 def elevation_deg(time_ut_h: Floats, position: Position) -> Floats:
     declination, hour_angle = _angles_rad(time_ut_h, position[0])
     latitude = np.radians(position[1])
-    sine = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
-        hour_angle
-    )
+    sine = np.sin(latitude) * np.sin(declination)
+    sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
     return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
 
 

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import qra
+from qra.core.messages import Message
+from qra.io.crs import with_keys_at
 from qra.io.document import Document
+from qra.io.vectors.reading import read_features
 from tests.support.scenes import at, close, ellipse, result, site_study, write_rose
 
 FORMS = {
@@ -69,3 +72,14 @@ def test_a_piece_left_out_for_its_letter_case_is_reported(tmp_path):
     study, path = qra.init(tmp_path, example="itineraries"), tmp_path / "roads.geojson"
     path.write_text(path.read_text().replace('"centre"', '"Centre"', 1))
     assert ["'Centre' are left out" in warning for warning in qra.check(study)] == [True]
+
+
+def test_a_caller_can_say_where_a_missing_key_goes(tmp_path):
+    (path := tmp_path / "points.csv").write_text("x,y\n1,2\n")
+    with pytest.raises(qra.QraError, match="Add its code beside `file:`, as") as refusal:
+        read_features(path, None, None)
+    assert "Add its code under `network:`, as" in str(
+        with_keys_at(refusal.value, Message("under `network:`"))
+    )
+    other = qra.QraError("This asks for no key.")
+    assert with_keys_at(other, Message("under `network:`")) is other

@@ -111,7 +111,9 @@ def test_limits_under_a_cap(write, tmp_path):
         (road_study(population=crowds(40, 2)), "reaches 40 layers"),
     ]
     said = refusals(*(write(study, f"{rank}.yaml") for rank, (study, _) in enumerate(cases)), lowered=LOWERED)
-    wrong = [f"{words}: {one}" for (_, words), one in zip(cases, said, strict=True) if words not in one]
+    wrong = [
+        f"{words}: {refusal}" for (_, words), refusal in zip(cases, said, strict=True) if words not in refusal
+    ]
     assert not wrong, "\n".join(wrong)
 
 

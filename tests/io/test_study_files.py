@@ -105,7 +105,8 @@ def test_the_cause_is_named(tmp_path, old, new, words):
 
 def test_a_decimal_comma_that_leaves_a_valid_list_gets_a_warning(tmp_path):
     assert any(
-        "20,1 is read as two" in one for one in qra.check(save(tmp_path, STUDY.replace("20, 1]", "20,1]")))
+        "20,1 is read as two" in warning
+        for warning in qra.check(save(tmp_path, STUDY.replace("20, 1]", "20,1]")))
     )
     assert Document(save(tmp_path, "at: [0,5]\nline: [[0,0],[0,5]]\ndistance_m: [0,5,9]")).warnings == []
 
@@ -114,7 +115,7 @@ def test_a_decimal_comma_that_leaves_a_valid_list_gets_a_warning(tmp_path):
 def test_a_name_is_text_where_it_is_referred_to(tmp_path, name):
     text = STUDY.replace("  a:", f"  {name}:").replace("lpg", name).replace("fire", name)
     text = text.replace(f"outcomes: {{{name}: 0.01, blast: 1e-3}}", TREE.format(name=name))
-    assert not [one for one in qra.check(save(tmp_path, text)) if "blast" not in one]
+    assert not [warning for warning in qra.check(save(tmp_path, text)) if "blast" not in warning]
 
 
 TREE = "event_tree: {{{name}: {{probability: 0.01, effect: {name}}}, b: {{probability: rest}}}}"
@@ -124,7 +125,8 @@ TREE = "event_tree: {{{name}: {{probability: 0.01, effect: {name}}}, b: {{probab
 @pytest.mark.parametrize("name", ["on", "1", "1.10"])
 def test_a_name_in_a_bow_tie_is_text(tmp_path, old, name):
     clean, odd = (
-        str(qra.analyse_bowties(save(tmp_path, BOWTIE.replace(old, one)))) for one in (f'"{name}"', name)
+        str(qra.analyse_bowties(save(tmp_path, BOWTIE.replace(old, spelling))))
+        for spelling in (f'"{name}"', name)
     )
     assert odd == clean
 

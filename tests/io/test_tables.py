@@ -44,7 +44,7 @@ def places(path):
     table = find_table(path, lambda names: {"nom", "x", "gens"} <= set(names))
     if table is None:
         raise QraError("no header")
-    name, x, people = (table.column(one) for one in ("nom", "x", "gens"))
+    name, x, people = (table.column(column) for column in ("nom", "x", "gens"))
     return [
         row
         for chunk in table.chunks([name, x, people])
@@ -332,7 +332,9 @@ def test_limits_on_tables(write, tmp_path):
         {"rose": name} for name in ("merged.xlsx", "linked.xlsx", "cells.xlsx", "swollen.xlsx", "rose.gz")
     ]
     weathers += [{"rose": "huge.csv"}, {"records": "huge.csv"}]
-    studies = [write(site_study(circle(9), weather=one), f"{rank}.yaml") for rank, one in enumerate(weathers)]
+    studies = [
+        write(site_study(circle(9), weather=weather), f"{rank}.yaml") for rank, weather in enumerate(weathers)
+    ]
     assert ["over the limit" in message for message in refusals(*studies)] == [True] * 7
 
 

@@ -58,8 +58,8 @@ def rows(header, form, points=TRIP, order=range(5)):
 TEXTS = {
     "plain.geojson": collection(feature(line())),
     "bare.json": line(),
-    "heights.geojson": feature(line([[*one, 9] for one in HIGH])),
-    "repeats.geojson": line([one for one in TRIP for _ in range(3)]),
+    "heights.geojson": feature(line([[*point, 9] for point in HIGH])),
+    "repeats.geojson": line([point for point in TRIP for _ in range(3)]),
     "no_fix.geojson": line([[0, 0], *TRIP[:2], [0, 0], *TRIP[2:]]),
     "mixed.geojson": collection(feature(SPOT), feature(line(TRIP[:1:-1])), feature(line(TRIP[:3]))),
     "nested.geojson": {
@@ -68,7 +68,7 @@ TEXTS = {
     },
     "linked.geojson": collection(feature(line(LAMBERT.tolist())), crs=LINK),
     "wow! a#b?.geojson": line(),
-    "seq.geojsonl": "\n".join(json.dumps(feature(line(one))) for one in (TRIP[:3], TRIP[2:])),
+    "seq.geojsonl": "\n".join(json.dumps(feature(line(part))) for part in (TRIP[:3], TRIP[2:])),
     "esri.json": {
         "geometryType": "esriGeometryPolyline",
         "spatialReference": {"wkid": 4326},
@@ -100,13 +100,13 @@ TEXTS = {
         osrm_route(polyline(TRIP[::4]), steps=map(polyline, (TRIP[:3], TRIP[2:], TRIP[-1:] * 2)))
     ),
     "osrm_match.json": osrm(
-        *(osrm_route(polyline(one), one) for one in (TRIP[:3], TRIP[2:])), key="matchings"
+        *(osrm_route(polyline(part), part) for part in (TRIP[:3], TRIP[2:])), key="matchings"
     ),
     "ors.json": ORS | {"routes": [SUMMARY | {"geometry": polyline(TRIP)}]},
     "ors_heights.json": ORS | {"routes": [SUMMARY | {"geometry": polyline([*HIGH, HIGH[-1]])}]},
     "ors.geojson": collection(feature(line(HIGH), **SUMMARY), feature(line(OTHER), **SUMMARY), **ORS),
 }
-TEXTS["osrm_match.json"]["tracepoints"] = [None, *({"location": one} for one in TRIP)]
+TEXTS["osrm_match.json"]["tracepoints"] = [None, *({"location": point} for point in TRIP)]
 del TEXTS["osrm_match.json"]["waypoints"]
 
 
@@ -165,8 +165,8 @@ def test_a_workbook_of_two_routes(tmp_path):
     book = openpyxl.Workbook()
     for row in [
         ["Itinéraire", "Longitude", "Latitude"],
-        *(["A", *one] for one in TRIP),
-        *(["B", *one] for one in OTHER),
+        *(["A", *point] for point in TRIP),
+        *(["B", *point] for point in OTHER),
     ]:
         book.active.append(row)
     book.save(tmp_path / "r.xlsx")
@@ -218,7 +218,7 @@ def test_alternatives_are_not_summed_and_an_overview_is_reported(tmp_path):
         ("r.csv", rows("lon,lat", "{0},{1}") + "-0.5,\n-0.4,44.9\n", "line 7, column lat"),
         ("r.csv", "a,b\n1,2\n", "lon and lat"),
         ("r.geojson", line([[29.7, -95.3], [29.8, -95.4]]), "latitude and longitude are swapped"),
-        ("r.geojson", line([one[::-1] for one in TRIP]), "latitude and longitude seem to be swapped"),
+        ("r.geojson", line([point[::-1] for point in TRIP]), "latitude and longitude seem to be swapped"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
@@ -230,7 +230,7 @@ def test_what_is_wrong_is_named(tmp_path, name, content, words):
 def test_swaps_in_typed_lines(tmp_path):
     with pytest.raises(QraError, match=r"routes.a.line: x and y seem to be swapped"):
         measured(tmp_path, None, line=LAMBERT[:, ::-1].tolist())
-    other = {"line": [one[::-1] for one in OTHER], "failures_per_km_year": 1e-4, "cargo": "lpg"}
+    other = {"line": [point[::-1] for point in OTHER], "failures_per_km_year": 1e-4, "cargo": "lpg"}
     with pytest.raises(QraError, match=r"routes.b.line: latitude and longitude .* from 'a'"):
         measured(tmp_path, None, "EPSG:4326", line=TRIP, more_routes={"b": other})
 
@@ -244,7 +244,9 @@ def test_damaged_files_give_a_route_or_our_error(tmp_path):
     words = [b"", b"null", b"[]", b"{}", b'"x"', b"1e999", b"-1", b"NaN", b"0", b"1e30", b"\xff", b"true"]
     for name in [*names, "r.gpkg", "r.fgb", "r.gml", "r.kmz"]:
         content = (tmp_path / name).read_bytes()
-        tokens = [one.span() for one in re.finditer(rb'-?[\d.]+|"[^"]*"|\[[^][]*\]|.', content[:4000], re.S)]
+        tokens = [
+            token.span() for token in re.finditer(rb'-?[\d.]+|"[^"]*"|\[[^][]*\]|.', content[:4000], re.S)
+        ]
         for _ in range(4):
             start, end = chance.choice(tokens)
             rest = b"" if chance.random() < 0.1 else chance.choice(words) + content[end:]
@@ -291,9 +293,9 @@ def test_the_shared_lines_have_their_geodesic_length(shared, tmp_path, file, crs
         # A network is not one trip: every piece is kept, and the gaps that are joined are taken off.
         keys |= {} if column == "route" else {"keep_overlaps": True}
         length_m, warnings = measured(tmp_path, path, f"EPSG:{crs}", **keys)
-        joined_m = sum(float(one.replace(",", "")) for one in re.findall(r"adds ([\d,]+) m", warnings))
+        joined_m = sum(float(figure.replace(",", "")) for figure in re.findall(r"adds ([\d,]+) m", warnings))
         lines = own.geometry[own.geom_type == "LineString"]
-        assert length_m - joined_m == close(sum(geodesic_m(one.coords) for one in lines), 1e-5)
+        assert length_m - joined_m == close(sum(geodesic_m(line.coords) for line in lines), 1e-5)
 
 
 def test_two_named_ways_between_the_same_ends_are_not_added_in_silence(tmp_path):

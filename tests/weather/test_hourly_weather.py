@@ -15,9 +15,8 @@ from qra.cli.rose import rose as command
 from qra.core.errors import QraError
 from qra.core.messages import warn_into
 from qra.weather import stability, sun
-from qra.weather.hourly_rose import CLASS_NAMES, default_rose, rose_from_records
+from qra.weather.hourly_rose import CLASS_NAMES, default_rose, rose_from_records, sector_shares
 from qra.weather.rose_file import read_rose
-from qra.weather.rounding import sector_shares
 from qra.weather.station_files import read_records
 from tests.support.scenes import close
 
@@ -42,10 +41,10 @@ def table(tmp_path):
 
     def save(count=48, step_h=1, stamp="%Y-%m-%d %H:%M", keep=lambda time: True, **columns):
         columns = {"wind_from_deg": 270, "wind_speed_m_s": 4.2, "stability": "D"} | columns
-        columns = {name: np.resize(one, count) for name, one in columns.items() if one is not None}
+        columns = {name: np.resize(values, count) for name, values in columns.items() if values is not None}
         times = [datetime(2023, 1, 1, 0, 30) + timedelta(hours=step_h * index) for index in range(count)]
         lines = [",".join(["time", *columns])] + [
-            ",".join([time.strftime(stamp), *(str(one[index]) for one in columns.values())])
+            ",".join([time.strftime(stamp), *(str(values[index]) for values in columns.values())])
             for index, time in enumerate(times)
             if keep(time)
         ]
@@ -102,7 +101,7 @@ def test_the_radiation_key():
     found = stability.from_radiation(
         np.array([950, 700, 400, 400, 100, 950]), np.array([2.5, 4, 1, 5.5, 1, 7])
     )
-    assert "".join(" ABCDEF"[one] for one in found) == "ABBDDC"
+    assert "".join(" ABCDEF"[rank] for rank in found) == "ABBDDC"
 
 
 def test_one_station_in_two_formats(shared):
@@ -190,7 +189,10 @@ def test_day_hours_move_periods_but_not_stability(table):
     # In Paris on 1 January the sun is up from 8:44 to 17:04.
     assert by_sun.period_shares["day"] == close(8 / 24, 1e-9)
     assert by_clock.period_shares["day"] == close(10.5 / 24, 1e-9)
-    whole = [list(one.period_shares.values()) @ one.rose.probability.sum(2).T for one in (by_sun, by_clock)]
+    whole = [
+        list(recorded.period_shares.values()) @ recorded.rose.probability.sum(2).T
+        for recorded in (by_sun, by_clock)
+    ]
     assert whole[0] == close(whole[1], 1e-9)
     assert shares(by_sun, 1) == close({"B3": 0, "D1.5": 0, "F1.5": 1}, 1e-9)
     assert shares(by_sun)["F1.5"] == close(2 / 8, 1e-9)  # Turner's night lasts an hour longer at each end
@@ -310,3 +312,14 @@ def test_the_command_loads_no_numpy():
     subprocess.run(
         [sys.executable, "-c", "import sys, qra.cli.rose; sys.exit('numpy' in sys.modules)"], check=True
     )
+
+
+def test_the_command_speaks_french_but_prints_yaml_as_it_is_typed(table, tmp_path):
+    """The table has 48 hours, of which the sun is up for about a third in January."""
+    app = typer.Typer()
+    app.command()(command)
+    place = ["--position", "-0.58", "44.84", "--utc-offset-h", "1"]
+    words = [str(table()), "--out", str(tmp_path / "rose.csv"), *place, "--lang", "fr"]
+    output = CliRunner().invoke(app, words).output
+    for text in ("48 heures", "moins d'un an", "Nuit", "100,0\u202f%", "Repose sur", "periods: {day: 0.3"):
+        assert text in output
