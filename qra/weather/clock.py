@@ -90,7 +90,7 @@ class Clock:
                     "offset from UT: {offset_h:+.0f} would fit.",
                     path=records.path,
                     lag_h=abs(lag_h),
-                    when=Message("after the sun does" if lag_h > 0 else "before the sun does"),
+                    when=Message("after the sun does") if lag_h > 0 else Message("before the sun does"),
                     place=place,
                     offset_h=offset_h + lag_h,
                 )
