@@ -1,4 +1,4 @@
-"""Checking an ESRI ASCII grid, since GDAL reads a word as zero, and one value too many shifts the rest."""
+"""Checking an ESRI ASCII grid before GDAL reads it."""
 
 import io
 import math
@@ -17,6 +17,7 @@ _NUMBERS = re.compile(rf"\s*+(?:{_NUMBER}(?:\s++|$))*+", re.IGNORECASE | re.ASCI
 
 
 def check_ascii_grid(origin: object, file: IO[bytes]) -> None:
+    """Refuse a damaged ESRI ASCII grid. GDAL reads a word as zero, and an extra value shifts the rest."""
     header, values, number = {}, 0, 0
     first_comma, decimal_comma = None, False
 

@@ -19,7 +19,7 @@ from qra.io.vectors.features import Features, Layer, Request
 from qra.io.vectors.formats import list_layers
 from qra.io.vectors.gdal import Sandbox
 
-__all__ = ["Features", "only_lines", "read_features", "require_shapes", "staging"]
+__all__ = ["Features"]  # callers take it from here, with the function that returns it
 
 
 @contextmanager
