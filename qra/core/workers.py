@@ -13,7 +13,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-Workers = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], Iterator[Any]]  # takes work, shared, items
+Workers = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], Iterator[Any]]  # (work, shared, items)
 
 _cluster: ContextVar[Workers | None] = ContextVar("cluster", default=None)
 
