@@ -46,4 +46,5 @@ def library_texts() -> Iterator[Text]:
             Text(key.replace("_", " "), "library column", "qra/cli/library.py") for key in table["rows"][0]
         )
     for model in all_models():
+        yield Text(model.source.template, None, "qra/core/model_info.py")  # even one that is no literal
         yield from (Text(str(quantity), "quantity", "qra/core/model_info.py") for quantity in model.ranges)

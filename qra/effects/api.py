@@ -161,7 +161,6 @@ def pool_fire(
     Emissive power: Mudan and Croce for sooty flames, second-hand; for other flames, our assumption.
     """
     _check_inputs(substance, atmosphere)
-    require_choice("surface", surface, pool.SURFACES)
     diameter_m = _number("diameter_m", diameter_m)
     flame = pool.pool_fire(substance, diameter_m, atmosphere, surface)
     if substance.carried_as == "gas":
@@ -247,7 +246,6 @@ def release(
         bund_area_m2=bund_area_m2,
     )
     if surface is not None:
-        require_choice("surface", surface, pool.SURFACES)
         given["surface"] = surface
     storage = _storage(
         substance, atmosphere, state, **_numbers(temperature_k=temperature_k, pressure_pa=pressure_pa)
@@ -290,7 +288,6 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
     Other jets: Chamberlain (1987), as in the TNO Yellow Book (CPR 14E), chapter 6; second-hand.
     """
     flow, substance = _check_release(release)._flow, release._substance
-    require_choice("direction", direction, jet.DIRECTIONS)
     heat_of_combustion_j_kg(substance, Message("jet fire"))
     if not (flow.jet_velocity_m_s and flow.jet_diameter_m and flow.jet_temperature_k):
         raise QraError(

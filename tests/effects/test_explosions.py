@@ -5,8 +5,15 @@ import numpy as np
 import pytest
 
 from qra.core.errors import QraError
-from qra.effects.explosions.blast import TNT_J_KG, multi_energy, tnt_equivalent, tnt_mass_kg, vessel_burst
-from qra.effects.explosions.vessel import flashing_energy_j_kg, shock_tube_overpressure
+from qra.effects.explosions.blast import (
+    TNT_J_KG,
+    flashing_energy_j_kg,
+    multi_energy,
+    shock_tube_overpressure,
+    tnt_equivalent,
+    tnt_mass_kg,
+    vessel_burst,
+)
 from tests.effects.test_fires import CHLORINE, HYDROGEN, PROPANE
 from tests.support.scenes import close
 

@@ -361,7 +361,7 @@ def test_use_outside_a_range_is_told():
         (lambda: pool_fire(BENZENE, 10, air(), soot_cover=0.8), "give radiated_fraction too"),
         (lambda: pool_fire(replace(BENZENE, flame=None), 10, air()), "sooty, luminous or clear"),
         (lambda: jet(METHANE, -1, air()), "rate_kg_s is -1"),
-        (lambda: jet(METHANE, 1, air(), "up"), "not a direction"),
+        (lambda: jet(METHANE, 1, air(), "up"), "direction cannot be 'up'"),
         (lambda: jet(METHANE, 1, air(), liquid=70), "from 0 to 1"),
         (lambda: fireball(PROPANE, 1e4, air(), burst_pressure_pa=16), "burst_pressure_pa is 16"),
         (lambda: pipeline_impact_radius_m(0.5, 70), "pressure_pa is 70"),

@@ -7,10 +7,9 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
-from qra.effects.arguments import require_not_negative, require_positive, require_within
+from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, STANDARD_PRESSURE_PA, Atmosphere
 from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, SolidFlame, heat_of_combustion_j_kg
 from qra.effects.fires.view_factor import Solid, frustum
@@ -74,12 +73,7 @@ def jet_fire(
     )
     require_within(0, 1, liquid_fraction=liquid_fraction)
     require_not_negative(height_m=height_m, wind_speed_m_s=wind_m_s)
-    if direction not in DIRECTIONS:
-        raise QraError(
-            "'{direction}' is not a direction of a jet. {cure}",
-            direction=direction,
-            cure=suggestion(direction, DIRECTIONS),
-        )
+    require_choice("direction", direction, DIRECTIONS)
 
     gas_m3_kg = GAS_CONSTANT_J_MOL_K * temperature_k / (atmosphere.pressure_pa * molar_mass)
     jet = Jet(

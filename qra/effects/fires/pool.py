@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraError, suggestion
+from qra.core.errors import QraError
 from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
-from qra.effects.arguments import require_not_negative, require_positive, require_within
+from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
 from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, SolidFlame, heat_of_combustion_j_kg
 from qra.effects.fires.view_factor import leaning_cylinder
@@ -53,12 +53,7 @@ def burning_rate_kg_m2_s(substance: Substance, surface: str = "land") -> float:
 
 def _burning_rate(substance: Substance, surface: str) -> tuple[float, ModelsUsed]:
     heat_j_kg = heat_of_combustion_j_kg(substance, Message("pool fire"))
-    if surface not in SURFACES:
-        raise QraError(
-            "'{surface}' is not a surface for a pool fire. {cure}",
-            surface=surface,
-            cure=suggestion(surface, SURFACES),
-        )
+    require_choice("surface", surface, SURFACES)
     rate, basis = substance.burning_rate_kg_m2_s, ModelsUsed()
     if rate is None:
         warming_j_kg = substance.liquid_heat_capacity_j_kg_k * max(substance.boiling_point_k - GROUND_K, 0.0)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from qra.core.errors import QraError, suggestion
+from qra.core.errors import QraError
 from qra.core.messages import Term
-from qra.effects.arguments import require_not_negative, require_positive
+from qra.effects.arguments import require_choice, require_not_negative, require_positive
 from qra.effects.atmosphere import Atmosphere
 from qra.effects.substance import State, Substance
 
@@ -21,8 +21,7 @@ class Ground:
     bund_area_m2: float | None = None
 
     def __post_init__(self) -> None:
-        if self.surface not in ("land", "water"):
-            raise QraError("the surface cannot be '{surface}'. Choose land or water.", surface=self.surface)
+        require_choice("surface", self.surface, ("land", "water"))
         if self.bund_area_m2 is not None:
             require_positive(bund_area_m2=self.bund_area_m2)
 
@@ -116,10 +115,7 @@ def usual_storage(
 
 def _check_temperature(substance: Substance, state: State, kelvin: float) -> None:
     name = substance.name
-    if state not in get_args(State):
-        raise QraError(
-            "the state cannot be '{state}'. {cure}", state=state, cure=suggestion(state, get_args(State))
-        )
+    require_choice("state", state, get_args(State))
     require_positive(temperature_k=kelvin)
     if kelvin < 0.4 * substance.boiling_point_k:
         raise QraError(
