@@ -54,7 +54,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "study.yaml")
         path.write_text(json.dumps(porto_alegre(options.shared, options.library)))
-        run = compare_found(find_routes(path, network, START, END)).run  # also compiles, if still to do
+        # This also compiles the engine, if that is still to do.
+        run = compare_found(find_routes(path, network, START, END), {}).run
         began_s = time.process_time()
         found = find_routes(path, network, START, END)
         search_cpu_s, drawn = time.process_time() - began_s, load_study(path)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from qra.analysis.confidence.uncertainty import find_parameters
 from qra.analysis.variants.load import load_variants
+from qra.io.document import Document
 from qra.study.load import LoadedStudy, load_study
 
 
-def check_study(path: Path) -> LoadedStudy:
-    study = load_study(path)
-    find_parameters(study)
-    load_variants(study)
-    return study
+def check_study(study: Path | Document) -> LoadedStudy:
+    loaded = load_study(study)
+    find_parameters(loaded)
+    load_variants(loaded)
+    return loaded

@@ -18,7 +18,7 @@ def computing(use_cache: bool, workers: int | None, scheduler: str | None) -> It
         )
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
         raise QraError(
-            "{workers} is not a number of workers. Give 1 to {limit}.", workers=workers, limit=MAX_WORKERS
+            "{workers!s} is not a number of workers. Give 1 to {limit}.", workers=workers, limit=MAX_WORKERS
         )
     cache = Cache.of_user() if use_cache else None
     cache = cache if cache and cache.limit_mb > 0 else None

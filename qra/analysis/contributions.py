@@ -73,20 +73,27 @@ class RiskContributions:
 
 
 def find_contributions(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, RiskContributions]:
-    """For each source; empty without a population."""
-    fields, arounds = Fields(study.effects, study.rose), {name: _around(study, name) for name in societal}
-    places = [Places(one.layer.people.patches) for one in study.population]
-    near = {name: [one.near(around) for one in places] for name, around in arounds.items() if around}
-    band_m2 = sum(around.band_m2 for around in arounds.values() if around)
+    """The contributions to the risk of each source. With no population there are none."""
+    fields, surroundings = (
+        Fields(study.effects, study.rose),
+        {name: _around(study, name) for name in societal},
+    )
+    places = [Places(loaded.layer.people.patches) for loaded in study.population]
+    near = {
+        name: [of_layer.near(around) for of_layer in places]
+        for name, around in surroundings.items()
+        if around
+    }
+    band_m2 = sum(around.band_m2 for around in surroundings.values() if around)
     squares_m = {}
-    for rank, layer in enumerate(one.layer for one in study.population):
-        if sum(len(one[rank]) for one in near.values()) + len(layer.people.points) > MAX_PLACES:
+    for rank, layer in enumerate(loaded.layer for loaded in study.population):
+        if sum(len(by_layer[rank]) for by_layer in near.values()) + len(layer.people.points) > MAX_PLACES:
             squares_m[layer.name] = square_m_for(band_m2, layer.people.grain_m)
     mapper = _Mapper(study, fields, places, squares_m)
     return {
         name: RiskContributions(
             _profile(study, name, result) if name in study.routes else None,
-            mapper.borne(name, arounds[name], near.get(name, [])),
+            mapper.pll_maps(name, surroundings[name], near.get(name, [])),
             float(result.residents.expected_deaths_per_year.sum()),
             squares_m,
         )
@@ -124,14 +131,14 @@ def _profile(study: LoadedStudy, name: str, result: Societal) -> RiskProfile:
 def _streets(
     study: LoadedStudy, name: str, lines: Features | None, stretches: Sequence[Stretch], by_row: Floats
 ) -> list[list[str]]:
-    """Those where most of each stretch's deaths start."""
+    """For each stretch, the streets whose accidents give most of its deaths."""
     section, source = study.spec.routes[name], study.sources[name]
     if lines is None:
         return [[] for _ in stretches]
     # A column that picks the route out of its file names the route, not a street.
     columns = {str(column).casefold(): column for column in lines.table if column not in section.where}
     labels = np.full(len(lines.shapes), "", object)
-    for column in (columns[one] for one in STREET_COLUMNS if one in columns):
+    for column in (columns[key] for key in STREET_COLUMNS if key in columns):
         labels = np.where(labels == "", np.array(lines.labels(column), object), labels)
     tree, found = shapely.STRtree(convert_shapes(lines.shapes, lines.crs, study.grid.frame.crs)), []
     for stretch in stretches:
@@ -140,7 +147,7 @@ def _streets(
             labels[tree.nearest(shapely.points(source.places[rows]))], return_inverse=True
         )
         deaths = np.bincount(which, (stretch.shares * by_row)[rows])
-        leading = [one for one in np.argsort(-deaths) if deaths[one] >= WORTH_NAMING * deaths.sum()]
+        leading = [index for index in np.argsort(-deaths) if deaths[index] >= WORTH_NAMING * deaths.sum()]
         found.append([str(street) for street in streets[leading] if street][:MAX_STREETS])
     return found
 
@@ -157,13 +164,16 @@ class _Mapper(NamedTuple):
     places: list[Places]  # by layer
     squares_m: dict[str, float]
 
-    def borne(self, name: str, around: Surroundings | None, near: Sequence[Integers]) -> dict[str, LayerPll]:
+    def pll_maps(
+        self, name: str, around: Surroundings | None, near: Sequence[Integers]
+    ) -> dict[str, LayerPll]:
         study = self.study
-        layers = [one.layer for one in study.population]
+        layers = [loaded.layer for loaded in study.population]
         if around is None:
             return {layer.name: LayerPll.nobody() for layer in layers}
         fence = study.sites[name].site.boundary if name in study.sites else None
-        # The public's patches take the site out by negative ones, which no map can show: the fence cuts ours.
+        # The public's layers subtract the site with negative polygons, which no map can show.
+        # So the polygons of the map are cut at the fence.
         layers = layers if fence is None else study.site_people[name].public
         risks, found = risks_per_person(study.sources[name], self.fields, layers), {}
         for layer, section, places, chosen, risk in zip(
@@ -178,9 +188,9 @@ class _Mapper(NamedTuple):
             if not tiles:
                 found[layer.name] = LayerPll.nobody()
                 continue
-            borne = borne_in_tiles(tiles, PllInputs(risk(), around, fence, self.squares_m.get(layer.name)))
+            pll = borne_in_tiles(tiles, PllInputs(risk(), around, fence, self.squares_m.get(layer.name)))
             # A layer's factor is already in its presence, and so in the deaths.
-            found[layer.name] = borne._replace(
-                people=section.factor * borne.people, part_people=section.factor * borne.part_people
+            found[layer.name] = pll._replace(
+                people=section.factor * pll.people, part_people=section.factor * pll.part_people
             )
         return found

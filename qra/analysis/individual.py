@@ -72,7 +72,7 @@ def maps_of(
 def _one_ahead(
     work: Callable[[str], Answer], names: Sequence[str], ended: Event
 ) -> Generator[Answer, None, None]:
-    """Each answer in turn, while the next is computed. `ended` tells that work to stop, as on Ctrl-C."""
+    """Yield each answer while the next is computed. `ended` tells that work to stop, as on Ctrl-C."""
     if thread_count() == 1 or on_a_cluster() or len(names) < 2:
         yield from map(work, names)
         return
@@ -106,7 +106,7 @@ def map_of(
 
 
 def _in_box(low: Floats, high: Floats, within: RiskAt, places: Floats) -> Floats:
-    """In a sum over a network, most sources are far from most places."""
+    """The risk inside a box, and zero outside: in a sum over a network, most places are far from a source."""
     risk, near = np.zeros(len(places)), ((places >= low) & (places <= high)).all(1)
     if near.any():
         risk[near] = within(places[near])

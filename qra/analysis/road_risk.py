@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from qra.study.routes.roads import Road
 
 
 class Part(NamedTuple):
-    """Some of a road's accidents."""
+    """The risk from some of a road's accidents."""
 
     sums: Floats  # (effects, classes, 2)
     users_per_year: float
@@ -23,6 +24,8 @@ class Part(NamedTuple):
 
 
 class Total(NamedTuple):
+    """The sum of some parts: their F-N curve, and their expected deaths."""
+
     curve: FNCurve
     users_per_year: float
     residents_per_year: float
@@ -48,26 +51,22 @@ class RoadRisk:
     def of(cls, road: Road, consequences: Consequences) -> "RoadRisk":
         risk, periods = cls(road, consequences, {}), road.route.source.frequency_per_year.shape[2]
         for cargo in road.route.by_cargo:
-            for key in (
-                (cargo, period, place) for period in range(periods) for place in (None, *road.tunnels)
-            ):
-                risk.parts[key] = risk.part(*key)
+            for period, place in product(range(periods), (None, *road.tunnels)):
+                risk.parts[cargo, period, place] = risk.part(cargo, period, place)
         return risk
 
     def frequency(self, cargo: str, period: int, place: str | None) -> Floats:
-        """Of that cargo's accidents there and then, and zero elsewhere."""
+        """The frequencies of that cargo's accidents in that place and period, with zero elsewhere."""
         whole = self.road.route.by_cargo[cargo]
         return whole * self.road.rows_in(place)[:, None, None] * (np.arange(whole.shape[2]) == period)
 
     def part(
         self, cargo: str, period: int, place: str | None, accident_factor: float = 1, users_share: float = 1
     ) -> Part:
-        return self.part_of(
-            accident_factor * self.frequency(cargo, period, place), period, place, users_share
-        )
+        return self.weigh(accident_factor * self.frequency(cargo, period, place), period, place, users_share)
 
-    def part_of(self, frequency: Floats, period: int, place: str | None, users_share: float = 1) -> Part:
-        """`frequency` is zero but in that period and place."""
+    def weigh(self, frequency: Floats, period: int, place: str | None, users_share: float = 1) -> Part:
+        """`frequency` must be zero outside that period and place."""
         residents, totals = self.consequences.risk(self.road.outdoors(frequency)), frequency.sum((0, 2))
         sums, users_per_year = np.zeros((len(totals), CLASSES, 2)), 0.0
         for index in np.flatnonzero(totals).tolist():
@@ -78,15 +77,15 @@ class RoadRisk:
         return Part(sums, users_per_year, residents.expected_deaths_per_year.sum(0))
 
     def with_users(self, residents: SocietalRisk) -> SocietalRisk:
-        """Of all the goods on the whole road."""
+        """The risk to residents and users together, from all the goods on the whole road."""
         frequency = self.road.route.source.frequency_per_year
         expected, most = residents.expected_deaths_per_year.copy(), residents.max_deaths.astype(float)
         for place in (None, *self.road.tunnels):
             rows = self.road.rows_in(place)
             for index in np.flatnonzero(frequency[rows].any((0, 2))).tolist():
                 users, own = self._users(index, place), frequency[rows, index]
-                expected[rows, index] += own @ [one.mean for one in users]
-                most[rows, index] += ((own > 0) * [one.most for one in users]).max(1)
+                expected[rows, index] += own @ [killed.mean for killed in users]
+                most[rows, index] += ((own > 0) * [killed.most for killed in users]).max(1)
         sums = np.sum([part.sums for part in self.parts.values()], axis=0)
         return SocietalRisk(FNCurve(sums.sum(0)), tuple(map(FNCurve, sums)), expected, most)
 

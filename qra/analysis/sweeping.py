@@ -33,7 +33,7 @@ def caching(cache: Cache | None) -> Iterator[None]:
         _cache.reset(token)
 
 
-class _Held(NamedTuple):
+class _SweptTile(NamedTuple):
     blocks: list[Block]
     zooms: list[int]
 
@@ -41,7 +41,7 @@ class _Held(NamedTuple):
 def sweep_sources(
     planner: Planner, sources: Sequence[tuple[Source, Sequence[Layer]]], advance: Callable[[float], None]
 ) -> list[tuple[Consequences, list[Group]]]:
-    """Each source over its layers. `advance` counts rows."""
+    """Sweep each source over its layers. `advance` counts rows."""
     grains_m = [min(layer.people.grain_m for layer in layers) for _, layers in sources]
     by_source = [list(cuts_of(*pair, grain_m)) for pair, grain_m in zip(sources, grains_m, strict=True)]
     held, found = iter(_sweep(planner, [cut for cuts in by_source for cut in cuts], advance)), []
@@ -56,17 +56,17 @@ def sweep_sources(
     return found
 
 
-def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], None]) -> list[_Held]:
-    cache, shelf, keys = _cache.get(), SpillStore(), list[str | None]()
-    held: dict[int, _Held] = {}
+def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], None]) -> list[_SweptTile]:
+    cache, store, keys = _cache.get(), SpillStore(), list[str | None]()
+    held: dict[int, _SweptTile] = {}
 
     def hold(rank: int, swept: Swept) -> None:
         rows = cuts[rank].rows
-        blocks = [Block(own + rows.start, effects, shelf.put(given)) for own, effects, given in swept.blocks]
-        held[rank] = _Held(blocks, swept.zooms.tolist())
+        blocks = [Block(own + rows.start, effects, store.put(given)) for own, effects, given in swept.blocks]
+        held[rank] = _SweptTile(blocks, swept.zooms.tolist())
         advance(rows.stop - rows.start)
 
-    # Before the threads start, or each would work out the same ones.
+    # These keys are made before the threads start, or each thread would work out the same ones.
     plans = {names: _plan_key(planner, names) for names in {cut.source.effects for cut in cuts if cache}}
 
     def look_up(cut: Cut) -> tuple[str | None, list[np.ndarray] | None]:
@@ -95,7 +95,7 @@ def _sweep(planner: Planner, cuts: Sequence[Cut], advance: Callable[[float], Non
 
 
 def _plan_key(planner: Planner, names: Sequence[str]) -> str | None:
-    """None if a footprint's content cannot be told: its tiles are then never cached."""
+    """The key of the footprints, weather and code. With a footprint that cannot be hashed, there is none."""
     plan = [planner.effects[name] for name in names], planner.rose, planner.resolution
     try:
         return fingerprint((code_fingerprint(), library_versions(), plan))

@@ -20,17 +20,18 @@ from qra.study.tunnels.layout import Inside
 from qra.study.tunnels.load import Tunnel
 
 
-class Outcome(NamedTuple):
+class OutcomeRisk(NamedTuple):
     frequency_per_year: float
     users_expected_deaths_per_year: float
     residents_expected_deaths_per_year: float
     most_users_killed: float
 
     @classmethod
-    def of(cls, frequency_per_year: Floats, inside: Inside, residents_per_year: float = 0.0) -> "Outcome":
-        users = float(frequency_per_year @ [one.mean for one in inside.users])
+    def of(cls, frequency_per_year: Floats, inside: Inside, residents_per_year: float = 0.0) -> "OutcomeRisk":
+        users = float(frequency_per_year @ [killed.mean for killed in inside.users])
         most = max(
-            (one.most for one, own in zip(inside.users, frequency_per_year, strict=True) if own), default=0.0
+            (killed.most for killed, own in zip(inside.users, frequency_per_year, strict=True) if own),
+            default=0.0,
         )
         return cls(float(frequency_per_year.sum()), users, residents_per_year, most)
 
@@ -51,8 +52,8 @@ class Dossier:
     tunnel: Tunnel
     options: Options | None
     intrinsic: Total
-    by_effect: dict[str, Outcome]
-    by_fire: dict[str, Outcome]
+    by_effect: dict[str, OutcomeRisk]
+    by_fire: dict[str, OutcomeRisk]
     lorry_fires: FNCurve
     categories: dict[str, Category]
     ranking: Ranking | None
@@ -65,70 +66,59 @@ class Dossier:
             for _, names in groupby(self.categories, lambda key: self.categories[key].vehicles_per_year)
         ]
 
+    def same_as(self, category: str) -> list[str]:
+        return next(names for names in self.alike if category in names)
+
     @property
     def exceeds_threshold(self) -> bool:
         return self.intrinsic.curve.expected_deaths_per_year > self.tunnel.threshold_deaths_per_year
 
 
 def build_dossiers(study: LoadedStudy, risks: Mapping[str, RoadRisk]) -> dict[str, Dossier]:
-    dossiers = {}
-    for route, risk in risks.items():
-        for name, tunnel in risk.road.tunnels.items():
-            inside = [part for (*_, place), part in risk.parts.items() if place == name]
-            options, categories = study.tunnel_options.get(name), {}
-            if options:
-                sides = _Sides(study, name, options, risks[route], risks[options.alternative])
-                categories = {category: sides.category(category) for category in CATEGORIES}
-            ranking = (
-                rank({key: one.total.curve for key, one in categories.items()}, study.aversion)
-                if options
-                else None
-            )
-            fires = sum(
-                (
-                    joined(np.zeros((CLASSES, 2)), float(frequency), users)
-                    for effect, fire in tunnel.lorries.fires.items()
-                    for frequency, users in zip(
-                        fire.frequency_per_year, tunnel.lorry_fires[effect].users, strict=True
-                    )
-                ),
-                np.zeros((CLASSES, 2)),
-            )
-            by_effect = _by_effect(risk, tunnel, inside)
-            by_fire = {
-                effect: Outcome.of(fire.frequency_per_year, tunnel.lorry_fires[effect])
-                for effect, fire in tunnel.lorries.fires.items()
-            }
-            dossiers[name] = Dossier(
-                tunnel, options, Total.of(inside), by_effect, by_fire, FNCurve(fires), categories, ranking
-            )
-    return dossiers
+    return {
+        name: _build_dossier(study, tunnel, risk, risks)
+        for risk in risks.values()
+        for name, tunnel in risk.road.tunnels.items()
+    }
 
 
-def _by_effect(risk: RoadRisk, tunnel: Tunnel, inside: list[Part]) -> dict[str, Outcome]:
+def _build_dossier(
+    study: LoadedStudy, tunnel: Tunnel, risk: RoadRisk, risks: Mapping[str, RoadRisk]
+) -> Dossier:
+    inside = [part for (*_, place), part in risk.parts.items() if place == tunnel.name]
+    options, categories, ranking = study.tunnel_options.get(tunnel.name), {}, None
+    if options:
+        routes = _TwoRoutes(study, tunnel.name, options, risk, risks[options.alternative])
+        categories = {letter: routes.category(letter) for letter in CATEGORIES}
+        ranking = rank({letter: found.total.curve for letter, found in categories.items()}, study.aversion)
+    fires, by_fire = np.zeros((CLASSES, 2)), {}
+    for effect, fire in tunnel.lorries.fires.items():
+        by_fire[effect] = OutcomeRisk.of(fire.frequency_per_year, tunnel.lorry_fires[effect])
+        for frequency, users in zip(fire.frequency_per_year, tunnel.lorry_fires[effect].users, strict=True):
+            fires += joined(np.zeros((CLASSES, 2)), float(frequency), users)
+    by_effect = _by_effect(risk, tunnel, inside)
+    return Dossier(tunnel, options, Total.of(inside), by_effect, by_fire, FNCurve(fires), categories, ranking)
+
+
+def _by_effect(risk: RoadRisk, tunnel: Tunnel, inside: list[Part]) -> dict[str, OutcomeRisk]:
     source = risk.road.route.source
     frequencies = source.frequency_per_year[risk.road.rows_in(tunnel.name)].sum(0)
     residents = np.sum([part.residents_per_year for part in inside], axis=0)
     return {
-        effect: Outcome.of(frequencies[index], tunnel.effects[effect], float(residents[index]))
+        effect: OutcomeRisk.of(frequencies[index], tunnel.effects[effect], float(residents[index]))
         for index, effect in enumerate(source.effects)
         if effect in tunnel.effects
     }
 
 
-class _Sides:
+class _TwoRoutes:
     """The two routes of one tunnel. Each cargo, in each period, is wholly on one of them."""
 
     def __init__(
         self, study: LoadedStudy, name: str, options: Options, through: RoadRisk, around: RoadRisk
     ) -> None:
-        self._study, self._name, self._options, self._through, self._around = (
-            study,
-            name,
-            options,
-            through,
-            around,
-        )
+        self._study, self._name, self._options = study, name, options
+        self._through, self._around = through, around
         self._known: dict[tuple[str, ...], Category] = {}
 
     def category(self, category: str) -> Category:
@@ -164,10 +154,10 @@ class _Sides:
                 (diverted if risk is around else inside if place == self._name else rest).append(part)
                 frequencies[risk is around] += factor * risk.frequency(cargo, period, place)
         moved = sum(vehicles["diverted"].values())
-        staying = sum(one.sum() for one in options.vehicles_per_year.values()) - moved
+        staying = sum(counts.sum() for counts in options.vehicles_per_year.values()) - moved
         routes = through.road.route, around.road.route
-        lengths_km = [float((one.source.end_m - one.source.start_m).sum()) / 1000 for one in routes]
-        per_trip = [one.accidents_per_trip for one in routes]
+        lengths_km = [float((route.source.end_m - route.source.start_m).sum()) / 1000 for route in routes]
+        per_trip = [route.accidents_per_trip for route in routes]
         return Category(
             Total.of(inside),
             Total.of(inside + rest),
@@ -183,10 +173,8 @@ class _Sides:
 
     def _receptors(self, frequencies: list[Floats]) -> dict[str, float]:
         study = self._study
-        places, totals = (
-            np.array(list(study.receptors.values())).reshape(-1, 2),
-            np.zeros(len(study.receptors)),
-        )
+        places = np.array(list(study.receptors.values())).reshape(-1, 2)
+        totals = np.zeros(len(places))
         for risk, frequency in zip((self._through, self._around), frequencies, strict=True):
             if frequency.any() and len(places):
                 source = replace(risk.road.route.source, frequency_per_year=risk.road.outdoors(frequency))

@@ -4,12 +4,12 @@ import shlex
 import signal
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
 
-from qra.cli.allocator import reuse_freed_memory
 from qra.cli.apr import apr
 from qra.cli.bowtie import bowtie
 from qra.cli.cache import NoCache, Scheduler, Workers, cache
@@ -18,9 +18,9 @@ from qra.cli.explain import explain
 from qra.cli.language import Language
 from qra.cli.library import library
 from qra.cli.rose import rose
-from qra.cli.route import route
+from qra.cli.route import StudyPath, route
 from qra.cli.schema import schema
-from qra.cli.start import as_whole_process, loading_libraries
+from qra.cli.start import as_whole_process, loading_libraries, reuse_freed_memory
 from qra.cli.tree import tree
 from qra.core.errors import QraError, printable
 from qra.core.language import say
@@ -30,9 +30,6 @@ from qra.version import __version__
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-StudyPath = Annotated[
-    Path, typer.Argument(metavar="STUDY", help="The study file (YAML).", show_default=False)
-]
 
 
 def _show_version(asked: bool) -> None:
@@ -70,25 +67,23 @@ def run(
 ) -> None:
     """Compute a study, and write its maps, curves and report."""
     with loading_libraries():
-        from qra.analysis.computing import computing
-        from qra.analysis.run import run_study
+        import_module("qra.report.folder")  # and with it all that a job needs
         from qra.cli import terminal
-        from qra.report.folder import check_folder, write_results
-        from qra.study.load import load_study
+        from qra.report.job import run_job
 
     with terminal.progress_bars() as progress:
-        advance = progress("Reading the study", 1)
-        loaded = load_study(study, step_m)
-        check_folder(loaded, out)
-        advance(1)
-        with computing(not no_cache, workers, scheduler) as used:
-            computed = run_study(loaded, convergence, progress)
-        advance = progress("Writing the results", 1)
-        notices = write_results(computed, out, language=language)
-        advance(1)
-    terminal.show_warnings(notices)
-    terminal.show_run(computed, out)
-    terminal.show_cache(used)
+        job = run_job(
+            study,
+            out,
+            step_m=step_m,
+            convergence=convergence,
+            cache=not no_cache,
+            workers=workers,
+            scheduler=scheduler,
+            language=language,
+            progress=progress,
+        )
+    terminal.show_job(job, out)
 
 
 @app.command()
@@ -116,7 +111,8 @@ def init(
     from qra.study.examples import write_example
 
     study = write_example(target, example)
-    print(f"Wrote {study}. Edit it, then run: qra run {shlex.quote(study.as_posix())} --out results")
+    command = f"qra run {shlex.quote(study.as_posix())} --out results"  # not translated
+    print(say("Wrote {study}. Edit it, then run: {command}", study=study, command=command))
 
 
 for command in (explain, route, effect, library, rose, bowtie, tree, apr, schema, cache):
@@ -126,9 +122,8 @@ for command in (explain, route, effect, library, rose, bowtie, tree, apr, schema
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # a name that the terminal cannot show is no failure
+            # A name that the terminal cannot show is no failure.
+            stream.reconfigure(errors="backslashreplace")
     # A polite kill unwinds as Ctrl-C does, and so leaves no half-written files behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     reuse_freed_memory()

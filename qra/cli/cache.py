@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from qra.core.language import say
+
 NoCache = Annotated[
     bool, typer.Option("--no-cache", help="Neither read nor write the cache of consequences.")
 ]
@@ -23,6 +25,11 @@ def cache(clear: Annotated[bool, typer.Option("--clear", help="Remove all its en
     if clear:
         found.clear()
     print(
-        f"{found.folder}: {len(found.entries())} tile(s), {found.size_mb():,.0f} MB of "
-        f"{found.limit_mb:,.0f} MB."
+        say(
+            "{folder}: {count} tile(s), {size_mb:,.0f} MB of {limit_mb:,.0f} MB.",
+            folder=found.folder,
+            count=len(found.entries()),
+            size_mb=found.size_mb(),
+            limit_mb=found.limit_mb,
+        )
     )

@@ -9,12 +9,15 @@ from qra.cli.cache import NoCache, Scheduler, Workers
 from qra.cli.language import Language
 from qra.cli.start import loading_libraries
 from qra.core.errors import QraError
+from qra.core.language import say
+
+StudyPath = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file (YAML).", show_default=False)
+]
 
 
 def route(
-    study: Annotated[
-        Path, typer.Argument(metavar="STUDY", help="The study file (YAML).", show_default=False)
-    ],
+    study: StudyPath,
     network: Annotated[
         Path, typer.Option(metavar="FILE", help="OpenStreetMap PBF or XML, or any file of lines.")
     ],
@@ -36,16 +39,15 @@ def route(
             from qra.report.route_search import route_network
 
         with computing(not no_cache, workers, scheduler) as used:
-            summary, run = route_network(study, network, *ends, out, progress, language)
-    if run is None:
+            summary, job = route_network(study, network, *ends, out, progress, language)
+    if job is None:
         _show_map(summary, out)
         return
-    terminal.show_run(run, out)
-    terminal.show_cache(used)
+    terminal.show_job(job._replace(cache=used), out)
     console = terminal.make_console()
-    console.print(f"Routes: {out / 'routes.geojson'}, drawn in routes.png", soft_wrap=True)
+    console.print(say("Routes: {path}, drawn in routes.png", path=out / "routes.geojson"), soft_wrap=True)
     if summary["route_search"]["shortest_is_least_risk"]:
-        console.print("The shortest route is also the least-risk one.", style="bold")
+        console.print(say("The shortest route is also the least-risk one."), style="bold")
 
 
 def _place(option: str, text: str | None) -> tuple[float, float] | None:
@@ -65,20 +67,28 @@ def _place(option: str, text: str | None) -> tuple[float, float] | None:
 
 def _show_map(summary: dict[str, Any], out: Path) -> None:
     from qra.cli.terminal import make_console, make_table, show_warnings
-    from qra.report.text.numbers import number
+    from qra.report.text.numbers import kilometres, number
 
     console, network = make_console(), summary["network"]
     console.print(summary["title"], style="bold")
     rows = (
-        (one["road"], f"{one['length_m'] / 1000:,.2f}", number(one["expected_deaths_per_km_year"]))
-        for one in summary["worst_roads"]
+        (road["road"], kilometres(road["length_m"]), number(road["expected_deaths_per_km_year"]))
+        for road in summary["worst_roads"]
     )
-    console.print(make_table("Worst roads", ("Length\nkm", "Expected deaths\nper km and year"), rows))
-    show_warnings(summary["warnings"])
-    closed_km, mean = sum(network["closed_m"].values()) / 1000, summary["expected_deaths_per_km_year"]["mean"]
     console.print(
-        f"{network['length_m'] / 1000:,.1f} km of road, of which {closed_km:,.1f} km are closed to these "
-        f"goods. With the traffic of '{network['traffic_of']}', the others have a mean of {number(mean)} "
-        "expected deaths per km and year."
+        make_table(say("Worst roads"), (say("Length\nkm"), say("Expected deaths\nper km and year")), rows)
     )
-    console.print(f"\nMap: {out / 'network-risk.gpkg'}, drawn in network-risk.png", soft_wrap=True)
+    show_warnings(summary["warnings"])
+    console.print(
+        say(
+            "{length_km:,.1f} km of road, of which {closed_km:,.1f} km are closed to these goods. With the "
+            "traffic of '{route}', the others have a mean of {deaths} expected deaths per km and year.",
+            length_km=network["length_m"] / 1000,
+            closed_km=sum(network["closed_m"].values()) / 1000,
+            route=network["traffic_of"],
+            deaths=number(summary["expected_deaths_per_km_year"]["mean"]),
+        )
+    )
+    console.print(
+        "\n" + say("Map: {path}, drawn in network-risk.png", path=out / "network-risk.gpkg"), soft_wrap=True
+    )

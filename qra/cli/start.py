@@ -1,4 +1,4 @@
-"""Starting and ending quickly."""
+"""Making the command start, take memory and end quickly. A program that imports qra is left as it is."""
 
 import atexit
 import gc
@@ -7,10 +7,23 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
+
+
+def reuse_freed_memory() -> None:
+    """glibc gives arrays back as they are freed, and the next ones then fault on every page."""
+    if sys.platform != "linux":
+        return
+    import ctypes
+
+    if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+        set_option(M_MMAP_THRESHOLD, 32 << 20)
+        set_option(M_TRIM_THRESHOLD, 128 << 20)
+
 
 @contextmanager
 def loading_libraries() -> Iterator[None]:
-    """What is imported stays to the end: spare the collector from walking it, meanwhile and afterwards."""
+    """What is imported here stays to the end, so the garbage collector is told never to walk it."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -16,11 +16,13 @@ from rich.table import Table
 from rich.text import Text
 
 from qra.core.errors import printable
-from qra.core.language import say
+from qra.core.language import format_number, say, translated
 
 if TYPE_CHECKING:
-    from qra.analysis.run import Progress, Run
-    from qra.io.storage.cache import Cache
+    from qra.analysis.evaluation import Progress
+    from qra.analysis.run import Run
+    from qra.core.messages import Message
+    from qra.report.job import Job
     from qra.study.load import LoadedStudy
 
 MAX_RECEPTORS, MAX_ACCIDENTS, MAX_COLUMNS = 10, 15, 6  # more are left to the report
@@ -47,7 +49,7 @@ def progress_bars() -> Iterator[Progress]:
     extras = (rich.progress.TaskProgressColumn(), rich.progress.TimeElapsedColumn())
     from qra.core.compiled import on_compiling
 
-    notice = "Compiling the engine. This takes up to a minute, and is done once."
+    notice = say("Compiling the engine. This takes up to a minute, and is done once.")
     with (
         on_compiling(lambda: console.print(notice)),
         rich.progress.Progress(
@@ -55,32 +57,60 @@ def progress_bars() -> Iterator[Progress]:
         ) as bars,
     ):
 
-        def start(stage: str, total: int) -> Callable[[float], None]:
-            task = bars.add_task(stage, total=None if total == 1 else total)
+        def start(stage: Message, total: int) -> Callable[[float], None]:
+            task = bars.add_task(translated(stage), total=None if total == 1 else total)
             # Fractions that add up to a hair under the total would leave the bar running.
             return lambda done: bars.update(task, advance=done * (1 + 1e-9), total=total)
 
         yield start
 
 
-def show_run(run: Run, out: Path) -> None:
-    from qra.report.summary.run import summarise
+def show_job(job: Job, out: Path) -> None:
+    from qra.report.text.library_names import naming
+
+    console, run, cache = make_console(), job.run, job.cache
+    show_warnings(job.notices)
+    console.print(job.summary["title"], style="bold")
+    _show_people(run.study)
+    with naming(run.study):
+        for item in _tables(run, job.summary):
+            console.print(item)
+    show_warnings(run.warnings)
+    _show_defaults(run.study, say("The report lists them."))
+    headline, *details = job.summary["conclusion"]
+    console.print(headline, style="bold")
+    for sentence in details:
+        console.print(f"- {sentence}")
+    console.print("\n" + say("Report: {path}", path=out / "report.html"), soft_wrap=True)
+    if cache and cache.hits:
+        total = cache.hits + cache.misses
+        console.print(say("{count} of {total} tile(s) came from the cache.", count=cache.hits, total=total))
+    if cache and cache.not_stored:
+        console.print(
+            say(
+                "{count} tile(s) were not cached: {folder} is full or read-only. See `qra cache`.",
+                count=cache.not_stored,
+                folder=cache.folder,
+            )
+        )
+
+
+def _tables(run: Run, summary: dict[str, Any]) -> Iterator[Table | str]:
+    """The tables of a run, each with its note if it is cut short."""
+    from qra.analysis.confidence.convergence import FIGURES
     from qra.report.tables.sites import accidents
     from qra.report.tables.tunnels import categories
     from qra.report.tables.variants import variants_table
     from qra.report.text.conclusion import highest_receptors
     from qra.report.text.numbers import number
 
-    console, summary = make_console(), summarise(run)
-    results = summary["results"]
-    console.print(summary["title"], style="bold")
-    _show_people(run.study)
+    results, receptors = summary["results"], len(run.study.receptors)
     if run.societal:
         headers = (
-            "Length\nkm",
-            "Expected deaths\nper year",
-            "Most\ndeaths",
-            "Deaths per year\nin worst km",
+            say("Length\nkm"),
+            say("Expected deaths\nper year"),
+            say("Most\ndeaths"),
+            say("Deaths per year\nin worst km"),
         )
         rows = {
             name: (
@@ -91,106 +121,112 @@ def show_run(run: Run, out: Path) -> None:
             )
             for name, result in results.items()
         }
-        console.print(make_table("", headers, ((name, *map(number, row)) for name, row in rows.items())))
+        yield make_table("", headers, ((name, *map(number, row)) for name, row in rows.items()))
     for name, tunnel in summary["tunnels"].items():
         if tunnel["categories"]:
             table = categories(tunnel)
-            console.print(make_table(f"{name}\n{table.headers[0]}", table.headers[1:], table.rows))
+            yield make_table(f"{name}\n{table.headers[0]}", table.headers[1:], table.rows)
     for name, site in summary["sites"].items():
-        if site["accidents"]:
+        if count := len(site["accidents"]):
             table = accidents(site, MAX_ACCIDENTS)
-            titles = [textwrap.fill(one, 9, break_long_words=False) for one in table.headers[2:]]
-            console.print(make_table(name, titles, (row[1:] for row in table.rows), range(1, 2)))
-            if len(site["accidents"]) > MAX_ACCIDENTS:
-                console.print(f"The worst {MAX_ACCIDENTS}, of {len(site['accidents'])}: see accidents.csv.\n")
+            yield make_table(
+                name, _wrapped(table.headers[2:], 9), (row[1:] for row in table.rows), range(1, 2)
+            )
+            if count > MAX_ACCIDENTS:
+                yield (
+                    say("The worst {shown}, of {count}: see accidents.csv.", shown=MAX_ACCIDENTS, count=count)
+                    + "\n"
+                )
     if (table := variants_table(summary["variants"])).rows:
-        titles = [textwrap.fill(one, 11, break_long_words=False) for one in table.headers]
-        console.print(make_table(titles[0], titles[1:], table.rows, table.numeric))
-    if run.study.receptors and len(results) <= MAX_COLUMNS:
+        corner, *titles = _wrapped(table.headers, 11)
+        yield make_table(corner, titles, table.rows, table.numeric)
+    if receptors and len(results) <= MAX_COLUMNS:
         risks = (
             (receptor, *(number(result["individual_risk_per_year"][receptor]) for result in results.values()))
             for receptor in highest_receptors(run, MAX_RECEPTORS)
         )
-        console.print(make_table("Individual risk\nper year", list(results), risks))
-        if len(run.study.receptors) > MAX_RECEPTORS:
-            console.print(f"Those at most risk, of {len(run.study.receptors)}: see receptors.csv.\n")
-    elif run.study.receptors:
-        console.print("Individual risk at the receptors is in receptors.csv.\n")
+        yield make_table(say("Individual risk\nper year"), list(results), risks)
+        if receptors > MAX_RECEPTORS:
+            yield say("Those at most risk, of {count}: see receptors.csv.", count=receptors) + "\n"
+    elif receptors:
+        yield say("Individual risk at the receptors is in receptors.csv.") + "\n"
     if run.convergence:
         changes = run.convergence.changes
         figures = list(dict.fromkeys(figure for found in changes.values() for figure in found))
         moved = (
-            (name, *(f"{found[f]:.2%}" if f in found else "–" for f in figures))
+            (name, *(format_number(found[figure], ".2%") if figure in found else "–" for figure in figures))
             for name, found in changes.items()
         )
-        console.print(make_table("Change if\ntwice as fine", [f.replace("_", "\n") for f in figures], moved))
-    show_warnings(run.warnings)
-    _show_defaults(run.study, "The report lists them.")
-    headline, *details = summary["conclusion"]
-    console.print(headline, style="bold")
-    for sentence in details:
-        console.print(f"- {sentence}")
-    console.print(f"\nReport: {out / 'report.html'}", soft_wrap=True)
+        titles = _wrapped([translated(FIGURES[figure][0]) for figure in figures], 7)
+        yield make_table(say("Change if\ntwice as fine"), titles, moved)
 
 
-def show_cache(cache: Cache | None) -> None:
-    if cache and cache.hits:
-        make_console().print(f"{cache.hits} of {cache.hits + cache.misses} tile(s) came from the cache.")
-    if cache and cache.not_stored:
-        make_console().print(
-            f"{cache.not_stored} tile(s) were not cached: {cache.folder} is full or read-only. See `qra "
-            "cache`."
-        )
+def _wrapped(headers: Sequence[str], width: int) -> list[str]:
+    return [textwrap.fill(header, width, break_long_words=False) for header in headers]
 
 
 def show_check(study: LoadedStudy) -> None:
-    console = make_console()
+    from qra.report.text.numbers import kilometres
+
+    console, path, warnings = make_console(), study.document.path, study.document.warnings
     rows = (
         (
             name,
-            f"{source.centreline.length_m / 1000:,.2f}" if source.centreline else "–",
+            kilometres(source.centreline.length_m if source.centreline else None),
             str(len(source.effects)),
-            f"{sum(one.people_within_reach[name] for one in study.population):,.0f}"
-            if study.population
-            else "–",
+            _people(
+                sum(loaded.people_within_reach[name] for loaded in study.population)
+                if study.population
+                else None
+            ),
         )
         for name, source in study.sources.items()
     )
-    console.print(make_table("", ("Length, km", "Outcomes", "People within reach"), rows))
+    console.print(make_table("", (say("Length, km"), say("Outcomes"), say("People within reach")), rows))
     _show_people(study)
-    show_warnings(study.document.warnings)
-    _show_defaults(study, "A run lists them in its report.")
-    count = len(study.document.warnings)
+    show_warnings(warnings)
+    _show_defaults(study, say("A run lists them in its report."))
     console.print(
-        f"{study.document.path} is valid" + (f", with {count} warning(s)." if count else "."), soft_wrap=True
+        say("{path} is valid, with {count} warning(s).", path=path, count=len(warnings))
+        if warnings
+        else say("{path} is valid.", path=path),
+        soft_wrap=True,
     )
 
 
+def _people(count: float | None) -> str:
+    return "–" if count is None else format_number(count, ",.0f")
+
+
 def _show_people(study: LoadedStudy) -> None:
-    rows = [
-        (
-            one.layer.name,
-            "–"
-            if one.people_read is None
-            else f"{one.people_read:,.0f}" + ("" if one.read_whole_file else " nearby"),
-            f"{one.people_within_any_reach:,.0f}",
-            one.understood_as,
+    rows = []
+    for loaded in study.population:
+        read = _people(loaded.people_read)
+        if loaded.people_read is not None and not loaded.read_whole_file:
+            read = say("{count} nearby", count=read)
+        rows.append(
+            (
+                loaded.layer.name,
+                read,
+                _people(loaded.people_within_any_reach),
+                translated(loaded.understood_as),
+            )
         )
-        for one in study.population
-    ]
     if rows:
-        make_console().print(
-            make_table("Population", ("People read", "Within reach", "Read as"), rows, range(1, 3))
-        )
+        headers = say("People read"), say("Within reach"), say("Read as")
+        make_console().print(make_table(say("Population"), headers, rows, range(1, 3)))
 
 
 def _show_defaults(study: LoadedStudy, where: str) -> None:
     statuses = [row["status"] for row in study.defaults.listed()]
-    unverified, assumed = statuses.count("unverified"), statuses.count("our assumption")
+    unverified, assumed = statuses.count("unverified"), statuses.count("our assumption")  # not translated
     if unverified or assumed:
-        make_console().print(
-            f"This rests on {unverified} unverified default(s) and {assumed} of our assumptions. {where}\n"
+        text = say(
+            "This rests on {unverified} unverified default(s) and {assumed} of our assumptions.",
+            unverified=unverified,
+            assumed=assumed,
         )
+        make_console().print(f"{text} {where}\n")
 
 
 def make_table(

@@ -1,1 +1,1 @@
-"""Comparing routes with each other and with acceptability lines."""
+"""The rules of decision: routes against each other and against acceptability lines, and tunnel categories."""

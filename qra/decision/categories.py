@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from qra.decision.compare import Comparison, compare_routes
+from qra.decision.compare import AHEAD_RATIO, Comparison, compare_routes
 from qra.risk.fn_curve import FNCurve
 
 CATEGORIES = "ABCDE"
@@ -18,6 +18,7 @@ class Ranking(NamedTuple):
     against_lowest: dict[str, Comparison]
     ruled_out: list[str]  # significantly worse
     in_doubt: list[str]  # worse, if a sensitivity study confirms it
+    ahead_with_aversion: str | None  # if aversion to large accidents puts another category first
 
 
 def rank(curves: Mapping[str, FNCurve], aversion: float) -> Ranking:
@@ -30,7 +31,11 @@ def rank(curves: Mapping[str, FNCurve], aversion: float) -> Ranking:
         for name, curve in curves.items()
         if name != lowest
     }
-    verdicts = ("significant", "sensitivity-study")
-    return Ranking(
-        lowest, against, *([name for name in against if against[name].verdict == one] for one in verdicts)
+    ruled_out, in_doubt = (
+        [name for name, pair in against.items() if pair.verdict == margin]
+        for margin in ("significant", "sensitivity-study")
     )
+    measures = {name: curve.moment(aversion) for name, curve in curves.items()}
+    averse = min(measures, key=measures.__getitem__)
+    is_ahead = measures[averse] < AHEAD_RATIO * measures[lowest]
+    return Ranking(lowest, against, ruled_out, in_doubt, averse if is_ahead else None)

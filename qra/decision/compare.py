@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASS_EDGES
 
 # CETU (2005), as quoted in the INERIS note on transport risk indicators (2018, footnote 3).
 SIGNIFICANT_RATIO, INSIGNIFICANT_RATIO = 10, 3
-# In deaths and in frequency. Itineraries often share their worst accident, and the sweep's own error
-# must not decide which of them is above.
+# Curves this close, in deaths and in frequency, are level. Routes often share their worst accident, and the
+# sweep's own error must not decide which of them is above.
 ACCURACY = 0.03
 ROUNDING = 1e-5  # a ratio of exactly 3 or 10 stays between the two
+TIE_RATIO, AHEAD_RATIO = 1.001, 0.999  # between these, two measures of risk are taken as equal
+Margin = Literal["significant", "sensitivity-study", "not-significant"]
 
 
 @dataclass(frozen=True)
@@ -20,12 +23,20 @@ class Comparison:
     lower: str
     higher: str
     ratio: float | None  # None when only the higher route kills anyone
-    verdict: str
+    verdict: Margin
     dominates: bool
     risk_averse_ratio: float | None  # of the same two routes: under 1 when aversion reverses them
 
+    @property
+    def is_tie(self) -> bool:
+        return self.ratio is not None and self.ratio < TIE_RATIO
 
-def ratio_verdict(ratio: float | None) -> str:
+    @property
+    def is_reversed_by_aversion(self) -> bool:
+        return self.risk_averse_ratio is not None and self.risk_averse_ratio < AHEAD_RATIO
+
+
+def ratio_verdict(ratio: float | None) -> Margin:
     if ratio is None or ratio > SIGNIFICANT_RATIO * (1 + ROUNDING):
         return "significant"
     return "not-significant" if ratio < INSIGNIFICANT_RATIO * (1 - ROUNDING) else "sensitivity-study"
@@ -46,7 +57,7 @@ def dominates(lower: FNCurve, higher: FNCurve) -> bool:
 def compare_routes(
     curves: Mapping[str, FNCurve], aversion: float, pairs: Iterable[tuple[str, str]] | None = None
 ) -> list[Comparison]:
-    """Of these pairs, or else of all."""
+    """Compare these pairs of routes, or else every pair."""
     comparisons = []
     for pair in combinations(curves, 2) if pairs is None else pairs:
         lower, higher = sorted(pair, key=lambda name: curves[name].expected_deaths_per_year)

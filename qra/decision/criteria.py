@@ -56,11 +56,15 @@ class Assessment:
     excess_area_decades2: float
     area_to_deaths: float
 
+    @property
+    def is_exceeded(self) -> bool:
+        return self.highest_ratio > 1
+
 
 def assess(
     line: FNCriterion, source: Source, consequences: Consequences, total: FNCurve, to_deaths: float
 ) -> Assessment:
-    """A line per length meets the stretch that comes closest to it, or goes furthest above."""
+    """A line per length is held against the stretch that comes closest to it, or goes furthest above."""
     window = None
     if line.per_length_m:
         window = highest_scoring(

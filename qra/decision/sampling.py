@@ -20,7 +20,7 @@ def uniform_draws(count: int, dimensions: int, seed: int) -> Floats:
 
 
 def percentiles(values: Floats) -> Floats:
-    """Along the first axis. They are values that were drawn, so an infinite ratio does no harm."""
+    """Percentiles along the first axis. Each is a value that was drawn, so an infinite ratio does no harm."""
     return np.percentile(values, PERCENTILES, axis=0, method="inverted_cdf")
 
 

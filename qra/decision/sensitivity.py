@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 SCAN_POINTS = 25
+Robustness = Literal["robust", "likely", "fragile"]
 
 
 class Factor(NamedTuple):
-    name: str
     kind: str
+    subject: str | None  # the cargo, effect or layer, if it acts on one alone
     low: float
     high: float
-    domain: tuple[float, float]  # in which a flip is looked for
-    is_shift: bool = False  # added, where the others multiply
-    route: str | None = None  # if it acts on one alone
+    domain: tuple[float, float]  # the values among which a flip is looked for
+    is_shift: bool = False  # whether it is added; the other factors multiply
+    route: str | None = None  # if it acts on one route alone
 
     @property
-    def own(self) -> float:
+    def unchanged(self) -> float:
         return 0.0 if self.is_shift else 1.0
 
 
@@ -34,29 +35,21 @@ class Swing(NamedTuple):
         return min(self.at_low, self.at_high)
 
 
-def swing_of(factor: Factor, ratio_at: Callable[[float], float]) -> Swing:
+def find_swing(factor: Factor, ratio_at: Callable[[float], float]) -> Swing:
     from scipy.optimize import brentq
 
     flips, spaced = [], np.linspace if factor.is_shift else np.geomspace
     for end in factor.domain:
-        values = spaced(factor.own, end, SCAN_POINTS).tolist()
+        values = spaced(factor.unchanged, end, SCAN_POINTS).tolist()
         if first := next((index for index, value in enumerate(values) if ratio_at(value) < 1), None):
-            flips.append(
-                float(
-                    brentq(
-                        lambda value: min(ratio_at(value), 1e9) - 1,
-                        values[first - 1],
-                        values[first],
-                        rtol=1e-9,
-                    )
-                )
-            )
+            bracket = values[first - 1], values[first]
+            flips.append(float(brentq(lambda value: min(ratio_at(value), 1e9) - 1, *bracket, rtol=1e-9)))
     nearest = min(flips, key=lambda value: abs(value if factor.is_shift else math.log(value)), default=None)
     return Swing(factor, ratio_at(factor.low), ratio_at(factor.high), nearest)
 
 
-def verdict_of(swings: Sequence[Swing], two_together: float) -> str:
+def judge_robustness(swings: Sequence[Swing], two_together: float) -> Robustness:
     """`two_together` is the ratio with the two most adverse factors both at their worst."""
-    if any(one.lowest <= 1 for one in swings):
+    if any(swing.lowest <= 1 for swing in swings):
         return "fragile"
     return "likely" if two_together <= 1 else "robust"

@@ -23,7 +23,7 @@ from qra.report.html.page import render_report
 from qra.report.html.variants import variant_curves, variant_files
 from qra.report.ownership import check_names, replace_results
 from qra.report.plots.gallery import Plot
-from qra.report.summary.run import map_files, summarise
+from qra.report.summary.run import map_files, summarise_in
 from qra.report.summary.variants import CURVES_FILE
 from qra.report.tables import frames as tables
 from qra.report.text.library_names import naming
@@ -52,7 +52,7 @@ def _tables(study: LoadedStudy) -> dict[str, Table]:
 
 
 def check_folder(study: LoadedStudy, folder: Path) -> None:
-    """Before the run, so that a folder that cannot take the results costs no time."""
+    """Call this before the run, so that a folder that cannot take the results costs no time."""
     # The other figures depend on the results.
     stems = ["map", *(["fn", "fn-by-outcome"] if study.population else [])]
     figures = [name for stem in stems for name in figure_names(stem)]
@@ -63,17 +63,23 @@ def check_folder(study: LoadedStudy, folder: Path) -> None:
 def write_results(
     run: Run,
     folder: Path,
-    more_files: Mapping[str, bytes] | None = None,
-    more_summary: Mapping[str, Any] | None = None,
+    *,
     language: str = "en",
+    summaries: Mapping[str, dict[str, Any]] | None = None,
+    more_files: Mapping[str, bytes] | None = None,
     more_plots: Mapping[str, Plot] | None = None,
 ) -> list[str]:
-    """Returns notices for the user. `more_plots` are in the report, and beside it as STEM.png."""
+    """Write every file of a run, and return notices for the user.
+
+    Only the documents and figures are in `language`: files of data are always in English.
+    `summaries` are those of `summarise_in`, if the caller needs them too, or adds to them.
+    `more_plots` go into the report, and beside it as STEM.png.
+    """
+    summaries = summaries or summarise_in(run, language)
+    summary, spoken = summaries["en"], summaries[language]
     with use_language("en"):
-        summary = summarise(run) | dict(more_summary or {})
         frames = {name: build(run) for name, build in _tables(run.study).items()}
     with use_language(language), naming(run.study):
-        spoken = summary if language == "en" else summary | summarise(run)
         report = render_report(run, spoken, more_plots)
         files = {
             **(more_files or {}),
@@ -99,7 +105,7 @@ def write_results(
                 **{name: partial(Path.write_bytes, data=content) for name, content in files.items()},
                 **{name: partial(write_document, name) for name in (*frames, *documents)},
             }
-            return replace_results(folder, summary, writers, [one.path for one in run.inputs])
+            return replace_results(folder, summary, writers, [file.path for file in run.inputs])
 
 
 def _data_writers(run: Run) -> dict[str, Callable[[Path], object]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qra.core.errors import QraError
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.inputs import sha256_of
 from qra.io.storage.atomic_folder import holding, is_inside, staging, swap
 
@@ -18,19 +18,19 @@ LARGEST_SUMMARY_BYTES = 1 << 30
 
 
 def check_names(files: Sequence[str], folder: Path) -> list[str]:
-    """The files of the earlier results there. Anything else in the way is refused, never overwritten."""
+    """Return the files of the earlier results in a folder. Anything else in the way of `files` is refused."""
     try:
         existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise QraError(
-                "{existing} is a file, so results cannot go to {folder}. Choose another folder.",
-                existing=existing,
+                "{path} is a file, so results cannot go to {folder}. Choose another folder.",
+                path=existing,
                 folder=folder,
             )
         if not os.access(existing, os.W_OK | os.X_OK):
             raise QraError(
-                "{existing} is read-only, so results cannot go to {folder}. Choose another folder.",
-                existing=existing,
+                "{path} is read-only, so results cannot go to {folder}. Choose another folder.",
+                path=existing,
                 folder=folder,
             )
         if not folder.is_dir():
@@ -39,9 +39,9 @@ def check_names(files: Sequence[str], folder: Path) -> list[str]:
             return _check(files, folder)
     except OSError as error:
         raise QraError(
-            "{folder} cannot be opened ({strerror}). Choose another folder.",
+            "{folder} cannot be opened ({reason}). Choose another folder.",
             folder=folder,
-            strerror=error.strerror,
+            reason=error.strerror,
         ) from None
 
 
@@ -49,8 +49,8 @@ def _check(files: Sequence[str], folder: Path) -> list[str]:
     earlier, files = _earlier_files(folder), [*files, CHECKSUMS, SUMMARY]
     if outside := [name for name in files if not is_inside(folder, name)]:
         raise QraError(
-            "{ratio} is a link that leads out of the results. Remove the link, or choose another folder.",
-            ratio=folder / Path(outside[0]).parent,
+            "{path} is a link that leads out of the results. Remove the link, or choose another folder.",
+            path=folder / Path(outside[0]).parent,
         )
     if foreign := [name for name in files if name not in earlier and os.path.lexists(folder / name)]:
         raise QraError(
@@ -63,14 +63,14 @@ def _check(files: Sequence[str], folder: Path) -> list[str]:
         # SQLite would apply the pending edits of the old GeoPackage to the new one.
         if (pending := folder / f"{name}-wal").is_file() and pending.stat().st_size:
             raise QraError(
-                "{ratio} is being edited in another program. Close it there, and run again.",
-                ratio=folder / name,
+                "{path} is being edited in another program. Close it there, and run again.",
+                path=folder / name,
             )
     return earlier
 
 
 def earlier_among(paths: Sequence[Path], folder: Path) -> list[str]:
-    """The earlier results there that are one of these files."""
+    """Those of the earlier results in a folder that are one of these files."""
     return _among(paths, check_names([], folder), folder)
 
 
@@ -138,7 +138,9 @@ def _move_in(
     old = [name for name in reversed(earlier) if name not in kept and name not in edited]
     swap(staged, old, [*files, CHECKSUMS, SUMMARY], edited)
     return [
-        f"{folder / name} was changed after qra wrote it, so it is kept as {new}."
+        Message(
+            "{path} was changed after qra wrote it, so it is kept as {name}.", path=folder / name, name=new
+        )
         for name, new in edited.items()
     ]
 
@@ -146,7 +148,7 @@ def _move_in(
 def _free_name(folder: Path, name: str, taken: Sequence[str]) -> str:
     path = Path(name)
     names = (path.with_stem(f"{path.stem}.edited-{rank}").as_posix() for rank in count(1))
-    return next(one for one in names if one not in taken and not os.path.lexists(folder / one))
+    return next(free for free in names if free not in taken and not os.path.lexists(folder / free))
 
 
 def _read_checksums(folder: Path) -> dict[str, str]:

@@ -8,17 +8,19 @@ import pandas as pd
 import pytest
 import rasterio
 
+from qra.analysis.evaluation import evaluate
 from qra.analysis.individual import at_receptors, maps_of
 from qra.analysis.societal import societal_risk
 from qra.analysis.tunnel_dossiers import build_dossiers
 from qra.analysis.variants.load import load_variants, yearly_payment
-from qra.analysis.variants.run import run_variants
+from qra.analysis.variants.run import run_variant
+from qra.analysis.variants.verdict import judge_variant
 from qra.core.bundled import bundled
 from qra.core.errors import QraError
 from qra.report.html.environment import template
 from qra.report.html.variants import variant_files, variants_chapter
 from qra.report.plots.gallery import Gallery
-from qra.report.summary.variants import summarise_variants, variant_file_names
+from qra.report.summary.variants import summarise_variants
 from qra.report.tables.variants import variants_table
 from qra.report.text.variants import variant_sentences
 from qra.study.load import load_study
@@ -63,14 +65,20 @@ def computed(study):
     return societal, at_receptors(study, study.resolution), maps_of(study, lambda done: None)[0]
 
 
+def run_all(study, loaded):
+    base, rasters = evaluate(study), maps_of(study, lambda done: None)[0]
+    runs = {name: run_variant(variant, base, rasters) for name, variant in loaded.items()}
+    summary = summarise_variants(runs, {name: judge_variant(run) for name, run in runs.items()})
+    return runs, json.loads(json.dumps(summary, allow_nan=False))
+
+
 @pytest.fixture
 def vary(write):
     """The runs and the summary of a study's variants."""
 
     def compute(study, **variants):
         base = load_study(write(study | {"variants": variants}))
-        runs = run_variants(base, load_variants(base), *computed(base))
-        return runs, json.loads(json.dumps(summarise_variants(runs), allow_nan=False))
+        return run_all(base, load_variants(base))
 
     return compute
 
@@ -105,7 +113,7 @@ def test_a_speed_limit_and_its_cost_match_the_closed_form(vary, tmp_path):
     assert yearly_payment(1000, 8, 0) == 125
 
     files = variant_files(runs)
-    assert list(files) == variant_file_names({"v": runs["v"].variant})
+    assert list(files) == ["fn-variants.csv", "variants/v/a.tif"]
     for name, writer in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         writer(tmp_path / name)
@@ -140,7 +148,7 @@ def test_reused_consequences_equal_a_full_rerun(vary, write, tmp_path):
     societal, receptors, rasters = computed(load_study(write(study, "full.yaml")))
     assert run.swept == []
     np.testing.assert_allclose(run.after.curves["a"].sums, societal["a"].risk.total.sums, rtol=1e-9)
-    assert run.after.receptors["a"]["kerb"] == close(receptors["a"].killed.sum(), 1e-9)
+    assert run.after.individual_risks("a")["kerb"] == close(receptors["a"].killed.sum(), 1e-9)
     tiles, base = list(rasters["a"].tiles), computed(run.variant.base)[2]["a"]
     mapped, full = whole(base, tiles) + whole(run.differences["a"].raster, tiles), whole(rasters["a"], tiles)
     high = full > 0.1 * full.max()
@@ -382,7 +390,7 @@ def test_a_variant_that_changes_nothing_is_warned_of(tmp_path):
     assert "line 20: variants.v: this variant changes no result" in study.document.warnings[-1]
     study, loaded = checked(tmp_path, "change: {population: {far: {people: 20}}}")
     assert len(study.document.warnings) == 1
-    summary = summarise_variants(run_variants(study, loaded, *computed(study)))
+    _, summary = run_all(study, loaded)
     assert "changes no result" in study.document.warnings[-1]
     assert variant_sentences(summary) == ["Line 21: no result changes."]
 
@@ -392,9 +400,7 @@ def test_traffic_from_a_lookup_is_multiplied_and_from_a_column_refused(write):
         routes = {"a": road(vehicles_per_year={"lpg": traffic}, attributes={"kind": 7})}
         return load_variants(load_study(write(town(routes=routes, variants={"v": {"traffic_factor": 3}}))))
 
-    assert grown({"by": "kind", "values": {"7": 10}, "default": 5})["v"].likeness.factor("a") == close(
-        3, 1e-9
-    )
+    assert grown({"by": "kind", "values": {"7": 10}, "default": 5})["v"].diff.factor("a") == close(3, 1e-9)
     with pytest.raises(QraError, match="not typed as numbers"):
         grown({"by": "kind", "default": 5})
 

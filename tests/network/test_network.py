@@ -322,6 +322,7 @@ def test_the_command_writes_routes_and_a_study_that_runs_again_in_place(network,
     assert list(routes.route) == ["shortest", "least-risk"] and "highway" in routes
     assert routes.geometry[1].coords[0] == close(degrees(0, 0), 1e-9)
     assert any("leaves out both" in one for one in summary["warnings"])
+    assert summary["verdict"]["kind"] == "level"  # the ratio below is 1.7
     expected = {"shortest": 1e-8 * (1000 * np.pi * 25 + 160_000), "least-risk": 1e-8 * 1800 * np.pi * 25}
     again = qra.run(out / "routes.yaml", out).summary()
     for results in (summary["results"], summary["route_search"]["routes"], again["results"]):
@@ -335,6 +336,7 @@ def test_the_command_writes_routes_and_a_study_that_runs_again_in_place(network,
     route_network(study, path, None, None, out)
     files = sorted(one.name for one in out.rglob("*.*"))
     assert files == ["checksums.txt", "network-risk.gpkg", "network-risk.png", "summary.json"]
+    assert json.loads((out / "summary.json").read_text())["verdict"]["kind"] == "none"
     edges = gpd.read_file(out / "network-risk.gpkg")
     assert list(edges.expected_deaths_per_year) == close(list(expected.values()), 0.005)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from qra.analysis.confidence.sampled_frequencies import (
     Change,
     Response,
+    drawn_factor,
     number_at,
     of_bowtie,
     of_table,
@@ -26,7 +27,7 @@ from qra.study.routes.traffic import Carried
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class FrequencyTerm:
     source: str
     effects: Sequence[str]  # those of the source
     weights: Floats  # (rows, effects or 1)
@@ -35,25 +36,25 @@ class Term:
     tunnel: str | None = None
 
     def frequencies(self, change: Change, periods: int) -> Floats:
-        """(draws or 1, effects, periods), for a weight of 1."""
+        """The frequencies for a weight of 1: (draws or 1, effects, periods)."""
         found = self.response(change)
         frequencies = np.zeros((max(map(len, found.values()), default=1), len(self.effects), periods))
-        for effect, one in found.items():
-            frequencies[:, self.effects.index(effect)] = one
+        for effect, frequency in found.items():
+            frequencies[:, self.effects.index(effect)] = frequency
         return frequencies
 
 
-def terms_of(study: LoadedStudy, name: str) -> list[Term]:
+def frequency_terms(study: LoadedStudy, name: str) -> list[FrequencyTerm]:
     if name in study.routes:
         return [
             term
-            for cargo, one in study.routes[name].carried.items()
-            for term in _of_cargo(study, name, cargo, one)
+            for cargo, carried in study.routes[name].carried.items()
+            for term in _of_cargo(study, name, cargo, carried)
         ]
     return list(_of_site(study, name) if name in study.sites else _of_installation(study, name))
 
 
-def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[Term]:
+def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[FrequencyTerm]:
     source, setting, road = study.routes[name].source, carried.setting, study.roads.get(name)
     rows_km, stretch = (source.end_m - source.start_m) / 1000, source.stretch
     places = (
@@ -64,14 +65,16 @@ def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> It
     for key, exposure in (setting.along or {}).items():
         for kind in pd.unique(carried.kinds):
             first = int(np.argmax(carried.kinds == kind))
-            scales = [one[first] for one in carried.drawn[key]]
+            scales = [numbers[first] for numbers in carried.drawn[key]]
             response = partial(_scaled, scales, _per_exposure(study, cargo, carried, key, first))
-            if not any(one.any() for one in response(Change(ignition_factor=0.5)).values()):
+            if not any(frequency.any() for frequency in response(Change(ignition_factor=0.5)).values()):
                 continue
             weights = rows_km * (exposure[:, 0] * (carried.kinds == kind))[stretch]
             for place, rows in places.items():
                 if (weights * rows).any():
-                    yield Term(name, source.effects, (weights * rows)[:, None], response, cargo, place)
+                    yield FrequencyTerm(
+                        name, source.effects, (weights * rows)[:, None], response, cargo, place
+                    )
 
 
 def _per_exposure(study: LoadedStudy, cargo: str, carried: Carried, key: str, stretch: int) -> Response:
@@ -82,7 +85,7 @@ def _per_exposure(study: LoadedStudy, cargo: str, carried: Carried, key: str, st
         places = replace(
             setting.places, attributes=Attributes(attributes.origin, attributes.table.iloc[[stretch]])
         )
-        along = {one: np.full((1, 1), float(one == key)) for one in setting.along or ()}
+        along = {other: np.full((1, 1), float(other == key)) for other in setting.along or ()}
         return partial(of_bowtie, carried.cargo, replace(setting, places=places, along=along))
     section, origin = study.spec.cargoes[cargo], InputLocation(study.document, ("cargoes", cargo))
     chances = (
@@ -94,23 +97,21 @@ def _per_exposure(study: LoadedStudy, cargo: str, carried: Carried, key: str, st
 
 
 def _scaled(numbers: Sequence[float], response: Response, change: Change) -> dict[str, Floats]:
-    """By each number's draws over its mean."""
-    factor = np.ones((1, 1))
-    for number in filter(None, numbers):
-        factor = factor * change.draws(number) / number
-    return {effect: factor * one for effect, one in response(change).items()}
+    """The response, multiplied by each number's draws over its mean."""
+    factor = drawn_factor(list(filter(None, numbers)), change.draws)
+    return {effect: factor * frequency for effect, frequency in response(change).items()}
 
 
 def _shared(shares: Floats, response: Response, change: Change) -> dict[str, Floats]:
-    return {effect: one * shares for effect, one in response(change).items()}
+    return {effect: frequency * shares for effect, frequency in response(change).items()}
 
 
-def _of_installation(study: LoadedStudy, name: str) -> Iterator[Term]:
+def _of_installation(study: LoadedStudy, name: str) -> Iterator[FrequencyTerm]:
     source = study.sources[name]
     for index, point in enumerate(study.spec.installations[name].sources):
         origin = InputLocation(study.document, ("installations", name, "sources", index))
         response = _of_point(study, origin, point, study.settings.get((name, index)))
-        yield Term(
+        yield FrequencyTerm(
             name, source.effects, (np.arange(len(source.places)) == index)[:, None].astype(float), response
         )
 
@@ -124,42 +125,43 @@ def _of_point(
     if use is not None:
         return partial(of_bowtie, *use)
     if point.outcomes_per_year is not None:
-        return partial(
-            _shared,
-            study.period_shares,
-            partial(of_table, origin / "outcomes_per_year", point.outcomes_per_year, False),
-        )
+        table = partial(of_table, origin / "outcomes_per_year", point.outcomes_per_year, False)
+        return partial(_shared, study.period_shares, table)
     events = number_at(origin / "events_per_year", point.events_per_year or 0.0)
-    return partial(
-        _scaled,
-        [events],
-        partial(
-            _shared,
-            events * study.period_shares,
-            partial(of_tree, origin / "event_tree", point.event_tree or {}),
-        ),
-    )
+    tree = partial(of_tree, origin / "event_tree", point.event_tree or {})
+    return partial(_scaled, [events], partial(_shared, events * study.period_shares, tree))
 
 
-def _of_site(study: LoadedStudy, name: str) -> Iterator[Term]:
+def _of_site(study: LoadedStudy, name: str) -> Iterator[FrequencyTerm]:
     """Domino frequencies stay at those of the means."""
     plan = study.sites[name]
     source = plan.source
-    for one in plan.site.equipment:
-        weights, added = np.zeros(source.frequency_per_year.shape[:2]), plan.struck[one.name].added_per_year
+    for equipment in plan.site.equipment:
+        weights, added = (
+            np.zeros(source.frequency_per_year.shape[:2]),
+            plan.struck[equipment.name].added_per_year,
+        )
         for phenomenon, rows in zip(plan.phenomena, plan.rows, strict=True):
-            if phenomenon.equipment is one and (total := phenomenon.frequency_per_year.sum()):
+            if phenomenon.equipment is equipment and (total := phenomenon.frequency_per_year.sum()):
                 column = source.effects.index(phenomenon.effect)
                 weights[rows, column] = source.frequency_per_year[rows, column].sum(1) / total
         response: Response
-        if one.case and one.setting:
-            response, added = partial(of_bowtie, one.case.engine, replace(one.setting, added=added)), {}
+        if equipment.case and equipment.setting:
+            response, added = (
+                partial(of_bowtie, equipment.case.engine, replace(equipment.setting, added=added)),
+                {},
+            )
         else:
             table = partial(
-                of_table, one.origin / "outcomes_per_year", one.section.outcomes_per_year or {}, False
+                of_table,
+                equipment.origin / "outcomes_per_year",
+                equipment.section.outcomes_per_year or {},
+                False,
             )
             response = partial(_shared, study.period_shares, table)
-        yield Term(name, source.effects, weights, partial(_of_equipment, one.fills, added, response))
+        yield FrequencyTerm(
+            name, source.effects, weights, partial(_of_equipment, equipment.fills, added, response)
+        )
 
 
 def _of_equipment(

@@ -1,7 +1,7 @@
 """Outcomes, trees and bow-ties as functions of the draws: effect to (draws or 1, periods or 1)."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -30,7 +30,7 @@ class Change:
     draws: Draws = field(default_factory=Draws)
     ignition_factor: float = 1.0
     is_ignition: Callable[[str], object] = IGNITION.search
-    ignitions: set[str] = field(default_factory=set)  # the names that it met
+    ignitions: set[str] = field(default_factory=set)  # filled with the names that were taken as ignitions
 
 
 Response = Callable[[Change], dict[str, Floats]]
@@ -41,51 +41,61 @@ def number_at(origin: InputLocation, number: float, most: float = np.inf) -> flo
     return found.within(0, most) if isinstance(found, Drawn) else number
 
 
-def of_bowtie(engine: CompiledBowtie, setting: Setting, change: Change) -> dict[str, Floats]:
-    """`setting` has one place."""
+def drawn_factor(numbers: Sequence[float], draws: Draws) -> Floats:
+    """The product of each number's draws over its mean."""
+    factor = np.ones((1, 1))
+    for number in numbers:
+        factor = factor * draws(number) / number
+    return factor
+
+
+def of_bowtie(compiled: CompiledBowtie, setting: Setting, change: Change) -> dict[str, Floats]:
+    """The frequencies of a bow-tie, whose `setting` must have one place."""
     places = replace(setting.places, draws=change.draws, sightings=LookupMatches())
     try:
-        numbers = resolve_numbers(engine.scenarios, replace(setting, places=places))
+        numbers = resolve_numbers(compiled.scenarios, replace(setting, places=places))
     except LocatedError as error:
         raise LocatedError(
             "{error} This happens in some draws: narrow the distribution, or give a branch the `rest`.",
             error=error,
         ) from None
     chances = dict(numbers.probabilities)
-    for name in (one for one in engine.bowtie.conditions if change.is_ignition(one)):
+    for name in (condition for condition in compiled.bowtie.conditions if change.is_ignition(condition)):
         change.ignitions.add(name)
         if _NEGATED.search(name):
             chances[name] = np.maximum(chances[name] - (change.ignition_factor - 1) * (1 - chances[name]), 0)
         else:
             chances[name] = np.minimum(change.ignition_factor * chances[name], 1)
     count = max(
-        len(one) for some in (chances, numbers.events_per_year, numbers.duration_h) for one in some.values()
+        len(values)
+        for some in (chances, numbers.events_per_year, numbers.duration_h)
+        for values in some.values()
     )
-    found = engine.of_outcomes.frequencies(
+    found = compiled.of_outcomes.frequencies(
         replace(numbers, probabilities=chances, shape=(count, numbers.shape[1]))
     )
-    return dict(zip(engine.effects, found, strict=True))
+    return dict(zip(compiled.effects, found, strict=True))
 
 
 def of_table(
     origin: InputLocation, table: Mapping[str, float], are_chances: bool, change: Change
 ) -> dict[str, Floats]:
     found = {
-        effect: change.draws(number_at(origin / effect, one, 1 if are_chances else np.inf))
-        for effect, one in table.items()
+        effect: change.draws(number_at(origin / effect, number, 1 if are_chances else np.inf))
+        for effect, number in table.items()
     }
     # The ends of one accident exclude each other.
     total = _at_least_one(origin, sum(found.values()), change) if are_chances else 1
-    return {effect: one / total for effect, one in found.items()}
+    return {effect: drawn / total for effect, drawn in found.items()}
 
 
 def of_tree(
     origin: InputLocation, branches: Mapping[str, BranchSection], change: Change
 ) -> dict[str, Floats]:
     given = {
-        name: change.draws(number_at(origin / name / "probability", one.probability, 1))
-        for name, one in branches.items()
-        if one.probability != "rest"
+        name: change.draws(number_at(origin / name / "probability", branch.probability, 1))
+        for name, branch in branches.items()
+        if branch.probability != "rest"
     }
     has_rest = len(given) < len(branches)
     if not has_rest and any((*origin.key, name, "probability") in origin.document.numbers for name in given):
@@ -93,23 +103,17 @@ def of_tree(
             "with an uncertain branch, another must take up the difference. Give one `probability: rest`."
         )
     total: Any = sum(given.values(), np.zeros((1, 1)))
-    whole, rest = (
-        _at_least_one(origin, total, change),
-        next((one for one in branches if one not in given), None),
-    )
+    whole = _at_least_one(origin, total, change)
+    rest = next((name for name in branches if name not in given), None)
     chances = {name: given[name] / whole if name in given else np.maximum(1 - total, 0) for name in branches}
     found: dict[str, Floats] = {}
     for name, chance in _with_ignition(chances, rest, change).items():
         branch = branches[name]
-        ends = (
-            of_tree(origin / name / "then", branch.then, change)
-            if branch.then
-            else {branch.effect: np.ones((1, 1))}
-            if branch.effect
-            else {}
-        )
-        for effect, one in ends.items():
-            found[effect] = found.get(effect, 0) + chance * one
+        ends: dict[str, Floats] = {branch.effect: np.ones((1, 1))} if branch.effect else {}
+        if branch.then:
+            ends = of_tree(origin / name / "then", branch.then, change)
+        for effect, share in ends.items():
+            found[effect] = found.get(effect, 0) + chance * share
     return found
 
 

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from qra.analysis.confidence.frequency_terms import terms_of
+from qra.analysis.confidence.frequency_terms import frequency_terms
 from qra.analysis.confidence.sampled_frequencies import IGNITION, Change
 from qra.analysis.confidence.unit_deaths import residents_per_accident, users_per_accident
 from qra.analysis.societal import Societal
 from qra.core.arrays import Floats
 from qra.core.errors import suggestion
-from qra.core.messages import Message
 from qra.decision.sensitivity import Factor
 from qra.risk.resolution import reach_of
 from qra.risk.societal.perturbations import RING_RATIO, Perturbed, Rings, lethality_tables, perturb
@@ -24,7 +23,7 @@ from qra.study.population.load import people_around
 WIDEST = (1e-3, 1e3)
 ROWS_AT_ONCE = 20_000  # 1,000 km of routes, whose people are held together
 # From a factor's value, to the deaths a year of each line: (users and residents, lines).
-Outcome = Callable[[float], Floats]
+DeathsAt = Callable[[float], Floats]
 
 
 class SensitivityModel:
@@ -34,26 +33,20 @@ class SensitivityModel:
         self._study, self._routes, self._section = study, routes, study.spec.sensitivity
         self._terms, tables, per_accident = [], [], []
         for name in routes:
-            units = np.array(
-                [
-                    users_per_accident(study, name),
-                    residents_per_accident(study, name, societal[name].consequences),
-                ]
-            )
-            for term in terms_of(study, name):
+            residents = residents_per_accident(study, name, societal[name].consequences)
+            units = np.array([users_per_accident(study, name), residents])
+            for term in frequency_terms(study, name):
                 effect, period = np.indices(units.shape[2:]).reshape(2, -1)
                 labels = {
                     "route": name,
                     "cargo": term.cargo,
                     "tunnel": term.tunnel,
                     "weight": term.weights.sum(),
+                    "column": effect,
+                    "effect": np.array(term.effects)[effect],
+                    "period": period,
                 }
-                tables.append(
-                    pd.DataFrame(
-                        labels
-                        | {"column": effect, "effect": np.array(term.effects)[effect], "period": period}
-                    )
-                )
+                tables.append(pd.DataFrame(labels))
                 per_accident.append(np.tensordot(units, term.weights[:, 0], (1, 0)).reshape(2, -1))
                 self._terms.append(term)
         self.lines, self._per_accident = pd.concat(tables, ignore_index=True), np.hstack(per_accident)
@@ -62,7 +55,7 @@ class SensitivityModel:
         self._frequency = self._frequencies(self._own)
         self.deaths = self._frequency * self._per_accident
         for name in set(named or ()) - self._own.ignitions:
-            known = [one for case in study.cases for one in case.engine.bowtie.conditions]
+            known = [condition for case in study.cases for condition in case.engine.bowtie.conditions]
             raise study.document.error(
                 ("sensitivity", "ignition_conditions"),
                 "no condition or branch of these routes is named '{name}'. {cure}",
@@ -70,45 +63,40 @@ class SensitivityModel:
                 cure=suggestion(name, known),
             )
 
-    def factors(self) -> Iterator[tuple[Factor, Outcome]]:
+    def factors(self) -> Iterator[tuple[Factor, DeathsAt]]:
         lines, study = self.lines, self._study
-        carried = ~lines.route.isin([name for name, one in study.routes.items() if one.mode == "pipeline"])
+        carried = ~lines.route.isin(
+            [name for name, route in study.routes.items() if route.mode == "pipeline"]
+        )
         cargoes = pd.unique(lines.cargo[carried])
         both, users, residents = np.array([[[1], [1]], [[1], [0]], [[0], [1]]])
         for route in self._routes:
             own = (lines.route == route).to_numpy()
-            kinds = [("accident rate on", "accident_rate", both), ("people along", "population", residents)]
-            for words, kind, sides in kinds + [("road users on", "road_users", users)] * (
-                route in study.roads
-            ):
-                yield (
-                    self._factor(f"{words} {route}", kind, WIDEST)._replace(route=route),
-                    partial(self._scaled, sides * own),
-                )
-        shared = [("all the traffic", "traffic", carried)]
-        shared += [
-            (Message("traffic of {name}", name=name), "traffic", carried & (lines.cargo == name))
-            for name in cargoes
-            if len(cargoes) > 1
-        ]
-        shared += [
-            (Message("chance of {name}", name=name), "outcome", lines.effect == name)
-            for name in pd.unique(lines.effect)
-            if lines.effect.nunique() > 1
-        ]
-        for name, kind, chosen in shared:
-            yield self._factor(name, kind, WIDEST), partial(self._scaled, both * chosen.to_numpy())
+            kinds = {"accident_rate": both, "population": residents}
+            if route in study.roads:
+                kinds["road_users"] = users
+            for kind, sides in kinds.items():
+                yield self._factor(kind)._replace(route=route), partial(self._scaled, sides * own)
+        shared = [("traffic", None, carried)]
+        if len(cargoes) > 1:
+            shared += [("traffic", cargo, carried & (lines.cargo == cargo)) for cargo in cargoes]
+        if lines.effect.nunique() > 1:
+            shared += [("outcome", effect, lines.effect == effect) for effect in pd.unique(lines.effect)]
+        for kind, subject, chosen in shared:
+            yield self._factor(kind, subject), partial(self._scaled, both * chosen.to_numpy())
         if self._own.ignitions:
-            yield self._factor("ignition", "ignition", (0.01, 100)), cache(self._with_ignition)
+            yield self._factor("ignition", None, (0.01, 100)), cache(self._with_ignition)
         yield from self._of_consequences()
 
     def _range(self, kind: str) -> float:
         given = getattr(self._section, kind)
         return float(self._study.defaults.take("sensitivity", kind) if given is None else given)
 
-    def _factor(self, name: str, kind: str, domain: tuple[float, float] | None = None) -> Factor:
+    def _factor(
+        self, kind: str, subject: str | None = None, domain: tuple[float, float] | None = WIDEST
+    ) -> Factor:
         ends = 1 / self._range(kind), self._range(kind)
-        return Factor(name, kind, *ends, domain or ends)
+        return Factor(kind, subject, *ends, domain or ends)
 
     def _frequencies(self, change: Change) -> Floats:
         return np.concatenate(
@@ -124,18 +112,18 @@ class SensitivityModel:
             * self._per_accident
         )
 
-    def _of_consequences(self) -> Iterator[tuple[Factor, Outcome]]:
-        """These act on residents."""
+    def _of_consequences(self) -> Iterator[tuple[Factor, DeathsAt]]:
+        """The factors that change what an accident does to residents."""
         shift, steps = (
             self._range("probit_shift"),
             math.ceil(math.log(self._range("effect_size"), RING_RATIO) - 1e-9),
         )
-        found, layers = self._perturbed(steps, shift), [one.layer for one in self._study.population]
+        found, layers = self._perturbed(steps, shift), [loaded.layer for loaded in self._study.population]
         present = np.array(
-            [one.presence * (1 if one.time_share is None else one.time_share) for one in layers]
+            [layer.presence * (1 if layer.time_share is None else layer.time_share) for layer in layers]
         )
         outdoors, by_size, by_probit = (
-            np.array([1 - one.indoors for one in layers]),
+            np.array([1 - layer.indoors for layer in layers]),
             found.by_size,
             found.by_probit,
         )
@@ -154,19 +142,19 @@ class SensitivityModel:
         for index, layer in enumerate(layers if len(layers) > 1 else ()):
             alone = totals(by_size[steps], present * (np.arange(len(layers)) == index)[:, None])
             yield (
-                self._factor(Message("people of {name}", name=layer.name), "population", WIDEST),
+                self._factor("population", layer.name),
                 partial(lambda alone, value: moved(own + (value - 1) * alone), alone),
             )
         yield (
-            self._factor("share of people outdoors", "outdoors", WIDEST),
+            self._factor("outdoors"),
             lambda value: moved(totals(by_size[steps], outdoors=np.minimum(value * outdoors, 1))),
         )
         yield (
-            self._factor("size of the effects", "effect_size"),
+            self._factor("effect_size", domain=None),
             lambda value: resized(_between(sizes, steps + math.log(value, RING_RATIO))),
         )
         yield (
-            Factor("probit", "probit_shift", -shift, shift, (-shift, shift), True),
+            Factor("probit_shift", None, -shift, shift, (-shift, shift), True),
             lambda value: moved(_between(probits, 1 + value / (shift or 1))),
         )
 
@@ -175,7 +163,8 @@ class SensitivityModel:
         groups = self.lines.groupby(["route", "effect", "period"]).ngroup().to_numpy()
         accidents = self._frequency * self.lines.weight.to_numpy()
         deaths, accidents = (
-            one / np.maximum(np.bincount(groups, one)[groups], 1e-300) for one in (self.deaths[1], accidents)
+            values / np.maximum(np.bincount(groups, values)[groups], 1e-300)
+            for values in (self.deaths[1], accidents)
         )
         return np.where(np.bincount(groups, deaths)[groups] > 0, deaths, accidents)
 
@@ -189,14 +178,17 @@ class SensitivityModel:
         return np.where(changed < own, self._moved(own, changed), risen)
 
     def _perturbed(self, steps: int, shift: float) -> Perturbed:
-        """With a last axis of lines, each holding the deaths of its whole route, effect and period."""
+        """A coarse pass. On its last axis, each line has the deaths of its whole route, effect and period."""
         study, stretch = self._study, RING_RATIO**steps
         sources = {name: study.sources[name] for name in self._routes}
         reaches_m = {
-            name: stretch * max(reach_of(one.effects, study.effects), 1.0) for name, one in sources.items()
+            name: stretch * max(reach_of(source.effects, study.effects), 1.0)
+            for name, source in sources.items()
         }
         footprints = [
-            one for effect in pd.unique(self.lines.effect) for one in study.effects[effect].values()
+            footprint
+            for effect in pd.unique(self.lines.effect)
+            for footprint in study.effects[effect].values()
         ]
         rings = Rings.around(footprints, max(reaches_m.values()))
         tables = {
@@ -204,7 +196,7 @@ class SensitivityModel:
             for effect in pd.unique(self.lines.effect)
         }
         parts = []
-        for names in _batches({name: len(one.places) for name, one in sources.items()}):
+        for names in _batches({name: len(source.places) for name, source in sources.items()}):
             # Larger effects reach people that the study did not read.
             band = shapely.union_all([sources[name].band(reaches_m[name]) for name in names])
             layers = [
@@ -214,7 +206,7 @@ class SensitivityModel:
             for name in names:
                 lines = self.lines[self.lines.route == name]
                 found = perturb(sources[name], layers, tables, study.rose, rings, steps)
-                parts.append([one[..., lines.column, lines.period] for one in found])
+                parts.append([deaths[..., lines.column, lines.period] for deaths in found])
             del layers
         return Perturbed(*(np.concatenate(some, axis=-1) for some in zip(*parts, strict=True)))
 
@@ -222,7 +214,7 @@ class SensitivityModel:
 def _batches(rows: Mapping[str, int]) -> Iterator[list[str]]:
     names: list[str] = []
     for name, count in rows.items():
-        if names and count + sum(rows[one] for one in names) > ROWS_AT_ONCE:
+        if names and count + sum(rows[earlier] for earlier in names) > ROWS_AT_ONCE:
             yield names
             names = []
         names.append(name)

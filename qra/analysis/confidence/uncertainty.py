@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.analysis.confidence.frequency_terms import Term, terms_of
-from qra.analysis.confidence.sampled_frequencies import Change
+from qra.analysis.confidence.frequency_terms import FrequencyTerm, frequency_terms
+from qra.analysis.confidence.sampled_frequencies import Change, drawn_factor
 from qra.analysis.confidence.unit_deaths import residents_per_accident, swept, users_per_accident
-from qra.analysis.pairs import MAX_STUDIED, leading_pairs
+from qra.analysis.evaluation import Evaluation
 from qra.analysis.road_risk import RoadRisk
-from qra.analysis.societal import Societal, societal_of
+from qra.analysis.societal import MAX_STUDIED, Societal, exposed_layers, leading_pairs, societal_of
 from qra.core.arrays import Floats
-from qra.decision.compare import Comparison
+from qra.core.messages import Message
 from qra.decision.sampling import percentiles, sobol_of_logarithms, uniform_draws
 from qra.frequency.bowtie.distributions import Distribution, Drawn, Draws
-from qra.io.document import InputLocation
 from qra.population.layer import Layer
 from qra.risk.fn_curve import FNCurve
 from qra.study.distributions import POPULATION_KEYS
@@ -30,11 +29,16 @@ LEVELS, LEVEL_EDGES = (0.05, 0.225, 0.5, 0.775, 0.95), (0.1, 0.35, 0.65, 0.9)
 
 
 class Spread(NamedTuple):
-    """Of expected deaths, or of the ratio of two."""
+    """The draws of a source's expected deaths, or of the ratio of two, and their Sobol indices."""
 
     draws: Floats
     first_order: Floats  # for each parameter
     total: Floats
+
+    @property
+    def share_over_one(self) -> float:
+        """Of a ratio, the share of the draws in which the lower route is the safer."""
+        return float(np.mean(self.draws > 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +49,17 @@ class Uncertainty:
     deaths: Floats
     bands: dict[str, Floats]  # (percentiles, deaths): the frequency of that many or more
 
+    def shares_safer(self, route: str) -> dict[str, float]:
+        """For each route that this one leads, the share of the draws in which it is the safer."""
+        return {
+            rival: ratio.share_over_one for (lower, rival), ratio in self.ratios.items() if lower == route
+        }
 
-class _Basis(NamedTuple):
-    term: Term
+
+class _TermRisk(NamedTuple):
+    """What one term of the frequencies kills, for a frequency of one a year."""
+
+    term: FrequencyTerm
     deaths: Floats  # (groups of people, effects × periods): users and fixed layers, then each uncertain layer
     curves: Floats  # (levels of the uncertain layers, effects × periods, deaths)
 
@@ -57,16 +69,16 @@ def is_uncertain(study: LoadedStudy) -> bool:
 
 
 def find_parameters(study: LoadedStudy) -> list[Distribution]:
-    """Those that some frequency or layer depends on. It checks them, and computes no risk."""
+    """Check and return the distributions that some frequency or layer depends on. No risk is computed."""
     document, change = study.document, Change()
     if not is_uncertain(study):
         if "uncertainty" in study.spec.model_fields_set:
             document.warn(("uncertainty",), "the study has no distribution, so nothing is sampled.")
         return []
-    for term in (term for name in study.sources for term in terms_of(study, name)):
+    for term in (term for name in study.sources for term in frequency_terms(study, name)):
         term.response(change)
     for numbers in _layer_numbers(study).values():
-        _factor(numbers, change.draws)
+        drawn_factor(numbers, change.draws)
     for key, number in document.numbers.items():
         if isinstance(number, Drawn) and number.distribution not in change.draws.seen:
             document.warn(key, "no frequency of this study depends on this distribution.")
@@ -78,73 +90,71 @@ def find_parameters(study: LoadedStudy) -> list[Distribution]:
     return list(change.draws.seen)
 
 
-def sample(
-    study: LoadedStudy, societal: Mapping[str, Societal], comparisons: Sequence[Comparison]
-) -> Uncertainty | None:
+def sample(base: Evaluation) -> Uncertainty | None:
+    study, societal = base.study, base.societal
     if not (parameters := find_parameters(study)) or not societal:
         return None
     section, layers, periods = study.spec.uncertainty, _layer_numbers(study), len(study.periods)
     shares = uniform_draws(section.draws, len(parameters), section.seed)
 
     def draw(shares: Floats) -> tuple[Draws, Floats]:
-        draws = Draws({one: one.quantile(row) for one, row in zip(parameters, shares, strict=True)})
-        each = (_factor(numbers, draws) for numbers in ([], *layers.values()))
-        return draws, np.hstack([np.broadcast_to(one, (draws.count, 1)) for one in each])
+        draws = Draws(
+            {parameter: parameter.quantile(row) for parameter, row in zip(parameters, shares, strict=True)}
+        )
+        each = (drawn_factor(numbers, draws) for numbers in ([], *layers.values()))
+        return draws, np.hstack([np.broadcast_to(factor, (draws.count, 1)) for factor in each])
 
     drawn = draw(shares)[1][:, 1:]
     levels = [dict(zip(layers, row, strict=True)) for row in np.quantile(drawn, LEVELS, axis=0)]
-    most = max(10.0, *(float(one.risk.max_deaths.max()) for one in societal.values())) * (
+    most = max(10.0, *(float(result.risk.max_deaths.max()) for result in societal.values())) * (
         10 if layers else 1.2
     )
     deaths = 10 ** (np.arange(-BELOW_ONE * PER_DECADE, PER_DECADE * np.log10(most) + 1) / PER_DECADE)
     are_alike = len(layers) == len(study.population) and np.allclose(drawn, drawn[:, :1])
-    bases = {
-        name: _bases(study, name, one, list(layers), deaths, levels if not are_alike or one.road else [])
-        for name, one in societal.items()
+    risks = {
+        name: _term_risks(
+            study, name, result, list(layers), deaths, levels if not are_alike or result.road else []
+        )
+        for name, result in societal.items()
     }
     level_of_draw = np.searchsorted(np.quantile(drawn[:, 0], LEVEL_EDGES), drawn[:, 0]) if layers else 0
-    pairs = [(one.lower, one.higher) for one in comparisons]
-    pairs = leading_pairs(study, societal, pairs, MAX_STUDIED, ("uncertainty",), "sampled ratio")
+    pairs = [(pair.lower, pair.higher) for pair in base.comparisons]
+    pairs = leading_pairs(study, societal, pairs, MAX_STUDIED, "uncertainty", Message("sampled ratio"))
 
-    def evaluate(shares: Floats, with_curves: bool) -> tuple[Floats, dict[str, Floats], Draws]:
+    def weigh(shares: Floats, with_curves: bool) -> tuple[Floats, dict[str, Floats], Draws]:
         draws, factors = draw(shares)
         expected, curves = {}, {}
-        for name, own in bases.items():
+        for name, own in risks.items():
             by_group, curve = np.zeros_like(factors), np.zeros((draws.count * with_curves, len(deaths)))
-            for basis in own:
-                frequencies = basis.term.frequencies(Change(draws), periods)
+            for risk in own:
+                frequencies = risk.term.frequencies(Change(draws), periods)
                 frequencies = frequencies.reshape(len(frequencies), -1)
-                by_group += frequencies @ basis.deaths.T
+                by_group += frequencies @ risk.deaths.T
                 if with_curves:
                     used = frequencies.any(0)
-                    for level, at_level in enumerate(basis.curves):
-                        chosen = level_of_draw == level if len(basis.curves) > 1 else slice(None)
-                        curve[chosen] += (frequencies if len(frequencies) == 1 else frequencies[chosen])[
-                            :, used
-                        ] @ at_level[used]
+                    for level, at_level in enumerate(risk.curves):
+                        chosen = level_of_draw == level if len(risk.curves) > 1 else slice(None)
+                        of_level = frequencies if len(frequencies) == 1 else frequencies[chosen]
+                        curve[chosen] += of_level[:, used] @ at_level[used]
             expected[name], plain = (by_group * factors).sum(1), by_group.sum(1)
             curves[name] = (
                 _stretched(curve, expected[name] / np.where(plain > 0, plain, np.inf))
-                if with_curves and layers and all(len(one.curves) == 1 for one in own)
+                if with_curves and layers and all(len(risk.curves) == 1 for risk in own)
                 else curve
             )
         for name, terms in study.sums.items():
             expected[name], curves[name] = (
                 np.sum([some[term] for term in terms], axis=0) for some in (expected, curves)
             )
-        return (
-            np.array(
-                [*expected.values(), *(_ratio(expected[higher], expected[lower]) for lower, higher in pairs)]
-            ),
-            curves,
-            draws,
-        )
+        ratios = (_ratio(expected[higher], expected[lower]) for lower, higher in pairs)
+        return np.array([*expected.values(), *ratios]), curves, draws
 
-    values, curves, draws = evaluate(shares, True)
-    indices = sobol_of_logarithms(lambda shares: evaluate(shares, False)[0], len(parameters), section.seed)
+    values, curves, draws = weigh(shares, True)
+    indices = sobol_of_logarithms(lambda shares: weigh(shares, False)[0], len(parameters), section.seed)
     for parameter, share in draws.seen.items():
         if share > CLIPPED_SHARE:
-            InputLocation(study.document, ("uncertainty",)).warn(
+            study.document.warn(
+                ("uncertainty",),
                 "{share:.0%} of the draws of '{name}' pass what that number can be, and are held at the "
                 "limit. Narrow it.",
                 share=share,
@@ -168,7 +178,7 @@ def sample(
 
 
 def _layer_numbers(study: LoadedStudy) -> dict[int, list[float]]:
-    """Of the layers that are uncertain."""
+    """The uncertain numbers of each layer that has some."""
     found: dict[int, list[float]] = {}
     for key, number in study.document.numbers.items():
         if key[0] == "population" and key[-1] in POPULATION_KEYS:
@@ -176,66 +186,51 @@ def _layer_numbers(study: LoadedStudy) -> dict[int, list[float]]:
     return found
 
 
-def _factor(numbers: Sequence[float], draws: Draws) -> Floats:
-    factor = np.ones((1, 1))
-    for number in numbers:
-        factor = factor * draws(number) / number
-    return factor
-
-
 def _ratio(higher: Floats, lower: Floats) -> Floats:
     return np.divide(higher, lower, out=np.where(higher > 0, np.inf, 1.0), where=lower > 0)
 
 
-def _bases(
+def _term_risks(
     study: LoadedStudy,
     name: str,
     result: Societal,
     uncertain: Sequence[int],
     deaths: Floats,
     levels: Sequence[Mapping[int, float]],
-) -> list[_Basis]:
-    layers = (
-        study.site_people[name].public if name in study.sites else [one.layer for one in study.population]
-    )
+) -> list[_TermRisk]:
+    layers = exposed_layers(study, name)
     residents = residents_per_accident(study, name, result.consequences)
-    groups = [
-        residents
-        if len(layers) == 1
-        else residents_per_accident(
-            study,
-            name,
-            societal_of(study, study.sources[name], [layers[index]], study.resolution).consequences,
-        )
-        for index in uncertain
-    ]
+
+    def killed_in(layer: Layer) -> Floats:
+        alone = societal_of(study, study.sources[name], [layer], study.resolution)
+        return residents_per_accident(study, name, alone.consequences)
+
+    groups = [residents if len(layers) == 1 else killed_in(layers[index]) for index in uncertain]
     fixed = np.maximum(residents - sum(groups, 0 * residents), 0) * (len(uncertain) < len(layers))
-    per_accident, known, bases = (
-        np.array([fixed + users_per_accident(study, name), *groups]),
-        swept(study, name),
-        [],
-    )
+    per_accident = np.array([fixed + users_per_accident(study, name), *groups])
+    known, risks = swept(study, name), []
     results = [result]
-    if levels and any(one.any() for one in groups):
+    if levels and any(group.any() for group in groups):
         results = [_swept_at(study, name, layers, factors) for factors in levels]
-    for term in terms_of(study, name):
+    for term in frequency_terms(study, name):
         weights = term.weights * known * term.frequencies(Change(), len(study.periods)).any((0, 2))
-        curves = np.array([_curves(one, weights, term.tunnel, len(study.periods), deaths) for one in results])
+        curves = np.array(
+            [_curves(at_level, weights, term.tunnel, len(study.periods), deaths) for at_level in results]
+        )
         totals = np.einsum("re,grep->gep", weights, per_accident)
-        bases.append(_Basis(term, totals.reshape(len(totals), -1), curves))
-    return bases
+        risks.append(_TermRisk(term, totals.reshape(len(totals), -1), curves))
+    return risks
 
 
 def _swept_at(
     study: LoadedStudy, name: str, layers: Sequence[Layer], factors: Mapping[int, float]
 ) -> Societal:
-    scaled = [replace(one, presence=one.presence * factors.get(index, 1)) for index, one in enumerate(layers)]
+    scaled = [
+        replace(layer, presence=layer.presence * factors.get(index, 1)) for index, layer in enumerate(layers)
+    ]
     result = societal_of(study, study.sources[name], scaled, study.resolution)
-    return (
-        replace(result, road=RoadRisk.of(study.roads[name], result.consequences))
-        if name in study.roads
-        else result
-    )
+    road = RoadRisk.of(study.roads[name], result.consequences) if name in study.roads else None
+    return replace(result, road=road)
 
 
 def _curves(result: Societal, weights: Floats, tunnel: str | None, periods: int, deaths: Floats) -> Floats:
@@ -243,9 +238,9 @@ def _curves(result: Societal, weights: Floats, tunnel: str | None, periods: int,
     for period, only in enumerate(np.eye(periods)):
         frequency = weights[..., None] * only
         sums = (
-            result.road.part_of(frequency, period, tunnel).sums
+            result.road.weigh(frequency, period, tunnel).sums
             if result.road
-            else [one.sums for one in result.consequences.risk(frequency).by_effect]
+            else [curve.sums for curve in result.consequences.risk(frequency).by_effect]
         )
         for effect in np.flatnonzero(weights.any(0)):
             curves[effect, period] = FNCurve(sums[effect]).at_least(deaths)

@@ -8,7 +8,7 @@ from qra.study.load import LoadedStudy
 
 
 def swept(study: LoadedStudy, name: str) -> Booleans:
-    """(rows, effects): where the consequences of an effect are known."""
+    """Where the consequences of each effect are known: (rows, effects)."""
     source = study.sources[name]
     if source.centreline is None:
         return source.happens
@@ -36,13 +36,14 @@ def residents_per_accident(study: LoadedStudy, name: str, consequences: Conseque
 def users_per_accident(study: LoadedStudy, name: str) -> Floats:
     source, road = study.sources[name], study.roads.get(name)
     deaths = np.zeros_like(source.frequency_per_year)
-    for place in (None, *road.tunnels) if road else ():
-        assert road is not None
+    if road is None:
+        return deaths
+    for place in (None, *road.tunnels):
         found = (
             road.in_the_open
             if place is None
-            else {key: one.users for key, one in road.tunnels[place].effects.items()}
+            else {key: inside.users for key, inside in road.tunnels[place].effects.items()}
         )
         for effect, users in found.items():
-            deaths[road.rows_in(place), source.effects.index(effect)] = [one.mean for one in users]
+            deaths[road.rows_in(place), source.effects.index(effect)] = [killed.mean for killed in users]
     return deaths

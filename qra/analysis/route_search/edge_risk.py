@@ -9,8 +9,8 @@ import shapely
 from qra.analysis.route_search.network import Network, load_network
 from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Geometries
-from qra.core.messages import Message
-from qra.io.document import InputLocation, LocatedError
+from qra.core.messages import Message, join
+from qra.io.document import Document, InputLocation, LocatedError
 from qra.io.tables.attributes import Attributes
 from qra.library.effect_specs import depends_on_weather, read_effect_specs
 from qra.network.deaths import deaths_per_accident, squares_under
@@ -38,15 +38,15 @@ class NetworkRisk:
     expected_deaths_per_year: Floats  # for each edge; NaN where the goods may not go
 
 
-def map_network(study: Path, path: Path) -> NetworkRisk:
+def map_network(study: Path | Document, path: Path) -> NetworkRisk:
     network = load_network(study, path)
     graph = network.graph
     usable = ~np.asarray(network.rules.closed[graph.road].all(1))
     if (tunnels := usable & network.is_tunnel[graph.road]).any():
         network.warn(
-            "{count:,.0f} m of tunnel are not described, and count as open road: their true risk may be far "
-            "higher. The map marks them.",
-            count=graph.length_m[tunnels].sum(),
+            "{length_m:,.0f} m of tunnel are not described, and count as open road: their true risk may be "
+            "far higher. The map marks them.",
+            length_m=graph.length_m[tunnels].sum(),
         )
     return risk_of_edges(network, graph, usable)
 
@@ -62,22 +62,21 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
         network, roads, np.bincount(road, lengths_km).astype(float), cargoes, cases
     )
 
-    recipes = read_effect_specs(document, spec) | cargoes.recipes
-    weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
-    effects = build_effects(spec, recipes, Physics(document, spec, weather, defaults))
+    specs = read_effect_specs(document, spec) | cargoes.recipes
+    weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, specs.values())))
+    effects = build_effects(spec, specs, Physics(document, spec, weather, defaults))
     reach_m = reach_of(names, effects)
-    bands = {
-        "the network": _band(lines, reach_m * frame.scale(shapely.total_bounds(lines).reshape(2, 2)).max())
-    }
+    scale, whole = frame.scale(shapely.total_bounds(lines).reshape(2, 2)).max(), Message("the network")
+    bands: dict[str, shapely.Geometry] = {whole: _band(lines, reach_m * scale)}
     population = build_population(document, spec.population, periods, bands, network.crs, frame, defaults)
-    if any(one.band_outside_data.get("the network", 0) > 0.01 for one in population):
+    if any(loaded.band_outside_data.get(whole, 0) > 0.01 for loaded in population):
         network.warn(
             "where the population's data stop, roads look safer than they are, and a search is drawn to "
             "them. Check that no route or conclusion rests on such roads."
         )
     per_km = np.zeros(len(lines))
     if reach_m > 0:
-        layers = [one.layer for one in population]
+        layers = [loaded.layer for loaded in population]
         mixes, weights = channels_of(frequency.reshape(len(frequency), -1))
         lethality = mean_lethality(
             names, effects, mixes.reshape(-1, *frequency.shape[1:]), weather.rose, layers
@@ -86,9 +85,9 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
     alone = spec.model_copy(update={"routes": {name: network.section}})
     for users in users_by_route(document, alone, {name: None}, defaults).values():
         for index, effect in enumerate(names):
-            after_s = delay_s(recipes.get(effect), defaults)
+            after_s = delay_s(specs.get(effect), defaults)
             deaths = on_open_road(users, lines_of(effects[effect]), after_s, weather.rose)
-            per_km += frequency[road, index] @ [one.mean for one in deaths]
+            per_km += frequency[road, index] @ [killed.mean for killed in deaths]
     if not per_km.any():
         network.warn(
             "nobody dies on any road, so risk tells no route from another. Check the traffic and the "
@@ -106,21 +105,23 @@ def _frequencies(
     document, periods = network.document, network.spec.periods
     attributes = Attributes(network.roads.origin, network.roads.table.iloc[roads])
     origin, known = InputLocation(document, ("routes", network.traffic_of)), len(document.warnings)
-    note = Message("(In the search, this route stands for every open road of {name}", name=network.path.name)
     try:
         found = Traffic(origin, network.section, attributes, lengths_km, cargoes).frequencies(cases, periods)
     except LocatedError as error:
         raise LocatedError(
-            "{error} {note}. To keep to some of them, list their values, as in `network: {{where: {{highway: "
-            "[primary, primary_link]}}}}`.)",
+            "{error} (In the search, this route stands for every open road of {file}. To keep to some of "
+            "them, list their values, as in `network: {{where: {{highway: [primary, primary_link]}}}}`.)",
             error=error,
-            note=note,
+            file=network.path.name,
         ) from None
-    document.warnings[known:] = [f"{one} {note}.)" for one in document.warnings[known:]]
-    names = list(dict.fromkeys(effect for one in found.values() for effect in one))
+    note = Message(
+        "(In the search, this route stands for every open road of {file}.)", file=network.path.name
+    )
+    document.warnings[known:] = [join(" ", [warning, note]) for warning in document.warnings[known:]]
+    names = list(dict.fromkeys(effect for by_effect in found.values() for effect in by_effect))
     frequency = np.zeros((len(roads), len(names), len(periods)))
-    for one in found.values():
-        for effect, values in one.items():
+    for by_effect in found.values():
+        for effect, values in by_effect.items():
             frequency[:, names.index(effect)] += values
     return names, frequency
 

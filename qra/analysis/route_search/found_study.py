@@ -14,16 +14,17 @@ from ruamel.yaml import YAML
 from ruamel.yaml.representer import SafeRepresenter
 
 from qra.analysis.route_search.network import Network
-from qra.core.messages import listing
+from qra.core.messages import Message, listing
 from qra.io.document import Document, Key
 from qra.study.tunnels.places import DIVERTED_KEYS
 
 ROUTES_FILE, STUDY_FILE = "routes.geojson", "routes.yaml"
 OF_ITS_OWN_LINE = ("line", "file", "layer", "crs", "where", "stretches", "attributes", "keep_overlaps")
 DROPPED = {
-    "these name the study's own routes": ("tunnels", "sums", "variants"),
-    "these do not bear on the choice of a route": ("installations", "sites", "phenomena"),
+    Message("these name the study's own routes"): ("tunnels", "sums", "variants"),
+    Message("these do not bear on the choice of a route"): ("installations", "sites", "phenomena"),
 }
+# not translated: a study file is the same in every language
 HEADER = (
     "# The comparison of the routes that `qra route` found. Run it again with `qra run`.\n"
     "# The next search into this folder replaces this file and its routes. To keep them, copy the whole\n"
@@ -32,7 +33,7 @@ HEADER = (
 
 
 class RoutesDocument(Document):
-    """Its messages keep the lines of the user's file."""
+    """The user's study with the routes found. Its messages keep the lines of the user's file."""
 
     def __init__(self, network: Network, names: Sequence[str], geojson: bytes) -> None:
         base, old = network.document, network.traffic_of
@@ -40,13 +41,12 @@ class RoutesDocument(Document):
         self.lines, self.starts, self.numbers = dict(base.lines), dict(base.starts), {}
         self.warnings, self.data = list(base.warnings), deepcopy(network.written)
         for reason, sections in DROPPED.items():
-            for section in (one for one in sections if self.data.pop(one, None)):
-                what = listing(getattr(network.spec, section))
+            for section in (key for key in sections if self.data.pop(key, None)):
                 self.warn(
                     (section,),
-                    "{reason}, so the comparison of the routes found leaves out {what}.",
+                    "{reason}, so the comparison of the routes found leaves out {names}.",
                     reason=reason,
-                    what=what,
+                    names=listing(getattr(network.spec, section)),
                 )
         # These have done their work in the search, and a comparison would say that they do not count.
         self.data.pop("network", None)
@@ -55,7 +55,7 @@ class RoutesDocument(Document):
 
         routes = self.data["routes"]
         owners = {key: old for key in routes[old] if key not in OF_ITS_OWN_LINE}
-        for tunnel in (one for one in network.spec.tunnels.values() if one.alternative == old):
+        for tunnel in (tunnel for tunnel in network.spec.tunnels.values() if tunnel.alternative == old):
             owners |= {key: tunnel.route for key in DIVERTED_KEYS if key in routes[tunnel.route]}
         self.data["routes"] = {
             name: {"file": ROUTES_FILE, "where": {"route": name}, "keep_overlaps": True}
@@ -82,14 +82,14 @@ class RoutesDocument(Document):
         return super().path_to(text)
 
     def as_yaml(self, folder: Path) -> str:
-        """Once loaded: this study as a file in that folder, beside its routes."""
+        """This study as a file in that folder, beside its routes. It must have been loaded first."""
         shared: dict[tuple[int, str], Any] = {}
 
         def moved(value: Any, key: Key) -> Any:
             if isinstance(value, list):
-                return [moved(one, (*key, index)) for index, one in enumerate(value)]
+                return [moved(item, (*key, index)) for index, item in enumerate(value)]
             if isinstance(value, dict):
-                found = {name: moved(one, (*key, name)) for name, one in value.items()}
+                found = {name: moved(item, (*key, name)) for name, item in value.items()}
                 # One object is written as an anchor and its aliases, which share their draws.
                 return (
                     shared.setdefault((self.starts[key], repr(found)), found) if key in self.starts else found
@@ -114,7 +114,7 @@ _Representer.add_multi_representer(
 
 
 def _relative(path: Path, folder: Path) -> str:
-    """Unless the two have only the root in common."""
+    """The path from the folder, or the absolute one if the two have only the root in common."""
     path, folder = path.parent.resolve() / path.name, folder.resolve()
     near = path.parts[:2] == folder.parts[:2]
     return (Path(os.path.relpath(path, folder)) if near else path).as_posix()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ import shapely
 from qra.core.arrays import Booleans
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Frame, convert_shapes, longitude_latitude, parse_crs
-from qra.core.messages import Message, listing
-from qra.io.document import Document, InputLocation, LocatedError
+from qra.core.messages import Message, Term, listing, located
+from qra.io.crs import with_keys_at
+from qra.io.document import Document, InputLocation, LocatedError, as_document
 from qra.io.tables.attributes import as_stored
 from qra.io.vectors.reading import Features
 from qra.library.defaults import Defaults
@@ -41,9 +43,8 @@ class Network:
     document: Document
     written: dict[str, Any]  # the study's data, with its distributions still in place
     spec: StudySection
-    options: NetworkSection
     crs: pyproj.CRS  # of the maps
-    traffic_of: str
+    traffic_of: str  # the route whose traffic and rates the search takes
     section: RouteSection  # that route, less what only holds along its own line
     path: Path
     roads: Features
@@ -54,63 +55,63 @@ class Network:
     defaults: Defaults
 
     def warn(self, template: str, /, **fields: Any) -> None:
-        message = Message(template, **fields)
-        self.document.warnings.append(f"{self.path}: {message}")
+        self.document.warnings.append(located(self.path, template, **fields))
 
+    @cached_property
     def road_names(self) -> list[str]:
         def column(name: str) -> list[str]:
             return self.roads.labels(name) if name in self.roads.table else [""] * len(self.roads.table)
 
         rows = zip(column("name"), column("ref"), column("osm_id"), self.roads.table.index, strict=True)
-        return [name or ref or (f"way {way}" if way else f"feature {rank}") for name, ref, way, rank in rows]
+        return [
+            name or ref or (Message("way {id!s}", id=way) if way else Message("feature {id!s}", id=rank))
+            for name, ref, way, rank in rows
+        ]
 
 
-def load_network(study: Path, path: Path) -> Network:
-    document, defaults = Document(study), Defaults()
+def load_network(study: Path | Document, path: Path) -> Network:
+    document, defaults = as_document(study), Defaults()
     written = deepcopy(document.data)
     spec = with_diverted_traffic(document, with_stretch_tables(document, validate(document, StudySection)))
     options, origin = spec.network or NetworkSection(), InputLocation(document, ("network",))
-    name = _traffic_of(document, spec, options)
+    name = _reference_route(document, spec, options)
     for key in ("crs", "population"):
         if not getattr(spec, key):
             raise document.error((key,), "this key is missing. Add it: a search for routes needs it.")
     with document.at("crs"):
         crs = parse_crs(str(spec.crs))
     if is_osm(path):
-        forbid(document, origin.key, options, ("layer", "crs"), "an OpenStreetMap file")
+        forbid(document, origin.key, options, ("layer", "crs"), Message("an OpenStreetMap file"))
     with (origin / "crs").located():
         stated = parse_crs(options.crs) if options.crs else None
 
     def warn(template: str, /, **fields: Any) -> None:
-        message = Message(template, **fields)
-        document.warnings.append(f"{path}: {message}")
+        document.warnings.append(located(path, template, **fields))
 
-    words = set(_words(document, written, {study.resolve()}))
+    words = set(_words(document, written, {document.path.resolve()}))
     try:
         roads = read_roads(path, options.layer, stated, words, warn)
     except QraError as error:
-        raise QraError(str(error).replace("beside `file:`", "under `network:` in the study")) from None
+        raise with_keys_at(error, Message("under `network:` in the study")) from None
     tags = tags_of(roads)
     if not is_osm(path):
         check_one_way(roads.origin, tags)
-    frame, levels = (
-        Frame.around(longitude_latitude(shapely.get_coordinates(roads.shapes), roads.crs)),
-        levels_of(tags),
-    )
+    frame = Frame.around(longitude_latitude(shapely.get_coordinates(roads.shapes), roads.crs))
+    levels = levels_of(tags)
     graph = build_graph(convert_shapes(roads.shapes, roads.crs, frame.crs), levels, frame, is_osm(path))
     if not len(graph.lines):
         raise QraError(
-            "the lines of {path} have no length in {name}. Check its coordinate system.",
+            "the lines of {path} have no length in {crs}. Check its coordinate system.",
             path=path,
-            name=roads.crs.name,
+            crs=roads.crs.name,
         )
     if not is_osm(path) and len(misses := graph.near_misses(levels)):
         warn(
             "{count} line(s) end within {near_miss_m:g} m of another but share no vertex with it, so they do "
-            "not join: at {names}. Snap them if they should.",
+            "not join: at {places}. Snap them if they should.",
             count=len(misses),
             near_miss_m=NEAR_MISS_M,
-            names=listing((in_degrees(graph, one) for one in misses), 3),
+            places=listing((in_degrees(graph, node) for node in misses), 3),
         )
     barred_from = _first_category(document, spec, spec.routes[name], defaults) if has_category(tags) else None
     rules, tunnels = rules_of(tags, barred_from or "never"), is_tunnel(tags)
@@ -122,31 +123,18 @@ def load_network(study: Path, path: Path) -> Network:
         rules.reasons[newly], rules.closed[newly] = reason, True
     if rules.closed.all():
         raise QraError(
-            "every road of {path} is closed to these goods, by {names}. Use a wider network, or mend its "
+            "every road of {path} is closed to these goods, by {reasons}. Use a wider network, or mend its "
             "attributes.",
             path=path,
-            names=listing(sorted(set(rules.reasons.ravel()))),
+            reasons=listing(sorted(set(rules.reasons.ravel()))),
         )
     section, roads = _for_any_road(InputLocation(document, ("routes", name)), spec.routes[name], roads)
     return Network(
-        document,
-        written,
-        spec,
-        options,
-        crs,
-        name,
-        section,
-        path,
-        roads,
-        tunnels,
-        rules,
-        barred_from,
-        graph,
-        defaults,
+        document, written, spec, crs, name, section, path, roads, tunnels, rules, barred_from, graph, defaults
     )
 
 
-def _traffic_of(document: Document, spec: StudySection, options: NetworkSection) -> str:
+def _reference_route(document: Document, spec: StudySection, options: NetworkSection) -> str:
     if not spec.routes:
         raise document.error(("routes",), "a search takes its traffic and rates from a route. Add one.")
     name = options.traffic_of or next(iter(spec.routes))
@@ -155,7 +143,7 @@ def _traffic_of(document: Document, spec: StudySection, options: NetworkSection)
         raise document.error(
             ("routes", name),
             "the search is for roads, and the mode here is {mode}. Name a road under `network.traffic_of`.",
-            mode=mode,
+            mode=Term(mode),
         )
     return name
 
@@ -163,8 +151,8 @@ def _traffic_of(document: Document, spec: StudySection, options: NetworkSection)
 def _words(document: Document, data: Any, seen: set[Path]) -> Iterator[str]:
     """Every name in a study and in the files that it includes: any may be that of a tag."""
     if isinstance(data, dict | list):
-        for one in [*data, *data.values()] if isinstance(data, dict) else data:
-            yield from _words(document, one, seen)
+        for item in [*data, *data.values()] if isinstance(data, dict) else data:
+            yield from _words(document, item, seen)
     elif isinstance(data, str):
         yield data
         if data.lower().endswith((".yaml", ".yml")):
@@ -198,7 +186,7 @@ def _wanted(origin: InputLocation, options: NetworkSection, roads: Features) -> 
             labels = roads.labels(column)
         known = set(labels)
         stored = [as_stored(value, known) for value in values]
-        for label in (one for one in stored if one not in known):
+        for label in (label for label in stored if label not in known):
             (origin / column).warn(
                 "no road has '{label}'. {cure}", label=label, cure=suggestion(label, sorted(known - {""}))
             )
@@ -230,11 +218,13 @@ def _for_any_road(
                 "this traffic differs from road to road, so the search favours the roads with less of it. "
                 "Give one number to send the same vehicles along every route."
             )
-    blank = {name: None for one in section.stretches for name in one.attributes if name not in roads.table}
+    blank = {
+        name: None for stretch in section.stretches for name in stretch.attributes if name not in roads.table
+    }
     table = roads.table.assign(
         **{name: pd.Series(value, roads.table.index, object) for name, value in (blank | kept).items()}
     )
-    for name in (one for one in replaced if one in roads.table):
+    for name in (key for key in replaced if key in roads.table):
         table[name] = (
             table[name].astype(object).mask(np.array(roads.labels(name)) == "", section.attributes[name])
         )

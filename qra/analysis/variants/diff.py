@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qra.analysis.societal import exposed_layers
 from qra.population.layer import Layer
 from qra.schema.sites import ShapeSection
 from qra.study.load import LoadedStudy
@@ -18,23 +19,23 @@ SAME_PLACE_M = 1e-6
 class VariantDiff:
     def __init__(self, base: LoadedStudy, study: LoadedStudy) -> None:
         self._base, self._study = base, study
-        self._same_footprints = _behind_footprints(base) == _behind_footprints(study)
+        self._same_footprints = _inputs_of_footprints(base) == _inputs_of_footprints(study)
 
     def has_same_ground(self, name: str) -> bool:
-        """The same footprints at the same points or along the same line, however it is cut."""
+        """Whether the same footprints lie at the same points, or along the same line however it is cut."""
         old, new = self._base.sources.get(name), self._study.sources.get(name)
         if not (old and new and self._same_footprints and (old.kind, old.effects) == (new.kind, new.effects)):
             return False
         if not (old.centreline and new.centreline):
             return np.array_equal(old.places, new.places)
         return all(
-            abs(one.length_m - other.length_m) < SAME_PLACE_M
-            and np.abs(one.points(other.chainage_m) - other.vertices).max() < SAME_PLACE_M
-            for one, other in permutations([old.centreline, new.centreline])
+            abs(line.length_m - other.length_m) < SAME_PLACE_M
+            and np.abs(line.points(other.chainage_m) - other.vertices).max() < SAME_PLACE_M
+            for line, other in permutations([old.centreline, new.centreline])
         )
 
     def has_same_accidents(self, name: str) -> bool:
-        """The same footprints on the same rows, however often."""
+        """Whether the same footprints lie on the same rows, whatever their frequencies."""
         if not self.has_same_ground(name):
             return False
         old, new = self._base.sources[name], self._study.sources[name]
@@ -44,7 +45,7 @@ class VariantDiff:
         """The one factor that takes all a source's frequencies to the variant's, if nothing else differs."""
         if not self.has_same_accidents(name):
             return None
-        old, new = (one.sources[name].frequency_per_year for one in (self._base, self._study))
+        old, new = (side.sources[name].frequency_per_year for side in (self._base, self._study))
         factor = float(new.sum() / old.sum()) if old.any() else 1.0
         factor = 1.0 if abs(factor - 1) < ROUNDING else factor
         return factor if np.allclose(new, factor * old, rtol=ROUNDING, atol=0) else None
@@ -53,19 +54,19 @@ class VariantDiff:
         """Whether a sweep would give the base's consequences again."""
         if not self.has_same_accidents(name):
             return False
-        old, new = (_layers(one, name) for one in (self._base, self._study))
+        old, new = (exposed_layers(side, name) for side in (self._base, self._study))
         if len(old) != len(new) or not _equal(zip(_arrays(old), _arrays(new), strict=True)):
             return False
         # At an installation, frequencies choose what is swept, and how finely.
         return self._study.sources[name].kind == "route" or bool(self.factor(name))
 
-    def is_whole(self) -> bool:
+    def changes_nothing(self) -> bool:
         """Whether no result can differ."""
         old, new = self._base, self._study
         return (
             old.sources.keys() == new.sources.keys()
             and all(self.factor(name) == 1 and self.has_same_deaths(name) for name in new.sources)
-            and _behind_the_rest(old) == _behind_the_rest(new)
+            and _other_inputs(old) == _other_inputs(new)
             and _equal(
                 (old.routes[name].by_cargo[cargo], frequency)
                 for name, route in new.routes.items()
@@ -74,39 +75,35 @@ class VariantDiff:
         )
 
 
-def _behind_footprints(study: LoadedStudy) -> list[Any]:
+def _inputs_of_footprints(study: LoadedStudy) -> list[Any]:
     spec = study.spec
     return [
         study.grid.frame.crs,
         study.periods,
         (spec.periods, spec.weather, spec.substances, spec.vulnerability, spec.effects),
         {
-            name: (one.library, one.load, one.effects)
-            for name, one in spec.cargoes.items()
-            if one.library or one.load or one.effects
+            name: (cargo.library, cargo.load, cargo.effects)
+            for name, cargo in spec.cargoes.items()
+            if cargo.library or cargo.load or cargo.effects
         },
         {name: mode_of(route) for name, route in spec.routes.items()},
         # A pool fire with no size takes that of its equipment.
         {
-            (name, key): [getattr(one, field) for field in ShapeSection.model_fields]
+            (name, key): [getattr(item, field) for field in ShapeSection.model_fields]
             for name, site in spec.sites.items()
-            for key, one in site.equipment.items()
+            for key, item in site.equipment.items()
         },
     ]
 
 
-def _behind_the_rest(study: LoadedStudy) -> list[Any]:
+def _other_inputs(study: LoadedStudy) -> list[Any]:
     spec = study.spec
     return [
         (spec.tunnels, spec.sites, spec.phenomena, spec.toxic_thresholds, spec.sums, spec.receptors),
         {name: (route.road_users, list(study.routes[name].by_cargo)) for name, route in spec.routes.items()},
-        {name: one.barred_from for name, one in spec.cargoes.items()},
+        {name: cargo.barred_from for name, cargo in spec.cargoes.items()},
         spec.population if spec.sites else None,  # their own people too
     ]
-
-
-def _layers(study: LoadedStudy, name: str) -> list[Layer]:
-    return study.site_people[name].public if name in study.sites else [one.layer for one in study.population]
 
 
 def _arrays(layers: Sequence[Layer]) -> Iterable[Any]:

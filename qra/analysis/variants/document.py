@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from qra.core.messages import Message
+from qra.core.messages import Message, located
 from qra.io.document import Document, Key
 
 
@@ -16,15 +16,15 @@ class Node:
     @classmethod
     def of(cls, data: Any, key: Key, is_base: bool = False) -> "Node":
         if isinstance(data, dict):
-            data = {name: cls.of(one, (*key, name), is_base) for name, one in data.items()}
+            data = {name: cls.of(item, (*key, name), is_base) for name, item in data.items()}
         elif isinstance(data, list):
-            data = [cls.of(one, (*key, index), is_base) for index, one in enumerate(data)]
+            data = [cls.of(item, (*key, index), is_base) for index, item in enumerate(data)]
         return cls(data, key, key if is_base else None)
 
     def plain(self) -> Any:
         if isinstance(self.value, dict):
-            return {name: one.plain() for name, one in self.value.items()}
-        return [one.plain() for one in self.value] if isinstance(self.value, list) else self.value
+            return {name: item.plain() for name, item in self.value.items()}
+        return [item.plain() for item in self.value] if isinstance(self.value, list) else self.value
 
     def child(self, part: str | int) -> "Node | None":
         if isinstance(self.value, list):
@@ -32,7 +32,7 @@ class Node:
         return self.value.get(part) if isinstance(self.value, dict) else None
 
     def entries(self, part: str) -> dict[str, "Node"]:
-        """Those of a child, if it is a map."""
+        """The entries of a child, if it is a map."""
         child = self.child(part)
         return child.value if child and isinstance(child.value, dict) else {}
 
@@ -49,14 +49,21 @@ class VariantDocument(Document):
         vars(self).update(vars(base))
         self._base, self._root = base, root
         self.data, self.warnings, self.numbers, self.starts = root.plain(), [], {}, {}
+        self._written: dict[str, Key] = {}  # the key of each place that a message has named
 
     def locate(self, key: Key) -> Message:
         node, rest = self._root.nearest(key)
-        return self._base.locate((*node.written, *rest))
+        place = self._base.locate(written := (*node.written, *rest))
+        self._written[place] = written
+        return place
+
+    def blames(self, message: str, key: Key) -> bool:
+        """Whether a message opens with a place that was written at this key of the file, or under it."""
+        places = (place for place, written in self._written.items() if written[: len(key)] == key)
+        return message.startswith(tuple(f"{place}:" for place in places))
 
     def warn(self, key: Key, template: str, /, **fields: Any) -> None:
-        message = Message(template, **fields)
         node, rest = self._root.nearest(key)
-        before = node.in_base is not None and f"{self._base.locate((*node.in_base, *rest))}: {message}"
-        if before not in self._base.warnings:
-            super().warn(key, message)
+        place = node.in_base is not None and self._base.locate((*node.in_base, *rest))
+        if not place or located(place, template, **fields) not in self._base.warnings:
+            super().warn(key, template, **fields)

@@ -1,7 +1,6 @@
 """Reading and checking each variant as a study of its own."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,7 @@ from qra.analysis.variants import changes
 from qra.analysis.variants.diff import VariantDiff
 from qra.analysis.variants.document import Node, VariantDocument
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message
+from qra.core.messages import Message, join, located
 from qra.io.document import InputLocation, LocatedError
 from qra.risk.resolution import members_of, reach_of
 from qra.schema.study import StudySection
@@ -23,9 +22,24 @@ from qra.study.load import LoadedStudy, load_document
 from qra.study.routes.cargoes import carried
 
 VERBS = ("change", "remove", "add")
-# How results are computed and judged is the same for all, or their differences would mean nothing.
-NO_CHANGE = "this variant changes no result. Check that its changes bear on a route or a site."
-_UNUSED = re.compile(r"(does|do) not count|uses this bow-tie")
+NO_CHANGE = Message("this variant changes no result. Check that its changes bear on a route or a site.")
+# The templates of the warnings that a key has no effect. Of what a variant adds, each is an error.
+# not translated
+UNUSED = {
+    "no route or installation uses this bow-tie.",
+    "no route or installation leads to this effect, so it does not count.",
+    "no central event makes use of this, so it does not count.",
+    "no cause has a rate in this unit, so it does not count.",
+    "no effect has this substance, so these values do not count.",
+    "no physical or imported effect is of this kind, so these values do not count.",
+    "no route carries this cargo, so its changes do not count.",
+    "no site makes use of this, so it does not count.",
+    "nothing uses this parameter, so it does not count.",
+    "this does not count, since it only acts on `road_users`.",
+    "this does not count, since no tunnel could divert this cargo.",
+    "this rate does not count, since no bow-tie here has a cause `per_accident`.",
+    "this reaches none of the site's equipment, so it does not count.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +50,13 @@ class Variant:
     currency: str | None
     study: LoadedStudy  # its maps are on the base's grid
     base: LoadedStudy
-    likeness: VariantDiff
+    diff: VariantDiff
 
     @property
     def names(self) -> list[str]:
-        """Of the sources, then the sums, of either study."""
-        both = (self.base, self.study)
+        """The sources, then the sums, of either study."""
         return list(
-            dict.fromkeys(name for key in ("sources", "sums") for one in both for name in getattr(one, key))
+            dict.fromkeys([*self.base.sources, *self.study.sources, *self.base.sums, *self.study.sums])
         )
 
 
@@ -55,7 +68,7 @@ def yearly_payment(investment: float, lifetime_years: float, discount_rate: floa
 
 
 def load_variants(study: LoadedStudy) -> dict[str, Variant]:
-    """Their warnings join those of the study's document."""
+    """Load each variant of a study. Their warnings join those of its document."""
     loaded: dict[str, Variant] = {}
     for name, section in study.spec.variants.items():
         origin = InputLocation(study.document, ("variants", name))
@@ -67,9 +80,9 @@ def load_variants(study: LoadedStudy) -> dict[str, Variant]:
             raise (origin / "cost").error(
                 "with no `population` there are no deaths to avoid. Add one, or remove this key."
             )
-        currency, likeness = section.cost.currency if section.cost else None, VariantDiff(study, own)
-        loaded[name] = Variant(origin, section.title or name, cost, currency, own, study, likeness)
-        if likeness.is_whole():
+        currency, diff = section.cost.currency if section.cost else None, VariantDiff(study, own)
+        loaded[name] = Variant(origin, section.title or name, cost, currency, own, study, diff)
+        if diff.changes_nothing():
             origin.warn(NO_CHANGE)
     return loaded
 
@@ -77,10 +90,11 @@ def load_variants(study: LoadedStudy) -> dict[str, Variant]:
 def _cost_per_year(origin: InputLocation, cost: CostSection) -> float:
     terms = ("lifetime_years", "discount_rate")
     if cost.investment is None:
-        forbid(origin.document, origin.key, cost, terms, "a cost with no `investment`")
-        require(origin.document, origin.key, cost, ["per_year"], "a cost with no `investment`")
+        subject = Message("a cost with no `investment`")
+        forbid(origin.document, origin.key, cost, terms, subject)
+        require(origin.document, origin.key, cost, ["per_year"], subject)
         return cost.per_year or 0.0
-    require(origin.document, origin.key, cost, terms, "an investment")
+    require(origin.document, origin.key, cost, terms, Message("an investment"))
     assert cost.lifetime_years is not None and cost.discount_rate is not None
     return yearly_payment(cost.investment, cost.lifetime_years, cost.discount_rate) + (cost.per_year or 0)
 
@@ -88,24 +102,42 @@ def _cost_per_year(origin: InputLocation, cost: CostSection) -> float:
 def _load(base: LoadedStudy, origin: InputLocation, section: VariantSection) -> LoadedStudy:
     root, added = _lay_over(base, origin, section)
     document = VariantDocument(base.document, root)
+
+    def at_variant(message: str) -> str:
+        """A change can also upset a line that it did not touch, or another file."""
+        if document.blames(message, origin.key):
+            return message
+        return located(base.document.locate(origin.key), "with these changes, {message}", message=message)
+
+    def misspelling(message: str) -> list[Message]:
+        """A hint, if the message is about a new name that is close to one that it does not already offer."""
+        return [
+            Message("'{name}' is taken as new: did you mean '{similar}'?", name=key[-1], similar=similar)
+            for key, here, similar in added
+            if similar and document.blames(message, here.key) and f"'{similar}'" not in message
+        ][:1]
+
     try:
         study = load_document(document, base.resolution.step_m)
     except QraError as error:
-        raise LocatedError(_at_variant(str(error), origin) + _hint(str(error), added)) from None
+        raise LocatedError(join(" ", [at_variant(error.message), *misspelling(error.message)])) from None
     on_routes = {name for route in study.spec.routes.values() for name in carried(origin, route)}
-    for key, here, like in added:
+    for key, here, similar in added:
         if key[0] == "cargoes" and len(key) == 2 and key[1] not in on_routes:
-            cure = (
-                Message("Did you mean '{like}'?", like=like)
-                if like
-                else "Add it to a route's `vehicles_per_year`."
-            )
+            cure = Message("Add it to a route's `vehicles_per_year`.")
+            cure = Message("Did you mean '{near}'?", near=similar) if similar else cure
             raise here.error("no route carries this new cargo. {cure}", cure=cure)
-    for warning in (one for one in document.warnings if one not in base.document.warnings):
-        if _UNUSED.search(warning) and any(_is_under(warning, here) for _, here, _ in added):
-            raise LocatedError(warning + (_hint(warning, added) or " Make use of it, or remove it."))
-        base.document.warnings.append(_at_variant(warning, origin))
+    for warning in (text for text in document.warnings if text not in base.document.warnings):
+        if _says_unused(warning) and any(document.blames(warning, entry.origin.key) for entry in added):
+            cure = next(iter(misspelling(warning)), Message("Make use of it, or remove it."))
+            raise LocatedError(join(" ", [warning, cure]))
+        base.document.warnings.append(at_variant(warning))
     return study
+
+
+def _says_unused(warning: str) -> bool:
+    text = warning.fields.get("text") if isinstance(warning, Message) else None
+    return isinstance(text, Message) and text.template in UNUSED
 
 
 def _lay_over(
@@ -114,6 +146,7 @@ def _lay_over(
     given = {verb: getattr(section, verb) for verb in VERBS if getattr(section, verb)}
     if not given and section.traffic_factor is None:
         raise origin.error("this variant is empty. Give `change`, `add`, `remove` or `traffic_factor`.")
+    # Results are computed and judged alike for all, or their differences would mean nothing.
     allowed = [key for key in StudySection.model_fields if key not in (*SHARED_KEYS, *BASE_ONLY_KEYS)]
     for here in (origin / verb / key for verb in given for key in given[verb] if key not in allowed):
         if here.key[-1] in StudySection.model_fields:
@@ -150,13 +183,13 @@ def _refuse_distributions(data: Any, origin: InputLocation) -> None:
     ):
         raise origin.error("variants are not sampled, so this cannot be a distribution. Give its mean.")
     if isinstance(data, dict | list) and origin.key[-1] not in (*changes.COLUMN_MAPS, "other_criteria"):
-        for name, one in data.items() if isinstance(data, dict) else enumerate(data):
-            _refuse_distributions(one, origin / name)
+        for name, item in data.items() if isinstance(data, dict) else enumerate(data):
+            _refuse_distributions(item, origin / name)
 
 
 def _maps_in(data: Any) -> Iterator[tuple[str, dict[str, Any]]]:
     items = data.items() if isinstance(data, dict) else ()
-    return ((name, one) for name, one in items if isinstance(one, dict))
+    return ((name, item) for name, item in items if isinstance(item, dict))
 
 
 def _bring_included(base: LoadedStudy, root: Node, given: dict[str, Any], origin: InputLocation) -> None:
@@ -186,34 +219,11 @@ def _bring_included(base: LoadedStudy, root: Node, given: dict[str, Any], origin
 def _as_written(value: Any) -> Any:
     if isinstance(value, BaseModel):
         fields = type(value).model_fields
-        given = ((key, one) for key, one in value if key in value.model_fields_set and one is not None)
-        value = {fields[key].alias or key: one for key, one in given}
+        given = ((key, item) for key, item in value if key in value.model_fields_set and item is not None)
+        value = {fields[key].alias or key: item for key, item in given}
     if isinstance(value, dict):
-        return {key: _as_written(one) for key, one in value.items()}
+        return {key: _as_written(item) for key, item in value.items()}
     return list(map(_as_written, value)) if isinstance(value, list) else value
-
-
-def _is_under(message: str, origin: InputLocation) -> bool:
-    name = re.escape(
-        origin.document.locate(origin.key).removeprefix(str(origin.document.path)).split(": ", 1)[1]
-    )
-    return bool(re.match(rf"{re.escape(str(origin.document.path))}, line \d+: {name}[.:\[]", message))
-
-
-def _at_variant(message: str, origin: InputLocation) -> str:
-    """A change can also upset a line that it did not touch, or another file."""
-    if _is_under(message, origin):
-        return message
-    return Message(
-        "{locate}: with these changes, {message}", locate=origin.document.locate(origin.key), message=message
-    )
-
-
-def _hint(message: str, added: list[changes.Added]) -> str:
-    for key, here, like in added:
-        if like and _is_under(message, here) and f"'{like}'" not in message:
-            return Message(" '{key}' is taken as new: did you mean '{like}'?", key=key[-1], like=like)
-    return ""
 
 
 def _on_grid_of(base: LoadedStudy, study: LoadedStudy, origin: InputLocation) -> LoadedStudy:
@@ -221,7 +231,10 @@ def _on_grid_of(base: LoadedStudy, study: LoadedStudy, origin: InputLocation) ->
     if grid == study.grid:
         return study
     smallest_m = [
-        min((one.footprint.reach_m for one in members_of(list(each.effects), each.effects)), default=math.inf)
+        min(
+            (member.footprint.reach_m for member in members_of(list(each.effects), each.effects)),
+            default=math.inf,
+        )
         for each in (study, base)
     ]
     if smallest_m[0] < min(2 * grid.cell_m, smallest_m[1]):

@@ -23,14 +23,14 @@ class Difference(NamedTuple):
     error: RiskRaster  # what can come from subtracting two maps
 
 
-def differences_of(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[str, Difference]:
-    """By source and sum."""
+def map_differences(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[str, Difference]:
+    """The difference for each source and each sum. `base` holds the base's rasters."""
     grid, sums = variant.base.grid, (variant.base.sums, variant.study.sums)
     sources = variant.base.sources | variant.study.sources
     fields = Fields(variant.study.effects, variant.study.rose)
     found = {name: _of_source(variant, name, base, fields) for name in sources}
     for name in sums[0] | sums[1]:
-        old, new = (one.get(name, []) for one in sums)
+        old, new = (side.get(name, []) for side in sums)
         changes = [found[term].raster for term in new]
         changes += [base[term] for term in new if term not in old and term in variant.base.sources]
         changes += [_times(base[term], -1) for term in old if term not in new]
@@ -47,9 +47,9 @@ def _of_source(variant: Variant, name: str, base: Mapping[str, RiskRaster], fiel
 
     if name not in study.sources:
         return Difference(_times(base[name], -1), none)
-    if (factor := variant.likeness.factor(name)) is not None:
+    if (factor := variant.diff.factor(name)) is not None:
         return Difference(_times(base[name], factor - 1), none)
-    if variant.likeness.has_same_ground(name):
+    if variant.diff.has_same_ground(name):
         # Risk is linear in frequency. Mapping the change itself shows no false rise beside a small fall.
         source, before, after = _on_common_rows(variant, name)
         change = np.where(np.abs(after - before) > ROUNDING * before, after - before, 0)

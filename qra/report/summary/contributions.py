@@ -16,10 +16,10 @@ PROFILE_COLUMNS = ["name", "start_m", "end_m", "tunnel", PER_KM, f"residents_{PE
 BEARER_COLUMNS = ["name", "layer", "people", "expected_deaths_per_year", "risk_per_person_year"]
 
 
-def summarise_origins(found: RiskContributions) -> dict[str, Any]:
+def summarise_contributions(found: RiskContributions) -> dict[str, Any]:
     """Keys to add to one source's results."""
     mapped, profile = found.mapped_deaths_per_year, found.profile
-    layers = {name: float(one.expected_deaths_per_year.sum()) for name, one in found.borne.items()}
+    layers = {name: float(pll.expected_deaths_per_year.sum()) for name, pll in found.borne.items()}
     bearers = {
         "expected_deaths_per_year": mapped,
         "residue": found.residue,
@@ -34,7 +34,7 @@ def summarise_origins(found: RiskContributions) -> dict[str, Any]:
     if profile is None:
         return {"bearers": bearers}
     return {
-        "worst_stretches": [_stretch(one, profile.users is not None) for one in profile.stretches],
+        "worst_stretches": [_stretch(stretch, profile.users is not None) for stretch in profile.stretches],
         "length_share_holding_half": profile.length_share_for_half,
         "bearers": bearers,
     }
@@ -44,17 +44,17 @@ def _stretch(stretch: WorstStretch, counts_users: bool) -> dict[str, Any]:
     return stretch._asdict() | ({} if counts_users else {"users_expected_deaths_per_year": None})
 
 
-def profile_table(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> pd.DataFrame:
+def profile_table(study: LoadedStudy, contributions: Mapping[str, RiskContributions]) -> pd.DataFrame:
     """One row for each segment. Road users are left empty where they are not counted."""
     tables = []
-    for name, profile in ((name, one.profile) for name, one in origins.items() if one.profile):
+    for name, profile in ((name, found.profile) for name, found in contributions.items() if found.profile):
         source = study.sources[name]
         lengths_km, tunnel = (source.end_m - source.start_m) / 1000, np.full(len(source.end_m), "", object)
         for key, span in study.routes[name].tunnels.items():
             tunnel[span.holds((source.start_m + source.end_m) / 2)] = key
         everyone = profile.residents + (0 if profile.users is None else profile.users)
         users = np.nan if profile.users is None else profile.users.sum(1)
-        rates = (one / lengths_km for one in (everyone.sum(1), profile.residents.sum(1), users))
+        rates = (deaths / lengths_km for deaths in (everyone.sum(1), profile.residents.sum(1), users))
         columns = dict(
             zip(PROFILE_COLUMNS, (name, source.start_m, source.end_m, tunnel, *rates), strict=True)
         )
@@ -67,36 +67,47 @@ def profile_table(study: LoadedStudy, origins: Mapping[str, RiskContributions]) 
     return table.fillna(dict.fromkeys(table.columns[len(PROFILE_COLUMNS) :], 0.0))
 
 
-def worst_stretches(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
+def worst_stretches(study: LoadedStudy, contributions: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
     rows, lines = [], []
-    for name, found in origins.items():
+    for name, found in contributions.items():
         centreline = study.sources[name].centreline
-        for rank, one in enumerate(found.profile.stretches if found.profile else (), 1):
+        for rank, stretch in enumerate(found.profile.stretches if found.profile else (), 1):
             assert centreline is not None
-            figures = (one.start_m, one.end_m, one.expected_deaths_per_year, one.share)
-            rows.append((name, rank, *figures, one.outcome, "; ".join(one.streets), "; ".join(one.tunnels)))
-            lines.append(centreline.between(one.start_m, one.end_m))
+            figures = (stretch.start_m, stretch.end_m, stretch.expected_deaths_per_year, stretch.share)
+            rows.append(
+                (
+                    name,
+                    rank,
+                    *figures,
+                    stretch.outcome,
+                    "; ".join(stretch.streets),
+                    "; ".join(stretch.tunnels),
+                )
+            )
+            lines.append(centreline.between(stretch.start_m, stretch.end_m))
     columns = ["name", "rank", "start_m", "end_m", "expected_deaths_per_year", "share"]
     return _layer(study, pd.DataFrame(rows, columns=[*columns, "outcome", "streets", "tunnels"]), lines)
 
 
-def bearer_areas(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
-    return _bearers(study, origins, points=False)
+def bearer_areas(study: LoadedStudy, contributions: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
+    return _bearers(study, contributions, points=False)
 
 
-def bearer_points(study: LoadedStudy, origins: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
-    return _bearers(study, origins, points=True)
+def bearer_points(study: LoadedStudy, contributions: Mapping[str, RiskContributions]) -> gpd.GeoDataFrame:
+    return _bearers(study, contributions, points=True)
 
 
-def _bearers(study: LoadedStudy, origins: Mapping[str, RiskContributions], points: bool) -> gpd.GeoDataFrame:
+def _bearers(
+    study: LoadedStudy, contributions: Mapping[str, RiskContributions], points: bool
+) -> gpd.GeoDataFrame:
     tables, shapes = [], []
-    for name, found in origins.items():
-        for layer, borne in found.borne.items():
-            if (kept := borne.is_point == points).any():
-                people, deaths = borne.people[kept], borne.expected_deaths_per_year[kept]
+    for name, found in contributions.items():
+        for layer, pll in found.borne.items():
+            if (kept := pll.is_point == points).any():
+                people, deaths = pll.people[kept], pll.expected_deaths_per_year[kept]
                 values = (name, layer, people, deaths, deaths / people)
                 tables.append(pd.DataFrame(dict(zip(BEARER_COLUMNS, values, strict=True))))
-                shapes += borne.shapes[kept].tolist()
+                shapes += pll.shapes[kept].tolist()
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=BEARER_COLUMNS)
     return _layer(study, table, shapes)
 

@@ -21,12 +21,12 @@ def provenance(study: Path, spec: BaseModel, inputs: Sequence[Input]) -> dict[st
     return {
         "inputs": [
             {
-                "file": _from_study(one.path, study),
-                "path": one.path.as_posix(),
-                "bytes": one.size_bytes,
-                "sha256": one.sha256,
+                "file": _from_study(file.path, study),
+                "path": file.path.as_posix(),
+                "bytes": file.size_bytes,
+                "sha256": file.sha256,
             }
-            for one in inputs
+            for file in inputs
         ],
         "resolved_study": spec.model_dump(mode="json", exclude_none=True, warnings=False),
         "library_sha256": _library_sha256(),
@@ -43,7 +43,7 @@ def _from_study(path: Path, study: Path) -> str:
 
 @cache
 def _library_sha256() -> str:
-    """Of the lines that `sha256sum *.yaml` prints in the library's folder."""
+    """The checksum of the lines that `sha256sum *.yaml` prints in the library's folder."""
     lines = (f"{sha256_of(path)}  {path.name}\n" for path in sorted(bundled("data").glob("*.yaml")))
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 

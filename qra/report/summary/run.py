@@ -4,19 +4,19 @@ from copy import deepcopy
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from qra.analysis.road_risk import Total
 from qra.analysis.run import Run
+from qra.core.language import use_language
 from qra.decision.criteria import Assessment
 from qra.report.file_names import stems_of
-from qra.report.summary.contributions import summarise_origins
+from qra.report.summary.confidence import summarise_sensitivity, summarise_uncertainty
+from qra.report.summary.contributions import summarise_contributions
 from qra.report.summary.provenance import provenance
 from qra.report.summary.sites import summarise_site
 from qra.report.summary.tunnels import summarise_tunnel
 from qra.report.summary.variants import summarise_variants
-from qra.report.text.conclusion import verdict_of
-from qra.report.text.confidence import summarise_sensitivity, summarise_uncertainty
+from qra.report.text.conclusion import conclusion, reasons
+from qra.report.text.library_names import naming
 from qra.report.text.variants import variant_sentences
 from qra.risk.worst_window import Window
 from qra.study.load import LoadedStudy
@@ -34,8 +34,9 @@ def map_files(study: LoadedStudy) -> dict[str, str]:
 
 
 def summarise(run: Run) -> dict[str, Any]:
-    study, verdict, maps = run.study, verdict_of(run), map_files(run.study)
-    variants = summarise_variants(run.variants)
+    """Its sentences are in the language in force. Warnings and sources stay messages, to be translated."""
+    study, verdict, maps = run.study, run.verdict, map_files(run.study)
+    variants = summarise_variants(run.variants, verdict.variants)
     convergence = run.convergence and {
         "relative_changes": run.convergence.changes,
         "verdicts_hold": run.convergence.verdicts_hold,
@@ -44,26 +45,36 @@ def summarise(run: Run) -> dict[str, Any]:
         "format": RESULTS_FORMAT,
         "qra_version": __version__,
         "title": study.title,
-        "conclusion": [verdict.headline, *verdict.details, *variant_sentences(variants)],
+        "conclusion": [*conclusion(run), *variant_sentences(variants)],
+        "verdict": {
+            "kind": verdict.kind,
+            "preferred": verdict.preferred,
+            "reasons": reasons(run),
+            "tunnels": {
+                name: {"kind": tunnel.kind, "preferred": tunnel.preferred}
+                for name, tunnel in verdict.tunnels.items()
+            },
+        },
         "warnings": run.warnings,
         "aversion": study.aversion,
         "map_cell_m": study.grid.cell_m,
         "results": {name: _result(run, name) | {"individual_risk_map": maps[name]} for name in study.sources},
         "population": {
-            one.layer.name: {
-                "understood_as": one.understood_as,
-                "people_read": one.people_read,
-                "read_whole_file": one.read_whole_file,
-                "people_within_reach": one.people_within_any_reach,
+            loaded.layer.name: {
+                "understood_as": loaded.understood_as,
+                "people_read": loaded.people_read,
+                "read_whole_file": loaded.read_whole_file,
+                "people_within_reach": loaded.people_within_any_reach,
             }
-            for one in study.population
+            for loaded in study.population
         },
         "comparisons": [asdict(comparison) for comparison in run.comparisons],
         "sensitivity": list(map(summarise_sensitivity, run.sensitivity)),
         "uncertainty": run.uncertainty and summarise_uncertainty(run.uncertainty, study),
         "variants": variants,
         "tunnels": {
-            name: summarise_tunnel(dossier, study, run.sensitivity) for name, dossier in run.dossiers.items()
+            name: summarise_tunnel(dossier, verdict.tunnels[name], study)
+            for name, dossier in run.dossiers.items()
         },
         "sites": {name: summarise_site(run, name) for name in study.sites},
         "sums": {name: _sum(run, name) | {"individual_risk_map": maps[name]} for name in study.sums},
@@ -75,9 +86,17 @@ def summarise(run: Run) -> dict[str, Any]:
     }
 
 
+def summarise_in(run: Run, language: str) -> dict[str, dict[str, Any]]:
+    """The summary by language: in English for summary.json, and in the language of the report."""
+    summaries = {}
+    for name in {"en", language}:
+        with use_language(name), naming(run.study):
+            summaries[name] = summarise(run)
+    return summaries
+
+
 def _result(run: Run, name: str) -> dict[str, Any]:
     study, source, societal = run.study, run.study.sources[name], run.societal.get(name)
-    killed, reached = run.receptors[name]
     risk = societal.risk if societal else None
     result: dict[str, Any] = {"kind": source.kind}
     if source.centreline:
@@ -86,10 +105,10 @@ def _result(run: Run, name: str) -> dict[str, Any]:
         "expected_deaths_per_year": risk and risk.total.expected_deaths_per_year,
         "max_deaths": risk and float(risk.max_deaths.max()),
         "risk_averse_measure": risk and risk.total.moment(study.aversion),
-        "individual_risk_per_year": dict(zip(study.receptors, killed.sum(1).tolist(), strict=True)),
+        "individual_risk_per_year": run.individual_risks(name),
         "reached_per_year": {
             receptor: dict(zip(source.effects, row, strict=True))
-            for receptor, row in zip(study.receptors, reached.tolist(), strict=True)
+            for receptor, row in zip(study.receptors, run.receptors[name].reached.tolist(), strict=True)
         },
         "outcomes": {
             effect: {
@@ -99,13 +118,13 @@ def _result(run: Run, name: str) -> dict[str, Any]:
             }
             for index, effect in enumerate(source.effects)
         },
-        "criteria": {one.line.name: _assessment(one) for one in run.assessments.get(name, [])},
+        "criteria": {held.line.name: _assessment(held) for held in run.assessments.get(name, [])},
         "population": {
-            one.layer.name: {
-                "people_within_reach": one.people_within_reach[name],
-                "band_outside_data": one.band_outside_data.get(name),
+            loaded.layer.name: {
+                "people_within_reach": loaded.people_within_reach[name],
+                "band_outside_data": loaded.band_outside_data.get(name),
             }
-            for one in study.population
+            for loaded in study.population
         },
     }
     if societal and societal.road:
@@ -116,18 +135,16 @@ def _result(run: Run, name: str) -> dict[str, Any]:
         steps_m = [group.step_m for group in societal.groups] if societal else []
         result["worst_kilometre"] = _window(societal.worst_kilometre if societal else None)
         result["step_m"] = {"shortest": min(steps_m), "longest": max(steps_m)} if steps_m else None
-    return result | (summarise_origins(run.origins[name]) if name in run.origins else {})
+    return result | (summarise_contributions(run.origins[name]) if name in run.origins else {})
 
 
 def _sum(run: Run, name: str) -> dict[str, Any]:
-    study, terms = run.study, run.study.sums[name]
-    curve = run.curve_of(name) if run.societal else None
-    risks = np.sum([run.receptors[term].killed.sum(1) for term in terms], axis=0)
+    study, curve = run.study, run.curves.get(name)
     return {
-        "of": list(terms),
+        "of": list(study.sums[name]),
         "expected_deaths_per_year": curve and curve.expected_deaths_per_year,
         "risk_averse_measure": curve and curve.moment(study.aversion),
-        "individual_risk_per_year": dict(zip(study.receptors, risks.tolist(), strict=True)),
+        "individual_risk_per_year": run.individual_risks(name),
     }
 
 

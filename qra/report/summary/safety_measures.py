@@ -4,32 +4,33 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from qra.core.language import say
+from qra.core.language import say, translated
 from qra.frequency.bowtie.barriers import CRITERIA
 from qra.frequency.bowtie.classes import probability_level
 from qra.frequency.bowtie.compiled_bowtie import Case
-from qra.report.text.recognised import translated
 from qra.study.sites.plans import SitePlan
 
 
 def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Equipment that shares a bow-tie shares a sheet, if the barrier earns the same credit there."""
     sheets: dict[tuple[object, ...], dict[str, Any]] = {}
-    kinetics = {(one.equipment.name, one.named): one.kinetics for one in plan.phenomena}
-    for one in plan.site.equipment:
-        for name, found in analyses[one.case]["barriers"].items() if one.case else ():
-            if one.case is None or found["failure_probability"] is None:
+    kinetics = {
+        (phenomenon.equipment.name, phenomenon.named): phenomenon.kinetics for phenomenon in plan.phenomena
+    }
+    for equipment in plan.site.equipment:
+        for name, found in analyses[equipment.case]["barriers"].items() if equipment.case else ():
+            if equipment.case is None or found["failure_probability"] is None:
                 continue
-            key = (one.case.engine, name, found["failure_probability"]["highest"])
-            sheet = sheets.setdefault(key, _sheet(one.case, name, found, analyses[one.case]))
-            sheet["equipment"].append(one.name)
-            for effect, result in analyses[one.case]["outcomes"].items():
+            key = (equipment.case.engine, name, found["failure_probability"]["highest"])
+            sheet = sheets.setdefault(key, _sheet(equipment.case, name, found, analyses[equipment.case]))
+            sheet["equipment"].append(equipment.name)
+            for effect, result in analyses[equipment.case]["outcomes"].items():
                 worth = (result["importance"].get(name) or {}).get("risk_achievement_worth")
                 if worth is not None and worth > 1 + 1e-9:
                     sheet["acts_on"].append(
                         {
-                            "name": f"{one.name}: {effect}",
-                            "kinetics": kinetics[one.name, effect],
+                            "name": f"{equipment.name}: {effect}",
+                            "kinetics": kinetics[equipment.name, effect],
                             "factor_if_it_fails": worth,
                         }
                     )
@@ -39,7 +40,7 @@ def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) 
 def _sheet(case: Case, name: str, found: Mapping[str, Any], analysis: Mapping[str, Any]) -> dict[str, Any]:
     bowtie, worst = case.engine.bowtie, found["failure_probability"]["highest"]
     barrier, level = bowtie.barriers[name], probability_level(worst)
-    prevents = [event for event, one in bowtie.events.items() if name in one.barriers]
+    prevents = [event for event, entry in bowtie.events.items() if name in entry.barriers]
     follows = [
         path.central_event
         for path in case.engine.scenarios.paths
@@ -67,7 +68,7 @@ def _sheet(case: Case, name: str, found: Mapping[str, Any], analysis: Mapping[st
         "confidence_level": int(level) if math.isfinite(level) else None,
         "remarks": [
             *map(translated, found["remarks"]),
-            *(say("fails with {names}", names=one) for one in barrier.fails_with),
+            *(say("fails with {names}", names=other) for other in barrier.fails_with),
         ],
         "acts_on": [],
         **barrier.sheet,

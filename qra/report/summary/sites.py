@@ -21,12 +21,13 @@ def summarise_site(run: Run, name: str) -> dict[str, Any]:
     return {
         "stage": section.stage,
         "refine": list(section.refine),
-        "conclusion": site_conclusion(study, run.study.population),
+        "conclusion": site_conclusion(name, run.verdict.sites[name]),
         "mmr": study.overall,
         "accidents": summarise_accidents(study),
         "phenomena": [
-            _phenomenon(one, study.yearly[one]) | {"leaves_site": bool(leaving_zones(plan.site, one))}
-            for one in plan.phenomena
+            _phenomenon(phenomenon, study.yearly[phenomenon])
+            | {"leaves_site": bool(leaving_zones(plan.site, phenomenon))}
+            for phenomenon in plan.phenomena
         ],
         "on_site": {
             "people": dict(run.study.site_people[name].on_site_people),
@@ -43,9 +44,9 @@ def summarise_site(run: Run, name: str) -> dict[str, Any]:
         if plan.runway_distance_m is None
         else {"runway_distance_m": plan.runway_distance_m, "counted": plan.runway_distance_m <= RUNWAY_M},
         "left_out": [
-            {"equipment": one.name, "cause": key, "justification": why}
-            for one in plan.site.equipment
-            for key, why in (one.case.engine.bowtie.left_out.items() if one.case else ())
+            {"equipment": equipment.name, "cause": key, "justification": why}
+            for equipment in plan.site.equipment
+            for key, why in (equipment.case.engine.bowtie.left_out.items() if equipment.case else ())
         ],
         "safety_measures": safety_measures(plan, analyses),
         "apr": deepcopy(plan.apr),
@@ -54,57 +55,67 @@ def summarise_site(run: Run, name: str) -> dict[str, Any]:
 
 def summarise_accidents(study: HazardStudy) -> list[dict[str, Any]]:
     return [
-        _names(one.phenomenon)
-        | deepcopy(one.worst._asdict())
-        | {"levels": [deepcopy(level._asdict()) for level in one.levels]}
-        for one in study.accidents
+        _names(accident.phenomenon)
+        | deepcopy(accident.worst._asdict())
+        | {"levels": [deepcopy(level._asdict()) for level in accident.levels]}
+        for accident in study.accidents
     ]
 
 
-def _names(one: Phenomenon) -> dict[str, Any]:
-    return {"name": one.name, "equipment": one.equipment.name, "effect": one.named, "kinetics": one.kinetics}
+def _names(phenomenon: Phenomenon) -> dict[str, Any]:
+    return {
+        "name": phenomenon.name,
+        "equipment": phenomenon.equipment.name,
+        "effect": phenomenon.named,
+        "kinetics": phenomenon.kinetics,
+    }
 
 
-def _phenomenon(one: Phenomenon, yearly: float) -> dict[str, Any]:
+def _phenomenon(phenomenon: Phenomenon, yearly: float) -> dict[str, Any]:
     zones: dict[str, dict[str, float]] = {}
-    for (kind, level), reach_m in one.distances_m.items():
+    for (kind, level), reach_m in phenomenon.distances_m.items():
         zones.setdefault(kind, {})[f"{level}_m"] = reach_m
-    return _names(one) | {
+    return _names(phenomenon) | {
         "frequency_per_year": yearly,
-        "exact_frequency_per_year": float(one.frequency_per_year.sum()),
+        "exact_frequency_per_year": float(phenomenon.frequency_per_year.sum()),
         "probability_class": class_of(yearly),
-        "measured_from": "edge" if one.fills else "accident",
+        "measured_from": "edge" if phenomenon.fills else "accident",
         "zones": zones,
     }
 
 
 def _ranking(plan: SitePlan, killed: Any) -> list[dict[str, Any]]:
-    """`killed` is (rows, effects)."""
+    """The phenomena by their risk at one receptor. `killed` is (rows, effects)."""
     risks = {
-        one.name: float(killed[rows, plan.source.effects.index(one.effect)].sum())
-        for one, rows in zip(plan.phenomena, plan.rows, strict=True)
+        phenomenon.name: float(killed[rows, plan.source.effects.index(phenomenon.effect)].sum())
+        for phenomenon, rows in zip(plan.phenomena, plan.rows, strict=True)
     }
     return [
         {"name": name, "individual_risk_per_year": risks[name], "share": risks[name] / sum(risks.values())}
-        for name in sorted(filter(risks.get, risks), key=lambda one: -risks[one])
+        for name in sorted(filter(risks.get, risks), key=lambda name: -risks[name])
     ]
 
 
 def _domino(plan: SitePlan) -> dict[str, Any]:
     found = {}
     for name, struck in plan.struck.items():
-        added = {cause: float(one.sum()) for cause, one in struck.added_per_year.items()}
+        added = {cause: float(frequency.sum()) for cause, frequency in struck.added_per_year.items()}
         if struck.direct or any(added.values()):
             found[name] = {
                 "added_per_year": added,
                 "through_chains_per_year": max(
                     0.0,
                     sum(added.values())
-                    - (1 + 1e-12) * sum(one for _, one, counts in struck.direct if counts),
+                    - (1 + 1e-12) * sum(frequency for _, frequency, counts in struck.direct if counts),
                 ),
                 "struck_by": [
-                    {"name": strike.name, "kind": strike.kind, "frequency_per_year": one, "counted": counts}
-                    for strike, one, counts in struck.direct
+                    {
+                        "name": strike.name,
+                        "kind": strike.kind,
+                        "frequency_per_year": frequency,
+                        "counted": counts,
+                    }
+                    for strike, frequency, counts in struck.direct
                 ],
             }
     return found

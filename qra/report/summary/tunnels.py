@@ -1,14 +1,13 @@
 """A tunnel's part of summary.json."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.tunnel_dossiers import Dossier
-from qra.report.text.tunnels import conclusion_of
+from qra.analysis.verdict import TunnelVerdict
+from qra.report.text.tunnels import tunnel_conclusion
 from qra.study.load import LoadedStudy
 from qra.study.tunnels.load import Tunnel
 from qra.study.tunnels.tubes import FAN_KEYS
@@ -16,9 +15,7 @@ from qra.study.tunnels.tubes import FAN_KEYS
 LARGE_DEATHS = (10, 100)
 
 
-def summarise_tunnel(
-    dossier: Dossier, study: LoadedStudy, sensitivity: Sequence[Sensitivity]
-) -> dict[str, Any]:
+def summarise_tunnel(dossier: Dossier, verdict: TunnelVerdict, study: LoadedStudy) -> dict[str, Any]:
     tunnel, options, ranking = dossier.tunnel, dossier.options, dossier.ranking
     routes = [tunnel.section.route, *([options.alternative] if options else [])]
     return {
@@ -26,7 +23,7 @@ def summarise_tunnel(
         "alternative": options and options.alternative,
         "start_m": tunnel.span.start_m,
         "end_m": tunnel.span.end_m,
-        "conclusion": conclusion_of(dossier, study.aversion, sensitivity),
+        "conclusion": tunnel_conclusion(dossier, verdict),
         "intrinsic_expected_deaths_per_year": dossier.intrinsic.curve.expected_deaths_per_year,
         "intrinsic_users_expected_deaths_per_year": dossier.intrinsic.users_per_year,
         "intrinsic_residents_expected_deaths_per_year": dossier.intrinsic.residents_per_year,
@@ -38,33 +35,34 @@ def summarise_tunnel(
         "barred_from": dict(options.barred_from) if options else {},
         "restricted_periods": tunnel.section.restricted_periods,
         "escort": tunnel.section.escort and tunnel.section.escort.model_dump(),
-        "outcomes": {name: one._asdict() for name, one in dossier.by_effect.items()},
-        "lorry_fires": {name: one._asdict() for name, one in dossier.by_fire.items()},
+        "outcomes": {name: outcome._asdict() for name, outcome in dossier.by_effect.items()},
+        "lorry_fires": {name: outcome._asdict() for name, outcome in dossier.by_fire.items()},
         "sheet": _sheet(tunnel, study),
         "road_users": {name: _road_users(name, study) for name in routes},
     }
 
 
 def _category(name: str, dossier: Dossier, aversion: float) -> dict[str, Any]:
-    one, curve = dossier.categories[name], dossier.categories[name].total.curve
+    category = dossier.categories[name]
+    curve = category.total.curve
     against = dossier.ranking.against_lowest.get(name) if dossier.ranking else None
     return {
-        "in_tunnel_expected_deaths_per_year": one.in_tunnel.curve.expected_deaths_per_year,
-        "tunnel_route_expected_deaths_per_year": one.tunnel_route.curve.expected_deaths_per_year,
-        "alternative_expected_deaths_per_year": one.alternative.curve.expected_deaths_per_year,
+        "in_tunnel_expected_deaths_per_year": category.in_tunnel.curve.expected_deaths_per_year,
+        "tunnel_route_expected_deaths_per_year": category.tunnel_route.curve.expected_deaths_per_year,
+        "alternative_expected_deaths_per_year": category.alternative.curve.expected_deaths_per_year,
         "total_expected_deaths_per_year": curve.expected_deaths_per_year,
-        "users_expected_deaths_per_year": one.total.users_per_year,
-        "residents_expected_deaths_per_year": one.total.residents_per_year,
+        "users_expected_deaths_per_year": category.total.users_per_year,
+        "residents_expected_deaths_per_year": category.total.residents_per_year,
         "ratio_to_lowest": against.ratio if against else 1.0,
         "verdict": against.verdict if against else "lowest",
         "risk_averse_measure": curve.moment(aversion),
         "frequency_of_at_least_per_year": dict(
             zip(map(str, LARGE_DEATHS), curve.at_least(np.array(LARGE_DEATHS)).tolist(), strict=True)
         ),
-        "vehicles_per_year": {way: dict(some) for way, some in one.vehicles_per_year.items()},
-        "extra_vehicle_km_per_year": one.extra_vehicle_km_per_year,
-        "accidents_per_year": one.accidents_per_year,
-        "individual_risk_per_year": dict(one.receptors),
+        "vehicles_per_year": {way: dict(some) for way, some in category.vehicles_per_year.items()},
+        "extra_vehicle_km_per_year": category.extra_vehicle_km_per_year,
+        "accidents_per_year": category.accidents_per_year,
+        "individual_risk_per_year": dict(category.receptors),
         "other_criteria": {
             key: values[name] for key, values in dossier.tunnel.section.other_criteria.items()
         },

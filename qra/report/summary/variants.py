@@ -6,15 +6,16 @@ from typing import Any
 
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.analysis.variants.load import Variant
-from qra.analysis.variants.run import SWEEP_ERROR, VariantRun, settled
+from qra.analysis.variants.run import VariantRun
+from qra.analysis.variants.verdict import Shift, SourceVerdict, VariantVerdict
 from qra.report.file_names import stems_of
-from qra.study.population.load import without_data
+from qra.report.text.variants import variant_conclusion
 
 CURVES_FILE = "fn-variants.csv"
 
 
 def difference_files(loaded: Mapping[str, Variant]) -> dict[tuple[str, str], str]:
-    """By variant, and source or sum."""
+    """The path of each map of differences, by variant and by source or sum."""
     return {
         (key, name): f"variants/{folder}/{stem}.tif"
         for key, folder in stems_of(loaded, of_folders=True).items()
@@ -22,83 +23,63 @@ def difference_files(loaded: Mapping[str, Variant]) -> dict[tuple[str, str], str
     }
 
 
-def variant_file_names(loaded: Mapping[str, Variant]) -> list[str]:
-    """Known before the run, so that the folder can be checked first."""
-    return [CURVES_FILE, *difference_files(loaded).values()] if loaded else []
-
-
-def summarise_variants(runs: Mapping[str, VariantRun]) -> dict[str, Any]:
+def summarise_variants(
+    runs: Mapping[str, VariantRun], verdicts: Mapping[str, VariantVerdict]
+) -> dict[str, Any]:
     files = difference_files({key: run.variant for key, run in runs.items()})
     return {
         key: {
             "title": run.variant.title,
+            "conclusion": variant_conclusion(run.variant, verdicts[key]),
             "cost_per_year": run.variant.cost_per_year,
             "currency": run.variant.currency,
-            "changes_results": run.alters_anything,
-            "without_population_data": without_data(run.variant.study.population),
+            "changes_results": verdicts[key].changes_results,
+            "without_population_data": verdicts[key].without_data,
             "results": {
-                name: _result(run, name) | {"individual_risk_difference_map": files[key, name]}
-                for name in run.variant.names
+                name: _result(run, name, source) | {"individual_risk_difference_map": files[key, name]}
+                for name, source in verdicts[key].sources.items()
             },
-            "comparisons": [asdict(one) for one in run.after.comparisons],
-            "base_comparisons": [asdict(one) for one in run.before.comparisons],
-            "tunnels": {name: _tunnel(run, name) for name in run.after.dossiers},
+            "comparisons": [asdict(pair) for pair in run.after.comparisons],
+            "base_comparisons": [asdict(pair) for pair in run.before.comparisons],
+            "tunnels": {name: _tunnel(run, name, verdicts[key]) for name in run.after.dossiers},
             "sites": {name: _site(run, name) for name in run.after.hazards},
         }
         for key, run in runs.items()
     }
 
 
-def _pair(old: float, new: float) -> dict[str, Any]:
-    new = settled(old, new)
-    return {"base": old, "variant": new, "difference": new - old, "ratio": new / old if old else None}
-
-
-def _cost_per_death(run: VariantRun, deaths: Mapping[str, float] | None) -> float | None:
-    cost = run.variant.cost_per_year
-    return cost / -deaths["difference"] if cost is not None and deaths and deaths["difference"] < 0 else None
-
-
-def _result(run: VariantRun, name: str) -> dict[str, Any]:
-    base, study = run.variant.base, run.variant.study
-    was, stays = (name in one.sources or name in one.sums for one in (base, study))
-    holder, found = study if stays else base, run.deaths(name)
-    kind = holder.sources[name].kind if name in holder.sources else "sum"
-    deaths, resolved = _pair(*found) if found else None, run.is_resolved(name)
-    # The goods of a closed route go somewhere else, so its deaths are not all avoided.
-    counts = resolved and (stays or kind == "installation")
-    old, new = (side.receptors.get(name, {}) for side in (run.before, run.after))
-    old_lines = run.before.line_ratios.get(name, {})
+def _result(run: VariantRun, name: str, source: SourceVerdict) -> dict[str, Any]:
+    old, new = (side.individual_risks(name) for side in (run.before, run.after))
+    old_ratios = {held.line.name: held.highest_ratio for held in run.before.assessments.get(name, [])}
     return {
-        "kind": kind,
-        "status": "kept" if was and stays else "added" if stays else "removed",
+        "kind": source.kind,
+        "status": source.status,
         "swept_again": name in run.swept,
-        "expected_deaths_per_year": deaths,
-        "difference_is_resolved": resolved,
-        "cost_per_death_avoided": _cost_per_death(run, deaths) if counts else None,
-        "individual_risk_changes": run.alters_map(name),
+        "expected_deaths_per_year": source.deaths and source.deaths._asdict(),
+        "difference_is_resolved": source.is_resolved,
+        "cost_per_death_avoided": source.cost_per_death_avoided,
+        "individual_risk_changes": source.alters_map,
         "individual_risk_per_year": {
-            one: _pair(old.get(one, 0.0), new.get(one, 0.0)) for one in study.receptors
+            receptor: Shift.between(old.get(receptor, 0.0), new.get(receptor, 0.0))._asdict()
+            for receptor in run.after.study.receptors
         },
         "highest_ratio_to_lines": {
-            line: {"base": old_lines.get(line), "variant": ratio}
-            for line, ratio in run.after.line_ratios.get(name, {}).items()
+            held.line.name: {"base": old_ratios.get(held.line.name), "variant": held.highest_ratio}
+            for held in run.after.assessments.get(name, [])
         },
     }
 
 
-def _tunnel(run: VariantRun, name: str) -> dict[str, Any]:
+def _tunnel(run: VariantRun, name: str, verdict: VariantVerdict) -> dict[str, Any]:
     new, old = run.after.dossiers[name], run.before.dossiers.get(name)
     categories = {}
     for letter, category in new.categories.items():
-        after = category.total.curve.expected_deaths_per_year
-        deaths = {"base": None, "variant": after, "difference": None, "ratio": None}
-        cost = None
-        if old and old.categories:
-            deaths = _pair(before := old.categories[letter].total.curve.expected_deaths_per_year, after)
-            if not run.swept or abs(after - before) > SWEEP_ERROR * before:
-                cost = _cost_per_death(run, {"difference": settled(before, after) - before})
-        categories[letter] = {"expected_deaths_per_year": deaths, "cost_per_death_avoided": cost}
+        alone = dict.fromkeys(Shift._fields) | {"variant": category.total.curve.expected_deaths_per_year}
+        compared = verdict.categories.get((name, letter))
+        categories[letter] = {
+            "expected_deaths_per_year": compared.deaths._asdict() if compared else alone,
+            "cost_per_death_avoided": compared and compared.cost_per_death_avoided,
+        }
     return {"base": old and _standing(old), "variant": _standing(new), "categories": categories}
 
 
@@ -116,14 +97,14 @@ def _standing(dossier: Dossier) -> dict[str, Any]:
 def _site(run: VariantRun, name: str) -> dict[str, Any]:
     old, new = run.before.hazards.get(name), run.after.hazards[name]
     before, after = (
-        {one.phenomenon.name: one.worst.mmr for one in found.accidents} if found else {}
+        {accident.phenomenon.name: accident.worst.mmr for accident in found.accidents} if found else {}
         for found in (old, new)
     )
     return {
         "mmr": {"base": old and old.overall, "variant": new.overall},
         "accidents_that_move": {
-            one: {"base": before.get(one), "variant": after.get(one)}
-            for one in before | after
-            if before.get(one) != after.get(one)
+            accident: {"base": before.get(accident), "variant": after.get(accident)}
+            for accident in before | after
+            if before.get(accident) != after.get(accident)
         },
     }

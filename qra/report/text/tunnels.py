@@ -1,44 +1,39 @@
 """A tunnel's conclusion, with its reasons."""
 
-from collections.abc import Sequence
-
-from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.tunnel_dossiers import Dossier
+from qra.analysis.verdict import TunnelVerdict
 from qra.core.language import format_number, say
 from qra.decision.categories import Ranking
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
-from qra.report.text.confidence import after_study, sensitivity_words
+from qra.decision.lead import Lead
+from qra.report.text.confidence import lead_after_study, sensitivity_words
 from qra.report.text.library_names import cargo_name, named
 from qra.report.text.numbers import and_list, clauses, labelled, number
 
 LEADING = 3  # outcomes to name
 
 
-def conclusion_of(dossier: Dossier, aversion: float, sensitivity: Sequence[Sensitivity]) -> list[str]:
+def tunnel_conclusion(dossier: Dossier, verdict: TunnelVerdict) -> list[str]:
     """The headline comes first."""
-    name, ranking = dossier.tunnel.name, dossier.ranking
-    studied = [one for one in sensitivity if one.pair.tunnel == name]
-    if not dossier.exceeds_threshold:
+    if verdict.lead:
+        headline = _lead_words(dossier, verdict.lead)
+    elif verdict.finding == "under-threshold":
         headline = say(
             "the intrinsic risk is under its threshold, so risk alone does not decide the category."
         )
-    elif ranking is None:
+    elif verdict.finding == "no-alternative":
         headline = say("the intrinsic risk is over its threshold, so its categories must be compared.")
     else:
-        headline = _choice(dossier, ranking, studied)
-    reasons = [
-        _intrinsic(dossier),
-        *(_comparison(dossier, ranking, aversion) if ranking else ()),
-        *map(sensitivity_words, studied),
-    ]
-    fires = number(dossier.lorry_fires.expected_deaths_per_year)
+        headline = say("no category bars any of these goods, so all have the same risk.")
     return [
-        labelled(name, headline),
-        *reasons,
+        labelled(dossier.tunnel.name, headline),
+        _intrinsic(dossier),
+        *(_comparison(dossier, dossier.ranking) if dossier.ranking else ()),
+        *map(sensitivity_words, verdict.studies),
         say(
             "Fires of ordinary lorries add {deaths} expected deaths per year, whatever the category. That "
             "figure is prudent: no fire is fought, and smoke fills the whole section.",
-            deaths=fires,
+            deaths=number(dossier.lorry_fires.expected_deaths_per_year),
         ),
     ]
 
@@ -51,10 +46,8 @@ def _named(names: list[str]) -> str:
 
 def _terms(dossier: Dossier, category: str) -> str:
     """What keeps a category from being a plain ban."""
-    vehicles, periods = (
-        dossier.categories[category].vehicles_per_year,
-        dossier.tunnel.section.restricted_periods,
-    )
+    vehicles = dossier.categories[category].vehicles_per_year
+    periods = dossier.tunnel.section.restricted_periods
     escorted = [cargo_name(cargo) for cargo, count in vehicles["escorted"].items() if count]
     terms = [say("with {cargoes} still passing under escort", cargoes=and_list(escorted))] if escorted else []
     if periods and (escorted or any(vehicles["diverted"].values())):
@@ -62,40 +55,29 @@ def _terms(dossier: Dossier, category: str) -> str:
     return f" ({clauses(terms)})" if terms else ""
 
 
-def _choice(dossier: Dossier, ranking: Ranking, studied: Sequence[Sensitivity]) -> str:
-    best = next(names for names in dossier.alike if ranking.lowest in names)
-    if len(dossier.alike) == 1:
-        return say("no category bars any of these goods, so all have the same risk.")
-    subject = _named(best) + _terms(dossier, ranking.lowest)
+def _lead_words(dossier: Dossier, found: Lead) -> str:
+    best, names = dossier.same_as(found.best), and_list(found.over)
+    subject = _named(best) + _terms(dossier, found.best)
     lead = (
         say("{category} has the lowest total risk", category=subject)
         if len(best) == 1
         else say("{categories} have the lowest total risk", categories=subject)
     )
-    level = [one for one in dossier.categories if one not in (*best, *ranking.ruled_out, *ranking.in_doubt)]
-    if level:
-        return say(
-            "{lead}, but the lead over {names} is not significant: weigh other criteria.",
-            lead=lead,
-            names=and_list(level),
-        )
-    found = {one.pair.higher: one.verdict for one in studied}
-    doubts = {
-        name: found[names[0]]
-        for names in dossier.alike
-        if names[0] in found
-        for name in names
-        if name in ranking.in_doubt
-    }
-    if doubts:
-        return after_study(lead, doubts)
-    if ranking.in_doubt:
-        return say(
-            "{lead}, but a sensitivity study must confirm the lead over {names}.",
-            lead=lead,
-            names=and_list(ranking.in_doubt),
-        )
-    return say("{lead}, by a significant margin.", lead=lead)
+    match found.standing:
+        case "tie" | "not-significant":
+            return say(
+                "{lead}, but the lead over {names} is not significant: weigh other criteria.",
+                lead=lead,
+                names=names,
+            )
+        case "sensitivity-study":
+            return say(
+                "{lead}, but a sensitivity study must confirm the lead over {names}.", lead=lead, names=names
+            )
+        case "significant":
+            return say("{lead}, by a significant margin.", lead=lead)
+        case robustness:
+            return lead_after_study(lead, robustness, names)
 
 
 def _intrinsic(dossier: Dossier) -> str:
@@ -109,12 +91,12 @@ def _intrinsic(dossier: Dossier) -> str:
     if not total:
         return text
     shares = {
-        name: (one.users_expected_deaths_per_year + one.residents_expected_deaths_per_year) / total
-        for name, one in dossier.by_effect.items()
+        name: (outcome.users_expected_deaths_per_year + outcome.residents_expected_deaths_per_year) / total
+        for name, outcome in dossier.by_effect.items()
     }
     leading = [
         f"{named(name)} ({format_number(shares[name], '.0%')})"
-        for name in sorted(shares, key=lambda one: -shares[one])[:LEADING]
+        for name in sorted(shares, key=lambda name: -shares[name])[:LEADING]
         if shares[name] >= 0.05
     ]
     text += " " + say("Road users bear {share:.0%} of it.", share=dossier.intrinsic.users_per_year / total)
@@ -123,14 +105,12 @@ def _intrinsic(dossier: Dossier) -> str:
     return text
 
 
-def _comparison(dossier: Dossier, ranking: Ranking, aversion: float) -> list[str]:
-    curves = {name: one.total.curve for name, one in dossier.categories.items()}
+def _comparison(dossier: Dossier, ranking: Ranking) -> list[str]:
+    deaths = {
+        name: category.total.curve.expected_deaths_per_year for name, category in dossier.categories.items()
+    }
     totals = (
-        say(
-            "{deaths} in {categories}",
-            deaths=number(curves[names[0]].expected_deaths_per_year),
-            categories=and_list(names),
-        )
+        say("{deaths} in {categories}", deaths=number(deaths[names[0]]), categories=and_list(names))
         for names in dossier.alike
     )
     sentences = [say("Expected deaths per year over both routes: {totals}.", totals=clauses(totals))]
@@ -152,12 +132,11 @@ def _comparison(dossier: Dossier, ranking: Ranking, aversion: float) -> list[str
                 high=SIGNIFICANT_RATIO,
             )
         )
-    averse = min(curves, key=lambda name: curves[name].moment(aversion))
-    if curves[averse].moment(aversion) < 0.999 * curves[ranking.lowest].moment(aversion):
+    if ranking.ahead_with_aversion:
         sentences.append(
             say(
                 "With aversion to large accidents, category {averse} comes out ahead of {lowest}.",
-                averse=averse,
+                averse=ranking.ahead_with_aversion,
                 lowest=ranking.lowest,
             )
         )

@@ -1,0 +1,208 @@
+"""What a run concludes. Every choice is made here, once, and the reports only put it into words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from qra.analysis.confidence.sensitivity import Sensitivity
+from qra.analysis.confidence.uncertainty import Uncertainty
+from qra.analysis.evaluation import Evaluation
+from qra.analysis.tunnel_dossiers import Dossier
+from qra.analysis.variants.run import VariantRun
+from qra.analysis.variants.verdict import VariantVerdict, judge_variant
+from qra.decision.compare import Comparison, first_above
+from qra.decision.criteria import FNCriterion
+from qra.decision.lead import Kind, Lead, Standing, common_kind, doubt_from_draws, judge_lead
+from qra.site.scales import MAX_IN_RANK_2
+from qra.study.load import LoadedStudy
+from qra.study.population.load import SHARE_WORTH_A_WORD, without_data
+from qra.study.sites.hazard_studies import HazardStudy
+
+# What the conclusion is about. The first of these that applies is taken.
+Finding = Literal["no-population", "no-data", "tunnels", "nobody-killed", "no-rival", "routes"]
+
+
+class Rival(NamedTuple):
+    comparison: Comparison  # with the best route, which is its `lower`
+    safer_from_deaths: float | None  # where its F-N curve first passes under that of the best route
+
+
+class RouteVerdict(NamedTuple):
+    kind: Kind
+    lead: Lead
+    rivals: list[Rival]  # the closest first
+    has_lowest_curve: bool
+    studies: list[Sensitivity]  # of this lead
+    doubt: tuple[str, float] | None  # a rival that is beaten in too few of the draws, and their share
+
+
+class TunnelVerdict(NamedTuple):
+    kind: Kind
+    preferred: str | None  # of categories with the same risk, the least strict
+    finding: Literal["under-threshold", "no-alternative", "all-alike", "lead"]
+    lead: Lead | None  # with the finding `lead`
+    studies: list[Sensitivity]
+
+
+class SiteVerdict(NamedTuple):
+    cell: str | None  # of the whole site on the MMR grid; None if no effect passes its boundary
+    must_be_reduced: bool  # whether that is in the NO zone
+    to_reduce: dict[str, list[str]]  # the accidents in each cell that is not acceptable
+    has_too_many_in_rank_2: bool
+    uncounted_dominoes: list[str]  # the equipment that they strike
+    data_gap: float | None  # the share of the ground within reach with no population data, if it matters
+
+
+class CriterionVerdict(NamedTuple):
+    line: FNCriterion
+    exceeded_by: dict[str, float]  # the factor of each source, the highest first
+    met_by: list[str]
+
+
+class Gaps(NamedTuple):
+    """What the figures leave out."""
+
+    without_data: list[str]  # the sources with next to no population data
+    largest_share: float | None  # of an effect band with no population data, if it matters
+    undescribed_tunnels: list[str]  # the routes that have one
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """`kind` and `preferred` answer one question: which route, or with a tunnel which category, to choose."""
+
+    kind: Kind
+    preferred: str | None
+    finding: Finding
+    routes: RouteVerdict | None  # with the finding `routes`
+    safest_route: str | None  # by expected deaths alone
+    tunnels: dict[str, TunnelVerdict]
+    sites: dict[str, SiteVerdict]
+    criteria: list[CriterionVerdict]
+    variants: dict[str, VariantVerdict]
+    gaps: Gaps
+
+
+def decide(
+    base: Evaluation,
+    sensitivity: Sequence[Sensitivity],
+    uncertainty: Uncertainty | None,
+    variants: Mapping[str, VariantRun],
+) -> Verdict:
+    study, gaps = base.study, _find_gaps(base.study)
+    expected = {name: result.risk.total.expected_deaths_per_year for name, result in base.societal.items()}
+    safest = min(study.routes, key=expected.__getitem__, default=None) if expected else None
+    tunnels = {name: _judge_tunnel(dossier, sensitivity) for name, dossier in base.dossiers.items()}
+    has_rivals, routes, preferred = len(study.routes) > 1, None, None
+    finding: Finding
+    kind: Kind
+    if not base.societal:
+        finding, kind = "no-population", "withheld" if has_rivals else "none"
+    elif gaps.without_data:
+        finding, kind = "no-data", "withheld"
+        tunnels = {name: tunnel._replace(kind=kind, preferred=None) for name, tunnel in tunnels.items()}
+    elif tunnels:
+        finding, kind = "tunnels", common_kind(tunnel.kind for tunnel in tunnels.values())
+        if kind == "none" and has_rivals:  # beside a tunnel, the conclusion does not rank routes
+            kind = "withheld"
+        elif len(tunnels) == 1:
+            (tunnel,) = tunnels.values()
+            kind, preferred = tunnel.kind, tunnel.preferred
+    elif not any(expected.values()):
+        finding, kind = "nobody-killed", "level" if has_rivals else "none"
+    elif safest is None or not has_rivals:
+        finding, kind = "no-rival", "none"
+    else:
+        routes = _judge_routes(base, safest, sensitivity, uncertainty)
+        finding, kind, preferred = "routes", routes.kind, safest if routes.kind == "preferred" else None
+    return Verdict(
+        kind,
+        preferred,
+        finding,
+        routes,
+        safest,
+        tunnels,
+        {name: _judge_site(hazards, study) for name, hazards in base.hazards.items()},
+        [_judge_criterion(base, line) for line in study.lines],
+        {name: judge_variant(variant) for name, variant in variants.items()},
+        gaps,
+    )
+
+
+def _judge_routes(
+    base: Evaluation, best: str, sensitivity: Sequence[Sensitivity], uncertainty: Uncertainty | None
+) -> RouteVerdict:
+    pairs = [pair for pair in base.comparisons if pair.lower == best]
+    pairs.sort(key=lambda pair: base.curves[pair.higher].expected_deaths_per_year)
+    studies = [study for study in sensitivity if study.pair.tunnel is None and study.pair.lower == best]
+    lead = judge_lead(
+        best,
+        {pair.higher: "tie" if pair.is_tie else pair.verdict for pair in pairs},
+        {study.pair.higher: study.verdict for study in studies},
+    )
+    doubt = None
+    if uncertainty and lead.standing not in ("tie", "not-significant"):
+        doubt = doubt_from_draws(uncertainty.shares_safer(best))
+    return RouteVerdict(
+        "withheld" if doubt and lead.kind == "preferred" else lead.kind,
+        lead,
+        [Rival(pair, first_above(base.curves[best], base.curves[pair.higher])) for pair in pairs],
+        all(pair.dominates for pair in pairs),
+        studies,
+        doubt,
+    )
+
+
+def _judge_tunnel(dossier: Dossier, sensitivity: Sequence[Sensitivity]) -> TunnelVerdict:
+    ranking = dossier.ranking
+    studies = [study for study in sensitivity if study.pair.tunnel == dossier.tunnel.name]
+    if not dossier.exceeds_threshold:
+        return TunnelVerdict("level" if ranking else "none", None, "under-threshold", None, studies)
+    if ranking is None:
+        return TunnelVerdict("withheld", None, "no-alternative", None, studies)
+    if len(dossier.alike) == 1:
+        return TunnelVerdict("level", None, "all-alike", None, studies)
+    best = dossier.same_as(ranking.lowest)
+    margins: dict[str, Standing] = {
+        name: pair.verdict for name, pair in ranking.against_lowest.items() if name not in best
+    }
+    # One study stands for all the categories that are alike.
+    studied = {name: study.verdict for study in studies for name in dossier.same_as(study.pair.higher)}
+    lead = judge_lead(ranking.lowest, margins, studied)
+    return TunnelVerdict(lead.kind, lead.best if lead.kind == "preferred" else None, "lead", lead, studies)
+
+
+def _judge_site(hazards: HazardStudy, study: LoadedStudy) -> SiteVerdict:
+    site, cells = hazards.plan.site, dict[str, list[str]]()
+    for accident in hazards.accidents:
+        cells.setdefault(accident.worst.mmr, []).append(accident.phenomenon.name)
+    return SiteVerdict(
+        hazards.overall if cells else None,
+        hazards.overall.startswith("no"),
+        {cell: names for cell, names in cells.items() if cell != "acceptable"},
+        len(cells.get("mmr-2", ())) > MAX_IN_RANK_2,
+        [item.name for item in site.equipment if hazards.plan.struck[item.name].unstated_per_year],
+        _gap_that_matters([layer.band_outside_data.get(site.name, 0) for layer in study.population]),
+    )
+
+
+def _judge_criterion(base: Evaluation, line: FNCriterion) -> CriterionVerdict:
+    held = {name: each for name, found in base.assessments.items() for each in found if each.line is line}
+    above = {name: assessment.highest_ratio for name, assessment in held.items() if assessment.is_exceeded}
+    highest_first = dict(sorted(above.items(), key=lambda item: -item[1]))
+    return CriterionVerdict(line, highest_first, [name for name in held if name not in above])
+
+
+def _find_gaps(study: LoadedStudy) -> Gaps:
+    return Gaps(
+        without_data(study.population),
+        _gap_that_matters(
+            [share for layer in study.population for share in layer.band_outside_data.values()]
+        ),
+        [name for name, route in study.routes.items() if route.undescribed_tunnels],
+    )
+
+
+def _gap_that_matters(shares: Sequence[float]) -> float | None:
+    largest = max(shares, default=0)
+    return largest if largest >= SHARE_WORTH_A_WORD else None
