@@ -22,7 +22,8 @@ from benchmarks.trials_of import Pair
 from qra.effects.atmosphere import STANDARD_PRESSURE_PA, Atmosphere, nearest_stability
 from qra.effects.dispersion.cloud import Cloud, disperse
 from qra.effects.emission import Emission
-from qra.effects.releases.release import Ground, release_at_rate, usual_storage
+from qra.effects.releases.release import release_at_rate
+from qra.effects.releases.storage import Ground, usual_storage
 from qra.library.substances import substance
 
 Row = dict[str, str]

@@ -128,7 +128,7 @@ def fireball(
     mass_kg, pressure_pa = _number("mass_kg", mass_kg), _number("burst_pressure_pa", burst_pressure_pa)
     flame = ball.fireball(substance, mass_kg, atmosphere, burst_pressure_pa=pressure_pa)
     title = f"fireball, {substance.name}, {mass_kg:,.6g} kg"
-    return _announced(Fire(title, flame, hazards.of_fire(flame, _StudyRules())))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules())))
 
 
 def pool_fire(
@@ -166,7 +166,7 @@ def pool_fire(
     if substance.carried_as == "gas":
         raise QraError("{name} is carried as a gas, and makes no pool. Try `jet_fire`.", name=substance.name)
     title = f"pool, {substance.name}, {diameter_m:g} m"
-    return _announced(Fire(title, flame, hazards.of_fire(flame, _StudyRules())))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules())))
 
 
 def release(
@@ -306,7 +306,7 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
         direction=direction,
     )
     title = f"{direction} jet, {substance.name}, {flow.fire_rate_kg_s:.3g} kg/s"
-    return _announced(Fire(title, flame, hazards.of_fire(flame, _StudyRules()), flow.basis))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules()), flow.basis))
 
 
 def toxic_cloud(release: Release) -> Cloud:
@@ -331,7 +331,7 @@ def toxic_cloud(release: Release) -> Cloud:
     """
     probit = _toxic_probit(_check_release(release)._substance)
     stages, earlier = _dispersed(release, flammable=False)
-    hazard = hazards.of_toxic_clouds(stages, probit, _StudyRules())
+    hazard = hazards.toxic_hazard(stages, probit, _StudyRules())
     return _announced(Cloud(f"toxic, {release._substance.name}", list(chain(*stages)), hazard, earlier))
 
 
@@ -358,7 +358,7 @@ def flash_fire(release: Release) -> Cloud:
     assert substance.lower_flammable_limit is not None
     stages, earlier = _dispersed(release, flammable=True)
     clouds = list(chain(*stages))
-    hazard = hazards.of_flash_fire(clouds, substance.lower_flammable_limit)
+    hazard = hazards.flash_fire_hazard(clouds, substance.lower_flammable_limit)
     return _announced(Cloud(f"flammable, {substance.name}", clouds, hazard, earlier))
 
 
@@ -382,7 +382,7 @@ def tnt_explosion(tnt_kg: float, atmosphere: Atmosphere) -> Blast:
     """
     tnt_kg = _number("tnt_kg", tnt_kg)
     wave = blast.tnt_equivalent(tnt_kg, _check_atmosphere(atmosphere).pressure_pa)
-    return _announced(Blast(f"TNT, {tnt_kg:,.6g} kg", wave, hazards.of_blast(wave, _StudyRules())))
+    return _announced(Blast(f"TNT, {tnt_kg:,.6g} kg", wave, hazards.blast_hazard(wave, _StudyRules())))
 
 
 def multi_energy_explosion(energy_j: float, atmosphere: Atmosphere, *, strength: int) -> Blast:
@@ -410,7 +410,7 @@ def multi_energy_explosion(energy_j: float, atmosphere: Atmosphere, *, strength:
     as_number("strength", strength, 1, 10)
     wave = blast.multi_energy(energy_j, strength, ambient_pa)
     title = f"multi-energy {strength:g}, {energy_j:.3g} J"
-    return _announced(Blast(title, wave, hazards.of_blast(wave, _StudyRules())))
+    return _announced(Blast(title, wave, hazards.blast_hazard(wave, _StudyRules())))
 
 
 def heat_lethality(heat_flux_w_m2: ArrayLike, exposure_s: ArrayLike) -> Floats | float:

@@ -44,7 +44,7 @@ def _warn(notices: Sequence[str]) -> None:
 
 class _Result:
     def __init__(self, title: str, facts: Mapping[str, float], basis: ModelsUsed) -> None:
-        self._title, self._facts, self._basis = title, facts, basis
+        self._title, self._facts, self._used = title, facts, basis
 
     def __repr__(self) -> str:
         notices = f"; notices: {len(self.notices)}" if self.notices else ""
@@ -53,13 +53,13 @@ class _Result:
     @property
     def notices(self) -> list[str]:
         """What is outside a model's range, or is not modelled. Each was also given as a `QraWarning`."""
-        return [str(notice) for notice in self._basis.notices]
+        return [str(notice) for notice in self._used.notices]
 
     @property
     def sources(self) -> list[dict[str, str]]:
         """The `model`, `source` and `status` of each model that this result rests on."""
         rows = [
-            {"model": info.name, "source": info.source, "status": info.status} for info in self._basis.cards
+            {"model": info.name, "source": info.source, "status": info.status} for info in self._used.cards
         ]
         return in_english(rows)
 

@@ -19,8 +19,8 @@ from qra.effects.releases.release import (
     release_from_pipeline,
     release_from_pool,
     release_through_hole,
-    usual_storage,
 )
+from qra.effects.releases.storage import usual_storage
 from qra.library.substances import build_substance, find_substance, substance_library
 from tests.support.scenes import close
 
@@ -328,7 +328,7 @@ def test_notices(release, notice):
         (lambda: held("chlorine", temperature_k=15), "frozen"),
         (lambda: held("methane", pressure_pa=70), "absolute"),
         (lambda: held("petrol", liquid_head_m=-1), "liquid_head_m"),
-        (lambda: Ground("sand"), "land or water"),
+        (lambda: Ground("sand"), "surface cannot be 'sand'"),
         (lambda: Ground(bund_area_m2=0), "bund_area_m2"),
         (lambda: release_through_hole(held("hydrogen"), 10, 0.01, AIR, LAND), "no pressure"),
         (

@@ -14,7 +14,6 @@ from qra.effects.releases.outflow import circle_diameter_m, circle_m2
 from qra.effects.releases.pool import MIN_DEPTH_M, burning_area_m2, vaporise
 from qra.effects.releases.stages import STAGES, steady_stages
 from qra.effects.releases.storage import Ground, Storage
-from qra.effects.releases.storage import usual_storage as usual_storage
 
 
 @dataclass(frozen=True, kw_only=True)
