@@ -24,7 +24,7 @@ from qra.schema.validation import shares_of_one
 from qra.study.bowties.cases import Cases
 from qra.study.effects.load import ANY_WEATHER, build_hazards, typed_effect
 from qra.study.effects.physics import Physics
-from qra.study.effects.typed import INTENSITIES
+from qra.study.effects.typed import INTENSITIES, intensity_column
 from qra.study.routes.cargoes import Cargoes
 from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
@@ -107,7 +107,7 @@ def load_effect(path: Path, name: str, weather_class: str | None) -> SingleEffec
             (entry for key, entry in (section.by_weather or {}).items() if normalise_class(key) == chosen),
             section,
         )
-        column = next(key for key in INTENSITIES if getattr(rows, key) is not None)
+        column = intensity_column(document, rows)
         measures = {
             column.replace("concentration", "peak_concentration"): _along(footprint, INTENSITIES[column][0])
         }

@@ -15,7 +15,7 @@ from qra.effects.fields import Banded, Field, Radial, farthest_m
 from qra.effects.fires.fire import Fire
 from qra.effects.footprint import Footprint
 from qra.effects.probit import Probit
-from qra.effects.vulnerability import DoseResponse, Vulnerability, flame_harm, toxic_harm
+from qra.effects.vulnerability import DoseResponse, Vulnerability, flame_response, toxic_response
 
 if TYPE_CHECKING:
     from qra.effects.dispersion.cloud import Cloud
@@ -53,7 +53,7 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Hazard:
-    """One physical effect in cloud weather class."""
+    """One physical effect in one weather class."""
 
     intensity: Field  # in the unit that `response` takes
     response: DoseResponse
@@ -64,13 +64,13 @@ class Hazard:
     facts: Mapping[str, float] = field(default_factory=dict)  # intermediate figures, named with their units
     basis: ModelsUsed = field(default_factory=ModelsUsed)
     domino: Sequence[Threshold] = ()
-    # From an exponent n, to the concentration in mg/m³ that gives the cloud's ∫Cⁿ dt in cloud minute.
+    # From an exponent n, to the concentration in mg/m³ that gives the cloud's ∫Cⁿ dt in one minute.
     toxic_dose: Callable[[float], Field] | None = None
     centre_m: float = 0.0  # how far downwind of the accident it is centred
 
     @property
     def footprint(self) -> Footprint:
-        # Not a cached_property, whose cloud lock in Python 3.11 would make threads take turns.
+        # Not a cached_property, whose one lock in Python 3.11 would make threads take turns.
         if "_footprint" not in vars(self):
             vars(self)["_footprint"] = (Banded if self.turns else Radial).from_field(
                 self.intensity, self.response, self.limit_m
@@ -105,10 +105,8 @@ def fire_hazard(fire: Fire, vulnerability: Vulnerability) -> Hazard:
     def flux_or_flame(x_m: Floats, y_m: Floats) -> Floats:
         return np.where(fire.engulfs(x_m, y_m), np.inf, flux_kw_m2(x_m, y_m))
 
-    def by_flux(name: str, flux_kw_m2: float) -> Threshold:
-        return Threshold(
-            name, Message("{flux:g} kW/m²", flux=flux_kw_m2), flux_or_flame, flux_kw_m2, "thermal"
-        )
+    def by_flux(name: str, level: float) -> Threshold:
+        return Threshold(name, Message("{flux:g} kW/m²", flux=level), flux_or_flame, level, "thermal")
 
     def by_dose(name: str, dose: float) -> Threshold:
         meaning, level = Message("{dose:g} (kW/m²)^(4/3)·s", dose=dose), (dose / fire.duration_s) ** 0.75
@@ -132,31 +130,24 @@ def fire_hazard(fire: Fire, vulnerability: Vulnerability) -> Hazard:
 
 
 def toxic_hazard(stages: Sequence[Sequence["Cloud"]], probit: Probit, vulnerability: Vulnerability) -> Hazard:
-    """The stages follow each other, so their loads add. Of cloud stage's variants, the worst counts."""
+    """The stages follow each other, so their loads add. Of one stage's variants, the worst counts."""
     clouds = [cloud for variants in stages for cloud in variants]
-    response = toxic_harm(probit, vulnerability.value("toxic", "indoor_factor"))
+    response = toxic_response(probit, vulnerability.value("toxic", "indoor_factor"))
     longest_s = vulnerability.value("toxic", "longest_exposure_s")
 
     def dose(exponent: float, x_m: Floats, y_m: Floats) -> Floats:
         total = np.zeros(np.broadcast(x_m, y_m).shape)
         for variants in stages:
             places = [(cloud, z_m) for cloud in variants for z_m in _heights_m(cloud)]
-            total += np.max(
-                [cloud.toxic_load(x_m, y_m, z_m, exponent, longest_s) for cloud, z_m in places], 0
-            )
+            loads = [cloud.toxic_load(x_m, y_m, z_m, exponent, longest_s) for cloud, z_m in places]
+            total += np.max(loads, axis=0)
         return total ** (1 / exponent)
 
     intensity = partial(dose, probit.n)
-    thresholds = [
-        Threshold(
-            name,
-            Message("{share:.0%} lethality", share=share),
-            intensity,
-            probit.intensity(share, 1),
-            "toxic",
-        )
-        for name, share in TOXIC_THRESHOLDS.items()
-    ]
+    thresholds = []
+    for name, share in TOXIC_THRESHOLDS.items():
+        meaning = Message("{share:.0%} lethality", share=share)
+        thresholds.append(Threshold(name, meaning, intensity, probit.intensity(share, 1), "toxic"))
     hazard = _cloud_hazard(clouds, intensity, response, thresholds)
     return replace(hazard, toxic_dose=lambda exponent: partial(dose, exponent))
 
@@ -168,7 +159,9 @@ def flash_fire_hazard(clouds: Sequence["Cloud"], lower_limit: float) -> Hazard:
     )
     beyond = Message("{factor:g} times the flash fire", factor=FLASH_FIRE_SEI)
     sei = sels._replace(name="SEI", meaning=beyond, stretch=FLASH_FIRE_SEI)
-    return _cloud_hazard(clouds, fraction, flame_harm(lower_limit), [sels, sels._replace(name="SEL"), sei])
+    return _cloud_hazard(
+        clouds, fraction, flame_response(lower_limit), [sels, sels._replace(name="SEL"), sei]
+    )
 
 
 def blast_hazard(blast: Blast, vulnerability: Vulnerability, centre_m: float = 0.0) -> Hazard:

@@ -12,7 +12,7 @@ from qra.analysis.single_effect import load_effect
 from qra.analysis.societal import societal_risk
 from qra.effects.fields import Banded, Radial
 from qra.effects.probit import Probit
-from qra.effects.vulnerability import blast_harm, flame_harm, heat_harm, toxic_harm
+from qra.effects.vulnerability import blast_response, flame_response, heat_response, toxic_response
 from qra.risk.individual.receptors import risk_at_receptors
 from qra.risk.societal.kernels import cell_means
 from qra.study.load import load_study
@@ -29,7 +29,7 @@ def area_m2(footprint, side="individual"):
 
 def test_heat():
     """1 % at 9.84 kW/m² for 20 s; clothes leave 0.14 of it; from 35 kW/m² everybody dies."""
-    response = heat_harm(HEAT, 20, 35_000, 0.14, 0)
+    response = heat_response(HEAT, 20, 35_000, 0.14, 0)
     assert response.levels[0] == close(9840, 1e-3)
     chance = ndtr(-36.38 + 2.56 * math.log(20 * 20_000 ** (4 / 3)) - 5)
     found = np.array(response.shares(np.array([9000.0, 20_000, 35_000])))
@@ -37,7 +37,7 @@ def test_heat():
 
 
 def test_blast():
-    found = np.array(blast_harm(30_000, 10_000, 0.025, None).shares(np.array([9000.0, 20_000, 31_000])))
+    found = np.array(blast_response(30_000, 10_000, 0.025, None).shares(np.array([9000.0, 20_000, 31_000])))
     assert found.tolist() == [[0, 0, 1], [0, 0.025, 1], [0, 0, 1]]
 
 
@@ -48,13 +48,13 @@ def test_a_flammable_cloud_keeps_the_area_of_its_ellipse(length_m, width_m, cent
     def field(x_m, y_m):
         return np.exp(1 - ((x_m - centre_m) / length_m) ** 2 - (y_m / width_m) ** 2)
 
-    footprint = Banded.from_field(field, flame_harm(1.0), 30_000)
+    footprint = Banded.from_field(field, flame_response(1.0), 30_000)
     assert footprint.reach_m == close(centre_m + length_m, 1e-3)
     assert area_m2(footprint) == close(np.pi * length_m * width_m, 0.01)
 
 
 def test_a_round_fire_against_a_quadrature():
-    response = heat_harm(HEAT, 20, 35_000, 0.14, 0)
+    response = heat_response(HEAT, 20, 35_000, 0.14, 0)
     footprint = Radial.from_field(lambda x_m, y_m: 35_000 * 50**2 / (x_m**2 + y_m**2), response, 30_000)
     assert footprint.steps_m == close([50, 50 * math.sqrt(35_000 / response.levels[0])], 1e-5)
     ring, _ = quad(
@@ -69,7 +69,7 @@ def test_the_purple_book_example_6b(write, tmp_path):
     """Carbon monoxide at 361 m, with the book's σ: probit 5.97, crosswind integral 72 m, 7.0e-9 a year."""
     probit, sigma_y_m, sigma_z_m = Probit(-7.4, 1, 1), 28.8, 10.3
     centre_mg_m3 = 1e8 / (2 * np.pi * 5 * sigma_y_m * sigma_z_m) * (1 + np.exp(-(2**2) / (2 * sigma_z_m**2)))
-    response = toxic_harm(probit, 0.1)
+    response = toxic_response(probit, 0.1)
 
     def load(x_m, y_m):
         # The book takes its crosswind line for the circle.
@@ -228,3 +228,16 @@ def test_an_imported_field_takes_the_same_rules(write, tmp_path):
     assert effect_of(write, gas, at_m=[50])["lethality"] == close(
         [ndtr(-11.35 + 0.5 * math.log(10 * mg_m3**2.75))], 1e-3
     )
+
+
+def test_a_profile_in_a_file_is_shown_and_zoned_as_a_typed_one(write, tmp_path):
+    """The flux falls by 0.2 kW/m² a metre from 20, so it is 8 kW/m², the SELS, at 60 m."""
+    (tmp_path / "flux.csv").write_text("distance_m,heat_flux_kw_m2\n0,20\n100,0\n")
+    probit = {"a": HEAT.a, "b": HEAT.b, "n": HEAT.n}
+    study = site_study({"model": "profile", "file": "flux.csv", "exposure_s": 20, "probit": probit})
+    assert qra.analyse_effect(write(study), "fire", at_m=[60])["heat_flux_kw_m2"] == close([8], 1e-9)
+    site = {"stage": "existing", "boundary": [at(-9, -9), at(9, -9), at(9, 9), at(-9, 9)]}
+    study["sites"] = {"a": site | {"equipment": {"pump": study.pop("installations")["a"]["sources"][0]}}}
+    study["population"] = [{"name": "nobody", "density_per_km2": 0}]
+    (phenomenon,) = load_study(write(study)).sites["a"].phenomena
+    assert phenomenon.distances_m["thermal", "sels"] == close(60, 1e-3)

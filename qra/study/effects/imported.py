@@ -11,7 +11,7 @@ from qra.effects.imported.footprints import imported_footprint
 from qra.effects.imported.tables import read_field
 from qra.effects.models.releases import COMBUSTION_PROPERTIES
 from qra.effects.probit import Probit
-from qra.effects.vulnerability import Lethalities, toxic_harm
+from qra.effects.vulnerability import Lethalities, toxic_response
 from qra.io.document import InputLocation, Key
 from qra.schema.effects import ImportedSection
 from qra.schema.validation import exactly_one, forbid, require
@@ -81,5 +81,5 @@ def _lethality(
         if quantity == "concentration_ppm":
             factor = mg_m3_per_ppm(substance.molar_mass_kg_mol, physics.weather.temperature_k)
     factor *= (min(exposure_s, longest_s) / 60) ** (1 / probit.n)
-    response = toxic_harm(probit, vulnerability.value("toxic", "indoor_factor"))
+    response = toxic_response(probit, vulnerability.value("toxic", "indoor_factor"))
     return lambda concentration: response.shares(np.multiply(factor, concentration))

@@ -105,6 +105,13 @@ def _typed_rows(document: Document, rows_key: Key, rows: ProfileRows) -> tuple[s
     return column, distance_m, intensity
 
 
+def intensity_column(document: Document, rows: ProfileRows) -> str:
+    """Which of `INTENSITIES` the rows of a valid profile hold, whether they are typed or in a file."""
+    if rows.file is not None:
+        return read_profile(document.path_to(rows.file), list(INTENSITIES))[0]
+    return exactly_one(rows, *INTENSITIES)
+
+
 def _profile(
     document: Document, key: Key, section: ProfileSection, rows_key: Key, rows: ProfileRows
 ) -> Profile:

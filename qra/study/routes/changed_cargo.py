@@ -32,9 +32,8 @@ REPLACES = {
 class ChangedCargo:
     def __init__(self, origin: InputLocation, name: str, section: CargoSection) -> None:
         self._origin, self._name, self._section = origin, name, section
-        self._load = _read(
-            origin / "load", section.load, Term(name, "cargo") if name in cargo_library() else name
-        )
+        shown = Term(name, "cargo") if name in cargo_library() else name
+        self._load = _read(origin / "load", section.load, shown)
         self._modes: dict[str, None] = {}
 
     def effect_specs(self, cargo: LibraryCargo) -> dict[str, EffectSpec]:
@@ -44,10 +43,9 @@ class ChangedCargo:
             raise (self._origin / "effects" / effect).error(
                 "this cargo has no such effect. {cure}", cure=suggestion(effect, effects)
             )
+        prefix = self._name if cargo.mode == "road" else f"{self._name} {cargo.mode}"
         for effect, (model, scenario) in effects.items():
-            label = (
-                f"{self._name} {effect}" if cargo.mode == "road" else f"{self._name} {cargo.mode} {effect}"
-            )
+            label = f"{prefix} {effect}"
             own = _read(self._origin / "effects" / effect, given.get(effect), label)
             # The load says what the tank holds, so a spill of 5 m³ stays one.
             amounts = {key: setting for key, setting in self._load.items() if key in AMOUNT_KEYS}
@@ -78,12 +76,11 @@ class ChangedCargo:
         under = [*cargo.layers(with_a_rate), (self._origin, BowtieSection(effects=labels))]
         changes = self._section.changes or BowtieSection()
         compiled = build_engine(title, self._origin / "changes", changes, [*effects, *labels.values()], under)
-        for effect in (
-            effect for effect in self._section.effects or {} if labels[effect] not in compiled.effects
-        ):
-            raise (self._origin / "effects" / effect).error(
-                "no branch leads to this effect any more. Remove these keys."
-            )
+        for effect in self._section.effects or {}:
+            if labels[effect] not in compiled.effects:
+                raise (self._origin / "effects" / effect).error(
+                    "no branch leads to this effect any more. Remove these keys."
+                )
         cause = compiled.bowtie.causes.get("release over 100 kg")  # not translated
         if cause and cause.unit == "per_vehicle_km" and _highest(cause.rate) > 10 * HIGHEST_RELEASE_RATE:
             cause.origin.warn(

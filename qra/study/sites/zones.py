@@ -21,7 +21,7 @@ from qra.schema.study import StudySection
 from qra.schema.validation import forbid
 from qra.site.outlines import KINDS, Outlines, Zone, farthest, outlines_of, sector
 from qra.study.effects.physics import Physics, mg_m3_per_ppm
-from qra.study.effects.typed import INTENSITIES
+from qra.study.effects.typed import intensity_column
 
 PEOPLE_LEVELS = ("sels", "sel", "sei")
 SOURCE = Message("the order of 29 September 2005")
@@ -200,7 +200,7 @@ class RegulatoryZones:
         section = self._spec.effects[effect]
         assert isinstance(section, ProfileSection)
         rows = next(iter((section.by_weather or {"": section}).values()))
-        column = next(key for key in INTENSITIES if getattr(rows, key) is not None)
+        column = intensity_column(self._physics.document, rows)
         kind = {"heat_flux_kw_m2": "thermal", "overpressure_kpa": "blast"}.get(column, "toxic")
         if kind in skipped:
             return {}
