@@ -77,7 +77,9 @@ def test_every_cell_of_the_grid(sheet):
     printed = {5: "11111", 4: "22111", 3: "32221", 2: "33322", 1: "33333"}
     inside = {"E": 3e-6, "D": 3e-5, "C": 3e-4, "B": 3e-3, "A": 3e-2}
     result, _ = analysed(sheet(*(f"{g}{k};{g};;leak;{f}" for g in printed for k, f in inside.items())))
-    assert "".join(str(one["potential"]["level"]) for one in result["scenarios"]) == "".join(printed.values())
+    assert "".join(str(scenario["potential"]["level"]) for scenario in result["scenarios"]) == "".join(
+        printed.values()
+    )
     for rows in result["grids"].values():
         assert {row["gravity"]: "".join(str(c["level"]) for c in row["cells"]) for row in rows} == printed
         for row in rows:
@@ -92,7 +94,12 @@ def test_a_class_includes_its_lower_bound(sheet, bound, at, under):
     rows = [f"1;3;;leak;{bound}", f"2;3;;leak;{bound * 0.999999}", f"3;3;;leak;{bound * 100:g};valve;100"]
     rows += [f"4;3;;leak;{bound * 0.7:g}", f";;;hole;{bound * 0.3:g}"]
     result, _ = analysed(sheet(*rows))
-    assert [one["residual"]["probability_class"] for one in result["scenarios"]] == [at, under, at, at]
+    assert [scenario["residual"]["probability_class"] for scenario in result["scenarios"]] == [
+        at,
+        under,
+        at,
+        at,
+    ]
 
 
 def test_a_tenth_of_a_thousandth_is_in_class_c(sheet):

@@ -52,7 +52,7 @@ def test_an_and_of_events_with_durations(solve):
     flat = solve(tie(causes, {"all": ["a", "b", "c"]}))
     chained = solve(tie(causes, {"all": ["ab", "c"]}, gates={"ab": {"all": ["a", "b"]}}))
     pair, pair_lasts = f[0] * f[1] * (d[0] + d[1]), d[0] * d[1] / (d[0] + d[1])
-    assert top(flat)["frequency"] == close(math.prod(f) * math.prod(d) * sum(1 / one for one in d), EXACT)
+    assert top(flat)["frequency"] == close(math.prod(f) * math.prod(d) * sum(1 / hours for hours in d), EXACT)
     assert chained["gates"]["ab"]["frequency"] == close(pair, EXACT)
     assert top(chained)["frequency"] == close(pair * f[2] * (pair_lasts + d[2]), EXACT)
     assert flat["warnings"] == ""
@@ -191,7 +191,7 @@ CRITERIA = ["effectiveness", "response time", "testability", "maintainability", 
 
 @pytest.mark.parametrize("unmet", CRITERIA)
 def test_a_barrier_that_misses_one_criterion_earns_nothing(solve, unmet):
-    measure = barrier(0.1, meets=[one for one in CRITERIA if one != unmet])
+    measure = barrier(0.1, meets=[criterion for criterion in CRITERIA if criterion != unmet])
     case = solve(tie({"a": 1e-3}, {"any": "a", "barriers": "b"}, barriers={"b": measure}))
     assert top(case)["frequency"] == 1e-3
     assert f"does not meet {unmet}" in case["warnings"]
@@ -238,9 +238,11 @@ def test_works_and_fails(solve, frequency, level, by_convention, computed):
     )
     outcomes = list(case["outcomes"].values())
     for method in ("without_history", "with_history"):
-        assert "".join(one["semi_quantitative"][method]["class"] for one in outcomes) == by_convention
-    assert "".join(one["class"] for one in outcomes) == computed
-    assert [one["frequency"] for one in outcomes] == close([frequency * (1 - 10**-level), 1e-5], EXACT)
+        assert "".join(outcome["semi_quantitative"][method]["class"] for outcome in outcomes) == by_convention
+    assert "".join(outcome["class"] for outcome in outcomes) == computed
+    assert [outcome["frequency"] for outcome in outcomes] == close(
+        [frequency * (1 - 10**-level), 1e-5], EXACT
+    )
 
 
 @pytest.mark.parametrize(
@@ -301,7 +303,7 @@ def test_a_barrier_on_both_sides_earns_its_credit_once(solve):
     )
     large = case["outcomes"]["large"]
     assert (large["frequency"], case["outcomes"]["small"]["frequency"]) == (close(1e-4, EXACT), 0)
-    assert {one["class"] for one in large["semi_quantitative"].values()} == {"C"}
+    assert {rating["class"] for rating in large["semi_quantitative"].values()} == {"C"}
     assert case["outcomes"]["small"]["cut_sets"] == []
     assert "stands twice on one path" in case["warnings"]
 
@@ -375,7 +377,7 @@ def test_importance(solve):
     """By hand, for F = 0.5 × 0.1 + 0.01."""
     causes = {"a": {"per_year": 0.5, "barriers": "b"}, "c": 0.01}
     found = top(solve(tie(causes, {"any": ["a", "c"]}, barriers={"b": barrier(0.1)})))["importance"]
-    measures = {name: list(one.values())[1:] for name, one in found.items()}
+    measures = {name: list(result.values())[1:] for name, result in found.items()}
     assert measures == {
         "a": close([5 / 6, 0.1, 6, 0.11 / 0.06], EXACT),
         "b": close([5 / 6, 0.5, 6, 0.51 / 0.06], EXACT),

@@ -19,7 +19,7 @@ def random_bowtie(seed):
         pool = draw.choice([timed, timed, untimed])
         inputs = draw.sample(pool, draw.choice([2, 3]))
         mixed = inputs[: draw.choice([1, 1, 2])]
-        mixed += [one for one in [draw.choice(untimed)] if one not in mixed]
+        mixed += [choice for choice in [draw.choice(untimed)] if choice not in mixed]
         gate = draw.choice([{"any": inputs}, {"any": inputs}, {"all": mixed}, {"at_least": 2, "of": inputs}])
         gates[f"g{index}"] = gate | (
             {"barriers": draw.sample(BARRIERS, draw.choice([1, 2]))}
@@ -76,10 +76,11 @@ def happenings(bowtie, state, taken, causes):
 
     def before_barriers(gate):
         if "when_works" in gate:
-            placed = (one for one in events.values() if "b0" in one.get("barriers", ()))
+            placed = (event for event in events.values() if "b0" in event.get("barriers", ()))
             called = any(
-                before_barriers(one) and all(map(fails, one["barriers"][: one["barriers"].index("b0")]))
-                for one in placed
+                before_barriers(placement)
+                and all(map(fails, placement["barriers"][: placement["barriers"].index("b0")]))
+                for placement in placed
             )
             return called and not fails("b0")
         inputs = gate.get("any") or gate.get("all") or gate["of"]
@@ -104,11 +105,11 @@ def happenings(bowtie, state, taken, causes):
 
 
 def brute_force(bowtie, splits, uses_both):
-    chances = {name: one["probability"] for name, one in bowtie["conditions"].items()}
-    chances |= {name: one["failure_probability"] for name, one in bowtie["barriers"].items()}
+    chances = {name: condition["probability"] for name, condition in bowtie["conditions"].items()}
+    chances |= {name: barrier["failure_probability"] for name, barrier in bowtie["barriers"].items()}
     common = bowtie["common_causes"]["shared"]["beta"] * min(chances["b0"], chances["b1"]) * uses_both
     chances |= {"shared": common} | {name: (chances[name] - common) / (1 - common) for name in ("b0", "b1")}
-    subsets = [frozenset(one) for size in range(1, 5) for one in itertools.combinations(CAUSES, size)]
+    subsets = [frozenset(subset) for size in range(1, 5) for subset in itertools.combinations(CAUSES, size)]
     rates = {}
     for subset in subsets:
         pairs = [
@@ -128,8 +129,8 @@ def brute_force(bowtie, splits, uses_both):
                 for name in names.difference(*(found[less] for less in subsets if less < subset)):
                     totals[name] = totals.get(name, 0) + share * rates[subset]
                     if name == "top" and share:
-                        ever[subset | {one for one in state if state[one]}] = None
-    return totals, {one for one in ever if not any(other < one for other in ever)}
+                        ever[subset | {item for item in state if state[item]}] = None
+    return totals, {item for item in ever if not any(other < item for other in ever)}
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -138,13 +139,13 @@ def test_frequencies_and_cut_sets(solve, seed):
     case = solve(bowtie)
     expected, minimal = brute_force(bowtie, splits, "b1" in case["barriers"])
     results = case["central_events"] | case["outcomes"]
-    assert {name: one["frequency"] for name, one in results.items()} == {
+    assert {name: result["frequency"] for name, result in results.items()} == {
         name: close(expected.get(name, 0), 1e-10) for name in results
     }
     assert set(expected) - {"no effect"} <= set(results)
     assert {
-        frozenset(event.split()[0] for event in one["events"]) for one in results["top"]["cut_sets"]
+        frozenset(event.split()[0] for event in cut_set["events"]) for cut_set in results["top"]["cut_sets"]
     } == minimal
     for name, result in case["central_events"].items():
-        paths = [one["frequency"] for one in case["paths"] if one["central_event"] == name]
+        paths = [path["frequency"] for path in case["paths"] if path["central_event"] == name]
         assert sum(paths) == close(result["frequency"], 1e-10)

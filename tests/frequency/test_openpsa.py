@@ -25,12 +25,12 @@ def close(expected, tolerance=1e-12):
 def tag(element, /, *children, **attributes):
     """Numbers become <float>, and bare names <event>."""
     inner = "".join(
-        f'<float value="{one}"/>'
-        if not isinstance(one, str)
-        else one
-        if "<" in one
-        else f'<event name="{one}"/>'
-        for one in children
+        f'<float value="{child}"/>'
+        if not isinstance(child, str)
+        else child
+        if "<" in child
+        else f'<event name="{child}"/>'
+        for child in children
     )
     written = "".join(f' {key.replace("_", "-")}="{value}"' for key, value in attributes.items())
     return f"<{element}{written}>{inner}</{element}>"
@@ -129,7 +129,9 @@ def test_shared_event_trees(shared):
         key = f"{row['initiating_event']}/{row['sequence']}"
         expected.setdefault(tuple(paths), {})[key] = {"probability": close(float(row["probability"]), 1e-5)}
     for paths, sequences in expected.items():
-        assert {name: one for name, one in analyse_model(paths).results.items() if "/" in name} == sequences
+        assert {
+            name: result for name, result in analyse_model(paths).results.items() if "/" in name
+        } == sequences
 
 
 @pytest.mark.parametrize(
@@ -207,7 +209,7 @@ def test_beta_factor_group(save):
     path = save(top(tag("and", "m", "n")) + group("m", "n", level=2))
     result = analyse_model([path], details=5).results["top"]
     assert result["probability"] == close(0.02 + 0.98 * 0.18**2)
-    assert [one["events"] for one in result["most_probable_cut_sets"]] == [["m", "n"], ["[G]"]]
+    assert [cut_set["events"] for cut_set in result["most_probable_cut_sets"]] == [["m", "n"], ["[G]"]]
 
 
 def test_private_names_hide_public_ones(save, solve):

@@ -33,7 +33,7 @@ RATES = [rate for event in depots.depot_data()["events"] for rate in depots.rate
 
 
 def frequencies(results):
-    return {name: one["frequency"] for name, one in results.items()}
+    return {name: result["frequency"] for name, result in results.items()}
 
 
 def loaded(write, bowties, **source):
@@ -49,22 +49,24 @@ def test_every_rate_is_printed_in_its_table_of_the_guide(shared):
     annex = text[text.index("# 1. RESERVOIRS") : text.index("***Annexe C")]
     pieces = re.split(r"^(?:#+ )?(\d\.\d(?:\.\d)?) ", annex, flags=re.MULTILINE)
     tables = dict(zip(pieces[1::2], pieces[2::2], strict=True))
-    for rate in (one for one in RATES if one.rate and not one.mended):
+    for rate in (rate for rate in RATES if rate.rate and not rate.mended):
         assert rate.rate in map(float, re.findall(r"\d[.\d]*E-\d\d", tables[rate.table])), rate
 
 
 def test_mended_totals_and_classes_follow_from_the_rows():
-    for total in (one for one in depots.rates_of("pipe leak or rupture") if one.rate and one.source != "dnv"):
+    for total in (
+        rate for rate in depots.rates_of("pipe leak or rupture") if rate.rate and rate.source != "dnv"
+    ):
         parts = [
-            one.rate
-            for one in depots.rates_of("pipe leak") + depots.rates_of("pipe rupture")
-            if (one.source, one.pipes) == (total.source, total.pipes)
+            rate.rate
+            for rate in depots.rates_of("pipe leak") + depots.rates_of("pipe rupture")
+            if (rate.source, rate.pipes) == (total.source, total.pipes)
         ]
         assert total.rate == float(f"{sum(parts):.3g}")  # as the guide rounds
     for event in ("pipe leak", "pipe rupture"):
-        for guide in (one for one in depots.rates_of(event) if one.classes):
-            rows = [one for one in depots.rates_of(event) if one.rate and one.pipes == guide.pipes]
-            levels = [frequency_level(one.rate) for one in rows]
+        for guide in (rate for rate in depots.rates_of(event) if rate.classes):
+            rows = [rate for rate in depots.rates_of(event) if rate.rate and rate.pipes == guide.pipes]
+            levels = [frequency_level(row.rate) for row in rows]
             assert guide.levels == (min(levels), max(levels))
 
 
@@ -105,7 +107,11 @@ def test_bands_of_diameter(solve, diameter_mm, expected):
 
 
 def test_the_ignition_table():
-    found = [depots.ignition_of(name, one).value for name in depots.depot_data()["ignition"] for one in "BC"]
+    found = [
+        depots.ignition_of(name, product).value
+        for name in depots.depot_data()["ignition"]
+        for product in "BC"
+    ]
     assert found == [1e-2, 1e-3, 1e-1, 1e-2, 1, 1e-1, 1, 1e-1]
 
 
@@ -133,7 +139,7 @@ GENERIC = [
     ({"library": "tanker"}, {"pool fire": 5e-7 * 0.1}),
     ({"library": "pump"}, {"pool fire": 1e-4 * 0.01, "small pool fire": 5e-4 * 0.01}),
 ]
-assert {one["library"] for one, _ in GENERIC} == set(generic_bowties())
+assert {bowtie["library"] for bowtie, _ in GENERIC} == set(generic_bowties())
 
 
 @pytest.mark.parametrize(("bowtie", "expected"), GENERIC)
@@ -189,7 +195,7 @@ def test_mixed_sources_get_one_warning(write, source, count):
     document, spec = loaded(write, {"tank": tank, "pump": pump, "spare": pump})
     read_accidents(document, spec, Defaults())
     assert len(document.warnings) == count
-    assert all(f"purple-book (in 'tank'), {source} (in 'pump')" in one for one in document.warnings)
+    assert all(f"purple-book (in 'tank'), {source} (in 'pump')" in warning for warning in document.warnings)
 
 
 def test_unmapped_effects_are_named_together(write):
@@ -221,9 +227,9 @@ def test_the_guides_fictitious_pipe(solve):
     }
     case = solve(tie(causes, {"any": list(causes), "length_m": 100} | PIPE, barriers={"rail": barrier(0.01)}))
     event = case["confrontation"]["top"]
-    found = {one["events"][0]: one for one in event["causes"]}
+    found = {cause["events"][0]: cause for cause in event["causes"]}
     assert (event["finding"], event["rate"]) == ("average", close(6.603e-6, 1e-12))
-    assert {name: one["finding"] for name, one in found.items()} == {
+    assert {name: result["finding"] for name, result in found.items()} == {
         "pressure": "average",
         "aggression": "much rarer",
         "erosion": "much more frequent",
@@ -236,7 +242,9 @@ def test_the_guides_fictitious_pipe(solve):
         found["aggression"]["generic_classes"].startswith("F5")
         and found["erosion"]["generic_classes"] == "F7"
     )
-    stated = {name: one["uncertainty"] for name, one in found.items() if not one["uncertainty_is_ours"]}
+    stated = {
+        name: result["uncertainty"] for name, result in found.items() if not result["uncertainty_is_ours"]
+    }
     assert stated == {"erosion": "high", "support": "very high", "expansion": None}
     assert sum("average depot" in note for note in case["notes"]) == 3
     assert list(bowtie_tables.inputs(case))[-1].rows[3][-2:] == ["much more frequent", "high"]
@@ -321,7 +329,7 @@ def test_the_manuals_examples_run(tmp_path):
     bowties, changes, causes, confronted = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
     (path := tmp_path / "a.yaml").write_text(bowties + changes)
     sections = Document(path).data["bowties"]
-    texts = [json.dumps({"format": 1} | one) for one in sections.values()]
+    texts = [json.dumps({"format": 1} | section) for section in sections.values()]
     texts += [f"format: 1\n{causes}central_events: {{a: {{any: [line breaks, hose bursts, pump leaks]}}}}"]
     for text in [*texts, confronted]:
         path.write_text(text)

@@ -184,7 +184,7 @@ def test_sources_give_their_own_exposure_attributes_and_hours_of_use(write):
     expected = [[1.25e-4, 3.75e-4], [0.25e-6, 0.75e-6], [2e-3 + 1e-5, 3e-5], [1.25e-4, 3.75e-4]]
     assert load_study(path).sources["a"].frequency_per_year[:, 0] == close(np.array(expected), 1e-12)
     cases, found = analysed(path)
-    assert ([one["detail"] for one in cases], found) == (["each of sources 1, 4", "source 3"], "")
+    assert ([case["detail"] for case in cases], found) == (["each of sources 1, 4", "source 3"], "")
 
 
 def test_a_file_is_reused_with_other_numbers_and_effects(write):
@@ -234,6 +234,6 @@ def test_the_example_guard_rail_lowers_the_risk_on_its_stretch_and_nowhere_else(
     assert before["frequency_per_year:fireball"][inside].sum() - after["frequency_per_year:fireball"][
         inside
     ].sum() == close(saved, 1e-6)
-    risks = [result(one, "centre")["individual_risk_per_year"] for one in (guarded, bare)]
+    risks = [result(variant, "centre")["individual_risk_per_year"] for variant in (guarded, bare)]
     assert risks[0]["school"] < 0.99 * risks[1]["school"]
     assert risks[0]["hospital"] == close(risks[1]["hospital"], 1e-6)

@@ -13,8 +13,12 @@ def barrier(failure_probability=None, **more):
 
 def tie(causes, top, **more):
     """One central event, `top`. A bare number is a cause per year, or a condition's probability."""
-    causes = {name: one if isinstance(one, dict) else {"per_year": one} for name, one in causes.items()}
-    conditions = {name: {"probability": one} for name, one in more.pop("conditions", {}).items()}
+    causes = {
+        name: cause if isinstance(cause, dict) else {"per_year": cause} for name, cause in causes.items()
+    }
+    conditions = {
+        name: {"probability": probability} for name, probability in more.pop("conditions", {}).items()
+    }
     return {"causes": causes, "conditions": conditions, "central_events": {"top": top}} | more
 
 
@@ -23,8 +27,8 @@ def analysed(path, name=None, **given):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         cases = qra.analyse_bowties(path, name, given=given)
-    assert all(one.category is qra.QraWarning for one in caught)
-    return cases, "\n".join(str(one.message) for one in caught)
+    assert all(warning.category is qra.QraWarning for warning in caught)
+    return cases, "\n".join(str(warning.message) for warning in caught)
 
 
 def top(case):
@@ -32,4 +36,4 @@ def top(case):
 
 
 def cut_sets(result):
-    return {frozenset(one["events"]) for one in result["cut_sets"]}
+    return {frozenset(cut_set["events"]) for cut_set in result["cut_sets"]}

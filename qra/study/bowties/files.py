@@ -33,7 +33,7 @@ class Entry:
     origin: InputLocation
     kind: str  # the section that holds it
     section: Any
-    from_library: bool  # from an included file with no central event, whose entries need not all be used
+    may_be_unused: bool  # it is the library's, or from an included file with no central event
     is_generic: bool = False  # from a generic bow-tie of the depot library
 
 
@@ -61,7 +61,7 @@ def gather(
     if under:
         forbid(origin.document, origin.key, section, ["library"], Message("the changes to a bow-tie"))
     for part in under:
-        _overlay(merged, _own_entries(*part, from_library=True))
+        _overlay(merged, _own_entries(*part, may_be_unused=True))
     _overlay(merged, _gather(origin, section, (origin.document.path.resolve(),), {}))
     return merged
 
@@ -90,7 +90,7 @@ def _gather(
     if (generic := generic_section(origin, section)) is None:
         return merged
     # A fault in the generic bow-tie is located at the line that names it, which the user can mend.
-    base = _own_entries(origin / "library", generic, from_library=True)
+    base = _own_entries(origin / "library", generic, may_be_unused=True)
     base.named = {name: replace(entry, is_generic=True) for name, entry in base.named.items()}
     _overlay(base, merged)
     return base
@@ -111,7 +111,7 @@ def _overlay(merged: Gathered, own: Gathered) -> None:
         getattr(merged, table).update(entries)
 
 
-def _own_entries(origin: InputLocation, section: BowtieSection, from_library: bool) -> Gathered:
+def _own_entries(origin: InputLocation, section: BowtieSection, may_be_unused: bool) -> Gathered:
     own, folded = Gathered(), dict[str, str]()
     for kind in NAMED_SECTIONS:
         for name, part in getattr(section, kind).items():
@@ -125,15 +125,15 @@ def _own_entries(origin: InputLocation, section: BowtieSection, from_library: bo
                 )
             if kind != "event_trees" and is_shipped(origin):
                 name = part_name(name)
-            folded[name.casefold()], own.named[name] = kind, Entry(here, kind, part, from_library)
+            folded[name.casefold()], own.named[name] = kind, Entry(here, kind, part, may_be_unused)
     for key, value in section.exposure:
         if value is not None:
-            own.exposure[key] = Entry(origin / "exposure" / key, "exposure", value, from_library)
+            own.exposure[key] = Entry(origin / "exposure" / key, "exposure", value, may_be_unused)
     for name, effect in section.effects.items():
-        own.effects[name] = Entry(origin / "effects" / name, "effects", effect, from_library)
+        own.effects[name] = Entry(origin / "effects" / name, "effects", effect, may_be_unused)
     for key in ("title", "convention"):
-        if (value := getattr(section, key)) is not None and not (from_library and key == "title"):
-            own.settings[key] = Entry(origin / key, key, value, from_library)
+        if (value := getattr(section, key)) is not None and not (may_be_unused and key == "title"):
+            own.settings[key] = Entry(origin / key, key, value, may_be_unused)
     return own
 
 

@@ -42,14 +42,14 @@ def build_engine(
     # Cycles and wrong types come first: they are the usual reason for parts that seem unused.
     compiled = CompiledBowtie(bowtie)
     for part, entry in gathered.named.items():
-        if part not in used and not entry.from_library:
+        if part not in used and not entry.may_be_unused:
             if under or is_generic:  # a misspelt change would leave the default in place
                 whose = Message("this cargo's bow-tie") if under else Message("the generic bow-tie")
                 cure = suggestion(part, sorted(used))
                 raise entry.origin.error("{bowtie} makes no use of this. {cure}", bowtie=whose, cure=cure)
             entry.origin.warn("no central event makes use of this, so it does not count.")
     for part, entry in gathered.effects.items():
-        if part not in forks.named_effects and not entry.from_library:
+        if part not in forks.named_effects and not entry.may_be_unused:
             raise entry.origin.error(
                 "no branch ends in '{name}'. {cure}", name=part, cure=suggestion(part, forks.named_effects)
             )
@@ -63,7 +63,7 @@ def build_engine(
 def _warn_of_exposure(bowtie: Bowtie, gathered: Gathered) -> None:
     for key, entry in gathered.exposure.items():
         causes = [cause for cause in bowtie.causes.values() if key in exposure_keys(cause)]
-        if not causes and not entry.from_library:
+        if not causes and not entry.may_be_unused:
             entry.origin.warn("no cause has a rate in this unit, so it does not count.")
         files = {cause.origin.document.path for cause in causes if key not in cause.exposure}
         if key in gathered.replaced_exposure and entry.origin.document.path in files and len(files) > 1:
