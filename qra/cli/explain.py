@@ -127,7 +127,7 @@ def _show(study: LoadedStudy, found: Explanation, most: int) -> None:
         console.print(
             f"{lead(row.product)}{breakdown.describe_accident(row.sequence, row.where)} ({weather})"
         )
-        console.print(wrapper.fill(breakdown.describe_path(study, row.sequence)))
+        console.print(wrapper.fill(breakdown.describe_path(row.sequence)))
         console.print(wrapper.fill(_product(row)).replace(GLUE, " "))
     for text, value in breakdown.closing_lines(found, most):
         console.print(f"{lead(value)}{text}", style="bold")

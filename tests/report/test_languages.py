@@ -7,6 +7,7 @@ from matplotlib.text import Text
 
 from qra.core.language import catalogue, format_number, say, use_language
 from qra.frequency.bowtie import barriers, classes, confrontation, exposure
+from qra.library.cargoes import cargo_library
 from qra.library.defaults import shipped
 from qra.report.plots.bowtie import draw_bowtie
 from qra.report.plots.confidence import plot_bands, plot_tornado
@@ -16,9 +17,8 @@ from qra.report.plots.risk_profile import plot_profiles
 from qra.report.summary.run import summarise
 from qra.report.tables.bowties import details, heading
 from qra.report.text import numbers
-from qra.report.text.library_names import cargo_name, named, naming, part_name
+from qra.report.text.library_names import cargo_name, named, naming
 from qra.report.text.sites import cell_words
-from qra.report.text.terms import glossary
 from qra.report.text.variants import money
 from qra.schema.sections import Status
 from qra.site import outlines, scales
@@ -57,6 +57,12 @@ def test_number_formats(write, english, in_french):
     assert write() == english
 
 
+def terms(context):
+    """The English of the catalogue's entries in one context, which gettext puts before a character 4."""
+    entries = (key.partition("\x04") for key in catalogue("fr")._catalog)
+    return {english for own, _, english in entries if own == context}
+
+
 def test_every_key_that_is_shown_has_its_term():
     keys = {
         *get_args(Status),
@@ -69,19 +75,20 @@ def test_every_key_that_is_shown_has_its_term():
         *barriers.CEILINGS,
         *confrontation.UNCERTAINTIES,
     }
-    assert keys - glossary("keys")["plain"].keys() == set()
+    assert keys - terms("term") == set()
 
 
 def test_every_name_of_the_library_has_its_french():
-    parts, names = shipped("bowties.yaml").data.values(), glossary("library")
-    assert {effect for part in parts for effect in part.get("effects", ())} == names["effects"].keys()
+    parts = shipped("bowties.yaml").data.values()
+    assert cargo_library().keys() <= terms("cargo")
+    assert {effect for part in parts for effect in part.get("effects", ())} <= terms("effect")
     layers = [part.get(key, {}) for part in parts for key in ("bowtie", "with_a_rate")]
     kinds = ("causes", "conditions", "gates", "barriers", "central_events")
     wanted = {name for layer in layers for kind in kinds for name in layer.get(kind, ())}
     wanted |= {name for one in shipped("depot-bowties.yaml").data.values() for name in one["central_events"]}
     wanted |= {name for one in shipped("depot-causes.yaml").data.values() for name in one["causes"]}
     wanted |= shipped("depot-rates.yaml").data["events"].keys()
-    assert wanted - names["parts"].keys() == set()
+    assert wanted - terms("bow-tie part") == set()
 
 
 def test_the_users_names_stay_even_if_the_library_has_them(write):
@@ -92,7 +99,6 @@ def test_the_users_names_stay_even_if_the_library_has_them(write):
         assert [named("big fireball"), cargo_name("lpg")] == ["big fireball", "lpg"]
         assert named("petrol rail large pool fire") == "essence (rail) – grand feu de nappe"
         assert named("citerne fireball") == "citerne – boule de feu"
-        assert part_name("leak by moving off") == "fuite (déplacement du véhicule)"
 
 
 def texts_of(figure):

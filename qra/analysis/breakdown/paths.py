@@ -35,7 +35,6 @@ class Step(NamedTuple):
         "source",
     ]
     name: str = ""
-    bowtie: str | None = None  # the bow-tie that the name comes from
 
 
 class Branch(NamedTuple):
@@ -47,8 +46,10 @@ class Branch(NamedTuple):
 class Branches:
     def __init__(self, compiled: CompiledBowtie) -> None:
         found = list(_split(compiled))
+        # The library's names are messages where they are defined, but plain text where they are referred to.
+        defined = {name: name for name in (*compiled.bowtie.events, *compiled.bowtie.barriers)}
         self._branches = [
-            branch._replace(steps=tuple(step._replace(bowtie=compiled.bowtie.name) for step in branch.steps))
+            branch._replace(steps=tuple(Step(kind, defined.get(name, name)) for kind, name in branch.steps))
             for branch, _ in found
         ]
         self._triggers = {

@@ -76,7 +76,7 @@ def _table(study: LoadedStudy, found: Explanation, most: int) -> dict[str, Any]:
     for row in found.rows[:most]:
         accident = describe_accident(row.sequence, row.where)
         weather = describe_weather(study, row.period, row.weather)
-        rank = paths.setdefault(describe_path(study, row.sequence), len(paths) + 1)
+        rank = paths.setdefault(describe_path(row.sequence), len(paths) + 1)
         rows.append((f"{accident} ({weather}) [{rank}]", [*map(number, factors(row)), *ends(row.product)]))
     headers = factor_headers(study, found.name, found.receptor is not None)
     return {
@@ -110,7 +110,7 @@ def breakdown_data(run: Run) -> dict[str, Any]:
                 "rows": [
                     [
                         label(describe_accident(row.sequence, row.where)),
-                        label(describe_path(study, row.sequence)),
+                        label(describe_path(row.sequence)),
                         label(describe_weather(study, row.period, row.weather)),
                         *_short([*factors(row), row.product]),
                     ]

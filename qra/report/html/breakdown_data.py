@@ -80,7 +80,7 @@ def _packed(breakdown: RiskBreakdown, name: str, label: Callable[[str], int], jo
         contributions.append(
             {
                 "accident": label(describe_accident(contribution.sequence, contribution.where)),
-                "words": label(describe_path(study, contribution.sequence)),
+                "words": label(describe_path(contribution.sequence)),
                 "length": columns.add(found.weight),
                 "vehicles": columns.add(found.vehicles_per_year) if has_vehicles else None,
                 "rate": columns.add(found.rate),

@@ -1,27 +1,20 @@
 """The tables of a bow-tie, as text, for the terminal and the report alike."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 
-from qra.core.language import format_number, say, term
+from qra.core.language import format_number, say, term, translated
+from qra.core.messages import join
 from qra.frequency.bowtie.exposure import UNIT_WORDS
 from qra.report.tables.text_table import Data, Table
-from qra.report.text.library_names import bowtie_namer, bowtie_title, cargo_name, part_name
+from qra.report.text.library_names import bowtie_namer, cargo_name
 from qra.report.text.numbers import clauses, from_to, join_with_and, join_with_or, labelled, number, percent
 
 
 def heading(case: Data) -> str:
-    use = ", ".join(text for text in (case["used_by"], _detail(case)) if text)
-    return f"{bowtie_title(case)} ({use})" if use else bowtie_title(case)
-
-
-def _detail(case: Data) -> str:
-    detail = case["detail"] or ""
-    if case["kind"] == "route":
-        tunnel = detail.removeprefix("all lorries in ")
-        return cargo_name(detail) if tunnel == detail else say("all lorries in {tunnel}", tunnel=tunnel)
-    ranks = detail.removeprefix("each of sources ")
-    return detail if ranks == detail else say("each of sources {ranks}", ranks=ranks)
+    title, detail = translated(case["title"]), case["detail"] or ""
+    uses = (case["used_by"], cargo_name(detail) if case["kind"] == "route" else translated(detail))
+    use = ", ".join(filter(None, uses))
+    return f"{title} ({use})" if use else title
 
 
 def is_per_year(case: Data) -> bool:
@@ -97,7 +90,7 @@ def inputs(case: Data) -> Iterator[Table]:
             name,
             term("common cause"),
             f"β = {span(group['beta'])}",
-            _basis(group, [say("of {members}", members=", ".join(group["members"]))]),
+            _basis(group, [say("of {members}", members=join(", ", group["members"]))]),
         ]
         for name, group in case["common_causes"].items()
     ]
@@ -123,11 +116,11 @@ def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table
         own = [
             number(figures["rate"]),
             figures["f_class"] or "–",
-            _generic_classes(figures["generic_classes"] or "–"),
+            translated(figures["generic_classes"] or "–"),
         ]
-        return [label, ", ".join(map(part_name, generic)), *own, share, term(figures["finding"]), doubt]
+        return [label, ", ".join(map(translated, generic)), *own, share, term(figures["finding"]), doubt]
 
-    rows = [row(name, event["generic"].split(", "), "–", event)]
+    rows = [row(name, [event["generic"]], "–", event)]
     for cause in event["causes"]:
         ends = [say("{percent:g}%", percent=end) for end in cause["share_percent"] or ()]
         rows.append(
@@ -146,7 +139,7 @@ def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table
         )
     if unnamed := event["generic_causes_not_named"]:
         notes.append(
-            say("Generic causes that nothing names: {causes}.", causes=", ".join(map(part_name, unnamed)))
+            say("Generic causes that nothing names: {causes}.", causes=", ".join(map(translated, unnamed)))
         )
     headers = [
         "",
@@ -161,38 +154,12 @@ def _confrontation(name: str, event: Data, shown: Callable[[str], str]) -> Table
     return Table(say("Against the average depot"), headers, range(2, 3), rows, " ".join(notes))
 
 
-def _generic_classes(words: str) -> str:
-    if words.endswith(" or rarer"):
-        return say("{level} or rarer", level=words.removesuffix(" or rarer"))
-    return from_to(*words.split(" to "))
-
-
-def step_words(case: Data, label: str) -> str:
-    """A member of a cut set, which the engine labels in English."""
-    shown, parts = bowtie_namer(case), ("causes", "conditions", "gates", "central_events")
-    found = re.fullmatch(r"(.+)( fails| works| \(common cause\)| is under way|: no)", label)
-    if not found or any(label in case[key] for key in parts):
-        return shown(label)
-    name, is_barrier = shown(found[1]), found[1] in case["barriers"]
-    match found[2]:
-        case " fails" if is_barrier:
-            return say("{name} fails", name=name)
-        case " works" if is_barrier:
-            return say("{name} works", name=name)
-        case " (common cause)":
-            return f"{name} ({term('common cause')})"
-        case " is under way" if found[1] in case["causes"]:
-            return say("{name} is under way", name=name)
-        case ": no":
-            return labelled(name, term("no"))
-    return shown(label)
-
-
 def details(case: Data, result: Data, most: int) -> Iterator[Table]:
+    shown = bowtie_namer(case)
     if sets := result["cut_sets"]:
         rows = [
             [
-                " · ".join(step_words(case, label) for label in cut_set["events"]),
+                " · ".join(map(shown, cut_set["events"])),
                 number(cut_set["frequency"]),
                 _percent(cut_set["share"]),
             ]
@@ -206,7 +173,7 @@ def details(case: Data, result: Data, most: int) -> Iterator[Table]:
         barriers = [item for item in found[most:] if item[1]["kind"] == "barrier"]
         rows = [
             [
-                bowtie_namer(case)(name),
+                shown(name),
                 term(part["kind"]),
                 _percent(part["fussell_vesely"]),
                 number(part["birnbaum"]),
@@ -238,10 +205,8 @@ def _percent(share: float | None) -> str:
 
 
 def _cause_remarks(cause: Data) -> list[str]:
-    given = (
-        say("class {name}", name=stated.removeprefix("class ")) for stated in dict.fromkeys(cause["given_as"])
-    )
-    remarks = [say("{classes}, at its top", classes=", ".join(given))] if cause["given_as"] else []
+    given = ", ".join(map(translated, dict.fromkeys(cause["given_as"])))
+    remarks = [say("{classes}, at its top", classes=given)] if given else []
     for experience in cause["experience"]:
         record = say(
             "{observed} in {over}: {lower} to {upper} at {confidence:.0%}",
@@ -262,7 +227,7 @@ def _barrier_remarks(barrier: Data) -> list[str]:
     if share < 1:
         remarks.append(say("present on {share}", share=_percent(share)) if share else say("absent"))
     if barrier["fails_with"]:
-        remarks.append(say("fails with {names}", names=", ".join(barrier["fails_with"])))
+        remarks.append(say("fails with {names}", names=join(", ", barrier["fails_with"])))
     return remarks
 
 

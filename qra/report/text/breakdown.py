@@ -7,8 +7,8 @@ from qra.analysis.breakdown.contributions import Where
 from qra.analysis.breakdown.explain import BreakdownRow, Explanation
 from qra.analysis.breakdown.paths import Step
 from qra.analysis.breakdown.sequences import AccidentSequence
-from qra.core.language import say
-from qra.report.text.library_names import cargo_name, named, part_name
+from qra.core.language import say, translated
+from qra.report.text.library_names import cargo_name, named
 from qra.report.text.numbers import kilometres, labelled
 from qra.study.load import LoadedStudy
 
@@ -32,10 +32,10 @@ def describe_accident(sequence: AccidentSequence, where: Where) -> str:
     return say("{accident}, on road users", accident=what) if where.victims == "road users" else what
 
 
-def describe_path(study: LoadedStudy, sequence: AccidentSequence) -> str:
+def describe_path(sequence: AccidentSequence) -> str:
     words: list[str] = []
     for step in sequence.steps:
-        text = _step(study, step)
+        text = _step(step)
         if step.kind == "with":
             words[-1] += f" + {text}"
         elif words[-1:] != [text]:  # a wagon's accident has one cause, of that name
@@ -43,9 +43,8 @@ def describe_path(study: LoadedStudy, sequence: AccidentSequence) -> str:
     return " → ".join(words)
 
 
-def _step(study: LoadedStudy, step: Step) -> str:
-    typed = study.spec.bowties.get(step.bowtie or "")
-    name = part_name(step.name) if step.bowtie and (typed is None or typed.library) else step.name
+def _step(step: Step) -> str:
+    name = translated(step.name)
     match step.kind:
         case "common cause":
             return say("{name} (common cause)", name=name)
@@ -132,7 +131,7 @@ def as_record(study: LoadedStudy, found: Explanation, row: BreakdownRow) -> dict
     return {
         "cargo": sequence.subject.name if is_route else None,
         "equipment": None if is_route else subject_name(sequence),
-        "path": describe_path(study, sequence),
+        "path": describe_path(sequence),
         "outcome": sequence.effect,
         **row.where._asdict(),
         "period": row.period,

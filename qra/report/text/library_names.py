@@ -1,23 +1,23 @@
-"""The names that the library gives to cargoes, effects and the parts of bow-ties, in the report's language.
+"""The names that the library gives to cargoes and effects, in the report's language.
 
-A user may choose the same names, and those stay as they are typed.
+They are keys of a study, and so plain text. A user may choose the same names, and those stay as typed.
 """
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from qra.core.language import language, say, term
-from qra.report.text.terms import glossary
+from qra.core.language import language, term, translated
+from qra.core.messages import Message
+from qra.library.cargoes import cargo_library
+from qra.library.defaults import shipped
 
 if TYPE_CHECKING:
     from qra.study.load import LoadedStudy
 
-_MODES = "road|rail|waterway|pipeline"
-_OF_A_CARGO = re.compile(rf"(.+) by ({_MODES})(, per accident)?")
-_OF_A_TUNNEL = re.compile(r"lorry fires in (.+)")
+_MODES = ("road", "rail", "waterway", "pipeline")
 _study: ContextVar["LoadedStudy | None"] = ContextVar("study", default=None)
 
 
@@ -32,71 +32,45 @@ def naming(study: "LoadedStudy") -> Iterator[None]:
 
 
 def cargo_name(name: str) -> str:
-    if language() != "fr" or (study := _study.get()) is None:
-        return name
+    if isinstance(name, Message) or language() == "en" or (study := _study.get()) is None:
+        return translated(name)
     own = study.spec.cargoes.get(name)
     if own and (own.outcomes or own.event_tree or own.bowtie or own.library not in (None, name)):
         return name
-    return glossary("library")["cargoes"].get(name, name)
+    return term(name, "cargo") if name in cargo_library() else name
+
+
+@cache
+def _library_effects() -> list[str]:
+    """The longest first, since one may end with another."""
+    parts = shipped("bowties.yaml").data.values()
+    return sorted({effect for part in parts for effect in part.get("effects", ())}, key=len, reverse=True)
 
 
 def named(effect: str) -> str:
-    """The library's are a cargo, perhaps a mode, and an effect: `lpg rail fireball`."""
-    if language() != "fr" or (study := _study.get()) is None or effect in study.spec.effects:
+    """The library names an effect by its cargo, perhaps its mode, and its kind: `lpg rail fireball`."""
+    study = _study.get()
+    if isinstance(effect, Message) or language() == "en" or study is None or effect in study.spec.effects:
+        return translated(effect)
+    kind = next((kind for kind in _library_effects() if effect.endswith(f" {kind}")), None)
+    if kind is None:
         return effect
-    if found := re.fullmatch(r"([\d.]+) MW(, no fans)?", effect):
-        return (
-            say("{peak:g} MW, no fans", peak=float(found[1]))
-            if found[2]
-            else say("{peak:g} MW", peak=float(found[1]))
-        )
-    effects = glossary("library")["effects"]
-    if not (found := re.fullmatch(rf"(.+?)(?: ({_MODES}))? ({'|'.join(effects)})", effect)):
-        return effect
-    mode = f" ({term(found[2])})" if found[2] else ""
-    return f"{cargo_name(found[1])}{mode} – {effects[found[3]]}"
+    subject = effect.removesuffix(f" {kind}")
+    cargo, _, mode = subject.rpartition(" ")
+    subject = f"{cargo_name(cargo)} ({term(mode)})" if cargo and mode in _MODES else cargo_name(subject)
+    return f"{subject} – {term(kind, 'effect')}"
 
 
 def initiator_name(name: str) -> str:
-    """What strikes a site's equipment may be a route's effect: `road: lpg fireball`."""
+    """What starts a domino effect, which may be the effect of a route: `road: lpg fireball`."""
     route, mark, effect = name.rpartition(": ")
     study = _study.get()
-    return f"{route}{mark}{named(effect)}" if study and route in study.routes else name
-
-
-def part_name(name: str) -> str:
-    """Of an event, a cause or a branch that is known to be the library's."""
-    if language() != "fr":
-        return name
-    parts = glossary("library")["parts"]
-    event, _, cause = name.partition(" by ")
-    if name not in parts and event in parts and cause in parts:
-        return f"{parts[event]} ({parts[cause]})"
-    return parts.get(name, name)
+    return f"{route}{mark}{named(effect)}" if study and route in study.routes else translated(name)
 
 
 def bowtie_namer(case: Mapping[str, Any]) -> Callable[[str], str]:
-    """What shows any name in one bow-tie, from its analysis."""
-    is_ours = _is_made_by_us(case) or "loss by domino" in case["central_events"]
-    return lambda name: named(name) if name in case["outcomes"] else part_name(name) if is_ours else name
-
-
-def bowtie_title(case: Mapping[str, Any]) -> str:
-    title = str(case["title"])
-    if not _is_made_by_us(case):
-        return title
-    if found := _OF_A_TUNNEL.fullmatch(title):
-        return say("lorry fires in {tunnel}", tunnel=found[1])
-    if found := _OF_A_CARGO.fullmatch(title):
-        title = say("{cargo} by {mode}", cargo=cargo_name(found[1]), mode=term(found[2]))
-        return f"{title}, {term('per accident')}" if found[3] else title
-    return title
-
-
-def _is_made_by_us(case: Mapping[str, Any]) -> bool:
-    study, name = _study.get(), case["bowtie"]
-    return (
-        study is not None
-        and name not in study.spec.bowties
-        and bool(_OF_A_CARGO.fullmatch(name) or _OF_A_TUNNEL.fullmatch(name))
-    )
+    """The function that shows any name in one bow-tie. The library's events and causes are messages."""
+    # Where a bow-tie refers to one of its parts, the name is plain text, so it is looked up.
+    kinds = ("causes", "conditions", "gates", "barriers", "central_events")
+    defined = {name: name for kind in kinds for name in case[kind]}
+    return lambda name: named(name) if name in case["outcomes"] else translated(defined.get(name, name))

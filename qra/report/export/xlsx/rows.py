@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qra.core.language import term, translated
-from qra.report.tables.bowties import heading, results_of, step_words
+from qra.report.tables.bowties import heading, results_of
 from qra.report.tables.text_table import Data
 from qra.report.text.library_names import bowtie_namer, initiator_name
 
@@ -246,10 +246,11 @@ def bowtie_inputs(summary: Data) -> Rows:
             for fork in case["branches"]
             for name, share in fork["probabilities"].items()
         ]
+        shown = bowtie_namer(case)
         for kind, name, part in parts:
             chance = part.get("probability") or part.get("failure_probability") or part.get("beta")
             yield (
-                {"bowtie": heading(case), "part": bowtie_namer(case)(name), "kind": kind}
+                {"bowtie": heading(case), "part": shown(name), "kind": kind}
                 | only(part, "rate", "rate_unit", "frequency")
                 | ({"unit": case["unit"]} if "frequency" in part else {})
                 | flat(chance, under="probability.")
@@ -264,7 +265,7 @@ def bowtie_paths(summary: Data) -> Rows:
             yield {
                 "bowtie": heading(case),
                 "event": shown(path["central_event"]),
-                "path": " · ".join(step_words(case, step) for step in path["steps"]),
+                "path": " · ".join(map(shown, path["steps"])),
                 "outcome": path["effect"],
                 "frequency": path["frequency"],
                 "unit": case["unit"],
@@ -273,19 +274,21 @@ def bowtie_paths(summary: Data) -> Rows:
 
 def cut_sets(summary: Data) -> Rows:
     for case, row, _, result in _bowtie_results(summary):
+        shown = bowtie_namer(case)
         for cut_set in result["cut_sets"] or ():
-            events = " · ".join(step_words(case, step) for step in cut_set["events"])
+            events = " · ".join(map(shown, cut_set["events"]))
             frequency = {"frequency": cut_set["frequency"], "unit": case["unit"]}
             yield row | {"cut_set": events} | frequency | only(cut_set, "share")
 
 
 def importance(summary: Data) -> Rows:
     for case, row, _, result in _bowtie_results(summary):
+        shown = bowtie_namer(case)
         for name, measures in result["importance"].items():
             # The worth is infinite if nothing happens without that part.
             endless = measures["risk_reduction_worth"] is None and result["frequency"]
             worth = {"risk_reduction_worth": float("inf")} if endless else {}
-            yield row | {"part": bowtie_namer(case)(name)} | measures | worth
+            yield row | {"part": shown(name)} | measures | worth
 
 
 def confrontation(summary: Data) -> Rows:
