@@ -83,9 +83,12 @@ def page_texts() -> Iterator[Text]:
 
 @cache
 def texts() -> list[Text]:
+    from tools.depot_messages import depot_texts
     from tools.library_messages import library_texts
 
-    return [text for text in (*code_texts(), *page_texts(), *library_texts()) if text.template]
+    return [
+        text for text in (*code_texts(), *page_texts(), *library_texts(), *depot_texts()) if text.template
+    ]
 
 
 def faults() -> Iterator[str]:
@@ -101,12 +104,14 @@ def faults() -> Iterator[str]:
                     yield f"{name}:{text.lineno}: no value is given for {sorted(asked - given)}."
     for name, (lines, tree) in modules().items():
         if not any(line.startswith(EXEMPTION) for line in lines[:4]):
-            for node in _bare_prose(tree, lines):
+            for node in _bare_prose(tree, lines, set()):
                 yield f"{name}:{node.lineno}: {ast.unparse(node)[:60]} is not a Message, nor `{EXEMPTION}`."
 
 
-def _bare_prose(node: ast.AST, lines: list[str]) -> Iterator[ast.expr]:
+def _bare_prose(node: ast.AST, lines: list[str], templates: set[ast.AST]) -> Iterator[ast.expr]:
     """The strings that read as English and are no template, but for those that only a programmer sees."""
+    if node in templates:
+        return
     if isinstance(node, ast.Assert) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         return
     if isinstance(node, ast.stmt) and not hasattr(node, "body"):
@@ -118,7 +123,7 @@ def _bare_prose(node: ast.AST, lines: list[str]) -> Iterator[ast.expr]:
         if re.fullmatch(r"(Type|Value|Key|Runtime|Attribute|NotImplemented)Error", _called(node)):
             return
         skipped += [keyword for keyword in node.keywords if keyword.arg == "help"]
-        skipped += [text for argument in template_arguments(node) for text in _literals(argument)]
+        templates.update(text for argument in template_arguments(node) for text in _literals(argument))
         skipped += [node.args[1]] if _called(node) in ("Term", "term") and node.args[1:] else []
     if isinstance(node, ast.Subscript) and getattr(node.value, "id", "") == "Literal":
         return
@@ -130,4 +135,4 @@ def _bare_prose(node: ast.AST, lines: list[str]) -> Iterator[ast.expr]:
         skipped += [part for part in getattr(node, "values", []) if isinstance(part, ast.Constant)]
     for child in ast.iter_child_nodes(node):
         if child not in skipped:
-            yield from _bare_prose(child, lines)
+            yield from _bare_prose(child, lines, templates)

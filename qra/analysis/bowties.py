@@ -11,7 +11,7 @@ from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import EXPOSURE_OF, UNIT_WORDS, Setting, is_along
 from qra.frequency.bowtie.values import Places
-from qra.io.document import Document, InputLocation
+from qra.io.document import Document, InputLocation, as_document
 from qra.library.defaults import Defaults
 from qra.schema.bowties import BowtieFileSection, ExposureSection
 from qra.schema.study import StudySection
@@ -25,9 +25,12 @@ STUDY_ONLY_KEYS = set(StudySection.model_fields) - set(BowtieFileSection.model_f
 OWN_UNITS = ("per_accident", "per_vehicle_km", "per_km_year", "per_metre_year")
 
 
-def load_cases(path: Path, name: str | None, given: Mapping[str, object]) -> tuple[list[Case], list[str]]:
+def load_cases(
+    file: Path | Document, name: str | None, given: Mapping[str, object]
+) -> tuple[list[Case], list[str]]:
     """The cases and the warnings. With attributes or exposures `given`, each bow-tie is evaluated alone."""
-    document = Document(path)
+    document = as_document(file)
+    path = document.path
     cases: list[Case] = []
     if isinstance(document.data, dict) and document.data.keys() & STUDY_ONLY_KEYS:
         bowties, cases = _read_study(document, alone=bool(given))
@@ -53,12 +56,13 @@ def load_cases(path: Path, name: str | None, given: Mapping[str, object]) -> tup
 def _read_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie], list[Case]]:
     from qra.study.accidents import read_accidents
 
+    unread = document.copy()
     spec = validate(document, StudySection)
     cases = read_accidents(document, spec, Defaults()).cases
     if spec.sites and not alone:  # domino effects need the whole study
         from qra.study.load import load_study
 
-        study = load_study(document.path)
+        study = load_study(unread)
         document.warnings = study.document.warnings
         return cases.engines | {case.engine.bowtie.name: case.engine for case in study.cases}, study.cases
     if not cases.engines:

@@ -15,7 +15,7 @@ from qra.effects.footprint import Footprint
 from qra.effects.hazards import Hazard
 from qra.effects.probit import LETHALITY_CUT_OFF
 from qra.effects.profile import Profile
-from qra.io.document import Document
+from qra.io.document import Document, as_document
 from qra.library.defaults import Defaults
 from qra.library.effect_specs import is_sizeless, read_effect_specs
 from qra.schema.effects import ProfileSection
@@ -70,14 +70,14 @@ class SingleEffect:
         return drawn_m if drawn_m > 1.05 * exact_m else exact_m
 
 
-def load_effect(path: Path, name: str, weather_class: str | None) -> SingleEffect:
-    document, defaults = Document(path), Defaults()
+def load_effect(study: Path | Document, name: str, weather_class: str | None) -> SingleEffect:
+    document, defaults = as_document(study), Defaults()
     spec = validate(document, StudySection)
     cases = Cases(document, spec, shares_of_one(document, ("periods",), spec.periods, list(spec.periods)))
     physical = Cargoes(document, spec, cases, defaults).every_effect() | read_effect_specs(document, spec)
     if name not in (known := [*spec.effects, *(label for label in physical if label not in spec.effects)]):
         raise QraError(
-            "{path} has no effect '{name}'. {cure}", path=path, name=name, cure=suggestion(name, known)
+            "{path} has no effect '{name}'. {cure}", path=document.path, name=name, cure=suggestion(name, known)
         )
     chosen = normalise_class(weather_class or ANY_WEATHER)
     physics = Physics(

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,6 +22,12 @@ class QraWarning(UserWarning):
     """Something in a study that can be computed, but that its author should look at."""
 
 
+def issue_warnings(messages: Iterable[str], stacklevel: int = 2) -> None:
+    """Issue each as a `QraWarning`. `stacklevel` counts from the caller, as that of `warnings.warn` does."""
+    for message in messages:
+        warnings.warn(str(message), QraWarning, stacklevel=stacklevel + 1)
+
+
 def printable(text: str) -> str:
     """With control characters spelt out, so that a name cannot drive the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
@@ -30,17 +37,17 @@ def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def nearest(given: str, known: Iterable[str], likeness: float) -> str | None:
+def nearest(given: str, known: Iterable[str], similarity: float = 0.7) -> str | None:
     """The known name most like `given`, letter case aside, if one is alike enough (from 0 to 1)."""
     folded = {_composed(name).casefold(): name for name in known}
-    near = difflib.get_close_matches(_composed(given).casefold(), folded, n=1, cutoff=likeness)
+    near = difflib.get_close_matches(_composed(given).casefold(), folded, n=1, cutoff=similarity)
     return folded[near[0]] if near else None
 
 
 def suggestion(given: object, known: Iterable[object]) -> Message:
     """A sentence that offers the nearest known name, or else lists them."""
     names = [str(name) for name in known]
-    if (near := nearest(str(given), names, 0.7)) is not None:
+    if (near := nearest(str(given), names)) is not None:
         if near != given and _composed(near) == _composed(str(given)):
             return Message(
                 "It looks like '{near}', but its accents are encoded another way. Copy one over the other.",

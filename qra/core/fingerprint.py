@@ -2,7 +2,9 @@
 
 import dataclasses
 import hashlib
+import time
 import types
+import uuid
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -10,6 +12,8 @@ from pathlib import Path
 import numba
 import numpy as np
 import scipy
+
+from qra.core import IMPORTED_AT_S
 
 _PACKAGE = Path(__file__).parents[1]
 _PYTHON_TYPES = (tuple, list, dict, partial, types.MethodType, types.FunctionType)
@@ -70,12 +74,18 @@ def _parts(value: object) -> list[object]:
 
 @cache
 def code_fingerprint() -> str:
-    """The checksum of every Python file of the package and of its name, whatever the line ends."""
+    """The checksum of every Python file of the package and of its name, whatever the line ends.
+
+    A file that has changed since qra was imported may not be the code that runs. The checksum is then one of
+    its own, so that the results of the old code are never stored under the key of the new.
+    """
     paths = {path.relative_to(_PACKAGE).as_posix(): path for path in _PACKAGE.rglob("*.py")}
     digest = hashlib.sha256()
     for name in sorted(paths):
         source = paths[name].read_bytes().replace(b"\r", b"")
         digest.update(f"{name};{len(source)};".encode() + source)
+        if IMPORTED_AT_S < paths[name].stat().st_mtime <= time.time():
+            digest.update(uuid.uuid4().bytes)
     return digest.hexdigest()
 
 

@@ -1,8 +1,9 @@
 """Texts for the user that keep their template and fields, so that they can be shown in any language."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar, cast
 
+Data = TypeVar("Data")
 MAX_LISTED = 12
 
 
@@ -27,8 +28,8 @@ class Message(str):
         message.template, message.fields = template, fields
         return message
 
-    def __getnewargs__(self) -> tuple[str]:
-        return (str(self),)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str.__new__, (type(self), str(self)), vars(self)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -81,10 +82,10 @@ def listing(names: Iterable[object], most: int = MAX_LISTED) -> Message:
     return join(", ", texts) or Message("none")
 
 
-def in_english(value: Any) -> Any:
+def in_english(value: Data) -> Data:
     """A copy of nested lists and dictionaries with a plain `str` for each message, for the public API."""
     if isinstance(value, dict):
-        return {in_english(key): in_english(item) for key, item in value.items()}
+        return cast(Data, {in_english(key): in_english(item) for key, item in value.items()})
     if isinstance(value, list | tuple):
-        return (list if isinstance(value, list) else tuple)(map(in_english, value))
-    return str(value) if isinstance(value, Message) else value
+        return cast(Data, (list if isinstance(value, list) else tuple)(map(in_english, value)))
+    return cast(Data, str(value)) if isinstance(value, Message) else value

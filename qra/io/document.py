@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from copy import copy, deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
@@ -13,12 +14,19 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from qra.core.errors import QraError
 from qra.core.messages import Message, located
-from qra.io.text import code_page_doubt, read_text
+from qra.io.inputs import note_table
+from qra.io.memory import MemoryTable
+from qra.io.text import at_line, code_page_doubt, read_text
 from qra.io.yaml_syntax import compose, is_plain_data, split_decimal, unquoted
 
 Key = tuple[str | int, ...]
 LARGEST_DOCUMENT_MB = 20.0
 _PAIRS = ("at", "day_hours")  # two numbers and never one, so that [0,5] is in no doubt
+
+
+def key_name(key: Key) -> str:
+    """Write a key as messages do, as in `population[0].file`."""
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
 
 
 class LocatedError(QraError):
@@ -40,29 +48,59 @@ class _Written(float):
 
 
 class Document:
-    def __init__(self, path: Path) -> None:
+    """A study or a bow-tie as plain data, with its warnings and the place of each key."""
+
+    def __init__(self, path: Path, text: str | None = None) -> None:
+        """Read the file at `path`, or else this text in its place."""
         self.path = path
-        self.lines: dict[Key, int] = {(): 1}
+        self.is_file = True
+        self.lines: dict[Key, int] = {(): 1}  # with no file, the order of the keys
         self.starts: dict[Key, int] = {}  # of each mapping in the text; an alias has that of its anchor
         self.numbers: dict[Key, float] = {}  # those that stand for a distribution
         self.warnings: list[str] = []
         self.hints: dict[Key, str] = {}  # how YAML may have misread what is at a key
-        text = read_text(path, LARGEST_DOCUMENT_MB, "Move long lists of points and rows to their own files.")
+        self.tables: dict[str, MemoryTable] = {}  # by the text that stands for each in `data`
+        self.table_keys: set[Key] = set()
+        if text is None:
+            cure = Message("Move long lists of points and rows to their own files.")
+            text = read_text(path, LARGEST_DOCUMENT_MB, cure)
+            if doubt := code_page_doubt(path):
+                self.warnings.append(doubt)
         self._yaml = YAML(typ="safe", pure=True)
         root = compose(path, text, self._yaml)
-        if doubt := code_page_doubt(path):
-            self.warnings.append(doubt)
         self.data: Any = None if root is None else self._convert(root, ())
 
+    @classmethod
+    def in_memory(cls, name: Path) -> Self:
+        """Return an empty document with no file behind it, for a study that is built in Python."""
+        document = cls(name, "")
+        document.is_file = False
+        return document
+
+    def copy(self) -> Self:
+        """Return a copy that can be loaded apart, since loading changes the data and adds warnings."""
+        other = copy(self)
+        other.data, other.numbers, other.warnings = (
+            deepcopy(self.data),
+            dict(self.numbers),
+            list(self.warnings),
+        )
+        return other
+
     def path_to(self, text: str) -> Path:
-        """Paths are relative to the document, and may be typed as on Windows."""
+        """Return the file that a text names, relative to the document. It may be typed as on Windows."""
+        if text in self.tables:
+            return note_table(self.tables[text])
         return self.path.parent / text.replace("\\", "/")
 
     def locate(self, key: Key) -> Message:
-        known = next(key[:size] for size in range(len(key), -1, -1) if key[:size] in self.lines)
-        name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
-        place = Message("{path}, line {line}", path=self.path, line=self.lines[known])
-        return located(place, "{key}", key=name) if name else place
+        if key in self.table_keys and key[-1] == "file":
+            key = (*key[:-1], "data")
+        place = Message("{path}", path=self.path)
+        if self.is_file:
+            known = next(key[:size] for size in range(len(key), -1, -1) if key[:size] in self.lines)
+            place = at_line(self.path, self.lines[known])
+        return located(place, "{key}", key=key_name(key)) if key else place
 
     def error(self, key: Key, template: str, /, **fields: Any) -> LocatedError:
         return LocatedError(located(self.locate(key), template, **fields))
@@ -75,7 +113,7 @@ class Document:
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:
-        """Blame this key for errors raised by code that does not know the document."""
+        """Give this key's place to the errors of code that does not know the document."""
         try:
             yield
         except LocatedError:
@@ -119,9 +157,10 @@ class Document:
         try:
             return unquoted(node)
         except QraError as error:
-            raise LocatedError(
-                "{path}, line {line}: {error}", path=self.path, line=node.start_mark.line + 1, error=error
-            ) from None
+            raise self._error_at(node, error.message) from None
+
+    def _error_at(self, node: Node, message: Message) -> LocatedError:
+        return LocatedError(located(at_line(self.path, node.start_mark.line + 1), message))
 
     def _check_commas(self, node: SequenceNode, key: Key) -> None:
         if joined := split_decimal(node):
@@ -141,11 +180,7 @@ class Document:
         for name, value in node.value:
             line = name.start_mark.line + 1
             if not isinstance(name, ScalarNode):
-                raise LocatedError(
-                    "{path}, line {line}: a key must be a name. Remove its brackets.",
-                    path=self.path,
-                    line=line,
-                )
+                raise self._error_at(name, Message("a key must be a name. Remove its brackets."))
             if (text := self._text(name)) in own:
                 self.lines[(*key, text)] = line
                 first = own[text][0]
@@ -166,7 +201,7 @@ def as_document(study: Path | Document) -> Document:
 
 @dataclass(frozen=True)
 class InputLocation:
-    """Where something was written. It lets later code blame the right line of the right file."""
+    """Where something was written. It lets later code name the right line of the right file."""
 
     document: Document
     key: Key = ()

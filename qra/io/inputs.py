@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qra.core.bundled import bundled
-from qra.core.errors import QraError, suggestion
+from qra.core.errors import QraError, nearest, suggestion
+from qra.core.messages import Message
+from qra.io.memory import MemoryTable
 
 MEGABYTE = 1_000_000
 # Path() has by now folded the two slashes of a URL into one.
@@ -17,6 +19,7 @@ _REMOTE = re.compile(
     r"(^|/)((https?|ftps?|s3|gs|az|file|zip|tar|gzip)(\+\w+)?:/|vsi(curl|s3|gs|az|zip|tar|gzip|mem|stdin)\w*[/?])",
     re.I,
 )
+_CUT_IT = Message("Cut it to the study's area.")
 Stamps = dict[Path, tuple[int, int]]  # the size and time of each file, when it was first read
 _noted: ContextVar[tuple[Stamps, ...]] = ContextVar("noted", default=())
 
@@ -39,6 +42,12 @@ def noting_inputs() -> Iterator[Stamps]:
         _noted.reset(token)
 
 
+def note_table(table: MemoryTable) -> MemoryTable:
+    for stamps in _noted.get():
+        stamps.setdefault(table, (0, 0))
+    return table
+
+
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -48,6 +57,9 @@ def checksums_of(stamps: Stamps) -> list[Input]:
     """Call it as soon as the files are read: people edit a study while it runs."""
     found = []
     for path, stamp in stamps.items():
+        if isinstance(path, MemoryTable):
+            found.append(Input(path, *path.checksum))
+            continue
         try:
             digest = sha256_of(path)
             unchanged = _stamp(path) == stamp
@@ -64,10 +76,10 @@ def _stamp(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-def require_file(
-    path: Path, largest_mb: float | None = None, cure: str = "Cut it to the study's area."
-) -> Path:
-    """The absolute path. Give that to a library: it cannot pass for a URL or a driver's prefix."""
+def require_file(path: Path, largest_mb: float | None = None, cure: str = _CUT_IT) -> Path:
+    """Return the absolute path. Give that to a library: it cannot pass for a URL or a driver's prefix."""
+    if isinstance(path, MemoryTable):
+        raise QraError("{path} cannot be read from memory here. Save it, and name its file.", path=path)
     if _REMOTE.search(path.as_posix()):
         raise QraError(
             "{path} is an address or a virtual path, and a study reads only files on disk. Download or "
@@ -86,12 +98,8 @@ def require_file(
         raise QraError(
             "{path} cannot be opened ({error}). Check the path and its permissions.", path=path, error=error
         ) from None
-    hint = suggestion(path.name, beside)
-    raise QraError(
-        "the file {path} does not exist. {value}",
-        path=path,
-        value=hint if hint.startswith("Did") else "Check the path.",
-    )
+    cure = suggestion(path.name, beside) if nearest(path.name, beside) else Message("Check the path.")
+    raise QraError("the file {path} does not exist. {cure}", path=path, cure=cure)
 
 
 def _admit(path: Path, largest_mb: float | None, cure: str) -> Path:

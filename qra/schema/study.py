@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field
 
+from qra.core.messages import Message
 from qra.schema.bowties import BowtieSection, ExposureSection
 from qra.schema.effects import EffectSection, LoadSection, VulnerabilitySection
 from qra.schema.network import NetworkSection
@@ -87,7 +88,7 @@ class LineSection(Section):
     from_deaths: Annotated[float, real(ge=1, le=1e6)] = 1.0
     per_length_m: Annotated[float, real(ge=50, le=100_000)] | None = None
     applies_to: Literal["routes", "installations", "all"] = "all"
-    source: Text = "given in the study"
+    source: Text = Message("given in the study")
     status: Status = "user's value"
 
 

@@ -81,10 +81,10 @@ class LoadedStudy:
 def load_study(study: Path | Document, step_m: float | None = None) -> LoadedStudy:
     if step_m is not None and not SHORTEST_STEP_M <= step_m <= LONGEST_STEP_M:
         raise QraError(
-            "a step of {step_m:g} m is not allowed. Give {shortest_step_m} to {longest_step_m} m.",
-            step_m=step_m,
-            shortest_step_m=SHORTEST_STEP_M,
-            longest_step_m=LONGEST_STEP_M,
+            "a step of {step} m is not allowed. Give {low!s} to {high!s} m.",
+            step=f"{step_m:g}",
+            low=SHORTEST_STEP_M,
+            high=LONGEST_STEP_M,
         )
     with noting_inputs() as files:
         loaded = load_document(as_document(study), step_m)
@@ -93,30 +93,32 @@ def load_study(study: Path | Document, step_m: float | None = None) -> LoadedStu
 
 def load_document(document: Document, step_m: float | None = None) -> LoadedStudy:
     spec = validate(document, StudySection)
-    _limit_occasional_layers(document, spec)
+    _limit_intermittent_layers(document, spec)
     defaults = Defaults()
     accidents = read_accidents(document, spec, defaults)
     crs, frame, sources, periods = accidents.crs, accidents.frame, accidents.sources, list(spec.periods)
-    sites, recipes = with_bund_fires(
+    sites, effect_specs = with_bund_fires(
         accidents.sites, read_effect_specs(document, spec) | accidents.cargoes.recipes
     )
-    weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, recipes.values())))
+    weather = LoadedWeather(
+        document, spec, defaults, frame, any(map(depends_on_weather, effect_specs.values()))
+    )
     physics, rose = Physics(document, spec, weather, defaults), weather.rose
-    effects = build_effects(spec, recipes, physics)
+    effects = build_effects(spec, effect_specs, physics)
     tunnel_options = read_options(document, accidents.spec, defaults)
-    roads = build_roads(accidents, effects, recipes, physics)
+    roads = build_roads(accidents, effects, effect_specs, physics)
     sources = sources | {
         name: replace(sources[name], frequency_per_year=road.outdoors(sources[name].frequency_per_year))
         for name, road in roads.items()
     }
-    plans = plan_sites(sites, accidents, sources, effects, recipes, physics)
+    plans = plan_sites(sites, accidents, sources, effects, effect_specs, physics)
     sources |= {name: plan.source for name, plan in plans.items()}
     warn_of_frequencies(document, {name: sources[name] for name in plans}, "sites")
     physics.warn_of_unused()
     accidents.cargoes.refuse_unread_loads()
     resolution = Resolution(step_m or spec.resolution.step_m, spec.resolution.fineness)
     used = {effect for source in sources.values() for effect in source.effects}
-    used |= {one.named for plan in plans.values() for one in plan.phenomena}
+    used |= {phenomenon.named for plan in plans.values() for phenomenon in plan.phenomena}
     for name in (name for name in spec.effects if name not in used):
         document.warn(
             ("effects", name), "no route or installation leads to this effect, so it does not count."
@@ -128,7 +130,7 @@ def load_document(document: Document, step_m: float | None = None) -> LoadedStud
     warn_of_uncounted_roads(spec, plans, roads)
     population = build_population(document, spec.population, periods, bands, crs, frame, defaults)
     with document.at("population"):
-        refuse_too_many_intermittent_layers([one.layer for one in population], sources, effects)
+        refuse_too_many_intermittent_layers([loaded.layer for loaded in population], sources, effects)
     if spec.decision.criteria and not population:
         document.warn(
             ("decision", "criteria"), "with no `population` there is no F-N curve to hold against these."
@@ -161,14 +163,14 @@ def load_document(document: Document, step_m: float | None = None) -> LoadedStud
     )
 
 
-def _limit_occasional_layers(document: Document, spec: StudySection) -> None:
-    occasional = [index for index, one in enumerate(spec.population) if one.time_share is not None]
-    if len(occasional) > MAX_INTERMITTENT_LAYERS:
+def _limit_intermittent_layers(document: Document, spec: StudySection) -> None:
+    intermittent = [index for index, layer in enumerate(spec.population) if layer.time_share is not None]
+    if len(intermittent) > MAX_INTERMITTENT_LAYERS:
         raise document.error(
-            ("population", occasional[MAX_INTERMITTENT_LAYERS], "time_share"),
+            ("population", intermittent[MAX_INTERMITTENT_LAYERS], "time_share"),
             "{count:,} layers have a `time_share`, over the limit of {limit}. Put places that fill at the "
             "same time into one layer, or use `presence` for the small ones.",
-            count=len(occasional),
+            count=len(intermittent),
             limit=MAX_INTERMITTENT_LAYERS,
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qra.core.errors import QraError
 from qra.core.frame import Frame, longitude_latitude
-from qra.core.messages import Message
+from qra.core.messages import Message, Term, located
 from qra.effects.atmosphere import Atmosphere
 from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
@@ -28,32 +28,33 @@ class LoadedWeather:
         frame: Frame | None,
         needs_classes: bool,
     ) -> None:
-        self.origin, self._section, self._defaults = (
-            InputLocation(document, ("weather",)),
-            spec.weather,
-            defaults,
-        )
+        self.origin = InputLocation(document, ("weather",))
+        self._section, self._defaults = spec.weather, defaults
         self._recorded: dict[str, float | None] = {}
         section, periods = spec.weather, list(spec.periods)
         if section.humidity_percent and section.humidity_percent <= 1:
             (self.origin / "humidity_percent").warn("this is drier than a desert. Write 80 for 80 %.")
         if section.records is None:
             forbid(
-                document, ("weather",), section, ("utc_offset_h", "day_hours"), "weather without `records`"
+                document,
+                ("weather",),
+                section,
+                ("utc_offset_h", "day_hours"),
+                Message("weather without `records`"),
             )
         if section.records is not None:
-            forbid(document, ("weather",), section, ("rose",), "weather from `records`")
+            forbid(document, ("weather",), section, ("rose",), Message("weather from `records`"))
             self.rose = self._from_records(spec, frame)
         elif section.rose is not None:
             origin = self.origin / "rose"
             with origin.located():
                 self.rose = read_rose(document.path_to(section.rose), periods, section.sectors, origin.warn)
         else:
-            forbid(document, ("weather",), section, ("sectors",), "weather without a `rose`")
+            forbid(document, ("weather",), section, ("sectors",), Message("weather without a `rose`"))
             self.rose = WindRose.uniform(len(periods))
             if needs_classes:
-                self.rose, basis = default_rose(periods)
-                defaults.note_models(basis)
+                self.rose, models = default_rose(periods)
+                defaults.note_models(models)
 
     @property
     def temperature_k(self) -> float:
@@ -103,11 +104,11 @@ class LoadedWeather:
         for period, share in recorded.period_shares.items():
             if abs(share - spec.periods[period]) > SHARE_WORTH_A_WORD:
                 origin.warn(
-                    "{share:.0%} of these hours are '{period}', and {other_period:.0%} of the study's year. "
+                    "{share:.0%} of these hours are '{period}', and {year_share:.0%} of the study's year. "
                     "Set `day_hours`, or the `periods`, so that they mean the same hours.",
                     share=share,
                     period=period,
-                    other_period=spec.periods[period],
+                    year_share=spec.periods[period],
                 )
                 break
         self._recorded = {
@@ -117,7 +118,7 @@ class LoadedWeather:
         for key, value in self._recorded.items():
             if value is not None and getattr(section, key) is None:
                 self._defaults.note(
-                    f"weather: {key}",
+                    Message("{group}: {key}", group=Term("weather", "assumptions"), key=key),
                     round(value, 1),
                     Message("the mean of {records}", records=section.records),
                     "user's value",

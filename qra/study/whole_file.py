@@ -3,17 +3,20 @@
 import re
 from typing import Any
 
+from qra.core.messages import Message, Term
 from qra.io.document import Document, InputLocation, Key
 from qra.schema.validation import Schema, read_section
 from qra.study.distributions import take_distributions
 
+STUDY = Term("study", "kind of file")
 
-def validate(document: Document, schema: type[Schema], what: str = "study") -> Schema:
+
+def validate(document: Document, schema: type[Schema], kind: Term = STUDY) -> Schema:
     if not isinstance(document.data, dict):
         raise document.error(
-            (), "this is not a {what}. Start from the one that `qra init` writes.", what=what
+            (), "this is not a {kind}. Start from the one that `qra init` writes.", kind=kind
         )
-    if what == "study" and "central_events" in document.data:
+    if kind == STUDY and "central_events" in document.data:
         raise document.error(
             (), "this is a bow-tie, not a study. Use `qra bowtie`, or include it in a study."
         )
@@ -32,13 +35,13 @@ def validate(document: Document, schema: type[Schema], what: str = "study") -> S
 def _refuse_blanks(document: Document, value: Any, key: Key) -> None:
     """A key left blank would otherwise pass for one left out, and take its default."""
     if value is None:
-        cure = "Give one, or remove the key."
+        cure = Message("Give one, or remove the key.")
         if isinstance(key[-1], str) and re.fullmatch(r"[\d.]+([eE][+-]?\d+)? ?%?", key[-1]):
-            cure = "Write decimals with a point and no thousands mark."
+            cure = Message("Write decimals with a point and no thousands mark.")
         elif ":" in str(key[-1]):
-            cure = "Put a space after the colon."
+            cure = Message("Put a space after the colon.")
         elif key in document.hints:
-            cure += f" {document.hints[key]}"
+            cure += " " + document.hints[key]
         raise document.error(key, "this has no value. {cure}", cure=cure)
     if isinstance(value, dict | list):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):

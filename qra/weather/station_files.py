@@ -10,6 +10,7 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.messages import Message, Warn, listing
+from qra.io.memory import MemoryTable
 from qra.io.tables.delimited import Lines, is_packed
 from qra.io.tables.rows import LARGEST_MB, Row
 from qra.io.text import at_line, read_text
@@ -31,7 +32,7 @@ _EPW_MAX_FIELDS = 35
 
 
 def read_records(path: Path, warn: Warn) -> Records:
-    if is_packed(path):
+    if isinstance(path, MemoryTable) or is_packed(path):
         return read_plain(path, warn)
     text = read_text(path, LARGEST_MB, Message("Keep fewer years.")).replace("\xa0", " ")
     for kind, pattern in _MARKS.items():

@@ -58,12 +58,21 @@ def append(path, text):
 
 
 @pytest.fixture
-def copy(tmp_path):
+def copy(tmp_path, monkeypatch):
+    monkeypatch.setattr("qra.core.IMPORTED_AT_S", np.inf)  # as if each key were taken by a later process
     return Path(shutil.copytree(PACKAGE, tmp_path / "qra", ignore=shutil.ignore_patterns("__pycache__")))
 
 
 def key(copy):
     return runpy.run_path(str(in_copy(copy, fingerprint)))["code_fingerprint"]()
+
+
+def test_code_that_is_edited_after_its_import_shares_no_key(copy, monkeypatch):
+    """A notebook still runs the old code after an upgrade."""
+    append(in_copy(copy, resolution), "EDITED = 1")
+    of_a_later_process = key(copy)
+    monkeypatch.setattr("qra.core.IMPORTED_AT_S", in_copy(copy, resolution).stat().st_mtime - 1)
+    assert key(copy) not in (of_a_later_process, code_fingerprint())
 
 
 def test_an_edit_in_any_package_changes_the_key(copy):

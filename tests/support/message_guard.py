@@ -6,10 +6,11 @@ comes from data, and a message that was flattened by an f-string or by `str` on 
 
 import sys
 from collections import deque
+from contextlib import suppress
 
 import pytest
 
-from qra.core.language import catalogue
+from qra.core.language import catalogue, translated
 from qra.core.messages import Message, Term
 from tools.messages import has_words
 
@@ -58,6 +59,15 @@ def watch(monkeypatch):
             faults.add(f"{place}: there is no French for the {context} {key!r}")
         return make_term(cls, key, context)
 
+    def as_english(message):
+        english = str.__str__(message)
+        if sys._getframe(1).f_code is translated.__code__:  # it has been shown, so it may now be plain
+            for shown in [text for text in list(recent) if text in english]:
+                with suppress(ValueError):  # another thread was first
+                    recent.remove(shown)
+        return english
+
+    monkeypatch.setattr(Message, "__str__", as_english, raising=False)
     monkeypatch.setattr(Message, "__new__", staticmethod(new_message))
     monkeypatch.setattr(Term, "__new__", staticmethod(new_term))
     return faults

@@ -13,6 +13,7 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.messages import Message, Warn, listing, warn_into
 from qra.effects.imported.footprints import Field
+from qra.io.memory import MemoryTable
 from qra.io.numbers import doubt, is_doubtful, parse_number
 from qra.io.tables.rows import MissingColumnsError, Row, read_table
 from qra.io.text import read_bytes
@@ -31,7 +32,7 @@ _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 def read_field(path: Path, column: str | None, warn: Warn) -> Field:
     """`column` names the quantity. With None, a table must have only one column besides its coordinates."""
-    start = read_bytes(path, None, count=200)
+    start = b"" if isinstance(path, MemoryTable) else read_bytes(path, None, count=200)
     highest = 1.0 if column == "lethality" else math.inf
     is_grid = start.startswith(_TIFF_MARKS) or re.search(rb"(?i)\bn(cols|rows)\s+\d", start)
     if is_grid or path.suffix.lower() in (".tif", ".tiff", ".asc"):

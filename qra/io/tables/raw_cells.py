@@ -11,6 +11,7 @@ from typing import Any
 
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, located
+from qra.io.memory import MemoryTable
 from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, delimiters_of, split_lines
 from qra.io.tables.workbook import Sheet, is_workbook, read_sheets, sheet_lines
 from qra.io.text import at_line
@@ -39,6 +40,8 @@ class Grid:
     merged: set[tuple[int, int]] = field(default_factory=set)  # cells that only show the one above
 
     def place(self, line: int) -> Message:
+        if isinstance(self.path, MemoryTable):
+            return self.path.place(line)
         if self.sheet is None:
             return at_line(self.path, line)
         return Message("{path}, sheet {sheet}, row {row}", path=self.path, sheet=self.sheet, row=line)
@@ -70,7 +73,10 @@ def _sheet_grid(path: Path, sheet: Sheet) -> Grid:
 
 def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABLE_MB) -> list[Grid]:
     """Every way to see the file as rows of cells."""
-    if is_workbook(path):
+    if isinstance(path, MemoryTable):
+        if sheet is None:
+            return [Grid(path, None, None, path.lines)]
+    elif is_workbook(path):
         sheets = read_sheets(path)
         if sheet is not None:
             names = [tab.name for tab in sheets]

@@ -15,9 +15,11 @@ from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries, SwappedError, longitude_latitude
 from qra.core.messages import listing, located
 from qra.io.crs import BESIDE_FILE
+from qra.io.memory import MemoryTable
 from qra.io.vectors.features import Features, Layer, Request
 from qra.io.vectors.formats import list_layers
 from qra.io.vectors.gdal import Sandbox
+from qra.io.vectors.point_tables import read_table_features
 
 __all__ = ["Features"]  # callers take it from here, with the function that returns it
 
@@ -46,8 +48,11 @@ def read_features(
 ) -> Features:
     """See `Request` for the arguments. `where` only helps to choose a layer: the caller applies it."""
     request = Request(path, layer, stated_crs, lines, where or {}, study_crs)
-    with staging(request) as sandbox:
-        features = _choose(request, list_layers(sandbox))
+    if isinstance(path, MemoryTable):
+        features = _choose(request, [Layer("data", lambda: _in_memory(request, path))])
+    else:
+        with staging(request) as sandbox:
+            features = _choose(request, list_layers(sandbox))
     if not len(features.shapes):
         raise QraError("{path} holds no features. Name another file or `layer`.", path=path)
     try:
@@ -62,6 +67,14 @@ def read_features(
             where=BESIDE_FILE,
         ) from None
     return features
+
+
+def _in_memory(request: Request, table: MemoryTable) -> Features:
+    if not table.is_map:
+        return read_table_features(request)
+    return request.features(
+        table.attributes(), shapely.force_2d(table.frame.geometry.to_numpy()), table.frame.crs
+    )
 
 
 def require_shapes(features: Features) -> None:

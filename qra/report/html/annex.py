@@ -138,6 +138,8 @@ def _origin(document: Document, entry: Entry) -> str:
         return say("default")
     if entry.origin == "derived":
         return say("derived")
+    if not document.is_file:
+        return say("mean of a distribution") if entry.origin == "drawn" else say("given")
     lines = (document.lines.get((*entry.key, name)) for name in entry.values)
     line = min(filter(None, lines), default=document.lines.get(entry.key, 1))
     if entry.origin == "drawn":

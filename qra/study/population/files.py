@@ -12,6 +12,7 @@ from qra.core.messages import Message, join
 from qra.io.archives import open_archive
 from qra.io.document import Document, InputLocation, Key
 from qra.io.inputs import require_file
+from qra.io.memory import MemoryTable
 from qra.io.rasters.files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
 from qra.io.rasters.formats import RASTER_SUFFIXES, open_raster
 from qra.io.tables.delimited import LARGEST_TABLE_MB
@@ -100,6 +101,8 @@ def _number(code: str | float) -> float:
 
 def _kind(path: Path) -> str:
     """Whether it is a raster, a table or a map, from its first bytes, its suffix, or what a zip holds."""
+    if isinstance(path, MemoryTable):
+        return "map" if path.is_map else "table"
     suffix = path.suffix.lower()
     try:
         with require_file(path).open("rb") as file:

@@ -1,0 +1,1 @@
+"""The public API: its functions, the objects that describe a study, and the results."""

@@ -1,0 +1,139 @@
+"""Loading a study's keys from a YAML file, and saving them to one."""
+
+import io
+import os
+import uuid
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qra.core.errors import QraError, issue_warnings
+from qra.core.messages import Message
+from qra.io.document import Document
+from qra.io.memory import MemoryTable
+from qra.io.text import read_text
+from qra.io.yaml_writing import comments_in, dump_yaml, update_yaml
+from qra.schema.study import StudySection
+from qra.study.from_python import build_document
+from qra.study.saving import relative_path, study_keys
+from qra.study.whole_file import validate
+
+
+def read_study(path: Path) -> dict[str, Any]:
+    """Return the checked keys of a study file, with absolute paths."""
+    document = Document(path)
+    validate(document.copy(), StudySection)
+    issue_warnings(document.warnings, stacklevel=3)
+    return _absolute(document)
+
+
+def _absolute(document: Document) -> dict[str, Any]:
+    def absolute(text: str) -> str:
+        path = document.path_to(text)
+        return text if isinstance(path, MemoryTable) else (path.parent.resolve() / path.name).as_posix()
+
+    return study_keys(document, absolute)
+
+
+def study_document(keys: Mapping[str, Any], source: Path | None) -> Path | Document:
+    """Return what to run. While a study equals its file, that is the file, and messages give its lines."""
+    document = build_document(keys, source.stem if source else "study")
+    if source and not document.tables:
+        with suppress(QraError):  # the file may have been edited or deleted since
+            saved = Document(source)
+            if isinstance(saved.data, dict) and _same(_absolute(saved), _absolute(document)):
+                return source
+    return document
+
+
+def _same(keys: Any, other: Any) -> bool:
+    """Compare as text, in which the order of names and the sharing of distributions count too."""
+    return keys == other and dump_yaml(keys) == dump_yaml(other)
+
+
+def study_as_yaml(keys: Mapping[str, Any]) -> str:
+    try:
+        return dump_yaml(study_keys(build_document(keys), str))
+    except QraError as error:
+        return str(error)
+
+
+def write_study(keys: Mapping[str, Any], path: Path, source: Path | None) -> Path:
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise QraError("{path} is not the name of a study file. End it with .yaml.", path=path)
+    document = build_document(keys, path.stem)
+    folder = path.with_name(f"{path.stem}-data")
+    tables: dict[Path, MemoryTable] = {}
+
+    def saved_path(text: str) -> str:
+        file = document.path_to(text)
+        if isinstance(table := file, MemoryTable):
+            # Named by its content, so that saving never changes a file that another study reads.
+            stem = f"{'map' if table.is_map else 'table'}-{table.checksum[1][:12]}"
+            tables[file := folder / f"{stem}.{'gpkg' if table.is_map else 'csv'}"] = table
+        return relative_path(file, path.parent)
+
+    saved = study_keys(document, saved_path)
+    text = _with_comments(saved, path, source) if source else dump_yaml(saved)
+    for file, table in tables.items():
+        _write(file, _as_geopackage(table) if table.is_map else table.as_csv())
+    _write(path, text.encode())
+    return path
+
+
+def _with_comments(keys: dict[str, Any], path: Path, source: Path) -> str:
+    """Return the source's text with the changes made in it, provided that it reads back as these keys."""
+    old, new = "", None
+    with suppress(QraError):
+        old = read_text(source)
+        updated = update_yaml(old, Document(source, old).data, keys)
+        if updated and _same(study_keys(Document(path, updated), str), keys):
+            new = updated
+    if new is None and comments_in(old) and path.exists() and path.samefile(source):
+        raise QraError("{path} would lose its comments. Save the study under another name.", path=path)
+    new = new or dump_yaml(keys)
+    if lost := [comment for comment in comments_in(old) if comment not in new]:
+        warning = Message(
+            "{path} is saved without these comments: {comments}", path=path, comments=" ".join(lost)
+        )
+        issue_warnings([warning], stacklevel=4)
+    return new
+
+
+def _as_geopackage(table: MemoryTable) -> bytes:
+    import geopandas
+
+    # GeoPackage keeps these two names for its own columns.
+    names = {str(name).lower() for name in table.attributes()}
+    own = {"FID": "fid", "GEOMETRY_NAME": "geom"}
+    options = {option: f"qra_{name}" for option, name in own.items() if name in names}
+    frame = geopandas.GeoDataFrame(table.attributes(), geometry=table.frame.geometry.rename("qra_geometry"))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of a missing system, which the study then states
+            frame.to_file(content := io.BytesIO(), driver="GPKG", layer="data", layer_options=options)
+    except (RuntimeError, ValueError, TypeError) as error:
+        raise QraError(
+            "{path} cannot be saved as a GeoPackage ({reason}). Keep only the columns that the study uses.",
+            path=table,
+            reason=str(error),
+        ) from None
+    return content.getvalue()
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Replace a file in one step, so that a failure leaves it as it was."""
+    aside = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        aside.write_bytes(content)
+        aside.replace(os.path.realpath(path))
+    except OSError as error:
+        with suppress(OSError):
+            aside.unlink()
+        raise QraError(
+            "{path} cannot be written ({reason}). Close it in other programs, or choose another folder.",
+            path=path,
+            reason=error.strerror,
+        ) from None
