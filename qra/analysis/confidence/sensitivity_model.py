@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from qra.analysis.confidence.frequency_terms import frequency_terms
-from qra.analysis.confidence.sampled_frequencies import IGNITION, Change
+from qra.analysis.confidence.frequency_terms import IGNITION, Change, frequency_terms
 from qra.analysis.confidence.unit_deaths import residents_per_accident, users_per_accident
 from qra.analysis.societal import Societal
 from qra.core.arrays import Floats

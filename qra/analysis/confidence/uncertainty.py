@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.analysis.confidence.frequency_terms import FrequencyTerm, frequency_terms
-from qra.analysis.confidence.sampled_frequencies import Change, drawn_factor
+from qra.analysis.confidence.frequency_terms import Change, FrequencyTerm, drawn_factor, frequency_terms
 from qra.analysis.confidence.unit_deaths import residents_per_accident, swept, users_per_accident
 from qra.analysis.evaluation import Evaluation
 from qra.analysis.road_risk import RoadRisk

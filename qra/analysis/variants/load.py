@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from qra.analysis.variants import changes
+from qra.analysis.variants.changes import Node, VariantDocument
 from qra.analysis.variants.diff import VariantDiff
-from qra.analysis.variants.document import Node, VariantDocument
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, join, located
 from qra.io.document import InputLocation, LocatedError
