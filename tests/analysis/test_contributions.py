@@ -253,7 +253,7 @@ def test_a_large_residue_is_stated(find):
 def test_sources_that_kill_nobody_are_reported(find, people):
     routes = {"a": road(), "b $": road((900, 0), (900, 2000))}
     study, origins = find(road_study(population=[target(0, 500, people)], routes=routes))
-    summary = json.loads(json.dumps(origin_outputs.summarise_origins(origins["b $"]), allow_nan=False))
+    summary = json.loads(json.dumps(origin_outputs.summarise_contributions(origins["b $"]), allow_nan=False))
     assert (summary["worst_stretches"], summary["bearers"]["residue"]) == ([], None)
     assert len(origin_outputs.bearer_points(study, origins)) == bool(people)
     gallery = Gallery()
