@@ -105,7 +105,8 @@ def test_each_row_that_an_example_rests_on_has_its_french(path):
     study = check_study(path)
     assert len(study.defaults.listed()) > 5 or path.parent.name not in ("tankers", "tunnel", "depot")
     assert english_in_rows(study) == []
-    assert all(fr(warning) != warning for warning in study.document.warnings)
+    assert all(isinstance(warning, Message) for warning in study.document.warnings)
+    assert [english for warning in study.document.warnings for english in left_in_english(warning)] == []
 
 
 def test_the_causes_of_a_generic_depot_bowtie_are_named_in_french():
@@ -122,8 +123,8 @@ def test_each_row_of_each_cargo_of_the_library_has_its_french(write):
     for cargo in cargo_library():
         for mode in routes.keys() & modes_of(cargo):
             routes[mode]["vehicles_per_year"][cargo] = 100
-    for route in routes.values():
-        route["accidents_per_vehicle_km"] = 1e-6
+    routes["road"]["attributes"] = {"road_class": "motorway"}
+    routes["waterway"]["accidents_per_vehicle_km"] = 1e-6
     study = check_study(write({"format": 1, "crs": CRS, "routes": routes}))
     assert len(study.defaults.listed()) > 50
     assert english_in_rows(study) == []
