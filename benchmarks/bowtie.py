@@ -22,7 +22,7 @@ from qra.frequency.bowtie.values import Places
 from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.schema.bowties import BowtieFileSection
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.load import compile_bowtie
 from qra.study.whole_file import validate
 
 LONGEST_S = 1.0
@@ -100,7 +100,7 @@ def main() -> None:
         path.write_text(json.dumps(make_bowtie(random)))
         start = time.perf_counter()
         document = Document(path)
-        engine = build_engine(
+        compiled = compile_bowtie(
             "tie", InputLocation(document), validate(document, BowtieFileSection, "bow-tie"), None
         )
         compile_s = time.perf_counter() - start
@@ -109,7 +109,7 @@ def main() -> None:
         places = Places("the network", Attributes("segments", table[rows]), ["day", "night"])
         along = {"vehicle_km_per_year": vehicles[rows], "accidents_per_year": 1e-6 * vehicles[rows]}
         setting = Setting(places, np.array([0.44, 0.56]), np.array([0.7, 0.3]), along=along)
-        return np.array(list(Case(engine, engine.numbers(setting), np.ones(1)).frequencies().values()))
+        return np.array(list(Case(compiled, compiled.numbers(setting), np.ones(1)).frequencies().values()))
 
     times_s = []
     for _ in range(1 + options.repeats):
@@ -119,9 +119,9 @@ def main() -> None:
     start = time.perf_counter()
     looped = np.concatenate([evaluate(slice(row, row + 1)) for row in range(LOOPED)], axis=1)
     loop_s = (time.perf_counter() - start) * count / LOOPED
-    bowtie, median_s = engine.bowtie, statistics.median(times_s[1:])
+    bowtie, median_s = compiled.bowtie, statistics.median(times_s[1:])
     events = len(bowtie.causes) + len(bowtie.conditions) + len(bowtie.barriers)
-    print(f"{events} basic events, {len(engine.effects)} outcomes, {count:,} segments, 2 periods")
+    print(f"{events} basic events, {len(compiled.effects)} outcomes, {count:,} segments, 2 periods")
     print(f"reading and compiling   {compile_s:8.2f} s")
     print(f"first evaluation        {times_s[0]:8.2f} s, with the loading of compiled code")
     spread = f"{min(times_s[1:]):.2f} to {max(times_s[1:]):.2f}"

@@ -199,7 +199,7 @@ def _sample(footprint: Footprint, count: int) -> Floats:
 def _lattice(people: People, low: Floats, high: Floats, cell_m: float, scale: float) -> Floats:
     """People per square metre of ground at the centre of each cell, with rows from the south."""
     columns, rows = np.ceil((high - low) / cell_m).astype(int)
-    changes, areas = np.zeros((rows, columns + 1)), people.patches
+    changes, areas = np.zeros((rows, columns + 1)), people.areas
     _mark_edges((areas.vertices - low) / cell_m - 0.5, areas.starts, areas.density * scale, changes)
     return (changes.cumsum(1)[:, :-1] + people.density_per_m2).astype(np.float32)
 

@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     document, defaults = Document(Path(__file__).with_name("bordeaux.yaml")), Defaults()
     spec = validate(document, StudySection)
-    physical = read_accidents(document, spec, defaults).cargoes.recipes
+    physical = read_accidents(document, spec, defaults).cargoes.effect_specs
     weather, times_s = LoadedWeather(document, spec, defaults, None, True), []
     for _ in range(1 + parser.parse_args().repeats):
         start = time.perf_counter()

@@ -18,7 +18,7 @@ from qra.tunnel.conditions import backlayer_m, burn
 from qra.tunnel.correlations import kennedy_m_s, li_backlayer_m, purser_gas_per_min
 from qra.tunnel.incidents import Burst, Charge, Leak, LorryFire
 from qra.tunnel.model import accident_positions_m, simulate
-from qra.tunnel.transport import flow_of, times_s
+from qra.tunnel.transport import times_s, ventilation_flow
 from qra.tunnel.tube import Response, Stream, Traffic, Tube, Ventilation
 
 # The Memorial Tunnel, from NIST's data. The fans blew downhill; the inlet air was at 3 to 8 °C.
@@ -35,7 +35,7 @@ KENNEDY_TUBE = Tube(
 def steady_fire(tube, heat_w, speed_m_s, burning_s=900):
     time_s = times_s(burning_s)
     fans = Ventilation(kind="longitudinal", natural_speed_m_s=speed_m_s, air_speed_m_s=speed_m_s)
-    return burn(tube, flow_of(fans, 0, time_s), time_s, np.full(len(time_s) - 1, heat_w))
+    return burn(tube, ventilation_flow(fans, 0, time_s), time_s, np.full(len(time_s) - 1, heat_w))
 
 
 def memorial_rises_k(test, burning_s=900):

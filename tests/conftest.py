@@ -9,6 +9,8 @@ import pytest
 import qra
 from tests.support.bowties import analysed
 
+pytest_plugins = ["tests.support.message_guard"]
+
 # Tests that compare two runs must compute both, and none may touch the user's cache.
 os.environ["QRA_CACHE_LIMIT_MB"] = "0"
 # The terminal that runs the tests must not decide where a command wraps its lines.

@@ -16,8 +16,8 @@ from qra.library.defaults import Defaults
 from qra.schema.bowties import BowtieFileSection, ExposureSection
 from qra.schema.study import StudySection
 from qra.study.bowties.cases import one_place
-from qra.study.bowties.depot_parts import warn_of_mixed_sources
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.depot_bowties import warn_of_mixed_sources
+from qra.study.bowties.load import compile_bowtie
 from qra.study.whole_file import validate
 
 STUDY_ONLY_KEYS = set(StudySection.model_fields) - set(BowtieFileSection.model_fields)
@@ -36,7 +36,7 @@ def load_cases(
         bowties, cases = _read_study(document, alone=bool(given))
     else:
         section = validate(document, BowtieFileSection, Term("bow-tie or a study", "kind of file"))
-        bowties = {path.stem: build_engine(path.stem, InputLocation(document), section, None)}
+        bowties = {path.stem: compile_bowtie(path.stem, InputLocation(document), section, None)}
         warn_of_mixed_sources([bowties[path.stem].bowtie])
     if name is not None:
         if name not in bowties:
@@ -49,7 +49,7 @@ def load_cases(
         raise QraError("nothing in {path} depends on '{key}'. {cure}", path=path, key=key, cure=cure)
     chosen = []
     for compiled in bowties.values():
-        chosen += [case for case in cases if case.engine is compiled] or [case_alone(compiled, given)]
+        chosen += [case for case in cases if case.compiled is compiled] or [case_alone(compiled, given)]
     return chosen, document.warnings
 
 
@@ -64,12 +64,14 @@ def _read_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowt
 
         study = load_study(unread)
         document.warnings = study.document.warnings
-        return cases.engines | {case.engine.bowtie.name: case.engine for case in study.cases}, study.cases
-    if not cases.engines:
+        return cases.compiled_bowties | {
+            case.compiled.bowtie.name: case.compiled for case in study.cases
+        }, study.cases
+    if not cases.compiled_bowties:
         raise document.error(
             ("bowties",), "this study has no bow-tie. For an example, run `qra init --example depot`."
         )
-    return cases.engines, [] if alone else cases.cases
+    return cases.compiled_bowties, [] if alone else cases.cases
 
 
 def case_alone(compiled: CompiledBowtie, given: Mapping[str, object]) -> Case:
@@ -89,7 +91,7 @@ def case_alone(compiled: CompiledBowtie, given: Mapping[str, object]) -> Case:
             setting = replace(setting, along={str(key): np.full((1, 1), 1 / factor)})
             unit = UNIT_WORDS[rate_unit]
     numbers = compiled.numbers(setting)
-    places.sightings.warn()
+    places.lookup_matches.warn()
     settings = [f"{key} = {value}" for key, value in (attributes | exposure).items()]
     case = Case(compiled, numbers, np.ones(1), detail=listing(settings) if settings else None, unit=unit)
     for effect, frequency in case.frequencies().items():

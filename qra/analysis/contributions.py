@@ -8,16 +8,23 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from qra.analysis.societal import Societal
+from qra.analysis.societal import SocietalResult
 from qra.core.arrays import Floats, Integers
 from qra.core.frame import convert_shapes
 from qra.io.vectors.reading import Features
-from qra.risk.individual.route_field import Fields
-from qra.risk.pll_map.mesh import Surroundings
+from qra.risk.individual.route_field import RouteFields
+from qra.risk.pll_map.mesh import SourceReach
 from qra.risk.pll_map.places import LayerPll, risks_per_person, uniform_grid
-from qra.risk.pll_map.tiles import MAX_PLACES, Places, PllInputs, borne_in_tiles, point_tiles, square_m_for
-from qra.risk.resolution import members_of
-from qra.risk.stretches import Stretch, holding_half, worst_stretches
+from qra.risk.pll_map.tiles import (
+    MAX_PLACES,
+    LayerOutlines,
+    PllInputs,
+    pll_in_tiles,
+    point_tiles,
+    square_m_for,
+)
+from qra.risk.resolution import lethal_cases
+from qra.risk.worst_stretches import Stretch, holding_half, worst_stretches
 from qra.study.load import LoadedStudy
 
 STREET_COLUMNS = ("name", "street", "street_name", "ref")  # the first that is filled, in any letter case
@@ -49,13 +56,13 @@ class RiskProfile:
 @dataclass(frozen=True, eq=False)
 class RiskContributions:
     profile: RiskProfile | None  # of a route
-    borne: dict[str, LayerPll]  # by layer
+    pll_maps: dict[str, LayerPll]  # by layer
     swept_deaths_per_year: float  # of residents, by the sweep
     squares_m: dict[str, float] = field(default_factory=dict)  # of the layers whose places are gathered
 
     @cached_property
     def everyone(self) -> LayerPll:
-        return LayerPll.join(list(self.borne.values()))
+        return LayerPll.join(list(self.pll_maps.values()))
 
     @property
     def mapped_deaths_per_year(self) -> float:
@@ -72,13 +79,15 @@ class RiskContributions:
         return holding_half(self.everyone.part_deaths_per_year, self.everyone.part_people)
 
 
-def find_contributions(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, RiskContributions]:
+def find_contributions(
+    study: LoadedStudy, societal: Mapping[str, SocietalResult]
+) -> dict[str, RiskContributions]:
     """The contributions to the risk of each source. With no population there are none."""
     fields, surroundings = (
-        Fields(study.effects, study.rose),
+        RouteFields(study.effects, study.rose),
         {name: _around(study, name) for name in societal},
     )
-    places = [Places(loaded.layer.people.patches) for loaded in study.population]
+    places = [LayerOutlines(loaded.layer.people.areas) for loaded in study.population]
     near = {
         name: [of_layer.near(around) for of_layer in places]
         for name, around in surroundings.items()
@@ -101,7 +110,7 @@ def find_contributions(study: LoadedStudy, societal: Mapping[str, Societal]) -> 
     }
 
 
-def _profile(study: LoadedStudy, name: str, result: Societal) -> RiskProfile:
+def _profile(study: LoadedStudy, name: str, result: SocietalResult) -> RiskProfile:
     lines = study.routes[name].lines if study.spec.routes[name].file else None
     source, everyone = study.sources[name], result.risk.expected_deaths_per_year
     residents = result.residents.expected_deaths_per_year
@@ -152,20 +161,20 @@ def _streets(
     return found
 
 
-def _around(study: LoadedStudy, name: str) -> Surroundings | None:
+def _around(study: LoadedStudy, name: str) -> SourceReach | None:
     source = study.sources[name]
-    reaches_m = [member.footprint.reach_m for member in members_of(source.effects, study.effects)]
-    return Surroundings(source, reaches_m) if reaches_m else None
+    reaches_m = [member.footprint.reach_m for member in lethal_cases(source.effects, study.effects)]
+    return SourceReach(source, reaches_m) if reaches_m else None
 
 
 class _Mapper(NamedTuple):
     study: LoadedStudy
-    fields: Fields
-    places: list[Places]  # by layer
+    fields: RouteFields
+    places: list[LayerOutlines]  # by layer
     squares_m: dict[str, float]
 
     def pll_maps(
-        self, name: str, around: Surroundings | None, near: Sequence[Integers]
+        self, name: str, around: SourceReach | None, near: Sequence[Integers]
     ) -> dict[str, LayerPll]:
         study = self.study
         layers = [loaded.layer for loaded in study.population]
@@ -180,7 +189,7 @@ class _Mapper(NamedTuple):
             layers, study.spec.population, self.places, near, risks, strict=True
         ):
             if density := layer.people.density_per_m2:
-                places = Places(
+                places = LayerOutlines(
                     uniform_grid(density, around, study.grid.frame, MAX_PLACES / len(study.sources))
                 )
                 chosen = places.near(around)
@@ -188,7 +197,7 @@ class _Mapper(NamedTuple):
             if not tiles:
                 found[layer.name] = LayerPll.nobody()
                 continue
-            pll = borne_in_tiles(tiles, PllInputs(risk(), around, fence, self.squares_m.get(layer.name)))
+            pll = pll_in_tiles(tiles, PllInputs(risk(), around, fence, self.squares_m.get(layer.name)))
             # A layer's factor is already in its presence, and so in the deaths.
             found[layer.name] = pll._replace(
                 people=section.factor * pll.people, part_people=section.factor * pll.part_people

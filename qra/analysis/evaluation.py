@@ -9,15 +9,15 @@ from itertools import combinations
 import numpy as np
 
 from qra.analysis.individual import at_receptors
-from qra.analysis.societal import Societal, leading_pairs, societal_risk
+from qra.analysis.societal import SocietalResult, leading_pairs, societal_risk
 from qra.analysis.tunnel_dossiers import Dossier, build_dossiers
 from qra.core.messages import Message
 from qra.decision.compare import Comparison, compare_routes
 from qra.decision.criteria import AREA_TO_DEATHS, Assessment, assess
 from qra.risk.fn_curve import FNCurve
 from qra.risk.individual.receptors import ReceptorRisk
+from qra.site.hazard_study import HazardStudy, study_hazards
 from qra.study.load import LoadedStudy
-from qra.study.sites.hazard_studies import HazardStudy, study_hazards
 
 MAX_COMPARED = 4851  # pairs, besides those of the safest route: all the pairs of 100 routes
 # It is called with a stage's name and its amount of work, and returns what to call as that work gets done.
@@ -56,7 +56,7 @@ class Evaluation:
     """The figures that verdicts rest on, by source. With no population, only `receptors` holds anything."""
 
     study: LoadedStudy
-    societal: dict[str, Societal]
+    societal: dict[str, SocietalResult]
     curves: dict[str, FNCurve]  # of each source, then of each sum of sources
     receptors: dict[str, ReceptorRisk]
     comparisons: list[Comparison]
@@ -77,7 +77,7 @@ def evaluate(
     study: LoadedStudy,
     stages: Stages | None = None,
     *,
-    swept: Mapping[str, Societal] | None = None,
+    swept: Mapping[str, SocietalResult] | None = None,
     hazards: dict[str, HazardStudy] | None = None,
 ) -> Evaluation:
     """Compute the F-N curves, receptors, hazard studies, comparisons, criteria and tunnel dossiers.
@@ -109,7 +109,7 @@ def evaluate(
     return Evaluation(study, societal, curves, receptors, comparisons, assessments, dossiers, hazards)
 
 
-def _assess(study: LoadedStudy, societal: Mapping[str, Societal]) -> dict[str, list[Assessment]]:
+def _assess(study: LoadedStudy, societal: Mapping[str, SocietalResult]) -> dict[str, list[Assessment]]:
     # All share one range of deaths, so that their areas can be compared.
     most = (float(result.residents.max_deaths.max()) for result in societal.values())
     to_deaths = max([AREA_TO_DEATHS, *most])

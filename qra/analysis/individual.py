@@ -15,13 +15,12 @@ from qra.core.compiled import thread_count
 from qra.core.workers import on_a_cluster
 from qra.risk.individual.contours import LEVELS_PER_YEAR, RiskAt, iso_risk
 from qra.risk.individual.grid import Tile
-from qra.risk.individual.point_field import build_point_fields
-from qra.risk.individual.point_values import rasterise_points, risk_from_points
+from qra.risk.individual.point_field import build_point_fields, rasterise_points, risk_from_points
 from qra.risk.individual.raster import RiskRaster, rasterise
 from qra.risk.individual.receptors import ReceptorRisk, risk_at_receptors
-from qra.risk.individual.route_field import Fields
+from qra.risk.individual.route_field import RouteFields
 from qra.risk.individual.route_values import risk_at
-from qra.risk.resolution import Resolution, reach_of
+from qra.risk.resolution import Resolution, max_reach_m
 from qra.risk.source import Source
 from qra.study.load import LoadedStudy
 
@@ -36,15 +35,15 @@ def at_receptors(study: LoadedStudy, resolution: Resolution) -> dict[str, Recept
     }
 
 
-def maps_of(
+def individual_risk_maps(
     study: LoadedStudy, advance: Callable[[float], None]
 ) -> tuple[dict[str, RiskRaster], dict[str, dict[float, shapely.MultiPolygon]]]:
     """The raster and contours of each source, then of each named sum of sources."""
-    sums, fields = study.sums, Fields(study.effects, study.rose)
+    sums, fields = study.sums, RouteFields(study.effects, study.rose)
     rasters, contours, summed = {}, {}, {}
 
     def mapped(name: str) -> tuple[RiskRaster, RiskAt]:
-        return map_of(study, study.sources[name], study.tiles[name], go_on, fields)
+        return individual_risk_map(study, study.sources[name], study.tiles[name], go_on, fields)
 
     def go_on(done: float) -> None:
         if ended.is_set():
@@ -57,7 +56,9 @@ def maps_of(
         for (name, source), (rasters[name], risk) in zip(study.sources.items(), maps, strict=True):
             contours[name] = iso_risk(rasters[name], risk, LEVELS_PER_YEAR)
             if any(name in terms for terms in sums.values()):  # the others' tables can be freed
-                reach = reach_of(source.effects, study.effects) * source.largest_scale + source.half_segment
+                reach = (
+                    max_reach_m(source.effects, study.effects) * source.largest_scale + source.half_segment
+                )
                 summed[name] = partial(
                     _in_box, source.places.min(0) - reach, source.places.max(0) + reach, risk
                 )
@@ -88,14 +89,14 @@ def _one_ahead(
             ended.set()
 
 
-def map_of(
+def individual_risk_map(
     study: LoadedStudy,
     source: Source,
     tiles: Sequence[Tile],
     advance: Callable[[float], None],
-    fields: Fields,
+    fields: RouteFields,
 ) -> tuple[RiskRaster, RiskAt]:
-    if reach_of(source.effects, study.effects) == 0:
+    if max_reach_m(source.effects, study.effects) == 0:
         advance(len(tiles))
         return RiskRaster.blank(study.grid, tiles), partial(_total, [])
     if source.centreline is None:

@@ -11,7 +11,7 @@ from qra.core.arrays import Floats
 from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.consequences import Consequences, SocietalRisk
 from qra.risk.societal.histogram import CLASSES
-from qra.risk.societal.road_users import Deaths, joined
+from qra.risk.societal.road_users import UserDeaths, add_road_users
 from qra.study.routes.roads import Road
 
 
@@ -71,8 +71,8 @@ class RoadRisk:
         sums, users_per_year = np.zeros((len(totals), CLASSES, 2)), 0.0
         for index in np.flatnonzero(totals).tolist():
             users = self._users(index, place)[period]
-            users = Deaths(users_share * users.deaths, users.chances)
-            sums[index] = joined(residents.by_effect[index].sums, totals[index], users)
+            users = UserDeaths(users_share * users.deaths, users.chances)
+            sums[index] = add_road_users(residents.by_effect[index].sums, totals[index], users)
             users_per_year += float(totals[index]) * users.mean
         return Part(sums, users_per_year, residents.expected_deaths_per_year.sum(0))
 
@@ -89,7 +89,7 @@ class RoadRisk:
         sums = np.sum([part.sums for part in self.parts.values()], axis=0)
         return SocietalRisk(FNCurve(sums.sum(0)), tuple(map(FNCurve, sums)), expected, most)
 
-    def _users(self, index: int, place: str | None) -> list[Deaths]:
+    def _users(self, index: int, place: str | None) -> list[UserDeaths]:
         effect = self.road.route.source.effects[index]
         return (
             self.road.in_the_open[effect] if place is None else self.road.tunnels[place].effects[effect].users

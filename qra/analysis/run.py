@@ -10,8 +10,8 @@ from qra.analysis.confidence.sensitivity import Sensitivity, study_sensitivity
 from qra.analysis.confidence.uncertainty import Uncertainty, sample
 from qra.analysis.contributions import RiskContributions, find_contributions
 from qra.analysis.evaluation import Evaluation, Progress, Stages, evaluate, silent
-from qra.analysis.individual import maps_of
-from qra.analysis.societal import societal_of
+from qra.analysis.individual import individual_risk_maps
+from qra.analysis.societal import societal_risk_to
 from qra.analysis.variants.load import load_variants
 from qra.analysis.variants.run import VariantRun, run_variant
 from qra.analysis.verdict import Verdict, decide
@@ -35,7 +35,7 @@ class Run(Evaluation):
     contours: dict[str, dict[float, shapely.MultiPolygon]]
     bowties: list[dict[str, Any]]  # the analysis of each of the study's cases
     on_site: dict[str, SocietalRisk]  # of the sites that have people of their own
-    origins: dict[str, RiskContributions]  # by source
+    contributions: dict[str, RiskContributions]  # by source
     sensitivity: list[Sensitivity]
     uncertainty: Uncertainty | None
     variants: dict[str, VariantRun]
@@ -64,10 +64,10 @@ def run_study(study: LoadedStudy, convergence: bool = False, progress: Progress 
     base = evaluate(study, stages)
     tiles = sum(map(len, study.tiles.values())) + len(study.tiles)
     with stage("individual", Message("Individual risk"), tiles) as advance:
-        rasters, contours = maps_of(study, advance)
+        rasters, contours = individual_risk_maps(study, advance)
     with stage("sites", Message("Risk on site"), len(study.sites)), study.document.at("population"):
         on_site = {
-            name: societal_of(study, study.sources[name], people.on_site, study.resolution).risk
+            name: societal_risk_to(study, study.sources[name], people.on_site, study.resolution).risk
             for name, people in study.site_people.items()
             if people.on_site
         }
@@ -90,7 +90,7 @@ def run_study(study: LoadedStudy, convergence: bool = False, progress: Progress 
         contours=contours,
         bowties=bowties,
         on_site=on_site,
-        origins=contributions,
+        contributions=contributions,
         sensitivity=sensitivity,
         uncertainty=uncertainty,
         variants=variants,

@@ -14,7 +14,7 @@ from qra.effects.fields import Field, farthest_m
 from qra.effects.footprint import Footprint
 from qra.effects.hazards import Hazard
 from qra.effects.probit import LETHALITY_CUT_OFF
-from qra.effects.profile import Profile
+from qra.effects.typed import Profile
 from qra.io.document import Document, as_document
 from qra.library.defaults import Defaults
 from qra.library.effect_specs import is_sizeless, read_effect_specs
@@ -77,7 +77,10 @@ def load_effect(study: Path | Document, name: str, weather_class: str | None) ->
     physical = Cargoes(document, spec, cases, defaults).every_effect() | read_effect_specs(document, spec)
     if name not in (known := [*spec.effects, *(label for label in physical if label not in spec.effects)]):
         raise QraError(
-            "{path} has no effect '{name}'. {cure}", path=document.path, name=name, cure=suggestion(name, known)
+            "{path} has no effect '{name}'. {cure}",
+            path=document.path,
+            name=name,
+            cure=suggestion(name, known),
         )
     chosen = normalise_class(weather_class or ANY_WEATHER)
     physics = Physics(

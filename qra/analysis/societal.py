@@ -10,11 +10,11 @@ from qra.analysis.sweeping import sweep_sources
 from qra.core.compiled import in_parallel
 from qra.core.messages import Message
 from qra.population.layer import Layer, People
-from qra.risk.resolution import Group, Resolution
+from qra.risk.resolution import FootprintGroup, Resolution
 from qra.risk.societal.consequences import Consequences, SocietalRisk
-from qra.risk.societal.tiles import Planner
+from qra.risk.societal.tiles import SweepPlanner
 from qra.risk.source import Source
-from qra.risk.worst_window import Window, most_deadly
+from qra.risk.worst_stretches import Window, most_deadly
 from qra.study.load import LoadedStudy
 
 KILOMETRE_M = 1000.0
@@ -22,21 +22,21 @@ MAX_STUDIED = 45  # pairs, besides those of the safest route: all the pairs of 1
 
 
 @dataclass(frozen=True, eq=False)
-class Societal:
+class SocietalResult:
     consequences: Consequences
     risk: SocietalRisk  # of everyone
     residents: SocietalRisk
     road: RoadRisk | None  # where its users are counted
     worst_kilometre: Window | None
-    groups: list[Group]
+    groups: list[FootprintGroup]
 
 
 def societal_risk(
     study: LoadedStudy,
     resolution: Resolution,
     advance: Callable[[float], None],
-    swept: Mapping[str, Societal] | None = None,
-) -> dict[str, Societal]:
+    swept: Mapping[str, SocietalResult] | None = None,
+) -> dict[str, SocietalResult]:
     """The risk of each source. One in `swept` takes its consequences from there, and has no worst km."""
     if not study.population:
         return {}
@@ -47,7 +47,7 @@ def societal_risk(
         results = dict(zip(names, _sweep(study, sources, resolution, advance), strict=True))
     for name, known in swept.items():
         risk = known.consequences.risk(study.sources[name].frequency_per_year)
-        results[name] = Societal(known.consequences, risk, risk, None, None, known.groups)
+        results[name] = SocietalResult(known.consequences, risk, risk, None, None, known.groups)
     for name in results.keys() & study.roads.keys():
         road = RoadRisk.of(study.roads[name], results[name].consequences)
         results[name] = replace(results[name], risk=road.with_users(results[name].residents), road=road)
@@ -63,13 +63,13 @@ def exposed_layers(study: LoadedStudy, name: str) -> list[Layer]:
     )
 
 
-def societal_of(
+def societal_risk_to(
     study: LoadedStudy,
     source: Source,
     layers: Sequence[Layer],
     resolution: Resolution,
     advance: Callable[[float], None] = lambda done: None,
-) -> Societal:
+) -> SocietalResult:
     """The risk from one source to these layers alone, with no road users. `advance` counts its rows."""
     always = np.ones(source.frequency_per_year.shape[2])
     return _sweep(study, [(source, layers or [Layer("", People(), always, always)])], resolution, advance)[0]
@@ -80,15 +80,15 @@ def _sweep(
     sources: Sequence[tuple[Source, Sequence[Layer]]],
     resolution: Resolution,
     advance: Callable[[float], None],
-) -> list[Societal]:
-    swept = sweep_sources(Planner(study.effects, study.rose, resolution), sources, advance)
+) -> list[SocietalResult]:
+    swept = sweep_sources(SweepPlanner(study.effects, study.rose, resolution), sources, advance)
 
-    def weigh(rank: int) -> Societal:
+    def weigh(rank: int) -> SocietalResult:
         (source, _), (consequences, groups) = sources[rank], swept[rank]
         risk, worst = consequences.risk(source.frequency_per_year), None
         if source.centreline:
             worst = most_deadly(source, consequences, risk.expected_deaths_per_year.sum(1), KILOMETRE_M)
-        return Societal(consequences, risk, risk, None, worst, groups)
+        return SocietalResult(consequences, risk, risk, None, worst, groups)
 
     # While one source is in Python code, the other keeps the cores busy.
     return list(in_parallel(weigh, range(len(sources)), most_threads=2))
@@ -96,7 +96,7 @@ def _sweep(
 
 def leading_pairs(
     study: LoadedStudy,
-    societal: Mapping[str, Societal],
+    societal: Mapping[str, SocietalResult],
     pairs: Sequence[tuple[str, str]],
     most_others: int,
     key: str,

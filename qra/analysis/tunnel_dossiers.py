@@ -13,11 +13,11 @@ from qra.decision.categories import CATEGORIES, Ranking, is_barred, rank
 from qra.risk.fn_curve import FNCurve
 from qra.risk.individual.receptors import risk_at_receptors
 from qra.risk.societal.histogram import CLASSES
-from qra.risk.societal.road_users import joined
+from qra.risk.societal.road_users import add_road_users
 from qra.study.load import LoadedStudy
-from qra.study.tunnels.categories import Options
-from qra.study.tunnels.layout import Inside
+from qra.study.tunnels.categories import CategoryOptions
 from qra.study.tunnels.load import Tunnel
+from qra.tunnel.layout import TunnelConsequences
 
 
 class OutcomeRisk(NamedTuple):
@@ -27,7 +27,9 @@ class OutcomeRisk(NamedTuple):
     most_users_killed: float
 
     @classmethod
-    def of(cls, frequency_per_year: Floats, inside: Inside, residents_per_year: float = 0.0) -> "OutcomeRisk":
+    def of(
+        cls, frequency_per_year: Floats, inside: TunnelConsequences, residents_per_year: float = 0.0
+    ) -> "OutcomeRisk":
         users = float(frequency_per_year @ [killed.mean for killed in inside.users])
         most = max(
             (killed.most for killed, own in zip(inside.users, frequency_per_year, strict=True) if own),
@@ -50,7 +52,7 @@ class Category(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Dossier:
     tunnel: Tunnel
-    options: Options | None
+    options: CategoryOptions | None
     intrinsic: Total
     by_effect: dict[str, OutcomeRisk]
     by_fire: dict[str, OutcomeRisk]
@@ -95,7 +97,7 @@ def _build_dossier(
     for effect, fire in tunnel.lorries.fires.items():
         by_fire[effect] = OutcomeRisk.of(fire.frequency_per_year, tunnel.lorry_fires[effect])
         for frequency, users in zip(fire.frequency_per_year, tunnel.lorry_fires[effect].users, strict=True):
-            fires += joined(np.zeros((CLASSES, 2)), float(frequency), users)
+            fires += add_road_users(np.zeros((CLASSES, 2)), float(frequency), users)
     by_effect = _by_effect(risk, tunnel, inside)
     return Dossier(tunnel, options, Total.of(inside), by_effect, by_fire, FNCurve(fires), categories, ranking)
 
@@ -115,7 +117,7 @@ class _TwoRoutes:
     """The two routes of one tunnel. Each cargo, in each period, is wholly on one of them."""
 
     def __init__(
-        self, study: LoadedStudy, name: str, options: Options, through: RoadRisk, around: RoadRisk
+        self, study: LoadedStudy, name: str, options: CategoryOptions, through: RoadRisk, around: RoadRisk
     ) -> None:
         self._study, self._name, self._options = study, name, options
         self._through, self._around = through, around

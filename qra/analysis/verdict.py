@@ -13,10 +13,10 @@ from qra.analysis.variants.verdict import VariantVerdict, judge_variant
 from qra.decision.compare import Comparison, first_above
 from qra.decision.criteria import FNCriterion
 from qra.decision.lead import Kind, Lead, Standing, common_kind, doubt_from_draws, judge_lead
+from qra.site.hazard_study import HazardStudy
 from qra.site.scales import MAX_IN_RANK_2
 from qra.study.load import LoadedStudy
-from qra.study.population.load import SHARE_WORTH_A_WORD, without_data
-from qra.study.sites.hazard_studies import HazardStudy
+from qra.study.population.load import MIN_REPORTED_SHARE, without_data
 
 # What the conclusion is about. The first of these that applies is taken.
 Finding = Literal["no-population", "no-data", "tunnels", "nobody-killed", "no-rival", "routes"]
@@ -205,4 +205,4 @@ def _find_gaps(study: LoadedStudy) -> Gaps:
 
 def _gap_that_matters(shares: Sequence[float]) -> float | None:
     largest = max(shares, default=0)
-    return largest if largest >= SHARE_WORTH_A_WORD else None
+    return largest if largest >= MIN_REPORTED_SHARE else None

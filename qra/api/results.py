@@ -106,10 +106,11 @@ class Results:
         receptor : text, optional
             Explain the individual risk at this receptor, and not expected deaths.
         """
-        from qra.report.html.breakdown import tracer_of
-        from qra.report.tables.breakdown import frame_of
+        from qra.report.tables.breakdown import breakdown_frame, risk_breakdown
 
-        return frame_of(self._run.study, tracer_of(self._run).answer(name, from_km, to_km, km, receptor))
+        return breakdown_frame(
+            self._run.study, risk_breakdown(self._run).answer(name, from_km, to_km, km, receptor)
+        )
 
     def fn(
         self, of: Literal["total", "outcome", "worst-kilometre", "tunnels", "bands"] = "total"

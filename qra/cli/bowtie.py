@@ -15,7 +15,7 @@ from qra.core.errors import QraError
 from qra.core.language import say, translated, use_language
 
 if TYPE_CHECKING:
-    from qra.report.tables.text_table import Table
+    from qra.report.text.table import Table
 
 
 def bowtie(
@@ -93,7 +93,7 @@ def _show(case: Mapping[str, Any], top: int) -> None:
     console.print(tables.heading(case), style="bold underline")
     for table in (tables.frequencies(case), *tables.inputs(case)):
         show(table)
-    for _, name, result in tables.results_of(case) if top else ():
+    for _, name, result in tables.event_results(case) if top else ():
         console.print(f"{name}: {number(result['frequency'])} {translated(case['unit'])}", style="bold")
         for table in tables.details(case, result, top):
             show(table)

@@ -21,7 +21,7 @@ def cache(clear: Annotated[bool, typer.Option("--clear", help="Remove all its en
     """Show or clear the cache of consequences."""
     from qra.io.storage.cache import Cache
 
-    found = Cache.of_user()
+    found = Cache.for_user()
     if clear:
         found.clear()
     print(

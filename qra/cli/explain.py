@@ -57,7 +57,7 @@ def explain(
     with terminal.progress_bars() as progress:
         advance = progress(Message("Tracing"), 1)
         from qra.analysis.breakdown.explain import RiskBreakdown
-        from qra.analysis.computing import computing
+        from qra.analysis.sweeping import computing
         from qra.report.text.library_names import naming
         from qra.study.load import load_study
 

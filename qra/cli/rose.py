@@ -67,7 +67,7 @@ def rose(
             share=by_sector.max(),
         )
     )
-    for model in found.basis.cards:
+    for model in found.models_used.models:
         console.print(say("Rests on: {name} ({status}).", name=model.name, status=Term(model.status)))
     day = round(found.period_shares["day"], 3)
     means = {"temperature_c": found.mean_temperature_c, "humidity_percent": found.mean_humidity_percent}

@@ -35,7 +35,7 @@ def route(
     ends = _place("--from", start), _place("--to", end)
     with terminal.progress_bars() as progress:
         with loading_libraries():
-            from qra.analysis.computing import computing
+            from qra.analysis.sweeping import computing
             from qra.report.route_search import route_network
 
         with computing(not no_cache, workers, scheduler) as used:

@@ -17,7 +17,7 @@ PATIENCE_S = 30.0  # beyond the time already spent
 
 
 @contextlib.contextmanager
-def begun(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callable[[], list[Answer]]]:
+def start_forked(tasks: Sequence[Callable[[], Answer]], cores: int) -> Iterator[Callable[[], list[Answer]]]:
     """Start the tasks on the spare cores. What this yields finishes them, and returns their answers.
 
     Whatever a copy fails to deliver is done here, so that errors and answers are those of a plain loop.

@@ -50,7 +50,7 @@ def catalogue(name: str) -> gettext.GNUTranslations:
     """The translations into one language. Babel compiles them once, and they are kept beside the bytecode."""
     from qra.core.sealed import read_sealed, write_sealed
 
-    source = b"\n".join(path.read_bytes() for path in sorted(LOCALE.glob(f"{name}*.po")))
+    source = (LOCALE / f"{name}.po").read_bytes()
     path, label = LOCALE / "__pycache__" / f"{name}.mo", hashlib.sha256(source).hexdigest()
     if (compiled := read_sealed(path, label)) is None:
         from babel.messages import mofile, pofile

@@ -45,7 +45,7 @@ class ModelInfo:
 class ModelsUsed:
     """What a result rests on. Results of one model that feed another add theirs with `+`."""
 
-    cards: tuple[ModelInfo, ...] = ()
+    models: tuple[ModelInfo, ...] = ()
     notices: tuple[str, ...] = ()  # each a message: a clause with no capital and no full stop
 
     @classmethod
@@ -54,5 +54,8 @@ class ModelsUsed:
         return cls(notices=(text,))
 
     def __add__(self, other: "ModelsUsed") -> "ModelsUsed":
-        cards, notices = dict.fromkeys(self.cards + other.cards), dict.fromkeys(self.notices + other.notices)
-        return ModelsUsed(tuple(cards), tuple(notices))
+        models, notices = (
+            dict.fromkeys(self.models + other.models),
+            dict.fromkeys(self.notices + other.notices),
+        )
+        return ModelsUsed(tuple(models), tuple(notices))

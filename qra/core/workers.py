@@ -31,7 +31,7 @@ def on_a_cluster() -> bool:
     return _cluster.get() is not None
 
 
-def spread(
+def map_on_workers(
     work: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item], is_threaded: bool = False
 ) -> Iterator[Answer]:
     """`work(shared, item)` for each item, in their order. Only a few items are taken ahead of the answers.

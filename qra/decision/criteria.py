@@ -9,7 +9,7 @@ from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.consequences import Consequences
 from qra.risk.societal.histogram import SAME_DEATHS
 from qra.risk.source import Source
-from qra.risk.worst_window import Window, highest_scoring
+from qra.risk.worst_stretches import Window, highest_scoring
 
 AREA_TO_DEATHS = 10_000.0  # our assumption: the area under a line of slope −1 has no end
 

@@ -26,7 +26,7 @@ from qra.effects.fires.fire import heat_of_combustion_j_kg
 from qra.effects.probit import Probit
 from qra.effects.releases import release as source
 from qra.effects.releases.storage import Ground, Storage, usual_storage
-from qra.effects.releases.variants import WORST_OF, variants_of
+from qra.effects.releases.variants import WORST_OF, emission_variants
 from qra.effects.results import Blast, Cloud, Fire, Release, plain
 from qra.effects.substance import State, Substance
 from qra.effects.vulnerability import Vulnerability
@@ -263,7 +263,7 @@ def release(
         flow = source.release_through_hole(storage, size["mass_kg"], *hole)
     else:
         flow = source.release_at_once(storage, size["mass_kg"], *place)
-    flow = replace(flow, basis=flow.basis + _likely_slips(storage, *place))
+    flow = replace(flow, models_used=flow.models_used + _likely_slips(storage, *place))
     return _announced(Release(flow, substance, atmosphere, option["height_m"]))
 
 
@@ -306,7 +306,7 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
         direction=direction,
     )
     title = f"{direction} jet, {substance.name}, {flow.fire_rate_kg_s:.3g} kg/s"
-    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules()), flow.basis))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules()), flow.models_used))
 
 
 def toxic_cloud(release: Release) -> Cloud:
@@ -591,7 +591,7 @@ def _dispersed(release: Release, flammable: bool) -> tuple[list[list[cloud.Cloud
     ]
     stages = [
         [cloud.disperse(emission, release._atmosphere, averaging_s=averaging_s) for emission in variants]
-        for variants in variants_of(release._flow, flammable)
+        for variants in emission_variants(release._flow, flammable)
     ]
     has_variants = any(len(variants) > 1 for variants in stages)
-    return stages, release._flow.basis + (WORST_OF.used() if has_variants else ModelsUsed())
+    return stages, release._flow.models_used + (WORST_OF.used() if has_variants else ModelsUsed())

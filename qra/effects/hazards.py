@@ -62,7 +62,7 @@ class Hazard:
     measures: Mapping[str, Field]  # what users read, with the unit in each name
     thresholds: Sequence[Threshold]
     facts: Mapping[str, float] = field(default_factory=dict)  # intermediate figures, named with their units
-    basis: ModelsUsed = field(default_factory=ModelsUsed)
+    models_used: ModelsUsed = field(default_factory=ModelsUsed)
     domino: Sequence[Threshold] = ()
     # From an exponent n, to the concentration in mg/m³ that gives the cloud's ∫Cⁿ dt in one minute.
     toxic_dose: Callable[[float], Field] | None = None
@@ -90,7 +90,7 @@ class Hazard:
 
     def with_notice(self, notice: Message) -> "Hazard":
         """A copy that warns the user. A notice is a clause, with no capital and no full stop."""
-        return replace(self, basis=self.basis + ModelsUsed(notices=(notice,)))
+        return replace(self, models_used=self.models_used + ModelsUsed(notices=(notice,)))
 
 
 def fire_hazard(fire: Fire, vulnerability: Vulnerability) -> Hazard:
@@ -124,7 +124,7 @@ def fire_hazard(fire: Fire, vulnerability: Vulnerability) -> Hazard:
         {"heat_flux_kw_m2": flux_kw_m2},
         thresholds,
         fire.facts,
-        fire.basis,
+        fire.models_used,
         [by_flux("domino", FLUX_THRESHOLDS_KW_M2["SELS"])],
     )
 
@@ -180,7 +180,7 @@ def blast_hazard(blast: Blast, vulnerability: Vulnerability, centre_m: float = 0
         {"overpressure_kpa": lambda x_m, y_m: pressure_pa(x_m, y_m) / 1000},
         thresholds,
         blast.facts,
-        blast.basis,
+        blast.models_used,
         [thresholds[0]._replace(name="domino")],
         centre_m=centre_m,
     )
@@ -202,7 +202,7 @@ def cloud_explosion_hazard(
         turns=True,
         measures={**wave.measures, **flame.measures},
         thresholds=[*wave.thresholds, *flame.thresholds],
-        basis=flame.basis + wave.basis,
+        models_used=flame.models_used + wave.models_used,
     )
 
 
@@ -214,9 +214,9 @@ def _cloud_hazard(
 ) -> Hazard:
     limit_m = max((cloud.reach_m for cloud in clouds), default=1.0)
     reach_m = farthest_m(lambda x_m: intensity(x_m, 0 * x_m), response.levels[0], limit_m)
-    basis = sum((cloud.basis_at(reach_m) for cloud in clouds), ModelsUsed())
+    models_used = sum((cloud.models_used_at(reach_m) for cloud in clouds), ModelsUsed())
     measures = {"peak_concentration_ppm": _ppm(clouds)}
-    hazard = Hazard(intensity, response, True, limit_m, measures, thresholds, basis=basis)
+    hazard = Hazard(intensity, response, True, limit_m, measures, thresholds, models_used=models_used)
     if reach_m < limit_m:
         return hazard
     return hazard.with_notice(

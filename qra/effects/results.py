@@ -43,8 +43,8 @@ def _warn(notices: Sequence[str]) -> None:
 
 
 class _Result:
-    def __init__(self, title: str, facts: Mapping[str, float], basis: ModelsUsed) -> None:
-        self._title, self._facts, self._used = title, facts, basis
+    def __init__(self, title: str, facts: Mapping[str, float], models_used: ModelsUsed) -> None:
+        self._title, self._facts, self._used = title, facts, models_used
 
     def __repr__(self) -> str:
         notices = f"; notices: {len(self.notices)}" if self.notices else ""
@@ -59,7 +59,7 @@ class _Result:
     def sources(self) -> list[dict[str, str]]:
         """The `model`, `source` and `status` of each model that this result rests on."""
         rows = [
-            {"model": info.name, "source": info.source, "status": info.status} for info in self._used.cards
+            {"model": info.name, "source": info.source, "status": info.status} for info in self._used.models
         ]
         return in_english(rows)
 
@@ -82,7 +82,7 @@ class Release(_Result):
             "spill_diameter_m": flow.pool_diameter_m,
         }
         super().__init__(
-            f"{title}, {flow.rate_kg_s:.3g} kg/s" if flow.duration_s else title, facts, flow.basis
+            f"{title}, {flow.rate_kg_s:.3g} kg/s" if flow.duration_s else title, facts, flow.models_used
         )
         self._flow, self._substance, self._atmosphere, self._height_m = flow, substance, atmosphere, height_m
 
@@ -104,7 +104,7 @@ class Release(_Result):
 
 class _Effect(_Result):
     def __init__(self, title: str, hazard: Hazard, earlier: ModelsUsed | None = None) -> None:
-        super().__init__(title, hazard.facts, (earlier or ModelsUsed()) + hazard.basis)
+        super().__init__(title, hazard.facts, (earlier or ModelsUsed()) + hazard.models_used)
         self._hazard = hazard
 
     def lethality(self, x_m: ArrayLike, y_m: ArrayLike = 0.0) -> Floats | float:
@@ -320,4 +320,10 @@ class Cloud(_Effect):
         if (farthest_m := float(x_m.max(initial=0))) > self._hazard.limit_m:
             _warn([self._beyond_limit()])
         elif self._clouds:
-            _warn([text for text in self._clouds[0].basis_at(farthest_m).notices if text not in self.notices])
+            _warn(
+                [
+                    text
+                    for text in self._clouds[0].models_used_at(farthest_m).notices
+                    if text not in self.notices
+                ]
+            )

@@ -26,7 +26,7 @@ def no_crs_error(origin: object) -> QraError:
     )
 
 
-def settle_crs(path: object, found: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
+def resolve_crs(path: object, found: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
     """The system `found` in the file, or else the `stated` one. If both are given, they must agree."""
     try:
         own = pyproj.CRS.from_user_input(found) if found else None

@@ -16,7 +16,7 @@ from qra.core.errors import QraError
 from qra.core.messages import Message, located
 from qra.io.inputs import note_table
 from qra.io.memory import MemoryTable
-from qra.io.text import at_line, code_page_doubt, read_text
+from qra.io.text import at_line, encoding_warning, read_text
 from qra.io.yaml_syntax import compose, is_plain_data, split_decimal, unquoted
 
 Key = tuple[str | int, ...]
@@ -64,7 +64,7 @@ class Document:
         if text is None:
             cure = Message("Move long lists of points and rows to their own files.")
             text = read_text(path, LARGEST_DOCUMENT_MB, cure)
-            if doubt := code_page_doubt(path):
+            if doubt := encoding_warning(path):
                 self.warnings.append(doubt)
         self._yaml = YAML(typ="safe", pure=True)
         root = compose(path, text, self._yaml)

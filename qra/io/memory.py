@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qra.core.errors import QraError
 from qra.core.messages import Message
-from qra.io.numbers import is_doubtful
+from qra.io.numbers import is_ambiguous
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -90,7 +90,7 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float):
         text = str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(float(value))
         # A reader would ask whether 1.234 is over a thousand. A true number leaves no doubt.
-        return f"{text}0" if text[-4:-3] == "." and is_doubtful(text) else text
+        return f"{text}0" if text[-4:-3] == "." and is_ambiguous(text) else text
     if isinstance(value, datetime):
         return value.isoformat()
     return str(value).lower() if isinstance(value, bool) else str(value).strip()

@@ -19,7 +19,7 @@ def _bare(text: str) -> str:
     return text.translate(_SIGNS).strip().removesuffix("%").rstrip() if len(text) <= LONGEST else ""
 
 
-def is_doubtful(text: str) -> bool:
+def is_ambiguous(text: str) -> bool:
     """Whether it is like 1,234 or 1.234: just over one in some countries, and over a thousand in others."""
     return bool(_AMBIGUOUS.fullmatch(_bare(text))) and "%" not in text
 
@@ -40,7 +40,7 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 def parse_number(text: str, decimal_mark: str | None = None) -> float:
     """The number in a text. It is NaN if there is none, or if it is ambiguous and `decimal_mark` is None."""
     bare = _bare(text)
-    if is_doubtful(text):
+    if is_ambiguous(text):
         if decimal_mark is None:
             return math.nan
         bare = bare.replace(_OTHER[decimal_mark], "")
@@ -54,7 +54,7 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def doubt(text: str) -> Message:
+def ambiguity_message(text: str) -> Message:
     return Message(
         "'{text}' may hold a mark for thousands or for decimals. Write nothing between thousands, or add a "
         "fourth decimal.",
@@ -62,9 +62,9 @@ def doubt(text: str) -> Message:
     )
 
 
-def respelling(text: str) -> str:
+def number_advice(text: str) -> str:
     """Why a study does not take this text as a number, and what to write. It is empty for a non-number."""
-    if is_doubtful(text) and "," in text:
+    if is_ambiguous(text) and "," in text:
         return Message(
             "Its comma may mark decimals or thousands: write {decimal} or {whole}.",
             decimal=text.replace(",", "."),

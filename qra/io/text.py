@@ -96,7 +96,7 @@ def read_text(path: Path, largest_mb: float = LARGEST_TEXT_MB, cure: str = _KEEP
     return decode(path, read_bytes(path, largest_mb, cure))
 
 
-def code_page_doubt(path: Path) -> str | None:
+def encoding_warning(path: Path) -> str | None:
     """A warning if the file was taken for Windows-1252, and no Western language is spelt like that."""
     content = read_bytes(path, None, count=20_000_000)
     encoding, errors = detect_encoding(content)

@@ -25,7 +25,7 @@ def find_cargo(text: str) -> str | None:
     return next((name for name in cargo_library() if name.casefold() == text.casefold()), None)
 
 
-def modes_of(cargo: str) -> list[str]:
+def cargo_modes(cargo: str) -> list[str]:
     return [mode for mode in MODES if mode in cargo_library()[cargo]]
 
 

@@ -56,8 +56,8 @@ class Defaults:
         row = {"what": what, "value": in_words(value), "source": Message(source), "status": Term(status)}
         self._rows.setdefault((what, row["value"]), row)
 
-    def note_models(self, basis: ModelsUsed) -> None:
-        for model in basis.cards:
+    def note_models(self, models_used: ModelsUsed) -> None:
+        for model in models_used.models:
             self.note(model.name, "", model.source, model.status)
 
     def take(self, group: str, key: str) -> Any:

@@ -90,7 +90,7 @@ class Rate:
         return LibraryValue(what, self.value, self.citation, self.status, self.source if chosen else None)
 
 
-def rates_of(event: str) -> list[Rate]:
+def event_rates(event: str) -> list[Rate]:
     entry = depot_data()["events"][event]
     return [
         Rate(event, **{"unit": entry["unit"]} | row | {"classes": tuple(row.get("classes", ()))})
@@ -107,7 +107,7 @@ def require_event(origin: InputLocation, event: str) -> None:
 
 def rates_for(origin: InputLocation, event: str, diameter_mm: float | None) -> list[Rate]:
     """The rows that hold for this diameter, which only pipes have. `origin` is the section with that key."""
-    rates, here = rates_of(event), origin / "diameter_mm"
+    rates, here = event_rates(event), origin / "diameter_mm"
     if not any(rate.pipes for rate in rates):
         if diameter_mm is not None:
             raise here.error(
@@ -173,9 +173,12 @@ def cause_shares(event: str) -> dict[str, Share]:
     return shares
 
 
-def ignition_of(name: str, product: str) -> LibraryValue:
+def ignition_probability(name: str, product: str) -> LibraryValue:
     entry = depot_data()["ignition"][name]
-    basis, where = Message(depot_data()["sources"]["gtdli"]), Message("section {section}", section="3.8")
+    basis, where = (
+        Message(depot_data()["sources"]["gtdli"]),
+        Message("section {section}", section="3.8"),
+    )
     source = Message("{basis}, in {guide}, {where}", basis=basis, guide=guide_title(), where=where)
     source += Message("; ") + Message(entry["where"])
     what = Message("depot {name}, product {product}: probability", name=Message(name), product=product)

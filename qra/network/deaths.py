@@ -102,7 +102,7 @@ def _area_deaths(
     rotations = np.round(frame.to_ground(corners + TILE * cell_m / 2) / ROTATION_ROUNDING) * ROTATION_ROUNDING
     in_tile = np.split(np.argsort(tile, kind="stable"), np.bincount(tile).cumsum()[:-1])
     populations = [
-        (layer.people.patches, layer.people.points[some], layer.people.people_at_points[some])
+        (layer.people.areas, layer.people.points[some], layer.people.people_at_points[some])
         for layer, some in zip(layers, clustered, strict=True)
     ]
 

@@ -13,7 +13,7 @@ from qra.core.frame import LONGITUDE_LATITUDE, convert
 from qra.core.messages import Message, Warn, join, listing
 from qra.network.graph import Graph, connected_groups
 from qra.network.search import Arcs
-from qra.network.tags import ONE_WAY_REASON, Rules
+from qra.network.tags import ONE_WAY_REASON, Restrictions
 
 LEEWAY_M = 30.0  # a road this much farther than the nearest will do, such as the other carriageway
 MAX_CANDIDATES = 8
@@ -34,7 +34,7 @@ def in_degrees(graph: Graph, place: Floats) -> str:
 
 def join_ends(
     graph: Graph,
-    restrictions: Rules,
+    restrictions: Restrictions,
     road_names: Sequence[str],
     degrees: Floats,
     farthest_m: float,
@@ -81,7 +81,7 @@ def join_ends(
 
 def _needed_local_roads(
     graph: Graph,
-    restrictions: Rules,
+    restrictions: Restrictions,
     road_names: Sequence[str],
     allowed: Booleans,
     nodes: tuple[int, int],
@@ -146,7 +146,12 @@ def _refuse_far(graph: Graph, degrees: Floats, gaps_m: Sequence[Floats], farthes
 
 
 def _describe_obstacles(
-    graph: Graph, restrictions: Rules, road_names: Sequence[str], allowed: Booleans, start: int, end: int
+    graph: Graph,
+    restrictions: Restrictions,
+    road_names: Sequence[str],
+    allowed: Booleans,
+    start: int,
+    end: int,
 ) -> Message:
     """Why no path is permitted: the obstacles on the path that breaks the fewest restrictions."""
     # Driving the wrong way is the last thing to suggest: a motorway has a carriageway for each.

@@ -10,7 +10,7 @@ from qra.core.arrays import Complexes, Floats
 from qra.effects.footprint import Effect
 from qra.population.layer import Layer
 from qra.risk.individual.route_field import ROUNDING, table_axes
-from qra.risk.resolution import members_of
+from qra.risk.resolution import lethal_cases
 from qra.risk.societal.kernels import cell_means
 from qra.weather.rose import WindRose
 
@@ -54,7 +54,7 @@ def mean_lethality(
     layers: Sequence[Layer],
 ) -> Lethality:
     """`mixes` (mixes, effects, periods) weigh the named effects, of which at least one must kill."""
-    cases = members_of(names, effects)
+    cases = lethal_cases(names, effects)
     radii_m, bearings = table_axes([case.footprint for case in cases], rose)
     exposure = [layer.mean_exposure.T for layer in layers]
     spectra = np.zeros((len(layers), len(mixes), len(radii_m) - 1, bearings // 2 + 1), complex)

@@ -15,8 +15,8 @@ from qra.core.frame import LONGITUDE_LATITUDE
 from qra.core.messages import Message, Warn, listing
 from qra.io.vectors.features import Request
 from qra.io.vectors.formats import osm_copy
-from qra.io.vectors.reading import Features, read_features, staging
-from qra.network.tags import NOT_ROADS, ROADS, is_kept, tags_of
+from qra.io.vectors.reading import Features, open_sandbox, read_features
+from qra.network.tags import NOT_ROADS, ROADS, is_kept, road_tags
 
 WITHOUT_TAG = {"highway": Message("a road, even a footpath"), "oneway": Message("two-way, unless implied")}
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
@@ -43,7 +43,7 @@ def read_roads(
     if not lines.all():
         warn("{count} feature(s) are not lines, and are left out.", count=(~lines).sum())
     features = _with_other_tags(features.select(lines), more_tags)
-    tags = tags_of(features)
+    tags = road_tags(features)
     if is_osm(path):
         is_road = tags["highway"].str.removesuffix("_link").isin(ROADS)
     else:
@@ -62,7 +62,7 @@ def read_roads(
 
 
 def _read_osm(path: Path) -> Features:
-    with staging(Request(path)) as stage:
+    with open_sandbox(Request(path)) as stage:
         copy = osm_copy(stage)
         try:
             frame = stage.frame(str(copy), "lines", where="highway IS NOT NULL")  # not translated

@@ -56,7 +56,7 @@ class Arcs:
         return self._edge[arcs], self._way[arcs]
 
 
-def front_of(arcs: Arcs, length_m: Floats, risk: Floats, start: int, end: int) -> list[Path]:
+def trade_off_front(arcs: Arcs, length_m: Floats, risk: Floats, start: int, end: int) -> list[Path]:
     """From shortest to least-risk: every path that is best at some price of risk in metres.
 
     These are the corners of the lower convex hull of (length, risk). There must be a path.

@@ -56,7 +56,7 @@ ONE_WAY = (
 ONE_WAY_REASON = Term("one-way", "road")
 
 
-class Rules(NamedTuple):
+class Restrictions(NamedTuple):
     """The restrictions on each road, forward then backward."""
 
     reasons: np.ndarray  # a tag or a message that says what restricts it, or ""
@@ -86,7 +86,7 @@ def is_not_honoured(tag: str) -> bool:
     return False
 
 
-def tags_of(roads: Attributes) -> pd.DataFrame:
+def road_tags(roads: Attributes) -> pd.DataFrame:
     """The tags that matter, in lower case, also under the names that a shapefile or a GIS gives them."""
     columns = {str(name).strip().lower().replace(":", "_"): name for name in roads.table}
     found = {}
@@ -109,7 +109,7 @@ def has_category(tags: pd.DataFrame) -> bool:
     return not tags[keys].isin((*OPEN, "a")).all(axis=None)
 
 
-def levels_of(tags: pd.DataFrame) -> Integers:
+def road_levels(tags: pd.DataFrame) -> Integers:
     """Each road's `layer`. Without one, it is 1 on a bridge and −1 in a tunnel."""
     layer = pd.to_numeric(tags["layer"], errors="coerce").fillna(0).clip(-9, 9).to_numpy(int)
     return np.where(layer != 0, layer, (~tags["bridge"].isin(ABSENT)).to_numpy(int) - is_tunnel(tags))
@@ -128,14 +128,14 @@ def check_one_way(origin: str, tags: pd.DataFrame) -> None:
         )
 
 
-def rules_of(tags: pd.DataFrame, barred_from: str) -> Rules:
+def find_restrictions(tags: pd.DataFrame, barred_from: str) -> Restrictions:
     """`barred_from` is the first tunnel category that bars any of the cargoes, or "never"."""
     codes, kinds = pd.factorize(pd.Series(list(tags.itertuples(index=False, name=None))))
     rows = [dict(zip(tags.columns, kind, strict=True)) for kind in kinds]
     found = np.array(
         [[_restriction(row, way, barred_from.lower()) for way in (0, 1)] for row in rows], object
     )
-    return Rules(found[codes, :, 0], found[codes, :, 1].astype(bool))
+    return Restrictions(found[codes, :, 0], found[codes, :, 1].astype(bool))
 
 
 def _restriction(tags: Mapping[str, str], way: int, barred_from: str) -> tuple[str, bool]:

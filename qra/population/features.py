@@ -10,7 +10,7 @@ from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, Frame, convert_shapes, parse_crs
 from qra.core.messages import Message, Warn, join
-from qra.io.crs import settle_crs
+from qra.io.crs import resolve_crs
 from qra.io.rasters.files import sidecar
 from qra.io.tables.table import folded
 from qra.io.vectors.reading import Features
@@ -25,7 +25,7 @@ from qra.population.reading import (
     place_features,
     system_name,
 )
-from qra.population.rows import TableScan
+from qra.population.tables.rows import TableScan
 
 
 def column_of_people(features: Features, name: str, codes: NoDataCodes) -> tuple[Floats, Booleans]:
@@ -101,11 +101,11 @@ def read_shapes(
 def read_wkt(scan: TableScan, column: str) -> Reading:
     crs, far = scan.options.crs, None
     if found := sidecar(scan.table.path.absolute(), f"{scan.table.path.stem}.prj"):
-        crs = settle_crs(found, found.read_text("utf-8-sig", "replace"), crs)
+        crs = resolve_crs(found, found.read_text("utf-8-sig", "replace"), crs)
     for chunk in scan.chunks([column]):
         codes = chunk[column].str.extract(r"^SRID=(\d{1,6});", expand=False)
         for code in codes.dropna().unique():
-            crs = settle_crs(scan.table.path, parse_crs(code), crs)
+            crs = resolve_crs(scan.table.path, parse_crs(code), crs)
         texts = chunk[column].str.replace(r"^SRID=\d+;", "", regex=True).to_numpy(object)
         try:
             with np.errstate(invalid="ignore", over="ignore"):
@@ -121,7 +121,7 @@ def read_wkt(scan: TableScan, column: str) -> Reading:
         boxes = shapely.bounds(shapes)
         placed = np.isfinite(boxes).all(1)
         if crs is None and (np.abs(boxes[placed]) > 180).any():
-            settle_crs(scan.table.path, None, None)
+            resolve_crs(scan.table.path, None, None)
         values = scan.values(chunk, placed)
         around = scan.around(crs or LONGITUDE_LATITUDE)
         near = placed & shapely.intersects(around, shapely.envelope(np.where(placed, shapes, None)))

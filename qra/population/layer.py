@@ -187,16 +187,16 @@ class People:
     """Where the people of one layer are, at full presence."""
 
     density_per_m2: float = 0.0
-    patches: DensityPolygons = field(default_factory=DensityPolygons)
+    areas: DensityPolygons = field(default_factory=DensityPolygons)
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     people_at_points: Floats = field(default_factory=lambda: np.zeros(0))
 
     @cached_property
     def grain_m(self) -> float:
         """The size of the finest detail: a quarter of the people are in smaller polygons. 0 with points."""
-        if len(self.points) or len(self.patches) == 0:
+        if len(self.points) or len(self.areas) == 0:
             return 0.0 if len(self.points) else np.inf
-        sizes, people = 2 * self.patches.circles[:, 2], np.abs(self.patches.people)
+        sizes, people = 2 * self.areas.circles[:, 2], np.abs(self.areas.people)
         return float(np.quantile(sizes, 0.25, weights=people, method="inverted_cdf"))
 
     @cached_property
@@ -209,13 +209,13 @@ class People:
         return found[((self.points[found] >= low - reach) & (self.points[found] <= high + reach)).all(1)]
 
     def select(self, rings: Integers, points: Integers) -> "People":
-        areas = self.patches.select(rings)
+        areas = self.areas.select(rings)
         return People(self.density_per_m2, areas, self.points[points], self.people_at_points[points])
 
     def within(self, area: shapely.Geometry) -> float:
         shapely.prepare(area)
         at_points = self.people_at_points[shapely.intersects_xy(area, self.points)].sum()
-        return float(self.density_per_m2 * area.area + self.patches.people_within(area) + at_points)
+        return float(self.density_per_m2 * area.area + self.areas.people_within(area) + at_points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,3 +237,30 @@ class Layer:
     def mean_exposure(self) -> Floats:
         """`exposure` times the share of the time. Expected deaths need no more, being linear in people."""
         return self.exposure if self.time_share is None else self.exposure * self.time_share[:, None]
+
+
+def split_at(people: People, boundary: shapely.Geometry, scale: float) -> tuple[People, People]:
+    """The people outside a site's boundary, and those inside it. A uniform density stops at the boundary.
+
+    `scale` turns the frame's lengths into metres.
+    """
+    areas = people.areas
+    centres, radii = shapely.points(areas.circles[:, :2]), areas.circles[:, 2]
+    near = np.flatnonzero(shapely.dwithin(boundary, centres, radii))
+    pieces = shapely.intersection(areas.polygons(near), boundary) if len(near) else np.zeros(0, object)
+    density = areas.density[near] * np.sign(areas.people[near])
+    inside = DensityPolygons.from_polygons(pieces, density)
+    if people.density_per_m2:
+        pieces, density = np.append(pieces, boundary), np.append(density, people.density_per_m2 * scale**2)
+    # As with a hole, people are taken back out, so that the other polygons stay whole.
+    removed = DensityPolygons.from_polygons(pieces, -density)
+    outside = DensityPolygons(
+        np.concatenate([areas.vertices, removed.vertices]),
+        np.concatenate([areas.starts, removed.starts[1:] + areas.starts[-1]]),
+        np.concatenate([areas.density, removed.density]),
+    )
+    on_site = shapely.contains_xy(boundary, people.points)
+    return (
+        People(people.density_per_m2, outside, people.points[~on_site], people.people_at_points[~on_site]),
+        People(0.0, inside, people.points[on_site], people.people_at_points[on_site]),
+    )

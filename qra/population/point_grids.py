@@ -157,7 +157,7 @@ def place_cells(
     else:
         density = people[counted] / shapely.area(shapes[counted])
         areas = DensityPolygons.from_polygons(shapes[counted], density)
-    return Reading(People(patches=areas), shapes[known], people_read=total, whole_file=False)
+    return Reading(People(areas=areas), shapes[known], people_read=total, whole_file=False)
 
 
 def spread_points(

@@ -11,8 +11,8 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.frame import Frame
 from qra.core.messages import Message, Warn, join
-from qra.io.crs import settle_crs
-from qra.io.rasters.mosaic import is_code
+from qra.io.crs import resolve_crs
+from qra.io.rasters.mosaic import is_no_data_code
 from qra.io.rasters.raster import WINDOW_CELLS, Raster
 from qra.population.coverage import WIDEST_EMPTY_GAP_M
 from qra.population.layer import RINGS_AT_ONCE, DensityPolygons, People
@@ -42,7 +42,7 @@ Window = tuple[int, int, int, int]  # column, row, width, height
 def read_raster(
     raster: Raster, options: FileOptions, frame: Frame, band: shapely.Geometry, warn: Warn
 ) -> Reading:
-    crs = settle_crs(raster.origin, raster.system, options.crs)
+    crs = resolve_crs(raster.origin, raster.system, options.crs)
     warn_if_density(raster.origin, raster.notes, options, warn)
 
     def to_frame(cells: Floats) -> Floats:
@@ -121,7 +121,7 @@ def read_raster(
     size = join(" × ", (Message("{side:g}", side=side) for side in rounded_m))
     description = Message("{format}, cells of about {size} m", format=raster.format, size=size)
     return Reading(
-        People(patches=DensityPolygons(vertices.reshape(-1, 2), np.arange(0, 5 * len(kept) + 1, 5), density)),
+        People(areas=DensityPolygons(vertices.reshape(-1, 2), np.arange(0, 5 * len(kept) + 1, 5), density)),
         shapely.transform(shapely.segmentize(np.array(known, object), 8), to_frame),
         has_zeros,
         float(total if whole else people.sum()),
@@ -179,7 +179,7 @@ def _values(raster: Raster, window: Window, options: FileOptions) -> Floats:
     """NaN where there is no data."""
     stored = raster.stored(*window)
     if options.no_data:
-        stored[is_code(stored, [float(code) for code in options.no_data])] = np.nan
+        stored[is_no_data_code(stored, [float(code) for code in options.no_data])] = np.nan
     with np.errstate(over="ignore", invalid="ignore"):
         return stored * raster.scale + raster.offset
 

@@ -122,7 +122,7 @@ def place_features(
     shares = people[pointed][owner] / np.bincount(owner)[owner]
     points, at_points = merge_same_places(points, shares)
     return Reading(
-        People(patches=areas, points=points, people_at_points=at_points),
+        People(areas=areas, points=points, people_at_points=at_points),
         shapes,
         bool(((people == 0) & (area > 0)).any()),
         total,

@@ -10,19 +10,18 @@ import pandas as pd
 from qra.analysis.confidence.uncertainty import is_uncertain
 from qra.analysis.run import Run
 from qra.core.compiled import thread_count
-from qra.core.forking import begun
+from qra.core.forking import start_forked
 from qra.core.language import use_language
 from qra.report.export import gis
-from qra.report.export.csv_files import csv_of
+from qra.report.export.csv_files import csv_bytes
 from qra.report.export.docx.document import dossier
-from qra.report.export.figure_files import figure_files, figure_names
 from qra.report.export.kml import contours_kml
 from qra.report.export.qgis_styles import write_styles
+from qra.report.export.variants import variant_curves, variant_files
 from qra.report.export.xlsx.workbook import workbook
 from qra.report.html.page import render_report
-from qra.report.html.variants import variant_curves, variant_files
 from qra.report.ownership import check_names, replace_results
-from qra.report.plots.gallery import Plot
+from qra.report.plots.gallery import Plot, figure_files, figure_names
 from qra.report.summary.run import map_files, summarise_in
 from qra.report.summary.variants import CURVES_FILE
 from qra.report.tables import frames as tables
@@ -92,9 +91,9 @@ def write_results(
             DOSSIER: partial(dossier, report.html, report.drawings, run.study.title),
             CONTOURS: partial(contours_kml, run),
         }
-        makers = documents | {name: partial(csv_of, frame) for name, frame in frames.items()}
+        makers = documents | {name: partial(csv_bytes, frame) for name, frame in frames.items()}
         # They are made on the spare cores while the rest is written.
-        with begun(list(makers.values()), thread_count()) as finish:
+        with start_forked(list(makers.values()), thread_count()) as finish:
             made = cache(lambda: dict(zip(makers, finish(), strict=True)))
 
             def write_document(name: str, path: Path) -> None:

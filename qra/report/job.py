@@ -35,9 +35,9 @@ def run_job(
     progress: Progress | None = None,
 ) -> Job:
     """With no `out`, nothing is written, and the libraries that draw and write are not even imported."""
-    from qra.analysis.computing import computing
     from qra.analysis.evaluation import silent
     from qra.analysis.run import run_study
+    from qra.analysis.sweeping import computing
     from qra.study.load import load_study
 
     check_language(language)

@@ -1,9 +1,9 @@
-"""Which files of a results folder are ours, and replacing those and no others."""
+"""The files of a results folder: their names, which of them are ours, and replacing those and no others."""
 
 import json
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from qra.core.errors import QraError
 from qra.core.messages import Message, listing
 from qra.io.inputs import sha256_of
-from qra.io.storage.atomic_folder import holding, is_inside, staging, swap
+from qra.io.storage.atomic_folder import folder_lock, is_inside, staging, swap
 
 SUMMARY, CHECKSUMS = "summary.json", "checksums.txt"
 LARGEST_SUMMARY_BYTES = 1 << 30
@@ -35,7 +35,7 @@ def check_names(files: Sequence[str], folder: Path) -> list[str]:
             )
         if not folder.is_dir():
             return []
-        with holding(folder):
+        with folder_lock(folder):
             return _check(files, folder)
     except OSError as error:
         raise QraError(
@@ -96,7 +96,7 @@ def replace_results(
     failures = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, rasterio.errors.RasterioError)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with holding(folder), staging(folder) as staged:
+        with folder_lock(folder), staging(folder) as staged:
             _check(list(writers), folder)
             for name, write in writers.items():
                 (staged / name).parent.mkdir(parents=True, exist_ok=True)
@@ -167,3 +167,19 @@ def _earlier_files(folder: Path) -> list[str]:
     except (ValueError, KeyError, TypeError, RecursionError):
         return []
     return [name for name in dict.fromkeys(names) if is_inside(folder, name) and (folder / name).is_file()]
+
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def file_stems(names: Iterable[str], of_folders: bool = False) -> dict[str, str]:
+    """A stem for each name, with `_` for what a file system would refuse, or would not tell from another."""
+    stems: dict[str, str] = {}
+    refused = r'[\x00-\x1f<>:"/\\|?*]|^\.' + ("|[. ]$" if of_folders else "")
+    for name in names:
+        short = name.encode()[:200].decode(errors="ignore")
+        stem = re.sub(refused, "_", short)
+        while _RESERVED.fullmatch(stem) or stem.casefold() in map(str.casefold, stems.values()):
+            stem = f"_{stem}"
+        stems[name] = stem
+    return stems

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from qra.analysis.evaluation import Progress, silent
 from qra.analysis.route_search.edge_risk import NetworkRisk, map_network
 from qra.analysis.route_search.found_study import ROUTES_FILE, STUDY_FILE
-from qra.analysis.route_search.search import Found, compare_found, edge_table, find_routes
+from qra.analysis.route_search.search import FoundRoutes, compare_found, edge_table, find_routes
 from qra.core.errors import QraError
 from qra.core.language import use_language
 from qra.core.messages import Message, Term, listing
@@ -117,7 +117,7 @@ def _restrictions(risk: NetworkRisk) -> np.ndarray:
     return np.array(words, object)[risk.graph.road]
 
 
-def _summarise_search(found: Found) -> dict[str, Any]:
+def _summarise_search(found: FoundRoutes) -> dict[str, Any]:
     return {
         "network": _summarise_network(found.risk),
         "start": {"at": found.ends[0].tolist(), "moved_m": found.moved_m[0]},

@@ -69,7 +69,7 @@ class EffectCase(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class FootprintGroup:
     """Footprints of like size, which share accident points and one polar grid.
 
     `grain_m` is the size of the population's detail. `details` start with this group's own level.
@@ -132,16 +132,16 @@ class Group:
     def grid_factor(self) -> int:
         return self.details[0].grid_factor
 
-    def at_zoom(self, grid_factor: int) -> "Group":
+    def with_grid_factor(self, grid_factor: int) -> "FootprintGroup":
         return replace(self, details=(DetailLevel(1, grid_factor),))
 
     @cached_property
-    def levels(self) -> list["Group"]:
+    def levels(self) -> list["FootprintGroup"]:
         """This group, then the same group at each finer level of detail."""
         return [self, *(replace(self, details=self.details[start:]) for start in range(1, len(self.details)))]
 
 
-def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[EffectCase]:
+def lethal_cases(names: Sequence[str], effects: Mapping[str, Effect]) -> list[EffectCase]:
     """The cases of these effects whose footprints can kill."""
     return [
         EffectCase(name, weather, footprint, rank)
@@ -151,13 +151,13 @@ def members_of(names: Sequence[str], effects: Mapping[str, Effect]) -> list[Effe
     ]
 
 
-def reach_of(names: Sequence[str], effects: Mapping[str, Effect]) -> float:
-    return max((case.footprint.reach_m for case in members_of(names, effects)), default=0.0)
+def max_reach_m(names: Sequence[str], effects: Mapping[str, Effect]) -> float:
+    return max((case.footprint.reach_m for case in lethal_cases(names, effects)), default=0.0)
 
 
 def plan_groups(
     cases: Sequence[EffectCase], rose: WindRose, resolution: Resolution, grain_m: float, is_route: bool
-) -> list[Group]:
+) -> list[FootprintGroup]:
     """Groups of footprints that all turn or all do not, and whose reaches are within a factor of two."""
     sets: list[list[EffectCase]] = []
     for case in sorted(cases, key=lambda case: (case.footprint.turns, -case.footprint.reach_m)):
@@ -169,7 +169,7 @@ def plan_groups(
     for alike in sets:
         on_route = TURNING_DETAILS if alike[0].footprint.turns else FIXED_DETAILS
         details = on_route if is_route else (DetailLevel(1, FINEST_GRID_FACTOR),)
-        groups.append(Group(tuple(alike), rose, resolution, grain_m, details))
+        groups.append(FootprintGroup(tuple(alike), rose, resolution, grain_m, details))
     return groups
 
 

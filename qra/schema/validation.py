@@ -10,7 +10,7 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, join, listing
 from qra.io.document import Document, InputLocation, Key
-from qra.io.numbers import respelling
+from qra.io.numbers import number_advice
 from qra.schema.effects import model_names
 
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -67,7 +67,7 @@ def _cause(document: Document, key: Key, fault: Mapping[str, Any]) -> str:
     """How the value was typed, if that is why it is refused."""
     value = fault["input"]
     if isinstance(value, str) and fault["type"] in ("float_type", "int_type"):
-        return respelling(value)
+        return number_advice(value)
     if isinstance(value, str) and fault["type"] == "bool_type":
         return Message("YAML 1.2 reads yes, no, on and off as text.")
     if isinstance(value, bool) and fault["type"] != "string_type":

@@ -1,7 +1,9 @@
-"""A site and its equipment, with how often each piece gives each phenomenon, alone or when it is struck."""
+"""A site, its equipment and their phenomena, and the places where each phenomenon happens."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -10,9 +12,10 @@ from qra.core.arrays import Floats
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.numbers import resolve_numbers
-from qra.frequency.bowtie.quantify import probabilities_of
+from qra.frequency.bowtie.quantify import formula_probabilities
 from qra.io.document import InputLocation
-from qra.schema.sites import EquipmentSection, SiteSection
+from qra.schema.sites import EquipmentSection
+from qra.site.outlines import Outlines, Zone, farthest
 
 WITHSTANDS = "none"  # in place of a cause, where a domino effect sets nothing off
 PROBE_PER_YEAR = 1e-3  # results are linear in a cause, so any frequency shows its effect
@@ -45,7 +48,7 @@ class Equipment:
             before = self.outcomes_per_year
             after = {effect: before[effect] + added_per_year.get(effect, 0) for effect in before}
             return replace(self, outcomes_per_year=after)
-        numbers = resolve_numbers(self.case.engine.scenarios, replace(self.setting, added=added_per_year))
+        numbers = resolve_numbers(self.case.compiled.scenarios, replace(self.setting, added=added_per_year))
         case = replace(self.case, numbers=numbers)
         after = {effect: by_place[0] for effect, by_place in case.frequencies().items()}
         return replace(self, case=case, outcomes_per_year=after)
@@ -56,12 +59,12 @@ class Equipment:
         In that method, a barrier that works takes nothing off the frequency of its branch.
         """
         factors = dict.fromkeys(self.outcomes_per_year, 1.0)
-        if self.case is None or not (failures := self.case.engine.scenarios.failures):
+        if self.case is None or not (failures := self.case.compiled.scenarios.failures):
             return factors
-        compiled, numbers = self.case.engine, self.case.numbers
+        compiled, numbers = self.case.compiled, self.case.numbers
         scenarios = compiled.scenarios
         fails = dict(
-            zip(failures, probabilities_of(scenarios, list(failures.values()), numbers), strict=True)
+            zip(failures, formula_probabilities(scenarios, list(failures.values()), numbers), strict=True)
         )
         sums = {effect: np.zeros(2) for effect in factors}
         for path, frequency in zip(scenarios.paths, compiled.of_paths.frequencies(numbers), strict=True):
@@ -84,7 +87,6 @@ class Equipment:
 class Site:
     name: str
     origin: InputLocation
-    section: SiteSection
     boundary: shapely.Geometry  # in the study's frame, as are all the shapes of a site
     to_ground: complex  # as `Frame.to_ground` gives it, at the middle of the site
     equipment: list[Equipment]
@@ -95,3 +97,86 @@ class Site:
     def scale(self) -> float:
         """Metres on the ground for each unit of the frame."""
         return abs(self.to_ground)
+
+
+@dataclass(frozen=True, eq=False)
+class Phenomenon:
+    equipment: Equipment
+    named: str  # as the equipment names its effect
+    outlines: Outlines  # from the accident, or from the edge of the area that it fills
+    kinetics: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.equipment.name}: {self.named}"
+
+    @property
+    def effect(self) -> str:
+        return self.equipment.fills.get(self.named, self.named)
+
+    @property
+    def fills(self) -> bool:
+        return self.named in self.equipment.fills
+
+    @property
+    def shape(self) -> shapely.Geometry:
+        """Where it happens."""
+        is_centred = self.equipment.section.spread is False and not self.fills
+        return self.equipment.shape.centroid if is_centred else self.equipment.shape
+
+    @property
+    def kinds(self) -> list[str]:
+        return [zone.kind for zone in self.distances_m if zone.level == "sei"]
+
+    @property
+    def frequency_per_year(self) -> Floats:
+        return self.equipment.outcomes_per_year[self.named]
+
+    @cached_property
+    def distances_m(self) -> dict[Zone, float]:
+        return farthest(self.outlines)
+
+    def envelope(self, zone: Zone, scale: float) -> shapely.Geometry:
+        """The zone over every place on the equipment, all weather and all directions."""
+        return self.shape.buffer(self.distances_m[zone] / scale, quad_segs=32)
+
+
+def warn_if_coarse(
+    phenomenon: Phenomenon, shape: shapely.Geometry, spacing: float, most: int, what: str
+) -> None:
+    taken = math.sqrt(shape.area / most) if shape.area else shape.length / most
+    if taken > 2 * spacing:
+        phenomenon.equipment.origin.warn(
+            "'{name}' is taken only every {taken:.2g} m, which is coarse for so small an effect, so {what} "
+            "may be too low near single buildings. Draw only the part of the equipment that matters, or "
+            "split it.",
+            name=phenomenon.name,
+            taken=taken,
+            what=what,
+        )
+
+
+def spread(shape: shapely.Geometry, spacing: float, most: int) -> tuple[Floats, Floats]:
+    """Evenly spread places on a shape, and the share of each. The spacing grows to keep to about `most`."""
+    dimensions = shapely.get_dimensions(shape)
+    if dimensions == 0:
+        places = shapely.get_coordinates(shape)
+        return places, np.full(len(places), 1 / len(places))
+    if dimensions == 1:
+        count = min(math.ceil(shape.length / spacing), most)
+        points = shapely.line_interpolate_point(shape, (np.arange(count) + 0.5) / count, normalized=True)
+        return shapely.get_coordinates(points), np.full(count, 1 / count)
+    west, south, east, north = shape.bounds
+    side = max(spacing, math.sqrt(shape.area / most), max(east - west, north - south) / most)
+    x, y = (
+        np.linspace(low, high, math.ceil((high - low) / side) + 1)
+        for low, high in ((west, east), (south, north))
+    )
+    cells = shapely.intersection(shape, shapely.box(x[:-1, None], y[:-1], x[1:, None], y[1:]).ravel())
+    cells = cells[shapely.area(cells) > 1e-9 * shape.area]
+    return shapely.get_coordinates(shapely.centroid(cells)), shapely.area(cells) / shapely.area(cells).sum()
+
+
+def nearest_on(shape: shapely.Geometry, others: shapely.Geometry) -> Floats:
+    """The place on the shape that is nearest to each of the others."""
+    return shapely.get_coordinates(shapely.shortest_line(shape, others))[::2]

@@ -25,7 +25,7 @@ class Zone(NamedTuple):
 Outlines = Mapping[str | None, Mapping[Zone, Floats]]
 
 
-def outlines_of(
+def trace_outlines(
     field: Field, levels: Sequence[float], turns: bool, limit_m: float, centre_m: float = 0.0
 ) -> list[Floats]:
     """For each level, the farthest distance in each direction at which a field reaches it.

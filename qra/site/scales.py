@@ -25,7 +25,7 @@ ROUNDING = 1e-9
 NOBODY = 1e-6  # fewer people are the rounding of areas
 
 
-def class_of(frequency_per_year: float) -> str:
+def classify_frequency(frequency_per_year: float) -> str:
     """The probability class, from A to E."""
     return letter_class(frequency_level(frequency_per_year))
 

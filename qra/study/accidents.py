@@ -14,6 +14,7 @@ from qra.library.defaults import Defaults
 from qra.risk.source import Source
 from qra.schema.study import StudySection
 from qra.schema.validation import require_known, shares_of_one
+from qra.site.model import Site
 from qra.study.bowties.cases import Cases
 from qra.study.plausibility import warn_of_cargoes, warn_of_frequencies
 from qra.study.routes.cargoes import Cargoes
@@ -23,7 +24,7 @@ from qra.study.routes.road_users import RoadUsers, users_by_route
 from qra.study.routes.stretches import with_stretch_tables
 from qra.study.routes.swapped_axes import refuse_swaps
 from qra.study.sites.installations import build_installation
-from qra.study.sites.load import Site, build_sites, read_boundaries
+from qra.study.sites.load import build_sites, read_boundaries
 from qra.study.tunnels.lorry_fires import LorryFires, read_lorry_fires
 from qra.study.tunnels.places import warn_of_alternative, with_diverted_traffic
 

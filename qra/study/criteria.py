@@ -20,7 +20,7 @@ def _library_criteria() -> dict[str, FNCriterion]:
     return criteria
 
 
-def build_lines(
+def build_criteria(
     document: Document, entries: Sequence[LineSection | str], sources: Sequence[Source]
 ) -> list[FNCriterion]:
     lines: list[FNCriterion] = []

@@ -19,11 +19,12 @@ from qra.io.inputs import Stamps, noting_inputs
 from qra.library.defaults import Defaults
 from qra.library.effect_specs import depends_on_weather, read_effect_specs
 from qra.risk.individual.grid import CELLS_PER_REACH, MapGrid, Tile, cell_for_bands_m
-from qra.risk.resolution import Resolution, members_of, reach_of
+from qra.risk.resolution import Resolution, lethal_cases, max_reach_m
 from qra.risk.source import Source
 from qra.schema.study import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
+from qra.site.hazard_study import SitePeople, SitePlan
 from qra.study.accidents import read_accidents
-from qra.study.criteria import build_lines
+from qra.study.criteria import build_criteria
 from qra.study.effects.load import build_effects
 from qra.study.effects.physics import Physics
 from qra.study.plausibility import warn_of_frequencies
@@ -31,10 +32,9 @@ from qra.study.population.intermittent import refuse_too_many_intermittent_layer
 from qra.study.population.load import LoadedPopulation, build_population
 from qra.study.routes.load import LoadedRoute
 from qra.study.routes.roads import Road, build_roads
-from qra.study.sites.hazard_studies import SitePeople, people_of
 from qra.study.sites.phenomena import with_bund_fires
-from qra.study.sites.plans import SitePlan, plan_sites, warn_of_uncounted_roads
-from qra.study.tunnels.categories import Options, read_options
+from qra.study.sites.plans import plan_sites, split_population, warn_of_uncounted_roads
+from qra.study.tunnels.categories import CategoryOptions, read_category_options
 from qra.study.weather import LoadedWeather
 from qra.study.whole_file import validate
 from qra.weather.rose import WindRose
@@ -55,7 +55,7 @@ class LoadedStudy:
     routes: dict[str, LoadedRoute]
     sources: dict[str, Source]  # routes, installations, then sites; with what happens in the open air
     roads: dict[str, Road]  # the routes whose users are counted
-    tunnel_options: dict[str, Options]
+    tunnel_options: dict[str, CategoryOptions]
     sites: dict[str, SitePlan]
     site_people: dict[str, SitePeople]
     sums: dict[str, list[str]]
@@ -98,14 +98,14 @@ def load_document(document: Document, step_m: float | None = None) -> LoadedStud
     accidents = read_accidents(document, spec, defaults)
     crs, frame, sources, periods = accidents.crs, accidents.frame, accidents.sources, list(spec.periods)
     sites, effect_specs = with_bund_fires(
-        accidents.sites, read_effect_specs(document, spec) | accidents.cargoes.recipes
+        accidents.sites, read_effect_specs(document, spec) | accidents.cargoes.effect_specs
     )
     weather = LoadedWeather(
         document, spec, defaults, frame, any(map(depends_on_weather, effect_specs.values()))
     )
     physics, rose = Physics(document, spec, weather, defaults), weather.rose
     effects = build_effects(spec, effect_specs, physics)
-    tunnel_options = read_options(document, accidents.spec, defaults)
+    tunnel_options = read_category_options(document, accidents.spec, defaults)
     roads = build_roads(accidents, effects, effect_specs, physics)
     sources = sources | {
         name: replace(sources[name], frequency_per_year=road.outdoors(sources[name].frequency_per_year))
@@ -124,7 +124,9 @@ def load_document(document: Document, step_m: float | None = None) -> LoadedStud
             ("effects", name), "no route or installation leads to this effect, so it does not count."
         )
     # A source whose effects kill nobody still gets a band, and so an empty map.
-    bands = {name: source.band(reach_of(source.effects, effects) or 1.0) for name, source in sources.items()}
+    bands = {
+        name: source.band(max_reach_m(source.effects, effects) or 1.0) for name, source in sources.items()
+    }
     grid, tiles = _map(document, spec, sources, effects, bands, crs, frame)
     bands |= {name: bands[name].union(plan.band()) for name, plan in plans.items()}
     warn_of_uncounted_roads(spec, plans, roads)
@@ -149,13 +151,13 @@ def load_document(document: Document, step_m: float | None = None) -> LoadedStud
         roads=roads,
         tunnel_options=tunnel_options,
         sites=plans,
-        site_people={name: people_of(plan.site, population) for name, plan in plans.items()},
+        site_people={name: split_population(plan.site, population) for name, plan in plans.items()},
         sums=spec.sums,
         cases=accidents.cases.cases,
         defaults=defaults,
         population=population,
         receptors=_receptors(document, spec, bands, crs, frame),
-        lines=build_lines(document, spec.decision.criteria, list(sources.values())),
+        lines=build_criteria(document, spec.decision.criteria, list(sources.values())),
         aversion=spec.decision.aversion,
         resolution=resolution,
         grid=grid,
@@ -205,7 +207,7 @@ def _map(
     reaches = [
         (source.kind, member.footprint.reach_m)
         for source in sources.values()
-        for member in members_of(source.effects, effects)
+        for member in lethal_cases(source.effects, effects)
     ]
     finest_m = min((reach_m / CELLS_PER_REACH[kind] for kind, reach_m in reaches), default=1.0)
     cell_m = spec.resolution.map_cell_m or cell_for_bands_m(finest_m, bands.values())

@@ -83,7 +83,7 @@ def warn_of_reach(document: Document, key: Key, reach_m: float) -> None:
 
 
 def warn_of_density(document: Document, key: Key, layer: Layer) -> None:
-    polygons = layer.people.patches
+    polygons = layer.people.areas
     dense = (polygons.density * 1e6 > DENSEST_PER_KM2) & (polygons.people > DENSE_OVER_M2 * polygons.density)
     if dense.any() and layer.time_share is None:
         document.warn(

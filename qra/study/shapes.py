@@ -33,7 +33,7 @@ def read_shapes(origin: InputLocation, section: ShapeSection, crs: pyproj.CRS) -
     return Features("", pd.DataFrame(index=[1]), crs, np.array([TYPED[form](getattr(section, form))]))
 
 
-def placed(origin: InputLocation, features: Features, frame: Frame) -> Geometries:
+def place_shapes(origin: InputLocation, features: Features, frame: Frame) -> Geometries:
     """The shapes in the study's frame. An invalid polygon is repaired with a warning, or else refused."""
     shapes = convert_shapes(features.shapes, features.crs, frame.crs)
     for index, (rank, shape) in enumerate(zip(features.table.index, shapes, strict=True)):

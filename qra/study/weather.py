@@ -6,7 +6,7 @@ import numpy as np
 
 from qra.core.errors import QraError
 from qra.core.frame import Frame, longitude_latitude
-from qra.core.messages import Message, Term, located
+from qra.core.messages import Message, Term
 from qra.effects.atmosphere import Atmosphere
 from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
@@ -123,5 +123,5 @@ class LoadedWeather:
                     Message("the mean of {records}", records=section.records),
                     "user's value",
                 )
-        self._defaults.note_models(recorded.basis)
+        self._defaults.note_models(recorded.models_used)
         return recorded.rose

@@ -30,7 +30,7 @@ from qra.tunnel.immediate_effects import (
     scattered,
 )
 from qra.tunnel.incidents import Burst, Charge, Incident, Leak, LorryFire
-from qra.tunnel.transport import TRANSPORT, Concentrations, Flow, Pool, carry, flow_of, times_s
+from qra.tunnel.transport import TRANSPORT, Concentrations, Flow, Pool, carry, times_s, ventilation_flow
 from qra.tunnel.tube import Tube, Ventilation
 
 FOLLOWED_S = 3600.0
@@ -62,20 +62,20 @@ def compute_conditions(
     if isinstance(incident, Charge):
         blast = tnt_equivalent(incident.tnt_kg)
         effect = scattered(tube, incident.delay_s, blast_lethality(tube, vulnerability, blast))
-        conditions = Conditions(Air.clean(), (effect,), {}, blast.basis + CONFINEMENT.used())
+        conditions = Conditions(Air.clean(), (effect,), {}, blast.models_used + CONFINEMENT.used())
     elif isinstance(incident, Burst):
         effect, models = burst_effect(tube, incident, vulnerability)
         conditions = Conditions(Air.clean(), (), {}, ModelsUsed())
         if incident.substance.toxic_probit and incident.burning_kg < incident.mass_kg:
             time_s = np.unique(np.append(0.0, incident.delay_s + time_s))
             rate = sources.steady_kg_s(time_s, incident.mass_kg - incident.burning_kg, 0, incident.delay_s)
-            flow = flow_of(ventilation, detection_s, time_s)
+            flow = ventilation_flow(ventilation, detection_s, time_s)
             source = sources.Source(rate, ModelsUsed())
             conditions = _gas(tube, flow, time_s, incident.substance, source, refinement)
             conditions = _with_toxic_dose(tube, conditions, incident.substance)
         conditions = replace(conditions, immediate=(effect,), models=conditions.models + models)
     else:
-        flow = flow_of(ventilation, detection_s, time_s)
+        flow = ventilation_flow(ventilation, detection_s, time_s)
         if isinstance(incident, LorryFire) or incident.fate == "fire":
             conditions = _fire(tube, flow, time_s, incident, vulnerability, refinement)
         else:

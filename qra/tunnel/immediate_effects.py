@@ -116,7 +116,7 @@ def burst_effect(
         half_m, duration_s = float(flame_m(tube, heat_j)) / 2, 0.852 * burst.burning_kg**0.26
         flame = flame_lethality(tube, vulnerability, half_m, half_m, heat_j / duration_s, duration_s)
         lethality = np.maximum(lethality, flame)
-    return scattered(tube, burst.delay_s, lethality), blast.basis + CONFINEMENT.used()
+    return scattered(tube, burst.delay_s, lethality), blast.models_used + CONFINEMENT.used()
 
 
 def flammable_share(substance: Substance, fraction: Floats) -> Floats:
@@ -146,5 +146,5 @@ def ignition_effect(
         blast = multi_energy(float(mixed_j.sum()), 7)
         centre_m = float(np.average(x_m, weights=mixed_j))
         lethality = np.maximum(lethality, blast_lethality(tube, vulnerability, blast, centre_m))
-        models += blast.basis
+        models += blast.models_used
     return scattered(tube, time_s, lethality), models

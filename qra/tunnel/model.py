@@ -27,7 +27,7 @@ class Outcome:
     deaths: Floats  # (traffics, positions)
     portals: Floats  # (positions, 2), from 0 to 1: whether gas, flame or blast leaves at 0, and at the length
     facts: dict[str, float]
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -89,7 +89,7 @@ def simulate(
     if conditions.field is not None and conditions.gas_danger is not None:
         portals = np.maximum(portals, np.interp(portals_m, conditions.field.x_m, conditions.gas_danger))
     models = conditions.models + ESCAPE.used()
-    return Outcome(deaths=deaths, portals=portals, facts=conditions.facts, basis=models)
+    return Outcome(deaths=deaths, portals=portals, facts=conditions.facts, models_used=models)
 
 
 def space_time(

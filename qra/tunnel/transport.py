@@ -83,7 +83,7 @@ def times_s(end_s: float, refinement: float = 1.0) -> Floats:
     return np.append(early_s, 100 + late_s[1:])
 
 
-def flow_of(ventilation: Ventilation, detection_s: float, time_s: Floats) -> Flow:
+def ventilation_flow(ventilation: Ventilation, detection_s: float, time_s: Floats) -> Flow:
     """The ventilation over time. Fans rise evenly from detection to their full effect."""
     ramp_s, since_s = max(ventilation.start_s, 1e-3), np.maximum(time_s - detection_s, 0)
     run_s = np.minimum(since_s, ramp_s) ** 2 / (2 * ramp_s) + np.maximum(since_s - ramp_s, 0)

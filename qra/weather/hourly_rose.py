@@ -48,7 +48,7 @@ class RecordedRose:
     mean_temperature_c: float | None
     mean_humidity_percent: float | None
     hours: int  # used, calms and variable winds included
-    basis: ModelsUsed
+    models_used: ModelsUsed
     kind: str  # of file
     calm_hours: int
     variable_hours: int  # with wind but no direction

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from qra.core.arrays import Booleans, Floats
-from qra.io.numbers import decimal_marks, doubt, is_doubtful, parse_number
+from qra.io.numbers import ambiguity_message, decimal_marks, is_ambiguous, parse_number
 from qra.io.tables.rows import Row
 from qra.weather.sun import Position
 
@@ -55,12 +55,12 @@ def read_numbers(
     texts = [row.cells.get(column, "") for row in rows]
     distinct = dict(zip(texts[::-1], rows[::-1], strict=True))  # each with its first row
     mark = None
-    if high >= 1000 and (doubtful := [text for text in distinct if is_doubtful(text)]):
+    if high >= 1000 and (doubtful := [text for text in distinct if is_ambiguous(text)]):
         marks = decimal_marks(distinct)
         if table := rows[0].table:
             marks = {table.decimal_mark(column, list(distinct)) or ""} - {""}
         if len(marks) != 1:
-            raise distinct[doubtful[-1]].error(column, doubt(doubtful[-1]))
+            raise distinct[doubtful[-1]].error(column, ambiguity_message(doubtful[-1]))
         (mark,) = marks
     values, faults = {}, []
     for text, row in distinct.items():

@@ -17,7 +17,7 @@ from qra.analysis.societal import societal_risk
 from qra.cli import app
 from qra.report.html import annex
 from qra.report.html.breakdown import breakdown_chapter, breakdown_data
-from qra.report.tables.breakdown import frame_of
+from qra.report.tables.breakdown import breakdown_frame
 from qra.report.text.breakdown import closing_lines
 from qra.report.text.numbers import number
 from qra.study.load import load_study
@@ -70,7 +70,7 @@ def explain(write):
     def compute(study, *name, **question):
         loaded = load_study(study if isinstance(study, Path) else write(study))
         answers = RiskBreakdown(loaded, {}, {}).answer(*name, **question)
-        rows = frame_of(loaded, answers)
+        rows = breakdown_frame(loaded, answers)
         assert multiplied(rows) == close(sum(one.total for one in answers), 1e-6)
         return rows
 
@@ -180,7 +180,7 @@ def test_a_remainder_is_shown_and_not_spread(write, monkeypatch):
     (found,) = RiskBreakdown(study, {}, {}).answer()
     lost = close(1000 * 2 * 2e-9 * 0.4 * 0.2 * within(100), 1e-3)
     assert dict(closing_lines(found, 5))["Not traced"] == lost
-    assert frame_of(study, [found]).set_index("path")[DEATHS]["not traced"] == lost
+    assert breakdown_frame(study, [found]).set_index("path")[DEATHS]["not traced"] == lost
 
 
 def test_a_pipeline_and_a_wagon_of_the_library(explain):
@@ -278,7 +278,7 @@ def test_the_examples_add_up_to_their_fn_curves(example):
     study = load_study(EXAMPLES / example / "study.yaml")
     societal = societal_risk(study, study.resolution, lambda done: None)
     breakdown = RiskBreakdown(study, societal, {})
-    rows = frame_of(study, breakdown.answer())
+    rows = breakdown_frame(study, breakdown.answer())
     assert rows.weather.nunique() > 1
     for name, one in societal.items():
         assert multiplied(rows[rows.name == name]) == close(one.risk.total.expected_deaths_per_year, 1e-6)

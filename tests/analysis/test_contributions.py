@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 
 from qra.analysis.contributions import RiskContributions, find_contributions
 from qra.analysis.societal import societal_risk
-from qra.report.html.contributions import origins_chapter, statement
+from qra.report.html.contributions import contributions_chapter, statement
 from qra.report.html.environment import template
 from qra.report.plots.gallery import Gallery
 from qra.report.plots.risk_profile import plot_profiles
 from qra.report.summary import contributions as origin_outputs
-from qra.risk.pll_map.mesh import triangles_of
+from qra.risk.pll_map.mesh import triangulate
 from qra.study.load import load_study
 from tests.support.scenes import (
     ORIGIN,
@@ -52,7 +52,7 @@ def target(east, north, people, **more):
 
 
 def deaths_by_layer(found):
-    return [one.expected_deaths_per_year.sum() for one in found.borne.values()]
+    return [one.expected_deaths_per_year.sum() for one in found.pll_maps.values()]
 
 
 def segment_area(radius, distance):
@@ -140,7 +140,7 @@ def test_an_outline_that_the_library_cannot_cut_keeps_its_people(monkeypatch):
 
     monkeypatch.setattr(shapely, "constrained_delaunay_triangles", refuse)
     shapes = [shapely.box(0, 0, 9, 9).difference(shapely.box(*box)) for box in ((1, 1, 3, 3), (5, 5, 9, 9))]
-    found = triangles_of(shapely.orient_polygons(shapes), np.array([1.0, 2.0]))
+    found = triangulate(shapely.orient_polygons(shapes), np.array([1.0, 2.0]))
     assert list(np.bincount(found.owner, found.people)) == close([81 - 4, 2 * (81 - 16)], 1e-12)
 
 
@@ -231,7 +231,7 @@ def test_a_site_s_map_is_of_its_public(find, tmp_path):
     found, outside_m2 = find(study)[1]["a"], DISC - 106**2
     people = [DENSITY * outside_m2, 0.01 * outside_m2 / 2, 0, 3]
     assert deaths_by_layer(found) == close(1e-5 * np.array(people), 0.005)
-    assert list(found.borne["block"].people) == close([800 - 0.01 * 53 * 106], 1e-6)
+    assert list(found.pll_maps["block"].people) == close([800 - 0.01 * 53 * 106], 1e-6)
     assert found.mapped_deaths_per_year == close(found.swept_deaths_per_year, AIM)
 
 
@@ -245,7 +245,7 @@ def test_a_large_residue_is_stated(find):
     found = find(site_study(circle(100), population=[target(0, 50, 10)]))[1]["a"]
     assert "approximate" not in statement("a", found)
     assert "1.00e-4 deaths a year, and its F-N calculation to 2.00e-4" in statement(
-        "a", RiskContributions(None, found.borne, 2e-4)
+        "a", RiskContributions(None, found.pll_maps, 2e-4)
     )
 
 
@@ -257,8 +257,8 @@ def test_sources_that_kill_nobody_are_reported(find, people):
     assert (summary["worst_stretches"], summary["bearers"]["residue"]) == ([], None)
     assert len(origin_outputs.bearer_points(study, origins)) == bool(people)
     gallery = Gallery()
-    chapter = origins_chapter(study, origins, gallery.embed)
+    chapter = contributions_chapter(study, origins, gallery.embed)
     gallery.draw()
-    page = template("origins.html.jinja").render(origins=chapter, table=lambda one: one.rows)
+    page = template("contributions.html.jinja").render(contributions=chapter, table=lambda one: one.rows)
     assert "b $: no deaths are expected." in page
     assert page.count("<img") == (2 if people else 0)

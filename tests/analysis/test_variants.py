@@ -9,7 +9,7 @@ import pytest
 import rasterio
 
 from qra.analysis.evaluation import evaluate
-from qra.analysis.individual import at_receptors, maps_of
+from qra.analysis.individual import at_receptors, individual_risk_maps
 from qra.analysis.societal import societal_risk
 from qra.analysis.tunnel_dossiers import build_dossiers
 from qra.analysis.variants.load import load_variants, yearly_payment
@@ -17,8 +17,9 @@ from qra.analysis.variants.run import run_variant
 from qra.analysis.variants.verdict import judge_variant
 from qra.core.bundled import bundled
 from qra.core.errors import QraError
+from qra.report.export.variants import variant_files
 from qra.report.html.environment import template
-from qra.report.html.variants import variant_files, variants_chapter
+from qra.report.html.variants import variants_chapter
 from qra.report.plots.gallery import Gallery
 from qra.report.summary.variants import summarise_variants
 from qra.report.tables.variants import variants_table
@@ -62,11 +63,11 @@ def on_a(**keys):
 
 def computed(study):
     societal = societal_risk(study, study.resolution, lambda done: None)
-    return societal, at_receptors(study, study.resolution), maps_of(study, lambda done: None)[0]
+    return societal, at_receptors(study, study.resolution), individual_risk_maps(study, lambda done: None)[0]
 
 
 def run_all(study, loaded):
-    base, rasters = evaluate(study), maps_of(study, lambda done: None)[0]
+    base, rasters = evaluate(study), individual_risk_maps(study, lambda done: None)[0]
     runs = {name: run_variant(variant, base, rasters) for name, variant in loaded.items()}
     summary = summarise_variants(runs, {name: judge_variant(run) for name, run in runs.items()})
     return runs, json.loads(json.dumps(summary, allow_nan=False))

@@ -29,12 +29,14 @@ def test_answers_are_those_of_a_plain_loop(monkeypatch, mishap):
             "hang": lambda: time.sleep(600),
         }[mishap]()
 
-    with forking.begun([first, *(lambda rank=rank: rank**2 for rank in range(300))], cores=2) as finish:
+    with forking.start_forked(
+        [first, *(lambda rank=rank: rank**2 for rank in range(300))], cores=2
+    ) as finish:
         assert select.select([reading], [], [], 60)[0]
         answers = finish()
     assert answers == ["there" if mishap == "none" else "here", *(rank**2 for rank in range(300))]
 
 
 def test_an_error_is_raised_here():
-    with pytest.raises(ZeroDivisionError), forking.begun([lambda: 1 / 0], cores=2) as finish:
+    with pytest.raises(ZeroDivisionError), forking.start_forked([lambda: 1 / 0], cores=2) as finish:
         finish()

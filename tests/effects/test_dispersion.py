@@ -460,7 +460,7 @@ def test_more_mass_never_shortens_a_distance():
 
 def test_notices():
     def told(emission, air=D5, distance_m=100):
-        return " ".join(cloud_of(emission, air).basis_at(distance_m).notices)
+        return " ".join(cloud_of(emission, air).models_used_at(distance_m).notices)
 
     chlorine = flashing(CHLORINE, 2e4, 500)
     assert told(chlorine) == told(chlorine, F15) == ""

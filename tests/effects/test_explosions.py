@@ -112,7 +112,7 @@ def test_liquid_adds_energy_only_when_it_is_superheated():
     # Propane boils at 328 K under 19 bar (CoolProp 8.1).
     assert energy_j(liquid_mass_kg=2e4) == close(energy_j(liquid_mass_kg=2e4, liquid_temperature_k=328), 0.05)
     near_critical = vessel_burst(PROPANE, 50, 60e5, AMBIENT_PA, liquid_mass_kg=1e4)
-    assert "critical" in near_critical.basis.notices[0]
+    assert "critical" in near_critical.models_used.notices[0]
 
 
 def test_blasts_fall_with_distance_grow_with_size_and_invert():

@@ -340,12 +340,12 @@ def test_more_fuel_never_shortens_a_distance():
 
 
 def test_use_outside_a_range_is_told():
-    assert not pool_fire(BENZENE, 20, air()).basis.notices
-    assert not jet(METHANE, 10, air()).basis.notices
-    assert "pool_diameter_m is 200" in pool_fire(BENZENE, 200, air()).basis.notices[0]
-    assert "rate_kg_s is 1e+04" in jet(METHANE, 1e4, air(), "vertical").basis.notices[0]
-    assert "molar_mass_g_mol is 2.02" in jet(HYDROGEN, 2, air()).basis.notices[0]
-    assert "mass_kg is 5" in fireball(PROPANE, 5, air(), burst_pressure_pa=1e6).basis.notices[0]
+    assert not pool_fire(BENZENE, 20, air()).models_used.notices
+    assert not jet(METHANE, 10, air()).models_used.notices
+    assert "pool_diameter_m is 200" in pool_fire(BENZENE, 200, air()).models_used.notices[0]
+    assert "rate_kg_s is 1e+04" in jet(METHANE, 1e4, air(), "vertical").models_used.notices[0]
+    assert "molar_mass_g_mol is 2.02" in jet(HYDROGEN, 2, air()).models_used.notices[0]
+    assert "mass_kg is 5" in fireball(PROPANE, 5, air(), burst_pressure_pa=1e6).models_used.notices[0]
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ from scipy.special import erf
 
 from qra.core.errors import QraError
 from qra.core.messages import warn_into
+from qra.effects.imported.files import read_field
 from qra.effects.imported.footprints import Field, imported_footprint
-from qra.effects.imported.tables import read_field
 from qra.risk.individual.receptors import risk_at_receptors
 from qra.risk.resolution import ring_radii
 from qra.risk.societal.kernels import cell_means
-from qra.risk.societal.point_targets import TargetsInReach, jumps_of
+from qra.risk.societal.point_targets import TargetsInReach, arc_crossings
 from qra.risk.source import Source
 from qra.weather.rose_file import read_rose
 from tests.support.scenes import close, write_raster, write_rose
@@ -135,7 +135,7 @@ def test_a_point_target_is_followed_as_the_wind_turns():
     footprint = imported_footprint(Field("a", values, x[:, 0], y[0]), itself, pytest.fail)
     first = np.zeros(1, int)
     seen = TargetsInReach(first, np.array([np.hypot(300, 150) + 0j]), first, np.array([[[1.0, 0.0]]]))
-    _, heading_deg, _, change, initial = jumps_of(seen, footprint, (1, 1, 1, 360))
+    _, heading_deg, _, change, initial = arc_crossings(seen, footprint, (1, 1, 1, 360))
     deaths = (initial.item() + change.cumsum())[:-1] * np.diff(heading_deg)
     assert np.radians(deaths.sum()) == close(np.sqrt(2 * np.pi) * 20 / np.hypot(300, 150), 0.01)
     assert np.average((heading_deg[1:] + heading_deg[:-1]) / 2, weights=deaths) == close(26.565, 0.01)

@@ -296,7 +296,7 @@ def test_a_pool_does_not_depend_on_the_step(name, feed, ground):
 def test_what_is_cut_off_shows():
     release = release_at_rate(held("chlorine"), 1, 3000, AIR, LAND)
     assert (release.mass_kg, release.unreleased_kg, release.duration_s) == close((1800, 1200, 1800), 1e-9)
-    assert "first 1800 s" in release.basis.notices[0]
+    assert "first 1800 s" in release.models_used.notices[0]
 
 
 @pytest.mark.parametrize(
@@ -314,7 +314,7 @@ def test_what_is_cut_off_shows():
     ],
 )
 def test_notices(release, notice):
-    assert any(notice in text for text in release().basis.notices)
+    assert any(notice in text for text in release().models_used.notices)
 
 
 @pytest.mark.parametrize(

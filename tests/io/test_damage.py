@@ -11,7 +11,7 @@ import pytest
 
 import qra
 from qra.core.messages import warn_into
-from qra.effects.imported.tables import read_field
+from qra.effects.imported.files import read_field
 from qra.frequency.apr.layout import find_table
 from qra.frequency.apr.worksheet import read_scenarios
 from qra.weather.rose_file import read_rose

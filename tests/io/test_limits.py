@@ -29,7 +29,7 @@ LOWERED = {
     "qra.io.vectors.gdal.MAX_FEATURES": 5,
     "qra.io.vectors.point_tables.MAX_ROWS": 5,
     "qra.io.tables.rows.MAX_ROWS": 15_000,
-    "qra.population.rows.MAX_ROWS_NEAR": 5,
+    "qra.population.tables.rows.MAX_ROWS_NEAR": 5,
     "qra.population.rasters.MAX_CELLS_NEAR": 20,
     "qra.population.rasters.MAX_ISLANDS": 5,
     "qra.route.overlaps.MAX_PAIRS": 5,

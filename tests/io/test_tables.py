@@ -11,7 +11,7 @@ from qra.core.errors import QraError
 from qra.core.messages import warn_into
 from qra.io.tables import delimited
 from qra.io.tables.table import find_table, first_rows, folded
-from qra.io.text import code_page_doubt, read_text
+from qra.io.text import encoding_warning, read_text
 from qra.weather.rose_file import read_rose
 from qra.weather.station_files import read_records
 from tests.support.capped import refusals
@@ -152,9 +152,9 @@ def test_names_and_first_rows(tmp_path):
     ],
 )
 def test_another_code_page_is_reported(tmp_path, text, page):
-    assert "another encoding" in code_page_doubt(save(tmp_path, text.encode(page)))
+    assert "another encoding" in encoding_warning(save(tmp_path, text.encode(page)))
     western = save(tmp_path, (french := "L'été\xa0» à Nîmes, cœur, 20 m³, 5 °C").encode("cp1252"))
-    assert (read_text(western), code_page_doubt(western)) == (french, None)
+    assert (read_text(western), encoding_warning(western)) == (french, None)
 
 
 # Percent by period, class and direction from north. No two cells are alike, so any mix-up shows.

@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 import qra
 from qra.cli import app
 from qra.io.document import Document
-from qra.library.cargoes import cargo_library, modes_of
+from qra.library.cargoes import cargo_library, cargo_modes
 from qra.library.defaults import Defaults, shipped
 from qra.schema.study import StudySection
 from qra.study.accidents import read_accidents
@@ -118,7 +118,7 @@ def test_any_number_can_be_replaced_and_is_then_not_listed(write):
 
 @pytest.mark.parametrize("mode", ["road", "rail", "waterway", "pipeline"])
 def test_every_cargo_loads_by_every_mode_and_kills_somebody(write, tmp_path, mode):
-    names = [name for name in cargo_library() if mode in modes_of(name)]
+    names = [name for name in cargo_library() if mode in cargo_modes(name)]
     route = (
         LINE
         | {"mode": mode}

@@ -29,7 +29,7 @@ from tests.support.scenes import CRS, at, circle, close
 
 EFFECTS = {"pool fire": "fire", "small pool fire": "no effect"}
 PIPE = {"generic": "pipe leak or rupture", "diameter_mm": 100}
-RATES = [rate for event in depots.depot_data()["events"] for rate in depots.rates_of(event)]
+RATES = [rate for event in depots.depot_data()["events"] for rate in depots.event_rates(event)]
 
 
 def frequencies(results):
@@ -55,17 +55,17 @@ def test_every_rate_is_printed_in_its_table_of_the_guide(shared):
 
 def test_mended_totals_and_classes_follow_from_the_rows():
     for total in (
-        rate for rate in depots.rates_of("pipe leak or rupture") if rate.rate and rate.source != "dnv"
+        rate for rate in depots.event_rates("pipe leak or rupture") if rate.rate and rate.source != "dnv"
     ):
         parts = [
             rate.rate
-            for rate in depots.rates_of("pipe leak") + depots.rates_of("pipe rupture")
+            for rate in depots.event_rates("pipe leak") + depots.event_rates("pipe rupture")
             if (rate.source, rate.pipes) == (total.source, total.pipes)
         ]
         assert total.rate == float(f"{sum(parts):.3g}")  # as the guide rounds
     for event in ("pipe leak", "pipe rupture"):
-        for guide in (rate for rate in depots.rates_of(event) if rate.classes):
-            rows = [rate for rate in depots.rates_of(event) if rate.rate and rate.pipes == guide.pipes]
+        for guide in (rate for rate in depots.event_rates(event) if rate.classes):
+            rows = [rate for rate in depots.event_rates(event) if rate.rate and rate.pipes == guide.pipes]
             levels = [frequency_level(row.rate) for row in rows]
             assert guide.levels == (min(levels), max(levels))
 
@@ -108,7 +108,7 @@ def test_bands_of_diameter(solve, diameter_mm, expected):
 
 def test_the_ignition_table():
     found = [
-        depots.ignition_of(name, product).value
+        depots.ignition_probability(name, product).value
         for name in depots.depot_data()["ignition"]
         for product in "BC"
     ]
@@ -171,7 +171,7 @@ def test_a_domino_effect_ignites_as_a_hot_cause(write, product, usual, hot):
     defaults = Defaults()
     cases = Cases(*loaded(write, {"pump": pump}), np.ones(1), defaults)
     setting = Setting(cases.places("p", one_place("p", {})), added={"domino": np.full((1, 1), 2e-5)})
-    case = cases.add(cases.engines["pump"], setting, np.ones(1), "depot", "p")
+    case = cases.add(cases.compiled_bowties["pump"], setting, np.ones(1), "depot", "p")
     assert case.frequencies()["fire"].sum() == close(1e-4 * usual + 2e-5 * hot, 1e-12)
     assert {row["what"]: row["status"] for row in defaults.listed()} == {
         "depot pump rupture, plain: per_item_year": "second-hand",

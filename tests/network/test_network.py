@@ -19,8 +19,8 @@ from qra.cli import app
 from qra.core.frame import LONGITUDE_LATITUDE, convert, parse_crs
 from qra.io.tables.attributes import Attributes
 from qra.network.people_grid import people_on_grid
-from qra.network.search import Arcs, Path, distinct, front_of
-from qra.network.tags import rules_of, tags_of
+from qra.network.search import Arcs, Path, distinct, trade_off_front
+from qra.network.tags import find_restrictions, road_tags
 from qra.population.layer import DensityPolygons
 from qra.report.route_search import route_network
 from qra.study.load import load_document, load_study
@@ -104,7 +104,7 @@ def test_the_search_equals_exhaustive_search():
         first, last = min(totals), min(totals, key=lambda pair: pair[::-1])
         hull = shapely.MultiPoint([*totals, (first[0], 1), (1e4, 1), (1e4, last[1])]).convex_hull
         corners = sorted({(x, y) for x, y in hull.exterior.coords if x < 1e4 and y < 1})
-        front = front_of(arcs, length_m, risk, 0, 6)
+        front = trade_off_front(arcs, length_m, risk, 0, 6)
         assert [(one.length_m, one.risk) for one in front] == corners
         for path in front:
             steps = np.where(path.backward[:, None], nodes[path.edges, ::-1], nodes[path.edges])
@@ -147,7 +147,7 @@ def test_a_trade_off_that_mostly_follows_another_route_is_not_distinct():
     ],
 )
 def test_tags_mean_what_the_openstreetmap_wiki_says(tags, barred_from, forward, backward):
-    rules = rules_of(tags_of(Attributes("", pd.DataFrame([tags]))), barred_from)
+    rules = find_restrictions(road_tags(Attributes("", pd.DataFrame([tags]))), barred_from)
     assert (~rules.closed[0]).tolist() == [forward, backward]
 
 

@@ -72,7 +72,7 @@ def test_how_a_file_was_read_is_french_in_every_part(load_3035):
 
 def centre_of(population):
     """Of the first cell, in metres from the source, with the cell's area."""
-    areas = population.layer.people.patches
+    areas = population.layer.people.areas
     return np.hypot(*areas.circles[0, :2]), areas.people[0] / areas.density[0]
 
 
@@ -262,7 +262,7 @@ def test_a_density_holds_on_the_ground_in_any_system(load, tmp_path, crs, cell):
     square = write_shapes(tmp_path / "p.gpkg", [shapely.box(-900, -900, 900, 900)], crs, n=[7])
     raster, _ = load("swe_pd.tif", radius_m=500, unit="per_km2")
     polygon, _ = load(square, radius_m=500, people="n", unit="per_ha")
-    assert raster.layer.people.patches.density * 1e6 == close(700, 1e-5)
+    assert raster.layer.people.areas.density * 1e6 == close(700, 1e-5)
     assert polygon.people_read == close(700 * 1.8**2, 1e-5)
     assert "unit: per_km2" in load("swe_pd.tif")[1]
 

@@ -17,7 +17,7 @@ from qra.report.plots.risk_profile import plot_profiles
 from qra.report.summary.run import summarise
 from qra.report.tables.bowties import details, heading
 from qra.report.text import numbers
-from qra.report.text.library_names import cargo_name, named, naming
+from qra.report.text.library_names import cargo_name, effect_name, naming
 from qra.report.text.sites import cell_words
 from qra.report.text.variants import money
 from qra.schema.sections import Status
@@ -96,9 +96,9 @@ def test_the_users_names_stay_even_if_the_library_has_them(write):
         effects={"big fireball": circle(50)}, cargoes={"lpg": {"outcomes": {"big fireball": 0.01}}}
     )
     with use_language("fr"), naming(load_study(write(study))):
-        assert [named("big fireball"), cargo_name("lpg")] == ["big fireball", "lpg"]
-        assert named("petrol rail large pool fire") == "essence (rail) – grand feu de nappe"
-        assert named("citerne fireball") == "citerne – boule de feu"
+        assert [effect_name("big fireball"), cargo_name("lpg")] == ["big fireball", "lpg"]
+        assert effect_name("petrol rail large pool fire") == "essence (rail) – grand feu de nappe"
+        assert effect_name("citerne fireball") == "citerne – boule de feu"
 
 
 def texts_of(figure):
@@ -132,10 +132,10 @@ def test_a_study_in_french(run):
     case, analysis = found.study.cases[0], found.bowties[0]
     with use_language("fr"), naming(found.study):
         summary = summarise(found)
-        figures = [plot_map(found), plot_fn(found), plot_profiles(found.study, found.origins)]
+        figures = [plot_map(found), plot_fn(found), plot_profiles(found.study, found.contributions)]
         figures += [plot_tornado(found.sensitivity[0]), plot_bands(found.uncertainty)]
         texts = set().union(*map(texts_of, figures))
-        drawing, title = draw_bowtie(case.engine.bowtie, analysis), heading(analysis)
+        drawing, title = draw_bowtie(case.compiled.bowtie, analysis), heading(analysis)
         cut_sets = next(details(analysis, analysis["outcomes"]["fire"], 8))
     assert summary["conclusion"][1].startswith(
         f"Le rapport des décès attendus entre near et far vaut 5{UNBROKEN}:"

@@ -16,7 +16,7 @@ from qra.analysis.checks import check_study
 from qra.core.language import catalogue, translated, use_language
 from qra.core.messages import Message, warn_into
 from qra.frequency.apr.analysis import analyse_worksheet
-from qra.library.cargoes import cargo_library, modes_of
+from qra.library.cargoes import cargo_library, cargo_modes
 from tests.support.scenes import CRS, UNIFORM, at, circle, road, road_study, site_study, write_shapes
 from tools.messages import has_words
 
@@ -111,7 +111,7 @@ def test_each_row_that_an_example_rests_on_has_its_french(path):
 
 def test_the_causes_of_a_generic_depot_bowtie_are_named_in_french():
     study = check_study(EXAMPLES[0].parents[1] / "depot" / "study.yaml")
-    causes = {fr(name) for case in study.cases for name in case.engine.bowtie.causes}
+    causes = {fr(name) for case in study.cases for name in case.compiled.bowtie.causes}
     assert "fuite importante (corrosion)" in causes, causes
 
 
@@ -121,7 +121,7 @@ def test_each_row_of_each_cargo_of_the_library_has_its_french(write):
         for mode in ("road", "rail", "waterway")
     }
     for cargo in cargo_library():
-        for mode in routes.keys() & modes_of(cargo):
+        for mode in routes.keys() & cargo_modes(cargo):
             routes[mode]["vehicles_per_year"][cargo] = 100
     routes["road"]["attributes"] = {"road_class": "motorway"}
     routes["waterway"]["accidents_per_vehicle_km"] = 1e-6

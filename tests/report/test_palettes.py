@@ -113,7 +113,7 @@ def test_an_undescribed_tunnel_is_hatched_in_the_profile(run, tmp_path):
     lines = [LineString([(0, a), (0, b)]) for a, b in itertools.pairwise((0, 500, 1200, 2000))]
     file = write_shapes(tmp_path / "road.gpkg", lines, tunnel=["no", "yes", "no"])
     found = run(road_study(population=UNIFORM, routes={"a": road(file=file)}))._run
-    figure = risk_profile.plot_profiles(found.study, found.origins)
+    figure = risk_profile.plot_profiles(found.study, found.contributions)
     (span,) = (one for one in figure.axes[0].patches if one.get_hatch())
     assert [span.get_x(), span.get_width()] == pytest.approx([0.5, 0.7], rel=1e-4)
     assert "undescribed tunnel, as open road" in [one.get_text() for one in figure.legends[0].texts]

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import qra
-from qra.io.storage.atomic_folder import holding
+from qra.io.storage.atomic_folder import folder_lock
 from qra.report import folder as writing
 from qra.report.export import gis
 from qra.report.ownership import check_names
@@ -109,7 +109,7 @@ def test_a_kill_while_writing_leaves_the_earlier_results(scene, owner, name, ran
 def test_a_kill_while_moving_leaves_the_new_results_whole(scene, rank):
     out, before, results = scene
     killed(results, out, Path, "replace", rank)
-    with holding(out):  # the mover has the lock until it is done
+    with folder_lock(out):  # the mover has the lock until it is done
         assert (
             is_whole(out) and (out / "individual-risk/a.tif").read_bytes() != before["individual-risk/a.tif"]
         )

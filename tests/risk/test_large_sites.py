@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import shapely
 
-from qra.analysis.individual import at_receptors, maps_of
-from qra.analysis.societal import societal_of
+from qra.analysis.individual import at_receptors, individual_risk_maps
+from qra.analysis.societal import societal_risk_to
 from qra.population.layer import DensityPolygons, Layer, People
 from qra.risk.resolution import FINEST_GRID_FACTOR
 from qra.study.load import load_study
@@ -90,7 +90,7 @@ def in_frame(study, shape):
 
 def swept(study, *people):
     layers = [Layer("people", group, np.ones(1), np.zeros(1)) for group in people]
-    return societal_of(study, study.sources["a"], layers, study.resolution)
+    return societal_risk_to(study, study.sources["a"], layers, study.resolution)
 
 
 def test_deaths_are_density_times_area(study):
@@ -118,7 +118,7 @@ def test_expected_deaths_are_people_times_individual_risk(study):
     target = People(points=study.receptors["r1"][None], people_at_points=np.array([3.0]))
     middles = np.stack(np.meshgrid(np.arange(201, 320, 2.0), np.arange(41, 160, 2.0)), -1).reshape(-1, 2)
     expected = 4 * 0.02 * risk_by_row(middles).sum() + 3 * risk_by_row(RECEPTORS[1:2]).sum()
-    societal = swept(study, People(patches=block), target)
+    societal = swept(study, People(areas=block), target)
     assert societal.risk.total.expected_deaths_per_year == close(expected, 5e-3)
     (deadliest,) = (group for group in societal.groups if group.cases[0].effect == "ball")
     assert deadliest.grid_factor == FINEST_GRID_FACTOR
@@ -153,7 +153,7 @@ def test_receptors_by_row_and_effect(study):
 
 def test_the_raster_follows_the_closed_form(study):
     """In every seventh cell, but for those on an edge, where half a metre moves the risk by over 5 %."""
-    raster = maps_of(study, silent)[0]["a"]
+    raster = individual_risk_maps(study, silent)[0]["a"]
     down, across = (axis.ravel() for axis in np.mgrid[0:128:7, 0:128:7])
     nodes = np.vstack(
         [np.column_stack([128 * column + across, 128 * row + down]) for row, column in raster.tiles]
@@ -176,8 +176,8 @@ def test_threads_change_nothing(study, monkeypatch):
         block = DensityPolygons.from_polygons(
             np.array([in_frame(study, shapely.box(90, 9, 320, 160))]), np.array([0.02])
         )
-        tiles = maps_of(study, silent)[0]["a"].tiles
-        found.append([swept(study, People(patches=block)).risk.total.sums, *tiles.values()])
+        tiles = individual_risk_maps(study, silent)[0]["a"].tiles
+        found.append([swept(study, People(areas=block)).risk.total.sums, *tiles.values()])
     assert all(np.array_equal(*pair) for pair in zip(*found, strict=True))
 
 
@@ -192,7 +192,7 @@ def mixed(write):
 
 def test_a_route_and_a_site_add_up(mixed):
     """The route gives f·2·√(D² − y²), and the site 6e-7 from y = −50 to 150 m."""
-    rasters, contours = maps_of(mixed, silent)
+    rasters, contours = individual_risk_maps(mixed, silent)
     totals = {
         name: sum(risk.sum(dtype=float) for risk in raster.tiles.values()) for name, raster in rasters.items()
     }

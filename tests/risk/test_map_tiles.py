@@ -9,12 +9,12 @@ import shapely
 
 import qra
 from qra.analysis import contributions
-from qra.analysis.individual import map_of, maps_of
+from qra.analysis.individual import individual_risk_map, individual_risk_maps
 from qra.analysis.societal import societal_risk
 from qra.core.cluster import on_cluster
 from qra.core.frame import Frame, convert
 from qra.risk.individual import contours, grid
-from qra.risk.individual.route_field import Fields
+from qra.risk.individual.route_field import RouteFields
 from qra.risk.pll_map import tiles as pll_tiles
 from qra.route.centreline import Centreline
 from qra.study.load import load_study
@@ -71,7 +71,9 @@ def test_a_map_has_true_metres_and_north_500_km_from_the_centre(write, tmp_path)
         column, row = int(column // study.grid.width), int(-row // study.grid.height)
         tile = (row // grid.TILE, column // grid.TILE)
         assert tile in study.tiles["a"]
-        raster, _ = map_of(study, study.sources["a"], [tile], silent, Fields(study.effects, study.rose))
+        raster, _ = individual_risk_map(
+            study, study.sources["a"], [tile], silent, RouteFields(study.effects, study.rose)
+        )
         centre = study.grid.to_map(np.array([column, row])).tolist()
         return float(raster.tiles[tile][row % grid.TILE, column % grid.TILE]), centre
 
@@ -128,13 +130,15 @@ def test_bearers_in_tiles_and_squares_keep_the_sums(run, write, town, monkeypatc
     monkeypatch.setattr(pll_tiles, "PLACES_PER_TILE", 300)
     monkeypatch.setattr(contributions, "MAX_PLACES", 500)
     results = run(town, out=tmp_path / "out")
-    found, pll_map = results._run.origins["a"], result(results)["bearers"]
+    found, pll_map = results._run.contributions["a"], result(results)["bearers"]
     assert pll_map["layers"]["homes"]["gathered_in_squares_m"] == 200
-    assert "gathered_in_squares_m" not in pll_map["layers"]["school"] and found.borne["school"].is_point.all()
+    assert (
+        "gathered_in_squares_m" not in pll_map["layers"]["school"] and found.pll_maps["school"].is_point.all()
+    )
     assert pll_map["expected_deaths_per_year"] == close(whole.mapped_deaths_per_year, 2e-3)
     assert pll_map["people_bearing_half"] == close(whole.people_for_half, 0.01)
     assert pll_map["people_at_risk"] == close(whole.everyone.part_people.sum(), 0.01)
-    squares, cells = found.borne["homes"], whole.borne["homes"]
+    squares, cells = found.pll_maps["homes"], whole.pll_maps["homes"]
     assert shapely.area(squares.shapes) == close(np.full(len(squares.shapes), 200**2), 1e-9)
     assert shapely.union_all(squares.shapes).area == close(len(squares.shapes) * 200**2, 1e-9)
     within = shapely.contains(squares.shapes[:, None], shapely.centroid(cells.shapes))
@@ -156,7 +160,7 @@ def test_threads_and_a_cluster_give_the_same_digits(write, town, monkeypatch):
     societal = societal_risk(study, study.resolution, silent)
 
     def digits():
-        rasters, levels = maps_of(study, silent)
+        rasters, levels = individual_risk_maps(study, silent)
         return (
             [risk.tobytes() for raster in rasters.values() for risk in raster.tiles.values()],
             [area.wkb for contour in levels.values() for area in contour.values()],

@@ -5,9 +5,8 @@ import pytest
 import shapely
 
 import qra
-from qra.analysis import run
+from qra.analysis import evaluation, run
 from qra.analysis.confidence import sensitivity, sensitivity_model, uncertainty
-from qra.analysis.societal import societal_risk
 from qra.core import sealed
 from qra.population import layer, rasters
 from qra.population.coverage import share_outside
@@ -50,7 +49,7 @@ def parallel_roads(rates, **more):
 
 
 def test_of_too_many_pairs_the_safest_routes_keep_theirs_and_a_warning_counts_the_rest(write, monkeypatch):
-    monkeypatch.setattr(run, "MAX_COMPARED", 3)
+    monkeypatch.setattr(evaluation, "MAX_COMPARED", 3)
     monkeypatch.setattr(sensitivity, "MAX_STUDIED", 1)
     monkeypatch.setattr(uncertainty, "MAX_STUDIED", 0)
     monkeypatch.setattr(sensitivity_model, "ROWS_AT_ONCE", 10)
@@ -77,8 +76,7 @@ def test_a_layer_that_lies_only_beside_another_route_does_not_stop_a_sensitivity
     study = parallel_roads({"a": 1, "b": 5, "c": 500})
     study["population"] = [*UNIFORM, {"name": "schools", "file": schools, "people": "pupils"}]
     loaded = load_study(write(study))
-    societal = societal_risk(loaded, loaded.resolution, lambda done: None)
-    (found,) = sensitivity.study_sensitivity(loaded, societal, run._compare(loaded, societal), {})
+    (found,) = sensitivity.study_sensitivity(evaluation.evaluate(loaded))
     assert (found.pair[:2], found.ratio) == (("a", "b"), close(5, 1e-4))
 
 

@@ -6,7 +6,7 @@ import shapely
 from scipy.stats import norm
 
 from qra.effects.probit import Probit
-from qra.effects.zones import Zone, Zones
+from qra.effects.typed import Zone, Zones
 from qra.population.layer import DensityPolygons
 from qra.risk.societal.kernels import cell_means
 from qra.risk.societal.polar import AreaPopulation, PolarGrid, regrid

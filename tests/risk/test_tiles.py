@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 import qra
 from qra.analysis import sweeping
-from qra.analysis.computing import computing
 from qra.analysis.run import run_study
 from qra.analysis.societal import societal_risk
+from qra.analysis.sweeping import computing
 from qra.cli import app
 from qra.core import cluster
 from qra.core.fingerprint import fingerprint
@@ -201,7 +201,7 @@ def test_the_limit_and_clearing(tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["mine.tile"]
     monkeypatch.setenv("QRA_CACHE_LIMIT_MB", "2GB")
     with pytest.raises(qra.QraError, match="number of megabytes"):
-        Cache.of_user()
+        Cache.for_user()
 
 
 @pytest.fixture

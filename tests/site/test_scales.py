@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 import shapely
 
-from qra.site import cascade
-from qra.site.cascade import Response, follow, together
+from qra.site import domino_chains as cascade
+from qra.site.domino_chains import Response, follow, together
 from qra.site.hazard_levels import BY_INTENSITY, Envelope, map_hazard_levels
-from qra.site.scales import GRAVITIES, gravity_rank, mmr_cell, overall_cell
-from qra.study.sites.accidents import class_of
+from qra.site.scales import GRAVITIES, classify_frequency, gravity_rank, mmr_cell, overall_cell
 from tests.support.scenes import close
 
 PRINTED_GRID = """
@@ -67,9 +66,9 @@ def test_a_lethal_zone_outside_is_serious_even_if_empty():
 
 def test_every_boundary_of_the_probability_scale():
     bounds = (1e-5, 1e-4, 1e-3, 1e-2)
-    assert [class_of(one) for one in bounds] == list("DCBA")
-    assert [class_of(0.9999 * one) for one in bounds] == list("EDCB")
-    assert [class_of(one) for one in (0.1 * 1e-3, 5, 1e-12)] == list("CAE")
+    assert [classify_frequency(one) for one in bounds] == list("DCBA")
+    assert [classify_frequency(0.9999 * one) for one in bounds] == list("EDCB")
+    assert [classify_frequency(one) for one in (0.1 * 1e-3, 5, 1e-12)] == list("CAE")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import shapely
 
 import qra
 from qra.analysis.single_effect import load_effect
-from qra.site.outlines import outlines_of
+from qra.site.outlines import trace_outlines
 from qra.study.load import load_study
 from tests.support.scenes import CRS, UNIFORM, at, circle, close, result, road, write_rose, write_shapes
 
@@ -249,7 +249,7 @@ def test_a_tank_drawn_as_an_area_can_burn_at_its_middle(run, write):
 
 
 def test_a_small_blast_far_downwind_keeps_its_zone():
-    (outline_m,) = outlines_of(lambda x_m, y_m: -np.hypot(x_m - 29, y_m), [-1], True, 30_000, 29)
+    (outline_m,) = trace_outlines(lambda x_m, y_m: -np.hypot(x_m - 29, y_m), [-1], True, 30_000, 29)
     assert outline_m[0] == close(30, 1e-3)
 
 

@@ -15,7 +15,7 @@ from qra.core.language import translated, use_language
 from qra.decision.categories import rank
 from qra.risk.fn_curve import FNCurve
 from qra.risk.societal.histogram import CLASSES
-from qra.risk.societal.road_users import Deaths, joined
+from qra.risk.societal.road_users import UserDeaths, add_road_users
 from qra.study.load import load_study
 from tests.support.scenes import CRS, UNIFORM, at, circle, close, result, road, write_shapes
 
@@ -188,7 +188,7 @@ def test_the_names_made_for_lorry_fires_keep_their_french(write):
     """The French is that of qra/locale, with the peaks typed here."""
     study = load_study(write(study_of({"ball": 300}, lorry_fires_mw=[7.5, 100])))
     (case,) = study.cases
-    names = [case.engine.bowtie.name, case.detail, *study.roads["a"].tunnels["t"].lorry_fires]
+    names = [case.compiled.bowtie.name, case.detail, *study.roads["a"].tunnels["t"].lorry_fires]
     assert set(names) >= {"lorry fires in t", "all lorries in t", "7.5 MW", "100 MW, no fans"}
     with use_language("fr"):
         assert set(map(translated, [*names[:2], *case.frequencies()])) == {
@@ -302,7 +302,9 @@ def test_an_escort_keeps_barred_goods_in_an_emptier_tunnel(run):
 def test_the_ratio_rule_ranks_the_categories():
     def curve(deaths_per_year):
         return FNCurve(
-            joined(np.zeros((CLASSES, 2)), deaths_per_year / 10, Deaths(np.array([10.0]), np.ones(1)))
+            add_road_users(
+                np.zeros((CLASSES, 2)), deaths_per_year / 10, UserDeaths(np.array([10.0]), np.ones(1))
+            )
         )
 
     ranking = rank(dict(zip("ABCDE", map(curve, (11e-3, 1e-3, 1e-3, 2.9e-3, 3.1e-3)), strict=True)), 2)

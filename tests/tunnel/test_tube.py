@@ -16,7 +16,7 @@ from qra.tunnel.correlations import air_j_m3, kennedy_m_s, li_backlayer_m, purse
 from qra.tunnel.escape import speed_in_smoke_m_s
 from qra.tunnel.incidents import Charge, LorryFire
 from qra.tunnel.model import accident_positions_m, simulate, space_time
-from qra.tunnel.transport import carry, flow_of, times_s
+from qra.tunnel.transport import carry, times_s, ventilation_flow
 from qra.tunnel.tube import Response, Stream, Traffic, Tube, Ventilation
 from tests.support.scenes import close
 
@@ -66,7 +66,7 @@ def test_the_backlayer_shrinks_as_the_air_speeds_up():
 def test_mass_and_energy_are_conserved(ventilation, hot):
     time_s = times_s(900)
     volume_m3_s = np.where(time_s[1:] < 500, 300.0 if hot else 15.0, 0.0)
-    flow = flow_of(ventilation, 60, time_s)
+    flow = ventilation_flow(ventilation, 60, time_s)
     field = carry(SHORT, flow, time_s, volume_m3_s, volume_m3_s * air_j_m3(SHORT), hot)
     cells_m3, given_m3 = np.diff(field.faces_m) * SHORT.area_m2, volume_m3_s @ np.diff(time_s)
     assert field.share[-1] @ cells_m3 + field.lost_m3[0] == close(given_m3, 1e-9)

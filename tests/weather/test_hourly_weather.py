@@ -133,10 +133,10 @@ def test_knmi_against_a_count_by_pandas(shared, tmp_path):
 def test_the_default_is_de_bilt(shared):
     for periods in (["night", "Day"], ALWAYS):
         expected = built(shared / KNMI, periods, sectors=1)[0].rose
-        rose, basis = default_rose(periods)
+        rose, models_used = default_rose(periods)
         assert (rose.classes, rose.sectors) == (CLASS_NAMES, 1)
         assert rose.probability == close(expected.probability, 3e-3)
-    assert "KNMI" in basis.cards[0].source
+    assert "KNMI" in models_used.models[0].source
     assert default_rose(["a", "b", "day"])[0].probability == close(rose.probability.repeat(3, 1), 1e-12)
 
 

@@ -10,7 +10,7 @@ from qra.analysis.breakdown.contributions import Where, list_contributions, mean
 from qra.analysis.breakdown.lethality import OutcomeLethality, deaths_in_population, lethality_at_receptors
 from qra.analysis.breakdown.sequences import AccidentSequence, accident_sequences
 from qra.analysis.breakdown.span import Span, resolve_span, shares_in
-from qra.analysis.societal import Societal
+from qra.analysis.societal import SocietalResult
 from qra.core.arrays import Floats
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, listing
@@ -63,7 +63,7 @@ class RiskBreakdown:
     def __init__(
         self,
         study: LoadedStudy,
-        societal: Mapping[str, Societal],
+        societal: Mapping[str, SocietalResult],
         receptors: Mapping[str, ReceptorRisk],
     ) -> None:
         self.study, self._societal, self._receptors = study, societal, receptors

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from qra.analysis.confidence.unit_deaths import users_per_accident
-from qra.analysis.societal import Societal, societal_risk
+from qra.analysis.societal import SocietalResult, societal_risk
 from qra.core.arrays import Floats
 from qra.risk.individual.receptors import ReceptorRisk, chances_at_receptors, risk_at_receptors
 from qra.study.load import LoadedStudy
@@ -26,7 +26,7 @@ class OutcomeLethality:
 
 
 def deaths_in_population(
-    study: LoadedStudy, names: Sequence[str], known: Mapping[str, Societal]
+    study: LoadedStudy, names: Sequence[str], known: Mapping[str, SocietalResult]
 ) -> dict[str, OutcomeLethality]:
     """Sources whose societal risk is not `known` yet are swept here."""
     missing = {name: study.sources[name] for name in names if name not in known}

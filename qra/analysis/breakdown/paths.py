@@ -9,7 +9,7 @@ from qra.core.arrays import Floats
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.frequency.bowtie.numbers import Numbers
 from qra.frequency.bowtie.quantify import Quantifier
-from qra.frequency.bowtie.scenarios import Path, Scenarios, Trigger, link_of, works_of
+from qra.frequency.bowtie.scenarios import Path, Scenarios, Trigger, link_variable, works_literal
 from qra.frequency.logic.formula import Formula, Gate, all_of, any_of, negation, parts, substitute
 
 MAX_BRANCHES = 5000  # causes times paths; beyond, the paths to one outcome stay together
@@ -116,8 +116,8 @@ def _needed(scenarios: Scenarios, trigger: Trigger, event: str) -> list[Step]:
     steps = {name: Step("named", name) for name in bowtie.conditions}
     steps |= {name: Step("fails", name) for name in bowtie.barriers}
     # Without its shared failures, a part stands as its own name.
-    alone = scenarios.idle | dict.fromkeys(map(link_of, steps), False)
-    steps |= {works_of(name): Step("works", name) for name in bowtie.barriers}
+    alone = scenarios.idle | dict.fromkeys(map(link_variable, steps), False)
+    steps |= {works_literal(name): Step("works", name) for name in bowtie.barriers}
     (formula,) = scenarios.given(trigger, substitute([scenarios.events[event]], alone))
     needed: dict[Formula, Sequence[str]] = {}
     for part in parts([formula]):

@@ -14,10 +14,10 @@ from qra.frequency.bowtie.event_tree import scenarios
 from qra.frequency.bowtie.exposure import Setting, is_along
 from qra.frequency.bowtie.numbers import Numbers, resolve_numbers
 from qra.frequency.bowtie.values import LookupMatches
+from qra.site.model import Equipment
 from qra.study.bowties.outcomes import build_tree
 from qra.study.load import LoadedStudy
-from qra.study.routes.traffic import Carried
-from qra.study.sites.equipment import Equipment
+from qra.study.routes.traffic import CargoOnRoute
 
 RateUnit = Literal["per_vehicle_km", "per_km_year", "per_year"]
 # The steps and effect of a sequence, with the frequencies (kinds, periods) of its first event and of its end.
@@ -51,12 +51,12 @@ def accident_sequences(study: LoadedStudy, name: str) -> Iterator[AccidentSequen
 
 
 def _cargo_sequences(
-    study: LoadedStudy, name: str, cargo: str, carried: Carried
+    study: LoadedStudy, name: str, cargo: str, carried: CargoOnRoute
 ) -> Iterator[AccidentSequence]:
     source = study.routes[name].source
     alike = np.column_stack([carried.kinds, *(carried.setting.along or {}).values()])
     _, firsts, kinds = np.unique(alike, axis=0, return_index=True, return_inverse=True)
-    setting = carried.keeping(firsts).setting
+    setting = carried.on_pieces(firsts).setting
     along = setting.along or {}
     vehicles = along.get("vehicle_km_per_year")
     sequence = partial(
@@ -88,7 +88,7 @@ def _cargo_sequences(
 
 def _numbers(compiled: CompiledBowtie, setting: Setting) -> Numbers:
     """Looking values up again must not add to the study's warnings."""
-    places = replace(setting.places, sightings=LookupMatches())
+    places = replace(setting.places, lookup_matches=LookupMatches())
     return resolve_numbers(compiled.scenarios, replace(setting, places=places))
 
 
@@ -149,7 +149,7 @@ def _equipment_chains(
         )
         return
     numbers = equipment.case.numbers
-    for branch, events, frequency in compile_branches(equipment.case.engine).quantified(numbers):
+    for branch, events, frequency in compile_branches(equipment.case.compiled).quantified(numbers):
         cause, *others = branch.trigger
         if others or cause not in added:
             yield branch.steps, branch.effect, events, frequency

@@ -19,7 +19,7 @@ from qra.io.document import InputLocation, LocatedError
 from qra.io.tables.attributes import Attributes
 from qra.schema.study import AccidentPointSection, BranchSection
 from qra.study.load import LoadedStudy
-from qra.study.routes.traffic import Carried
+from qra.study.routes.traffic import CargoOnRoute
 
 IGNITION = re.compile("ignit|inflamm|allum", re.IGNORECASE)
 _NEGATED = re.compile(
@@ -57,7 +57,7 @@ def drawn_factor(numbers: Sequence[float], draws: Draws) -> Floats:
 
 def of_bowtie(compiled: CompiledBowtie, setting: Setting, change: Change) -> dict[str, Floats]:
     """The frequencies of a bow-tie, whose `setting` must have one place."""
-    places = replace(setting.places, draws=change.draws, sightings=LookupMatches())
+    places = replace(setting.places, draws=change.draws, lookup_matches=LookupMatches())
     try:
         numbers = resolve_numbers(compiled.scenarios, replace(setting, places=places))
     except LocatedError as error:
@@ -180,7 +180,7 @@ def frequency_terms(study: LoadedStudy, name: str) -> list[FrequencyTerm]:
     return list(_of_site(study, name) if name in study.sites else _of_installation(study, name))
 
 
-def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> Iterator[FrequencyTerm]:
+def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: CargoOnRoute) -> Iterator[FrequencyTerm]:
     source, setting, road = study.routes[name].source, carried.setting, study.roads.get(name)
     rows_km, stretch = (source.end_m - source.start_m) / 1000, source.stretch
     places = (
@@ -203,7 +203,7 @@ def _of_cargo(study: LoadedStudy, name: str, cargo: str, carried: Carried) -> It
                     )
 
 
-def _per_exposure(study: LoadedStudy, cargo: str, carried: Carried, key: str, stretch: int) -> Response:
+def _per_exposure(study: LoadedStudy, cargo: str, carried: CargoOnRoute, key: str, stretch: int) -> Response:
     """Frequencies are linear in each exposure, since each has exactly one cause that grows with length."""
     setting = carried.setting
     if isinstance(carried.cargo, CompiledBowtie):
@@ -274,7 +274,7 @@ def _of_site(study: LoadedStudy, name: str) -> Iterator[FrequencyTerm]:
         response: Response
         if equipment.case and equipment.setting:
             response, added = (
-                partial(of_bowtie, equipment.case.engine, replace(equipment.setting, added=added)),
+                partial(of_bowtie, equipment.case.compiled, replace(equipment.setting, added=added)),
                 {},
             )
         else:

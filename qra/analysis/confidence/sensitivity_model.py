@@ -10,12 +10,18 @@ import shapely
 
 from qra.analysis.confidence.frequency_terms import IGNITION, Change, frequency_terms
 from qra.analysis.confidence.unit_deaths import residents_per_accident, users_per_accident
-from qra.analysis.societal import Societal
+from qra.analysis.societal import SocietalResult
 from qra.core.arrays import Floats
 from qra.core.errors import suggestion
 from qra.decision.sensitivity import Factor
-from qra.risk.resolution import reach_of
-from qra.risk.societal.perturbations import RING_RATIO, Perturbed, Rings, lethality_tables, perturb
+from qra.risk.resolution import max_reach_m
+from qra.risk.societal.perturbations import (
+    RING_RATIO,
+    GeometricRings,
+    PerturbedDeaths,
+    lethality_tables,
+    perturb,
+)
 from qra.study.load import LoadedStudy
 from qra.study.population.load import people_around
 
@@ -28,7 +34,9 @@ DeathsAt = Callable[[float], Floats]
 class SensitivityModel:
     """A line is one cargo on one kind of stretch, with one effect in one period."""
 
-    def __init__(self, study: LoadedStudy, societal: Mapping[str, Societal], routes: Sequence[str]) -> None:
+    def __init__(
+        self, study: LoadedStudy, societal: Mapping[str, SocietalResult], routes: Sequence[str]
+    ) -> None:
         self._study, self._routes, self._section = study, routes, study.spec.sensitivity
         self._terms, tables, per_accident = [], [], []
         for name in routes:
@@ -54,7 +62,7 @@ class SensitivityModel:
         self._frequency = self._frequencies(self._own)
         self.deaths = self._frequency * self._per_accident
         for name in set(named or ()) - self._own.ignitions:
-            known = [condition for case in study.cases for condition in case.engine.bowtie.conditions]
+            known = [condition for case in study.cases for condition in case.compiled.bowtie.conditions]
             raise study.document.error(
                 ("sensitivity", "ignition_conditions"),
                 "no condition or branch of these routes is named '{name}'. {cure}",
@@ -176,12 +184,12 @@ class SensitivityModel:
         risen = self.deaths + np.outer([0, 1], shares * (changed - own))
         return np.where(changed < own, self._moved(own, changed), risen)
 
-    def _perturbed(self, steps: int, shift: float) -> Perturbed:
+    def _perturbed(self, steps: int, shift: float) -> PerturbedDeaths:
         """A coarse pass. On its last axis, each line has the deaths of its whole route, effect and period."""
         study, stretch = self._study, RING_RATIO**steps
         sources = {name: study.sources[name] for name in self._routes}
         reaches_m = {
-            name: stretch * max(reach_of(source.effects, study.effects), 1.0)
+            name: stretch * max(max_reach_m(source.effects, study.effects), 1.0)
             for name, source in sources.items()
         }
         footprints = [
@@ -189,7 +197,7 @@ class SensitivityModel:
             for effect in pd.unique(self.lines.effect)
             for footprint in study.effects[effect].values()
         ]
-        rings = Rings.around(footprints, max(reaches_m.values()))
+        rings = GeometricRings.around(footprints, max(reaches_m.values()))
         tables = {
             effect: lethality_tables(study.effects[effect], study.rose, rings.fine_m, shift)
             for effect in pd.unique(self.lines.effect)
@@ -207,7 +215,7 @@ class SensitivityModel:
                 found = perturb(sources[name], layers, tables, study.rose, rings, steps)
                 parts.append([deaths[..., lines.column, lines.period] for deaths in found])
             del layers
-        return Perturbed(*(np.concatenate(some, axis=-1) for some in zip(*parts, strict=True)))
+        return PerturbedDeaths(*(np.concatenate(some, axis=-1) for some in zip(*parts, strict=True)))
 
 
 def _batches(rows: Mapping[str, int]) -> Iterator[list[str]]:

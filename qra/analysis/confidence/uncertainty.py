@@ -10,7 +10,7 @@ from qra.analysis.confidence.frequency_terms import Change, FrequencyTerm, drawn
 from qra.analysis.confidence.unit_deaths import residents_per_accident, swept, users_per_accident
 from qra.analysis.evaluation import Evaluation
 from qra.analysis.road_risk import RoadRisk
-from qra.analysis.societal import MAX_STUDIED, Societal, exposed_layers, leading_pairs, societal_of
+from qra.analysis.societal import MAX_STUDIED, SocietalResult, exposed_layers, leading_pairs, societal_risk_to
 from qra.core.arrays import Floats
 from qra.core.messages import Message
 from qra.decision.sampling import percentiles, sobol_of_logarithms, uniform_draws
@@ -64,7 +64,7 @@ class _TermRisk(NamedTuple):
 
 
 def is_uncertain(study: LoadedStudy) -> bool:
-    return bool(study.document.numbers) or any(case.engine.bowtie.is_uncertain for case in study.cases)
+    return bool(study.document.numbers) or any(case.compiled.bowtie.is_uncertain for case in study.cases)
 
 
 def find_parameters(study: LoadedStudy) -> list[Distribution]:
@@ -192,7 +192,7 @@ def _ratio(higher: Floats, lower: Floats) -> Floats:
 def _term_risks(
     study: LoadedStudy,
     name: str,
-    result: Societal,
+    result: SocietalResult,
     uncertain: Sequence[int],
     deaths: Floats,
     levels: Sequence[Mapping[int, float]],
@@ -201,7 +201,7 @@ def _term_risks(
     residents = residents_per_accident(study, name, result.consequences)
 
     def killed_in(layer: Layer) -> Floats:
-        alone = societal_of(study, study.sources[name], [layer], study.resolution)
+        alone = societal_risk_to(study, study.sources[name], [layer], study.resolution)
         return residents_per_accident(study, name, alone.consequences)
 
     groups = [residents if len(layers) == 1 else killed_in(layers[index]) for index in uncertain]
@@ -223,16 +223,18 @@ def _term_risks(
 
 def _swept_at(
     study: LoadedStudy, name: str, layers: Sequence[Layer], factors: Mapping[int, float]
-) -> Societal:
+) -> SocietalResult:
     scaled = [
         replace(layer, presence=layer.presence * factors.get(index, 1)) for index, layer in enumerate(layers)
     ]
-    result = societal_of(study, study.sources[name], scaled, study.resolution)
+    result = societal_risk_to(study, study.sources[name], scaled, study.resolution)
     road = RoadRisk.of(study.roads[name], result.consequences) if name in study.roads else None
     return replace(result, road=road)
 
 
-def _curves(result: Societal, weights: Floats, tunnel: str | None, periods: int, deaths: Floats) -> Floats:
+def _curves(
+    result: SocietalResult, weights: Floats, tunnel: str | None, periods: int, deaths: Floats
+) -> Floats:
     curves = np.zeros((weights.shape[1], periods, len(deaths)))
     for period, only in enumerate(np.eye(periods)):
         frequency = weights[..., None] * only

@@ -16,16 +16,16 @@ from qra.library.effect_specs import depends_on_weather, read_effect_specs
 from qra.network.deaths import deaths_per_accident, squares_under
 from qra.network.graph import Graph
 from qra.network.lethality import mean_lethality
-from qra.risk.individual.route_field import channels_of
-from qra.risk.resolution import reach_of
+from qra.risk.individual.route_field import factor_channels
+from qra.risk.resolution import max_reach_m
 from qra.schema.validation import shares_of_one
 from qra.study.bowties.cases import Cases
 from qra.study.effects.load import build_effects
 from qra.study.effects.physics import Physics
 from qra.study.population.load import build_population
 from qra.study.routes.cargoes import Cargoes
-from qra.study.routes.road_users import delay_s, lines_of, on_open_road, users_by_route
-from qra.study.routes.traffic import Traffic
+from qra.study.routes.road_users import delay_s, on_open_road, road_lethalities, users_by_route
+from qra.study.routes.traffic import RouteTraffic
 from qra.study.weather import LoadedWeather
 
 SQUARES_ACROSS = 150  # at most, to outline the ground within reach of a network
@@ -62,10 +62,10 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
         network, roads, np.bincount(road, lengths_km).astype(float), cargoes, cases
     )
 
-    specs = read_effect_specs(document, spec) | cargoes.recipes
+    specs = read_effect_specs(document, spec) | cargoes.effect_specs
     weather = LoadedWeather(document, spec, defaults, frame, any(map(depends_on_weather, specs.values())))
     effects = build_effects(spec, specs, Physics(document, spec, weather, defaults))
-    reach_m = reach_of(names, effects)
+    reach_m = max_reach_m(names, effects)
     scale, whole = frame.scale(shapely.total_bounds(lines).reshape(2, 2)).max(), Message("the network")
     bands: dict[str, shapely.Geometry] = {whole: _band(lines, reach_m * scale)}
     population = build_population(document, spec.population, periods, bands, network.crs, frame, defaults)
@@ -77,7 +77,7 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
     per_km = np.zeros(len(lines))
     if reach_m > 0:
         layers = [loaded.layer for loaded in population]
-        mixes, weights = channels_of(frequency.reshape(len(frequency), -1))
+        mixes, weights = factor_channels(frequency.reshape(len(frequency), -1))
         lethality = mean_lethality(
             names, effects, mixes.reshape(-1, *frequency.shape[1:]), weather.rose, layers
         )
@@ -86,7 +86,7 @@ def risk_of_edges(network: Network, graph: Graph, usable: Booleans) -> NetworkRi
     for users in users_by_route(document, alone, {name: None}, defaults).values():
         for index, effect in enumerate(names):
             after_s = delay_s(specs.get(effect), defaults)
-            deaths = on_open_road(users, lines_of(effects[effect]), after_s, weather.rose)
+            deaths = on_open_road(users, road_lethalities(effects[effect]), after_s, weather.rose)
             per_km += frequency[road, index] @ [killed.mean for killed in deaths]
     if not per_km.any():
         network.warn(
@@ -106,7 +106,9 @@ def _frequencies(
     attributes = Attributes(network.roads.origin, network.roads.table.iloc[roads])
     origin, known = InputLocation(document, ("routes", network.traffic_of)), len(document.warnings)
     try:
-        found = Traffic(origin, network.section, attributes, lengths_km, cargoes).frequencies(cases, periods)
+        found = RouteTraffic(origin, network.section, attributes, lengths_km, cargoes).frequencies(
+            cases, periods
+        )
     except LocatedError as error:
         raise LocatedError(
             "{error} (In the search, this route stands for every open road of {file}. To keep to some of "

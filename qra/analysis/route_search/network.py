@@ -24,12 +24,20 @@ from qra.library.defaults import Defaults
 from qra.network.ends import in_degrees
 from qra.network.graph import NEAR_MISS_M, Graph, build_graph
 from qra.network.reading import is_osm, read_roads
-from qra.network.tags import Rules, check_one_way, has_category, is_tunnel, levels_of, rules_of, tags_of
+from qra.network.tags import (
+    Restrictions,
+    check_one_way,
+    find_restrictions,
+    has_category,
+    is_tunnel,
+    road_levels,
+    road_tags,
+)
 from qra.schema.network import NetworkSection
 from qra.schema.routes import RouteSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid, require_known
-from qra.study.routes.cargoes import mode_of
+from qra.study.routes.cargoes import transport_mode
 from qra.study.routes.stretches import with_stretch_tables
 from qra.study.tunnels.categories import first_category_barring
 from qra.study.tunnels.places import with_diverted_traffic
@@ -49,7 +57,7 @@ class Network:
     path: Path
     roads: Features
     is_tunnel: Booleans  # for each road
-    rules: Rules
+    rules: Restrictions
     barred_from: str | None  # None where no road has a tunnel category
     graph: Graph
     defaults: Defaults
@@ -93,11 +101,11 @@ def load_network(study: Path | Document, path: Path) -> Network:
         roads = read_roads(path, options.layer, stated, words, warn)
     except QraError as error:
         raise with_keys_at(error, Message("under `network:` in the study")) from None
-    tags = tags_of(roads)
+    tags = road_tags(roads)
     if not is_osm(path):
         check_one_way(roads.origin, tags)
     frame = Frame.around(longitude_latitude(shapely.get_coordinates(roads.shapes), roads.crs))
-    levels = levels_of(tags)
+    levels = road_levels(tags)
     graph = build_graph(convert_shapes(roads.shapes, roads.crs, frame.crs), levels, frame, is_osm(path))
     if not len(graph.lines):
         raise QraError(
@@ -114,7 +122,7 @@ def load_network(study: Path | Document, path: Path) -> Network:
             places=listing((in_degrees(graph, node) for node in misses), 3),
         )
     barred_from = _first_category(document, spec, spec.routes[name], defaults) if has_category(tags) else None
-    rules, tunnels = rules_of(tags, barred_from or "never"), is_tunnel(tags)
+    rules, tunnels = find_restrictions(tags, barred_from or "never"), is_tunnel(tags)
     for reason, shut in (
         ("`network.tunnels: avoid`", tunnels & (options.tunnels == "avoid")),
         ("`network.where`", ~_wanted(origin / "where", options, roads)),
@@ -139,7 +147,7 @@ def _reference_route(document: Document, spec: StudySection, options: NetworkSec
         raise document.error(("routes",), "a search takes its traffic and rates from a route. Add one.")
     name = options.traffic_of or next(iter(spec.routes))
     require_known(document, ("network", "traffic_of"), name, spec.routes, "`routes`")
-    if (mode := mode_of(spec.routes[name])) not in (None, "road"):
+    if (mode := transport_mode(spec.routes[name])) not in (None, "road"):
         raise document.error(
             ("routes", name),
             "the search is for roads, and the mode here is {mode}. Name a road under `network.traffic_of`.",

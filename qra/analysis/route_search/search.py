@@ -36,7 +36,7 @@ NO_LIMIT = ("", "no", "none", "default", "no_sign", "unsigned")
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class FoundRoutes:
     """The routes that a search found."""
 
     risk: NetworkRisk
@@ -78,7 +78,7 @@ class Found:
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class RouteComparison:
     """The file of the routes found, the study that compares them, and its run."""
 
     geojson: bytes
@@ -110,7 +110,9 @@ def edge_table(risk: NetworkRisk, edges: np.ndarray, **first: np.ndarray) -> gpd
     return gpd.GeoDataFrame(table, geometry=graph.lines[edges], crs=graph.frame.crs)
 
 
-def find_routes(study: Path | Document, path: Path, start: Sequence[float], end: Sequence[float]) -> Found:
+def find_routes(
+    study: Path | Document, path: Path, start: Sequence[float], end: Sequence[float]
+) -> FoundRoutes:
     began_s, ends = (
         time.perf_counter(),
         np.array([_degrees(Term("start", "trip"), start), _degrees(Term("end", "trip"), end)]),
@@ -125,7 +127,7 @@ def find_routes(study: Path | Document, path: Path, start: Sequence[float], end:
         raise QraError(located(path, error.message)) from None
     graph, risk = trip.graph, risk_of_edges(network, trip.graph, trip.allowed[:, 0] | trip.allowed[:, 1])
     arcs = search.Arcs(graph.nodes, trip.allowed)
-    front = search.front_of(arcs, graph.length_m, risk.expected_deaths_per_year, *trip.nodes)
+    front = search.trade_off_front(arcs, graph.length_m, risk.expected_deaths_per_year, *trip.nodes)
     if front[0].length_m < SHORTEST_TRIP_M:
         raise QraError(
             "{path}: the start and the end are {length_m:.1f} m apart by road. Move one.",
@@ -135,7 +137,7 @@ def find_routes(study: Path | Document, path: Path, start: Sequence[float], end:
     between = search.distinct(front, graph.length_m, options.distinct_share, options.trade_offs)
     routes = {f"trade-off-{rank}": path for rank, path in enumerate(between, 1)}
     routes = {SHORTEST: front[0], **routes, MIN_RISK: front[-1]}
-    found = Found(risk, ends, trip.moved_m, front, routes, time.perf_counter() - began_s)
+    found = FoundRoutes(risk, ends, trip.moved_m, front, routes, time.perf_counter() - began_s)
     for name in routes:
         if tunnels := found.tunnels_m(name):
             network.warn(
@@ -157,7 +159,7 @@ def find_routes(study: Path | Document, path: Path, start: Sequence[float], end:
     return found
 
 
-def compare_found(found: Found, files: Stamps, progress: Progress = silent) -> Compared:
+def compare_found(found: FoundRoutes, files: Stamps, progress: Progress = silent) -> RouteComparison:
     """Run the study of the routes found. `files` are those that the search read."""
     pyogrio.write_dataframe(found.lines(), buffer := io.BytesIO(), layer="routes", driver="GeoJSON")
     document = RoutesDocument(found.risk.network, list(found.routes), buffer.getvalue())
@@ -187,7 +189,7 @@ def compare_found(found: Found, files: Stamps, progress: Progress = silent) -> C
                     full=full,
                 )
             )
-    return Compared(buffer.getvalue(), document, run)
+    return RouteComparison(buffer.getvalue(), document, run)
 
 
 def _degrees(end: Term, place: Sequence[float]) -> tuple[float, float]:

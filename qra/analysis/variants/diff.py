@@ -10,7 +10,7 @@ from qra.analysis.societal import exposed_layers
 from qra.population.layer import Layer
 from qra.schema.sites import ShapeSection
 from qra.study.load import LoadedStudy
-from qra.study.routes.cargoes import mode_of
+from qra.study.routes.cargoes import transport_mode
 
 ROUNDING = 1e-12
 SAME_PLACE_M = 1e-6
@@ -86,7 +86,7 @@ def _inputs_of_footprints(study: LoadedStudy) -> list[Any]:
             for name, cargo in spec.cargoes.items()
             if cargo.library or cargo.load or cargo.effects
         },
-        {name: mode_of(route) for name, route in spec.routes.items()},
+        {name: transport_mode(route) for name, route in spec.routes.items()},
         # A pool fire with no size takes that of its equipment.
         {
             (name, key): [getattr(item, field) for field in ShapeSection.model_fields]
@@ -108,7 +108,7 @@ def _other_inputs(study: LoadedStudy) -> list[Any]:
 
 def _arrays(layers: Sequence[Layer]) -> Iterable[Any]:
     for layer in layers:
-        people, patches = layer.people, layer.people.patches
+        people, patches = layer.people, layer.people.areas
         yield from (layer.presence, layer.indoors, layer.time_share, people.density_per_m2)
         yield from (people.points, people.people_at_points, patches.vertices, patches.starts, patches.density)
 

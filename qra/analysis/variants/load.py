@@ -13,7 +13,7 @@ from qra.analysis.variants.diff import VariantDiff
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, join, located
 from qra.io.document import InputLocation, LocatedError
-from qra.risk.resolution import members_of, reach_of
+from qra.risk.resolution import lethal_cases, max_reach_m
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid, require
 from qra.schema.variants import BASE_ONLY_KEYS, SHARED_KEYS, CostSection, VariantSection
@@ -232,7 +232,7 @@ def _on_grid_of(base: LoadedStudy, study: LoadedStudy, origin: InputLocation) ->
         return study
     smallest_m = [
         min(
-            (member.footprint.reach_m for member in members_of(list(each.effects), each.effects)),
+            (member.footprint.reach_m for member in lethal_cases(list(each.effects), each.effects)),
             default=math.inf,
         )
         for each in (study, base)
@@ -246,7 +246,7 @@ def _on_grid_of(base: LoadedStudy, study: LoadedStudy, origin: InputLocation) ->
         )
     with origin.located():
         tiles = {
-            name: grid.tiles_over(source.band(reach_of(source.effects, study.effects) or 1.0))
+            name: grid.tiles_over(source.band(max_reach_m(source.effects, study.effects) or 1.0))
             for name, source in study.sources.items()
         }
     return replace(study, grid=grid, tiles=tiles)

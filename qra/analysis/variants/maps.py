@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.analysis.individual import map_of
+from qra.analysis.individual import individual_risk_map
 from qra.analysis.variants.load import Variant
 from qra.core.arrays import Floats
 from qra.risk.individual.raster import RiskRaster
-from qra.risk.individual.route_field import Fields
+from qra.risk.individual.route_field import RouteFields
 from qra.risk.source import Source
 
 ROUNDING = 1e-9
@@ -27,7 +27,7 @@ def map_differences(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[st
     """The difference for each source and each sum. `base` holds the base's rasters."""
     grid, sums = variant.base.grid, (variant.base.sums, variant.study.sums)
     sources = variant.base.sources | variant.study.sources
-    fields = Fields(variant.study.effects, variant.study.rose)
+    fields = RouteFields(variant.study.effects, variant.study.rose)
     found = {name: _of_source(variant, name, base, fields) for name in sources}
     for name in sums[0] | sums[1]:
         old, new = (side.get(name, []) for side in sums)
@@ -39,11 +39,13 @@ def map_differences(variant: Variant, base: Mapping[str, RiskRaster]) -> dict[st
     return found
 
 
-def _of_source(variant: Variant, name: str, base: Mapping[str, RiskRaster], fields: Fields) -> Difference:
+def _of_source(
+    variant: Variant, name: str, base: Mapping[str, RiskRaster], fields: RouteFields
+) -> Difference:
     study, grid, none = variant.study, variant.base.grid, RiskRaster(variant.base.grid, {})
 
     def mapped(source: Source) -> RiskRaster:
-        return map_of(study, source, study.tiles[name], lambda done: None, fields)[0]
+        return individual_risk_map(study, source, study.tiles[name], lambda done: None, fields)[0]
 
     if name not in study.sources:
         return Difference(_times(base[name], -1), none)

@@ -47,7 +47,7 @@ class Cloud:
     emission: Emission
     atmosphere: Atmosphere
     parcel: Parcel
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
     @property
     def reach_m(self) -> float:
@@ -57,9 +57,9 @@ class Cloud:
         last = faint[0] if len(faint) else -1
         return min(float(parcel.x_m[last] + parcel.along.size_m[last] / 2), FARTHEST_M)
 
-    def basis_at(self, distance_m: float) -> ModelsUsed:
+    def models_used_at(self, distance_m: float) -> ModelsUsed:
         """The models used, with a notice if a result reaches beyond their range."""
-        return self.basis + SPREAD.used(**{DISTANCE: abs(distance_m)})
+        return self.models_used + SPREAD.used(**{DISTANCE: abs(distance_m)})
 
     def peak_kg_m3(self, x_m: ArrayLike, y_m: ArrayLike, height_m: ArrayLike) -> Floats:
         """The highest concentration during the cloud's passage."""
@@ -173,13 +173,13 @@ def disperse(
     _check(emission, atmosphere, averaging_s, refinement)
     parcel = follow(emission, atmosphere, averaging_s, refinement)
     wind = {WIND_SPEED: atmosphere.wind_speed_m_s, ROUGHNESS: atmosphere.roughness_m}
-    basis = (
+    models_used = (
         INTEGRAL_MODEL.used(**{MASS: emission.mass_kg, HEIGHT: emission.height_m})
         + JOINS.used()
         + SPREAD.used(**{AVERAGING_TIME: averaging_s})
         + WIND_PROFILE.used(**wind)
     )
-    return Cloud(emission, atmosphere, parcel, basis + _cautions(emission, atmosphere, parcel))
+    return Cloud(emission, atmosphere, parcel, models_used + _cautions(emission, atmosphere, parcel))
 
 
 def mass_above(parcel: Parcel, mass_kg: float, duration_s: float, limit_kg_m3: float) -> tuple[float, float]:

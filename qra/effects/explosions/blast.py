@@ -72,7 +72,7 @@ class Blast:
     distances_m: Floats  # rising
     overpressures_pa: Floats  # falling
     facts: dict[str, float]
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
     def overpressure_pa(self, distance_m: Floats | float) -> Floats:
         distance = np.maximum(distance_m, self.distances_m[0])
@@ -168,14 +168,14 @@ def vessel_burst(
         distances_m=np.append(edge_m, beyond_m),
         overpressures_pa=np.append(peak_pa, tnt.overpressure_pa(beyond_m)),
         facts=tnt.facts | {"energy_j": source.energy_j, "peak_overpressure_pa": peak_pa},
-        basis=source.basis + tnt.basis + TNT_ENERGY.used(),
+        models_used=source.models_used + tnt.models_used + TNT_ENERGY.used(),
     )
 
 
 class BurstSource(NamedTuple):
     energy_j: float
     shock_pa: float  # the overpressure in the air at the vessel's wall
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
 
 def burst_source(

@@ -40,7 +40,7 @@ class Fire(Protocol):
         """Figures for users, with the unit in each name."""
 
     @property
-    def basis(self) -> ModelsUsed: ...
+    def models_used(self) -> ModelsUsed: ...
 
     def heat_flux_w_m2(
         self, x_m: Floats | float, y_m: Floats | float, height_m: Floats | float = 1.0
@@ -80,7 +80,7 @@ class SolidFlame:
     water_vapour_pressure_pa: float
     turns: bool
     facts: dict[str, float]
-    basis: ModelsUsed
+    models_used: ModelsUsed
     duration_s: float = math.inf
 
     @property

@@ -42,7 +42,7 @@ class Fireball:
     radiated_fraction: float
     duration_s: float
     water_vapour_pressure_pa: float
-    basis: ModelsUsed
+    models_used: ModelsUsed
     turns: bool = False
 
     @property
@@ -91,7 +91,7 @@ def fireball(
     # The floor is ours, for poor fuels that the deduction would leave with no heat.
     net_j_kg = max(heat_j_kg - _liquid_loss_j_kg(substance, liquid_temperature_k), heat_j_kg / 2)
     radiated_j_kg = min(0.00325 * burst_pressure_pa**0.32, MAX_RADIATED_FRACTION) * net_j_kg
-    basis = FIREBALL.used(
+    models_used = FIREBALL.used(
         mass_kg=mass_kg,
         burst_pressure_pa=burst_pressure_pa,
         molar_mass_g_mol=1e3 * substance.molar_mass_kg_mol,
@@ -103,7 +103,7 @@ def fireball(
         radiated_fraction=radiated_j_kg / heat_j_kg,
         duration_s=duration_s,
         water_vapour_pressure_pa=atmosphere.water_vapour_pressure_pa,
-        basis=basis + HEIGHT_AND_HEAT.used() + TRANSMISSIVITY.used(),
+        models_used=models_used + HEIGHT_AND_HEAT.used() + TRANSMISSIVITY.used(),
     )
 
 

@@ -1,17 +1,24 @@
-"""Jet fires: a cut cone of flame, sized after Chamberlain or Johnson, that radiates a share of the heat."""
+"""Jet fires: a cut cone of flame, sized after Chamberlain or Johnson, and the fire of a gas pipeline."""
 
 import math
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
 
-from qra.core.arrays import Floats
+from qra.core.arrays import Booleans, Floats
 from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, GRAVITY_M_S2, STANDARD_PRESSURE_PA, Atmosphere
-from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, SolidFlame, heat_of_combustion_j_kg
+from qra.effects.fires.fire import (
+    MAX_RADIATED_FRACTION,
+    TRANSMISSIVITY,
+    Fire,
+    SolidFlame,
+    heat_of_combustion_j_kg,
+)
 from qra.effects.fires.view_factor import Solid, frustum
 from qra.effects.substance import Substance
 
@@ -91,12 +98,12 @@ def jet_fire(
     }
     fraction = 0.21 * math.exp(-0.00323 * velocity_m_s)
     if direction == "horizontal" and liquid_fraction == 0:
-        cone, basis = johnson_cone(jet, wind_m_s), JOHNSON.used(**used)
+        cone, models_used = johnson_cone(jet, wind_m_s), JOHNSON.used(**used)
         fraction += 0.14  # of an opaque flame; it is thinner from the side than from its ends
         side, ends = (-math.expm1(-JOHNSON_ABSORPTION_PER_M * m) for m in (cone.end_width_m, cone.length_m))
     else:
         cone = chamberlain_cone(jet, wind_m_s, 90.0 if direction == "vertical" else 0.0)
-        basis = CHAMBERLAIN.used(**used, liquid_fraction=liquid_fraction)
+        models_used = CHAMBERLAIN.used(**used, liquid_fraction=liquid_fraction)
         fraction += 0.11
         side = ends = 1.0
     heavier, heavy_fuel_model = _heavy_fuel_factor(substance)
@@ -121,7 +128,7 @@ def jet_fire(
             "emissive_power_kw_m2": max(side, ends) * opaque_w_m2 / 1e3,
             "radiated_fraction": opaque_w_m2 * (side * cone.side_m2 + ends * cone.ends_m2) / heat_w,
         },
-        basis=basis + heavy_fuel_model + TRANSMISSIVITY.used(),
+        models_used=models_used + heavy_fuel_model + TRANSMISSIVITY.used(),
     )
 
 
@@ -257,3 +264,46 @@ def johnson_cone(jet: Jet, wind_m_s: float) -> Cone:
 
 def _pointing(elevation_rad: float) -> Floats:
     return np.array([math.cos(elevation_rad), 0.0, math.sin(elevation_rad)])
+
+
+IMPACT_FLUX_W_M2 = 15_800.0
+IMPACT_RADIUS = ModelInfo(
+    "impact radius of a gas pipeline",
+    "49 CFR 192.903, 0.69·d·√p; the 15.8 kW/m² that it stands for is from memory",
+    "unverified",
+)
+
+
+@dataclass(frozen=True)
+class AtLeastImpactRadius:
+    """A jet fire whose flux is never below that of the point source behind the impact radius.
+
+    In a light wind a free jet stands tall, whereas a real crater would spread the flame along the ground.
+    """
+
+    jet: Fire
+    radius_m: float
+    turns = True
+    duration_s = np.inf
+
+    @property
+    def extent_m(self) -> float:
+        return self.jet.extent_m
+
+    @property
+    def facts(self) -> dict[str, float]:
+        return self.jet.facts | {"impact_radius_m": self.radius_m}
+
+    @property
+    def models_used(self) -> ModelsUsed:
+        return self.jet.models_used + IMPACT_RADIUS.used()
+
+    def heat_flux_w_m2(
+        self, x_m: Floats | float, y_m: Floats | float, height_m: Floats | float = 1.0
+    ) -> Floats:
+        point_w_m2 = IMPACT_FLUX_W_M2 * self.radius_m**2 / (np.hypot(x_m, y_m) ** 2 + 1e-9)
+        brightest_w_m2 = 1000 * self.jet.facts["emissive_power_kw_m2"]
+        return np.maximum(self.jet.heat_flux_w_m2(x_m, y_m, height_m), np.minimum(point_w_m2, brightest_w_m2))
+
+    def engulfs(self, x_m: Floats | float, y_m: Floats | float) -> Booleans:
+        return self.jet.engulfs(x_m, y_m)

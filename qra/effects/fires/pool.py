@@ -54,14 +54,17 @@ def burning_rate_kg_m2_s(substance: Substance, surface: str = "land") -> float:
 def _burning_rate(substance: Substance, surface: str) -> tuple[float, ModelsUsed]:
     heat_j_kg = heat_of_combustion_j_kg(substance, Message("pool fire"))
     require_choice("surface", surface, SURFACES)
-    rate, basis = substance.burning_rate_kg_m2_s, ModelsUsed()
+    rate, models_used = substance.burning_rate_kg_m2_s, ModelsUsed()
     if rate is None:
         warming_j_kg = substance.liquid_heat_capacity_j_kg_k * max(substance.boiling_point_k - GROUND_K, 0.0)
-        rate, basis = 1e-3 * heat_j_kg / (substance.heat_of_vaporisation_j_kg + warming_j_kg), BURGESS.used()
+        rate, models_used = (
+            1e-3 * heat_j_kg / (substance.heat_of_vaporisation_j_kg + warming_j_kg),
+            BURGESS.used(),
+        )
     require_positive(burning_rate_kg_m2_s=rate)
     if surface == "water" and substance.boiling_point_k < 273.15:  # the water boils it too
-        return 2.5 * rate, basis + ON_WATER.used()
-    return rate, basis
+        return 2.5 * rate, models_used + ON_WATER.used()
+    return rate, models_used
 
 
 def thomas_length_m(diameter_m: float, rate_kg_m2_s: float, wind_m_s: float, air_kg_m3: float) -> float:
@@ -104,7 +107,7 @@ def pool_fire(
     The emissive power follows from the substance's kind of flame. With `radiated_fraction` it is instead
     the Yellow Book's balance of heat, with the share `soot_cover` of the flame hidden by smoke.
     """
-    rate, basis = _burning_rate(substance, surface)
+    rate, models_used = _burning_rate(substance, surface)
     wind_m_s = atmosphere.wind_speed_m_s
     if air_viscosity_m2_s is None:
         air_viscosity_m2_s = sutherland_viscosity_m2_s(atmosphere)
@@ -117,7 +120,7 @@ def pool_fire(
         rate * heat_of_combustion_j_kg(substance, Message("pool fire")) / (1 + 4 * length_m / diameter_m)
     )
     power_w_m2, brightness = _emissive_power(substance, diameter_m, heat_w_m2, radiated_fraction, soot_cover)
-    basis += POOL_FIRE.used(pool_diameter_m=diameter_m, wind_speed_m_s=wind_m_s)
+    models_used += POOL_FIRE.used(pool_diameter_m=diameter_m, wind_speed_m_s=wind_m_s)
     lean_m = min(PERSON_HEIGHT_M * math.tan(tilt_rad), length_m * math.sin(tilt_rad))
     return SolidFlame(
         solid=leaning_cylinder(diameter_m, length_m, tilt_rad),
@@ -134,7 +137,7 @@ def pool_fire(
             "emissive_power_kw_m2": power_w_m2 / 1e3,
             "radiated_fraction": power_w_m2 / heat_w_m2,
         },
-        basis=basis + brightness + TRANSMISSIVITY.used(),
+        models_used=models_used + brightness + TRANSMISSIVITY.used(),
     )
 
 

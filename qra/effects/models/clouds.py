@@ -81,12 +81,12 @@ def _disperse(
 ) -> list[list["Cloud"]]:
     """For each stage of the release, the cloud of each of its variants."""
     from qra.effects.dispersion.cloud import disperse
-    from qra.effects.releases.variants import WORST_OF, variants_of
+    from qra.effects.releases.variants import WORST_OF, emission_variants
 
     averaging_s = context.defaults.take(
         "fixed", "flammable_averaging_s" if flammable else "toxic_averaging_s"
     )
-    stages = variants_of(release, flammable)
+    stages = emission_variants(release, flammable)
     if any(len(variants) > 1 for variants in stages):
         context.defaults.note_models(WORST_OF.used())
     if "surface" in parameters and parameters.surface == "water":

@@ -63,7 +63,7 @@ def pool_fire_instead(parameters: ReleaseParameters, context: EffectContext) -> 
 def jet_fire(parameters: JetParameters, context: EffectContext) -> Hazard:
     """A burning jet, from a hole or a broken pipeline."""
     from qra.effects.fires import jet
-    from qra.effects.fires.pipeline import AtLeastImpactRadius
+    from qra.effects.fires.jet import AtLeastImpactRadius
 
     substance, in_pipe = parameters.fuel(context), "pipe_diameter_mm" in parameters
     release = parameters.release(substance, context, is_fire=True)

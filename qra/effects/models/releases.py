@@ -198,4 +198,4 @@ def with_release(hazard: Hazard, release: "Release") -> Hazard:
     facts = {"released_kg": release.mass_kg, "rate_kg_s": release.rate_kg_s, "duration_s": release.duration_s}
     facts |= {"flash_fraction": release.flash_fraction, "spill_diameter_m": release.pool_diameter_m}
     known = {name: value for name, value in facts.items() if 0 < value < math.inf}
-    return replace(hazard.with_facts(**known), basis=release.basis + hazard.basis)
+    return replace(hazard.with_facts(**known), models_used=release.models_used + hazard.models_used)

@@ -32,4 +32,4 @@ def tnt_explosion(parameters: TntParameters, context: EffectContext) -> Hazard:
     substance = parameters.fuel(context)
     tnt_kg = tnt_mass_kg(substance, parameters.need("mass_kg", Message("a cloud")), parameters.efficiency)
     hazard = blast_hazard(tnt_equivalent(tnt_kg, ambient_pa), context.vulnerability)
-    return replace(hazard, basis=hazard.basis + TNT_ENERGY.used())
+    return replace(hazard, models_used=hazard.models_used + TNT_ENERGY.used())

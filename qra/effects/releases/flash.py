@@ -34,7 +34,7 @@ class Flashed:
 
     temperature_k: float
     vapour_fraction: float
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
 
 def flash(storage: Storage, atmosphere: Atmosphere) -> Flashed:
@@ -54,8 +54,8 @@ def flash(storage: Storage, atmosphere: Atmosphere) -> Flashed:
             triple_k - boiling_k
         )
         fraction = heat_j_kg / substance.heat_of_vaporisation_j_kg
-    basis = FLASH.used(**{REDUCED_TEMPERATURE: kelvin / substance.critical_temperature_k})
-    return Flashed(boiling_k, min(fraction, 1.0), basis)
+    models_used = FLASH.used(**{REDUCED_TEMPERATURE: kelvin / substance.critical_temperature_k})
+    return Flashed(boiling_k, min(fraction, 1.0), models_used)
 
 
 def purple_book_airborne(flash_fraction: float) -> float:

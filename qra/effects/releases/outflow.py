@@ -102,11 +102,11 @@ def gas_density(storage: Storage) -> tuple[float, ModelsUsed]:
     compressibility = redlich_kwong_compressibility(storage)
     ideal_kg_m3 = storage.pressure_pa * storage.substance.molar_mass_kg_mol
     ideal_kg_m3 /= GAS_CONSTANT_J_MOL_K * storage.temperature_k
-    basis = GAS_OUTFLOW.used(compressibility=compressibility)
+    models_used = GAS_OUTFLOW.used(compressibility=compressibility)
     if storage.temperature_k < 2.5 * storage.substance.critical_temperature_k:  # hydrogen is far above it
         reduced = storage.pressure_pa / storage.substance.critical_pressure_pa
-        basis += GAS_OUTFLOW.used(**{REDUCED_PRESSURE: reduced})
-    return ideal_kg_m3 / min(compressibility, 1.0), basis
+        models_used += GAS_OUTFLOW.used(**{REDUCED_PRESSURE: reduced})
+    return ideal_kg_m3 / min(compressibility, 1.0), models_used
 
 
 def blow_down(

@@ -64,7 +64,7 @@ class Emptying:
     content_kg: float  # what can leave
     first_kg_s: float
     released_kg: Callable[[Floats], Floats]  # against time
-    basis: ModelsUsed
+    models_used: ModelsUsed
     two_phase_m_s: float | None = None  # the expanded jet of a liquid that flashes inside the pipe
 
 
@@ -75,7 +75,7 @@ def gas_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere, steps
     Once it has reached the valves, the rate is in proportion to what is left, as from a vessel.
     """
     pressure_pa, bores_m2 = storage.pressure_pa, 2 * breach.bore_m2
-    density_kg_m3, basis = outflow.gas_density(storage)
+    density_kg_m3, models_used = outflow.gas_density(storage)
     whole_kg, outside = density_kg_m3 * breach.bore_m2 * breach.length_m, atmosphere.pressure_pa / pressure_pa
     content_kg, ratio = whole_kg * (1 - outside), storage.substance.heat_capacity_ratio
     nozzle_flux = float(outflow.gas_flux(pressure_pa, density_kg_m3, ratio, atmosphere.pressure_pa))
@@ -95,7 +95,7 @@ def gas_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere, steps
     def released_kg(time_s: Floats) -> Floats:
         return -content_kg * np.expm1(-np.interp(time_s, times_s, logs))
 
-    return Emptying(content_kg, first_kg_s, released_kg, basis + GAS_PIPELINE.used())
+    return Emptying(content_kg, first_kg_s, released_kg, models_used + GAS_PIPELINE.used())
 
 
 def liquid_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere) -> Emptying:
@@ -110,7 +110,7 @@ def liquid_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere) ->
     )
     draining_kg_s = density_kg_m3 * math.sqrt(2 * GRAVITY_M_S2 * head_m / resistance)
     flux = outflow.bernoulli_flux(density_kg_m3, overpressure_pa, head_m)
-    two_phase_m_s, basis = None, outflow.LIQUID_OUTFLOW.used() + LIQUID_PIPELINE.used()
+    two_phase_m_s, models_used = None, outflow.LIQUID_OUTFLOW.used() + LIQUID_PIPELINE.used()
     boiling_kg_s, slowing_kg = 0.0, 1.0
     if boiling_pa > 1:
         omega, saturation_pa = outflow.leung_omega(storage), atmosphere.pressure_pa + boiling_pa
@@ -130,8 +130,8 @@ def liquid_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere) ->
         if breach.hole_diameter_m is None:
             two_phase_m_s = throat.expanded_velocity_m_s
         reduced = storage.temperature_k / storage.substance.critical_temperature_k
-        basis += outflow.TWO_PHASE_OUTFLOW.used(**{REDUCED_TEMPERATURE: reduced})
-        basis += FLASHING_PIPELINE.used()
+        models_used += outflow.TWO_PHASE_OUTFLOW.used(**{REDUCED_TEMPERATURE: reduced})
+        models_used += FLASHING_PIPELINE.used()
     squeeze_pa = overpressure_pa - boiling_pa
     squeezed_kg = liquid_kg * squeeze_pa / BULK_MODULUS_PA
     lasting_kg_s = max(draining_kg_s, boiling_kg_s)
@@ -148,7 +148,9 @@ def liquid_emptying(storage: Storage, breach: Breach, atmosphere: Atmosphere) ->
             mass_kg -= squeezed_kg * np.expm1(-time_s * expanding_kg_s / squeezed_kg)
         return mass_kg
 
-    return Emptying(liquid_kg + squeezed_kg, lasting_kg_s + expanding_kg_s, released_kg, basis, two_phase_m_s)
+    return Emptying(
+        liquid_kg + squeezed_kg, lasting_kg_s + expanding_kg_s, released_kg, models_used, two_phase_m_s
+    )
 
 
 def pumped_history(emptying: Emptying, pumped_kg_s: float, shut_off_s: float, steps: int = 400) -> History:

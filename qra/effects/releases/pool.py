@@ -45,7 +45,7 @@ class Pool:
     vapour: History
     area_m2: Floats  # in each interval of `vapour`
     temperature_k: Floats
-    basis: ModelsUsed
+    models_used: ModelsUsed
 
     @property
     def largest_diameter_m(self) -> float:
@@ -110,11 +110,13 @@ def vaporise(
         ),
         topped_up,
     )
-    basis = POOL.used() + POOL_SETTING.used() + EVAPORATION.used(wind_speed_m_s=atmosphere.wind_speed_m_s)
+    models_used = (
+        POOL.used() + POOL_SETTING.used() + EVAPORATION.used(wind_speed_m_s=atmosphere.wind_speed_m_s)
+    )
     if on_water and density_kg_m3 > WATER_DENSITY_KG_M3:
         floating = Message("{name} is denser than water, but is treated as floating", name=substance.name)
-        basis += ModelsUsed.notice(floating)
-    return Pool(History(time_s, vapour_kg), areas_m2, temperatures_k, basis)
+        models_used += ModelsUsed.notice(floating)
+    return Pool(History(time_s, vapour_kg), areas_m2, temperatures_k, models_used)
 
 
 def burning_area_m2(feed: History, density_kg_m3: float, ground: Ground, burning_kg_m2_s: float) -> float:

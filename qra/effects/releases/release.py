@@ -36,7 +36,7 @@ class Release:
     pool_mass_kg: float = 0.0
     pool_diameter_m: float = 0.0  # unignited, at its largest
     emissions: tuple[Emission, ...] = ()  # they do not overlap in time, so their toxic loads add
-    basis: ModelsUsed = field(default_factory=ModelsUsed)
+    models_used: ModelsUsed = field(default_factory=ModelsUsed)
     # What a pool that spreads needs to burn: its feed, its density and its ground.
     _spill: tuple[History, float, Ground] | None = field(default=None, repr=False, compare=False)
 
@@ -64,7 +64,7 @@ def jet_and_pool(
     atmosphere: Atmosphere,
     ground: Ground,
     height_m: float,
-    basis: ModelsUsed,
+    models_used: ModelsUsed,
     two_phase_m_s: float | None = None,
 ) -> Release:
     """Share an outflow between a jet and a pool."""
@@ -73,9 +73,9 @@ def jet_and_pool(
     flashed = flash.flash(storage, atmosphere)
     vapour, overpressure_pa = flashed.vapour_fraction, storage.overpressure_pa(atmosphere)
     airborne = 1.0 if substance.sublimes else flash.de_vaull_king_airborne(vapour)
-    basis += cautions(storage) + flashed.basis + STAGES.used()
+    models_used += cautions(storage) + flashed.models_used + STAGES.used()
     if 0 < vapour < 1 and not substance.sublimes:
-        basis += flash.RAIN_OUT_OF_JET.used()
+        models_used += flash.RAIN_OUT_OF_JET.used()
     rate_kg_s = history.steady_rate_kg_s
     duration_s = history.total_kg / rate_kg_s
     fire_kg_s = history.mass_at(min(FIRE_S, duration_s)) / min(FIRE_S, duration_s)
@@ -127,14 +127,14 @@ def jet_and_pool(
     if airborne < 1:
         feed = history.share(1 - airborne)
         pool = vaporise(substance, feed, flashed.temperature_k, atmosphere, ground)
-        basis += pool.basis
+        models_used += pool.models_used
         release = replace(
             release,
             pool_mass_kg=feed.total_kg,
             pool_diameter_m=pool.largest_diameter_m,
             _spill=(feed, substance.liquid_density_at(flashed.temperature_k), ground),
         )
-    return replace(release, emissions=steady_stages(substance, jet, pool), basis=basis)
+    return replace(release, emissions=steady_stages(substance, jet, pool), models_used=models_used)
 
 
 def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, ground: Ground) -> Release:
@@ -142,12 +142,12 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
     require_positive(mass_kg=mass_kg)
     substance, flashed = storage.substance, flash.flash(storage, atmosphere)
     airborne = 1.0 if substance.sublimes else flash.purple_book_airborne(flashed.vapour_fraction)
-    basis = cautions(storage) + flashed.basis
+    models_used = cautions(storage) + flashed.models_used
     if 0 < flashed.vapour_fraction < 1 and not substance.sublimes:
-        basis += flash.RAIN_OUT_AT_ONCE.used()
+        models_used += flash.RAIN_OUT_AT_ONCE.used()
     if storage.overpressure_pa(atmosphere) == 0 and storage.is_gas and substance.carried_as == "gas":
         still = Message("{name} has no pressure, so it is released as a still cloud", name=substance.name)
-        basis += ModelsUsed.notice(still)
+        models_used += ModelsUsed.notice(still)
     release = Release(mass_kg=mass_kg, flash_fraction=flashed.vapour_fraction, airborne_fraction=airborne)
     puff_kg, early_kg = airborne * mass_kg, 0.0
     if airborne < 1:
@@ -162,7 +162,7 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
             emissions=steady_stages(substance, None, pool, early_kg),
             _spill=(feed, substance.liquid_density_at(flashed.temperature_k), ground),
         )
-        basis += pool.basis + STAGES.used()
+        models_used += pool.models_used + STAGES.used()
     if airborne > 0:
         velocity_m_s, kelvin = flash.burst(storage, atmosphere)
         puff = Emission(
@@ -175,8 +175,8 @@ def release_at_once(storage: Storage, mass_kg: float, atmosphere: Atmosphere, gr
         )
         release = replace(release, emissions=(puff, *release.emissions))
         if velocity_m_s:
-            basis += flash.EXPANSION_AT_ONCE.used()
-    return replace(release, basis=basis)
+            models_used += flash.EXPANSION_AT_ONCE.used()
+    return replace(release, models_used=models_used)
 
 
 def release_at_rate(
@@ -214,17 +214,17 @@ def release_through_hole(
     _require_drive(storage, atmosphere)
     area_m2 = discharge_coefficient * circle_m2(hole_diameter_m)
     if storage.is_gas:
-        density_kg_m3, basis = outflow.gas_density(storage)
+        density_kg_m3, models_used = outflow.gas_density(storage)
         ratio = storage.substance.heat_capacity_ratio
         flux = float(outflow.gas_flux(storage.pressure_pa, density_kg_m3, ratio, atmosphere.pressure_pa))
         history = outflow.blow_down(storage, mass_kg, area_m2, atmosphere)
     else:
-        flux, basis = liquid_flux(storage, atmosphere), outflow.LIQUID_OUTFLOW.used()
+        flux, models_used = liquid_flux(storage, atmosphere), outflow.LIQUID_OUTFLOW.used()
         history = outflow.drain(storage, mass_kg, area_m2, atmosphere)
     if history.time_s[-1] > COUNTED_S:
-        basis += _cut_short(longest_s)
+        models_used += _cut_short(longest_s)
     history = history.until(min(longest_s, COUNTED_S))
-    release = jet_and_pool(storage, history, area_m2 * flux, atmosphere, ground, height_m, basis)
+    release = jet_and_pool(storage, history, area_m2 * flux, atmosphere, ground, height_m, models_used)
     return replace(release, unreleased_kg=max(mass_kg - release.mass_kg, 0.0))
 
 
@@ -262,7 +262,7 @@ def release_from_pipeline(
     history = pipeline.pumped_history(emptying, pumped_kg_s, shut_off_s)
     first_kg_s = max(emptying.first_kg_s, pumped_kg_s if shut_off_s > 0 else 0.0)
     release = jet_and_pool(
-        storage, history, first_kg_s, atmosphere, ground, 0.0, emptying.basis, emptying.two_phase_m_s
+        storage, history, first_kg_s, atmosphere, ground, 0.0, emptying.models_used, emptying.two_phase_m_s
     )
     supplied_kg = emptying.content_kg + pumped_kg_s * min(shut_off_s, COUNTED_S)
     return replace(release, unreleased_kg=max(supplied_kg - release.mass_kg, 0.0))
@@ -291,7 +291,7 @@ def release_from_pool(
         pool_mass_kg=mass_kg,
         pool_diameter_m=circle_diameter_m(area_m2),
         emissions=steady_stages(substance, None, pool),
-        basis=cautions(storage) + pool.basis + STAGES.used(),
+        models_used=cautions(storage) + pool.models_used + STAGES.used(),
     )
 
 

@@ -16,7 +16,7 @@ WORST_OF = ModelInfo(
 NOTABLY_STRONGER = 1.05
 
 
-def variants_of(release: Release, flammable: bool) -> list[tuple[Emission, ...]]:
+def emission_variants(release: Release, flammable: bool) -> list[tuple[Emission, ...]]:
     """For each emission, itself and its variants. At every point the worst of them counts."""
     groups: list[tuple[Emission, ...]] = []
     for emission in release.emissions:

@@ -12,9 +12,8 @@ from qra.frequency.apr import grid
 from qra.frequency.apr.formula import evaluate, labels_in, multiplied, written
 from qra.frequency.apr.grid import STAGES
 from qra.frequency.apr.layout import Line, find_table
-from qra.frequency.apr.model import Cause, Reduction, Scenario
 from qra.frequency.apr.notation import folded
-from qra.frequency.apr.worksheet import read_scenarios
+from qra.frequency.apr.worksheet import Cause, Reduction, Scenario, read_scenarios
 
 ROUNDING = 0.05  # between a frequency typed with two digits and the computed one
 ByStage = list[float]  # a frequency per year at each stage

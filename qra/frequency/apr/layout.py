@@ -13,9 +13,9 @@ from qra.core.errors import QraError, nearest
 from qra.core.messages import Message, Warn, listing, located
 from qra.frequency.apr import columns
 from qra.frequency.apr.notation import folded, looks_grouped
-from qra.io.tables.delimited import check_quotes, delimiters_of, split_lines
+from qra.io.tables.delimited import candidate_delimiters, check_quotes, split_lines
 from qra.io.tables.workbook import Cell, Sheet, column_letters, is_workbook, read_sheets
-from qra.io.text import code_page_doubt, read_text
+from qra.io.text import encoding_warning, read_text
 
 T = TypeVar("T")
 MAX_WORKSHEET_MB = 20.0
@@ -83,7 +83,9 @@ def find_table(path: Path, warn: Warn) -> Table:
         sheets = read_sheets(path)
     else:
         text = read_text(path, MAX_WORKSHEET_MB, Message("Split it into several worksheets."))
-        lines = {delimiter: dict(split_lines(path, text, delimiter)) for delimiter in delimiters_of(text)}
+        lines = {
+            delimiter: dict(split_lines(path, text, delimiter)) for delimiter in candidate_delimiters(text)
+        }
         sheets = [_as_sheet(delimiter, found) for delimiter, found in lines.items()]
     found = sorted(
         ((sheet, *_header(sheet)) for sheet in sheets), key=lambda item: _fit(item[2]), reverse=True
@@ -106,7 +108,7 @@ def find_table(path: Path, warn: Warn) -> Table:
         _check_other_sheets(path, sheet, [(other, names) for other, _, names in found[1:]], warn)
     else:
         check_quotes(path, text, sheet.name)
-        if doubt := code_page_doubt(path):
+        if doubt := encoding_warning(path):
             warn(doubt)
         elif garbled := _GARBLED.search(text):
             warn(

@@ -1,8 +1,9 @@
-"""From the rows of a worksheet to its scenarios."""
+"""The scenarios of a worksheet, with their causes and barriers, and how they are read from its rows."""
 
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from qra.core.errors import QraError, suggestion
@@ -11,8 +12,48 @@ from qra.frequency.apr import columns, notation
 from qra.frequency.apr.formula import LABEL, Formula, labels_in, parse_formula
 from qra.frequency.apr.grid import CATEGORIES, HIGHEST_FACTOR
 from qra.frequency.apr.layout import Line, Table
-from qra.frequency.apr.model import Barrier, Cause, Reduction, Scenario
 from qra.io.tables.workbook import column_letters
+
+
+@dataclass(frozen=True)
+class Barrier:
+    name: str | None
+    category: str | None
+    factor: float
+
+
+@dataclass
+class Reduction:
+    """The barriers, or the typed value, that take a frequency from one stage to the next."""
+
+    barriers: list[Barrier] = field(default_factory=list)
+    typed_per_year: float | None = None  # it then replaces the computed one
+
+
+@dataclass
+class Cause:
+    line: Line
+    label: str
+    name: str | None
+    frequency_per_year: float | None  # None if it is another scenario
+    scenario: str | None
+    reductions: tuple[Reduction, Reduction] = field(default_factory=lambda: (Reduction(), Reduction()))
+
+
+@dataclass
+class Scenario:
+    line: Line
+    id: str
+    equipment: str | None
+    feared_event: str | None
+    phenomenon: str | None
+    kinetics: str | None
+    gravity_by_target: dict[str, int | None]
+    gravities: tuple[int, int, int]  # by stage
+    causes: list[Cause]
+    formula: Formula
+    reductions: tuple[Reduction, Reduction]  # on the scenario as a whole
+
 
 T = TypeVar("T")
 _STAGES = ((columns.EXISTING, "residual frequency"), (columns.PROPOSED, "improved frequency"))

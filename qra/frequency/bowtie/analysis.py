@@ -16,10 +16,10 @@ from qra.frequency.bowtie.cut_sets import MAX_CUT_SETS, CutSets, find_cut_sets
 from qra.frequency.bowtie.distributions import Experience
 from qra.frequency.bowtie.exposure import UNIT_WORDS, YEARLY_UNITS
 from qra.frequency.bowtie.model import Cause, Fork, Part
-from qra.frequency.bowtie.quantify import probabilities_of
-from qra.frequency.bowtie.scenarios import link_of
+from qra.frequency.bowtie.quantify import formula_probabilities
+from qra.frequency.bowtie.scenarios import link_variable
 from qra.frequency.bowtie.semi_quantitative import ClassArithmetic
-from qra.frequency.bowtie.values import Value, attributes_of
+from qra.frequency.bowtie.values import Value, attribute_names
 
 Data = dict[str, Any]
 NOISE = 1e-12  # a relative change that rounding alone can make
@@ -27,7 +27,7 @@ _METHODS = {"without_history": Message("without history"), "with_history": Messa
 
 
 def analyse(case: Case) -> Data:
-    compiled, bowtie = case.engine, case.engine.bowtie
+    compiled, bowtie = case.compiled, case.compiled.bowtie
     central = list(bowtie.consequences)
     cut_sets = find_cut_sets(compiled.scenarios, compiled.results)
     totals = compiled.of_results.totals(case.numbers, case.weights)
@@ -93,8 +93,8 @@ def _semi_quantitative(case: Case, cut_sets: CutSets, count: int) -> list[Data |
 
 
 def _cut_sets(case: Case, cut_sets: CutSets, totals: list[float]) -> list[Data]:
-    labels = case.engine.scenarios.labels
-    rank = {name: index for index, name in enumerate(case.engine.scenarios.reading_order)}
+    labels = case.compiled.scenarios.labels
+    rank = {name: index for index, name in enumerate(case.compiled.scenarios.reading_order)}
     frequencies = cut_sets.quantifier.totals(case.numbers, case.weights).tolist()
     lists: list[list[Data]] = [[] for _ in totals]
     for index, *_ in cut_sets.quantifier.terms:
@@ -135,16 +135,16 @@ def _importances(case: Case, nominal: Floats) -> list[Data]:
 
 def _extremes(case: Case) -> Iterator[tuple[str, Term, Floats, Floats]]:
     """Each part's name and kind, with the results' frequencies if it never occurs, and if it is certain."""
-    bowtie, numbers = case.engine.bowtie, case.numbers
+    bowtie, numbers = case.compiled.bowtie, case.numbers
     never, always = np.zeros((1, 1)), np.ones((1, 1))
 
     def with_counts(changes: dict[str, Floats]) -> Floats:
         changed = replace(numbers, events_per_year=numbers.events_per_year | changes)
-        return case.engine.of_results.totals(changed, case.weights)
+        return case.compiled.of_results.totals(changed, case.weights)
 
     def with_chances(changes: dict[str, Floats]) -> Floats:
         changed = replace(numbers, probabilities=numbers.probabilities | changes)
-        return case.engine.of_results.totals(changed, case.weights)
+        return case.compiled.of_results.totals(changed, case.weights)
 
     for name, count in numbers.events_per_year.items():
         # A frequency cannot be certain, so it is taken at one event, spread as the cause itself is.
@@ -153,7 +153,7 @@ def _extremes(case: Case) -> Iterator[tuple[str, Term, Floats, Floats]]:
             yield name, kind, with_counts({name: never}), with_counts({name: count / total})
     for name in (*bowtie.conditions, *bowtie.barriers):
         # A barrier can be made perfect only where it is present.
-        perfect = {name: np.where(numbers.present.get(name, True), never, always), link_of(name): never}
+        perfect = {name: np.where(numbers.present.get(name, True), never, always), link_variable(name): never}
         kind = Term("barrier" if name in bowtie.barriers else "condition")
         yield name, kind, with_chances(perfect), with_chances({name: always})
     for name in bowtie.common_causes:
@@ -181,7 +181,7 @@ def _notes(name: str, result: Data) -> Iterator[Message]:
 
 
 def _paths(case: Case) -> list[Data]:
-    totals = case.engine.of_paths.totals(case.numbers, case.weights).tolist()
+    totals = case.compiled.of_paths.totals(case.numbers, case.weights).tolist()
     return [
         {
             "central_event": path.central_event,
@@ -189,18 +189,18 @@ def _paths(case: Case) -> list[Data]:
             "effect": path.effect,
             "frequency": total,
         }
-        for path, total in zip(case.engine.scenarios.paths, totals, strict=True)
+        for path, total in zip(case.compiled.scenarios.paths, totals, strict=True)
     ]
 
 
 def _inputs(case: Case) -> Data:
-    compiled, bowtie, numbers = case.engine, case.engine.bowtie, case.numbers
+    compiled, bowtie, numbers = case.compiled, case.compiled.bowtie, case.numbers
     frequencies = compiled.of_events.totals(numbers, case.weights).tolist()
     totals = dict(zip(compiled.timed_events, frequencies, strict=True))
     others = [name for name in bowtie.events if name not in totals]
     formulas = [compiled.scenarios.events[name] for name in others]
     formulas += [condition.tree for condition in bowtie.conditions.values()]
-    found = probabilities_of(compiled.scenarios, formulas, numbers)
+    found = formula_probabilities(compiled.scenarios, formulas, numbers)
     chances = dict(zip(others, found, strict=False))
     trees = dict(zip(bowtie.conditions, found[len(others) :], strict=True))
     return {
@@ -253,7 +253,7 @@ def _prudent_class(record: Experience) -> str | None:
 
 
 def _barrier(case: Case, name: str) -> Data:
-    barrier, numbers = case.engine.bowtie.barriers[name], case.numbers
+    barrier, numbers = case.compiled.bowtie.barriers[name], case.numbers
     failure = np.broadcast_to(numbers.whole[name], numbers.shape)
     present = np.broadcast_to(numbers.present[name], numbers.shape)
     record = _record(barrier, *(link.value for link in barrier.links))
@@ -274,7 +274,7 @@ def _span(values: Floats) -> dict[str, float]:
 
 
 def _record(part: Part | Fork, *values: Value | None) -> Data:
-    attributes = dict.fromkeys(by for value in values for by in attributes_of(value))
+    attributes = dict.fromkeys(by for value in values for by in attribute_names(value))
     return {
         "depends_on": list(attributes),
         "source": part.source,

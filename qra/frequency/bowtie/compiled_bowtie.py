@@ -141,7 +141,7 @@ class CompiledBowtie:
 class Case:
     """A bow-tie in one setting."""
 
-    engine: CompiledBowtie
+    compiled: CompiledBowtie
     numbers: Numbers
     weights: Floats  # of each place: its kilometres on a route, and otherwise 1
     used_by: str | None = None  # the route or installation
@@ -151,7 +151,9 @@ class Case:
 
     def frequencies(self) -> dict[str, Floats]:
         """The yearly frequency of each effect, by place and period. On a route it is per kilometre."""
-        return dict(zip(self.engine.effects, self.engine.of_outcomes.frequencies(self.numbers), strict=True))
+        return dict(
+            zip(self.compiled.effects, self.compiled.of_outcomes.frequencies(self.numbers), strict=True)
+        )
 
 
 def _quoted(names: Trigger) -> str:

@@ -44,7 +44,7 @@ def confront(case: Case) -> Data:
     """The comparison of each central event that names a generic one."""
     return {
         name: _of_event(case, name, counterpart)
-        for name, counterpart in case.engine.bowtie.counterparts.items()
+        for name, counterpart in case.compiled.bowtie.counterparts.items()
     }
 
 
@@ -72,7 +72,7 @@ def confrontation_notes(confrontation: Data) -> list[Message]:
 
 
 def _of_event(case: Case, name: str, counterpart: Counterpart) -> Data:
-    scenarios = case.engine.scenarios
+    scenarios = case.compiled.scenarios
     whole = scenarios.events[name]
     # What a cause adds to the central event is what every barrier and gate on its way lets through.
     formulas = [
@@ -117,7 +117,7 @@ def _exposure(case: Case, counterpart: Counterpart) -> float | None:
     numbers = case.numbers
     for name in counterpart.exposed_as:
         if (rate := numbers.rates[name]).all():
-            factor = EXPOSURE_OF[case.engine.bowtie.causes[name].unit][1]
+            factor = EXPOSURE_OF[case.compiled.bowtie.causes[name].unit][1]
             amounts = np.broadcast_to(numbers.whole[name] / rate / factor, numbers.shape)
             return float(amounts.sum(1) @ case.weights)
     return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from qra.frequency.bowtie.distributions import Drawn, Experience
-from qra.frequency.bowtie.values import Use, Value, lookups_in, uses_of
+from qra.frequency.bowtie.values import Use, Value, attribute_uses, lookups_in
 from qra.frequency.logic.formula import Formula
 from qra.io.document import InputLocation
 
@@ -173,7 +173,7 @@ class Bowtie:
         wheres = [
             Use(by, wanted) for barrier in self.barriers.values() for by, wanted in barrier.where.items()
         ]
-        return wheres + [use for value in self._values() for use in uses_of(value)]
+        return wheres + [use for value in self._values() for use in attribute_uses(value)]
 
     @property
     def attributes(self) -> set[str]:

@@ -13,8 +13,8 @@ from qra.frequency.bowtie.barriers import credit
 from qra.frequency.bowtie.event_tree import ROUNDING, complete_probabilities
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting, events_per_year, is_along
 from qra.frequency.bowtie.model import Fork
-from qra.frequency.bowtie.scenarios import Scenarios, choice_variable, link_of, under_way_variable
-from qra.frequency.bowtie.values import Places, attributes_of, quoted
+from qra.frequency.bowtie.scenarios import Scenarios, choice_variable, link_variable, under_way_variable
+from qra.frequency.bowtie.values import Places, attribute_names, quoted
 
 PERIOD_LASTS_H = 12.0  # a day or a night (our assumption)
 
@@ -48,7 +48,7 @@ def resolve_numbers(scenarios: Scenarios, setting: Setting) -> Numbers:
     for name, barrier in bowtie.barriers.items():
         chances[name], present[name], remarks[name] = credit(barrier, places)
     whole = counts | chances
-    chances |= {link_of(name): np.ones((1, 1)) for name in chances}
+    chances |= {link_variable(name): np.ones((1, 1)) for name in chances}
     for condition in bowtie.conditions.values():
         chances |= {name: np.full((1, 1), value) for name, value in condition.tree_probabilities.items()}
     for name, group in bowtie.common_causes.items():
@@ -131,7 +131,7 @@ def _branch_probabilities(fork: Fork, places: Places) -> list[Floats]:
             complete_probabilities(first)
         except QraError as error:
             place = places.describe(
-                wrong, [by for value in fork.probabilities for by in attributes_of(value)]
+                wrong, [by for value in fork.probabilities for by in attribute_names(value)]
             )
             raise (fork.origin / "branches").error("{place}, {error}", place=place, error=error) from None
     return [np.maximum(0, 1 - total) if share is None else share for share in given]

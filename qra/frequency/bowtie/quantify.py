@@ -108,7 +108,7 @@ class Quantifier:
         return coincidence_per_year(rates, durations_h, lasting) * shares
 
 
-def probabilities_of(scenarios: Scenarios, formulas: Sequence[Formula], numbers: Numbers) -> Floats:
+def formula_probabilities(scenarios: Scenarios, formulas: Sequence[Formula], numbers: Numbers) -> Floats:
     """Their probabilities while no cause occurs, in the shape (formulas, places or 1, periods or 1)."""
     with scenarios.bowtie.origin.located():
         diagram = build_diagram(scenarios.given(frozenset(), scenarios.exact(formulas)))

@@ -20,12 +20,12 @@ MAX_TRIGGERS = 2000
 Trigger = frozenset[str]  # one cause, or several that must coincide
 
 
-def link_of(name: str) -> str:
+def link_variable(name: str) -> str:
     """A variable that is always true, except to cut a part off from its shared failures for importance."""
     return f"\0link {name}"
 
 
-def works_of(barrier: str) -> str:
+def works_literal(barrier: str) -> str:
     return f"\0works {barrier}"
 
 
@@ -106,7 +106,7 @@ class Scenarios:
         trees: dict[str, Formula] = {
             name: False for name, condition in conditions.items() if condition.tree is not False
         }
-        return trees | {link_of(name): True for name in (*conditions, *self.bowtie.barriers)}
+        return trees | {link_variable(name): True for name in (*conditions, *self.bowtie.barriers)}
 
     def exact(self, formulas: Sequence[Formula]) -> list[Formula]:
         return substitute(formulas, self.meanings)
@@ -123,7 +123,9 @@ class Scenarios:
         return any_of([name, self.group_of.get(name, False)])
 
     def _or_shared(self, name: str, shared: Sequence[Formula]) -> Formula:
-        return any_of([name, all_of([link_of(name), any_of([self.group_of.get(name, False), *shared])])])
+        return any_of(
+            [name, all_of([link_variable(name), any_of([self.group_of.get(name, False), *shared])])]
+        )
 
     def _disables(self, cause: str) -> Formula:
         """A cause disables a barrier in the scenarios that it starts, and in any other while it lasts."""
@@ -142,7 +144,7 @@ class Scenarios:
 
     def _works(self, name: str) -> Formula:
         label = Message("{name} works", name=self._defined[name])
-        return self._literal(works_of(name), label, negation(self._fails(name)))
+        return self._literal(works_literal(name), label, negation(self._fails(name)))
 
     def _add_event(self, name: str) -> None:
         event = self.bowtie.events[name]
@@ -167,7 +169,7 @@ class Scenarios:
         formulas: dict[str, Formula] = {}
         if fork.form == "barrier":
             formulas = {"works": self._works(subject), "fails": self._fails(subject)}
-            labels = {"works": self.labels[works_of(subject)], "fails": self.labels[subject]}
+            labels = {"works": self.labels[works_literal(subject)], "fails": self.labels[subject]}
         elif fork.form == "if":
             labels = {"yes": subject, "no": Message("{name}: no", name=subject)}
             # not translated: the name of a literal

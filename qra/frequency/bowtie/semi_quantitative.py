@@ -13,8 +13,8 @@ from qra.frequency.bowtie.classes import frequency_level, middle_of, probability
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.cut_sets import CutSet
 from qra.frequency.bowtie.model import Cause, Combination
-from qra.frequency.bowtie.quantify import coincidence_per_year, probabilities_of
-from qra.frequency.bowtie.scenarios import Path, Trigger, tree_literal, works_of
+from qra.frequency.bowtie.quantify import coincidence_per_year, formula_probabilities
+from qra.frequency.bowtie.scenarios import Path, Trigger, tree_literal, works_literal
 from qra.frequency.logic.formula import Formula
 
 
@@ -33,14 +33,14 @@ class ClassArithmetic:
     """Rates a case at one place by classes. A probability counts at its highest over the periods."""
 
     def __init__(self, case: Case) -> None:
-        self._case, self._bowtie, self._scenarios = case, case.engine.bowtie, case.engine.scenarios
+        self._case, self._bowtie, self._scenarios = case, case.compiled.bowtie, case.compiled.scenarios
         scenarios = self._scenarios
         literals = [name for name in scenarios.labels if name in case.numbers.probabilities]
         conditions = [
-            scenarios.events[name] for name in scenarios.events if name not in case.engine.timed_events
+            scenarios.events[name] for name in scenarios.events if name not in case.compiled.timed_events
         ]
         formulas = [*literals, *scenarios.meanings, *scenarios.failures.values(), *conditions]
-        highest = probabilities_of(scenarios, formulas, case.numbers).max((1, 2), initial=0)
+        highest = formula_probabilities(scenarios, formulas, case.numbers).max((1, 2), initial=0)
         self._levels: dict[Formula, float] = dict(zip(formulas, map(probability_level, highest), strict=True))
         self._ratings: dict[str, _Rating] = {}
         self._demands: dict[str, list[_Rating]] = {}
@@ -49,7 +49,7 @@ class ClassArithmetic:
 
     def without_history(self) -> list[float]:
         """The level of each central event and then each outcome, found gate by gate."""
-        outcomes = dict.fromkeys(self._case.engine.effects, math.inf)
+        outcomes = dict.fromkeys(self._case.compiled.effects, math.inf)
         for path in self._scenarios.paths:
             if path.effect is not None:
                 outcomes[path.effect] = min(outcomes[path.effect], self._of_path(path))
@@ -57,7 +57,7 @@ class ClassArithmetic:
 
     def with_history(self, cut_sets: Sequence[CutSet]) -> list[float]:
         """The same levels, found from the causes: the cut sets add up, each at the middle of its class."""
-        central, effects = list(self._bowtie.consequences), self._case.engine.effects
+        central, effects = list(self._bowtie.consequences), self._case.compiled.effects
         sums = [0.0] * (len(central) + len(effects))
         for cut_set in cut_sets:
             decades = sum(map(self._levels.__getitem__, cut_set.literals))
@@ -92,7 +92,7 @@ class ClassArithmetic:
 
     def _works(self, rating: _Rating, barrier: str) -> _Rating:
         """A barrier's working keeps the class of the demand on it, unless it can never work."""
-        never = math.isinf(self._levels[works_of(barrier)])
+        never = math.isinf(self._levels[works_literal(barrier)])
         return _Rating(math.inf, {}) if never else rating
 
     def _rate(self, name: str) -> None:

@@ -63,7 +63,7 @@ def lookups_in(value: Value | None) -> Iterator[Lookup]:
             yield from lookups_in(inner)
 
 
-def attributes_of(value: Value | None) -> Iterator[str]:
+def attribute_names(value: Value | None) -> Iterator[str]:
     return (lookup.by for lookup in lookups_in(value))
 
 
@@ -72,7 +72,7 @@ class Use(NamedTuple):
     labels: Sequence[object] | None  # None where the attribute is read as a number
 
 
-def uses_of(value: Value | None) -> list[Use]:
+def attribute_uses(value: Value | None) -> list[Use]:
     return [
         Use(lookup.by, None if lookup.values is None else list(lookup.values)) for lookup in lookups_in(value)
     ]
@@ -117,7 +117,7 @@ class Places:
     periods: Sequence[str] | None = None  # without them, `period` is an attribute like any other
     optional: frozenset[str] = frozenset()  # typed for other places, so simply blank here
     cure: str = Message("Give it under `attributes`")
-    sightings: LookupMatches = field(default_factory=LookupMatches)
+    lookup_matches: LookupMatches = field(default_factory=LookupMatches)
     default_words: str = Message("the default holds everywhere")
     draws: Draws | None = None  # with these, there is one place, and a row for each draw
 
@@ -140,7 +140,7 @@ class Places:
         if needed.any():
             found = bool((needed & (choice >= 0)).any())
             labels = [] if found else self._labels(value.by, needed)
-            self.sightings.note(value.origin, found, self.default_words, value.by, labels)
+            self.lookup_matches.note(value.origin, found, self.default_words, value.by, labels)
         # The default comes last, where an index of -1 finds it.
         choices = [*(choices or [0.0]), value.allowed.least if value.default is None else value.default]
         result = np.array([0.0 if isinstance(option, Lookup) else option for option in choices])[choice]
@@ -176,7 +176,7 @@ class Places:
                     "'{label}' does not match, since letter case counts. List it too.", label=alike[0]
                 )
             here = np.array([label in stored for label in labels])[codes]
-            self.sightings.note(origin / by, bool(here.any()), consequence, by, labels)
+            self.lookup_matches.note(origin / by, bool(here.any()), consequence, by, labels)
             everywhere = everywhere & here
         return everywhere
 
@@ -210,7 +210,7 @@ class Places:
                 consequence=consequence,
                 cure=self.cure,
             )
-            self.sightings.settle(
+            self.lookup_matches.settle(
                 origin if origin.key[-1] == by else InputLocation(origin.document, origin.key[:-1])
             )
 

@@ -1,6 +1,7 @@
 """Checking the files of one raster. GDAL is shown these and nothing else, so it can follow no link."""
 
 import io
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
@@ -11,9 +12,11 @@ import defusedxml.ElementTree
 from rasterio.abc import FileContainer
 
 from qra.core.errors import QraError, suggestion
-from qra.core.messages import Message, listing
+from qra.core.messages import Message, listing, located
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import MEGABYTE, require_file
+from qra.io.numbers import ambiguity_message, is_ambiguous
+from qra.io.text import at_line
 
 LARGEST_RASTER_MB = 100_000
 LARGEST_SCANNED_MB = 4000  # ASCII grids and IMG files are read from end to end
@@ -28,7 +31,7 @@ _SUFFIXES = {"GTiff": ".tif", "AAIGrid": ".asc", "HFA": ".img"}
 _KEPT_BAND_TAGS = ("NoDataValue", "Scale", "Offset", "UnitType", "Description")
 
 
-def driver_of(start: bytes) -> str | None:
+def detect_driver(start: bytes) -> str | None:
     """GDAL's driver for a file that starts with these bytes, whatever its name."""
     if start.startswith(TIFF_MARKS):
         return "GTiff"
@@ -61,7 +64,7 @@ class RasterFiles(FileContainer):
         """`beside` returns the content of the sidecar file with a given suffix, if there is one."""
         self.origin, self._content = origin, content
         with self._opened(content) as file:
-            driver = driver_of(file.read(200))
+            driver = detect_driver(file.read(200))
         header = None if driver else beside(".hdr")
         if driver is None and header is None:
             raise QraError(
@@ -125,7 +128,7 @@ class RasterFiles(FileContainer):
 def files_on_disk(path: Path) -> RasterFiles:
     absolute = require_file(path, LARGEST_RASTER_MB)
     with absolute.open("rb") as file:
-        if driver_of(file.read(200)) in ("AAIGrid", "HFA"):
+        if detect_driver(file.read(200)) in ("AAIGrid", "HFA"):
             require_file(path, LARGEST_SCANNED_MB, Message("Export it as a GeoTIFF."))
 
     def beside(suffix: str) -> bytes | None:
@@ -205,3 +208,59 @@ def _plain_aux_xml(origin: str, content: bytes) -> bytes:
         raise QraError(
             "{origin} is nested too deeply. Delete it, or export the raster again.", origin=origin
         ) from None
+
+
+LONGEST_LINE = 20_000_000  # characters
+_HEADER = re.compile(r"\s*(ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value)\s+(\S+)\s*", re.I)
+_NUMBER = r"[+-]?+(?:(?:\d++[.,]?+\d*+|[.,]\d++)(?:e[+-]?+\d++)?+|nan)"
+_NUMBERS = re.compile(rf"\s*+(?:{_NUMBER}(?:\s++|$))*+", re.IGNORECASE | re.ASCII)
+
+
+def check_ascii_grid(origin: object, file: IO[bytes]) -> None:
+    """Refuse a damaged ESRI ASCII grid. GDAL reads a word as zero, and an extra value shifts the rest."""
+    header, values, number = {}, 0, 0
+    first_comma, decimal_comma = None, False
+
+    def error(template: str, /, **fields: object) -> QraError:
+        return QraError(located(at_line(origin, number), template, **fields))
+
+    with io.TextIOWrapper(file, "latin-1") as text:
+        while line := text.readline(LONGEST_LINE):
+            number += 1
+            if len(line) == LONGEST_LINE:
+                raise error(
+                    "over the limit of {limit:,} characters. Export the grid again, with a line for each "
+                    "row.",
+                    limit=LONGEST_LINE,
+                )
+            if values == 0 and (match := _HEADER.fullmatch(line)):
+                header[match[1].lower()] = match[3]
+                if not re.fullmatch(_NUMBER, match[3], re.I) and match[1].lower() != "nodata_value":
+                    raise error("'{text}' is not a number. Mend it.", text=match[3][:40])
+            elif _NUMBERS.fullmatch(line):
+                values += len(cells := line.split())
+                if "," in line and not decimal_comma:
+                    decimal_comma = any("," in cell and not is_ambiguous(cell) for cell in cells)
+                    first_comma = first_comma or error(
+                        ambiguity_message(next(cell for cell in cells if "," in cell))
+                    )
+            else:
+                raise error(
+                    "this is neither a header line nor a row of numbers. Mend it, and save the file as plain "
+                    "ASCII with no byte-order mark."
+                )
+    sizes = [header.get(key, "") for key in ("ncols", "nrows")]
+    if not all(re.fullmatch(r"[0-9]{1,10}", size) for size in sizes) or values != math.prod(map(int, sizes)):
+        raise QraError(
+            "{origin} has {count:,} values, which is not its ncols × nrows. Export it again.",
+            origin=origin,
+            count=values,
+        )
+    if first_comma and not (decimal_comma or any("," in value for value in header.values())):
+        raise first_comma
+    # Without these, GDAL would put the grid at (0, 0).
+    if not any({f"xll{part}", f"yll{part}"} <= set(header) for part in ("corner", "center")):
+        raise QraError(
+            "{origin} is not placed. Give it xllcorner and yllcorner, or xllcenter and yllcenter.",
+            origin=origin,
+        )

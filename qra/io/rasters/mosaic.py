@@ -79,7 +79,7 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
                 if (start < 0).any() or (start + last - first > (source.width, source.height)).any():
                     raise _refusal(path, Message("cells beyond the edge of {name}", name=tile.path.name))
                 part = source.stored(*start.tolist(), *(last - first).tolist())
-                valid = ~(np.isnan(part) | is_code(part, [tile.no_data, no_data]))
+                valid = ~(np.isnan(part) | is_no_data_code(part, [tile.no_data, no_data]))
                 (left, top), (right, bottom) = first - corner, last - corner
                 values[top:bottom, left:right][valid] = part[valid]
             return values
@@ -99,7 +99,7 @@ def open_mosaic(path: Path, band: int | None) -> Iterator[Raster]:
         )
 
 
-def is_code(values: Floats, codes: list[float]) -> Booleans:
+def is_no_data_code(values: Floats, codes: list[float]) -> Booleans:
     """Which values are no-data codes. A code is typed in decimals, but often stored in single precision."""
     with np.errstate(over="ignore"):
         return np.asarray(np.isclose(values[..., None], codes, rtol=2e-6, atol=0).any(-1))

@@ -16,8 +16,7 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.messages import Message
 from qra.io.inputs import MEGABYTE
-from qra.io.rasters.ascii_grid import check_ascii_grid
-from qra.io.rasters.files import LARGEST_RASTER_MB, RasterFiles, files_on_disk, sidecar
+from qra.io.rasters.files import LARGEST_RASTER_MB, RasterFiles, check_ascii_grid, files_on_disk, sidecar
 
 WINDOW_CELLS = 512
 LARGEST_BLOCK_MB = 500  # a tile or a strip is unpacked whole

@@ -26,7 +26,7 @@ def is_inside(folder: Path, name: str) -> bool:
 
 
 @contextlib.contextmanager
-def holding(folder: Path) -> Iterator[None]:
+def folder_lock(folder: Path) -> Iterator[None]:
     """Hold the folder's lock, and first undo what a killed writer left. A lock ends with its process."""
     path = folder / LOCK
     handle = _lock(path)

@@ -29,7 +29,7 @@ class Cache:
         self._in_use: set[str] = set()
 
     @classmethod
-    def of_user(cls) -> "Cache":
+    def for_user(cls) -> "Cache":
         from platformdirs import user_cache_path
 
         text = os.environ.get(LIMIT_VARIABLE) or str(DEFAULT_LIMIT_MB)

@@ -11,7 +11,7 @@ import pandas as pd
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message
-from qra.io.numbers import decimal_marks, is_doubtful, parse_number
+from qra.io.numbers import decimal_marks, is_ambiguous, parse_number
 from qra.io.tables.table import Table
 
 
@@ -104,7 +104,7 @@ class Attributes:
         texts = {cell.strip() for cell in cells if isinstance(cell, str)}
         marks = decimal_marks(texts)
         mark = marks.pop() if len(marks) == 1 else None
-        if mark is None and (doubtful := sorted(filter(is_doubtful, texts))):
+        if mark is None and (doubtful := sorted(filter(is_ambiguous, texts))):
             raise QraError(
                 "{origin}, column {column}: the text '{text}' may hold a decimal point or a thousands "
                 "mark. Store the column as numbers.",

@@ -123,7 +123,7 @@ def split_lines(path: Path, text: str, delimiter: str, before: int = 0) -> Itera
         ) from None
 
 
-def delimiters_of(text: str) -> str:
+def candidate_delimiters(text: str) -> str:
     """The delimiters that are worth trying. Excel's first line `sep=;` names one."""
     if stated := re.match(r'"?sep=([^\w\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
         return stated[1] if stated[1].isascii() else DELIMITERS

@@ -12,7 +12,7 @@ from typing import Any
 from qra.core.errors import QraError, suggestion
 from qra.core.messages import Message, located
 from qra.io.memory import MemoryTable
-from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, delimiters_of, split_lines
+from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, candidate_delimiters, split_lines
 from qra.io.tables.workbook import Sheet, is_workbook, read_sheets, sheet_lines
 from qra.io.text import at_line
 
@@ -92,7 +92,7 @@ def grids(path: Path, sheet: str | None = None, largest_mb: float = LARGEST_TABL
         )
     text = next(blocks(path, largest_mb))[0]
     splits, errors = [], []
-    for mark in delimiters_of(text):
+    for mark in candidate_delimiters(text):
         try:
             lines = list(islice(split_lines(path, text, mark), 2 * HEADER_WITHIN))
             splits.append(Grid(path, None, mark, lines, largest_mb))

@@ -13,7 +13,7 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.messages import Message, listing, located
-from qra.io.numbers import decimal_marks, doubt, is_doubtful, parse_number
+from qra.io.numbers import ambiguity_message, decimal_marks, is_ambiguous, parse_number
 from qra.io.tables.delimited import LARGEST_TABLE_MB, Lines, blocks, check_quotes, regular_lines, split_lines
 from qra.io.tables.footers import without_footer
 from qra.io.tables.raw_cells import HEADER_WITHIN, Grid, folded, grids, in_column, likeliest
@@ -173,7 +173,9 @@ class Table:
             if text and value != value:
                 problem = Message("'{text}' is not a number. Correct it.", text=text[:60])
                 raise self.error(
-                    lines[texts.index(text)], column, doubt(text) if is_doubtful(text) else problem
+                    lines[texts.index(text)],
+                    column,
+                    ambiguity_message(text) if is_ambiguous(text) else problem,
                 )
         return np.array([known[text] for text in texts], float)
 
@@ -181,7 +183,7 @@ class Table:
         """The mark for ambiguous texts: the one that the column proves, or else the file's first rows."""
         marks = self._marks.setdefault(column, set())
         marks |= decimal_marks(texts)
-        if not (doubtful := [text for text in texts if is_doubtful(text)]):
+        if not (doubtful := [text for text in texts if is_ambiguous(text)]):
             return None
         proved = marks or self._file_marks
         if self.grid.delimiter is None:

@@ -14,7 +14,7 @@ from qra.core.errors import QraError
 from qra.core.messages import Message
 from qra.io.archives import ARCHIVE_ERRORS, open_archive
 from qra.io.inputs import require_file
-from qra.io.numbers import is_doubtful
+from qra.io.numbers import is_ambiguous
 from qra.io.text import read_bytes
 
 LARGEST_UNPACKED_MB = 200.0
@@ -151,7 +151,7 @@ def sheet_lines(sheet: Sheet) -> tuple[list[tuple[int, list[str]]], dict[tuple[i
                 faults[row, column] = cell.fault
             elif cell.percent:
                 texts[column] = f"{100 * cell.value:.15g}%"
-            elif cell.value is not None and is_doubtful(cell.text):
+            elif cell.value is not None and is_ambiguous(cell.text):
                 texts[column] += "0"  # a fourth decimal keeps a numeric cell from seeming ambiguous
         lines.append((row, texts))
     return lines, faults

@@ -12,7 +12,7 @@ import pyproj
 from qra.core.arrays import Booleans
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Geometries
-from qra.io.crs import settle_crs
+from qra.io.crs import resolve_crs
 from qra.io.tables.attributes import Attributes, as_stored
 
 LARGEST_MAP_MB = 4000.0  # also of an archive, once unpacked
@@ -72,7 +72,7 @@ class Request:
 
     def features(self, rows: Any, shapes: Any, found_crs: Any, **more: Any) -> Features:
         table = pd.DataFrame(rows).reset_index(drop=True).reindex(range(len(shapes)))
-        crs = settle_crs(self.path, found_crs, self.stated_crs)
+        crs = resolve_crs(self.path, found_crs, self.stated_crs)
         table = table.set_axis(range(1, len(shapes) + 1))
         return Features(str(self.path), table, crs, np.asarray(shapes, object), **more)
 

@@ -26,7 +26,7 @@ def turns_back(steps: Floats) -> Booleans:
     return (steps[1:] * steps[:-1]).sum(1) < -0.1 * lengths[1:] * lengths[:-1]
 
 
-def true_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
+def clean_gps_fixes(degrees: Floats, line: Integers) -> tuple[Booleans, list[str]]:
     """Which points of these lines to keep, and the warnings. `line` numbers the lines in rising order."""
     keep, notes = np.ones(len(degrees), bool), list[str]()
     zero = (degrees == 0).all(1)

@@ -16,7 +16,7 @@ from qra.io.crs import no_crs_error
 from qra.io.tables.attributes import with_numbers
 from qra.io.tables.table import Table, find_table, first_rows, folded
 from qra.io.vectors.features import LARGEST_TEXT_MAP_MB, Features, Request
-from qra.io.vectors.gps_fixes import steps_m, true_fixes, turns_back
+from qra.io.vectors.gps_fixes import clean_gps_fixes, steps_m, turns_back
 
 MAX_ROWS = 2_000_000
 _UNIT = r"(_(deg|degres|degrees|dd|m|e|n|wgs_?84|gps|l93|lambert_?93|lambert|utm|\d{4,5}))*"
@@ -174,7 +174,7 @@ def _joined(table: Table, points: Features) -> Features:
         degrees = longitude_latitude(xy[rows], points.crs)
     except QraError as error:
         raise QraError(located(table.path, error.message)) from None
-    keep, mended = true_fixes(degrees, route[rows])
+    keep, mended = clean_gps_fixes(degrees, route[rows])
     rows, degrees = rows[keep], degrees[keep]
     if len(rows) > 5 and turns_back(steps_m(degrees)).mean() > 1 / 3:
         notes.append(

@@ -25,7 +25,7 @@ __all__ = ["Features"]  # callers take it from here, with the function that retu
 
 
 @contextmanager
-def staging(request: Request) -> Iterator[Sandbox]:
+def open_sandbox(request: Request) -> Iterator[Sandbox]:
     try:
         with tempfile.TemporaryDirectory(prefix="qra-", ignore_cleanup_errors=True) as folder:
             yield Sandbox(request, Path(folder))
@@ -51,7 +51,7 @@ def read_features(
     if isinstance(path, MemoryTable):
         features = _choose(request, [Layer("data", lambda: _in_memory(request, path))])
     else:
-        with staging(request) as sandbox:
+        with open_sandbox(request) as sandbox:
             features = _choose(request, list_layers(sandbox))
     if not len(features.shapes):
         raise QraError("{path} holds no features. Name another file or `layer`.", path=path)

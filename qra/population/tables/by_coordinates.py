@@ -29,8 +29,8 @@ from qra.population.reading import (
     merge_same_places,
     system_name,
 )
-from qra.population.rows import TableScan
 from qra.population.tables.layout import Axes
+from qra.population.tables.rows import TableScan
 
 WGS_84 = pyproj.CRS(4326)
 

@@ -8,12 +8,12 @@ from qra.core.arrays import Floats
 from qra.core.errors import QraError
 from qra.core.frame import LONGITUDE_LATITUDE, convert, parse_crs
 from qra.core.messages import Message, listing
-from qra.io.crs import settle_crs
+from qra.io.crs import resolve_crs
 from qra.population.point_grids import SQUARE, place_cells
 from qra.population.reading import ElsewhereError, Reading, elsewhere_error, system_name
-from qra.population.rows import TableScan
 from qra.population.tables.cell_ids import ParsedIds, parse_ids, size_in_name
 from qra.population.tables.layout import Axes
+from qra.population.tables.rows import TableScan
 
 OTHER_SYSTEM_M = 100_000  # coordinates that are all so far from their cells are in another system
 
@@ -113,7 +113,7 @@ def _crs_for_ids(scan: TableScan, code: int, cells: ParsedIds) -> pyproj.CRS:
             raise scan.error(
                 "its ids name EPSG:{code}, which is no map system. Mend them.", code=code
             ) from None
-        crs = settle_crs(scan.table.path, own, scan.options.crs)
+        crs = resolve_crs(scan.table.path, own, scan.options.crs)
     if not crs.is_projected:
         raise scan.error("its ids are in metres, and {name} is not. Correct or remove `crs`.", name=crs.name)
     return crs

@@ -12,7 +12,7 @@ from qra.core.errors import QraError
 from qra.core.language import say
 from qra.frequency.apr import columns
 from qra.frequency.apr.grid import STAGES
-from qra.frequency.apr.model import Scenario
+from qra.frequency.apr.worksheet import Scenario
 from qra.io.tables.workbook import Cell
 from qra.report.export.csv_files import as_text
 from qra.report.export.single_files import MARK, edited_error, unwritable_error, write_files

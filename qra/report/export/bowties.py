@@ -24,7 +24,7 @@ def write_bowtie_files(
     texts: dict[Path, str] = {}
     for case, analysis, ending in zip(cases, analyses, _endings(cases), strict=True):
         if svg is not None:
-            texts[_path(svg, ending, ".svg")] = draw_bowtie(case.engine.bowtie, analysis)
+            texts[_path(svg, ending, ".svg")] = draw_bowtie(case.compiled.bowtie, analysis)
         if open_psa is not None:
             path = _path(open_psa, ending, ".xml")
             texts[path], frequent = export_open_psa(case)
@@ -51,7 +51,7 @@ def _endings(cases: Sequence[Case]) -> list[str]:
         return [""]
     endings: list[str] = []
     for case in cases:
-        words = re.findall(r"\w+", f"{case.engine.bowtie.name} {case.used_by or ''}")
+        words = re.findall(r"\w+", f"{case.compiled.bowtie.name} {case.used_by or ''}")
         ending = stem = "-" + "-".join(words)[:60]
         count = 1
         while ending.casefold() in map(str.casefold, endings):

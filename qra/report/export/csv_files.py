@@ -12,7 +12,7 @@ def as_text(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def csv_of(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: pd.DataFrame) -> bytes:
     texts = {
         name: column.replace({cell: as_text(cell) for cell in column.unique() if as_text(cell) is not cell})
         for name, column in table.select_dtypes(exclude=["number", "bool"]).items()

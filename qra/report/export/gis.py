@@ -18,7 +18,7 @@ from qra.core.frame import convert_shapes
 from qra.report.summary.contributions import LAYERS
 from qra.risk.individual.grid import TILE
 from qra.risk.individual.raster import RiskRaster
-from qra.study.sites.accidents import class_of
+from qra.site.scales import classify_frequency
 
 
 def _layer(run: Run, table: pd.DataFrame, shapes_in_frame: Iterable[shapely.Geometry]) -> gpd.GeoDataFrame:
@@ -115,7 +115,9 @@ def hazard_zones(run: Run) -> gpd.GeoDataFrame:
         for phenomenon, frequency in found.yearly.items():
             subject = (name, phenomenon.equipment.name, phenomenon.named)
             for zone, reach_m in (pair for pair in phenomenon.distances_m.items() if pair[1]):
-                rows.append((*subject, *zone, reach_m, frequency, class_of(frequency), phenomenon.kinetics))
+                rows.append(
+                    (*subject, *zone, reach_m, frequency, classify_frequency(frequency), phenomenon.kinetics)
+                )
                 shapes.append(phenomenon.envelope(zone, abs(found.plan.site.to_ground)))
     columns = ["name", "equipment", "effect", "kind", "zone", "distance_m"]
     columns += ["frequency_per_year", "probability_class", "kinetics"]
@@ -147,7 +149,9 @@ def write_geopackage(run: Run, path: Path) -> dict[str, gpd.GeoDataFrame]:
     }
     layers = {build.__name__: (build(run), shape) for build, shape in shapes.items()}
     layers |= {
-        name: (build(run.study, run.origins), shape) for name, (build, shape) in LAYERS.items() if run.origins
+        name: (build(run.study, run.contributions), shape)
+        for name, (build, shape) in LAYERS.items()
+        if run.contributions
     }
     for name, (layer, shape) in layers.items():
         if len(layer) or name in ("contours", "segments"):

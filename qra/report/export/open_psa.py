@@ -30,7 +30,7 @@ ADVICE = Message(
 
 def export_open_psa(case: Case) -> tuple[str, bool]:
     """The XML text, and whether its causes are so frequent that a year is too long a mission."""
-    compiled, scenarios = case.engine, case.engine.scenarios
+    compiled, scenarios = case.compiled, case.compiled.scenarios
     bowtie, rates = compiled.bowtie, _rates_per_year(case)
     steps = list(dict.fromkeys(step for path in scenarios.paths for step in path.steps))
     gates = [name for name in bowtie.events if name not in bowtie.consequences]
@@ -89,7 +89,7 @@ def _within(compiled: CompiledBowtie) -> dict[str, Formula]:
 
 def _rates_per_year(case: Case) -> dict[str, float]:
     """The rate of each trigger. A cause that only acts with others keeps no rate of its own."""
-    scenarios, triggers = case.engine.scenarios, case.engine.of_results.triggers
+    scenarios, triggers = case.compiled.scenarios, case.compiled.of_results.triggers
     certain = Quantifier(
         scenarios, [(index, trigger, True) for index, trigger in enumerate(triggers)], len(triggers)
     )
@@ -112,11 +112,11 @@ def _results(compiled: CompiledBowtie) -> list[Formula]:
 def _constant(case: Case, variable: str) -> float:
     values = case.numbers.probabilities[variable]
     if np.ptp(values) > 1e-12 * values.max():
-        attributes = listing(sorted(case.engine.bowtie.attributes))
+        attributes = listing(sorted(case.compiled.bowtie.attributes))
         raise QraError(
             "Open-PSA holds one probability for each event, and those of '{name}' vary. Choose one place and "
             "period with `--set NAME=VALUE`, for: {attributes}.",
-            name=case.engine.bowtie.name,
+            name=case.compiled.bowtie.name,
             attributes=attributes,
         )
     return float(values.max())

@@ -15,7 +15,7 @@ from qra.report.export.xml_text import escaped
 from qra.report.plots.maps import individual_risk, pll, sites
 from qra.report.plots.maps.parts import ROUTE_COLOURS, Edge, class_edges, route_edges
 from qra.risk.individual.grid import MapGrid
-from qra.study.sites.hazard_studies import SLOW
+from qra.site.hazard_study import SLOW
 
 BLUE, BLACK, WHITE = "#0072B2", "#000000", "#ffffff"
 OPACITY = 0.68  # as in the figures

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from qra.analysis.variants.run import VariantRun
-from qra.report.export.csv_files import csv_of
+from qra.report.export.csv_files import csv_bytes
 from qra.report.export.gis import write_raster
 from qra.report.summary.variants import CURVES_FILE, difference_files
 
@@ -21,7 +21,9 @@ def variant_files(runs: Mapping[str, VariantRun]) -> dict[str, Callable[[Path], 
         for (key, name), file in maps.items()
     }
     return (
-        {CURVES_FILE: lambda path: path.write_bytes(csv_of(variant_curves(runs))), **writers} if runs else {}
+        {CURVES_FILE: lambda path: path.write_bytes(csv_bytes(variant_curves(runs))), **writers}
+        if runs
+        else {}
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from qra.core.language import format_number, say, term
 from qra.io.document import Document, Key
-from qra.report.tables.text_table import Table
+from qra.report.text.table import Table
 from qra.study.load import LoadedStudy
 
 MAX_ROWS, MAX_ITEMS = 1000, 24  # of a table, and of the values or a list in one cell

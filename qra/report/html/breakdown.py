@@ -8,7 +8,7 @@ from qra.analysis.breakdown.span import Span
 from qra.analysis.run import Run
 from qra.core.language import say
 from qra.report.html.breakdown_data import CODES, DECADES, packed_route
-from qra.report.tables.breakdown import leading_receptors, leading_sources, receptor_risks, tracer_of
+from qra.report.tables.breakdown import leading_receptors, leading_sources, receptor_risks, risk_breakdown
 from qra.report.text.breakdown import (
     closing_lines,
     describe_accident,
@@ -37,9 +37,9 @@ def breakdown_chapter(run: Run) -> dict[str, Any] | None:
     with naming(run.study):
         for source in sources:
             tables.append(_table(run.study, source, ROWS_OF_A_SOURCE))
-            profile = run.origins[source.name].profile
+            profile = run.contributions[source.name].profile
             for worst in profile.stretches[:1] if profile else ():
-                found = tracer_of(run).explain(source.name, Span(worst.start_m, worst.end_m))
+                found = risk_breakdown(run).explain(source.name, Span(worst.start_m, worst.end_m))
                 heading = say("Its worst stretch: {stretch}", stretch=describe_question(found))
                 tables.append(
                     _table(run.study, found, ROWS_OF_A_PLACE) | {"heading": heading, "is_part": True}
@@ -91,7 +91,7 @@ def _table(study: LoadedStudy, found: Explanation, most: int) -> dict[str, Any]:
 
 def breakdown_data(run: Run) -> dict[str, Any]:
     """The data of static/breakdown.js. Names are in lists, not keys, since any text may be a name."""
-    study, breakdown, labels = run.study, tracer_of(run), dict[str, int]()
+    study, breakdown, labels = run.study, risk_breakdown(run), dict[str, int]()
 
     def label(text: str) -> int:
         return labels.setdefault(text, len(labels))

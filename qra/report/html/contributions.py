@@ -9,9 +9,9 @@ from qra.core.language import format_number, say
 from qra.report.plots.gallery import Embed
 from qra.report.plots.maps.pll import plot_pll
 from qra.report.plots.risk_profile import plot_profiles
-from qra.report.tables.text_table import Table
-from qra.report.text.library_names import named
+from qra.report.text.library_names import effect_name
 from qra.report.text.numbers import and_list, clauses, kilometres, labelled, number
+from qra.report.text.table import Table
 from qra.study.load import LoadedStudy
 
 RESIDUE_WORTH_A_WORD = 0.02
@@ -19,14 +19,14 @@ MAX_LAYERS = 4
 ROWS_OF_STRETCHES, MIN_EACH = 20, 2  # with many routes, each shows fewer
 
 
-def origins_chapter(
+def contributions_chapter(
     study: LoadedStudy,
     contributions: Mapping[str, RiskContributions],
     embed: Embed,
     left_out: Collection[str] = (),
     note: str = "",
 ) -> dict[str, Any] | None:
-    """What origins.html.jinja takes. Its figures leave out `left_out`, and carry the `note`."""
+    """What contributions.html.jinja takes. Its figures leave out `left_out`, and carry the `note`."""
     if not contributions:
         return None
     profiles = {name: source.profile for name, source in contributions.items() if source.profile}
@@ -96,7 +96,10 @@ def _stretches(profiles: Mapping[str, RiskProfile]) -> Table:
             users = stretch.users_expected_deaths_per_year / stretch.expected_deaths_per_year
             places = [*stretch.streets, *(f"{tunnel} ({say('tunnel')})" for tunnel in stretch.tunnels)]
             row = [name if rank == 1 else "", and_list(places) or "–"]
-            row += [f"{named(stretch.outcome)} ({format_number(stretch.outcome_share, '.0%')})", str(rank)]
+            row += [
+                f"{effect_name(stretch.outcome)} ({format_number(stretch.outcome_share, '.0%')})",
+                str(rank),
+            ]
             row.append(
                 say("{low} to {high}", low=kilometres(stretch.start_m), high=kilometres(stretch.end_m))
             )
@@ -121,7 +124,7 @@ def _pll_table(contributions: Mapping[str, RiskContributions]) -> Table:
     rows = []
     for name, found in contributions.items():
         total, half = found.mapped_deaths_per_year, found.people_for_half
-        deaths = {layer: float(pll.expected_deaths_per_year.sum()) for layer, pll in found.borne.items()}
+        deaths = {layer: float(pll.expected_deaths_per_year.sum()) for layer, pll in found.pll_maps.items()}
         layers = sorted(filter(deaths.__getitem__, deaths), key=lambda layer: -deaths[layer])
         shares = [f"{layer} ({_percent(deaths[layer] / total)})" for layer in layers[:MAX_LAYERS]]
         if others := layers[MAX_LAYERS:]:

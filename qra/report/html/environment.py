@@ -5,7 +5,7 @@ import jinja2
 from qra.core.language import format_number, language, say, term, translated
 from qra.core.messages import Message
 from qra.report.text.apr import GRID_COLOURS
-from qra.report.text.library_names import named
+from qra.report.text.library_names import effect_name
 from qra.report.text.numbers import kilometres, number, percent
 
 
@@ -27,6 +27,6 @@ def template(name: str) -> jinja2.Template:
         "percent": percent,
         "written": format_number,
         "term": term,
-        "effect_name": named,
+        "effect_name": effect_name,
     }
     return environment.get_template(name)

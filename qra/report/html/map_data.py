@@ -134,7 +134,7 @@ def _people(run: Run, plane: Plane) -> tuple[list[dict[str, Any]], list[list[int
     shapes, targets, sides_m = [], list[list[int]](), []
     for population in run.study.population:
         people = population.layer.people
-        found = [drawable(people.patches)]
+        found = [drawable(people.areas)]
         if len(people.points) > MAX_POINTS:
             found.append(in_squares(people.points, people.people_at_points))
         else:

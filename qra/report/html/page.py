@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.frequency.bowtie.compiled_bowtie import Case
-from qra.report.file_names import stems_of
 from qra.report.html.annex import annex_chapter
 from qra.report.html.breakdown import breakdown_chapter
-from qra.report.html.contributions import origins_chapter
+from qra.report.html.contributions import contributions_chapter
 from qra.report.html.environment import template
 from qra.report.html.script import page_script
 from qra.report.html.variants import variants_chapter
+from qra.report.ownership import file_stems
 from qra.report.plots.bowtie import draw_bowtie
 from qra.report.plots.confidence import plot_bands, plot_tornado
 from qra.report.plots.fn_curves import plot_fn, plot_fn_by_category, plot_fn_by_outcome
@@ -39,7 +39,7 @@ class Report(NamedTuple):
 
 def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Plot] | None = None) -> Report:
     """The page and its figures, in the language in force, in which the summary must have been made."""
-    gallery, stems = Gallery(), stems_of([*run.dossiers, *run.hazards])
+    gallery, stems = Gallery(), file_stems([*run.dossiers, *run.hazards])
     embed, note = gallery.embed, left_out_note(run)
     left_out = run.study.sources.keys() - sources_drawn(run, run.study.sources)
     plots = {"map": plot_map} | ({"fn": plot_fn, "fn-by-outcome": plot_fn_by_outcome} if run.societal else {})
@@ -63,7 +63,7 @@ def render_report(run: Run, summary: dict[str, Any], more_plots: Mapping[str, Pl
             embed(f"tornado-{rank}", partial(plot_tornado, pair))
             for rank, pair in enumerate(run.sensitivity[:MAX_TORNADOES], 1)
         ],
-        "origins": origins_chapter(run.study, run.origins, embed, left_out, note),
+        "contributions": contributions_chapter(run.study, run.contributions, embed, left_out, note),
         "variants_chapter": variants_chapter(run.variants, summary["variants"], embed),
         "counts_users": bool(run.study.roads),
         "societal": bool(run.societal),
@@ -113,7 +113,7 @@ def _hazard_study(run: Run, name: str, summary: dict[str, Any], embed: Embed, st
 
 
 def _bowtie_chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
-    drawing = draw_bowtie(case.engine.bowtie, analysis)
+    drawing = draw_bowtie(case.compiled.bowtie, analysis)
     return {
         "heading": bowtie_tables.heading(analysis),
         "drawing": drawing,
@@ -121,7 +121,7 @@ def _bowtie_chapter(case: Case, analysis: dict[str, Any]) -> dict[str, Any]:
         "notes": analysis["notes"],
         "details": [
             (name, list(bowtie_tables.details(analysis, result, MAX_CUT_SETS)))
-            for _, name, result in bowtie_tables.results_of(analysis)
+            for _, name, result in bowtie_tables.event_results(analysis)
             # With one cut set and no barrier, the drawing says it all.
             if analysis["barriers"] or result["minimal_cut_sets"] != 1
         ],

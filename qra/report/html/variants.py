@@ -5,18 +5,17 @@ from functools import partial
 from typing import Any
 
 from qra.analysis.variants.run import VariantRun
-from qra.report.export.variants import variant_curves, variant_files  # noqa: F401
-from qra.report.file_names import stems_of
+from qra.report.ownership import file_stems
 from qra.report.plots.gallery import Embed
 from qra.report.plots.variants import plot_difference, plot_variant_fn
-from qra.report.tables.text_table import Data
 from qra.report.tables.variants import variant_details, variants_table
+from qra.report.text.table import Data
 from qra.report.text.variants import money, variant_sentences
 
 
 def variants_chapter(runs: Mapping[str, VariantRun], variants: Data, embed: Embed) -> dict[str, Any] | None:
     """What variants.html.jinja takes as `variants_chapter`. `variants` is their summary."""
-    sections, stems = [], stems_of(variants)
+    sections, stems = [], file_stems(variants)
     for (key, variant), sentence in zip(variants.items(), variant_sentences(variants), strict=True):
         plots = {"map": plot_difference, "fn": plot_variant_fn}
         cost = variant["cost_per_year"]

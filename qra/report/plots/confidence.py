@@ -12,8 +12,7 @@ from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.confidence.uncertainty import Uncertainty
 from qra.core.language import say
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
-from qra.report.plots.style import COLOURS, line_styles, plain
-from qra.report.plots.ticks import frame_fn, write_ticks
+from qra.report.plots.style import COLOURS, frame_fn, line_styles, plain, write_ticks
 from qra.report.text.confidence import factor_name, value_words
 from qra.report.text.numbers import from_to
 

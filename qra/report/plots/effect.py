@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 from qra.analysis.single_effect import LEVELS_PERCENT, SingleEffect
 from qra.core.language import say, translated
 from qra.effects.hazards import MEASURES
-from qra.report.plots.style import COLOURS, plain
-from qra.report.plots.ticks import write_ticks
+from qra.report.plots.style import COLOURS, plain, write_ticks
 from qra.report.text.numbers import labelled, number
 
 SHADES = ("#fee5c0", "#fdae61", "#e6550d", "#7f2704")  # they darken steadily, so grey will do

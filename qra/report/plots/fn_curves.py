@@ -12,10 +12,9 @@ from qra.analysis.tunnel_dossiers import Dossier
 from qra.core.language import say
 from qra.decision.criteria import FNCriterion
 from qra.report.plots.selection import left_out_note, sources_drawn
-from qra.report.plots.style import DASHES, line_styles, plain
-from qra.report.plots.ticks import frame_fn
+from qra.report.plots.style import DASHES, frame_fn, line_styles, plain
 from qra.report.text.conclusion import curve_names
-from qra.report.text.library_names import named
+from qra.report.text.library_names import effect_name
 from qra.risk.fn_curve import FNCurve
 
 Panel = tuple[str, Mapping[str, FNCurve], Sequence[FNCriterion]]
@@ -81,7 +80,7 @@ def plot_fn_by_outcome(run: Run) -> Figure:
                 "{name}: the first {shown} of {count}", name=name, shown=MAX_OUTCOMES, count=len(curves)
             )
         panels.append(
-            (title, {named(effect): curve for effect, curve in curves.items() if effect in leading}, [])
+            (title, {effect_name(effect): curve for effect, curve in curves.items() if effect in leading}, [])
         )
     styles = line_styles(dict.fromkeys(effect for _, curves, _ in panels for effect in curves))
     return plot_panels(panels, styles, left_out_note(run))

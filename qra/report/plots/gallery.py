@@ -3,7 +3,7 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from qra.core.compiled import thread_count
-from qra.core.forking import begun
+from qra.core.forking import start_forked
 
 Plot = Callable[[], Figure | None]
 # Takes a figure's file stem and what plots it; gives the attributes of its <img>, empty if there is none.
@@ -50,7 +50,7 @@ class Gallery:
     @contextmanager
     def drawing(self) -> Iterator[Callable[[], dict[str, Picture]]]:
         """Start on the spare cores, and give what finishes the figures."""
-        with begun(list(self._tasks.values()), thread_count()) as finish:
+        with start_forked(list(self._tasks.values()), thread_count()) as finish:
             yield lambda: self._fill_in(finish())
 
     def draw(self) -> dict[str, Picture]:
@@ -77,8 +77,8 @@ def _picture(plot: Plot) -> Picture | None:
         # While a figure has a layout engine, even an idle one, each saving draws it twice.
         figure.set_dpi(DOTS_PER_INCH)
         canvas = FigureCanvasAgg(figure)
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
+        if compiled := figure.get_layout_engine():
+            compiled.execute(figure)
             figure.set_layout_engine(None)
         canvas.draw()
         opaque = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
@@ -110,3 +110,16 @@ def render_svg(drawing: str) -> Picture:
 def _is_common(character: str) -> bool:
     """Latin, Greek, Cyrillic, punctuation and mathematics. Other scripts need the machine's fonts."""
     return character < "\u0530" or "\u2000" <= character < "\u2300"
+
+
+def figure_names(stem: str) -> tuple[str, str]:
+    return f"figures/{stem}.svg", f"figures/{stem}.png"
+
+
+def figure_files(pictures: Mapping[str, Picture]) -> dict[str, bytes]:
+    """By path in the results."""
+    return {
+        name: content
+        for stem, picture in pictures.items()
+        for name, content in zip(figure_names(stem), (picture.svg, picture.png), strict=True)
+    }

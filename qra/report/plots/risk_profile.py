@@ -14,12 +14,11 @@ from qra.analysis.contributions import RiskContributions, RiskProfile
 from qra.core.arrays import Floats, divide_evenly
 from qra.core.language import say
 from qra.report.plots.maps.parts import HALO
-from qra.report.plots.style import plain
-from qra.report.plots.ticks import write_ticks
-from qra.report.text.library_names import named
+from qra.report.plots.style import plain, write_ticks
+from qra.report.text.library_names import effect_name
 from qra.report.text.numbers import labelled, short
 from qra.risk.source import SEGMENT_M, Source
-from qra.risk.stretches import gathered
+from qra.risk.worst_stretches import running_sum
 from qra.route.chain import JOINT_M
 from qra.study.load import LoadedStudy
 
@@ -71,7 +70,7 @@ def plot_profiles(
     leading = ranked if len(ranked) <= MAX_OUTCOMES + 1 else ranked[:MAX_OUTCOMES]
     colours = dict(zip(leading, SHADES, strict=False))
     handles: list[Any] = [
-        Patch(color=colour, label=plain(named(effect))) for effect, colour in colours.items()
+        Patch(color=colour, label=plain(effect_name(effect))) for effect, colour in colours.items()
     ]
     if len(ranked) > len(leading):
         handles.append(
@@ -119,7 +118,7 @@ def _bars(source: Source, deaths: Floats) -> tuple[Floats, Floats]:
     _, start_m, end_m = divide_evenly(firsts_m, lasts_m, max(SEGMENT_M, source.end_m[-1] / MAX_BARS))
     edges_m = np.column_stack([start_m, end_m])
     sums = np.hstack(
-        [np.diff(gathered(source.start_m, source.end_m, column, edges_m)) for column in deaths.T]
+        [np.diff(running_sum(source.start_m, source.end_m, column, edges_m)) for column in deaths.T]
     )
     return edges_m / 1000, 1000 * sums.clip(0) / np.diff(edges_m)
 

@@ -1,9 +1,13 @@
-"""Colours and labels that the figures share."""
+"""The colours, labels and ticks that the figures share."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from qra.core.language import translated
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from qra.core.language import format_number, say, translated
+from qra.report.text.numbers import short
 
 # Okabe and Ito's palette, for colour-blind readers; the dashes tell lines apart in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -38,3 +42,17 @@ def plain(text: str) -> str:
     """A name as a label: not read as a formula, and not hidden from legends by a leading underscore."""
     text = translated(text)
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def write_ticks(axis: Axis, spec: str = "g") -> None:
+    """Write the ticks in the language that is in force when the figure is saved."""
+    axis.set_major_formatter(lambda value, _: format_number(value, spec).replace("-", "\N{MINUS SIGN}"))
+
+
+def frame_fn(axes: Axes) -> None:
+    axes.set(xlabel=say("Deaths, N"), ylabel=say("Frequency of N or more, per year"))
+    write_ticks(axes.xaxis, ",.0f")
+    axes.yaxis.set_major_formatter(lambda value, _: short(value))
+    axes.minorticks_off()
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)

@@ -10,8 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from qra.core.language import say
-from qra.report.plots.style import COLOURS
-from qra.report.plots.ticks import write_ticks
+from qra.report.plots.style import COLOURS, write_ticks
 from qra.study.tunnels.load import Tunnel
 from qra.tunnel.incidents import LorryFire
 from qra.tunnel.model import SHOWN_S, SpaceTime, space_time
@@ -55,7 +54,9 @@ def plot_space_time(tunnel: Tunnel) -> Figure:
         at_m = float(ways_m[gap - 1 : gap + 1].mean())
         for axes, (label, ventilation) in zip(row, fans.items(), strict=True):
             air, fire = layout.air_for(ventilation, state.backward), LorryFire(peak_w=1e6 * peak_mw)
-            found = space_time(tube, air, layout.response, fire, layout.traffic(state), at_m, layout.rules)
+            found = space_time(
+                tube, air, layout.response, fire, layout.traffic(state), at_m, layout.vulnerability
+            )
             shades = _draw(axes, found, tube.exits_m)
             last_s = max([last_s, *(walk.time_s[-1] for walk in found.walks)])
             title = say(

@@ -19,7 +19,7 @@ BEARER_COLUMNS = ["name", "layer", "people", "expected_deaths_per_year", "risk_p
 def summarise_contributions(found: RiskContributions) -> dict[str, Any]:
     """Keys to add to one source's results."""
     mapped, profile = found.mapped_deaths_per_year, found.profile
-    layers = {name: float(pll.expected_deaths_per_year.sum()) for name, pll in found.borne.items()}
+    layers = {name: float(pll.expected_deaths_per_year.sum()) for name, pll in found.pll_maps.items()}
     bearers = {
         "expected_deaths_per_year": mapped,
         "residue": found.residue,
@@ -102,7 +102,7 @@ def _bearers(
 ) -> gpd.GeoDataFrame:
     tables, shapes = [], []
     for name, found in contributions.items():
-        for layer, pll in found.borne.items():
+        for layer, pll in found.pll_maps.items():
             if (kept := pll.is_point == points).any():
                 people, deaths = pll.people[kept], pll.expected_deaths_per_year[kept]
                 values = (name, layer, people, deaths, deaths / people)

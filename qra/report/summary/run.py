@@ -8,7 +8,7 @@ from qra.analysis.road_risk import Total
 from qra.analysis.run import Run
 from qra.core.language import use_language
 from qra.decision.criteria import Assessment
-from qra.report.file_names import stems_of
+from qra.report.ownership import file_stems
 from qra.report.summary.confidence import summarise_sensitivity, summarise_uncertainty
 from qra.report.summary.contributions import summarise_contributions
 from qra.report.summary.provenance import provenance
@@ -18,7 +18,7 @@ from qra.report.summary.variants import summarise_variants
 from qra.report.text.conclusion import conclusion, reasons
 from qra.report.text.library_names import naming
 from qra.report.text.variants import variant_sentences
-from qra.risk.worst_window import Window
+from qra.risk.worst_stretches import Window
 from qra.study.load import LoadedStudy
 from qra.version import __version__
 
@@ -29,7 +29,8 @@ CUT_SETS_KEPT = 100
 def map_files(study: LoadedStudy) -> dict[str, str]:
     """Each raster's path in the results."""
     return {
-        name: f"individual-risk/{stem}.tif" for name, stem in stems_of([*study.sources, *study.sums]).items()
+        name: f"individual-risk/{stem}.tif"
+        for name, stem in file_stems([*study.sources, *study.sums]).items()
     }
 
 
@@ -135,7 +136,7 @@ def _result(run: Run, name: str) -> dict[str, Any]:
         steps_m = [group.step_m for group in societal.groups] if societal else []
         result["worst_kilometre"] = _window(societal.worst_kilometre if societal else None)
         result["step_m"] = {"shortest": min(steps_m), "longest": max(steps_m)} if steps_m else None
-    return result | (summarise_contributions(run.origins[name]) if name in run.origins else {})
+    return result | (summarise_contributions(run.contributions[name]) if name in run.contributions else {})
 
 
 def _sum(run: Run, name: str) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from qra.core.language import say, translated
 from qra.frequency.bowtie.barriers import CRITERIA
 from qra.frequency.bowtie.classes import probability_level
 from qra.frequency.bowtie.compiled_bowtie import Case
-from qra.study.sites.plans import SitePlan
+from qra.site.hazard_study import SitePlan
 
 
 def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -21,7 +21,7 @@ def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) 
         for name, found in analyses[equipment.case]["barriers"].items() if equipment.case else ():
             if equipment.case is None or found["failure_probability"] is None:
                 continue
-            key = (equipment.case.engine, name, found["failure_probability"]["highest"])
+            key = (equipment.case.compiled, name, found["failure_probability"]["highest"])
             sheet = sheets.setdefault(key, _sheet(equipment.case, name, found, analyses[equipment.case]))
             sheet["equipment"].append(equipment.name)
             for effect, result in analyses[equipment.case]["outcomes"].items():
@@ -38,12 +38,12 @@ def safety_measures(plan: SitePlan, analyses: Mapping[Case, Mapping[str, Any]]) 
 
 
 def _sheet(case: Case, name: str, found: Mapping[str, Any], analysis: Mapping[str, Any]) -> dict[str, Any]:
-    bowtie, worst = case.engine.bowtie, found["failure_probability"]["highest"]
+    bowtie, worst = case.compiled.bowtie, found["failure_probability"]["highest"]
     barrier, level = bowtie.barriers[name], probability_level(worst)
     prevents = [event for event, entry in bowtie.events.items() if name in entry.barriers]
     follows = [
         path.central_event
-        for path in case.engine.scenarios.paths
+        for path in case.compiled.scenarios.paths
         if any(step.fork.subject == name for step in path.steps)
     ]
     parts = [

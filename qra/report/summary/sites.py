@@ -6,21 +6,20 @@ from typing import Any
 from qra.analysis.run import Run
 from qra.report.summary.safety_measures import safety_measures
 from qra.report.text.sites import site_conclusion
-from qra.study.sites.accidents import class_of
-from qra.study.sites.exposed_people import leaving_zones
+from qra.site.exposed_people import leaving_zones
+from qra.site.hazard_study import HazardStudy, SitePlan
+from qra.site.model import Phenomenon
+from qra.site.scales import classify_frequency
 from qra.study.sites.external_initiators import RUNWAY_M
-from qra.study.sites.hazard_studies import HazardStudy
-from qra.study.sites.phenomena import Phenomenon
-from qra.study.sites.plans import SitePlan
 
 
 def summarise_site(run: Run, name: str) -> dict[str, Any]:
     study, risk = run.hazards[name], run.on_site.get(name)
-    plan, section = study.plan, study.plan.site.section
+    plan, site = study.plan, study.plan.site
     analyses = dict(zip(run.study.cases, run.bowties, strict=True))
     return {
-        "stage": section.stage,
-        "refine": list(section.refine),
+        "stage": site.stage,
+        "refine": list(site.refine),
         "conclusion": site_conclusion(name, run.verdict.sites[name]),
         "mmr": study.overall,
         "accidents": summarise_accidents(study),
@@ -46,7 +45,7 @@ def summarise_site(run: Run, name: str) -> dict[str, Any]:
         "left_out": [
             {"equipment": equipment.name, "cause": key, "justification": why}
             for equipment in plan.site.equipment
-            for key, why in (equipment.case.engine.bowtie.left_out.items() if equipment.case else ())
+            for key, why in (equipment.case.compiled.bowtie.left_out.items() if equipment.case else ())
         ],
         "safety_measures": safety_measures(plan, analyses),
         "apr": deepcopy(plan.apr),
@@ -78,7 +77,7 @@ def _phenomenon(phenomenon: Phenomenon, yearly: float) -> dict[str, Any]:
     return _names(phenomenon) | {
         "frequency_per_year": yearly,
         "exact_frequency_per_year": float(phenomenon.frequency_per_year.sum()),
-        "probability_class": class_of(yearly),
+        "probability_class": classify_frequency(yearly),
         "measured_from": "edge" if phenomenon.fills else "accident",
         "zones": zones,
     }

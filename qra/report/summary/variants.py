@@ -8,7 +8,7 @@ from qra.analysis.tunnel_dossiers import Dossier
 from qra.analysis.variants.load import Variant
 from qra.analysis.variants.run import VariantRun
 from qra.analysis.variants.verdict import Shift, SourceVerdict, VariantVerdict
-from qra.report.file_names import stems_of
+from qra.report.ownership import file_stems
 from qra.report.text.variants import variant_conclusion
 
 CURVES_FILE = "fn-variants.csv"
@@ -18,8 +18,8 @@ def difference_files(loaded: Mapping[str, Variant]) -> dict[tuple[str, str], str
     """The path of each map of differences, by variant and by source or sum."""
     return {
         (key, name): f"variants/{folder}/{stem}.tif"
-        for key, folder in stems_of(loaded, of_folders=True).items()
-        for name, stem in stems_of(loaded[key].names).items()
+        for key, folder in file_stems(loaded, of_folders=True).items()
+        for name, stem in file_stems(loaded[key].names).items()
     }
 
 

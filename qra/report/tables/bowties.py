@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from qra.core.language import format_number, say, term, translated
 from qra.core.messages import join
 from qra.frequency.bowtie.exposure import UNIT_WORDS
-from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import bowtie_namer, cargo_name
 from qra.report.text.numbers import clauses, from_to, join_with_and, join_with_or, labelled, number, percent
+from qra.report.text.table import Data, Table
 
 
 def heading(case: Data) -> str:
@@ -25,7 +25,7 @@ def span(values: Mapping[str, float] | None) -> str:
     return "–" if values is None else from_to(number(values["lowest"]), number(values["highest"]))
 
 
-def results_of(case: Data) -> list[tuple[str, str, Data]]:
+def event_results(case: Data) -> list[tuple[str, str, Data]]:
     """The kind, the name as it is shown, and the figures of each central event and outcome."""
     kinds, shown = {"central": case["central_events"], "outcome": case["outcomes"]}, bowtie_namer(case)
     return [
@@ -38,7 +38,7 @@ def _frequency(case: Data) -> str:
 
 
 def frequencies(case: Data) -> Table:
-    results = results_of(case)
+    results = event_results(case)
     headers = ["", "", _frequency(case)]
     rows = [[name, term(kind), number(result["frequency"])] for kind, name, result in results]
     note = ""
@@ -61,7 +61,7 @@ def frequencies(case: Data) -> Table:
 
 
 def inputs(case: Data) -> Iterator[Table]:
-    shown, basis = bowtie_namer(case), say("Basis")
+    shown, basis_header = bowtie_namer(case), say("Basis")
     causes = [
         [
             shown(name),
@@ -71,7 +71,7 @@ def inputs(case: Data) -> Iterator[Table]:
         ]
         for name, cause in case["causes"].items()
     ]
-    yield Table(say("Causes"), ["", say("Rate"), _frequency(case), basis], range(2, 3), causes)
+    yield Table(say("Causes"), ["", say("Rate"), _frequency(case), basis_header], range(2, 3), causes)
     rows = [
         [
             shown(name),
@@ -102,7 +102,11 @@ def inputs(case: Data) -> Iterator[Table]:
     if rows:
         note = say("For a barrier, the probability that it fails on demand.") if case["barriers"] else ""
         yield Table(
-            say("Barriers and conditions"), ["", "", say("Probability"), basis], range(2, 3), rows, note
+            say("Barriers and conditions"),
+            ["", "", say("Probability"), basis_header],
+            range(2, 3),
+            rows,
+            note,
         )
     for name, event in case["confrontation"].items():
         yield _confrontation(shown(name), event, shown)

@@ -18,7 +18,7 @@ MAX_SOURCES, MAX_RECEPTORS, MAX_SOURCES_OF_A_RECEPTOR = 200, 50, 6
 _BREAKDOWNS: WeakKeyDictionary[Run, RiskBreakdown] = WeakKeyDictionary()
 
 
-def tracer_of(run: Run) -> RiskBreakdown:
+def risk_breakdown(run: Run) -> RiskBreakdown:
     """The breakdown of a run's figures, which is kept as long as the run is."""
     return _BREAKDOWNS.setdefault(run, RiskBreakdown(run.study, run.societal, run.receptors))
 
@@ -27,7 +27,7 @@ def leading_sources(run: Run, most: int = MAX_SOURCES) -> tuple[list[Explanation
     """The explanations of the deadliest sources, in the study's order, and the count of all sources."""
     deaths = {name: result.risk.total.expected_deaths_per_year for name, result in run.societal.items()}
     kept = set(sorted(deaths, key=lambda name: -deaths[name])[:most])
-    breakdown, names = tracer_of(run), [name for name in deaths if name in kept]
+    breakdown, names = risk_breakdown(run), [name for name in deaths if name in kept]
     breakdown.prepare(names, [None])
     return list(map(breakdown.explain, names)), len(deaths)
 
@@ -36,7 +36,7 @@ def leading_receptors(
     run: Run, most: int = MAX_RECEPTORS, most_sources: int = MAX_SOURCES_OF_A_RECEPTOR
 ) -> tuple[list[Explanation], int]:
     """The explanations of the pairs of a receptor and a source with most risk, and the count of all pairs."""
-    breakdown, risks = tracer_of(run), receptor_risks(run)
+    breakdown, risks = risk_breakdown(run), receptor_risks(run)
     pairs = [
         (name, receptor) for receptor in list(risks)[:most] for name in list(risks[receptor])[:most_sources]
     ]
@@ -61,7 +61,7 @@ def receptor_risks(run: Run) -> dict[str, dict[str, float]]:
     }
 
 
-def frame_of(study: LoadedStudy, answers: Sequence[Explanation]) -> pd.DataFrame:
+def breakdown_frame(study: LoadedStudy, answers: Sequence[Explanation]) -> pd.DataFrame:
     """One row for each kind of accident. The columns are there even if nobody is harmed."""
     key, rows = product_key(answers[0]), []
     for found in answers:

@@ -55,7 +55,7 @@ def fn_categories(run: Run) -> pd.DataFrame:
 
 
 def profile(run: Run) -> pd.DataFrame:
-    return profile_table(run.study, run.origins)
+    return profile_table(run.study, run.contributions)
 
 
 def fn_bands(run: Run) -> pd.DataFrame:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from qra.core.language import format_number, say, term, translated
-from qra.report.tables.text_table import Data, Table
 from qra.report.text.library_names import initiator_name
 from qra.report.text.numbers import clauses, join_with_and, labelled, number, percent, yes_or_no
 from qra.report.text.sites import cell_words
+from qra.report.text.table import Data, Table
 from qra.site.outlines import LEVELS
 from qra.site.scales import CLASSES, GRAVITIES, mmr_cell
 

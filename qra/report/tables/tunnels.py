@@ -5,9 +5,9 @@ from typing import Any
 
 from qra.core.language import format_number, say, term, translated
 from qra.core.messages import Term
-from qra.report.tables.text_table import Data, Table
-from qra.report.text.library_names import cargo_name, named
+from qra.report.text.library_names import cargo_name, effect_name
 from qra.report.text.numbers import clauses, from_to, number, percent, yes_or_no
+from qra.report.text.table import Data, Table
 
 MAX_EXITS, MAX_RECEPTORS = 12, 10
 VERDICTS = {
@@ -122,9 +122,9 @@ def outcomes(tunnel: Data) -> Table:
         ]
 
     goods = sorted(tunnel["outcomes"].items(), key=lambda pair: -pair[1]["users_expected_deaths_per_year"])
-    rows = [row(named(name), outcome) for name, outcome in goods]
+    rows = [row(effect_name(name), outcome) for name, outcome in goods]
     for name, fire in tunnel["lorry_fires"].items():
-        rows.append(row(say("ordinary lorry, {fire}", fire=named(name)), fire))
+        rows.append(row(say("ordinary lorry, {fire}", fire=effect_name(name)), fire))
     headers = [say("Accident in the tube"), say("Frequency per year"), say("Users killed, on average")]
     headers += [say("At most"), say("Expected deaths per year: users"), say("Residents")]
     note = say(

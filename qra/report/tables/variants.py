@@ -1,9 +1,9 @@
 """The tables of the variants, as text, from their summary."""
 
 from qra.core.language import say, term
-from qra.report.tables.text_table import Data, Table
 from qra.report.text.numbers import join_with_and, labelled, number
 from qra.report.text.sites import cell_words
+from qra.report.text.table import Data, Table
 from qra.report.text.variants import money, verdict_words
 
 MAX_RECEPTORS = 20

@@ -8,7 +8,7 @@ from qra.analysis.breakdown.explain import BreakdownRow, Explanation
 from qra.analysis.breakdown.paths import Step
 from qra.analysis.breakdown.sequences import AccidentSequence
 from qra.core.language import say, translated
-from qra.report.text.library_names import cargo_name, named
+from qra.report.text.library_names import cargo_name, effect_name
 from qra.report.text.numbers import kilometres, labelled
 from qra.study.load import LoadedStudy
 
@@ -20,7 +20,7 @@ def subject_name(sequence: AccidentSequence) -> str:
 
 
 def describe_accident(sequence: AccidentSequence, where: Where) -> str:
-    subject, outcome = subject_name(sequence), named(sequence.effect)
+    subject, outcome = subject_name(sequence), effect_name(sequence.effect)
     # The library's outcomes already start with their cargo.
     what = outcome if outcome.startswith(f"{subject} ") else labelled(subject, outcome)
     if where.portal == "first":

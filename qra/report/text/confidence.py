@@ -7,7 +7,7 @@ from qra.analysis.confidence.uncertainty import Uncertainty
 from qra.core.language import format_number, say, term
 from qra.decision.sampling import percentiles
 from qra.decision.sensitivity import Factor, Robustness
-from qra.report.text.library_names import cargo_name, named
+from qra.report.text.library_names import cargo_name, effect_name
 from qra.report.text.numbers import and_list, number
 
 MAX_PAIRS = 4
@@ -30,7 +30,7 @@ def factor_name(factor: Factor) -> str:
         case "traffic", str(cargo):
             return say("traffic of {cargo}", cargo=cargo_name(cargo))
         case "outcome", str(effect):
-            return say("chance of {effect}", effect=named(effect))
+            return say("chance of {effect}", effect=effect_name(effect))
     return {
         "traffic": term("all the traffic"),
         "ignition": term("ignition"),

@@ -47,7 +47,7 @@ def _library_effects() -> list[str]:
     return sorted({effect for part in parts for effect in part.get("effects", ())}, key=len, reverse=True)
 
 
-def named(effect: str) -> str:
+def effect_name(effect: str) -> str:
     """The library names an effect by its cargo, perhaps its mode, and its kind: `lpg rail fireball`."""
     study = _study.get()
     if isinstance(effect, Message) or language() == "en" or study is None or effect in study.spec.effects:
@@ -65,7 +65,7 @@ def initiator_name(name: str) -> str:
     """What starts a domino effect, which may be the effect of a route: `road: lpg fireball`."""
     route, mark, effect = name.rpartition(": ")
     study = _study.get()
-    return f"{route}{mark}{named(effect)}" if study and route in study.routes else translated(name)
+    return f"{route}{mark}{effect_name(effect)}" if study and route in study.routes else translated(name)
 
 
 def bowtie_namer(case: Mapping[str, Any]) -> Callable[[str], str]:
@@ -73,4 +73,4 @@ def bowtie_namer(case: Mapping[str, Any]) -> Callable[[str], str]:
     # Where a bow-tie refers to one of its parts, the name is plain text, so it is looked up.
     kinds = ("causes", "conditions", "gates", "barriers", "central_events")
     defined = {name: name for kind in kinds for name in case[kind]}
-    return lambda name: named(name) if name in case["outcomes"] else translated(defined.get(name, name))
+    return lambda name: effect_name(name) if name in case["outcomes"] else translated(defined.get(name, name))

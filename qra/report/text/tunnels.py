@@ -7,7 +7,7 @@ from qra.decision.categories import Ranking
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
 from qra.decision.lead import Lead
 from qra.report.text.confidence import lead_after_study, sensitivity_words
-from qra.report.text.library_names import cargo_name, named
+from qra.report.text.library_names import cargo_name, effect_name
 from qra.report.text.numbers import and_list, clauses, labelled, number
 
 LEADING = 3  # outcomes to name
@@ -95,7 +95,7 @@ def _intrinsic(dossier: Dossier) -> str:
         for name, outcome in dossier.by_effect.items()
     }
     leading = [
-        f"{named(name)} ({format_number(shares[name], '.0%')})"
+        f"{effect_name(name)} ({format_number(shares[name], '.0%')})"
         for name in sorted(shares, key=lambda name: -shares[name])[:LEADING]
         if shares[name] >= 0.05
     ]

@@ -4,9 +4,9 @@ from qra.analysis.variants.load import Variant
 from qra.analysis.variants.verdict import SourceVerdict, VariantVerdict
 from qra.core.language import say, term
 from qra.decision.compare import Comparison
-from qra.report.tables.text_table import Data
 from qra.report.text.numbers import MAX_NAMED, and_list, clauses, labelled, number
 from qra.report.text.sites import cell_words
+from qra.report.text.table import Data
 
 
 def verdict_words(margin: str) -> str:
@@ -23,7 +23,7 @@ def money(amount: float, variant: Data) -> str:
         (pair for pair in ((1e9, "billion"), (1e6, "million")) if amount >= 0.9995 * pair[0]), (1, "")
     )
     count = float(f"{amount / size:.3g}")
-    parts = (number(count), term(word, "plural" if count >= 2 else "plain"), variant["currency"])
+    parts = (number(count), term(word, "plural" if count >= 2 else "term"), variant["currency"])
     return " ".join(filter(None, parts))
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from qra.core.arrays import Floats, Integers
 from qra.core.frame import Geometries
-from qra.core.workers import spread
+from qra.core.workers import map_on_workers
 from qra.risk.individual.grid import TILE, Tile
 from qra.risk.individual.raster import RiskRaster
 
@@ -113,7 +113,7 @@ def _onto_level(rings: _Rings, raster: RiskRaster, risk_at: RiskAt, level: float
     edges = ends[first]
     edges[..., :2] = raster.grid.to_frame(edges[..., :2].reshape(-1, 2)).reshape(-1, 2, 2)
     batches = np.split(edges, range(EDGES_AT_ONCE, len(edges), EDGES_AT_ONCE))
-    share = np.concatenate(list(spread(_crossings, (risk_at, level), batches)))[which, None]
+    share = np.concatenate(list(map_on_workers(_crossings, (risk_at, level), batches)))[which, None]
     placed[steep] = ends[:, 0, :2] + share * (ends[:, 1, :2] - ends[:, 0, :2])
     return placed
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from qra.core.arrays import Floats
-from qra.core.workers import spread
+from qra.core.workers import map_on_workers
 from qra.risk.individual.grid import TILE, MapGrid, Tile, nodes_between
 from qra.risk.individual.route_field import RouteField
 from qra.risk.individual.route_values import risk_at, risk_on_tile
@@ -71,7 +71,7 @@ def compute_raster(
     """`compute` takes the nodes (2, rows, columns) of a tile to the risk in its cells. Workers may run it."""
     batches = np.split(grid.anchors(tiles), range(tiles_at_once, len(tiles), tiles_at_once))
     values: list[Floats] = []
-    for batch in spread(_on_tiles, compute, batches):
+    for batch in map_on_workers(_on_tiles, compute, batches):
         values += batch
         advance(len(batch))
     return RiskRaster(grid, dict(zip(tiles, values, strict=True)))

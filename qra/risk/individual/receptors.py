@@ -13,7 +13,7 @@ from qra.core.compiled import in_parallel
 from qra.core.frame import ground_offsets
 from qra.effects.footprint import Arcs, Effect
 from qra.risk.accident_points import accident_points
-from qra.risk.resolution import members_of, reach_of
+from qra.risk.resolution import lethal_cases, max_reach_m
 from qra.risk.source import SEGMENT_M, Source
 from qra.weather.rose import WindRose
 
@@ -99,8 +99,8 @@ def _at_each(
     places: Floats,
     fineness: float,
 ) -> list[Summed]:
-    footprints = [case.footprint for case in members_of(source.effects, effects)]
-    reach = source.frame_reach(reach_of(source.effects, effects))
+    footprints = [case.footprint for case in lethal_cases(source.effects, effects)]
+    reach = source.frame_reach(max_reach_m(source.effects, effects))
     happens, periods = source.happens, source.frequency_per_year.shape[2]
     each = [(effect, *pair) for effect, name in enumerate(source.effects) for pair in effects[name].items()]
 

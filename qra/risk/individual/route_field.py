@@ -9,7 +9,7 @@ from numpy.fft import irfft, rfft
 from qra.core.arrays import Complexes, Floats, Integers
 from qra.core.compiled import in_parallel
 from qra.effects.footprint import Effect, Footprint
-from qra.risk.resolution import RING_GROWTH, EffectCase, all_steps_m, members_of, opening_rad, ring_radii
+from qra.risk.resolution import RING_GROWTH, EffectCase, all_steps_m, lethal_cases, opening_rad, ring_radii
 from qra.risk.societal.kernels import cell_means
 from qra.risk.source import Source
 from qra.weather.rose import WindRose
@@ -71,7 +71,7 @@ class _Table(NamedTuple):
     table: Floats
 
 
-class Fields:
+class RouteFields:
     """Builds the fields of a study's routes. Those with the same mix of accidents share a table."""
 
     def __init__(self, effects: Mapping[str, Effect], rose: WindRose) -> None:
@@ -83,7 +83,7 @@ class Fields:
         frequency = source.frequency_per_year
         ends, owner, share, row = _pieces(source)
         frequency = np.add.reduceat(frequency, np.flatnonzero(np.diff(source.stretch, prepend=-1)))
-        mixes, weights = channels_of(frequency.reshape(len(frequency), -1))
+        mixes, weights = factor_channels(frequency.reshape(len(frequency), -1))
         mixes = mixes.reshape(len(mixes), *frequency.shape[1:])
 
         people = None if exposure is None else exposure.tobytes()
@@ -99,7 +99,7 @@ class Fields:
     def _table(
         self, names: tuple[str, ...], mixes: Floats, exposure: Floats | None, coarseness: int
     ) -> _Table:
-        sides, rose, cases = lethality_weights(exposure), self.rose, members_of(names, self.effects)
+        sides, rose, cases = lethality_weights(exposure), self.rose, lethal_cases(names, self.effects)
         footprints = [case.footprint for case in cases]
         radii_m, bearings = table_axes(footprints, rose, coarseness)
 
@@ -170,7 +170,7 @@ def _signature(mixes: Floats) -> Floats:
     return np.round(np.log(np.maximum(mixes, 1e-300)), 9)
 
 
-def channels_of(frequency: Floats) -> tuple[Floats, Floats]:
+def factor_channels(frequency: Floats) -> tuple[Floats, Floats]:
     """Factor (places, n) into weights (places, channels) times mixes (channels, n), with few channels."""
     totals = frequency.sum(1)
     mixes = frequency / np.where(totals > 0, totals, 1)[:, None]

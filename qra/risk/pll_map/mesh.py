@@ -39,7 +39,7 @@ class Triangles(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Surroundings:
+class SourceReach:
     """How far places are from a source's accidents, and the sizes of its effects, in the frame."""
 
     def __init__(self, source: Source, reaches_m: list[float]) -> None:
@@ -91,7 +91,7 @@ def split_quadrilaterals(quadrilaterals: Floats, density: Floats) -> Triangles |
     return Triangles(corners, areas * density[owner], owner) if (areas > 0).all() else None
 
 
-def triangles_of(polygons: Geometries, density: Floats) -> Triangles:
+def triangulate(polygons: Geometries, density: Floats) -> Triangles:
     """Triangulate polygons: cells along a diagonal, and other outlines by Delaunay's method."""
     simple = np.flatnonzero(shapely.get_num_coordinates(polygons) <= 5)
     fans = _fans(polygons[simple], density[simple])
@@ -135,7 +135,7 @@ def _areas(corners: Floats) -> Floats:
 
 
 def integrate(
-    triangles: Triangles, risk_at: Callable[[Floats], Floats], around: Surroundings
+    triangles: Triangles, risk_at: Callable[[Floats], Floats], around: SourceReach
 ) -> tuple[Triangles, Floats]:
     """Smaller triangles within reach, and the risk (triangles, 4) at their corners and centres."""
     triangles = _first_mesh(triangles, around)
@@ -166,7 +166,7 @@ def _risk_at_distinct(risk_at: Callable[[Floats], Floats], places: Floats) -> Fl
     return risk_at(np.column_stack([unique.real, unique.imag]))[which].reshape(places.shape[:-1])
 
 
-def _first_mesh(triangles: Triangles, around: Surroundings) -> Triangles:
+def _first_mesh(triangles: Triangles, around: SourceReach) -> Triangles:
     """Triangles so small that no effect can pass unseen between the places where risk is evaluated."""
     done = [triangles.where(np.zeros(len(triangles.owner), bool))]
     while len(triangles.owner):
@@ -183,7 +183,7 @@ def _first_mesh(triangles: Triangles, around: Surroundings) -> Triangles:
     return triangles
 
 
-def _radii_and_gaps(triangles: Triangles, around: Surroundings) -> tuple[Floats, Floats]:
+def _radii_and_gaps(triangles: Triangles, around: SourceReach) -> tuple[Floats, Floats]:
     centres = triangles.corners.mean(1)
     radii = np.sqrt(((triangles.corners - centres[:, None]) ** 2).sum(2).max(1))
     return radii, around.gaps(centres, radii)

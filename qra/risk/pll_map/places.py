@@ -12,17 +12,16 @@ from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Frame, Geometries
 from qra.population.layer import DensityPolygons, Layer
 from qra.risk.individual.grid import automatic_cell_m
-from qra.risk.individual.point_field import build_point_fields
-from qra.risk.individual.point_values import risk_from_points
-from qra.risk.individual.route_field import Fields, channels_of
+from qra.risk.individual.point_field import build_point_fields, risk_from_points
+from qra.risk.individual.route_field import RouteFields, factor_channels
 from qra.risk.individual.route_values import risk_at
 from qra.risk.pll_map.mesh import (
     WEIGHTS,
-    Surroundings,
+    SourceReach,
     Triangles,
     integrate,
     split_quadrilaterals,
-    triangles_of,
+    triangulate,
 )
 from qra.risk.source import Source
 
@@ -41,7 +40,7 @@ class Areas(NamedTuple):
 
     @classmethod
     def of(cls, polygons: Geometries, density: Floats) -> "Areas":
-        return cls(polygons, density, triangles_of(polygons, density))
+        return cls(polygons, density, triangulate(polygons, density))
 
     @classmethod
     def from_rings(cls, outlines: DensityPolygons) -> "Areas":
@@ -91,13 +90,15 @@ class LayerPll(NamedTuple):
         return cls(*map(np.concatenate, zip(cls.nobody(), *parts, strict=True)))
 
 
-def risks_per_person(source: Source, fields: Fields, layers: Sequence[Layer]) -> list[Callable[[], RiskAt]]:
+def risks_per_person(
+    source: Source, fields: RouteFields, layers: Sequence[Layer]
+) -> list[Callable[[], RiskAt]]:
     """For each layer, the yearly risk of death at any place, given its people's presence and shelter.
 
     Layers share their fields, and a field is only built when a layer asks for it.
     """
     exposures = [layer.mean_exposure for layer in layers]
-    mixes, weights = channels_of(np.reshape(exposures, (len(layers), -1)))
+    mixes, weights = factor_channels(np.reshape(exposures, (len(layers), -1)))
     has_points = weights[[len(layer.people.points) > 0 for layer in layers]].sum(0) > 0
 
     @cache
@@ -126,7 +127,7 @@ def pll_at_points(points: Floats, people: Floats, risk: RiskAt) -> LayerPll:
     return LayerPll(shapely.points(points[hit]), people[hit], deaths[hit], deaths[hit], people[hit])
 
 
-def pll_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> LayerPll:
+def pll_in_areas(areas: Areas, risk: RiskAt, around: SourceReach) -> LayerPll:
     triangles, sampled = integrate(areas.triangles, risk, around)
     exposed = triangles.people[:, None] * WEIGHTS
     parts, at_risk = exposed * sampled, sampled > 0
@@ -137,7 +138,7 @@ def pll_in_areas(areas: Areas, risk: RiskAt, around: Surroundings) -> LayerPll:
 
 
 def uniform_grid(
-    density_per_m2: float, around: Surroundings, frame: Frame, most_cells: float
+    density_per_m2: float, around: SourceReach, frame: Frame, most_cells: float
 ) -> DensityPolygons:
     """Squares of a round size over the ground within reach."""
     low, high = around.samples.min(0) - around.reach, around.samples.max(0) + around.reach

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from qra.core.arrays import Floats, Integers, ragged
-from qra.core.workers import spread
+from qra.core.workers import map_on_workers
 from qra.population.layer import DensityPolygons, People
 from qra.risk.individual.grid import automatic_cell_m
-from qra.risk.pll_map.mesh import Surroundings
+from qra.risk.pll_map.mesh import SourceReach
 from qra.risk.pll_map.places import Areas, LayerPll, RiskAt, pll_at_points, pll_in_areas
 
 PLACES_PER_TILE, WIDEST_TILE_M = 20_000, 100_000.0
@@ -22,14 +22,14 @@ RISK_CLASS = 0.005  # over several tiles, people whose risks differ by less than
 LayerTile = Callable[[], People]  # selects a tile's people only when they are needed
 
 
-class Places:
+class LayerOutlines:
     """The outlines of a layer, each with the holes that follow it."""
 
     def __init__(self, areas: DensityPolygons) -> None:
         self._areas = areas
         self._firsts = np.append(np.flatnonzero(areas.people > 0), len(areas))
 
-    def near(self, around: Surroundings) -> Integers:
+    def near(self, around: SourceReach) -> Integers:
         """The outlines that may be within reach."""
         if len(self._firsts) == 1:
             return self._firsts[:0]
@@ -48,10 +48,10 @@ class Places:
 
     def _people(self, chosen: Integers) -> People:
         outline, rank = ragged(self._firsts[chosen + 1] - self._firsts[chosen])
-        return People(patches=self._areas.select(self._firsts[chosen][outline] + rank))
+        return People(areas=self._areas.select(self._firsts[chosen][outline] + rank))
 
 
-def point_tiles(people: People, around: Surroundings) -> Iterator[LayerTile]:
+def point_tiles(people: People, around: SourceReach) -> Iterator[LayerTile]:
     if len(people.points) == 0:
         return
     by_box = [people.points_near(low, high, around.reach) for low, high in around.boxes]
@@ -80,14 +80,14 @@ def square_m_for(band_m2: float, grain_m: float) -> float:
 
 class PllInputs(NamedTuple):
     risk: RiskAt
-    around: Surroundings
+    around: SourceReach
     fence: shapely.Geometry | None  # nobody within it counts
     square_m: float | None  # to gather places in
 
 
-def borne_in_tiles(tiles: Sequence[LayerTile], inputs: PllInputs) -> LayerPll:
+def pll_in_tiles(tiles: Sequence[LayerTile], inputs: PllInputs) -> LayerPll:
     found = []
-    for pll in spread(_in_tile, inputs, (tile() for tile in tiles)):
+    for pll in map_on_workers(_in_tile, inputs, (tile() for tile in tiles)):
         found.append(_in_risk_classes(pll) if len(tiles) > 2 else pll)
     # A square may have people in several tiles.
     return _in_squares(LayerPll.join(found), inputs.square_m)
@@ -97,7 +97,7 @@ def _in_tile(inputs: PllInputs, people: People) -> LayerPll:
     risk, around, fence, square_m = inputs
     if len(people.points):
         return _in_squares(pll_at_points(people.points, people.people_at_points, risk), square_m)
-    areas = Areas.from_rings(people.patches)
+    areas = Areas.from_rings(people.areas)
     return _in_squares(pll_in_areas(areas if fence is None else areas.outside(fence), risk, around), square_m)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from qra.core.arrays import Booleans, Complexes, Floats
 from qra.core.compiled import compiled, thread_count
 from qra.population.layer import Layer, People
-from qra.risk.resolution import Group
+from qra.risk.resolution import FootprintGroup
 from qra.risk.societal.polar import CORNERS, AreaPopulation, add_area_deaths, polygons_near
 
 CENTRES_AT_ONCE = 256
@@ -21,7 +21,7 @@ class AreaLayer(NamedTuple):
 
 
 def area_death_tasks(
-    centres: Floats, rotations: Complexes, layers: Sequence[AreaLayer], group: Group
+    centres: Floats, rotations: Complexes, layers: Sequence[AreaLayer], group: FootprintGroup
 ) -> tuple[Floats, list[Callable[[], None]]]:
     """An empty array of deaths (footprints, states, centres, periods, headings), and the tasks that fill it.
 
@@ -38,7 +38,7 @@ def area_death_tasks(
         present = [
             (population, layer.exposure, group.kernels, (state, part.start))
             for layer, clustered, state in layers
-            if (population := crowd_near(layer.people, clustered, places, reach)).density_per_m2 > 0
+            if (population := area_population_near(layer.people, clustered, places, reach)).density_per_m2 > 0
             or len(population.polygons)
             or len(population.points)
         ]
@@ -54,9 +54,11 @@ def area_death_tasks(
     return deaths, [task(slice(start, start + size)) for start in range(0, len(centres), size)]
 
 
-def crowd_near(people: People, clustered: Booleans, centres: Floats, reach: float) -> AreaPopulation:
+def area_population_near(
+    people: People, clustered: Booleans, centres: Floats, reach: float
+) -> AreaPopulation:
     """The polygons and `clustered` points within `reach` (in the frame) of the box around the centres."""
-    rings, points = people.patches, clustered
+    rings, points = people.areas, clustered
     near = polygons_near(rings.circles, np.arange(len(rings)), np.ascontiguousarray(centres), reach)
     if clustered.any():
         gaps = np.maximum(centres.min(0) - people.points, people.points - centres.max(0)).clip(0)

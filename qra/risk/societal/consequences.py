@@ -9,7 +9,7 @@ import numpy as np
 from qra.core.arrays import Floats, Integers
 from qra.core.compiled import in_parallel
 from qra.risk.fn_curve import FNCurve
-from qra.risk.societal.histogram import CLASSES, Distributions, weigh
+from qra.risk.societal.histogram import CLASSES, DeathDistributions, weigh
 
 
 class Block(NamedTuple):
@@ -20,8 +20,8 @@ class Block(NamedTuple):
     fetch: Callable[[], Sequence[np.ndarray]]  # loads them, since a large study's do not all fit in memory
 
     @property
-    def distributions(self) -> Distributions:
-        return Distributions(*self.fetch())
+    def distributions(self) -> DeathDistributions:
+        return DeathDistributions(*self.fetch())
 
 
 class SocietalRisk(NamedTuple):
@@ -69,7 +69,7 @@ class Consequences:
             if (wanted := rank[block] >= 0).any():
                 frequency = frequency_per_year[np.ix_(block, effects)] * wanted[:, None, None]
                 into = np.repeat((rank[block] * wanted)[:, None], frequency.shape[1], axis=1)
-                weigh(Distributions(*fetch()), np.ascontiguousarray(frequency), into, sums)
+                weigh(DeathDistributions(*fetch()), np.ascontiguousarray(frequency), into, sums)
         return sums
 
     def by_weather(self, rows: int, footprints: Sequence[int], periods: int) -> list[Floats]:

@@ -11,7 +11,7 @@ from qra.risk.societal.histogram import (
     ROWS_PER_RUN,
     AccidentWeights,
     AreaOnlyInputs,
-    Distributions,
+    DeathDistributions,
     FatalityHistogram,
     append_to,
     collect,
@@ -21,7 +21,7 @@ from qra.risk.societal.histogram import (
     keep_means,
     new_list,
 )
-from qra.risk.societal.point_targets import TargetsInReach, jumps_of
+from qra.risk.societal.point_targets import TargetsInReach, arc_crossings
 from qra.risk.societal.refinement import SweptPart
 from qra.risk.source import Source
 
@@ -47,9 +47,9 @@ class FatalityCounter:
         is_area_only = all(part.deaths.shape[1] == 1 and len(part.targets.places) == 0 for part in parts)
         self._area_only = self._area_only_inputs() if parts and is_area_only else None
 
-    def block(self, rows: slice) -> Distributions:
+    def block(self, rows: slice) -> DeathDistributions:
         periods, count = self._time_shares.shape[1], rows.stop - rows.start
-        result = Distributions.with_room(len(self._source.effects), count, self._footprints, periods)
+        result = DeathDistributions.with_room(len(self._source.effects), count, self._footprints, periods)
         if self._area_only:
             histogram = FatalityHistogram.empty(ROWS_PER_RUN, periods)
             count_area_block(*self._area_only, rows.start // ROWS_PER_RUN, histogram, result)
@@ -81,7 +81,7 @@ class FatalityCounter:
             AccidentWeights(row % ROWS_PER_RUN, centre, share),
         )
 
-    def _with_targets(self, rows: slice, histogram: FatalityHistogram, result: Distributions) -> None:
+    def _with_targets(self, rows: slice, histogram: FatalityHistogram, result: DeathDistributions) -> None:
         filled = 0
         for first in range(rows.start, rows.stop, ROWS_PER_HISTOGRAM):
             seen, ends = {}, [first, min(first + ROWS_PER_HISTOGRAM, rows.stop)]
@@ -111,7 +111,7 @@ class FatalityCounter:
             count_area_deaths(deaths[0], weights, wind, histogram)
             return
         shape = (len(weights.row), len(self._time_shares), *wind.shape)
-        crossings = jumps_of(in_reach, part.group.footprints[index], shape)
+        crossings = arc_crossings(in_reach, part.group.footprints[index], shape)
         if not count_with_targets(deaths, crossings, self._time_shares, weights, wind, histogram):
             raise QraError(
                 "one accident reaches more than {limit} layers with a `time_share`. Put places that fill at "

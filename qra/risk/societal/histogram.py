@@ -164,7 +164,7 @@ def count_with_targets(
     return True
 
 
-class Distributions(NamedTuple):
+class DeathDistributions(NamedTuple):
     """The deaths given an accident, over a block of rows: a sparse list per effect, row and period."""
 
     spans: Integers  # (effects, rows, periods, 2): where each list starts and ends
@@ -173,7 +173,7 @@ class Distributions(NamedTuple):
     means: Floats  # (effects, rows, footprints of an effect, periods): each one's part of the mean deaths
 
     @classmethod
-    def with_room(cls, effects: int, rows: int, footprints: int, periods: int) -> "Distributions":
+    def with_room(cls, effects: int, rows: int, footprints: int, periods: int) -> "DeathDistributions":
         """Room for every class, which is cheap: memory that is never written costs nothing."""
         shape = (effects, rows, periods)
         entries = np.empty((math.prod(shape) * CLASSES + 1, 2), np.float32)
@@ -186,7 +186,7 @@ class Distributions(NamedTuple):
 
 @compiled_bare
 def collect(
-    histogram: FatalityHistogram, effect: int, first_row: int, filled: int, into: Distributions
+    histogram: FatalityHistogram, effect: int, first_row: int, filled: int, into: DeathDistributions
 ) -> int:
     """Empty the histogram into the lists of one effect, after `filled` entries, and return the new number."""
     sums, spans, entries = histogram.sums, into.spans[effect, first_row:], into.entries
@@ -233,7 +233,11 @@ class AreaOnlyInputs(NamedTuple):
 
 @compiled
 def count_area_block(
-    deaths: List, inputs: AreaOnlyInputs, first_run: int, histogram: FatalityHistogram, into: Distributions
+    deaths: List,
+    inputs: AreaOnlyInputs,
+    first_run: int,
+    histogram: FatalityHistogram,
+    into: DeathDistributions,
 ) -> None:
     """Count, in one call, a whole block that has no point targets and no intermittent layers.
 
@@ -256,7 +260,7 @@ def count_area_block(
 
 @compiled_bare
 def keep_means(
-    histogram: FatalityHistogram, effect: int, rank: int, first_row: int, into: Distributions
+    histogram: FatalityHistogram, effect: int, rank: int, first_row: int, into: DeathDistributions
 ) -> None:
     """Move the histogram's mean deaths to the footprint that they come from."""
     for row in range(min(len(histogram.mean), into.means.shape[1] - first_row)):
@@ -266,7 +270,7 @@ def keep_means(
 
 
 @compiled
-def weigh(distributions: Distributions, frequency: Floats, into: Integers, sums: Floats) -> Floats:
+def weigh(distributions: DeathDistributions, frequency: Floats, into: Integers, sums: Floats) -> Floats:
     """Add f and f·N per class to `sums[into[row, effect]]`, and return Σ f·N (rows, effects)."""
     spans, entries = distributions.spans, distributions.entries
     rows, effects, periods = frequency.shape

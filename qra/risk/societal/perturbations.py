@@ -19,7 +19,7 @@ from qra.core.compiled import in_parallel
 from qra.effects.footprint import Arcs, Effect, Footprint
 from qra.population.layer import People
 from qra.risk.resolution import all_steps_m
-from qra.risk.societal.area_deaths import CENTRES_AT_ONCE, crowd_near
+from qra.risk.societal.area_deaths import CENTRES_AT_ONCE, area_population_near
 from qra.risk.societal.kernels import cell_means
 from qra.risk.societal.point_targets import PointClusters
 from qra.risk.societal.polar import CORNERS, PolarGrid, add_people
@@ -33,7 +33,7 @@ WEDGES = 48
 MAX_SINGLES, STEPS_PER_DISTANCE = 500, 100  # point targets of a layer; accidents along the route for each
 
 
-class Perturbed(NamedTuple):
+class PerturbedDeaths(NamedTuple):
     """Deaths a year (cases, layers, outdoors and indoors, effects, periods), if all of a layer were there."""
 
     by_size: Floats  # the middle case is the study's own
@@ -57,13 +57,13 @@ class ShiftedFootprint:
         return Arcs(arcs.edges_rad, *(factor * side for side in arcs[1:]))
 
 
-class Rings(NamedTuple):
+class GeometricRings(NamedTuple):
     even_m: Floats  # radii that grow in the fixed ratio
     fine_m: Floats  # those, and every distance at which lethality jumps
     least_reach_m: float
 
     @classmethod
-    def around(cls, footprints: Sequence[Footprint], reach_m: float) -> "Rings":
+    def around(cls, footprints: Sequence[Footprint], reach_m: float) -> "GeometricRings":
         count = max(math.ceil(math.log(reach_m / FIRST_RING_M, RING_RATIO)), 1)
         even_m = np.append(0, FIRST_RING_M * RING_RATIO ** np.arange(count + 1))
         reaches_m = [footprint.reach_m for footprint in footprints if footprint.reach_m > 0]
@@ -100,9 +100,9 @@ def perturb(
     layers: Sequence[People],
     tables: Mapping[str, Floats],
     rose: WindRose,
-    rings: Rings,
+    rings: GeometricRings,
     steps: int,
-) -> Perturbed:
+) -> PerturbedDeaths:
     """Expected deaths for each probit, and each size from `steps` rings smaller to as many larger."""
     frequency = source.frequency_per_year
     flat = frequency.reshape(len(frequency), -1)
@@ -130,7 +130,7 @@ def perturb(
         by_size = list(np.stack(targets, axis=1))
         deaths += _deaths(by_size, [tables[effect] for effect in source.effects], mixes)
     deaths = np.maximum(deaths, 0)
-    return Perturbed(deaths[:-2], deaths[-2:])
+    return PerturbedDeaths(deaths[:-2], deaths[-2:])
 
 
 def _deaths(by_size: Sequence[Floats], tables: Sequence[Floats], mixes: Floats) -> Floats:
@@ -215,8 +215,8 @@ def _people_around(
         *_, grid, places, rotations, shares = task
         reach, low, high = CORNERS * grid.radii_m[-1] * source.largest_scale, places.min(0), places.max(0)
         # Through the index first, so that no task visits all of a long route's people.
-        polygons, points = people.patches.near(low, high, reach), people.points_near(low, high, reach)
-        population = crowd_near(people.select(polygons, points), clustered[points], places, reach)
+        polygons, points = people.areas.near(low, high, reach), people.points_near(low, high, reach)
+        population = area_population_near(people.select(polygons, points), clustered[points], places, reach)
         return add_people(places, rotations, shares, population, grid)
 
     totals = np.zeros((weights.shape[1], rings, wedges))

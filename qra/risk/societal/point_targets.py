@@ -74,7 +74,7 @@ class TargetsInReach(NamedTuple):
         return cls(accident, offsets, targets.state[target], targets.people[target])
 
 
-def jumps_of(in_reach: TargetsInReach, footprint: Footprint, shape: tuple[int, ...]) -> ArcCrossings:
+def arc_crossings(in_reach: TargetsInReach, footprint: Footprint, shape: tuple[int, ...]) -> ArcCrossings:
     """The headings at which targets enter another arc. `shape` is (accidents, states, periods, headings)."""
     accidents, states, periods, headings = shape
     near = np.abs(in_reach.offset) <= footprint.reach_m

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from qra.core.arrays import Booleans, Complexes, Floats
 from qra.population.layer import DensityPolygons
 from qra.risk.accident_points import Accidents, accident_points
-from qra.risk.resolution import CRITICAL_POLYGON_LEVEL, FINEST_GRID_FACTOR, Group
+from qra.risk.resolution import CRITICAL_POLYGON_LEVEL, FINEST_GRID_FACTOR, FootprintGroup
 from qra.risk.societal.area_deaths import AreaLayer, area_death_tasks, roughness
 from qra.risk.societal.point_targets import PointTargets
 from qra.risk.source import Source
@@ -29,7 +29,7 @@ FACTOR_BY_WORST = 5  # for the group with the site's worst accident, on which th
 class SweptPart(NamedTuple):
     """One group of footprints, at one level of detail, over some rows of a source."""
 
-    group: Group
+    group: FootprintGroup
     accidents: Accidents
     rotations: Complexes
     deaths: Floats  # among the area population
@@ -45,7 +45,7 @@ class RouteRefinement:
     def __init__(
         self,
         source: Source,
-        group: Group,
+        group: FootprintGroup,
         areas: Sequence[AreaLayer],
         targets: PointTargets,
         critical: Floats,
@@ -116,7 +116,7 @@ def _critical_circles(areas: DensityPolygons, gaps: Floats, source: Source, reac
     return areas.circles[heavy[chosen]]
 
 
-def first_grid_factors(planned: Sequence[tuple[Source, Group]]) -> list[int]:
+def first_grid_factors(planned: Sequence[tuple[Source, FootprintGroup]]) -> list[int]:
     """The grid factor of each group for the first sweep of an installation."""
     if sum(len(source.places) * len(group.cases) for source, group in planned) <= FEW_SWEEPS:
         return [FINEST_GRID_FACTOR] * len(planned)

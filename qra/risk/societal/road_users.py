@@ -14,22 +14,22 @@ STEPS = 300
 BIN_WIDTH = 0.08  # of the logarithm of deaths, where two distributions are joined
 
 
-class Deaths(NamedTuple):
+class UserDeaths(NamedTuple):
     """A probability distribution of the number of deaths. Its chances sum to 1."""
 
     deaths: Floats
     chances: Floats
 
     @classmethod
-    def of(cls, parts: Sequence["Deaths"]) -> "Deaths":
+    def of(cls, parts: Sequence["UserDeaths"]) -> "UserDeaths":
         """Join parts whose chances sum to 1 together."""
         return cls(*map(np.concatenate, zip(*parts, strict=True))).binned()
 
-    def plus(self, other: "Deaths", chances: Floats) -> "Deaths":
+    def plus(self, other: "UserDeaths", chances: Floats) -> "UserDeaths":
         """Add the other distribution's deaths to each value, with that value's entry in `chances`."""
         deaths = self.deaths[:, None] + np.append(0, other.deaths)
         shares = np.column_stack([1 - chances, np.outer(chances, other.chances)])
-        return Deaths(deaths.ravel(), (self.chances[:, None] * shares).ravel())
+        return UserDeaths(deaths.ravel(), (self.chances[:, None] * shares).ravel())
 
     @property
     def mean(self) -> float:
@@ -39,19 +39,19 @@ class Deaths(NamedTuple):
     def most(self) -> float:
         return float(self.deaths[self.chances > 0].max(initial=0))
 
-    def binned(self) -> "Deaths":
+    def binned(self) -> "UserDeaths":
         """Fewer values, each at the mean of those that it stands for. The highest is kept."""
         deaths, chances = self.deaths[self.chances > 0], self.chances[self.chances > 0]
         ranks = np.floor(np.log(np.maximum(deaths, 1e-3)) / BIN_WIDTH)
         _, bins = np.unique(ranks + (deaths == deaths.max()), return_inverse=True)
         totals = np.bincount(bins, chances).astype(float)
-        return Deaths(np.bincount(bins, chances * deaths) / totals, totals)
+        return UserDeaths(np.bincount(bins, chances * deaths) / totals, totals)
 
 
-NOBODY = Deaths(np.zeros(1), np.ones(1))
+NOBODY = UserDeaths(np.zeros(1), np.ones(1))
 
 
-class Line:
+class RoadLethality:
     """The lethality of one footprint along the road, for each angle between the road and the wind."""
 
     def __init__(self, footprint: Footprint) -> None:
@@ -74,7 +74,7 @@ class Line:
         return behind + ahead_per_m * np.roll(self._lethal_m[-1], len(behind) // 2)
 
 
-def joined(sums: Floats, frequency_per_year: float, users: Deaths) -> Floats:
+def add_road_users(sums: Floats, frequency_per_year: float, users: UserDeaths) -> Floats:
     """The sums (classes, 2) of accidents that kill residents as `sums` says, and independently users too.
 
     `frequency_per_year` also counts the accidents that kill no resident.

@@ -9,10 +9,10 @@ from qra.core.arrays import Floats, Integers
 from qra.core.compiled import in_parallel, run_all
 from qra.population.layer import Layer
 from qra.risk.accident_points import Accidents
-from qra.risk.resolution import Group
+from qra.risk.resolution import FootprintGroup
 from qra.risk.societal.area_deaths import AreaLayer, area_death_tasks
 from qra.risk.societal.counting import FatalityCounter, row_blocks
-from qra.risk.societal.histogram import Distributions
+from qra.risk.societal.histogram import DeathDistributions
 from qra.risk.societal.point_targets import PointClusters, PointTargets
 from qra.risk.societal.refinement import (
     RouteRefinement,
@@ -23,12 +23,12 @@ from qra.risk.societal.refinement import (
 )
 from qra.risk.source import InstallationPart, Source, independent_parts
 
-CountedBlock = tuple[Integers, Integers, Distributions]  # rows, effects, and their deaths
+CountedBlock = tuple[Integers, Integers, DeathDistributions]  # rows, effects, and their deaths
 
 
-class Swept(NamedTuple):
+class SweepResult(NamedTuple):
     blocks: list[CountedBlock]
-    zooms: Integers  # the grid factor of each group of an installation; empty for a route
+    grid_factors: Integers  # the grid factor of each group of an installation; empty for a route
 
 
 class Sweep:
@@ -49,7 +49,7 @@ class Sweep:
         intermittent = [layer.time_share is not None for layer in self._layers]
         self._states = (np.cumsum(intermittent) * intermittent).tolist()
 
-    def along(self, source: Source, groups: Sequence[Group]) -> Swept:
+    def along(self, source: Source, groups: Sequence[FootprintGroup]) -> SweepResult:
         """Sweep a route."""
         refinements = [
             RouteRefinement(source, group, *self._sort_people(group.reach_m), found)
@@ -65,9 +65,11 @@ class Sweep:
         def count_block(rows: slice) -> CountedBlock:
             return np.arange(rows.start, rows.stop), effects, counter.block(rows)
 
-        return Swept(list(in_parallel(count_block, row_blocks(len(source.places)))), np.zeros(0, np.int64))
+        return SweepResult(
+            list(in_parallel(count_block, row_blocks(len(source.places)))), np.zeros(0, np.int64)
+        )
 
-    def at_points(self, source: Source, plan: Callable[[Source], list[Group]]) -> Swept:
+    def at_points(self, source: Source, plan: Callable[[Source], list[FootprintGroup]]) -> SweepResult:
         """Sweep an installation, part by part: coarsely first, then finely where that matters."""
         selections = independent_parts(source)
         planned = [(selection.source, group) for selection in selections for group in plan(selection.source)]
@@ -76,7 +78,7 @@ class Sweep:
         def work(ranks: Iterable[int]) -> Iterator[Callable[[], None]]:
             for rank in ranks:
                 alone, group = planned[rank]
-                parts[rank], tasks = self._part(alone, group.at_zoom(factors[rank]))
+                parts[rank], tasks = self._part(alone, group.with_grid_factor(factors[rank]))
                 yield from tasks
 
         run_all(work(range(len(planned))))
@@ -93,16 +95,16 @@ class Sweep:
             counter = FatalityCounter(selection.source, own, self._time_shares)
             pairs += [(selection, counter, rows) for rows in row_blocks(len(selection.rows))]
         blocks = list(in_parallel(lambda pair: count_block(*pair), pairs))
-        return Swept(blocks, np.array([part.group.grid_factor for part in parts.values()], np.int64))
+        return SweepResult(blocks, np.array([part.group.grid_factor for part in parts.values()], np.int64))
 
-    def _part(self, source: Source, group: Group) -> tuple[SweptPart, list[Callable[[], None]]]:
+    def _part(self, source: Source, group: FootprintGroup) -> tuple[SweptPart, list[Callable[[], None]]]:
         area_layers, targets = self._sort_people(group.reach_m)
         rotations = source.to_ground * np.exp(-1j * group.rose.first_edge_rad)
         deaths, tasks = area_death_tasks(source.places, rotations, area_layers, group)
         return SweptPart(group, Accidents.at(source.places), rotations, deaths, targets), tasks
 
     def _is_area_layer(self, layer: Layer, reach_m: float) -> bool:
-        has_areas = layer.people.density_per_m2 > 0 or len(layer.people.patches) > 0
+        has_areas = layer.people.density_per_m2 > 0 or len(layer.people.areas) > 0
         return has_areas or bool(self._points[layer].clustered(reach_m).any())
 
     def _sort_people(self, reach_m: float) -> tuple[list[AreaLayer], PointTargets]:
@@ -116,8 +118,8 @@ class Sweep:
             targets.append(PointTargets(layer.people.points[~clustered], states, exposed))
         return area_layers, PointTargets.join(targets)
 
-    def _critical_polygons(self, source: Source, groups: Sequence[Group]) -> list[Floats]:
+    def _critical_polygons(self, source: Source, groups: Sequence[FootprintGroup]) -> list[Floats]:
         """The circles around the critical polygons of all layers, for each group."""
         reaches = [group.reach_m * source.largest_scale for group in groups]
-        by_layer = [critical_polygons(layer.people.patches, source, reaches) for layer in self._layers]
+        by_layer = [critical_polygons(layer.people.areas, source, reaches) for layer in self._layers]
         return [np.concatenate(found) for found in zip(*by_layer, strict=True)]

@@ -16,8 +16,8 @@ from qra.io.tables.attributes import Attributes, as_label, as_stored
 from qra.library.defaults import Defaults
 from qra.schema.study import StudySection
 from qra.schema.validation import require_known
-from qra.study.bowties.depot_parts import warn_of_mixed_sources
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.depot_bowties import warn_of_mixed_sources
+from qra.study.bowties.load import compile_bowtie
 
 NEGATIVES = {"false", "no", "none"}
 _UNUSED = Message("Use it under `by` or `where`, or remove it.")
@@ -32,8 +32,8 @@ class Cases:
         """`defaults` records the depot library's numbers, when a bow-tie that takes them is used."""
         self._defaults = defaults or Defaults()
         self._document, self._periods, self.period_shares = document, list(spec.periods), period_shares
-        self.engines = {
-            name: build_engine(name, InputLocation(document, ("bowties", name)), section, spec.effects)
+        self.compiled_bowties = {
+            name: compile_bowtie(name, InputLocation(document, ("bowties", name)), section, spec.effects)
             for name, section in spec.bowties.items()
         }
         self.cases: list[Case] = []
@@ -46,27 +46,29 @@ class Cases:
         typed += [item.attributes for site in spec.sites.values() for item in site.equipment.values()]
         self._typed = frozenset(name for attributes in typed for name in attributes)
 
-    def engine(self, key: Key, name: str) -> CompiledBowtie:
-        require_known(self._document, key, name, self.engines, "`bowties`")
-        return self.engines[name]
+    def compiled(self, key: Key, name: str) -> CompiledBowtie:
+        require_known(self._document, key, name, self.compiled_bowties, "`bowties`")
+        return self.compiled_bowties[name]
 
     def places(self, name: str, attributes: Attributes) -> Places:
-        return Places(name, attributes, self._periods, self._typed, sightings=self._matches)
+        return Places(name, attributes, self._periods, self._typed, lookup_matches=self._matches)
 
     def add(
-        self, engine: CompiledBowtie, setting: Setting, weights: Floats, used_by: str, detail: str
+        self, compiled: CompiledBowtie, setting: Setting, weights: Floats, used_by: str, detail: str
     ) -> Case:
-        numbers = engine.numbers(replace(setting, period_shares=self.period_shares))
-        self.cases.append(Case(engine, numbers, weights, used_by, detail, on_route=setting.along is not None))
-        for record in engine.bowtie.shipped:
+        numbers = compiled.numbers(replace(setting, period_shares=self.period_shares))
+        self.cases.append(
+            Case(compiled, numbers, weights, used_by, detail, on_route=setting.along is not None)
+        )
+        for record in compiled.bowtie.shipped:
             self._defaults.note(record.what, record.value, record.source, record.status)
         return self.cases[-1]
 
     def warn_of_unused(self) -> None:
         self._matches.warn()
-        warn_of_mixed_sources(dict.fromkeys(case.engine.bowtie for case in self.cases))
-        for name, engine in self.engines.items():
-            if not any(case.engine is engine for case in self.cases):
+        warn_of_mixed_sources(dict.fromkeys(case.compiled.bowtie for case in self.cases))
+        for name, compiled in self.compiled_bowties.items():
+            if not any(case.compiled is compiled for case in self.cases):
                 self._document.warn(("bowties", name), "no route or installation uses this bow-tie.")
 
 

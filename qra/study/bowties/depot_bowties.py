@@ -1,18 +1,96 @@
-"""The generic bow-ties of the depot library, as sections that a study's own entries then replace."""
+"""What a bow-tie takes from the depot library: rates, probabilities of ignition and generic bow-ties."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qra.core.errors import suggestion
-from qra.core.messages import Message, Term
-from qra.frequency.bowtie.model import NO_EFFECT, LibraryValue
+from qra.core.messages import Message, Term, listing, located
+from qra.frequency.bowtie.exposure import EXPOSURE_OF
+from qra.frequency.bowtie.model import NO_EFFECT, Bowtie, LibraryValue
 from qra.io.document import InputLocation
 from qra.library import depots
 from qra.library.defaults import shipped
 from qra.schema.bowties import BowtieSection, CauseSection, CentralEventSection, ConditionSection, ForkSection
-from qra.schema.validation import forbid
-from qra.study.bowties.depot_parts import GenericCauseSection, Taken
+from qra.schema.validation import forbid, require
+
+
+@dataclass(frozen=True)
+class LibraryInput:
+    """A number of the library, as a cause or a condition takes it."""
+
+    key: str  # the key under which a study would type it
+    value: float
+    source: str
+    status: str
+    records: tuple[LibraryValue, ...]
+    classes: tuple[str, ...] = ()
+    short_source: str = ""  # without the place in the guide
+
+    @classmethod
+    def of(cls, rate: depots.Rate, chosen: bool = True) -> "LibraryInput":
+        source = located(rate.title, rate.citation)
+        short = Message("{name}: {text}", name=rate.title, text=rate.basis)
+        return cls(rate.unit, rate.value, source, rate.status, (rate.record(chosen),), rate.classes, short)
+
+    @property
+    def typed(self) -> dict[str, Any]:
+        return {self.key: self.value, "source": self.source, "status": self.status}
+
+
+class GenericCauseSection(CauseSection):
+    """A cause of a generic bow-tie, which no study can type."""
+
+    taken: Any
+
+
+def take_rate(origin: InputLocation, section: CauseSection) -> LibraryInput | None:
+    if isinstance(section, GenericCauseSection):
+        return section.taken
+    if section.library is None:
+        forbid(
+            origin.document, origin.key, section, ["variant", "diameter_mm"], Message("a rate of your own")
+        )
+        return None
+    reason = Message("a rate from the `library`")
+    forbid(origin.document, origin.key, section, [*EXPOSURE_OF, "status"], reason)
+    depots.require_event(origin / "library", section.library)
+    rates = depots.rates_for(origin, section.library, section.diameter_mm)
+    rates = depots.from_source(origin, rates, section.source, section.library)
+    return LibraryInput.of(depots.choose_variant(origin, rates, section.variant))
+
+
+def take_probability(origin: InputLocation, section: ConditionSection) -> LibraryInput | None:
+    if section.library is None:
+        forbid(origin.document, origin.key, section, ["product"], Message("a probability of your own"))
+        return None
+    reason = Message("a probability from the `library`")
+    forbid(origin.document, origin.key, section, ["probability", "open_psa", "source", "status"], reason)
+    if section.library not in (table := depots.depot_data()["ignition"]):
+        name, cure = section.library, suggestion(section.library, table)
+        raise (origin / "library").error("the ignition table has no '{name}'. {cure}", name=name, cure=cure)
+    require(origin.document, origin.key, section, ["product"], Message("the ignition table, with B or C,"))
+    record = depots.ignition_probability(section.library, str(section.product))
+    source = Message("product {product}: {source}", product=section.product, source=record.source)
+    return LibraryInput("probability", record.value, source, record.status, (record,))
+
+
+def warn_of_mixed_sources(bowties: Iterable[Bowtie]) -> None:
+    first: dict[str, tuple[InputLocation, str]] = {}
+    for bowtie in bowties:
+        for cause in bowtie.causes.values():
+            for source in (record.data_set for record in cause.shipped if record.data_set):
+                first.setdefault(source, (cause.origin, bowtie.name))
+    if len(first) > 1:
+        sources = listing(
+            Message("{source} (in '{name}')", source=source, name=name) for source, (_, name) in first.items()
+        )
+        list(first.values())[1][0].warn(
+            "rates of the depot library come from several sources: {sources}. These define their events "
+            "differently, which can distort the ranking of scenarios. Keep to one `source`, or justify each.",
+            sources=sources,
+        )
+
 
 USUAL_SOURCE = "purple-book"  # the only one that covers every kind of equipment
 OTHER_CAUSES = Term("other causes", "bow-tie part")
@@ -71,7 +149,9 @@ def _if_ignited(condition: str, effect: str) -> Any:
     return {"if": condition, "yes": effect, "no": NO_EFFECT}
 
 
-def _rates(origin: InputLocation, section: BowtieSection, entry: Mapping[str, Any]) -> dict[str, Taken]:
+def _rates(
+    origin: InputLocation, section: BowtieSection, entry: Mapping[str, Any]
+) -> dict[str, LibraryInput]:
     """The rate of each central event: the source's, or else the guide's class, or else none."""
     source, roof = section.source or USUAL_SOURCE, entry.get("roof")
     rows = {
@@ -87,19 +167,19 @@ def _rates(origin: InputLocation, section: BowtieSection, entry: Mapping[str, An
     if roof or not any(rate.variant for rate in offered):
         reason = Message("'{library}' from {source}", library=section.library, source=source)
         forbid(origin.document, origin.key, section, ["variant"], reason)
-    found: dict[str, Taken] = {}
+    found: dict[str, LibraryInput] = {}
     for name, rates in rows.items():
         if own := [rate for rate in rates if rate.source == source]:
             variant = own[0].variant and (roof or section.variant or entry.get("variant"))
-            found[name] = Taken.of(depots.choose_variant(origin, own, variant))
+            found[name] = LibraryInput.of(depots.choose_variant(origin, own, variant))
         elif guide := [rate for rate in rates if rate.source == depots.CLASSES]:
-            taken = Taken.of(guide[0], chosen=False)
+            taken = LibraryInput.of(guide[0], chosen=False)
             remark = Message("{citation}; {source} has none", citation=taken.source, source=source)
             found[name] = replace(taken, source=remark)
     return found
 
 
-def _split(central_event: str, event: str, whole: Taken) -> dict[str, Taken]:
+def _split(central_event: str, event: str, whole: LibraryInput) -> dict[str, LibraryInput]:
     """Share an event's rate among its causes. Each gets the middle of its range; the rest is for others."""
     shares, status = depots.cause_shares(event), Term("our assumption")
     parts = {
@@ -108,16 +188,16 @@ def _split(central_event: str, event: str, whole: Taken) -> dict[str, Taken]:
     parts[OTHER_CAUSES] = 1 - sum(parts.values())
     what = Message("depot {event}: split among causes", event=depots.part_name(event))
     annex = next(iter(shares.values())).source
-    basis = Message(
+    reason = Message(
         "the middles of the shares in {annex}, which are not meant to give frequencies", annex=annex
     )
-    records = (*whole.records, LibraryValue(what, parts, basis, status))
+    records = (*whole.records, LibraryValue(what, parts, reason, status))
     # The whole citation once is enough for a table.
     in_full = Message("{source} ({status})", source=whole.source, status=whole.status)
-    found: dict[str, Taken] = {}
+    found: dict[str, LibraryInput] = {}
     for cause, part in parts.items():
         name = Message("{event} by {cause}", event=depots.part_name(central_event), cause=cause)
         cited = in_full if cause == OTHER_CAUSES else whole.short_source
         source = Message("{percent:.3g}% of {source}", percent=100 * part, source=cited)
-        found[name] = Taken(whole.key, whole.value * part, source, status, records)
+        found[name] = LibraryInput(whole.key, whole.value * part, source, status, records)
     return found

@@ -19,7 +19,7 @@ from qra.study.bowties.forks import ForkReader
 from qra.study.bowties.values import read_exposure
 
 
-def build_engine(
+def compile_bowtie(
     name: str,
     origin: InputLocation,
     section: BowtieSection,

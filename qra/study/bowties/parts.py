@@ -22,7 +22,7 @@ from qra.schema.bowties import (
 )
 from qra.schema.validation import exactly_one, forbid, require
 from qra.study.bowties import values
-from qra.study.bowties.depot_parts import take_probability, take_rate
+from qra.study.bowties.depot_bowties import take_probability, take_rate
 from qra.study.bowties.files import is_shipped
 
 GATE_FORMS = ("any", "all", "at_least", "when_works")

@@ -10,9 +10,9 @@ from qra.core.messages import Message, join, listing
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.distributions import Drawn, Experience, from_experience
 from qra.frequency.bowtie.exposure import YEARLY_UNITS
-from qra.frequency.bowtie.values import PERIOD, Lookup, Range, Value, attributes_of
+from qra.frequency.bowtie.values import PERIOD, Lookup, Range, Value, attribute_names
 from qra.io.document import InputLocation
-from qra.io.numbers import respelling
+from qra.io.numbers import number_advice
 from qra.schema.bowties import ExperienceSection, ExposureSection, LookupSection, ValueSection
 
 AMOUNT = Range(Message("a number of zero or more"))
@@ -102,7 +102,7 @@ def read_exposure(origin: InputLocation, section: ExposureSection) -> dict[str, 
     if "hours_per_year" in exposure and "hours_per_operation" in exposure:
         raise origin.error("hours_per_year and hours_per_operation cannot go together. Give one.")
     for key, value in exposure.items():
-        if PERIOD in attributes_of(value):
+        if PERIOD in attribute_names(value):
             raise (origin / key).error(
                 "an exposure is that of the whole year. Share it among the periods with `use_share`, on the "
                 "installation's source."
@@ -118,7 +118,7 @@ def _has_record(section: ValueSection | None) -> bool:
 
 def _refusal(origin: InputLocation, text: str, cure: Message) -> Exception:
     """The error for a text in place of a number, with a hint if it is a number in another notation."""
-    if hint := respelling(text):
+    if hint := number_advice(text):
         cure = join(" ", (hint, cure))
     elif re.fullmatch(r"[\d\s,.eE+-]*\d", text):
         cure = Message("Write numbers with a decimal point, and no quotes or spaces.") + " " + cure

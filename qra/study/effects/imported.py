@@ -7,8 +7,8 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.messages import Message
 from qra.effects.footprint import Effect, Footprint
+from qra.effects.imported.files import read_field
 from qra.effects.imported.footprints import imported_footprint
-from qra.effects.imported.tables import read_field
 from qra.effects.models.releases import COMBUSTION_PROPERTIES
 from qra.effects.probit import Probit
 from qra.effects.vulnerability import Lethalities, toxic_response
@@ -41,7 +41,12 @@ def build_imported_effect(name: str, section: ImportedSection, physics: Physics)
 def _lethality(
     origin: InputLocation, section: ImportedSection, physics: Physics
 ) -> Callable[[Floats], Lethalities]:
-    document, key, quantity, vulnerability = origin.document, origin.key, section.quantity, physics.rules
+    document, key, quantity, vulnerability = (
+        origin.document,
+        origin.key,
+        section.quantity,
+        physics.vulnerability,
+    )
     if quantity == "lethality":
         forbid(document, key, section, ("exposure_s", "substance", "probit"), Message("a lethality"))
         factor = 1.0 if section.indoor_factor is None else section.indoor_factor

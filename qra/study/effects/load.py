@@ -62,7 +62,7 @@ def build_hazards(
             with physics.weather.origin.located():
                 atmosphere = physics.weather.atmosphere(weather or ANY_WEATHER)
             found[weather] = physics.build_hazard(effect, atmosphere)
-            for notice in found[weather].basis.notices:
+            for notice in found[weather].models_used.notices:
                 wording = without_numbers(notice)
                 notices.setdefault((effect.origin, wording), {}).setdefault((effect.label, weather), notice)
         every.append(found)

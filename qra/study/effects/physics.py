@@ -38,7 +38,7 @@ class Physics:
         self, document: Document, spec: StudySection, weather: LoadedWeather, defaults: Defaults
     ) -> None:
         self.document, self.weather, self.defaults, self._spec = document, weather, defaults, spec
-        self.rules = _StudyVulnerability(document, spec, defaults)
+        self.vulnerability = _StudyVulnerability(document, spec, defaults)
         self.hazards: dict[str, Mapping[str | None, Hazard]] = {}  # by effect and class, once built
         self._results: dict[tuple[Any, ...], Any] = {}
         self._facts: dict[str, Mapping[str, Fact]] = {}
@@ -50,7 +50,12 @@ class Physics:
     def context(self, effect: EffectSpec, atmosphere: Atmosphere) -> EffectContext:
         substance = partial(self.substance, unused=effect_models()[effect.model].unused_properties)
         return EffectContext(
-            atmosphere, self.rules, self.defaults, substance, self.weather.warn_of_water, self._results
+            atmosphere,
+            self.vulnerability,
+            self.defaults,
+            substance,
+            self.weather.warn_of_water,
+            self._results,
         )
 
     def build_hazard(self, effect: EffectSpec, atmosphere: Atmosphere) -> Hazard:
@@ -64,7 +69,7 @@ class Physics:
             message = Message("for {label}, {error}", label=effect.label, error=error)
             raise effect.origin.error(message if effect.label else error.message) from None
         parameters.refuse_unread()
-        self.defaults.note_models(hazard.basis)
+        self.defaults.note_models(hazard.models_used)
         return hazard
 
     def substance(self, text: str, unused: Collection[str]) -> Substance:
@@ -90,7 +95,7 @@ class Physics:
     def warn_of_unused(self) -> None:
         for origin in self._unused.values():
             origin.warn("no effect has this substance, so these values do not count.")
-        for kind in self._spec.vulnerability.model_fields_set - self.rules.asked:
+        for kind in self._spec.vulnerability.model_fields_set - self.vulnerability.asked:
             InputLocation(self.document, ("vulnerability", kind)).warn(
                 "no physical or imported effect is of this kind, so these values do not count."
             )

@@ -9,10 +9,9 @@ import numpy as np
 from qra.core.arrays import Floats
 from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect, Footprint
-from qra.effects.imported.tables import read_profile
+from qra.effects.imported.files import read_profile
 from qra.effects.probit import Probit
-from qra.effects.profile import Profile
-from qra.effects.zones import Zone, Zones
+from qra.effects.typed import Profile, Zone, Zones
 from qra.io.document import Document, Key
 from qra.schema.effects import ProbitSection, ProfileRows, ProfileSection, ZoneSection, ZonesSection
 from qra.schema.validation import exactly_one, forbid, require

@@ -14,7 +14,7 @@ from qra.population.layer import People
 from qra.population.reading import Reading, place_features
 from qra.schema.population import GRID_KEYS, LayerSection
 from qra.schema.validation import exactly_one, forbid
-from qra.study.shapes import placed, read_shapes
+from qra.study.shapes import place_shapes, read_shapes
 
 # Each key, with the dimensions of the shapes that it takes.
 RULES = {
@@ -55,7 +55,7 @@ def read_counted(
     if rule == "land" and not (section.file or section.area or section.line or section.at):
         return uniform_density(rate / 1e4)
     features = read_shapes(origin, section, crs)
-    shapes = placed(origin, features, frame)
+    shapes = place_shapes(origin, features, frame)
     if (wrong := ~np.isin(shapely.get_dimensions(shapes), RULES[rule])).any():
         raise (origin / rule).error(
             "this needs {shapes}, which feature {features} is not. Change one of the two."

@@ -13,17 +13,17 @@ from qra.io.archives import open_archive
 from qra.io.document import Document, InputLocation, Key
 from qra.io.inputs import require_file
 from qra.io.memory import MemoryTable
-from qra.io.rasters.files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, driver_of
+from qra.io.rasters.files import LARGEST_RASTER_MB, ZIPPED_SUFFIXES, detect_driver
 from qra.io.rasters.formats import RASTER_SUFFIXES, open_raster
 from qra.io.tables.delimited import LARGEST_TABLE_MB
 from qra.population.features import column_of_people, read_shapes, read_wkt
 from qra.population.no_data import NoDataCodes, warn_if_density
 from qra.population.rasters import read_raster
 from qra.population.reading import FileOptions, Reading
-from qra.population.rows import TableScan
 from qra.population.tables.by_coordinates import read_points
 from qra.population.tables.by_id import read_ids
 from qra.population.tables.layout import find_layout
+from qra.population.tables.rows import TableScan
 from qra.schema.population import LayerSection
 from qra.schema.validation import forbid, require
 from qra.study.geodata import features_of, stated_crs
@@ -111,7 +111,7 @@ def _kind(path: Path) -> str:
         raise QraError(
             "{path} cannot be read ({reason}). Check its permissions.", path=path, reason=error.strerror
         ) from None
-    if driver_of(start) or suffix in RASTER_SUFFIXES:
+    if detect_driver(start) or suffix in RASTER_SUFFIXES:
         return "raster"
     if suffix == ".zip":
         with open_archive(path, max(LARGEST_RASTER_MB, LARGEST_TABLE_MB)) as archive:

@@ -68,6 +68,6 @@ def _busiest_disc(layers: Sequence[Layer], places: Floats, radius_m: float) -> s
     """A disc around the accident point that has the points or polygon centres of the most layers near it."""
     counts = np.zeros(len(places), int)
     for layer in layers:
-        if len(marks := np.vstack([layer.people.points, layer.people.patches.circles[:, :2]])):
+        if len(marks := np.vstack([layer.people.points, layer.people.areas.circles[:, :2]])):
             counts += np.isfinite(cKDTree(marks).query(places, distance_upper_bound=radius_m)[0])
     return shapely.Point(places[counts.argmax()]).buffer(radius_m)

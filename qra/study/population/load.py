@@ -22,7 +22,7 @@ from qra.study.plausibility import warn_of_density
 from qra.study.population.counting_rules import is_counted, read_counted, uniform_density
 from qra.study.population.files import read_file
 
-SHARE_WORTH_A_WORD = 0.002  # the least share of a band outside the data that is reported
+MIN_REPORTED_SHARE = 0.002  # the least share of a band outside the data that is reported
 NO_DATA_SHARE = 0.9  # a band with this share outside the data has no data; our assumption
 
 
@@ -188,7 +188,7 @@ def _warn_of_coverage(
             name=name,
         )
         for name, share in outside.items()
-        if share >= SHARE_WORTH_A_WORD
+        if share >= MIN_REPORTED_SHARE
     ]
     if parts:
         document.warn(

@@ -7,11 +7,11 @@ from typing import Any
 from qra.core.errors import QraError, nearest
 from qra.core.messages import Message, Term
 from qra.core.model_info import ModelInfo
-from qra.library.cargoes import LibraryCargo, cargo_library, find_cargo, modes_of, shipped_numbers
+from qra.library.cargoes import LibraryCargo, cargo_library, cargo_modes, find_cargo, shipped_numbers
 from qra.library.defaults import in_words, shipped
 from qra.library.substances import find_substance, substance_library
 from qra.schema.bowties import BowtieSection
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.load import compile_bowtie
 from qra.study.reference.depot_catalogue import depot_entry, depot_names, depot_tables
 from qra.study.tunnels.lorry_fires import tunnel_layers
 
@@ -37,7 +37,9 @@ def catalogue(name: str | None) -> list[Table]:
     if cargo is None and name.casefold() in (entries := {key.casefold(): key for key in depot_names()}):
         return depot_entry(entries[name.casefold()])
     tables = (
-        [table for mode in modes_of(cargo) for table in _carriage(LibraryCargo(cargo, mode))] if cargo else []
+        [table for mode in cargo_modes(cargo) for table in _carriage(LibraryCargo(cargo, mode))]
+        if cargo
+        else []
     )
     try:
         entry = find_substance(cargo_library()[cargo]["substance"] if cargo else name)
@@ -56,7 +58,7 @@ def _row(what: str, value: object, source: str, status: str) -> dict[str, Any]:
 
 def _cargoes() -> list[Table]:
     rows = [
-        {"cargo": name, "title": Message(entry["title"]), "modes": list(map(Term, modes_of(name)))}
+        {"cargo": name, "title": Message(entry["title"]), "modes": list(map(Term, cargo_modes(name)))}
         for name, entry in cargo_library().items()
     ]
     return [{"title": Message("Cargoes"), "rows": rows}]
@@ -82,8 +84,8 @@ def _carriage(carriage: LibraryCargo) -> list[Table]:
     numbers: dict[str, dict[str, Any]] = {}
     for with_a_rate in (False, True):
         layers = carriage.layers(with_a_rate)
-        engine = build_engine(carriage.title, layers[0][0], BowtieSection(), list(effects), layers)
-        numbers |= {row[0]: _row(*row) for row in shipped_numbers(engine.bowtie)}
+        compiled = compile_bowtie(carriage.title, layers[0][0], BowtieSection(), list(effects), layers)
+        numbers |= {row[0]: _row(*row) for row in shipped_numbers(compiled.bowtie)}
     for settings in (load, *(settings for _, settings in effects.values())):
         for setting in settings.values():
             if setting.record:
@@ -115,7 +117,7 @@ def _rates() -> list[Table]:
 
 def _tunnels() -> list[Table]:
     layers = tunnel_layers(has_fans=True)
-    engine = build_engine("lorry fires", layers[0][0], BowtieSection(), None, layers)
+    compiled = compile_bowtie("lorry fires", layers[0][0], BowtieSection(), None, layers)
     codes = [
         _row(Message("barred from category {name}", name=name), cargoes, entry["source"], entry["status"])
         for entry in shipped("tunnel-codes.yaml").data
@@ -124,7 +126,7 @@ def _tunnels() -> list[Table]:
     return [
         {
             "title": Message("Lorry fires in a tunnel"),
-            "rows": [_row(*row) for row in shipped_numbers(engine.bowtie)],
+            "rows": [_row(*row) for row in shipped_numbers(compiled.bowtie)],
         },
         {"title": Message("ADR tunnel categories"), "rows": codes},
     ]

@@ -83,7 +83,7 @@ def _event_tables(events: list[str], roof: str | None = None) -> list[Table]:
             "status": rate.status,
         }
         for event in events
-        for rate in depots.rates_of(event)
+        for rate in depots.event_rates(event)
         if roof is None or rate.variant in (None, roof)
     ]
     alike: dict[tuple[Any, ...], list[str]] = {}
@@ -113,7 +113,9 @@ def _cause_row(cause: str, share: Share) -> dict[str, Any]:
 
 
 def _ignition(names: list[str]) -> Table:
-    records = {(name, product): depots.ignition_of(name, product) for name in names for product in "BC"}
+    records = {
+        (name, product): depots.ignition_probability(name, product) for name in names for product in "BC"
+    }
     rows = [
         {
             "condition": name,

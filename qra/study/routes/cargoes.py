@@ -5,7 +5,7 @@ from qra.core.messages import Message, Term, listing
 from qra.effects.models.parameters import EffectSpec
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
 from qra.io.document import Document, InputLocation
-from qra.library.cargoes import LibraryCargo, find_cargo, modes_of, shipped_numbers, suggest_cargo
+from qra.library.cargoes import LibraryCargo, cargo_modes, find_cargo, shipped_numbers, suggest_cargo
 from qra.library.defaults import Defaults
 from qra.schema.routes import RouteSection
 from qra.schema.study import CargoSection, StudySection
@@ -17,7 +17,7 @@ from qra.study.routes.changed_cargo import ChangedCargo
 LIBRARY_KEYS = ("library", "load", "effects", "changes")
 
 
-def mode_of(section: RouteSection) -> str | None:
+def transport_mode(section: RouteSection) -> str | None:
     is_pipeline = section.failures_per_km_year is not None or (
         section.cargo and not section.vehicles_per_year
     )
@@ -34,7 +34,7 @@ def carried(origin: InputLocation, section: RouteSection) -> dict[str, InputLoca
 class Cargoes:
     def __init__(self, document: Document, spec: StudySection, cases: Cases, defaults: Defaults) -> None:
         self._document, self._spec, self._cases, self.defaults = document, spec, cases, defaults
-        self.recipes: dict[str, EffectSpec] = {}  # of the library's effects that some route leads to
+        self.effect_specs: dict[str, EffectSpec] = {}  # of the library's effects that some route leads to
         self._own: dict[str, Tree | CompiledBowtie] = {}
         self._from_library: dict[str, ChangedCargo] = {}
         for name, section in spec.cargoes.items():
@@ -47,7 +47,7 @@ class Cargoes:
                 if section.bowtie is None:
                     self._own[name] = build_cargo(document, name, section, spec.effects)
                 else:
-                    self._own[name] = cases.engine((*key, "bowtie"), section.bowtie)
+                    self._own[name] = cases.compiled((*key, "bowtie"), section.bowtie)
             elif section.library and not find_cargo(section.library):
                 cure = suggest_cargo(section.library)
                 raise document.error((*key, "library"), "the library has no such cargo. {cure}", cure=cure)
@@ -58,7 +58,7 @@ class Cargoes:
     def on_route(self, origin: InputLocation, name: str, route: RouteSection) -> Tree | CompiledBowtie:
         if name in self._own:
             return self._own[name]
-        library_cargo = self._library_cargo(origin, name, mode_of(route) or "road")
+        library_cargo = self._library_cargo(origin, name, transport_mode(route) or "road")
         has_rate = route.accidents_per_vehicle_km is not None or route.failures_per_km_year is not None
         with_a_rate = has_rate and len(library_cargo.layers(True)) > len(library_cargo.layers(False))
         title = Message(
@@ -70,15 +70,15 @@ class Cargoes:
             raise self._document.error(
                 ("bowties", title), "the library has a bow-tie of this name. Rename it."
             )
-        if title not in self._cases.engines:
+        if title not in self._cases.compiled_bowties:
             compiled, effects = self._changed(origin, name).compile(
                 library_cargo, title, with_a_rate, self._spec.effects
             )
-            self._cases.engines[title] = compiled
-            self.recipes |= {effect.label: effect for effect in effects}
+            self._cases.compiled_bowties[title] = compiled
+            self.effect_specs |= {effect.label: effect for effect in effects}
             for row in shipped_numbers(compiled.bowtie):
                 self.defaults.note(*row)
-        return self._cases.engines[title]
+        return self._cases.compiled_bowties[title]
 
     def warn_of_unused(self) -> None:
         for name in self._spec.cargoes.keys() - self._own.keys() - self._from_library.keys():
@@ -93,13 +93,13 @@ class Cargoes:
     def every_effect(self) -> dict[str, EffectSpec]:
         """The effects of the cargoes that routes name, and of the others by every mode. It reads no file."""
         named = {
-            (name, mode_of(route) or "road"): here
+            (name, transport_mode(route) or "road"): here
             for key, route in self._spec.routes.items()
             for name, here in carried(InputLocation(self._document, ("routes", key)), route).items()
         }
         for name, section in self._spec.cargoes.items():
             if self.is_from_library(name) and not any(name == other for other, _ in named):
-                modes = modes_of(find_cargo(section.library or name) or "")
+                modes = cargo_modes(find_cargo(section.library or name) or "")
                 named |= {(name, mode): InputLocation(self._document, ("cargoes", name)) for mode in modes}
         return {
             effect.label: effect
@@ -124,12 +124,12 @@ class Cargoes:
                 name=name,
                 cure=cure,
             )
-        if mode not in modes_of(cargo):
+        if mode not in cargo_modes(cargo):
             raise origin.error(
                 "the library has {cargo} by {names}, and not by {mode}. Set the route's `mode`, or define "
                 "the cargo under `cargoes`.",
                 cargo=cargo,
-                names=listing(map(Term, modes_of(cargo))),
+                names=listing(map(Term, cargo_modes(cargo))),
                 mode=Term(mode),
             )
         return LibraryCargo(cargo, mode)

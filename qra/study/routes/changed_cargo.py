@@ -17,7 +17,7 @@ from qra.library.substances import find_substance
 from qra.schema.bowties import BowtieSection
 from qra.schema.effects import LoadSection
 from qra.schema.study import CargoSection
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.load import compile_bowtie
 
 # A key that the study gives takes the place of the library's other ways to say the same.
 REPLACES = {
@@ -75,7 +75,9 @@ class ChangedCargo:
             )
         under = [*cargo.layers(with_a_rate), (self._origin, BowtieSection(effects=labels))]
         changes = self._section.changes or BowtieSection()
-        compiled = build_engine(title, self._origin / "changes", changes, [*effects, *labels.values()], under)
+        compiled = compile_bowtie(
+            title, self._origin / "changes", changes, [*effects, *labels.values()], under
+        )
         for effect in self._section.effects or {}:
             if labels[effect] not in compiled.effects:
                 raise (self._origin / "effects" / effect).error(

@@ -13,7 +13,7 @@ from qra.core.frame import LONGITUDE_LATITUDE, Frame, Geometries, convert, conve
 from qra.core.messages import Message, listing
 from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
-from qra.io.vectors.gps_fixes import true_fixes
+from qra.io.vectors.gps_fixes import clean_gps_fixes
 from qra.io.vectors.reading import Features, only_lines, require_shapes
 from qra.io.vectors.routers import ALTERNATIVE
 from qra.route.centreline import JOINED_GAP_M, Centreline
@@ -118,7 +118,7 @@ def _without_false_fixes(origin: InputLocation, features: Features) -> Features:
     """The lines without the stray points that a GPS receiver records."""
     parts, feature = shapely.get_parts(features.shapes, return_index=True)
     points, part = shapely.get_coordinates(parts, return_index=True)
-    keep, notes = true_fixes(convert(points, features.crs, LONGITUDE_LATITUDE), part)
+    keep, notes = clean_gps_fixes(convert(points, features.crs, LONGITUDE_LATITUDE), part)
     keep &= np.bincount(part[keep], minlength=len(parts))[part] > 1
     if not notes or not keep.any():
         return features

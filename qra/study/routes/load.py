@@ -16,10 +16,10 @@ from qra.route.centreline import Centreline
 from qra.schema.study import StudySection
 from qra.study.bowties.cases import Cases
 from qra.study.plausibility import warn_of_long_edges
-from qra.study.routes.cargoes import Cargoes, mode_of
+from qra.study.routes.cargoes import Cargoes, transport_mode
 from qra.study.routes.lines import build_centreline
 from qra.study.routes.stretches import attributes_along, fit_table_to_route
-from qra.study.routes.traffic import Carried, Traffic
+from qra.study.routes.traffic import CargoOnRoute, RouteTraffic
 from qra.study.tunnels.places import Span, find_spans, tunnel_zones, warn_of_undescribed
 
 
@@ -31,7 +31,7 @@ class LoadedRoute:
     tunnels: dict[str, Span]
     by_cargo: dict[str, Floats]  # the source's frequencies; kept only where road users are counted
     accidents_per_trip: float | None
-    carried: dict[str, Carried]  # by cargo, with a row for each stretch
+    carried: dict[str, CargoOnRoute]  # by cargo, with a row for each stretch
     lines: Features  # as read, with every attribute
     undescribed_tunnels: list[Span]
 
@@ -47,7 +47,7 @@ def build_route(
 ) -> LoadedRoute:
     section, periods = spec.routes[name], spec.periods
     tunnels = {key: tunnel for key, tunnel in spec.tunnels.items() if tunnel.route == name}
-    origin, mode = InputLocation(document, ("routes", name)), mode_of(section)
+    origin, mode = InputLocation(document, ("routes", name)), transport_mode(section)
     pieces, feature = build_centreline(origin, section, lines, frame)
     section = fit_table_to_route(origin, section, pieces.stretch_end_m[-1])
     pieces = pieces.cut(end_m for stretch in section.stretches for end_m in (stretch.from_m, stretch.to_m))
@@ -59,7 +59,7 @@ def build_route(
     spans = find_spans(document, tunnels, pieces, attributes_on(pieces)) if tunnels else {}
     pieces = pieces.cut(cut_m for span in spans.values() for cut_m in span.cuts_m)
     attributes, lengths_km = attributes_on(pieces), (pieces.stretch_end_m - pieces.stretch_start_m) / 1000
-    traffic = Traffic(origin, section, attributes, lengths_km, cargoes)
+    traffic = RouteTraffic(origin, section, attributes, lengths_km, cargoes)
     traffic.check_attributes(
         lines, [Use(*pair) for tunnel in tunnels.values() for pair in (tunnel.where or {}).items()]
     )
@@ -82,5 +82,5 @@ def build_route(
     if section.road_users:
         by_row = {cargo: values[kept][source.stretch] * rows_km for cargo, values in by_cargo.items()}
     inputs, per_trip = traffic.inputs[kept].reset_index(drop=True), traffic.accidents_per_trip()
-    carried = {cargo: whole.keeping(np.flatnonzero(kept)) for cargo, whole in traffic.carried.items()}
+    carried = {cargo: whole.on_pieces(np.flatnonzero(kept)) for cargo, whole in traffic.carried.items()}
     return LoadedRoute(source, mode, inputs, spans, by_row, per_trip, carried, lines, undescribed)

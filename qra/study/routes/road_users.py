@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,24 +11,15 @@ from qra.effects.models.parameters import EffectSpec
 from qra.effects.models.registry import effect_models
 from qra.io.document import Document, InputLocation
 from qra.library.defaults import Defaults
-from qra.risk.societal.road_users import NOBODY, Deaths, Line
+from qra.risk.societal.road_users import NOBODY, RoadLethality, UserDeaths
 from qra.schema.study import StudySection
 from qra.schema.tunnels import RoadUsersSection
 from qra.schema.validation import per_period
+from qra.tunnel.layout import TrafficState
 from qra.tunnel.tube import Stream
 from qra.weather.rose import WindRose
 
 MAX_PER_LANE_H = 2500  # vehicles; a lane carries no more (our assumption)
-
-
-class State(NamedTuple):
-    """The traffic that one accident meets."""
-
-    period: int
-    backward: bool  # the direction of the accident's lorry
-    own: Stream
-    oncoming: Stream | None
-    chance: float  # within the period
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +33,7 @@ class RoadUsers:
     lanes: int
     speed_km_h: float
 
-    def states(self, lanes: int | None = None, speed_km_h: float | None = None) -> Iterator[State]:
+    def states(self, lanes: int | None = None, speed_km_h: float | None = None) -> Iterator[TrafficState]:
         """Each traffic that an accident can meet. Accidents are shared between directions as vehicles are."""
         lanes, speed_km_h = lanes or self.lanes, speed_km_h or self.speed_km_h
         open_ways = self.vehicles_per_hour.sum(1) > 0
@@ -64,7 +54,7 @@ class RoadUsers:
                 ]
                 for way in np.flatnonzero(shares * chance):
                     oncoming = streams[1 - way] if open_ways[1 - way] else None
-                    yield State(period, bool(way), streams[way], oncoming, float(shares[way] * chance))
+                    yield TrafficState(period, bool(way), streams[way], oncoming, float(shares[way] * chance))
 
     def check_capacity(self, origin: InputLocation, lanes: int) -> None:
         if (most := self.vehicles_per_hour.max()) > MAX_PER_LANE_H * lanes:
@@ -135,17 +125,18 @@ def delay_s(effect: EffectSpec | None, defaults: Defaults) -> float:
     return float(defaults.take("delays_s", kind))
 
 
-def lines_of(effect: Effect) -> dict[str | None, Line | None]:
+def road_lethalities(effect: Effect) -> dict[str | None, RoadLethality | None]:
     return {
-        weather: Line(footprint) if footprint.reach_m > 0 else None for weather, footprint in effect.items()
+        weather: RoadLethality(footprint) if footprint.reach_m > 0 else None
+        for weather, footprint in effect.items()
     }
 
 
 def on_open_road(
-    users: RoadUsers, lines: Mapping[str | None, Line | None], after_s: float, rose: WindRose
-) -> list[Deaths]:
+    users: RoadUsers, lines: Mapping[str | None, RoadLethality | None], after_s: float, rose: WindRose
+) -> list[UserDeaths]:
     """The deaths in each period. All angles of wind to road are alike, and a vehicle shelters nobody."""
-    found: Mapping[int, list[Deaths]] = {period: [] for period in range(len(users.lorry_share))}
+    found: Mapping[int, list[UserDeaths]] = {period: [] for period in range(len(users.lorry_share))}
     for state in users.states():
         own = state.own
         oncoming_per_m = state.oncoming.moving_people_per_m() if state.oncoming else 0.0
@@ -156,5 +147,5 @@ def on_open_road(
         for weather, line in lines.items():
             chance = state.chance * rose.by_sector(weather)[state.period].sum()
             deaths = line.deaths(ahead_per_m, behind_per_m, *queue) if line else np.zeros(1)
-            found[state.period].append(Deaths(deaths, np.full(len(deaths), chance / len(deaths))))
-    return [Deaths.of(parts) if parts else NOBODY for parts in found.values()]
+            found[state.period].append(UserDeaths(deaths, np.full(len(deaths), chance / len(deaths))))
+    return [UserDeaths.of(parts) if parts else NOBODY for parts in found.values()]

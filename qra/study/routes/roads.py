@@ -7,12 +7,12 @@ import numpy as np
 
 from qra.core.arrays import Booleans, Floats
 from qra.effects.footprint import Effect
-from qra.library.effect_specs import EffectSpec
-from qra.risk.societal.road_users import Deaths
+from qra.effects.models.parameters import EffectSpec
+from qra.risk.societal.road_users import UserDeaths
 from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
 from qra.study.routes.load import LoadedRoute
-from qra.study.routes.road_users import RoadUsers, delay_s, lines_of, on_open_road
+from qra.study.routes.road_users import RoadUsers, delay_s, on_open_road, road_lethalities
 from qra.study.tunnels.load import Tunnel, build_tunnel
 
 
@@ -22,7 +22,7 @@ class Road:
 
     route: LoadedRoute
     users: RoadUsers
-    in_the_open: dict[str, list[Deaths]]  # for each effect and period
+    in_the_open: dict[str, list[UserDeaths]]  # for each effect and period
     tunnels: dict[str, Tunnel]
 
     def rows_in(self, tunnel: str | None) -> Booleans:
@@ -55,10 +55,10 @@ def build_roads(
             ("population",),
             "this key is missing. Add it, even as a `density_per_km2` of 0, to count road users.",
         )
-    roads, open_road = {}, {name: dict[str, list[Deaths]]() for name in accidents.road_users}
+    roads, open_road = {}, {name: dict[str, list[UserDeaths]]() for name in accidents.road_users}
     for effect, footprints in effects.items():
         if names := [name for name in open_road if effect in accidents.routes[name].source.effects]:
-            lines, after_s = lines_of(footprints), delay_s(specs.get(effect), physics.defaults)
+            lines, after_s = road_lethalities(footprints), delay_s(specs.get(effect), physics.defaults)
             for name in names:
                 open_road[name][effect] = on_open_road(
                     accidents.road_users[name], lines, after_s, physics.weather.rose

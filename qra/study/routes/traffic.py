@@ -29,14 +29,14 @@ from qra.schema.validation import forbid, require, shares_of_one
 from qra.study.bowties.cases import Cases, check_attributes
 from qra.study.bowties.outcomes import Tree
 from qra.study.bowties.values import AMOUNT
-from qra.study.routes.cargoes import Cargoes, carried, mode_of
+from qra.study.routes.cargoes import Cargoes, carried, transport_mode
 from qra.study.routes.stretches import table_rows
 
 VEHICLE_KEYS = ["accidents_per_vehicle_km", "vehicles_per_year", "traffic_share"]
 PIPELINE_KEYS = ["failures_per_km_year", "cargo"]
 
 
-class Carried(NamedTuple):
+class CargoOnRoute(NamedTuple):
     """One cargo on the pieces of a route, kept to find its frequencies again with other numbers."""
 
     cargo: Tree | CompiledBowtie
@@ -44,7 +44,7 @@ class Carried(NamedTuple):
     drawn: Mapping[str, Sequence[Sequence[float]]]  # for each exposure: the numbers that it is the product of
     kinds: Integers  # a code for each piece; those that share one respond alike to a changed number
 
-    def keeping(self, pieces: Integers) -> "Carried":
+    def on_pieces(self, pieces: Integers) -> "CargoOnRoute":
         """The same cargo on these pieces only."""
         places, along = self.setting.places, self.setting.along or {}
         attributes = Attributes(places.attributes.origin, places.attributes.table.iloc[pieces])
@@ -54,10 +54,10 @@ class Carried(NamedTuple):
             for key, factors in self.drawn.items()
         }
         setting = replace(self.setting, places=replace(places, attributes=attributes), along=along)
-        return Carried(self.cargo, setting, drawn, self.kinds[pieces])
+        return CargoOnRoute(self.cargo, setting, drawn, self.kinds[pieces])
 
 
-class Traffic:
+class RouteTraffic:
     """The exposure of each cargo on each piece of a route, for one kilometre and one year."""
 
     def __init__(
@@ -69,13 +69,13 @@ class Traffic:
         cargoes: Cargoes,
     ) -> None:
         self._origin, self._section, self._attributes = origin, section, attributes
-        self._mode, self._defaults = mode_of(section) or "road", cargoes.defaults
+        self._mode, self._defaults = transport_mode(section) or "road", cargoes.defaults
         self._title, self._lengths_km = Message("the route '{name}'", name=origin.key[-1]), lengths_km
         self._columns: dict[str, Floats | list[str]] = {}  # of `inputs`
         self._uses: list[Use] = []
         # For each uncertain column: an index for each piece, and the numbers that it chooses among.
         self._drawn: dict[str, tuple[Integers, list[float]]] = {}
-        self.carried: dict[str, Carried] = {}
+        self.carried: dict[str, CargoOnRoute] = {}
         self._check_keys()
         self._cargoes = {
             name: cargoes.on_route(here, name, section) for name, here in carried(origin, section).items()
@@ -137,7 +137,7 @@ class Traffic:
             raise origin.error("none of its cargoes has an effect. Add `effect:` to a branch of their trees.")
         return by_cargo
 
-    def _carried(self, name: str, setting: Setting) -> Carried:
+    def _carried(self, name: str, setting: Setting) -> CargoOnRoute:
         traffic, bowtie = f"vehicles_per_year:{name}", self._bowties.get(name)
         columns = {
             "vehicle_km_per_year": [traffic],
@@ -154,7 +154,7 @@ class Traffic:
             key: [[numbers[index] for index in which] for which, numbers in own]
             for key, own in factors.items()
         }
-        return Carried(
+        return CargoOnRoute(
             self._cargoes[name], setting, drawn, np.unique(codes, axis=1, return_inverse=True)[1].ravel()
         )
 
@@ -264,7 +264,7 @@ class Traffic:
             self._title, self._attributes, default_words=Message("the whole route takes the default")
         )
         found = places.resolve(Lookup(origin, value.by, AMOUNT, value.values, default=value.default))
-        places.sightings.warn()
+        places.lookup_matches.warn()
         keys = [(*origin.key, "default"), *((*origin.key, "values", label) for label in labels)]
         # A 1 stands for a number that is certain. The last is for the pieces whose attribute is the value.
         numbers = [*(origin.document.numbers.get(key, 1.0) for key in keys), 1.0]

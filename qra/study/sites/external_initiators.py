@@ -12,15 +12,15 @@ from qra.core.frame import Frame, Geometries
 from qra.core.messages import Message
 from qra.effects.footprint import Effect
 from qra.io.document import InputLocation
-from qra.risk.resolution import reach_of
+from qra.risk.resolution import max_reach_m
 from qra.risk.source import Source
 from qra.schema.sites import AircraftSection, NeighbourSection, ShapeSection
 from qra.schema.validation import exactly_one, require
+from qra.site.domino_reach import DOMINO_KINDS, Reached, domino_reach_m
+from qra.site.dominoes import DominoInitiator, Targets
 from qra.site.model import WITHSTANDS, Site
 from qra.site.outlines import Zone
-from qra.site.reach import DOMINO_KINDS, Reached, domino_reach_m
-from qra.study.shapes import placed, read_shapes
-from qra.study.sites.dominoes import DominoInitiator, Targets
+from qra.study.shapes import place_shapes, read_shapes
 from qra.study.sites.zones import RegulatoryZones
 
 RUNWAY_M = 2000.0  # INERIS report DRA-18-171229-00933A, section 5.2.2.1, after the circular of 10 May 2010
@@ -40,7 +40,7 @@ def from_source(
     for index, effect in enumerate(source.effects):
         happens = source.frequency_per_year[:, index].any(1)
         if (outlines := zones.domino_zones(effect)) is None:
-            if (gaps_m[happens] <= reach_of([effect], effects)).any():
+            if (gaps_m[happens] <= max_reach_m([effect], effects)).any():
                 origin.warn(
                     "its '{effect}' reaches a site's equipment, with no domino effect counted. Give its "
                     "zones under `phenomena`.",
@@ -73,7 +73,7 @@ def from_neighbours(
             raise origin.error(
                 "something is missing. Give `thermal_m` or `blast_m`: how far 8 kW/m² or 200 mbar reach."
             )
-        shape = shapely.union_all(placed(origin, read_shapes(origin, section, crs), frame))
+        shape = shapely.union_all(place_shapes(origin, read_shapes(origin, section, crs), frame))
         found = targets.reached_from_shape(shape, {None: radii_m}, whole=shape.area > 0)
         # Each site lists its own neighbours.
         own = found.targets & [piece.site == site.name for piece in targets.equipment]
@@ -96,7 +96,7 @@ def runway_distance_m(
     if section.runway is None:
         return section.runway_distance_m
     origin /= "runway"
-    (runway,) = placed(origin, read_shapes(origin, ShapeSection(line=section.runway), crs), frame)
+    (runway,) = place_shapes(origin, read_shapes(origin, ShapeSection(line=section.runway), crs), frame)
     if (distance_m := float(site.boundary.distance(runway) * site.scale)) > FARTHEST_RUNWAY_M:
         raise origin.error(
             "this is {distance_km:,.0f} km from the site. Check its coordinates, or give "

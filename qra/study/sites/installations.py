@@ -13,7 +13,7 @@ from qra.frequency.bowtie.distributions import Drawn
 from qra.frequency.bowtie.event_tree import outcome_probabilities
 from qra.frequency.bowtie.exposure import Setting, is_in_use_only
 from qra.frequency.bowtie.model import Bowtie
-from qra.frequency.bowtie.values import uses_of
+from qra.frequency.bowtie.values import attribute_uses
 from qra.io.document import Document, InputLocation
 from qra.risk.source import Source
 from qra.schema.bowties import ExposureSection
@@ -81,7 +81,7 @@ def _add_case(
     cases: Cases,
     periods: Mapping[str, float],
 ) -> Case:
-    compiled = cases.engine((*origin.key, "bowtie"), str(point.bowtie))
+    compiled = cases.compiled((*origin.key, "bowtie"), str(point.bowtie))
     title = Message("source {rank} of '{site}'", rank=indexes[0] + 1, site=site)
     setting = read_setting(origin, title, point, compiled.bowtie, cases, periods, {})
     cases.settings |= {(site, index): (compiled, setting) for index in indexes}
@@ -102,7 +102,7 @@ def read_setting(
 ) -> Setting:
     """What a bow-tie needs to know of one source or piece of equipment. `columns` come from its file."""
     exposure = read_exposure(origin / "exposure", point.exposure or ExposureSection())
-    used = bowtie.uses + [use for value in exposure.values() for use in uses_of(value)]
+    used = bowtie.uses + [use for value in exposure.values() for use in attribute_uses(value)]
     check_attributes(origin / "attributes", point.attributes, used)
     if point.use_share and not any(map(is_in_use_only, bowtie.causes.values())):
         raise (origin / "use_share").error(

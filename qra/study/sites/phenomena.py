@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -14,58 +13,14 @@ from qra.core.messages import Message
 from qra.effects.footprint import Effect
 from qra.effects.models.parameters import EffectSpec, Setting
 from qra.library.effect_specs import is_sizeless
-from qra.risk.resolution import members_of
+from qra.risk.resolution import lethal_cases
 from qra.risk.source import Source
-from qra.site.outlines import Outlines, Zone, farthest
-from qra.site.places import spread
-from qra.study.sites.equipment import Equipment
-from qra.study.sites.load import Site
+from qra.site.model import Equipment, Phenomenon, Site, spread, warn_if_coarse
+from qra.site.outlines import farthest
 from qra.study.sites.zones import RegulatoryZones
 
 PLACES_PER_REACH, MAX_PLACES = (1, 25, 6), 2000  # on a point, a line and an area
 LONG_BUND = 1.6  # its farthest corner, over the radius of a circle of its area
-
-
-@dataclass(frozen=True, eq=False)
-class Phenomenon:
-    equipment: Equipment
-    named: str  # as the equipment names its effect
-    outlines: Outlines  # from the accident, or from the edge of the area that it fills
-    kinetics: str
-
-    @property
-    def name(self) -> str:
-        return f"{self.equipment.name}: {self.named}"
-
-    @property
-    def effect(self) -> str:
-        return self.equipment.fills.get(self.named, self.named)
-
-    @property
-    def fills(self) -> bool:
-        return self.named in self.equipment.fills
-
-    @property
-    def shape(self) -> shapely.Geometry:
-        """Where it happens."""
-        is_centred = self.equipment.section.spread is False and not self.fills
-        return self.equipment.shape.centroid if is_centred else self.equipment.shape
-
-    @property
-    def kinds(self) -> list[str]:
-        return [zone.kind for zone in self.distances_m if zone.level == "sei"]
-
-    @property
-    def frequency_per_year(self) -> Floats:
-        return self.equipment.outcomes_per_year[self.named]
-
-    @cached_property
-    def distances_m(self) -> dict[Zone, float]:
-        return farthest(self.outlines)
-
-    def envelope(self, zone: Zone, scale: float) -> shapely.Geometry:
-        """The zone over every place on the equipment, all weather and all directions."""
-        return self.shape.buffer(self.distances_m[zone] / scale, quad_segs=32)
 
 
 def with_bund_fires(
@@ -117,7 +72,7 @@ def _pool_m2(effect: EffectSpec) -> float:
     )
 
 
-def phenomena_of(equipment: Equipment, scale: float, zones: RegulatoryZones) -> list[Phenomenon]:
+def build_phenomena(equipment: Equipment, scale: float, zones: RegulatoryZones) -> list[Phenomenon]:
     found = []
     for named in equipment.outcomes_per_year:
         effect = equipment.fills.get(named, named)
@@ -137,22 +92,7 @@ def phenomena_of(equipment: Equipment, scale: float, zones: RegulatoryZones) -> 
     return found
 
 
-def warn_if_coarse(
-    phenomenon: Phenomenon, shape: shapely.Geometry, spacing: float, most: int, what: str
-) -> None:
-    taken = math.sqrt(shape.area / most) if shape.area else shape.length / most
-    if taken > 2 * spacing:
-        phenomenon.equipment.origin.warn(
-            "'{name}' is taken only every {taken:.2g} m, which is coarse for so small an effect, so {what} "
-            "may be too low near single buildings. Draw only the part of the equipment that matters, or "
-            "split it.",
-            name=phenomenon.name,
-            taken=taken,
-            what=what,
-        )
-
-
-def source_of(
+def site_source(
     site: Site, phenomena: Sequence[Phenomenon], effects: Mapping[str, Effect], frame: Frame, fineness: float
 ) -> tuple[Source, list[slice]]:
     """A site as a source of accidents, and the rows of each phenomenon in it."""
@@ -161,7 +101,7 @@ def source_of(
     # Effects of like size share their places.
     groups: dict[tuple[Equipment, shapely.Geometry, int], dict[Phenomenon, float]] = {}
     for phenomenon in phenomena:
-        reaches_m = [member.footprint.reach_m for member in members_of([phenomenon.effect], effects)] or [
+        reaches_m = [member.footprint.reach_m for member in lethal_cases([phenomenon.effect], effects)] or [
             1000.0
         ]
         shape = phenomenon.shape.centroid if phenomenon.fills else phenomenon.shape

@@ -1,6 +1,6 @@
 """A site once its effects are known: zones, domino effects, and its source of accidents."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,18 +9,21 @@ import shapely
 from qra.core.errors import suggestion
 from qra.core.messages import Message, listing
 from qra.effects.footprint import Effect
+from qra.effects.models.parameters import EffectSpec
 from qra.io.document import InputLocation
-from qra.library.effect_specs import EffectSpec
+from qra.population.layer import split_at
 from qra.risk.source import Source
 from qra.schema.study import StudySection
+from qra.site.dominoes import DominoExposure, DominoInitiator, Targets, follow_dominoes
+from qra.site.hazard_study import SitePeople, SitePlan
 from qra.site.model import Equipment, Site
+from qra.site.scales import NOBODY
 from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
+from qra.study.population.load import LoadedPopulation
 from qra.study.routes.roads import Road
-from qra.study.sites.dominoes import DominoExposure, DominoInitiator, Targets, follow_dominoes
 from qra.study.sites.external_initiators import from_aircraft, from_neighbours, from_source, runway_distance_m
-from qra.study.sites.hazard_studies import SitePlan
-from qra.study.sites.phenomena import phenomena_of, source_of
+from qra.study.sites.phenomena import build_phenomena, site_source
 from qra.study.sites.zones import RegulatoryZones
 
 
@@ -44,7 +47,7 @@ def plan_sites(
         return {}
     spec, cases, crs, frame = accidents.spec, accidents.cases, accidents.crs, accidents.frame
     phenomena = [
-        found for piece in equipment for found in phenomena_of(piece, sites[piece.site].scale, zones)
+        found for piece in equipment for found in build_phenomena(piece, sites[piece.site].scale, zones)
     ]
     targets = Targets(sites, physics.weather.rose)
     runways_m = {
@@ -69,7 +72,7 @@ def plan_sites(
     plans = {}
     for name, site in sites.items():
         own = [phenomenon for phenomenon in phenomena if phenomenon.equipment.site == name]
-        source, rows = source_of(site, own, effects, frame, spec.resolution.fineness)
+        source, rows = site_source(site, own, effects, frame, spec.resolution.fineness)
         struck = {piece.name: exposures[piece] for piece in site.equipment}
         final = replace(site, equipment=[after[piece] for piece in site.equipment])
         apr = _read_apr(site, spec.sites[name].apr)
@@ -122,5 +125,34 @@ def _read_apr(site: Site, file: str | None) -> dict[str, Any] | None:
                 id=scenario["id"],
                 name=named,
                 cure=suggestion(named, names),
+            )
+    return found
+
+
+def split_population(site: Site, population: Sequence[LoadedPopulation]) -> SitePeople:
+    """Split each layer at the boundary, into the public and the people on site."""
+    if not population:
+        raise site.origin.document.error(
+            ("population",),
+            "this key is missing. Add it: a site's gravity counts people. `[{name: fields, land: open}]` "
+            "is the least.",
+        )
+    found = SitePeople([], [], {})
+    for index, layer in enumerate(loaded.layer for loaded in population):
+        outside, inside = split_at(layer.people, site.boundary, site.scale)
+        found.public.append(replace(layer, people=outside))
+        spread, count = float(inside.areas.people.sum()), inside.within(site.boundary.envelope.buffer(1))
+        if count > NOBODY:
+            found.on_site.append(replace(layer, people=inside))
+            found.on_site_people[layer.name] = count
+        if min(spread, outside.areas.people.sum()) >= 0.5:
+            site.origin.document.warn(
+                ("population", index),
+                "{spread:.3g} people of '{layer}' are spread inside the boundary of '{site}', and count "
+                "as on site, not as the public. If they live outside, place them there with a layer of their "
+                "own.",
+                spread=spread,
+                layer=layer.name,
+                site=site.name,
             )
     return found

@@ -12,18 +12,17 @@ from qra.effects.footprint import Effect
 from qra.effects.hazards import BLAST_THRESHOLDS_KPA, FLUX_THRESHOLDS_KW_M2, Hazard, Threshold
 from qra.effects.models.parameters import EffectSpec
 from qra.effects.models.registry import effect_models
-from qra.effects.profile import Profile
+from qra.effects.typed import Profile
 from qra.io.document import InputLocation
 from qra.library.substances import find_substance
 from qra.schema.effects import ProfileSection
 from qra.schema.sites import DistancesSection, PhenomenonSection, ToxicThresholdsSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid
-from qra.site.outlines import KINDS, Outlines, Zone, farthest, outlines_of, sector
+from qra.site.outlines import KINDS, PEOPLE_LEVELS, Outlines, Zone, farthest, sector, trace_outlines
 from qra.study.effects.physics import Physics, mg_m3_per_ppm
 from qra.study.effects.typed import intensity_column
 
-PEOPLE_LEVELS = ("sels", "sel", "sei")
 SOURCE = Message("the order of 29 September 2005")
 
 
@@ -145,7 +144,7 @@ class RegulatoryZones:
         for field, alike in groupby(by_kind, lambda threshold: threshold.field):
             group = list(alike)
             levels = [threshold.level for threshold in group]
-            outlines_m = outlines_of(field, levels, hazard.turns, hazard.limit_m, hazard.centre_m)
+            outlines_m = trace_outlines(field, levels, hazard.turns, hazard.limit_m, hazard.centre_m)
             for threshold, outline_m in zip(group, outlines_m, strict=True):
                 name, kind = threshold.name, threshold.kind
                 found[Zone(kind, name.lower().replace(" ", "_"))] = threshold.stretch * outline_m
@@ -224,7 +223,7 @@ class RegulatoryZones:
                 "{distance_m:g} m. Add rows.",
                 distance_m=profile.distance_m[-1],
             )
-        radii_m = outlines_of(
+        radii_m = trace_outlines(
             lambda x_m, _: np.interp(x_m, profile.distance_m, profile.intensity),
             list(levels.values()),
             False,

@@ -15,7 +15,7 @@ from qra.study.tunnels.places import has_alternative
 
 
 @dataclass(frozen=True, eq=False)
-class Options:
+class CategoryOptions:
     """What is needed to compare the categories of one tunnel."""
 
     alternative: str
@@ -28,7 +28,9 @@ class Options:
     other_criteria: Mapping[str, Mapping[str, object]]
 
 
-def read_options(document: Document, spec: StudySection, defaults: Defaults) -> dict[str, Options]:
+def read_category_options(
+    document: Document, spec: StudySection, defaults: Defaults
+) -> dict[str, CategoryOptions]:
     """The options of each tunnel that has an alternative route."""
     found, periods = {}, list(spec.periods)
     for name, section in spec.tunnels.items():
@@ -54,7 +56,7 @@ def read_options(document: Document, spec: StudySection, defaults: Defaults) -> 
             cargo: first_category_barring(InputLocation(document, ("cargoes", cargo)), cargo, spec, defaults)
             for cargo in traffic
         }
-        found[name] = Options(
+        found[name] = CategoryOptions(
             str(section.alternative),
             barred_from,
             {cargo: shares * vehicles for cargo, vehicles in traffic.items() if isinstance(vehicles, float)},

@@ -12,7 +12,7 @@ from qra.tunnel.incidents import Burst, Charge, Incident, Leak
 STILL_AIR = "D3"  # for the source terms, which barely depend on it
 
 
-def incident_of(effect: EffectSpec, physics: Physics) -> Incident:
+def build_incident(effect: EffectSpec, physics: Physics) -> Incident:
     model, keys = effect_models()[effect.model], model_keys()
     for name, setting in sorted(effect.settings.items()):
         if keys[name].open_air_only and setting.origin:

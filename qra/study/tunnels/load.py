@@ -7,19 +7,19 @@ from itertools import compress
 import numpy as np
 
 from qra.core.messages import listing
+from qra.effects.models.parameters import EffectSpec
 from qra.io.document import InputLocation
-from qra.library.effect_specs import EffectSpec
-from qra.risk.societal.road_users import Deaths
+from qra.risk.societal.road_users import UserDeaths
 from qra.schema.tunnels import TunnelSection
 from qra.study.accidents import Accidents
 from qra.study.effects.load import without_numbers
 from qra.study.effects.physics import Physics
-from qra.study.tunnels.incidents import incident_of
-from qra.study.tunnels.layout import Inside, Layout, Scenario
+from qra.study.tunnels.incidents import build_incident
 from qra.study.tunnels.lorry_fires import LorryFires
 from qra.study.tunnels.places import Span
 from qra.study.tunnels.tubes import or_default, read_response, read_tube, read_ventilation
 from qra.tunnel.incidents import LorryFire
+from qra.tunnel.layout import Layout, Scenario, TunnelConsequences
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +28,9 @@ class Tunnel:
     section: TunnelSection
     span: Span
     layout: Layout
-    effects: dict[str, Inside]
+    effects: dict[str, TunnelConsequences]
     lorries: LorryFires
-    lorry_fires: dict[str, Inside]
+    lorry_fires: dict[str, TunnelConsequences]
     threshold_deaths_per_year: float
 
     def finer(self, factor: float) -> "Tunnel":
@@ -46,7 +46,7 @@ def build_tunnel(
     name: str,
     accidents: Accidents,
     specs: Mapping[str, EffectSpec],
-    in_the_open: Mapping[str, list[Deaths]],
+    in_the_open: Mapping[str, list[UserDeaths]],
     physics: Physics,
 ) -> Tunnel:
     origin, section = InputLocation(physics.document, ("tunnels", name)), accidents.spec.tunnels[name]
@@ -64,7 +64,7 @@ def build_tunnel(
                 name=name,
             )
         scenarios[effect] = Scenario(
-            incident_of(specs[effect], physics), lorries.fans_fail, in_the_open[effect]
+            build_incident(specs[effect], physics), lorries.fans_fail, in_the_open[effect]
         )
     burning = {
         label: Scenario(
@@ -103,12 +103,14 @@ def _read_layout(
         read_response(origin, section, defaults),
         list(users.states(lanes, section.speed_km_h)),
         section.two_way,
-        physics.rules,
+        physics.vulnerability,
         accidents.spec.resolution.fineness,
     )
 
 
-def _note_models(origin: InputLocation, found: list[tuple[str, Inside]], physics: Physics) -> None:
+def _note_models(
+    origin: InputLocation, found: list[tuple[str, TunnelConsequences]], physics: Physics
+) -> None:
     """List the models that were used. Their notices make one warning if they differ only by numbers."""
     alike: dict[str, tuple[str, dict[str, None]]] = {}
     for effect, inside in found:

@@ -8,7 +8,7 @@ from qra.core.arrays import Floats
 from qra.core.messages import Message
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting
-from qra.frequency.bowtie.quantify import probabilities_of
+from qra.frequency.bowtie.quantify import formula_probabilities
 from qra.io.document import InputLocation
 from qra.library.cargoes import shipped_numbers
 from qra.library.defaults import Defaults, shipped
@@ -16,7 +16,7 @@ from qra.schema.bowties import BowtieSection
 from qra.schema.tunnels import TunnelSection
 from qra.schema.validation import forbid
 from qra.study.bowties.cases import Cases, one_place
-from qra.study.bowties.load import build_engine
+from qra.study.bowties.load import compile_bowtie
 from qra.study.routes.road_users import RoadUsers
 
 
@@ -54,11 +54,11 @@ def read_lorry_fires(
         for key, (mw, has_fans) in outcomes.items()
     }
     case = _add_case(origin, section, labels, length_m, users, cases)
-    for row in shipped_numbers(case.engine.bowtie):
+    for row in shipped_numbers(case.compiled.bowtie):
         defaults.note(*row)
-    fans_fail, scenarios = np.zeros(len(cases.period_shares)), case.engine.scenarios
+    fans_fail, scenarios = np.zeros(len(cases.period_shares)), case.compiled.scenarios
     if "ventilation" in scenarios.failures:
-        fans_fail += probabilities_of(scenarios, [scenarios.failures["ventilation"]], case.numbers)[0, 0]
+        fans_fail += formula_probabilities(scenarios, [scenarios.failures["ventilation"]], case.numbers)[0, 0]
     elif section.ventilation.kind != "natural":
         raise (origin / "changes").error(
             "the barrier `ventilation` is no longer in this bow-tie, so the fans would never fail. Lead "
@@ -107,8 +107,8 @@ def _add_case(
         place = _AsBarriers(origin.document, (*origin.key, "ventilation", "barrier"))
         under.append((place, BowtieSection(barriers={"ventilation": fans.barrier})))
     title = Message("lorry fires in {tunnel}", tunnel=name)
-    compiled = build_engine(title, origin / "changes", changes, list(labels.values()), under)
-    cases.engines[compiled.bowtie.name] = compiled
+    compiled = compile_bowtie(title, origin / "changes", changes, list(labels.values()), under)
+    cases.compiled_bowties[compiled.bowtie.name] = compiled
     lorries = users.vehicles_per_hour.sum(0) * users.lorry_share * cases.period_shares * HOURS_PER_YEAR
     setting = Setting(
         cases.places(Message("the tunnel '{name}'", name=name), one_place(name, {})),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from qra.core.language import say, term
 from qra.frequency.bowtie.exposure import UNIT_WORDS
-from qra.report.text.library_names import cargo_name, named
+from qra.report.text.library_names import cargo_name, effect_name
 from qra.report.text.sites import cell_words
 
 # Keys joined by dots; or a key, and a name of the user's that goes with it.
@@ -32,7 +32,7 @@ def wording(column: Column) -> Callable[[str], str] | None:
     key = column.partition(".")[0] if isinstance(column, str) else ""
     if key in _KEY_COLUMNS:
         return _key_words
-    return {"outcome": named, "cargo": cargo_name, "mmr": cell_words}.get(key)
+    return {"outcome": effect_name, "cargo": cargo_name, "mmr": cell_words}.get(key)
 
 
 def _key_words(key: str) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from qra.core.language import term, translated
-from qra.report.tables.bowties import heading, results_of
-from qra.report.tables.text_table import Data
+from qra.report.tables.bowties import event_results, heading
 from qra.report.text.library_names import bowtie_namer, initiator_name
+from qra.report.text.table import Data
 
 Rows = Iterator[dict[Any, Any]]  # by column: see headers.py
 _BY_NAME = ("frequency_of_at_least_per_year", "individual_risk_per_year", "other_criteria")
@@ -221,7 +221,7 @@ def apr_causes(summary: Data) -> Rows:
 
 def _bowtie_results(summary: Data) -> Iterator[tuple[Data, dict[str, Any], str, Data]]:
     for case in summary["bowties"]:
-        for kind, name, result in results_of(case):
+        for kind, name, result in event_results(case):
             yield case, {"bowtie": heading(case), "event": name}, kind, result
 
 

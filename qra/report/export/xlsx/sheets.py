@@ -13,9 +13,9 @@ from qra.core.messages import Message
 from qra.report.export.xlsx import rows
 from qra.report.export.xlsx.headers import Column
 from qra.report.summary.run import CUT_SETS_KEPT
-from qra.report.tables.breakdown import frame_of, leading_receptors, leading_sources
-from qra.report.tables.text_table import Data
-from qra.report.text.library_names import named
+from qra.report.tables.breakdown import breakdown_frame, leading_receptors, leading_sources
+from qra.report.text.library_names import effect_name
+from qra.report.text.table import Data
 
 
 class Content(NamedTuple):
@@ -52,7 +52,7 @@ def _from_csv(name: str, table: pd.DataFrame | None) -> Content:
     for key in table:
         measure, _, outcome = key.partition(":")
         if outcome:
-            keys.append((measure, named(outcome)))
+            keys.append((measure, effect_name(outcome)))
         elif "deaths" in table and key.endswith("_per_year"):
             keys.append(
                 "at_least_per_year" + ("" if key == "frequency_per_year" else f".{key.split('_')[0]}")
@@ -66,7 +66,7 @@ def _breakdown(run: Run, answers: list[Explanation], count: int) -> Content:
     """`count` is how many answers there could be."""
     if not answers:
         return Content(pd.DataFrame())
-    table, note = frame_of(run.study, answers), ""
+    table, note = breakdown_frame(run.study, answers), ""
     if answers[0].receptor is not None:
         receptors = [
             answer.receptor for answer in answers for _ in range(len(answer.rows) + answer.has_remainder)

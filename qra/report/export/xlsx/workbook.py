@@ -11,8 +11,8 @@ from qra.core.messages import Message
 from qra.report.export.xlsx.headers import SHARES, Column, header, labels, wording
 from qra.report.export.xlsx.sheets import Content, records, sheet_contents
 from qra.report.export.xlsx.writer import Sheet, spreadsheet
-from qra.report.tables.text_table import Data
 from qra.report.text.numbers import yes_or_no
+from qra.report.text.table import Data
 
 MAX_CELLS = 250_000  # of a sheet, which keeps it far under Excel's million rows
 

@@ -36,11 +36,10 @@ from qra.report.plots.maps.parts import (
     zone_style,
 )
 from qra.report.plots.selection import left_out_note, sources_drawn
-from qra.report.plots.style import line_styles, plain
-from qra.report.plots.ticks import write_ticks
+from qra.report.plots.style import line_styles, plain, write_ticks
 from qra.report.text.numbers import labelled, short
 from qra.risk.individual.contours import LEVELS_PER_YEAR
-from qra.risk.resolution import reach_of
+from qra.risk.resolution import max_reach_m
 
 LEVEL_COLOURS = dict(
     zip(LEVELS_PER_YEAR, ("#4a0c3b", "#a81c3d", "#ef5b2f", "#fdae4b", "#fde796"), strict=True)
@@ -98,7 +97,7 @@ def _close_up(
     """A panel on the worst kilometre, or else the middle, if the contours are too thin to see in `box`."""
     if (source := run.study.sources.get(name)) is None:
         return []
-    reach_m = reach_of(source.effects, run.study.effects)
+    reach_m = max_reach_m(source.effects, run.study.effects)
     if source.centreline is None or not contours:
         return []
     # A rare, long cloud can reach far beyond the contours.
@@ -126,7 +125,7 @@ def _box(run: Run, name: str, contours: Mapping[float, shapely.Geometry]) -> Flo
         *(study.sites[term].site.boundary for term in terms if term in study.sites),
         *contours.values(),
     ]
-    reach_m = max(reach_of(study.sources[term].effects, study.effects) for term in terms)
+    reach_m = max(max_reach_m(study.sources[term].effects, study.effects) for term in terms)
     box = shapely.total_bounds(shapes).reshape(2, 2)
     size = np.ptp(box, axis=0).max()
     margin = max(0.08 * size, min(reach_m, size or np.inf) / 3, 10)
@@ -138,8 +137,8 @@ def draw_people(axes: Axes, run: Run) -> None:
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
     for population in run.study.population:
         people = population.layer.people
-        if len(people.patches):
-            _draw_density(axes, drawable(people.patches.select(people.patches.near(low, high, 0.0)))[0])
+        if len(people.areas):
+            _draw_density(axes, drawable(people.areas.select(people.areas.near(low, high, 0.0)))[0])
         if len(people.points) > MAX_POINTS:
             _draw_density(axes, in_squares(people.points, people.people_at_points)[0])
             continue
@@ -260,7 +259,7 @@ def _add_key(figure: Figure, run: Run) -> None:
             handles.append(Line2D([], [], label=label, **style))
     # not translated
     figure.legend(handles=handles, loc="outside upper left", ncols=6, frameon=False, fontsize=9)
-    if any(len(layer.patches) for layer in people):
+    if any(len(layer.areas) for layer in people):
         scale = ScalarMappable(DENSITY_PER_KM2, GREYS)
         bar = figure.colorbar(scale, ax=figure.axes, location="bottom", shrink=0.4, aspect=35, pad=0.02)
         write_ticks(bar.ax.xaxis, ",.0f")

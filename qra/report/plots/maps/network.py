@@ -11,12 +11,11 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 
 from qra.analysis.route_search.edge_risk import NetworkRisk
-from qra.analysis.route_search.search import Found
+from qra.analysis.route_search.search import FoundRoutes
 from qra.core.frame import Geometries
 from qra.core.language import say
 from qra.report.plots.maps.parts import HALO, draw_scale
-from qra.report.plots.style import line_styles
-from qra.report.plots.ticks import write_ticks
+from qra.report.plots.style import line_styles, write_ticks
 from qra.report.text.numbers import short
 
 MARKERS = "osD^vP"
@@ -46,7 +45,7 @@ def plot_network(risk: NetworkRisk) -> Figure:
     return figure
 
 
-def plot_routes(found: Found) -> Figure:
+def plot_routes(found: FoundRoutes) -> Figure:
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     (on_map, on_front), graph = figure.subplots(1, 2, width_ratios=(3, 2)), found.risk.graph
     _draw(on_map, graph.lines, color="0.82", linewidth=0.5)

@@ -15,7 +15,7 @@ from qra.core.arrays import Floats
 from qra.core.language import format_number
 from qra.population.layer import DensityPolygons
 from qra.report.plots.style import plain
-from qra.study.sites.load import Site
+from qra.site.model import Site
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 BOUNDARY: dict[str, Any] = {"color": "black", "linewidth": 1.3, "linestyle": (0, (5, 1, 1, 1))}

@@ -14,8 +14,8 @@ from qra.core.messages import Term
 from qra.report.plots.maps.individual_risk import draw_people
 from qra.report.plots.maps.parts import draw_area, draw_scale, draw_site, zone_style
 from qra.site.hazard_levels import HAZARD_LEVELS
+from qra.site.hazard_study import SLOW
 from qra.site.outlines import Zone
-from qra.study.sites.hazard_studies import SLOW
 
 ZONES = {
     "sels": ("SELS", "#a81c3d"),

@@ -10,12 +10,10 @@ import shapely
 
 from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Geometries
-from qra.site.cascade import Response, follow, together
-from qra.site.model import WITHSTANDS, Equipment, Site
+from qra.site.domino_chains import Response, follow, together
+from qra.site.domino_reach import DOMINO_KINDS, Reached, Spots, domino_reach_m, reached
+from qra.site.model import WITHSTANDS, Equipment, Phenomenon, Site, spread
 from qra.site.outlines import Outlines, farthest
-from qra.site.places import spread
-from qra.site.reach import DOMINO_KINDS, Reached, Spots, domino_reach_m, reached
-from qra.study.sites.phenomena import Phenomenon
 from qra.weather.rose import WindRose
 
 MAX_SPOTS = 2000

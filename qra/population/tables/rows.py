@@ -15,7 +15,7 @@ from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError, suggestion
 from qra.core.frame import Frame
 from qra.core.messages import Message, Warn, join, listing, located
-from qra.io.numbers import is_doubtful, parse_number
+from qra.io.numbers import is_ambiguous, parse_number
 from qra.io.tables.attributes import as_label
 from qra.io.tables.footers import TOTAL
 from qra.population.no_data import NO_DATA_CURE, NoDataCodes, with_no_data_cure
@@ -140,7 +140,7 @@ class TableScan:
             try:
                 return self.table.numbers(texts)
             except QraError:
-                words = [not is_doubtful(text) and np.isnan(parse_number(text)) for text in texts]
+                words = [not is_ambiguous(text) and np.isnan(parse_number(text)) for text in texts]
                 return self.table.numbers(texts.mask(np.array(words), ""))
 
         return np.column_stack([numbers(chunk[axes.x]), numbers(chunk[axes.y])])

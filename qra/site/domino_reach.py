@@ -8,7 +8,7 @@ import shapely
 
 from qra.core.arrays import Booleans, Complexes, Floats, Integers
 from qra.core.frame import Geometries, ground_offsets
-from qra.site.cascade import merged
+from qra.site.domino_chains import merged
 from qra.site.outlines import DEGREES, Outlines, Zone, farthest
 from qra.weather.rose import WindRose
 

@@ -1,23 +1,19 @@
 """The hazard study of each site: its accidents on the MMR grid, its hazard levels, and its own people."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import shapely
 
-from qra.population.fence import split_at
 from qra.population.layer import Layer
 from qra.risk.source import Source
+from qra.site.accidents import Accident, gravity_levels
+from qra.site.dominoes import DominoExposure
 from qra.site.hazard_levels import Envelope, map_hazard_levels
-from qra.site.model import Site
+from qra.site.model import Phenomenon, Site
 from qra.site.outlines import KINDS
-from qra.site.scales import NOBODY, class_of, overall_cell
-from qra.study.population.load import LoadedPopulation
-from qra.study.sites.accidents import Accident, gravity_levels
-from qra.study.sites.dominoes import DominoExposure
-from qra.study.sites.phenomena import Phenomenon
+from qra.site.scales import classify_frequency, overall_cell
 from qra.weather.rose import WindRose
 
 SLOW = "slow kinetics"  # the key that takes the place of a hazard level
@@ -76,7 +72,7 @@ class HazardStudy:
                         continue
                     shape = phenomenon.envelope(zone, self.plan.site.scale)
                     if phenomenon.kinetics == "fast":
-                        fast.append(Envelope(shape, zone.level, class_of(frequency)))
+                        fast.append(Envelope(shape, zone.level, classify_frequency(frequency)))
                     elif zone.level == "sei":
                         slow.append(shape)
             levels = map_hazard_levels(fast) if fast else {}
@@ -85,35 +81,6 @@ class HazardStudy:
             if levels:
                 found[kind] = levels
         return found
-
-
-def people_of(site: Site, population: Sequence[LoadedPopulation]) -> SitePeople:
-    """Split each layer at the boundary, into the public and the people on site."""
-    if not population:
-        raise site.origin.document.error(
-            ("population",),
-            "this key is missing. Add it: a site's gravity counts people. `[{name: fields, land: open}]` "
-            "is the least.",
-        )
-    found = SitePeople([], [], {})
-    for index, layer in enumerate(loaded.layer for loaded in population):
-        outside, inside = split_at(layer.people, site.boundary, site.scale)
-        found.public.append(replace(layer, people=outside))
-        spread, count = float(inside.patches.people.sum()), inside.within(site.boundary.envelope.buffer(1))
-        if count > NOBODY:
-            found.on_site.append(replace(layer, people=inside))
-            found.on_site_people[layer.name] = count
-        if min(spread, outside.patches.people.sum()) >= 0.5:
-            site.origin.document.warn(
-                ("population", index),
-                "{spread:.3g} people of '{layer}' are spread inside the boundary of '{site}', and count "
-                "as on site, not as the public. If they live outside, place them there with a layer of their "
-                "own.",
-                spread=spread,
-                layer=layer.name,
-                site=site.name,
-            )
-    return found
 
 
 def study_hazards(plan: SitePlan, people: SitePeople, rose: WindRose) -> HazardStudy:

@@ -10,24 +10,33 @@ from qra.core.arrays import Floats
 from qra.core.compiled import in_parallel
 from qra.core.model_info import ModelsUsed
 from qra.effects.vulnerability import Vulnerability
-from qra.risk.societal.road_users import Deaths
-from qra.study.routes.road_users import State
+from qra.risk.societal.road_users import UserDeaths
 from qra.tunnel.incidents import Incident
 from qra.tunnel.model import accident_positions_m, simulate
-from qra.tunnel.tube import Response, Traffic, Tube, Ventilation
+from qra.tunnel.tube import Response, Stream, Traffic, Tube, Ventilation
+
+
+class TrafficState(NamedTuple):
+    """The traffic that one accident meets."""
+
+    period: int
+    backward: bool  # the direction of the accident's lorry
+    own: Stream
+    oncoming: Stream | None
+    chance: float  # within the period
 
 
 class Scenario(NamedTuple):
     incident: Incident
     fans_fail: Floats  # the probability, in each period
-    in_the_open: Sequence[Deaths] | None = None  # the users that it would kill there, in each period
+    in_the_open: Sequence[UserDeaths] | None = None  # the users that it would kill there, in each period
 
 
-class Inside(NamedTuple):
+class TunnelConsequences(NamedTuple):
     """The consequences of one scenario, given that it happens in the tube."""
 
     scenario: Scenario
-    users: list[Deaths]  # for each period
+    users: list[UserDeaths]  # for each period
     portals: Floats  # (periods, first and last): the chance that it counts as leaving there
     models: ModelsUsed
 
@@ -39,12 +48,12 @@ class Layout:
     tube: Tube
     ventilation: Ventilation
     response: Response
-    states: Sequence[State]
+    states: Sequence[TrafficState]
     two_way: bool
-    rules: Vulnerability
+    vulnerability: Vulnerability
     refinement: float
 
-    def traffic(self, state: State) -> Traffic:
+    def traffic(self, state: TrafficState) -> Traffic:
         return Traffic(forward=state.own, backward=state.oncoming if self.two_way else None)
 
     @property
@@ -73,15 +82,15 @@ class Layout:
             air_speed_m_s=-ventilation.air_speed_m_s,
         )
 
-    def consequences(self, scenarios: Mapping[str, Scenario]) -> dict[str, Inside]:
+    def consequences(self, scenarios: Mapping[str, Scenario]) -> dict[str, TunnelConsequences]:
         return dict(zip(scenarios, in_parallel(self._consequence, scenarios.values()), strict=True))
 
-    def _consequence(self, scenario: Scenario) -> Inside:
+    def _consequence(self, scenario: Scenario) -> TunnelConsequences:
         incident, fans_fail, in_the_open = scenario
-        parts: list[list[Deaths]] = [[] for _ in fans_fail]
+        parts: list[list[UserDeaths]] = [[] for _ in fans_fail]
         portals, models = np.zeros((len(fans_fail), 2)), ModelsUsed()
         for fans, chances in ((self.ventilation, 1 - fans_fail), (self.without_fans, fans_fail)):
-            alike: dict[tuple[Tube, Ventilation], list[State]] = {}
+            alike: dict[tuple[Tube, Ventilation], list[TrafficState]] = {}
             for state in self.states if chances.any() else ():
                 tube, air = self.tube_for(state.backward), self.air_for(fans, state.backward)
                 alike.setdefault((tube, air), []).append(state)
@@ -89,14 +98,21 @@ class Layout:
                 positions_m, weights = accident_positions_m(tube, self.refinement)
                 traffics = list(dict.fromkeys(map(self.traffic, states)))
                 outcome = simulate(
-                    tube, air, self.response, incident, traffics, positions_m, self.rules, self.refinement
+                    tube,
+                    air,
+                    self.response,
+                    incident,
+                    traffics,
+                    positions_m,
+                    self.vulnerability,
+                    self.refinement,
                 )
-                models += outcome.basis
+                models += outcome.models_used
                 # What leaves by both portals is still one accident.
                 leaves = outcome.portals / np.maximum(outcome.portals.sum(1, keepdims=True), 1)
                 for state in states:
                     chance = state.chance * chances[state.period]
-                    users = Deaths(outcome.deaths[traffics.index(self.traffic(state))], chance * weights)
+                    users = UserDeaths(outcome.deaths[traffics.index(self.traffic(state))], chance * weights)
                     if in_the_open is not None:
                         # People queue at the entrance; in a jam or a two-way tube, at both portals.
                         at_both = self.two_way or state.own.congested
@@ -104,4 +120,6 @@ class Layout:
                         users = users.plus(in_the_open[state.period], reached)
                     parts[state.period].append(users)
                     portals[state.period] += chance * (weights @ leaves)[:: -1 if state.backward else 1]
-        return Inside(scenario, [Deaths.of(in_period) for in_period in parts], portals, models)
+        return TunnelConsequences(
+            scenario, [UserDeaths.of(in_period) for in_period in parts], portals, models
+        )

@@ -10,11 +10,10 @@ import numpy as np
 from qra.core.arrays import Booleans, Floats
 from qra.core.errors import QraError
 from qra.population.layer import Layer
-from qra.site.model import Site
+from qra.site.exposed_people import count_people, leaving_zones
+from qra.site.model import Phenomenon, Site
 from qra.site.outlines import DEGREES, PEOPLE_LEVELS
-from qra.site.scales import CELLS, GRAVITIES, NOBODY, class_of, gravity_rank, mmr_cell
-from qra.study.sites.exposed_people import count_people, leaving_zones
-from qra.study.sites.phenomena import Phenomenon
+from qra.site.scales import CELLS, GRAVITIES, NOBODY, classify_frequency, gravity_rank, mmr_cell
 from qra.weather.rose import WindRose
 
 MAX_INTERMITTENT_LAYERS = 6  # within reach of one accident, since each doubles the states of presence
@@ -111,7 +110,7 @@ def gravity_levels(
         scores = np.where(shown, np.tensordot([100, 10, 1], people, (0, 1)), -1)
         kind, *case = np.unravel_index(scores.argmax(), ranks.shape)
         within = dict(zip(PEOPLE_LEVELS, people[kind, :, *case].round(6).tolist(), strict=True))
-        letter = class_of(per_year)
+        letter = classify_frequency(per_year)
         cell = mmr_cell(gravity, letter, site.stage == "new")
         levels.append(GravityLevel(gravity, per_year, letter, cell, phenomenon.kinds[kind], within))
     return levels

@@ -14,7 +14,7 @@ from qra.core.errors import QraError
 from qra.core.messages import Message, Warn, listing, warn_into
 from qra.effects.imported.footprints import Field
 from qra.io.memory import MemoryTable
-from qra.io.numbers import doubt, is_doubtful, parse_number
+from qra.io.numbers import ambiguity_message, is_ambiguous, parse_number
 from qra.io.tables.rows import MissingColumnsError, Row, read_table
 from qra.io.text import read_bytes
 
@@ -108,8 +108,8 @@ def _numbers(rows: Sequence[Row], columns: Sequence[str]) -> Floats:
         texts = [row.text(column) for row in rows]
         distinct = list(dict.fromkeys(texts))
         mark = table.decimal_mark(column, distinct) if table else None
-        if mark is None and (text := next(filter(is_doubtful, distinct), None)):
-            raise rows[texts.index(text)].error(column, doubt(text))
+        if mark is None and (text := next(filter(is_ambiguous, distinct), None)):
+            raise rows[texts.index(text)].error(column, ambiguity_message(text))
         is_share = column in ("lethality", "value")
         known = {text: parse_number(text, mark) for text in distinct if is_share or "%" not in text}
         found.append([known.get(text, math.nan) for text in texts])
@@ -198,8 +198,7 @@ def _allowed(highest: float) -> Message:
 def read_raster(path: Path, highest: float) -> Field:
     import rasterio
 
-    from qra.io.rasters.ascii_grid import check_ascii_grid
-    from qra.io.rasters.files import files_on_disk
+    from qra.io.rasters.files import check_ascii_grid, files_on_disk
 
     try:
         files = files_on_disk(path)  # GDAL sees only these, and with one driver
