@@ -1,9 +1,7 @@
 """Loading a study's keys from a YAML file, and saving them to one."""
 
-import io
 import os
 import uuid
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +15,7 @@ from qra.io.text import read_text
 from qra.io.yaml_writing import comments_in, dump_yaml, update_yaml
 from qra.schema.study import StudySection
 from qra.study.from_python import build_document
-from qra.study.saving import relative_path, study_keys
+from qra.study.saving import keys_to_save, study_keys
 from qra.study.whole_file import validate
 
 
@@ -63,22 +61,10 @@ def study_as_yaml(keys: Mapping[str, Any]) -> str:
 def write_study(keys: Mapping[str, Any], path: Path, source: Path | None) -> Path:
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise QraError("{path} is not the name of a study file. End it with .yaml.", path=path)
-    document = build_document(keys, path.stem)
-    folder = path.with_name(f"{path.stem}-data")
-    tables: dict[Path, MemoryTable] = {}
-
-    def saved_path(text: str) -> str:
-        file = document.path_to(text)
-        if isinstance(table := file, MemoryTable):
-            # Named by its content, so that saving never changes a file that another study reads.
-            stem = f"{'map' if table.is_map else 'table'}-{table.checksum[1][:12]}"
-            tables[file := folder / f"{stem}.{'gpkg' if table.is_map else 'csv'}"] = table
-        return relative_path(file, path.parent)
-
-    saved = study_keys(document, saved_path)
+    saved, tables = keys_to_save(build_document(keys, path.stem), path)
     text = _with_comments(saved, path, source) if source else dump_yaml(saved)
-    for file, table in tables.items():
-        _write(file, _as_geopackage(table) if table.is_map else table.as_csv())
+    for name, content in tables.items():
+        _write(path.parent / name, content)
     _write(path, text.encode())
     return path
 
@@ -100,26 +86,6 @@ def _with_comments(keys: dict[str, Any], path: Path, source: Path) -> str:
         )
         issue_warnings([warning], stacklevel=4)
     return new
-
-
-def _as_geopackage(table: MemoryTable) -> bytes:
-    import geopandas
-
-    # GeoPackage keeps these two names for its own columns.
-    names = {str(name).lower() for name in table.attributes()}
-    own = {"FID": "fid", "GEOMETRY_NAME": "geom"}
-    options = {option: f"qra_{name}" for option, name in own.items() if name in names}
-    frame = geopandas.GeoDataFrame(table.attributes(), geometry=table.frame.geometry.rename("qra_geometry"))
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of a missing system, which the study then states
-            frame.to_file(content := io.BytesIO(), driver="GPKG", layer="data", layer_options=options)
-    except (RuntimeError, ValueError, TypeError) as error:
-        raise QraError(
-            "{path} cannot be saved as a GeoPackage ({reason}). Keep only the columns that the study uses.",
-            path=table,
-            reason=str(error),
-        ) from None
-    return content.getvalue()
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import warnings
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -75,6 +76,26 @@ class MemoryTable(_Path):
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(cells for _, cells in self.lines)
         return text.getvalue().encode()
+
+    def as_geopackage(self) -> bytes:
+        import geopandas
+
+        # GeoPackage keeps these two names for its own columns.
+        names = {str(name).lower() for name in self.attributes()}
+        own = {"FID": "fid", "GEOMETRY_NAME": "geom"}
+        options = {option: f"qra_{name}" for option, name in own.items() if name in names}
+        frame = geopandas.GeoDataFrame(self.attributes(), geometry=self.frame.geometry.rename("qra_geometry"))
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of a missing system, which the study then states
+                frame.to_file(content := io.BytesIO(), driver="GPKG", layer="data", layer_options=options)
+        except (RuntimeError, ValueError, TypeError) as error:
+            raise QraError(
+                "{path} cannot be saved as a GeoPackage ({reason}). Keep only the columns that the study "
+                "uses.",
+                path=self,
+                reason=str(error),
+            ) from None
+        return content.getvalue()
 
     @cached_property
     def checksum(self) -> tuple[int, str]:

@@ -84,7 +84,7 @@ def route_network(
         folder,
         language=language,
         summaries=summaries,
-        more_files={ROUTES_FILE: compared.geojson, STUDY_FILE: compared.document.as_yaml(folder).encode()},
+        more_files={ROUTES_FILE: compared.geojson, **compared.document.as_files(folder)},
         more_plots={Path(ROUTES_PICTURE).stem: partial(plot_routes, found)},
     )
     advance(1)

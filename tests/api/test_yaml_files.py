@@ -151,3 +151,15 @@ def test_every_key_that_names_a_file_is_known():
     assert all(map(names_file, keys))
     assert not any(map(names_file, [("routes", "a", "where", "file"), ("sums", "file", 0), ("title",)]))
     assert Document(ROOT / "tests/formats/1.yaml").path_to("a\\b.csv") == ROOT / "tests/formats/a/b.csv"
+
+
+def test_a_route_search_saves_the_tables_that_its_study_needs(tmp_path, blank_figures):
+    """By hand: the direct road passes the school at 60 m, with a chord of 160 m."""
+    detour = shapely.LineString([at(0, 0), at(400, 0), at(400, 2000), at(0, 2000)])
+    frame(LINE, detour).to_file(tmp_path / "roads.gpkg")
+    keys = study(population=[{"name": "school", "data": shapely.Point(at(60, 500)), "people": 100}])
+    start, end = frame(LINE, crs=4326).geometry[0].coords
+    summary = qra.find_routes(keys, tmp_path / "roads.gpkg", tmp_path / "out", start=start, end=end)
+    found = summary["results"]["shortest"]["expected_deaths_per_year"]
+    assert found == close(1e-8 * 160 * 100, 5e-3)
+    assert deaths(tmp_path / "out" / "routes.yaml", "shortest") == close(found, 1e-9)

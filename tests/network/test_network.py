@@ -297,7 +297,7 @@ def test_the_routes_found_share_their_draws_also_in_the_study_written(network, f
     document = RoutesDocument(found.risk.network, list(found.routes), geojson)
     load_document(document)
     (tmp_path / "routes.geojson").write_bytes(geojson)
-    (tmp_path / "routes.yaml").write_text(document.as_yaml(tmp_path))
+    (tmp_path / "routes.yaml").write_bytes(document.as_files(tmp_path)["routes.yaml"])
     for numbers in (document.numbers, load_study(tmp_path / "routes.yaml").document.numbers):
         assert len(numbers) == 2 and len({one.distribution for one in numbers.values()}) == 1
 

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import tomllib
 from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -59,3 +60,15 @@ def test_no_imports_run_in_a_circle():
     for user, used, _ in imports():
         order.add(user, used)
     order.prepare()  # which raises with the circle
+
+
+def test_the_picture_shows_the_layers_of_the_contract():
+    contract = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"][
+        "contracts"
+    ][0]
+    packages = [
+        name for name in re.findall(r"\w+", " ".join(contract["layers"])) if (ROOT / "qra" / name).is_dir()
+    ]
+    assert (
+        re.findall(r'class="name">([a-z]+)<', (ROOT / "docs/architecture.svg").read_text("utf-8")) == packages
+    )

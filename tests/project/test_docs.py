@@ -1,6 +1,6 @@
 """The manual is true: its commands run, its snippets are valid, and its links lead somewhere.
 
-The expected values are the figures that the pages quote. tests/manual.py says how a page is read.
+The expected values are the figures that the pages quote. tests/support/manual.py says how a page is read.
 """
 
 import inspect

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 import qra
+from qra.effects.models.registry import model_keys
 from qra.library.substances import PROPERTIES
 from qra.schema import bowties as bowtie_schema
 from qra.schema import effects as effect_schema
@@ -61,7 +62,7 @@ def test_the_docs_name_every_key_and_every_public_name():
         return set()
 
     modules = (schema, effect_schema, tunnel_schema, site_schema, uncertainty_schema, bowtie_schema)
-    assert set(PROPERTIES).union(*map(keys, modules)) - words("reference.md") == set()
+    assert set(PROPERTIES).union(model_keys(), *map(keys, modules)) - words("reference.md") == set()
     (case,) = qra.analyse_bowties(ROOT / "examples/depot/unloading.yaml")
     own_names = {name for part in case.values() if isinstance(part, dict) for name in part}
     own_names |= set(case["branches"][0]["probabilities"])

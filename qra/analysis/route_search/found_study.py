@@ -1,21 +1,17 @@
 """The study that compares the routes found: the user's own, with these in place of its routes."""
 
-import io
-import os
 import shutil
 import tempfile
 import weakref
 from collections.abc import Sequence
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
-
-from ruamel.yaml import YAML
-from ruamel.yaml.representer import SafeRepresenter
 
 from qra.analysis.route_search.network import Network
 from qra.core.messages import Message, listing
-from qra.io.document import Document, Key
+from qra.io.document import Document
+from qra.io.yaml_writing import dump_yaml
+from qra.study.saving import keys_to_save
 from qra.study.tunnels.places import DIVERTED_KEYS
 
 ROUTES_FILE, STUDY_FILE = "routes.geojson", "routes.yaml"
@@ -69,7 +65,8 @@ class RoutesDocument(Document):
             for key, value in of_base.items():
                 if key[:1] == ("routes",) and len(key) > 2 and owners.get(key[2]) == key[1]:
                     own.update({("routes", name, *key[2:]): value for name in names})
-        self._written, self._files = deepcopy(self.data), set[str]()
+        self.table_keys = {key for key in base.table_keys if key[0] != "routes"}
+        self._unread = self.copy()
         # The routes must be a file before the results folder may be touched, and for as long as this lives.
         self.routes_path = Path(tempfile.mkdtemp(prefix="qra-"), ROUTES_FILE)
         weakref.finalize(self, shutil.rmtree, self.routes_path.parent, ignore_errors=True)
@@ -77,44 +74,10 @@ class RoutesDocument(Document):
         for route in self.data["routes"].values():
             route["file"] = self.routes_path.as_posix()
 
-    def path_to(self, text: str) -> Path:
-        self._files.add(text)
-        return super().path_to(text)
-
-    def as_yaml(self, folder: Path) -> str:
-        """This study as a file in that folder, beside its routes. It must have been loaded first."""
-        shared: dict[tuple[int, str], Any] = {}
-
-        def moved(value: Any, key: Key) -> Any:
-            if isinstance(value, list):
-                return [moved(item, (*key, index)) for index, item in enumerate(value)]
-            if isinstance(value, dict):
-                found = {name: moved(item, (*key, name)) for name, item in value.items()}
-                # One object is written as an anchor and its aliases, which share their draws.
-                return (
-                    shared.setdefault((self.starts[key], repr(found)), found) if key in self.starts else found
-                )
-            is_path = isinstance(value, str) and value in self._files and key[0] != "routes"
-            return _relative(self.path_to(value), folder) if is_path else value
-
-        yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-        yaml.Representer, yaml.width = _Representer, 110
-        yaml.representer.sort_base_mapping_type_on_output = False
-        yaml.dump(moved({"format": 1, "title": self.path.stem} | self._written, ()), text)
-        return HEADER + text.getvalue()
-
-
-class _Representer(SafeRepresenter):
-    """Numbers keep the spelling that they had, which matters where one is a name."""
-
-
-_Representer.add_multi_representer(
-    float, lambda representer, value: representer.represent_scalar("tag:yaml.org,2002:float", str(value))
-)
-
-
-def _relative(path: Path, folder: Path) -> str:
-    """The path from the folder, or the absolute one if the two have only the root in common."""
-    path, folder = path.parent.resolve() / path.name, folder.resolve()
-    near = path.parts[:2] == folder.parts[:2]
-    return (Path(os.path.relpath(path, folder)) if near else path).as_posix()
+    def as_files(self, folder: Path) -> dict[str, bytes]:
+        """Return this study as a file for that folder, beside its routes, with any tables from memory."""
+        keys, tables = keys_to_save(self._unread, folder / STUDY_FILE)
+        for route in keys["routes"].values():
+            route["file"] = ROUTES_FILE
+        text = HEADER + dump_yaml({"format": 1, "title": self.path.stem} | keys)
+        return {STUDY_FILE: text.encode(), **tables}
