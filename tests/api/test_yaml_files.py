@@ -133,7 +133,8 @@ def test_each_example_is_saved_whole_in_another_folder(tmp_path, path):
 
 def test_every_key_that_names_a_file_is_known():
     """Else a study that is saved in another folder would look for that file there."""
-    calls = sum(path.read_text("utf-8").count(".path_to(") for path in (ROOT / "qra/study").rglob("*.py"))
+    readers = {*(ROOT / "qra/study").rglob("*.py")} - {ROOT / "qra/study/saving.py"}
+    calls = sum(path.read_text("utf-8").count(".path_to(") for path in readers)
     keys = [
         ("routes", "a", "file"),
         ("routes", "a", "stretches"),

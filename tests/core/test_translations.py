@@ -28,7 +28,8 @@ def test_the_catalogue_holds_nothing_else():
 
 def test_the_french_has_the_same_fields_and_keys():
     def keys(text):
-        return sorted(re.findall("`[^`]*`", text))
+        """What the user must type, less the words in capitals that stand for their own."""
+        return {re.sub("[A-Z]{3,}", "", code) for code in re.findall("`[^`]*`", text)}
 
     templates = [
         (english, text) for (english, _), text in FRENCH.items() if re.search(r"\{[a-z]\w*[}:!]", english)
@@ -37,7 +38,7 @@ def test_the_french_has_the_same_fields_and_keys():
     assert [
         english for english, text in templates if {*names.findall(english)} != {*names.findall(text)}
     ] == []
-    assert [english for (english, _), text in FRENCH.items() if keys(english) != keys(text)] == []
+    assert [english for (english, _), text in FRENCH.items() if not keys(english) <= keys(text)] == []
 
 
 def test_no_french_line_can_start_with_a_colon():

@@ -10,7 +10,8 @@ from qra.core.messages import Message
 from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GRAVITY_M_S2, Atmosphere
-from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, SolidFlame, heat_of_combustion_j_kg
+from qra.effects.fires.fire import MAX_RADIATED_FRACTION, TRANSMISSIVITY, heat_of_combustion_j_kg
+from qra.effects.fires.solid_flame import SolidFlame
 from qra.effects.fires.view_factor import leaning_cylinder
 from qra.effects.substance import Substance
 
