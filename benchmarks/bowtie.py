@@ -23,7 +23,7 @@ from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.schema.bowties import BowtieFileSection
 from qra.study.bowties.load import compile_bowtie
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 LONGEST_S = 1.0
 LOOPED = 200

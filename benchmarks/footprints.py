@@ -17,11 +17,11 @@ from qra.io.document import Document
 from qra.library.defaults import Defaults
 from qra.risk.societal.kernels import cell_means
 from qra.schema.study import StudySection
-from qra.study.accidents import read_accidents
 from qra.study.effects.load import build_effects, build_hazards
 from qra.study.effects.physics import Physics
+from qra.study.sources import read_accidents
+from qra.study.validation import validate
 from qra.study.weather import LoadedWeather
-from qra.study.whole_file import validate
 
 LONGEST_S = 3.0
 CELLS = 600  # across the grid

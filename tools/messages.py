@@ -12,7 +12,7 @@ import jinja2
 
 ROOT = Path(__file__).resolve().parents[1]
 EXEMPTION = "# not translated"
-_OUR_ERRORS = r"(Qra|Located|Elsewhere|MissingColumns|Swapped)Error"
+_OUR_ERRORS = r"(Qra|Located|OutOfReach|MissingColumns|Swapped)Error"
 _SMALL_WORDS = "the|an?|is|are|of|and|or|to|in|on|at|by|not|no|with|for|has|from|this|it|its|than|per|as"
 _PROSE = re.compile(rf"(?i)(^|[ (])({_SMALL_WORDS}) [^ ]|[^ ] ({_SMALL_WORDS})( |$)|[a-z]+ [a-z]+ [a-z]+")
 
@@ -100,6 +100,10 @@ def faults() -> Iterator[str]:
                 yield f"{name}:{argument.lineno}: an f-string loses its fields. Pass them as keywords."
             for text in _literals(argument):
                 asked = set(re.findall(r"(?<!\{)\{([a-z_]\w*)(?:[!:][^ {}]*)?\}", text.value))
+                if not given and "{{" in text.value:
+                    yield f"{name}:{text.lineno}: a template with no fields does not double its braces."
+                if given and re.search(r"(?<!\{)\{\w+: ", text.value):
+                    yield f"{name}:{text.lineno}: a template with fields doubles its literal braces."
                 if None not in given and not asked <= given:
                     yield f"{name}:{text.lineno}: no value is given for {sorted(asked - given)}."
     for name, (lines, tree) in modules().items():

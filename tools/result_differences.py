@@ -42,7 +42,7 @@ LEFT_OUT: dict[str, tuple[tuple[str, Place], ...]] = {
 }
 TEMPORARY_FOLDER = re.compile(r"qra-\w{8}(?=[/\\]routes\.geojson)")
 MOST_GROUPS, LONGEST_TEXT = 30, 160  # of each kind, and in characters, unless everything is asked for
-LEAST_LIKENESS = 0.5  # below which one line is not taken for a rewording of another
+MIN_LIKENESS = 0.5  # below which one line is not taken for a rewording of another
 NUMBER = re.compile(
     r"(?<![\w.])[-−]?\d+(?:[,\u00a0\u202f]\d{3}(?!\d))*(?:[.,]\d+)?"
     r"(?:[eE][-+−]?\d+|\s?[×·]\s?10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?(?!\w|\.\d)"
@@ -364,6 +364,12 @@ class FileComparison:
         if all(isinstance(item, str) for item in (*before, *after)):
             yield from self.lines(before, after, place)
             return
+        # The rows of a table say what they are, so they may change places. Bare numbers may not.
+        if all(isinstance(item, dict) and wording_of(item) for item in (*before, *after)):
+            old_rows, new_rows = list(map(repr, before)), list(map(repr, after))
+            if old_rows != new_rows and sorted(old_rows) == sorted(new_rows):
+                yield self.found(Kind.REWORDED, place, "the same rows in another order")
+                return
         for old, new in paired(before, after):
             if new is None:
                 yield self.found(Kind.LOST, (*place, old), described(before[old]))
@@ -453,7 +459,7 @@ def most_alike(line: str, lines: Sequence[str], candidates: Sequence[int]) -> in
         for index in candidates
     }
     best = max(likeness, key=likeness.__getitem__, default=None)
-    return best if best is not None and likeness[best] >= LEAST_LIKENESS else None
+    return best if best is not None and likeness[best] >= MIN_LIKENESS else None
 
 
 def is_left_out(difference: Difference, places: Sequence[Place]) -> bool:

@@ -18,7 +18,7 @@ from qra.schema.study import StudySection
 from qra.study.bowties.cases import one_place
 from qra.study.bowties.depot_bowties import warn_of_mixed_sources
 from qra.study.bowties.load import compile_bowtie
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 STUDY_ONLY_KEYS = set(StudySection.model_fields) - set(BowtieFileSection.model_fields)
 # With no exposure, a bow-tie whose causes all have one of these units gives its results in that unit.
@@ -54,7 +54,7 @@ def load_cases(
 
 
 def _read_study(document: Document, alone: bool) -> tuple[dict[str, CompiledBowtie], list[Case]]:
-    from qra.study.accidents import read_accidents
+    from qra.study.sources import read_accidents
 
     unread = document.copy()
     spec = validate(document, StudySection)

@@ -8,9 +8,9 @@ import shapely
 from qra.analysis.confidence.convergence import Convergence, check_convergence
 from qra.analysis.confidence.sensitivity import Sensitivity, study_sensitivity
 from qra.analysis.confidence.uncertainty import Uncertainty, sample
-from qra.analysis.contributions import RiskContributions, find_contributions
 from qra.analysis.evaluation import Evaluation, Progress, Stages, evaluate, silent
 from qra.analysis.individual import individual_risk_maps
+from qra.analysis.pll_distribution import RiskContributions, find_contributions
 from qra.analysis.societal import societal_risk_to
 from qra.analysis.variants.load import load_variants
 from qra.analysis.variants.run import VariantRun, run_variant
@@ -18,8 +18,7 @@ from qra.analysis.verdict import Verdict, decide
 from qra.core.fingerprint import code_fingerprint
 from qra.core.messages import Message
 from qra.frequency.bowtie.analysis import analyse
-from qra.io.inputs import Input, checksums_of, noting_inputs
-from qra.risk.fn_curve import FNCurve
+from qra.io.inputs import Input, checksum_inputs, noting_inputs
 from qra.risk.individual.raster import RiskRaster
 from qra.risk.societal.consequences import SocietalRisk
 from qra.risk.warm_up import warm_up
@@ -43,9 +42,6 @@ class Run(Evaluation):
     inputs: list[Input]
     timings_s: dict[str, float]
 
-    def curve_of(self, name: str) -> FNCurve:
-        return self.curves[name]
-
     @property
     def warnings(self) -> list[str]:
         return self.study.document.warnings + (self.convergence.warnings() if self.convergence else [])
@@ -54,7 +50,7 @@ class Run(Evaluation):
 def run_study(study: LoadedStudy, convergence: bool = False, progress: Progress = silent) -> Run:
     with noting_inputs() as files:
         loaded = load_variants(study)  # first, so that a fault in a variant costs no run
-    inputs, stages = checksums_of(study.files | files), Stages(progress)
+    inputs, stages = checksum_inputs(study.files | files), Stages(progress)
     stage = stages.stage
     with stage("compile", Message("Loading the engine")):
         warm_up()
@@ -85,7 +81,7 @@ def run_study(study: LoadedStudy, convergence: bool = False, progress: Progress 
             checked = check_convergence(base, progress)
     return Run(
         **vars(base),
-        verdict=decide(base, sensitivity, uncertainty, variants),
+        verdict=decide(base, sensitivity, uncertainty, variants, checked),
         rasters=rasters,
         contours=contours,
         bowties=bowties,

@@ -26,8 +26,8 @@ from qra.study.effects.load import ANY_WEATHER, build_hazards, typed_effect
 from qra.study.effects.physics import Physics
 from qra.study.effects.typed import INTENSITIES, intensity_column
 from qra.study.routes.cargoes import Cargoes
+from qra.study.validation import validate
 from qra.study.weather import LoadedWeather
-from qra.study.whole_file import validate
 from qra.weather.rose import normalise_class
 
 LEVELS_PERCENT = (1, 10, 50, 99)

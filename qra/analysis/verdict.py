@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from qra.analysis.confidence.convergence import Convergence
 from qra.analysis.confidence.sensitivity import Sensitivity
 from qra.analysis.confidence.uncertainty import Uncertainty
 from qra.analysis.evaluation import Evaluation
@@ -20,6 +21,8 @@ from qra.study.population.load import MIN_REPORTED_SHARE, without_data
 
 # What the conclusion is about. The first of these that applies is taken.
 Finding = Literal["no-population", "no-data", "tunnels", "nobody-killed", "no-rival", "routes"]
+# What can keep a clear lead from being preferred.
+Objection = Literal["data-gap", "broken-line", "undescribed-tunnel", "not-like-for-like", "not-converged"]
 
 
 class Rival(NamedTuple):
@@ -81,6 +84,7 @@ class Verdict:
     criteria: list[CriterionVerdict]
     variants: dict[str, VariantVerdict]
     gaps: Gaps
+    objections: list[Objection]
 
 
 def decide(
@@ -88,11 +92,24 @@ def decide(
     sensitivity: Sequence[Sensitivity],
     uncertainty: Uncertainty | None,
     variants: Mapping[str, VariantRun],
+    convergence: Convergence | None,
 ) -> Verdict:
     study, gaps = base.study, _find_gaps(base.study)
     expected = {name: result.risk.total.expected_deaths_per_year for name, result in base.societal.items()}
     safest = min(study.routes, key=expected.__getitem__, default=None) if expected else None
     tunnels = {name: _judge_tunnel(dossier, sensitivity) for name, dossier in base.dossiers.items()}
+    objections: list[Objection] = []
+    for name, tunnel in tunnels.items():
+        dossier = base.dossiers[name]
+        if tunnel.kind == "preferred" and tunnel.lead and dossier.options and dossier.ranking:
+            best = dossier.same_as(tunnel.lead.best)
+            pairs = [pair for rival, pair in dossier.ranking.against_lowest.items() if rival not in best]
+            both = [dossier.tunnel.section.route, dossier.options.alternative]
+            if found := _find_objections(study, both, pairs, convergence):
+                tunnels[name], objections = (
+                    tunnel._replace(kind="withheld", preferred=None),
+                    objections + found,
+                )
     has_rivals, routes, preferred = len(study.routes) > 1, None, None
     finding: Finding
     kind: Kind
@@ -114,7 +131,13 @@ def decide(
         finding, kind = "no-rival", "none"
     else:
         routes = _judge_routes(base, safest, sensitivity, uncertainty)
-        finding, kind, preferred = "routes", routes.kind, safest if routes.kind == "preferred" else None
+        if routes.kind == "preferred":
+            pairs = [rival.comparison for rival in routes.rivals]
+            objections = _find_objections(study, [safest], pairs, convergence)
+            if any(_counts_less(study, safest, pair.higher) for pair in pairs):
+                objections.append("not-like-for-like")
+        finding, kind = "routes", "withheld" if objections else routes.kind
+        preferred = safest if kind == "preferred" else None
     return Verdict(
         kind,
         preferred,
@@ -126,7 +149,37 @@ def decide(
         [_judge_criterion(base, line) for line in study.lines],
         {name: judge_variant(variant) for name, variant in variants.items()},
         gaps,
+        objections,
     )
+
+
+def _find_objections(
+    study: LoadedStudy, routes: Sequence[str], pairs: Sequence[Comparison], convergence: Convergence | None
+) -> list[Objection]:
+    """Return what could undo the lead of an option that takes these routes, over the rivals of `pairs`."""
+    lines = [line for name in routes if (line := study.sources[name].centreline)]
+    left_out: dict[Objection, list[float]] = {
+        "data-gap": [layer.band_outside_data.get(name, 0) for layer in study.population for name in routes],
+        "broken-line": [line.gaps_m.sum() / (line.gaps_m.sum() + line.length_m) for line in lines],
+    }
+    objections = [
+        objection
+        for objection, shares in left_out.items()
+        if (share := _gap_that_matters(shares)) and not all(pair.holds_without(share) for pair in pairs)
+    ]
+    if any(study.routes[name].undescribed_tunnels for name in routes):
+        objections.append("undescribed-tunnel")
+    if convergence and not convergence.verdicts_hold:
+        objections.append("not-converged")
+    return objections
+
+
+def _counts_less(study: LoadedStudy, route: str, rival: str) -> bool:
+    """Tell whether a route leaves out cargoes or road users that its rival counts."""
+    own, other = study.spec.routes[route], study.spec.routes[rival]
+    lacks_cargo = own.vehicles_per_year and {*(other.vehicles_per_year or ())} - {*own.vehicles_per_year}
+    lacks_users = other.road_users and not own.road_users and study.routes[route].mode in (None, "road")
+    return bool(lacks_cargo or lacks_users)
 
 
 def _judge_routes(

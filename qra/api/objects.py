@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -10,6 +11,7 @@ from pydantic import BaseModel
 
 from qra.api.yaml_files import read_study, study_as_yaml, study_document, write_study
 from qra.core.errors import QraError, suggestion
+from qra.core.messages import located
 from qra.effects.models.registry import model_keys
 from qra.io.document import Document
 from qra.schema import bowties, effects, population, routes, sites, study, tunnels, variants
@@ -98,44 +100,62 @@ class StudyPart:
 
     def _as_keys(self) -> dict[str, Any]:
         """Return the keys that were given or changed, as nested dictionaries and lists."""
+        for key in self._parts.keys() & {*self._given, *self._defaults}:
+            self._check_parts(key, getattr(self, key))
         keys = {key: _copied(value, unwrap=True) for key, value in self._given.items()}
         for key, value in self._defaults.items():
             if (now := _copied(value, unwrap=True)) != _copied(self._default(key), unwrap=True):
                 keys[key] = now
         return keys
 
+    def _check_parts(self, key: str, value: Any) -> None:
+        """Refuse parts of the wrong kind or in the wrong container, and one part under two names."""
+        kind = self._parts[key]
+        form = {Weather: f"qra.{kind.__name__}(…)", PopulationLayer: f"[qra.{kind.__name__}(…)]"}
+        parts = (
+            {key: value} if kind is Weather else dict(enumerate(value)) if isinstance(value, list) else value
+        )
+        if not isinstance(parts, dict) or not all(isinstance(part, kind) for part in parts.values()):
+            example = form.get(kind, f'{{"…": qra.{kind.__name__}(…)}}')
+            raise QraError(located(key, "this cannot be read. Write it as {example}.", example=example))
+        names: dict[int, object] = {}
+        for name, part in parts.items():
+            if (first := names.setdefault(id(part), name)) != name:
+                raise QraError(
+                    "{key}: '{first}' and '{name}' are one object, so a change to either has reached both. "
+                    "Give one of them a `.copy()`, and check their values.",
+                    key=key,
+                    first=first,
+                    name=name,
+                )
+
     def copy(self) -> Self:
-        """Return a copy that can be changed without changing this one. Tables are shared, and not copied."""
-        return _copied(self, distributions={})
+        """Return a copy that can be changed without changing this one, with its own parts and tables."""
+        return deepcopy(self)
 
     def __dir__(self) -> Iterable[str]:
         return [*self._keys(), *(name for name in dir(type(self)) if not name.startswith("_"))]
 
     def __repr__(self) -> str:
-        keys = (f"{key}={_brief(getattr(self, key))}" for key in self._as_keys())
+        changed = {
+            key: value for key, value in self._defaults.items() if repr(value) != repr(self._default(key))
+        }
+        keys = (f"{key}={_brief(value)}" for key, value in (self._given | changed).items())
         return f"qra.{type(self).__name__}({', '.join(keys)})"
 
 
-def _copied(value: Any, unwrap: bool = False, distributions: dict[int, Any] | None = None) -> Any:
+def _copied(value: Any, unwrap: bool = False) -> Any:
     """Copy nested lists and dictionaries, so that a change to one route never reaches another.
 
-    Parts keep their identity, and so do distributions, since all the uses of one share their draws.
-    Given `distributions`, parts are copied too, and each distribution once. With `unwrap`, parts become
-    dictionaries.
+    Tables and parts keep their identity. So do distributions, since all the uses of one share their draws.
+    With `unwrap`, parts become dictionaries.
     """
-    if isinstance(value, StudyPart) and (unwrap or distributions is not None):
-        keys = _copied(value._as_keys(), unwrap, distributions)
-        if unwrap:
-            return keys
-        part = type(value)(**keys)
-        vars(part).update({name: kept for name, kept in vars(value).items() if name == "_source"})
-        return part
-    if is_distribution(value):
-        return value if distributions is None else distributions.setdefault(id(value), dict(value))
-    if isinstance(value, Mapping):
-        return {key: _copied(item, unwrap, distributions) for key, item in value.items()}
+    if isinstance(value, StudyPart) and unwrap:
+        return value._as_keys()
+    if isinstance(value, Mapping) and not is_distribution(value):
+        return {key: _copied(item, unwrap) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_copied(item, unwrap, distributions) for item in value]
+        return [_copied(item, unwrap) for item in value]
     return value
 
 
@@ -425,4 +445,8 @@ class Study(StudyPart):
     def _repr_html_(self) -> str:
         from html import escape
 
-        return f"<p><b>qra.Study</b></p><pre>{escape(study_as_yaml(self._as_keys()))}</pre>"
+        try:
+            text = study_as_yaml(self._as_keys())
+        except QraError as error:
+            text = str(error)
+        return f"<p><b>qra.Study</b></p><pre>{escape(text)}</pre>"

@@ -16,7 +16,7 @@ from qra.io.yaml_writing import comments_in, dump_yaml, update_yaml
 from qra.schema.study import StudySection
 from qra.study.from_python import build_document
 from qra.study.saving import keys_to_save, study_keys
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 
 def read_study(path: Path) -> dict[str, Any]:
@@ -52,35 +52,36 @@ def _same(keys: Any, other: Any) -> bool:
 
 
 def study_as_yaml(keys: Mapping[str, Any]) -> str:
-    try:
-        return dump_yaml(study_keys(build_document(keys), str))
-    except QraError as error:
-        return str(error)
+    return dump_yaml(study_keys(build_document(keys), str))
 
 
 def write_study(keys: Mapping[str, Any], path: Path, source: Path | None) -> Path:
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise QraError("{path} is not the name of a study file. End it with .yaml.", path=path)
     saved, tables = keys_to_save(build_document(keys, path.stem), path)
-    text = _with_comments(saved, path, source) if source else dump_yaml(saved)
+    text = _with_comments(saved, path, source)
     for name, content in tables.items():
         _write(path.parent / name, content)
     _write(path, text.encode())
     return path
 
 
-def _with_comments(keys: dict[str, Any], path: Path, source: Path) -> str:
-    """Return the source's text with the changes made in it, provided that it reads back as these keys."""
-    old, new = "", None
-    with suppress(QraError):
-        old = read_text(source)
-        updated = update_yaml(old, Document(source, old).data, keys)
-        if updated and _same(study_keys(Document(path, updated), str), keys):
-            new = updated
-    if new is None and comments_in(old) and path.exists() and path.samefile(source):
+def _with_comments(keys: dict[str, Any], path: Path, source: Path | None) -> str:
+    """Return the study as text, with the comments of the file that it came from, or else that it replaces."""
+    texts = {}
+    for file in filter(None, (source, path)):
+        with suppress(QraError):  # there is no such file, or it holds no text
+            texts[file] = read_text(file)
+    new = None
+    for file, old in list(texts.items())[:1]:
+        with suppress(QraError):
+            updated = update_yaml(old, Document(file, old).data, keys)
+            if updated and _same(study_keys(Document(path, updated), str), keys):
+                new = updated
+    if new is None and comments_in(texts.get(path, "")):
         raise QraError("{path} would lose its comments. Save the study under another name.", path=path)
     new = new or dump_yaml(keys)
-    if lost := [comment for comment in comments_in(old) if comment not in new]:
+    if lost := dict.fromkeys(line for old in texts.values() for line in comments_in(old) if line not in new):
         warning = Message(
             "{path} is saved without these comments: {comments}", path=path, comments=" ".join(lost)
         )

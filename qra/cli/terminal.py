@@ -110,7 +110,7 @@ def _tables(run: Run, summary: dict[str, Any]) -> Iterator[Table | str]:
             say("Length\nkm"),
             say("Expected deaths\nper year"),
             say("Most\ndeaths"),
-            say("Deaths per year\nin worst km"),
+            say("Residents' deaths\nin worst km") if run.study.roads else say("Deaths per year\nin worst km"),
         )
         rows = {
             name: (

@@ -13,9 +13,14 @@ from qra.core.messages import Message, listing
 class QraError(Exception):
     """Bad input, or results that cannot be written. The message names the place and the cure."""
 
-    def __init__(self, template: Any = "", /, *details: object, **fields: Any) -> None:
-        self.message = Message(template if isinstance(template, str) else str(template), **fields)
-        super().__init__(str(self.message), *details)
+    def __init__(self, /, *arguments: object, **fields: Any) -> None:
+        """Take a message, or a template and its fields. Other arguments are kept as any exception does."""
+        if len(arguments) == 1 and isinstance(arguments[0], str):
+            self.message = Message(arguments[0], **fields)
+            arguments = (str(self.message),)
+        else:
+            self.message = Message(str(Exception(*arguments)))
+        super().__init__(*arguments)
 
 
 class QraWarning(UserWarning):

@@ -14,7 +14,8 @@ class Message(str):
     `qra.core.language.translated` gives it in the reader's language. A field that is itself a message, or
     a `QraError`, is translated too. Any other text, such as a user's name or a path, stays as it is.
 
-    `+` and `join` keep the parts. An f-string, `str` and the methods of `str` give plain English.
+    `+` and `join` keep the parts. An f-string, `str` and the methods of `str` give plain English. A
+    template with no fields is taken as it is, so only one with fields doubles its literal braces.
     """
 
     template: str

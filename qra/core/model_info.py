@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from qra.core.messages import Message, Term
 
@@ -19,6 +19,8 @@ class ModelInfo:
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the unit is in each name
 
     def __post_init__(self) -> None:
+        if self.status not in get_args(Status):
+            raise TypeError(f"{self.name}: the status is one of {get_args(Status)}")
         object.__setattr__(self, "name", Message(self.name))
         object.__setattr__(self, "source", Message(self.source))
 

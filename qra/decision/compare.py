@@ -27,6 +27,14 @@ class Comparison:
     dominates: bool
     risk_averse_ratio: float | None  # of the same two routes: under 1 when aversion reverses them
 
+    def holds_without(self, share: float) -> bool:
+        """Tell whether the margin holds although this share of the lower option was not counted.
+
+        It is our assumption that what was left out is as deadly as the rest.
+        """
+        limit = SIGNIFICANT_RATIO if self.verdict == "significant" else INSIGNIFICANT_RATIO
+        return self.ratio is not None and self.ratio * (1 - share) > limit
+
     @property
     def is_tie(self) -> bool:
         return self.ratio is not None and self.ratio < TIE_RATIO

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from qra.decision.compare import Margin
 from qra.decision.sensitivity import Robustness
 
-# `level`: risk does not tell the options apart. `withheld`: the evidence cannot say whether it does.
+# `level`: risk is no ground to choose between the options. `withheld`: the evidence cannot say.
 # `none`: there is nothing to compare.
 Kind = Literal["preferred", "level", "withheld", "none"]
 Standing = Margin | Robustness | Literal["tie"]
@@ -41,8 +41,8 @@ def judge_lead(best: str, margins: Mapping[str, Standing], studied: Mapping[str,
     }
     weakest = min(standings.values(), key=list(KINDS).index)
     kind = KINDS[weakest]
-    # With `sensitivity.run: always`, a margin can be significant and yet fragile.
-    if kind == "preferred" and "fragile" in studied.values():
+    # With `sensitivity.run: always`, a margin can be significant and yet not robust.
+    if kind == "preferred" and set(studied.values()) - {"robust"}:
         kind = "withheld"
     rivals = studied if weakest in studied.values() else margins
     return Lead(best, weakest, [rival for rival in rivals if standings[rival] == weakest], kind)

@@ -1,6 +1,5 @@
 """The public functions of `qra.effects`: each checks its input, and calls the model that a study calls."""
 
-import warnings
 from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cache
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
 from qra.core.bundled import bundled
-from qra.core.errors import QraError, QraWarning
+from qra.core.errors import QraError, issue_warnings
 from qra.core.messages import Message
 from qra.core.model_info import ModelsUsed
 from qra.effects import atmosphere as air
@@ -128,7 +127,7 @@ def fireball(
     mass_kg, pressure_pa = _number("mass_kg", mass_kg), _number("burst_pressure_pa", burst_pressure_pa)
     flame = ball.fireball(substance, mass_kg, atmosphere, burst_pressure_pa=pressure_pa)
     title = f"fireball, {substance.name}, {mass_kg:,.6g} kg"
-    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules())))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _DefaultVulnerability())))
 
 
 def pool_fire(
@@ -166,7 +165,7 @@ def pool_fire(
     if substance.carried_as == "gas":
         raise QraError("{name} is carried as a gas, and makes no pool. Try `jet_fire`.", name=substance.name)
     title = f"pool, {substance.name}, {diameter_m:g} m"
-    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules())))
+    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _DefaultVulnerability())))
 
 
 def release(
@@ -267,7 +266,7 @@ def release(
     return _announced(Release(flow, substance, atmosphere, option["height_m"]))
 
 
-def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] = "horizontal") -> Fire:
+def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] | None = None) -> Fire:
     """The steady fire of a jet of gas or of flashing liquid, at its mean rate over the first 20 s.
 
     Parameters
@@ -275,8 +274,8 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
     release : Release
         A leak or a steady release of a substance that burns. There is a notice outside 1 to 25 kg/s for a
         horizontal jet of gas, and outside 0.1 to 100 kg/s for any other (our ranges).
-    direction : {"horizontal", "vertical"}
-        A horizontal jet points downwind.
+    direction : {"horizontal", "vertical"}, optional
+        By default the release's own, which is horizontal. A horizontal jet points downwind.
 
     Returns
     -------
@@ -294,6 +293,7 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
             "this release makes no jet. A jet needs a hole or a rate, and a gas under pressure or a liquid "
             "that flashes."
         )
+    direction = "horizontal" if direction is None else direction
     flame = jet.jet_fire(
         substance,
         flow.fire_rate_kg_s,
@@ -306,7 +306,9 @@ def jet_fire(release: Release, *, direction: Literal["horizontal", "vertical"] =
         direction=direction,
     )
     title = f"{direction} jet, {substance.name}, {flow.fire_rate_kg_s:.3g} kg/s"
-    return _announced(Fire(title, flame, hazards.fire_hazard(flame, _StudyRules()), flow.models_used))
+    return _announced(
+        Fire(title, flame, hazards.fire_hazard(flame, _DefaultVulnerability()), flow.models_used)
+    )
 
 
 def toxic_cloud(release: Release) -> Cloud:
@@ -331,7 +333,7 @@ def toxic_cloud(release: Release) -> Cloud:
     """
     probit = _toxic_probit(_check_release(release)._substance)
     stages, earlier = _dispersed(release, flammable=False)
-    hazard = hazards.toxic_hazard(stages, probit, _StudyRules())
+    hazard = hazards.toxic_hazard(stages, probit, _DefaultVulnerability())
     return _announced(Cloud(f"toxic, {release._substance.name}", list(chain(*stages)), hazard, earlier))
 
 
@@ -382,7 +384,9 @@ def tnt_explosion(tnt_kg: float, atmosphere: Atmosphere) -> Blast:
     """
     tnt_kg = _number("tnt_kg", tnt_kg)
     wave = blast.tnt_equivalent(tnt_kg, _check_atmosphere(atmosphere).pressure_pa)
-    return _announced(Blast(f"TNT, {tnt_kg:,.6g} kg", wave, hazards.blast_hazard(wave, _StudyRules())))
+    return _announced(
+        Blast(f"TNT, {tnt_kg:,.6g} kg", wave, hazards.blast_hazard(wave, _DefaultVulnerability()))
+    )
 
 
 def multi_energy_explosion(energy_j: float, atmosphere: Atmosphere, *, strength: int) -> Blast:
@@ -410,7 +414,7 @@ def multi_energy_explosion(energy_j: float, atmosphere: Atmosphere, *, strength:
     as_number("strength", strength, 1, 10)
     wave = blast.multi_energy(energy_j, strength, ambient_pa)
     title = f"multi-energy {strength:g}, {energy_j:.3g} J"
-    return _announced(Blast(title, wave, hazards.blast_hazard(wave, _StudyRules())))
+    return _announced(Blast(title, wave, hazards.blast_hazard(wave, _DefaultVulnerability())))
 
 
 def heat_lethality(heat_flux_w_m2: ArrayLike, exposure_s: ArrayLike) -> Floats | float:
@@ -438,7 +442,7 @@ def heat_lethality(heat_flux_w_m2: ArrayLike, exposure_s: ArrayLike) -> Floats |
         heat_flux_w_m2=as_array("heat_flux_w_m2", heat_flux_w_m2, 0, 1e7),
         exposure_s=as_array("exposure_s", exposure_s, 0, 86_400),
     )
-    return plain(_heat_probit().lethality(flux_w_m2, time_s))
+    return plain(_default_probit("heat").lethality(flux_w_m2, time_s))
 
 
 def toxic_lethality(
@@ -478,23 +482,22 @@ def _assumptions() -> Any:
     return Document(bundled("data") / "assumptions.yaml").data
 
 
-def _heat_probit() -> Probit:
-    return Probit(**_assumptions()["heat_probits"][_assumptions()["heat"]["probit"]["value"]]["value"])
+def _default_probit(kind: str) -> Probit:
+    return Probit(**_assumptions()[f"{kind}_probits"][_assumptions()[kind]["probit"]["value"]]["value"])
 
 
-class _StudyRules(Vulnerability):
+class _DefaultVulnerability(Vulnerability):
     """The rules of lethality of a study that sets none."""
 
     def value(self, kind: str, key: str) -> float:
         return float(_assumptions()[kind][key]["value"])
 
     def probit(self, kind: str) -> Probit | None:
-        return _heat_probit() if kind == "heat" else None
+        return _default_probit(kind) if "probit" in _assumptions()[kind] else None
 
 
 def _announced(result: Result) -> Result:
-    for notice in result.notices:
-        warnings.warn(notice, QraWarning, stacklevel=3)
+    issue_warnings(result.notices, stacklevel=3)
     return result
 
 

@@ -138,7 +138,7 @@ def toxic_hazard(stages: Sequence[Sequence["Cloud"]], probit: Probit, vulnerabil
     def dose(exponent: float, x_m: Floats, y_m: Floats) -> Floats:
         total = np.zeros(np.broadcast(x_m, y_m).shape)
         for variants in stages:
-            places = [(cloud, z_m) for cloud in variants for z_m in _heights_m(cloud)]
+            places = [(cloud, z_m) for cloud in variants for z_m in counted_heights_m(cloud)]
             loads = [cloud.toxic_load(x_m, y_m, z_m, exponent, longest_s) for cloud, z_m in places]
             total += np.max(loads, axis=0)
         return total ** (1 / exponent)
@@ -153,7 +153,7 @@ def toxic_hazard(stages: Sequence[Sequence["Cloud"]], probit: Probit, vulnerabil
 
 
 def flash_fire_hazard(clouds: Sequence["Cloud"], lower_limit: float) -> Hazard:
-    fraction = _highest(clouds, _heights_m)
+    fraction = _highest(clouds, counted_heights_m)
     sels = Threshold(
         "SELS", Message("the flash fire"), fraction, lower_limit, "thermal", "unverified", is_flash_fire=True
     )
@@ -224,7 +224,7 @@ def _cloud_hazard(
     )
 
 
-def _heights_m(cloud: "Cloud") -> tuple[float, ...]:
+def counted_heights_m(cloud: "Cloud") -> tuple[float, ...]:
     """The worst of the first metre counts, since a dense cloud can be modelled thinner than a person."""
     return (0.0, HEIGHT_M) if cloud.emission.height_m else (0.0,)
 

@@ -1,13 +1,12 @@
 """What the public functions of `qra.effects` return. Only the documented members are promised."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qra.core.arrays import Floats
-from qra.core.errors import QraWarning
+from qra.core.errors import issue_warnings
 from qra.core.messages import Message, in_english
 from qra.core.model_info import ModelsUsed
 from qra.effects.arguments import as_array, broadcast
@@ -17,7 +16,7 @@ from qra.effects.dispersion.parcel import FARTHEST_M
 from qra.effects.explosions import blast
 from qra.effects.fields import Field
 from qra.effects.fires import fire
-from qra.effects.hazards import HEIGHT_M, Hazard
+from qra.effects.hazards import HEIGHT_M, Hazard, counted_heights_m
 from qra.effects.releases import release
 from qra.effects.substance import Substance
 
@@ -34,12 +33,6 @@ def _points(x_m: ArrayLike, y_m: ArrayLike, height_m: ArrayLike = 0.0) -> tuple[
         y_m=as_array("y_m", y_m, -FARTHEST_M, FARTHEST_M),
         height_m=as_array("height_m", height_m, 0, 1000),
     )
-
-
-def _warn(notices: Sequence[str]) -> None:
-    """The warning names the user's line, which is three calls up."""
-    for notice in notices:
-        warnings.warn(str(notice), QraWarning, stacklevel=4)
 
 
 class _Result:
@@ -93,12 +86,12 @@ class Release(_Result):
 
     @property
     def rate_kg_s(self) -> float:
-        """The steady rate that stands for the outflow. It is 0 for a release all at once."""
+        """The steady rate that stands for the outflow through a hole, or the rate that was given."""
         return float(self._flow.rate_kg_s)
 
     @property
     def duration_s(self) -> float:
-        """The time that the mass takes at that rate. It is 0 for a release all at once."""
+        """The time that the mass takes at that rate. Neither has a meaning for a release all at once."""
         return float(self._flow.duration_s)
 
 
@@ -150,12 +143,12 @@ class _Effect(_Result):
             [self._hazard.distance_m(field, level) for level in map(float, levels.flat)], levels.shape
         )
         if (found >= self._hazard.limit_m).any():
-            _warn([self._beyond_limit()])
+            issue_warnings([self._beyond_limit()], stacklevel=3)
         return plain(found)
 
     def _check_reach(self, x_m: Floats) -> None:
         if x_m.max(initial=0) > self._hazard.limit_m:
-            _warn([self._beyond_limit()])
+            issue_warnings([self._beyond_limit()], stacklevel=3)
 
     def _beyond_limit(self) -> Message:
         return Message(
@@ -271,7 +264,7 @@ class Cloud(_Effect):
         self._clouds = clouds
 
     def peak_concentration_kg_m3(
-        self, x_m: ArrayLike, y_m: ArrayLike = 0.0, *, height_m: ArrayLike = HEIGHT_M
+        self, x_m: ArrayLike, y_m: ArrayLike = 0.0, *, height_m: ArrayLike | None = None
     ) -> Floats | float:
         """The highest concentration during the cloud's passage, by mass.
 
@@ -279,22 +272,20 @@ class Cloud(_Effect):
         ----------
         x_m, y_m : array_like
             Metres downwind of the source and across the wind, within 100 km.
-        height_m : array_like
-            Metres above the ground, from 0 to 1,000.
+        height_m : array_like, optional
+            Metres above the ground, from 0 to 1,000. By default, where `lethality` takes it: on the ground,
+            or for a raised source the worse of 0 and 1 m. A dense cloud can be far weaker at 1 m, which is
+            the height that `qra effect` prints.
 
         Returns
         -------
         float or ndarray
             kg/m³ of vapour and droplets together. Multiply by 1e6 for mg/m³.
         """
-        x, y, z = _points(x_m, y_m, height_m)
-        self._check_reach(x)
-        return plain(
-            np.max([np.zeros(x.shape), *(part.peak_kg_m3(x, y, z) for part in self._clouds)], axis=0)
-        )
+        return self._peak(cloud.Cloud.peak_kg_m3, x_m, y_m, height_m)
 
     def peak_volume_fraction(
-        self, x_m: ArrayLike, y_m: ArrayLike = 0.0, *, height_m: ArrayLike = HEIGHT_M
+        self, x_m: ArrayLike, y_m: ArrayLike = 0.0, *, height_m: ArrayLike | None = None
     ) -> Floats | float:
         """The highest concentration during the cloud's passage, by volume.
 
@@ -302,28 +293,33 @@ class Cloud(_Effect):
         ----------
         x_m, y_m : array_like
             Metres downwind of the source and across the wind, within 100 km.
-        height_m : array_like
-            Metres above the ground, from 0 to 1,000.
+        height_m : array_like, optional
+            Metres above the ground, from 0 to 1,000. By default, where `lethality` takes it: on the ground,
+            or for a raised source the worse of 0 and 1 m. A dense cloud can be far weaker at 1 m, which is
+            the height that `qra effect` prints.
 
         Returns
         -------
         float or ndarray
             From 0 to 1. Multiply by 1e6 for ppm.
         """
-        x, y, z = _points(x_m, y_m, height_m)
-        self._check_reach(x)
-        return plain(
-            np.max([np.zeros(x.shape), *(part.peak_fraction(x, y, z) for part in self._clouds)], axis=0)
-        )
+        return self._peak(cloud.Cloud.peak_fraction, x_m, y_m, height_m)
 
-    def _check_reach(self, x_m: Floats) -> None:
+    def _peak(
+        self, measure: Callable[..., Floats], x_m: ArrayLike, y_m: ArrayLike, height_m: ArrayLike | None
+    ) -> Floats | float:
+        x, y, z = _points(x_m, y_m, 0.0 if height_m is None else height_m)
+        self._check_reach(x, stacklevel=4)
+        peaks = [
+            measure(part, x, y, z + above_m)
+            for part in self._clouds
+            for above_m in (counted_heights_m(part) if height_m is None else [0.0])
+        ]
+        return plain(np.max([np.zeros(x.shape), *peaks], axis=0))
+
+    def _check_reach(self, x_m: Floats, stacklevel: int = 3) -> None:
         if (farthest_m := float(x_m.max(initial=0))) > self._hazard.limit_m:
-            _warn([self._beyond_limit()])
+            issue_warnings([self._beyond_limit()], stacklevel)
         elif self._clouds:
-            _warn(
-                [
-                    text
-                    for text in self._clouds[0].models_used_at(farthest_m).notices
-                    if text not in self.notices
-                ]
-            )
+            notices = self._clouds[0].models_used_at(farthest_m).notices
+            issue_warnings([text for text in notices if text not in self.notices], stacklevel)

@@ -48,12 +48,12 @@ def note_table(table: MemoryTable) -> MemoryTable:
     return table
 
 
-def sha256_of(path: Path) -> str:
+def file_sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def checksums_of(stamps: Stamps) -> list[Input]:
+def checksum_inputs(stamps: Stamps) -> list[Input]:
     """Call it as soon as the files are read: people edit a study while it runs."""
     found = []
     for path, stamp in stamps.items():
@@ -61,7 +61,7 @@ def checksums_of(stamps: Stamps) -> list[Input]:
             found.append(Input(path, *path.checksum))
             continue
         try:
-            digest = sha256_of(path)
+            digest = file_sha256(path)
             unchanged = _stamp(path) == stamp
         except OSError:
             unchanged = False

@@ -48,6 +48,9 @@ class MemoryTable(_Path):
         table.frame = copy if is_map else pd.DataFrame(copy)
         return table
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self),), vars(self)
+
     @property
     def is_map(self) -> bool:
         return hasattr(type(self.frame), "crs")

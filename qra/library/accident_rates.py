@@ -8,7 +8,7 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.core.messages import Message, Term, listing
-from qra.frequency.bowtie.values import Use
+from qra.frequency.bowtie.values import AttributeUse
 from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.library.defaults import Defaults, shipped
@@ -18,7 +18,7 @@ HIGHEST_RELEASE_RATE = 3e-8  # per vehicle-km: just above those of the library
 LOW_SHARE, RELEASE_SHARE = 0.25, 0.025  # of the library's accident rate (our assumptions)
 GUESSED_SHARE = 0.02  # of a route's length, to be worth a word
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0", "")
-SWITCHES = Use("switches", _YES + _NO)
+SWITCHES = AttributeUse("switches", _YES + _NO)
 CLASSES = {"road": "road_class", "rail": "track_speed"}
 
 
@@ -31,7 +31,7 @@ def speed_km_h(label: str) -> float:
 
 def with_classes(
     origin: InputLocation, mode: str, attributes: Attributes, lengths_km: Floats, defaults: Defaults
-) -> tuple[Attributes, list[Use]]:
+) -> tuple[Attributes, list[AttributeUse]]:
     """The attributes with each road's class or track's speed filled in, and the attributes read to do so."""
     if mode not in ("road", "rail"):
         return attributes, []
@@ -39,11 +39,14 @@ def with_classes(
     if mode == "rail":
         rates = _data("rail_accidents_per_wagon_km")
         name, derived = "track_speed", np.where(speeds <= rates["slow_up_to_km_h"], "slow", "fast")
-        uses = [Use(name, list(rates["factors"]))]
+        uses = [AttributeUse(name, list(rates["factors"]))]
         guessed = np.isnan(speeds) & (np.array(_labels(attributes, "maxspeed")) != "")
     else:
         name, derived = "road_class", _road_classes(attributes, speeds)
-        uses = [Use(name, list(_data("road_accidents_per_vehicle_km")["values"])), Use("highway", None)]
+        uses = [
+            AttributeUse(name, list(_data("road_accidents_per_vehicle_km")["values"])),
+            AttributeUse("highway", None),
+        ]
         guessed = np.isnan(speeds) & (derived == "rural")
     given = np.array(_labels(attributes, name), object)
     classes, known = np.where(given == "", derived, given), uses[0].labels or ()
@@ -84,7 +87,7 @@ def with_classes(
         words = Message("urban up to {speed} km/h", speed=mapping["urban_up_to_km_h"])
         defaults.note(what, words, mapping["source"], mapping["status"])
     table = attributes.table.assign(**{name: pd.Series(classes, attributes.table.index, object)})
-    return Attributes(attributes.origin, table), [*uses, Use("maxspeed", None)]
+    return Attributes(attributes.origin, table), [*uses, AttributeUse("maxspeed", None)]
 
 
 def library_rate(origin: InputLocation, mode: str, attributes: Attributes) -> Floats:

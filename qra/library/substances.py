@@ -183,8 +183,9 @@ def substance(name: str | int) -> Substance:
     Returns
     -------
     Substance
-        It has a `name`, and its numerical properties as attributes in SI units, such as `boiling_point_k`
-        and `heat_of_combustion_j_kg`. A property that it lacks, such as that one for chlorine, is None.
+        Its public attributes are `name`, `molar_mass_kg_mol`, `boiling_point_k`, `critical_temperature_k`,
+        `critical_pressure_pa`, `liquid_density_kg_m3`, `heat_of_combustion_j_kg`, `lower_flammable_limit` and
+        `upper_flammable_limit`. The last three are None if it does not burn.
 
     References
     ----------

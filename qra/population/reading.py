@@ -26,7 +26,7 @@ UNIT_AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
 POINTS, POLYGONS = Message("points"), Message("polygons")
 
 
-class ElsewhereError(QraError):
+class OutOfReachError(QraError):
     """A file has nobody near the bands that were asked for."""
 
 
@@ -201,7 +201,7 @@ def elsewhere_error(
     """The error for a file that has nobody near the study. `middle` is a point of the file, in `crs`."""
     if swapped:
         axes = Message("latitude and longitude" if crs.is_geographic else "x and y")
-        return ElsewhereError(
+        return OutOfReachError(
             "{origin} lies wholly elsewhere, since {axes} are swapped, in it or in the routes: the other way "
             "round, the two meet. Put x or longitude first in both, or swap the names of the columns.",
             origin=origin,
@@ -213,7 +213,7 @@ def elsewhere_error(
     cure = Message("Check the file, both coordinate systems and the order of the coordinates.")
     if np.hypot(file_x - study_y, file_y - study_x) < min(SWAP_DEG, apart_deg / 2):
         cure = Message("Latitude and longitude seem to be swapped in one of them. Put longitude first.")
-    return ElsewhereError(
+    return OutOfReachError(
         "{origin} lies wholly elsewhere, outside the reach of every effect: it is around longitude "
         "{file_x:.2f}, latitude {file_y:.2f}, and the study around {study_x:.2f}, {study_y:.2f}. {cure}",
         origin=origin,

@@ -1,1 +1,1 @@
-"""Showing the results of a run. Nothing is decided here."""
+"""Showing the results of a run. `job` and `route_search` join a run to its files, and decide nothing."""

@@ -19,8 +19,8 @@ from qra.report.export.kml import contours_kml
 from qra.report.export.qgis_styles import write_styles
 from qra.report.export.variants import variant_curves, variant_files
 from qra.report.export.xlsx.workbook import workbook
+from qra.report.folder_files import check_names, replace_results
 from qra.report.html.page import render_report
-from qra.report.ownership import check_names, replace_results
 from qra.report.plots.gallery import Plot, figure_files, figure_names
 from qra.report.summary.run import map_files, summarise_in
 from qra.report.summary.variants import CURVES_FILE

@@ -19,10 +19,10 @@ from qra.core.errors import QraError
 from qra.core.language import use_language
 from qra.core.messages import Message, Term, listing
 from qra.io.document import Document
-from qra.io.inputs import Input, checksums_of, noting_inputs
+from qra.io.inputs import Input, checksum_inputs, noting_inputs
 from qra.report.folder import write_results
+from qra.report.folder_files import check_names, earlier_among, replace_results
 from qra.report.job import Job
-from qra.report.ownership import check_names, earlier_among, replace_results
 from qra.report.plots.maps.network import plot_network, plot_routes
 from qra.report.summary.provenance import provenance
 from qra.report.summary.run import RESULTS_FORMAT, summarise_in
@@ -33,7 +33,7 @@ WORST_ROADS, SHORTEST_ROAD_M = 10, 100.0
 NO_ROUTES = Message("A map of a network compares no routes.")
 
 
-class Searched(NamedTuple):
+class SearchResults(NamedTuple):
     summary: dict[str, Any]  # the content of summary.json
     job: Job | None  # the comparison of the routes found; None for the map of a network
 
@@ -46,7 +46,7 @@ def route_network(
     folder: Path,
     progress: Progress = silent,
     language: str = "en",
-) -> Searched:
+) -> SearchResults:
     """Find and compare routes between two ends, or with no ends map the network's risk. Write the results."""
     if (start is None) != (end is None):
         raise QraError(
@@ -65,9 +65,9 @@ def route_network(
         with noting_inputs() as read:
             risk = map_network(study, network)
         with use_language(language):
-            summary = _write_map(risk, checksums_of(read), folder)
+            summary = _write_map(risk, checksum_inputs(read), folder)
         advance(1)
-        return Searched(summary, None)
+        return SearchResults(summary, None)
     check_names([ROUTES_FILE, STUDY_FILE, ROUTES_PICTURE], folder)
     advance = progress(Message("Searching the network"), 1)
     with noting_inputs() as read:
@@ -89,7 +89,7 @@ def route_network(
     )
     advance(1)
     summary = summaries["en"] | {"warnings": run.warnings + notices}
-    return Searched(summary, Job(run, None, summaries[language], notices))
+    return SearchResults(summary, Job(run, None, summaries[language], notices))
 
 
 def _png(figure: Figure) -> bytes:

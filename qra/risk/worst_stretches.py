@@ -103,7 +103,7 @@ def _best(
 
 # Our choices. The stretches together never cover more than half of a route.
 MAX_STRETCHES, LONGEST_STRETCH_M = 5, 500.0
-LEAST_LISTED_SHARE = 0.01  # of the worst stretch's deaths
+MIN_LISTED_SHARE = 0.01  # of the worst stretch's deaths
 TRIM_SHARE = 1e-3  # of a stretch's highest deaths per km: ends under this are trimmed
 ROUNDING_M = 1e-5
 
@@ -178,7 +178,7 @@ def worst_stretches(source: Source, expected_by_row: Floats) -> list[Stretch]:
         if laps == 2 and not found:  # the first stretch opens the loop
             left = [(last_m, first_m + total_m)]
         free |= {span: worst_in(*span) for span in left}
-        least = max(least, LEAST_LISTED_SHARE * most)
+        least = max(least, MIN_LISTED_SHARE * most)
         shares = row_shares(first_m, last_m).reshape(laps, -1).sum(0)
         first_m -= total_m * (first_m > total_m - ROUNDING_M)
         last_m -= total_m * (last_m > total_m + ROUNDING_M)

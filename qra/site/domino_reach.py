@@ -21,7 +21,7 @@ FEW_PAIRS = 200  # with more pairs of source and target places, the wind turns b
 Spots = Callable[[float], tuple[Geometries, Floats]]
 
 
-class Reached(NamedTuple):
+class DominoReach(NamedTuple):
     """Each set of targets that one accident can reach together, with its probability or frequency."""
 
     targets: Booleans  # (cases, kinds, targets)
@@ -36,7 +36,7 @@ def domino_reach_m(outlines: Outlines) -> float:
 
 def reached(
     spots: Spots, outlines: Outlines, targets: Geometries, to_ground: complex, rose: WindRose
-) -> Reached:
+) -> DominoReach:
     """What accidents at the spots reach. A target counts once any part of it is inside a zone."""
     reach_m, scale = domino_reach_m(outlines), abs(to_ground)
     zones = [Zone(kind, "domino") for kind in DOMINO_KINDS]
@@ -68,7 +68,7 @@ def reached(
         chances.append((weights[:, None] * np.maximum(winds.T, 0)).reshape(len(masks[-1]), -1))
     mask, chance = np.concatenate(masks), np.concatenate(chances)
     mask, chance = merged(mask[mask.any(1)], chance[mask.any(1)])
-    return Reached(mask.reshape(-1, len(zones), len(targets)), chance)
+    return DominoReach(mask.reshape(-1, len(zones), len(targets)), chance)
 
 
 def _offsets(

@@ -11,7 +11,7 @@ import shapely
 from qra.core.arrays import Booleans, Floats
 from qra.core.frame import Geometries
 from qra.site.domino_chains import Response, follow, together
-from qra.site.domino_reach import DOMINO_KINDS, Reached, Spots, domino_reach_m, reached
+from qra.site.domino_reach import DOMINO_KINDS, DominoReach, Spots, domino_reach_m, reached
 from qra.site.model import WITHSTANDS, Equipment, Phenomenon, Site, spread
 from qra.site.outlines import Outlines, farthest
 from qra.weather.rose import WindRose
@@ -25,7 +25,7 @@ class DominoInitiator(NamedTuple):
 
     name: str
     kind: str  # equipment, route, installation, neighbour or aircraft
-    reached: Reached  # over all the equipment of the study, with yearly frequencies
+    reached: DominoReach  # over all the equipment of the study, with yearly frequencies
     own: Equipment | None = None  # where it happens, which it cannot strike
 
 
@@ -55,20 +55,20 @@ class Targets:
         distances = shapely.distance(np.atleast_1d(shapes)[:, None], self.shapes).min(0)
         return (distances * [site.scale for site in self._sites] <= reach_m) & (reach_m > 0)
 
-    def reached_from(self, spots: Spots, outlines: Outlines, near: Booleans) -> Reached:
+    def reached_from(self, spots: Spots, outlines: Outlines, near: Booleans) -> DominoReach:
         if not near.any():
-            return Reached(np.zeros((0, len(DOMINO_KINDS), len(near)), bool), np.zeros((0, self.periods)))
+            return DominoReach(np.zeros((0, len(DOMINO_KINDS), len(near)), bool), np.zeros((0, self.periods)))
         sites = [self._sites[index] for index in np.flatnonzero(near)]
         if not all("wind" in site.refine for site in sites):
             outlines = {None: {zone: np.array([reach_m]) for zone, reach_m in farthest(outlines).items()}}
         found = reached(spots, outlines, self.shapes[near], sites[0].to_ground, self._rose)
         targets = np.zeros((*found.targets.shape[:2], len(near)), bool)
         targets[..., near] = found.targets
-        return Reached(targets, found.weights)
+        return DominoReach(targets, found.weights)
 
     def reached_from_shape(
         self, shape: shapely.Geometry, outlines: Outlines, whole: bool = False, but: Equipment | None = None
-    ) -> Reached:
+    ) -> DominoReach:
         """What one accident reaches, if it happens anywhere on the shape, or over the `whole` of it."""
         near = self.near(shape, domino_reach_m(outlines)) & [piece is not but for piece in self.equipment]
         return self.reached_from(partial(_spots_on, shape, whole, self.periods), outlines, near)
@@ -92,7 +92,7 @@ class _Causes:
         )
         self.counted = self._vulnerable & [bool(piece.domino_causes) for piece in equipment]
 
-    def set_off(self, found: Reached) -> Booleans:
+    def set_off(self, found: DominoReach) -> Booleans:
         """Which causes each case sets off, as (cases, pairs)."""
         heat, blast = (found.targets & self._vulnerable)[:, :, self.owners].swapaxes(0, 1)
         # Where both reach, the blast comes first, and is the one that counts.
@@ -105,12 +105,12 @@ def follow_dominoes(
     """The exposure of each piece of equipment, and whether the chains were followed exactly."""
     equipment, causes = targets.equipment, _Causes(targets.equipment)
     initiators: list[DominoInitiator] = []
-    reaches: dict[Equipment, list[tuple[str, Reached]]] = {piece: [] for piece in equipment}
+    reaches: dict[Equipment, list[tuple[str, DominoReach]]] = {piece: [] for piece in equipment}
     for phenomenon in phenomena:
         piece = phenomenon.equipment
         found = targets.reached_from_shape(phenomenon.shape, phenomenon.outlines, phenomenon.fills, piece)
         reaches[piece].append((phenomenon.named, found))
-        per_year = Reached(found.targets, found.weights * phenomenon.frequency_per_year)
+        per_year = DominoReach(found.targets, found.weights * phenomenon.frequency_per_year)
         initiators.append(DominoInitiator(phenomenon.name, "equipment", per_year, piece))
     initiators += outside
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from qra.core.messages import Message
 from qra.frequency.bowtie import classes
-from qra.frequency.bowtie.distributions import Distribution, Drawn, mean_over_median
+from qra.frequency.bowtie.distributions import Distribution, UncertainNumber, mean_over_median
 from qra.io.document import Document, InputLocation, Key
 from qra.schema.uncertainty import DistributionSection, ParameterSection
 from qra.schema.validation import exactly_one, forbid, read_section, require, require_known
@@ -57,7 +57,10 @@ def take_distributions(document: Document, is_study: bool) -> None:
                 )
             # A distribution that is used twice keeps the name of its first use.
             distribution = known.setdefault(number.distribution, number.distribution)
-            holder[name], document.numbers[here.key] = float(number), Drawn(distribution, number.times)
+            holder[name], document.numbers[here.key] = (
+                float(number),
+                UncertainNumber(distribution, number.times),
+            )
 
     visit(document.data, ())
     for name, distribution in named.items():
@@ -67,16 +70,18 @@ def take_distributions(document: Document, is_study: bool) -> None:
             )
 
 
-def _uncertain_number(origin: InputLocation, value: Any, named: dict[str, Distribution]) -> Drawn | None:
+def _uncertain_number(
+    origin: InputLocation, value: Any, named: dict[str, Distribution]
+) -> UncertainNumber | None:
     if not isinstance(value, dict) or origin.key[-1] == "effects":
         return None
     if isinstance(value.get("distribution"), str):
-        return Drawn(_read_distribution(origin, value, None))
+        return UncertainNumber(_read_distribution(origin, value, None))
     if isinstance(value.get("parameter"), str):
         section = read_section(origin, value, ParameterSection)
         among = Message("`uncertainty.parameters` of this file")
         require_known(origin.document, (*origin.key, "parameter"), section.parameter, named, among)
-        return Drawn(named[section.parameter], section.times)
+        return UncertainNumber(named[section.parameter], section.times)
     return None
 
 

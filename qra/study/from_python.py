@@ -14,6 +14,7 @@ from qra.core.errors import QraError
 from qra.core.frame import parse_crs
 from qra.io.document import Document, Key
 from qra.io.memory import MemoryTable
+from qra.schema.effects import ProfileRows
 from qra.schema.paths import takes_shapes, takes_table
 
 
@@ -60,6 +61,8 @@ class _Converter:
             return self._table(value, key)
         if isinstance(value, shapely.Geometry):
             value = self._coordinates(value, key)
+        if _is_instance(value, "pandas", "Series") and key[-1] in ProfileRows.model_fields:
+            value = value.to_numpy()  # a column of a profile; anywhere else, the index gives names
         if isinstance(value, Mapping) or _is_instance(value, "pandas", "Series"):
             # The uses of one distribution share their draws, as those of one YAML anchor do.
             start = self._distributions.setdefault(id(value), rank) if is_distribution(value) else rank
@@ -110,7 +113,7 @@ class _Converter:
     def _table(self, table: Any, key: Key) -> str:
         if not takes_table(key):
             raise self._document.error(
-                key, "a table cannot stand here. Give it as `data` where a file would be, or type its values."
+                key, "a table cannot stand here. Give its values, as a dictionary or a list."
             )
         if id(table) not in self._tables:
             frame = table if hasattr(table, "columns") else table.to_frame("geometry")

@@ -15,7 +15,7 @@ def stated_crs(document: Document, key: Key, section: FromFile) -> pyproj.CRS | 
         return parse_crs(section.crs) if section.crs else None
 
 
-def features_of(
+def load_features(
     document: Document, key: Key, section: FromFile, lines_in: pyproj.CRS | None = None
 ) -> Features:
     """A route asks for lines by giving the study's system, `lines_in`, which a table of x and y may take."""

@@ -23,7 +23,6 @@ from qra.risk.resolution import Resolution, lethal_cases, max_reach_m
 from qra.risk.source import Source
 from qra.schema.study import LONGEST_STEP_M, SHORTEST_STEP_M, StudySection
 from qra.site.hazard_study import SitePeople, SitePlan
-from qra.study.accidents import read_accidents
 from qra.study.criteria import build_criteria
 from qra.study.effects.load import build_effects
 from qra.study.effects.physics import Physics
@@ -34,9 +33,10 @@ from qra.study.routes.load import LoadedRoute
 from qra.study.routes.roads import Road, build_roads
 from qra.study.sites.phenomena import with_bund_fires
 from qra.study.sites.plans import plan_sites, split_population, warn_of_uncounted_roads
+from qra.study.sources import read_accidents
 from qra.study.tunnels.categories import CategoryOptions, read_category_options
+from qra.study.validation import validate
 from qra.study.weather import LoadedWeather
-from qra.study.whole_file import validate
 from qra.weather.rose import WindRose
 
 FARTHEST_RECEPTOR_M = 100_000

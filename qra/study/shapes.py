@@ -11,7 +11,7 @@ from qra.io.document import InputLocation
 from qra.io.vectors.reading import Features, require_shapes
 from qra.schema.sites import ShapeSection
 from qra.schema.validation import exactly_one, forbid
-from qra.study.geodata import FILE_KEYS, features_of
+from qra.study.geodata import FILE_KEYS, load_features
 
 SMALLEST_AREA_M2, SHORTEST_LINE_M = 0.5, 0.1
 FARTHEST_M = 3e6  # from the middle of the study
@@ -23,7 +23,7 @@ def read_shapes(origin: InputLocation, section: ShapeSection, crs: pyproj.CRS) -
     with origin.located():
         form = exactly_one(section, *TYPED, "file")
     if form == "file":
-        features = features_of(origin.document, origin.key, section)
+        features = load_features(origin.document, origin.key, section)
         with (origin / "file").located():
             require_shapes(features)
         return features

@@ -16,7 +16,7 @@ from qra.weather.hourly_rose import default_rose, rose_from_records
 from qra.weather.rose import WindRose, normalise_class
 from qra.weather.rose_file import read_rose
 
-SHARE_WORTH_A_WORD = 0.1  # between a period's share in the study and in the records (our assumption)
+MAX_SHARE_DIFFERENCE = 0.1  # between a period's share in the study and in the records (our assumption)
 
 
 class LoadedWeather:
@@ -102,7 +102,7 @@ class LoadedWeather:
                 warn=origin.warn,
             )
         for period, share in recorded.period_shares.items():
-            if abs(share - spec.periods[period]) > SHARE_WORTH_A_WORD:
+            if abs(share - spec.periods[period]) > MAX_SHARE_DIFFERENCE:
                 origin.warn(
                     "{share:.0%} of these hours are '{period}', and {year_share:.0%} of the study's year. "
                     "Set `day_hours`, or the `periods`, so that they mean the same hours.",

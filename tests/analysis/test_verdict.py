@@ -8,10 +8,12 @@ from copy import deepcopy
 
 import numpy as np
 import pytest
+import shapely
 
+from qra.analysis.confidence.convergence import Convergence
 from qra.analysis.variants.load import UNUSED
 from qra.decision.lead import common_kind, judge_lead
-from tests.support.scenes import UNIFORM, at, circle, road, road_study, site_study, write_raster
+from tests.support.scenes import UNIFORM, at, circle, road, road_study, site_study, write_raster, write_shapes
 from tools.messages import code_texts
 
 COARSE = {"map_cell_m": 50}
@@ -177,3 +179,49 @@ def test_variants_know_every_warning_that_a_key_has_no_effect():
     texts = [text.template for text in code_texts() if text.place.startswith("qra/study/")]
     worded_so = {text for text in texts if "does not count" in text or "do not count" in text}
     assert worded_so <= UNUSED <= set(texts)
+
+
+@pytest.mark.parametrize(("rate", "kind", "preferred"), [(8, "withheld", None), (40, "preferred", "b")])
+def test_a_lead_that_may_come_from_missing_data_is_withheld(judge, tmp_path, rate, kind, preferred):
+    """The data ends on b's axis, so b has half its deaths: the ratio is twice the rate, and halved again."""
+    people = write_raster(tmp_path / "p.tif", np.ones((10, 85)), *at(-500, 600), 100)
+    study = roads(rate, 1, population=[{"name": "p", "file": people}])
+    summary = judge(
+        study, kind, preferred, "the gap in the population data" if rate < 10 else "b is the safer"
+    )
+    assert summary["comparisons"][0]["ratio"] == pytest.approx(2 * rate, rel=0.01)
+
+
+@pytest.mark.parametrize(("route", "kind", "preferred"), [("b", "withheld", None), ("a", "preferred", "b")])
+def test_an_undescribed_tunnel_withholds_only_its_own_route(judge, tmp_path, route, kind, preferred):
+    study = roads(20, 1)
+    line = shapely.LineString([(4000, 0), (4000, 900)])
+    study["routes"][route] = road(file=write_shapes(tmp_path / "road.gpkg", [line], tunnel=["yes"]))
+    study["routes"]["a"]["accidents_per_vehicle_km"] = 2e-4
+    judge(study, kind, preferred, "is not described")
+
+
+def test_a_verdict_that_changes_with_the_resolution_is_withheld(run, monkeypatch):
+    assert run(roads(20, 1), convergence=True).summary()["verdict"]["kind"] == "preferred"
+    monkeypatch.setattr("qra.analysis.run.check_convergence", lambda *_: Convergence({}, False))
+    verdict = run(roads(20, 1), convergence=True).summary()["verdict"]
+    assert (verdict["kind"], verdict["preferred"]) == ("withheld", None)
+    assert "computed more finely" in verdict["reasons"][0]
+
+
+@pytest.mark.parametrize(
+    "more", [{"road_users": USERS}, {"vehicles_per_year": {"lpg": 1000, "other": 1}}], ids=["users", "cargo"]
+)
+@pytest.mark.parametrize(("route", "kind", "preferred"), [("a", "withheld", None), ("b", "preferred", "b")])
+def test_a_leader_that_counts_less_than_its_rival_is_withheld(judge, more, route, kind, preferred):
+    study = roads(1000, 1)
+    study["cargoes"]["other"] = study["cargoes"]["lpg"]
+    study["routes"][route] |= more
+    judge(study, kind, preferred, "that a rival counts" if route == "a" else "b is the safer")
+
+
+def test_a_lead_that_comes_from_a_broken_line_is_withheld(judge, tmp_path):
+    """Both routes are 3 km long, but b's file holds only 100 m at each end."""
+    ends = [shapely.LineString([(8000, start), (8000, start + 100)]) for start in (0, 2900)]
+    routes = {"a": road((0, 0), (0, 3000)), "b": road(file=write_shapes(tmp_path / "b.gpkg", ends))}
+    judge(roads(1, 1, routes=routes), "withheld", None, "the gaps in the route's line")

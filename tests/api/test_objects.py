@@ -6,6 +6,7 @@ import json
 import pickle
 import re
 import warnings
+from decimal import Decimal
 from pathlib import Path
 
 import geopandas as gpd
@@ -186,6 +187,10 @@ def test_the_message_is_that_of_the_file(write, change):
         ({"routes": {"a": route(line=LINE.buffer(1))}}, "routes.a.line: this Polygon cannot stand here"),
         ({"routes": {"a": route(line=LINE, vehicles_per_year={"lpg": np.nan})}}, "a finite number"),
         ({"receptors": frame(LINE)}, "receptors: a table cannot stand here"),
+        ({"population": qra.PopulationLayer(name="x")}, "Write it as [qra.PopulationLayer(…)]"),
+        ({"weather": frame(LINE)}, "weather: this cannot be read. Write it as qra.Weather(…)"),
+        ({"routes": {"a": qra.Weather()}}, 'Write it as {"…": qra.Route(…)}'),
+        ({"routes": dict.fromkeys("ab", route(line=LINE))}, "routes: 'a' and 'b' are one object"),
         ({"title": {1, 2}}, "title: a value of the type set"),
         (
             {"population": [{"name": "x", "data": frame(LINE.centroid, pop=[1]), "people": "pops"}]},
@@ -234,6 +239,21 @@ def test_parts_can_be_changed_in_place():
     assert deaths(keys) == close(6 * UNIFORM_DEATHS, 1e-3)
     for same in (twin, copy.deepcopy(twin), pickle.loads(pickle.dumps(twin))):
         assert deaths(same) == close(UNIFORM_DEATHS, 1e-3)
+
+
+def test_a_copy_has_its_own_tables():
+    people = frame(shapely.Point(at(60, 1000)), pop=[Decimal(10)])
+    keys = study(population=[{"name": "farm", "data": people, "people": "pop"}])
+    other = keys.copy()
+    other.population[0].data["pop"] *= 2
+    assert [deaths(keys), deaths(other)] == close([1e-8 * 160 * 10, 1e-8 * 160 * 20], 5e-3)
+
+
+def test_columns_stand_for_the_lists_of_a_profile():
+    rows = pd.DataFrame({"distance_m": [0, 150], "heat_flux_kw_m2": [60, 2]}, index=[7, 8])
+    keys = {"model": "profile", "exposure_s": 20, "probit": {"a": -36.38, "b": 2.56, "n": 1.3333}}
+    by_columns, by_table = (study(effects={"fire": keys | form}) for form in (dict(rows), {"data": rows}))
+    assert deaths(by_columns) == deaths(by_table) > 0
 
 
 def test_a_run_changes_nothing_and_keeps_its_inputs(tmp_path):

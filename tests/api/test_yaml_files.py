@@ -164,3 +164,12 @@ def test_a_route_search_saves_the_tables_that_its_study_needs(tmp_path, blank_fi
     found = summary["results"]["shortest"]["expected_deaths_per_year"]
     assert found == close(1e-8 * 160 * 100, 5e-3)
     assert deaths(tmp_path / "out" / "routes.yaml", "shortest") == close(found, 1e-9)
+
+
+def test_a_comment_added_to_a_saved_study_survives_the_next_save(tmp_path):
+    keys = study()
+    path = keys.to_yaml(tmp_path / "study.yaml")
+    path.write_text(f"# checked on site\n{path.read_text()}")
+    keys.routes["a"].vehicles_per_year["lpg"] = 2000
+    assert keys.to_yaml(path).read_text().startswith("# checked on site")
+    assert deaths(path) == close(2 * UNIFORM_DEATHS, 1e-3)

@@ -45,7 +45,7 @@ def test_a_listing_counts_what_it_leaves_out():
 
 
 def test_an_error_takes_what_any_exception_takes():
-    assert (QraError("a {b}", 2).args, str(QraError(7))) == (("a {b}", 2), "7")
+    assert [QraError(*given).args for given in ((), (7,), ("a {b}", 2))] == [(), (7,), ("a {b}", 2)]
 
 
 def test_plain_english_for_programs():

@@ -197,7 +197,8 @@ def test_the_numbers_are_those_of_qra_effect(write, name):
     found = make(effects.Atmosphere("E", 2, temperature_k=311.15, relative_humidity=0.4, roughness_m=0.1))
     (measure,) = MEASURES.keys() & expected.keys()
     method, factor = MEASURES[measure]
-    assert factor * getattr(found, method)(AT_M) == close(expected[measure], 1e-9)
+    height = {"height_m": 1} if "concentration" in measure else {}
+    assert factor * getattr(found, method)(AT_M, **height) == close(expected[measure], 1e-9)
     assert found.lethality(AT_M) == close(expected["lethality"], 1e-9)
     assert found.lethal_distance_m() == close(expected["lethality_1_percent_m"], 1e-9) != 0
     listed = {(row["what"], row["source"], row["status"]) for row in expected["rests_on"]}
@@ -381,3 +382,11 @@ def test_the_tables_of_substances():
     assert {type(text) for text in properties["source"]} == {str}
     properties.loc["toxic_probit", "value"]["a"] = 0
     assert library.substance("chlorine") == CHLORINE
+
+
+@pytest.mark.filterwarnings("ignore::qra.QraWarning")
+def test_a_flash_fire_kills_as_far_as_its_concentration_is_flammable():
+    """By the model's definition. This cloud is so thin that at 1 m it is nowhere flammable."""
+    petrol = library.substance("petrol")
+    cloud = effects.flash_fire(effects.release(petrol, effects.Atmosphere("F", 1.5), mass_kg=20_000))
+    assert cloud.peak_volume_fraction(cloud.lethal_distance_m()) == close(petrol.lower_flammable_limit, 0.02)

@@ -26,7 +26,7 @@ from tests.support.scenes import close
 
 pytestmark = pytest.mark.filterwarnings("error")
 AIR = Atmosphere("D", 5.0, 288.15, 0.7, 0.1)
-NIGHT, STILL = replace(AIR, stability="F"), replace(AIR, stability="F", wind_speed_m_s=1e-9)
+NIGHT, MIN_SWING = replace(AIR, stability="F"), replace(AIR, stability="F", wind_speed_m_s=1e-9)
 LAND, WATER = Ground(), Ground("water")
 R, G = 8.314462618, 9.80665
 
@@ -153,7 +153,7 @@ def test_evaporation_follows_mackay_and_matsugu():
 def test_a_cold_pool_boils_on_heat_from_a_half_space():
     """Closed form: 2kΔT·√(t/πα) for each m²."""
     lng = substance("lng")
-    vapour = pool.vaporise(lng, History.at_once(1e5), lng.boiling_point_k, STILL, LAND, 100).vapour
+    vapour = pool.vaporise(lng, History.at_once(1e5), lng.boiling_point_k, MIN_SWING, LAND, 100).vapour
     for time_s in (20, 1800):
         heat_j_m2 = 2 * 1.3 * (288.15 - lng.boiling_point_k) * math.sqrt(time_s / (math.pi * 5.9e-7))
         assert vapour.mass_at(time_s) == close(100 * heat_j_m2 / lng.heat_of_vaporisation_j_kg, 1e-3)
@@ -162,7 +162,7 @@ def test_a_cold_pool_boils_on_heat_from_a_half_space():
 def test_the_ground_warms_a_pool_that_does_not_evaporate():
     """Closed form for a stirred layer on a half-space: ΔT/ΔT₀ = exp(β²t)·erfc(β√t)."""
     diesel = substance("diesel")
-    found = pool.vaporise(diesel, History.at_once(2000), 268.15, STILL, LAND, 100)
+    found = pool.vaporise(diesel, History.at_once(2000), 268.15, MIN_SWING, LAND, 100)
     beta = 1.3 / math.sqrt(5.9e-7) / (20 * diesel.liquid_heat_capacity_j_kg_k)
     assert 288.15 - found.temperature_k[-1] == close(20 * erfcx(beta * math.sqrt(1800)), 2e-3)
 
@@ -189,7 +189,7 @@ def test_spreading_and_boiling_against_an_ode_solver():
         return 2 * math.sqrt(2 * math.pi * gravity * spare_m3), -flux * area_m2 / lng.liquid_density_kg_m3
 
     solved = solve_ivp(slopes, (0, 200), [0, 1e5 / lng.liquid_density_kg_m3], rtol=1e-8)
-    release = release_at_once(held("lng"), 1e5, STILL, WATER)
+    release = release_at_once(held("lng"), 1e5, MIN_SWING, WATER)
     assert release.pool_diameter_m == close(math.sqrt(4 * solved.y[0].max() / math.pi), 0.02)
     assert emitted_kg(release) == close(1e5, 1e-6)
 
@@ -197,7 +197,7 @@ def test_spreading_and_boiling_against_an_ode_solver():
 def test_a_fed_pool_on_water_settles_where_it_boils_what_it_gets():
     lng = substance("lng")
     flux = 500 * (288.15 - lng.boiling_point_k) / lng.heat_of_vaporisation_j_kg
-    strong = release_at_rate(held("lng"), 100, 1800, STILL, WATER).emissions[0]
+    strong = release_at_rate(held("lng"), 100, 1800, MIN_SWING, WATER).emissions[0]
     assert strong.mass_kg / strong.duration_s == close(100, 0.02)
     assert strong.diameter_m == close(math.sqrt(400 / (math.pi * flux)), 0.02)
 
@@ -305,7 +305,7 @@ def test_what_is_cut_off_shows():
         (lambda: release_at_rate(held("HF"), 1, 60, AIR, LAND), "cluster"),
         (lambda: release_at_once(held("bromine"), 100, AIR, WATER), "denser than water"),
         (lambda: release_at_once(held("hydrogen"), 100, AIR, LAND), "no pressure"),
-        (lambda: release_at_once(held("petrol"), 100, STILL, LAND), "wind_speed_m_s"),
+        (lambda: release_at_once(held("petrol"), 100, MIN_SWING, LAND), "wind_speed_m_s"),
         (lambda: release_through_hole(held("H2", pressure_pa=7e7), 5, 0.01, AIR, LAND), "compressibility"),
         (
             lambda: release_through_hole(held("CNG", pressure_pa=25e6), 5, 0.01, AIR, LAND),

@@ -21,9 +21,9 @@ from qra.io.document import Document
 from qra.library.cargoes import cargo_library, cargo_modes
 from qra.library.defaults import Defaults, shipped
 from qra.schema.study import StudySection
-from qra.study.accidents import read_accidents
 from qra.study.load import load_study
-from qra.study.whole_file import validate
+from qra.study.sources import read_accidents
+from qra.study.validation import validate
 from tests.support.scenes import CRS, at, close, write_shapes
 
 ROOT = Path(__file__).resolve().parents[2]

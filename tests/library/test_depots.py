@@ -19,11 +19,11 @@ from qra.library import depots
 from qra.library.defaults import Defaults
 from qra.report.tables import bowties as bowtie_tables
 from qra.schema.study import StudySection
-from qra.study.accidents import read_accidents
 from qra.study.bowties.cases import Cases, one_place
 from qra.study.bowties.depot_bowties import generic_bowties
 from qra.study.reference.depot_catalogue import depot_names
-from qra.study.whole_file import validate
+from qra.study.sources import read_accidents
+from qra.study.validation import validate
 from tests.support.bowties import barrier, tie
 from tests.support.scenes import CRS, at, circle, close
 

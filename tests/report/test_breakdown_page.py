@@ -40,9 +40,7 @@ def test_the_page_gives_the_rows_of_any_stretch(browser, run, monkeypatch, most_
     pieces = data["tables"][0]["pieces"]
     assert len(json.dumps(pieces)) <= most_bytes and (pieces["joined"] > 1) == (most_bytes < 2000)
     page.set_content("<div></div>")
-    page.evaluate(
-        "(text) => { window.QRA = { breakdown: JSON.parse(text), number: String }; }", json.dumps(data)
-    )
+    page.evaluate("(text) => { window.QRA = { trace: JSON.parse(text), number: String }; }", json.dumps(data))
     page.add_script_tag(content=SCRIPT)
 
     def check(shown, rows):

@@ -25,7 +25,7 @@ import shapely
 from PIL import Image
 
 import qra
-from qra.analysis import contributions
+from qra.analysis import pll_distribution as contributions
 from qra.core.language import catalogue, use_language
 from qra.report.export import gis
 from qra.report.export.qgis_styles import write_styles

@@ -16,7 +16,7 @@ import qra
 from qra.io.storage.atomic_folder import folder_lock
 from qra.report import folder as writing
 from qra.report.export import gis
-from qra.report.ownership import check_names
+from qra.report.folder_files import check_names
 from tests.report.test_outputs import contents
 from tests.support.scenes import UNIFORM, circle, road, road_study, site_study
 

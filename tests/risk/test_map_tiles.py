@@ -8,7 +8,7 @@ import rasterio
 import shapely
 
 import qra
-from qra.analysis import contributions
+from qra.analysis import pll_distribution as contributions
 from qra.analysis.individual import individual_risk_map, individual_risk_maps
 from qra.analysis.societal import societal_risk
 from qra.core.cluster import on_cluster

@@ -15,7 +15,7 @@ from qra.io.document import Document
 from qra.schema.study import StudySection
 from qra.study.reference.json_schema import section_classes, study_schema
 from qra.study.reference.key_help import describe_keys, tables
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 ROOT = Path(__file__).resolve().parents[2]
 FILES = sorted([*ROOT.glob("examples/*/*.yaml"), *ROOT.glob("tests/formats/*.yaml")])

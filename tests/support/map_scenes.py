@@ -11,8 +11,8 @@ import shapely
 from qra.io.document import Document
 from qra.library.defaults import Defaults
 from qra.schema.study import StudySection
-from qra.study.accidents import read_accidents
-from qra.study.whole_file import validate
+from qra.study.sources import read_accidents
+from qra.study.validation import validate
 from tests.support.scenes import road, road_study
 
 TRIP = [[-0.58, 44.837], [-0.575, 44.838], [-0.571, 44.842], [-0.565, 44.843], [-0.56, 44.848]]

@@ -101,6 +101,11 @@ def compare(tmp_path: Path) -> Compare:
         ("It kills 1.5e-4 a year.", "It kills 1.5e-5 a year.", "moved"),
         ("1,000 people", "1000 people", "reworded"),
         ("A sentence.", "", "lost"),
+        (
+            [{"what": "a", "value": 1}, {"what": "b", "value": 2}],
+            [{"what": "b", "value": 2}, {"what": "a", "value": 1}],
+            "reworded",
+        ),
         ("qra-4rvc4rw0/routes.geojson", "qra-ow4zgfho/routes.geojson", None),
     ],
 )

@@ -14,7 +14,7 @@ from qra.study.load import LoadedStudy
 from qra.study.routes.roads import Road
 
 
-class Where(NamedTuple):
+class AccidentPlace(NamedTuple):
     """Who dies, and where the accident is."""
 
     victims: Literal["residents", "road users", "receptor"]
@@ -30,7 +30,7 @@ class Contribution:
     """
 
     sequence: AccidentSequence
-    where: Where
+    where: AccidentPlace
     weathers: Sequence[str | None]
     chances: Floats  # of each weather class, in each period: (weathers, periods)
     rows: Integers  # the source's rows at which a run places these deaths
@@ -98,7 +98,7 @@ def list_contributions(
         contributions = [
             Contribution(
                 sequence,
-                Where(victims),
+                AccidentPlace(victims),
                 weathers,
                 chances,
                 *_amounts(sequence, near),
@@ -117,7 +117,10 @@ def list_contributions(
                 _, *amounts = _amounts(sequence, rows)
                 whole = [amount.sum(0, keepdims=True) for amount in amounts]
                 leaves = road.tunnels[place].effects[sequence.effect].portals.T
-                ends = (Where(victims, place, "first"), rows[:1]), (Where(victims, place, "last"), rows[-1:])
+                ends = (
+                    (AccidentPlace(victims, place, "first"), rows[:1]),
+                    (AccidentPlace(victims, place, "last"), rows[-1:]),
+                )
                 contributions += [
                     Contribution(sequence, where, weathers, chances, row, *whole, outdoors[row] * chance)  # type: ignore[call-arg]
                     for (where, row), chance in zip(ends, leaves, strict=True)
@@ -151,7 +154,7 @@ def _on_road_users(road: Road, place: str | None, sequence: AccidentSequence, ro
     means = np.broadcast_to([distribution.mean for distribution in deaths], (len(rows), 1, len(deaths)))
     return Contribution(
         sequence,
-        Where("road users", place),
+        AccidentPlace("road users", place),
         [None],
         np.ones((1, len(deaths))),
         *_amounts(sequence, rows),

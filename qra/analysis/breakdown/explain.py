@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qra.analysis.breakdown.contributions import Where, list_contributions, mean_factors
+from qra.analysis.breakdown.contributions import AccidentPlace, list_contributions, mean_factors
 from qra.analysis.breakdown.lethality import OutcomeLethality, deaths_in_population, lethality_at_receptors
 from qra.analysis.breakdown.sequences import AccidentSequence, accident_sequences
 from qra.analysis.breakdown.span import Span, resolve_span, shares_in
@@ -24,7 +24,7 @@ class BreakdownRow(NamedTuple):
     """One kind of accident. Its numbers, apart from any that is None, multiply to `product`."""
 
     sequence: AccidentSequence
-    where: Where
+    where: AccidentPlace
     period: str
     weather: str | None
     vehicles_per_year: float | None

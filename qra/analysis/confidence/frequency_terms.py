@@ -11,7 +11,7 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
-from qra.frequency.bowtie.distributions import Drawn, Draws
+from qra.frequency.bowtie.distributions import Draws, UncertainNumber
 from qra.frequency.bowtie.exposure import Setting
 from qra.frequency.bowtie.numbers import resolve_numbers
 from qra.frequency.bowtie.values import LookupMatches
@@ -44,7 +44,7 @@ Response = Callable[[Change], dict[str, Floats]]
 
 def number_at(origin: InputLocation, number: float, most: float = np.inf) -> float:
     found = origin.document.numbers.get(origin.key, number)
-    return found.within(0, most) if isinstance(found, Drawn) else number
+    return found.within(0, most) if isinstance(found, UncertainNumber) else number
 
 
 def drawn_factor(numbers: Sequence[float], draws: Draws) -> Floats:

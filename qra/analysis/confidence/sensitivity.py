@@ -19,7 +19,7 @@ from qra.decision.sensitivity import Factor, Robustness, Swing, find_swing, judg
 from qra.study.load import LoadedStudy
 
 LEADING_OUTCOMES = 3
-STILL = 1e-6  # a factor that moves the ratio less has no bar
+MIN_SWING = 1e-6  # a factor that moves the ratio less has no bar
 
 
 class Pair(NamedTuple):
@@ -50,7 +50,7 @@ class Sensitivity:
         return [
             swing
             for swing in self.swings
-            if max(abs(at / self.ratio - 1) for at in (swing.at_low, swing.at_high)) > STILL
+            if max(abs(at / self.ratio - 1) for at in (swing.at_low, swing.at_high)) > MIN_SWING
         ]
 
 

@@ -14,7 +14,7 @@ from qra.analysis.societal import MAX_STUDIED, SocietalResult, exposed_layers, l
 from qra.core.arrays import Floats
 from qra.core.messages import Message
 from qra.decision.sampling import percentiles, sobol_of_logarithms, uniform_draws
-from qra.frequency.bowtie.distributions import Distribution, Drawn, Draws
+from qra.frequency.bowtie.distributions import Distribution, Draws, UncertainNumber
 from qra.population.layer import Layer
 from qra.risk.fn_curve import FNCurve
 from qra.study.distributions import POPULATION_KEYS
@@ -79,7 +79,7 @@ def find_parameters(study: LoadedStudy) -> list[Distribution]:
     for numbers in _layer_numbers(study).values():
         drawn_factor(numbers, change.draws)
     for key, number in document.numbers.items():
-        if isinstance(number, Drawn) and number.distribution not in change.draws.seen:
+        if isinstance(number, UncertainNumber) and number.distribution not in change.draws.seen:
             document.warn(key, "no frequency of this study depends on this distribution.")
     if not study.population:
         document.warn(

@@ -41,7 +41,7 @@ from qra.study.routes.cargoes import transport_mode
 from qra.study.routes.stretches import with_stretch_tables
 from qra.study.tunnels.categories import first_category_barring
 from qra.study.tunnels.places import with_diverted_traffic
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 STRICTEST = "B"
 

@@ -15,7 +15,7 @@ from qra.core.model_info import ModelInfo, ModelsUsed
 from qra.effects.arguments import require_choice, require_not_negative, require_positive, require_within
 from qra.effects.atmosphere import GAS_CONSTANT_J_MOL_K, ROUGHNESS, WIND_PROFILE, WIND_SPEED, Atmosphere
 from qra.effects.dispersion.parcel import FARTHEST_M, Parcel, follow
-from qra.effects.dispersion.passage import SHARES, Train, ages_near, make_train, watch
+from qra.effects.dispersion.passage import SHARES, WholeRelease, ages_near, make_train, watch
 from qra.effects.dispersion.passive import AVERAGING_TIME, CROSSWIND, DISTANCE, SPREAD, reflected_per_m
 from qra.effects.emission import Emission
 
@@ -98,7 +98,7 @@ class Cloud:
         return mass_above(self.parcel, self.emission.mass_kg, self.emission.duration_s, limit_kg_m3)
 
     @cached_property
-    def _train(self) -> Train:
+    def _train(self) -> WholeRelease:
         return make_train(self.parcel, self.emission.mass_kg, self.emission.duration_s)
 
     @cached_property

@@ -17,7 +17,7 @@ SHARES = np.arange(TABLE_STEPS + 2) / TABLE_STEPS
 _BELL = np.where(SHARES < 1, np.exp(-0.5 * (TAIL_SIGMAS * SHARES) ** 2), 0.0)
 
 
-class Train(NamedTuple):
+class WholeRelease(NamedTuple):
     """The whole release as one parcel, at each age.
 
     Its core is a rectangle with a rim of `rim_sigmas` all round, which rounds it. Beyond, it is Gaussian.
@@ -37,7 +37,7 @@ class Train(NamedTuple):
     densest_kg_m3: float  # parcels that overlap cannot be richer than their source
 
 
-def make_train(parcel: Parcel, mass_kg: float, duration_s: float) -> Train:
+def make_train(parcel: Parcel, mass_kg: float, duration_s: float) -> WholeRelease:
     """Round the parcel's corners, and stretch it to keep its area, and with that its concentration."""
     along, across = parcel.along, parcel.across
     cores = along.half_core_m / along.edge_m, across.half_core_m / across.edge_m
@@ -49,7 +49,7 @@ def make_train(parcel: Parcel, mass_kg: float, duration_s: float) -> Train:
     fed_m = np.gradient(parcel.x_m, parcel.age_s) * duration_s
     lengthening = stretch ** (0.5 / (1 + (fed_m / along.size_m) ** 2))
     sigma_x_m, sigma_y_m = along.edge_m * lengthening, across.edge_m * stretch / lengthening
-    return Train(
+    return WholeRelease(
         age_s=parcel.age_s,
         x_m=parcel.x_m,
         half_length_m=(cores[0] - rim) * sigma_x_m,
@@ -65,7 +65,7 @@ def make_train(parcel: Parcel, mass_kg: float, duration_s: float) -> Train:
     )
 
 
-def ages_near(train: Train, x_m: Floats, y_m: Floats) -> tuple[Integers, Integers]:
+def ages_near(train: WholeRelease, x_m: Floats, y_m: Floats) -> tuple[Integers, Integers]:
     """For each point, the first age that can touch it, and the one after the last."""
     half_length_m = train.half_length_m + (train.rim_sigmas + TAIL_SIGMAS) / train.per_sigma_x
     half_width_m = train.half_width_m + (train.rim_sigmas + TAIL_SIGMAS) / train.per_sigma_y
@@ -163,7 +163,7 @@ def _worst_load(
 
 @compiled
 def watch(
-    train: Train,
+    train: WholeRelease,
     points: Floats,
     firsts: Integers,
     lasts: Integers,

@@ -74,6 +74,14 @@ class Blast:
     facts: dict[str, float]
     models_used: ModelsUsed
 
+    def __post_init__(self) -> None:
+        distances, pressures = self.distances_m, self.overpressures_pa
+        is_ordered = (np.diff(distances, prepend=0) > 0).all() and (np.diff(pressures) <= 0).all()
+        if not (is_ordered and pressures[-1] > 0):
+            raise ValueError(
+                "a Blast needs distances that rise from above 0, and pressures that fall but stay above 0"
+            )
+
     def overpressure_pa(self, distance_m: Floats | float) -> Floats:
         distance = np.maximum(distance_m, self.distances_m[0])
         peak_pa = self.overpressures_pa[0]  # factored out, so that a plateau is met exactly

@@ -37,7 +37,7 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False)
-class Mapped:
+class MappedFootprint:
     """Lethality on thin rings, each with its own arcs. The last ring, beyond the reach, is empty."""
 
     radii_m: Floats
@@ -204,7 +204,7 @@ def _resampled(values: Floats, fewest: int, most: int | None) -> Floats:
     return np.interp(ranks, np.arange(len(values)), values)
 
 
-def _on_rings(surface: _Surface) -> Mapped:
+def _on_rings(surface: _Surface) -> MappedFootprint:
     distances_m = np.hypot(*surface.support.T)
     reach_m = distances_m.max()
     spacings = np.linspace(0, reach_m, RINGS), np.geomspace(reach_m / 2000, reach_m, RINGS)
@@ -236,7 +236,7 @@ def _on_rings(surface: _Surface) -> Mapped:
     count = np.flatnonzero(means.any((0, 2))).max(initial=-1) + 2
     radii_m, edges, means = radii_m[:count], edges[:count], means[:, :count]
     areas = (means * np.diff(edges)).sum(2)[:, :-1] * np.diff(radii_m**2)
-    return Mapped(radii_m, Arcs(edges, *means), _tips_m(radii_m, areas))
+    return MappedFootprint(radii_m, Arcs(edges, *means), _tips_m(radii_m, areas))
 
 
 def _arc_starts(widths_rad: Floats, pieces: Floats) -> Integers:

@@ -178,6 +178,12 @@ def _complete(declared: Key, name: str, annotation: Any) -> None:
     sides = sorted(_SIDES.get(bound, bound) for bound in declared.bounds)
     if sides != (["high", "low"] if declared.kind in (float, int) else []):
         raise TypeError(f"the key {name} needs `ge` or `gt`, and `le` or `lt`, if and only if it is a number")
+    if (default := declared.default) not in (None, SHIPPED) and getattr(default, "status", 0) not in get_args(
+        Status
+    ):
+        raise TypeError(
+            f"give the key {name} `default=Default(value, source, status)`, with one of {get_args(Status)}"
+        )
     if declared.is_optional and declared.default:
         raise TypeError(f"the key {name} has a default, so it is never None")
 

@@ -4,7 +4,7 @@ import importlib
 import inspect
 import pkgutil
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
@@ -65,7 +65,16 @@ class EffectModel:
 
     @property
     def is_toxic(self) -> bool:
-        return "toxic_probit" not in self.unused_properties
+        return self.delay == "toxic_cloud"
+
+    def check_hazard(self, hazard: Hazard, in_tunnel: object) -> None:
+        """Refuse a hazard that contradicts what the model says that it is inside a tunnel."""
+        if not isinstance(hazard, Hazard):
+            raise TypeError(f"{self.name}: return a Hazard, such as that of `blast_hazard` or `fire_hazard`")
+        if in_tunnel in _DELAYS and (in_tunnel == "toxic") != (hazard.toxic_dose is not None):
+            raise TypeError(
+                f"{self.name}: `in_tunnel` is 'toxic' if, and only if, its hazard is a toxic cloud"
+            )
 
 
 DECLARED: dict[str, EffectModel] = {}
@@ -126,6 +135,8 @@ def _check(model: EffectModel) -> None:
         for shared in keys.keys() & other.parameters.keys.keys():
             if keys[shared] is not other.parameters.keys[shared]:
                 raise TypeError(f"{name}: {other.name} declares the key {shared}. Inherit it, or rename it")
+    if unknown := set(model.unused_properties) - {field.name for field in fields(Substance)}:
+        raise TypeError(f"{name}: `unused_properties` lists {sorted(unknown)}, which no substance has")
     if model.fills_area and "area_m2" not in keys:
         raise TypeError(f"{name}: a model that fills an area needs the key area_m2")
     if model.in_tunnel in LEAK_FATES:

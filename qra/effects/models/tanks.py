@@ -21,7 +21,7 @@ from qra.effects.models.releases import COMBUSTION_PROPERTIES, OUTFLOW_KEYS, POO
 from qra.effects.releases.storage import Storage
 from qra.effects.substance import Substance
 
-MOSTLY = 0.8  # with this share in a fireball, what is left makes a far smaller fire
+FIREBALL_ONLY_SHARE = 0.8  # with this share in a fireball, what is left makes a far smaller fire
 
 
 class TankParameters(DelayedParameters, ReleaseParameters):
@@ -92,7 +92,10 @@ def fireball(parameters: FireballParameters, context: EffectContext) -> Hazard:
     share = min(1, context.defaults.take("fixed", "fireball_flash_factor") * release.flash_fraction)
     if share:
         hazard = ball(share * release.mass_kg, parameters.storage(substance, air).pressure_pa)
-        if share >= MOSTLY or pool_fire(parameters, context).footprint.reach_m <= hazard.footprint.reach_m:
+        if (
+            share >= FIREBALL_ONLY_SHARE
+            or pool_fire(parameters, context).footprint.reach_m <= hazard.footprint.reach_m
+        ):
             return hazard
     if parameters.is_of_cargo:
         return pool_fire_instead(parameters, context)

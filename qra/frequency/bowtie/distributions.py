@@ -60,7 +60,7 @@ def mean_over_median(error_factor: float) -> float:
     return math.exp((math.log(error_factor) / NORMAL_95) ** 2 / 2)
 
 
-class Drawn(float):
+class UncertainNumber(float):
     """A multiple of a distribution. As a plain number, it is its mean."""
 
     distribution: Distribution
@@ -69,16 +69,16 @@ class Drawn(float):
 
     def __new__(
         cls, distribution: Distribution, times: float = 1.0, bounds: tuple[float, float] = (0, math.inf)
-    ) -> "Drawn":
+    ) -> "UncertainNumber":
         number = super().__new__(cls, times * distribution.mean)
         number.distribution, number.times, number.bounds = distribution, times, bounds
         return number
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Drawn, (self.distribution, self.times, self.bounds)
+        return UncertainNumber, (self.distribution, self.times, self.bounds)
 
-    def within(self, least: float, most: float) -> "Drawn":
-        return Drawn(self.distribution, self.times, (least, most))
+    def within(self, least: float, most: float) -> "UncertainNumber":
+        return UncertainNumber(self.distribution, self.times, (least, most))
 
 
 class Draws:
@@ -91,7 +91,7 @@ class Draws:
         self.over_one: dict[InputLocation, float] = {}  # the share in which exclusive chances sum to more
 
     def __call__(self, number: float) -> Floats:
-        if not isinstance(number, Drawn):
+        if not isinstance(number, UncertainNumber):
             return np.full((1, 1), number)
         free = number.times * self._values.get(number.distribution, np.array([number.distribution.mean]))
         held = np.clip(free, *number.bounds)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from qra.frequency.bowtie.distributions import Drawn, Experience
-from qra.frequency.bowtie.values import Use, Value, attribute_uses, lookups_in
+from qra.frequency.bowtie.distributions import Experience, UncertainNumber
+from qra.frequency.bowtie.values import AttributeUse, Value, attribute_uses, lookups_in
 from qra.frequency.logic.formula import Formula
 from qra.io.document import InputLocation
 
@@ -168,10 +168,12 @@ class Bowtie:
         return all_forks(list(self.consequences.values()))
 
     @property
-    def uses(self) -> list[Use]:
+    def uses(self) -> list[AttributeUse]:
         """Each way in which it depends on an attribute."""
         wheres = [
-            Use(by, wanted) for barrier in self.barriers.values() for by, wanted in barrier.where.items()
+            AttributeUse(by, wanted)
+            for barrier in self.barriers.values()
+            for by, wanted in barrier.where.items()
         ]
         return wheres + [use for value in self._values() for use in attribute_uses(value)]
 
@@ -187,7 +189,7 @@ class Bowtie:
             for lookup in lookups_in(value)
             for choice in (*lookup.choices, lookup.default)
         )
-        return any(isinstance(value, Drawn) for value in (*self._values(), *inner))
+        return any(isinstance(value, UncertainNumber) for value in (*self._values(), *inner))
 
     def _values(self) -> Iterator[Value | None]:
         yield from self.exposure.values()

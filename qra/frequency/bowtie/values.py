@@ -10,7 +10,7 @@ import pandas as pd
 from qra.core.arrays import Booleans, Floats, Integers
 from qra.core.errors import nearest, suggestion
 from qra.core.messages import Message, join, listing
-from qra.frequency.bowtie.distributions import Drawn, Draws
+from qra.frequency.bowtie.distributions import Draws, UncertainNumber
 from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes, as_stored
 
@@ -67,14 +67,15 @@ def attribute_names(value: Value | None) -> Iterator[str]:
     return (lookup.by for lookup in lookups_in(value))
 
 
-class Use(NamedTuple):
+class AttributeUse(NamedTuple):
     by: str
     labels: Sequence[object] | None  # None where the attribute is read as a number
 
 
-def attribute_uses(value: Value | None) -> list[Use]:
+def attribute_uses(value: Value | None) -> list[AttributeUse]:
     return [
-        Use(lookup.by, None if lookup.values is None else list(lookup.values)) for lookup in lookups_in(value)
+        AttributeUse(lookup.by, None if lookup.values is None else list(lookup.values))
+        for lookup in lookups_in(value)
     ]
 
 
@@ -145,7 +146,7 @@ class Places:
         choices = [*(choices or [0.0]), value.allowed.least if value.default is None else value.default]
         result = np.array([0.0 if isinstance(option, Lookup) else option for option in choices])[choice]
         for index, inner in enumerate(choices):
-            chosen = choice % len(choices) == index if isinstance(inner, Lookup | Drawn) else None
+            chosen = choice % len(choices) == index if isinstance(inner, Lookup | UncertainNumber) else None
             if chosen is not None and (isinstance(inner, Lookup) or chosen.any()):
                 result = np.where(chosen, self.resolve(inner, needed & chosen), result)
         if own is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -122,7 +123,7 @@ class Attributes:
 
 
 def _is_number(cell: object) -> bool:
-    return isinstance(cell, Real) and not isinstance(cell, bool)
+    return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
 
 
 def with_numbers(table: Table, cells: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:

@@ -23,7 +23,7 @@ from qra.population.point_grids import (
 from qra.population.reading import (
     POINTS,
     POINTS_FOR_A_CENSUS,
-    ElsewhereError,
+    OutOfReachError,
     Reading,
     elsewhere_error,
     merge_same_places,
@@ -60,7 +60,7 @@ def read_points(scan: TableScan, axes: Axes) -> Reading:
     if (kept := scan.finish(axes.x)) is None:
         error = elsewhere_error(scan.origin, first[:1], crs, scan.frame, scan.band, bool(swapped))
         if unnamed and not swapped:
-            raise ElsewhereError("{error} It names no system: add `crs:`.", error=error)
+            raise OutOfReachError("{error} It names no system: add `crs:`.", error=error)
         raise error
     points = kept[["x", "y"]].to_numpy()
     lattice, options = _lattice(scan, axes, points, first, crs), scan.options

@@ -10,7 +10,7 @@ from qra.core.frame import LONGITUDE_LATITUDE, convert, parse_crs
 from qra.core.messages import Message, listing
 from qra.io.crs import resolve_crs
 from qra.population.point_grids import SQUARE, place_cells
-from qra.population.reading import ElsewhereError, Reading, elsewhere_error, system_name
+from qra.population.reading import OutOfReachError, Reading, elsewhere_error, system_name
 from qra.population.tables.cell_ids import ParsedIds, parse_ids, size_in_name
 from qra.population.tables.layout import Axes
 from qra.population.tables.rows import TableScan
@@ -45,7 +45,7 @@ def read_ids(scan: TableScan, column: str) -> Reading:
         assert middle is not None
         error = elsewhere_error(scan.origin, *middle, scan.frame, scan.band)
         if "short INSPIRE" in forms and scan.options.crs is None:
-            raise ElsewhereError(
+            raise OutOfReachError(
                 "{error} Its ids name no system: add `crs:` if it is not EPSG:3035.", error=error
             )
         raise error

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
-from qra.analysis.contributions import RiskContributions, RiskProfile
+from qra.analysis.pll_distribution import RiskContributions, RiskProfile
 from qra.core.language import format_number, say
 from qra.report.plots.gallery import Embed
 from qra.report.plots.maps.pll import plot_pll
@@ -14,7 +14,7 @@ from qra.report.text.numbers import and_list, clauses, kilometres, labelled, num
 from qra.report.text.table import Table
 from qra.study.load import LoadedStudy
 
-RESIDUE_WORTH_A_WORD = 0.02
+MIN_REPORTED_RESIDUE = 0.02
 MAX_LAYERS = 4
 ROWS_OF_STRETCHES, MIN_EACH = 20, 2  # with many routes, each shows fewer
 
@@ -67,7 +67,7 @@ def statement(name: str, found: RiskContributions) -> str:
     if not parts and not found.swept_deaths_per_year:
         return labelled(name, say("no deaths are expected."))
     sentences = [f"{clauses(parts)}."] if parts else []
-    if abs(found.residue or 0) > RESIDUE_WORTH_A_WORD or (half is not None and found.residue is None):
+    if abs(found.residue or 0) > MIN_REPORTED_RESIDUE or (half is not None and found.residue is None):
         sentences.append(
             say(
                 "Its map adds up to {mapped} deaths a year, and its F-N calculation to {swept}: read "

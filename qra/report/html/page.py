@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from qra.analysis.run import Run
 from qra.analysis.tunnel_dossiers import Dossier
 from qra.frequency.bowtie.compiled_bowtie import Case
+from qra.report.folder_files import file_stems
 from qra.report.html.annex import annex_chapter
 from qra.report.html.breakdown import breakdown_chapter
 from qra.report.html.contributions import contributions_chapter
 from qra.report.html.environment import template
 from qra.report.html.script import page_script
 from qra.report.html.variants import variants_chapter
-from qra.report.ownership import file_stems
 from qra.report.plots.bowtie import draw_bowtie
 from qra.report.plots.confidence import plot_bands, plot_tornado
 from qra.report.plots.fn_curves import plot_fn, plot_fn_by_category, plot_fn_by_outcome

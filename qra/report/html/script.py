@@ -41,7 +41,7 @@ def page_script(run: Run) -> dict[str, Any]:
             "words": _words(run),
             "map": map_data(run),
             "curves": _fn_charts(run),
-            "breakdown": breakdown_data(run),
+            "trace": breakdown_data(run),
         },
     }
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from qra.analysis.variants.run import VariantRun
-from qra.report.ownership import file_stems
+from qra.report.folder_files import file_stems
 from qra.report.plots.gallery import Embed
 from qra.report.plots.variants import plot_difference, plot_variant_fn
 from qra.report.tables.variants import variant_details, variants_table

@@ -13,7 +13,6 @@ from qra.core.language import say
 from qra.decision.criteria import FNCriterion
 from qra.report.plots.selection import left_out_note, sources_drawn
 from qra.report.plots.style import DASHES, frame_fn, line_styles, plain
-from qra.report.text.conclusion import curve_names
 from qra.report.text.library_names import effect_name
 from qra.risk.fn_curve import FNCurve
 
@@ -28,14 +27,14 @@ def plot_fn(run: Run) -> Figure:
 
 
 def fn_styles(run: Run) -> dict[str, dict[str, Any]]:
-    return line_styles(sources_drawn(run, curve_names(run)))
+    return line_styles(sources_drawn(run, list(run.curves)))
 
 
 def fn_panels(run: Run) -> list[Panel]:
     """Whole curves with their lines, then each line per length with the stretches held against it."""
     used = {assessment.line.name for found in run.assessments.values() for assessment in found}
     lines = [line for line in run.study.lines if line.name in used]
-    totals = {name: run.curve_of(name) for name in curve_names(run)}
+    totals = {name: run.curves[name] for name in run.curves}
     whole = [line for line in lines if not line.per_length_m]
     panels: list[Panel] = [(say("All accidents"), totals, [] if run.study.roads else whole)]
     if run.study.roads and whole:

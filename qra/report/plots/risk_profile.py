@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
-from qra.analysis.contributions import RiskContributions, RiskProfile
+from qra.analysis.pll_distribution import RiskContributions, RiskProfile
 from qra.core.arrays import Floats, divide_evenly
 from qra.core.language import say
 from qra.report.plots.maps.parts import HALO

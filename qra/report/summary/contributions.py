@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from qra.analysis.contributions import RiskContributions, WorstStretch
+from qra.analysis.pll_distribution import RiskContributions, WorstStretch
 from qra.core.frame import convert_shapes
 from qra.study.load import LoadedStudy
 

@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from qra.core.bundled import bundled
-from qra.io.inputs import Input, sha256_of
+from qra.io.inputs import Input, file_sha256
 
 LIBRARIES = ("numba", "numpy", "pyogrio", "pyproj", "rasterio", "scipy", "shapely")
 
@@ -44,7 +44,7 @@ def _from_study(path: Path, study: Path) -> str:
 @cache
 def _library_sha256() -> str:
     """The checksum of the lines that `sha256sum *.yaml` prints in the library's folder."""
-    lines = (f"{sha256_of(path)}  {path.name}\n" for path in sorted(bundled("data").glob("*.yaml")))
+    lines = (f"{file_sha256(path)}  {path.name}\n" for path in sorted(bundled("data").glob("*.yaml")))
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 

@@ -8,7 +8,7 @@ from qra.analysis.road_risk import Total
 from qra.analysis.run import Run
 from qra.core.language import use_language
 from qra.decision.criteria import Assessment
-from qra.report.ownership import file_stems
+from qra.report.folder_files import file_stems
 from qra.report.summary.confidence import summarise_sensitivity, summarise_uncertainty
 from qra.report.summary.contributions import summarise_contributions
 from qra.report.summary.provenance import provenance

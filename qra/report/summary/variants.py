@@ -8,7 +8,7 @@ from qra.analysis.tunnel_dossiers import Dossier
 from qra.analysis.variants.load import Variant
 from qra.analysis.variants.run import VariantRun
 from qra.analysis.variants.verdict import Shift, SourceVerdict, VariantVerdict
-from qra.report.ownership import file_stems
+from qra.report.folder_files import file_stems
 from qra.report.text.variants import variant_conclusion
 
 CURVES_FILE = "fn-variants.csv"

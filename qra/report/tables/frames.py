@@ -11,7 +11,6 @@ from qra.decision.sampling import PERCENTILES
 from qra.report.summary.contributions import profile_table
 from qra.report.summary.run import summarise
 from qra.report.summary.sites import summarise_accidents
-from qra.report.text.conclusion import curve_names
 from qra.risk.fn_curve import FNCurve
 
 
@@ -22,7 +21,7 @@ def _curves(keys: list[str], curves: Iterable[tuple[tuple[str, ...], FNCurve]]) 
 
 
 def fn_totals(run: Run) -> pd.DataFrame:
-    return _curves(["name"], (((name,), run.curve_of(name)) for name in curve_names(run)))
+    return _curves(["name"], (((name,), run.curves[name]) for name in run.curves))
 
 
 def fn_by_outcome(run: Run) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from qra.analysis.breakdown.contributions import Where
+from qra.analysis.breakdown.contributions import AccidentPlace
 from qra.analysis.breakdown.explain import BreakdownRow, Explanation
 from qra.analysis.breakdown.paths import Step
 from qra.analysis.breakdown.sequences import AccidentSequence
@@ -19,7 +19,7 @@ def subject_name(sequence: AccidentSequence) -> str:
     return sequence.subject.name if sequence.rate_unit == "per_year" else cargo_name(sequence.subject.name)
 
 
-def describe_accident(sequence: AccidentSequence, where: Where) -> str:
+def describe_accident(sequence: AccidentSequence, where: AccidentPlace) -> str:
     subject, outcome = subject_name(sequence), effect_name(sequence.effect)
     # The library's outcomes already start with their cargo.
     what = outcome if outcome.startswith(f"{subject} ") else labelled(subject, outcome)

@@ -6,12 +6,25 @@ import numpy as np
 
 from qra.analysis.run import Run
 from qra.analysis.verdict import Gaps, Rival, RouteVerdict
-from qra.core.language import say
+from qra.core.language import say, translated
+from qra.core.messages import Message
 from qra.decision.compare import INSIGNIFICANT_RATIO, SIGNIFICANT_RATIO
 from qra.report.text.confidence import lead_after_study, sensitivity_words, uncertainty_words
 from qra.report.text.numbers import MAX_NAMED, and_list, number
 from qra.report.text.sites import site_conclusion
 from qra.report.text.tunnels import tunnel_conclusion
+
+OBJECTIONS = {
+    "data-gap": Message("The verdict is withheld: the lead may come from the gap in the population data."),
+    "broken-line": Message("The verdict is withheld: the lead may come from the gaps in the route's line."),
+    "not-like-for-like": Message(
+        "The verdict is withheld: the leader leaves out cargoes or road users that a rival counts."
+    ),
+    "undescribed-tunnel": Message(
+        "The verdict is withheld: a tunnel that is not described could undo the lead."
+    ),
+    "not-converged": Message("The verdict is withheld: it changes when the study is computed more finely."),
+}
 
 
 def conclusion(run: Run) -> list[str]:
@@ -30,7 +43,7 @@ def reasons(run: Run) -> list[str]:
         return [say("This study has no two routes or tunnel categories to compare."), *sentences]
     if verdict.routes:
         sentences += [
-            sensitivity_words(study) for study in verdict.routes.studies if study.verdict == "fragile"
+            sensitivity_words(study) for study in verdict.routes.studies if study.verdict != "robust"
         ]
     elif verdict.finding == "tunnels" and verdict.kind == "withheld":
         if len(verdict.tunnels) > 1:
@@ -39,12 +52,7 @@ def reasons(run: Run) -> list[str]:
             )
         if all(tunnel.kind == "none" for tunnel in verdict.tunnels.values()):
             sentences.append(say("In a study with a tunnel, its categories are ranked, and not the routes."))
-    return list(dict.fromkeys(sentences))
-
-
-def curve_names(run: Run) -> list[str]:
-    """The sources and sums that have an F-N curve."""
-    return list(run.curves)
+    return list(dict.fromkeys([*(translated(OBJECTIONS[key]) for key in verdict.objections), *sentences]))
 
 
 def highest_receptors(run: Run, most: int) -> list[str]:

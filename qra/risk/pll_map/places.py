@@ -27,7 +27,7 @@ from qra.risk.source import Source
 
 COARSENESS_AT_POINTS, COARSENESS_OVER_AREAS = 2, 3  # of a route's table, relative to individual risk
 GRID_CELLS, CELLS_PER_REACH = 5000, 20  # for a uniform density: about the most cells, and enough per reach
-LEAST_AREA_M2 = 1e-6
+MIN_AREA_M2 = 1e-6
 RiskAt = Callable[[Floats], Floats]
 
 
@@ -53,7 +53,7 @@ class Areas(NamedTuple):
                 return cls(np.asarray(shapely.polygons(cells), object), outlines.density, halves)
         ring = np.repeat(np.arange(len(outlines)), np.diff(outlines.starts))
         rings, area = shapely.linearrings(outlines.vertices, indices=ring), outlines.people / outlines.density
-        solid, outer = np.abs(area) > LEAST_AREA_M2, area > LEAST_AREA_M2
+        solid, outer = np.abs(area) > MIN_AREA_M2, area > MIN_AREA_M2
         polygons = shapely.polygons(rings[solid], indices=outer[solid].cumsum() - 1)
         return cls.of(np.asarray(polygons, object), outlines.density[outer])
 
@@ -63,7 +63,7 @@ class Areas(NamedTuple):
             return self
         left = shapely.difference(shapely.make_valid(polygons[cut], method="structure"), fence)
         polygons[cut] = shapely.orient_polygons(left)
-        solid = shapely.area(polygons) > LEAST_AREA_M2
+        solid = shapely.area(polygons) > MIN_AREA_M2
         return Areas.of(polygons[solid], self.density[solid])
 
 

@@ -10,7 +10,7 @@ from qra.core.errors import suggestion
 from qra.core.messages import Message
 from qra.frequency.bowtie.compiled_bowtie import Case, CompiledBowtie
 from qra.frequency.bowtie.exposure import Setting
-from qra.frequency.bowtie.values import PERIOD, LookupMatches, Places, Use
+from qra.frequency.bowtie.values import PERIOD, AttributeUse, LookupMatches, Places
 from qra.io.document import Document, InputLocation, Key
 from qra.io.tables.attributes import Attributes, as_label, as_stored
 from qra.library.defaults import Defaults
@@ -79,7 +79,10 @@ def one_place(name: str, attributes: Mapping[str, object]) -> Attributes:
 
 
 def check_attributes(
-    origin: InputLocation, typed: Mapping[str, object], uses: Sequence[Use], in_file: Attributes | None = None
+    origin: InputLocation,
+    typed: Mapping[str, object],
+    uses: Sequence[AttributeUse],
+    in_file: Attributes | None = None,
 ) -> None:
     """Catch an attribute or a value that nothing depends on: a safety measure that would not count."""
     for name, value in typed.items():

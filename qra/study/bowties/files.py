@@ -14,7 +14,7 @@ from qra.library.depots import part_name
 from qra.schema.bowties import BowtieFileSection, BowtieSection
 from qra.schema.validation import forbid
 from qra.study.bowties.depot_bowties import generic_section
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 
 NAMED_SECTIONS = (
     "causes",
@@ -38,7 +38,7 @@ class Entry:
 
 
 @dataclass
-class Gathered:
+class BowtieEntries:
     """Each table maps a name to an entry. Those of an including file replace those that it includes."""
 
     named: dict[str, Entry] = field(default_factory=dict)
@@ -55,9 +55,9 @@ def is_shipped(origin: InputLocation) -> bool:
 
 def gather(
     origin: InputLocation, section: BowtieSection, under: Sequence[tuple[InputLocation, BowtieSection]] = ()
-) -> Gathered:
+) -> BowtieEntries:
     """`under` are parts of the library, each of which replaces the entries of those before it."""
-    merged = Gathered()
+    merged = BowtieEntries()
     if under:
         forbid(origin.document, origin.key, section, ["library"], Message("the changes to a bow-tie"))
     for part in under:
@@ -67,10 +67,10 @@ def gather(
 
 
 def _gather(
-    origin: InputLocation, section: BowtieSection, chain: tuple[Path, ...], files: dict[Path, Gathered]
-) -> Gathered:
+    origin: InputLocation, section: BowtieSection, chain: tuple[Path, ...], files: dict[Path, BowtieEntries]
+) -> BowtieEntries:
     is_library = len(chain) > 1 and not section.central_events and not section.library
-    own, merged = _own_entries(origin, section, is_library), Gathered()
+    own, merged = _own_entries(origin, section, is_library), BowtieEntries()
     for text in section.include or ():
         included = _included(origin / "include", text, chain, files)
         for table, entries in vars(included).items():
@@ -96,7 +96,7 @@ def _gather(
     return base
 
 
-def _overlay(merged: Gathered, own: Gathered) -> None:
+def _overlay(merged: BowtieEntries, own: BowtieEntries) -> None:
     for name, entry in own.named.items():
         if (other := merged.named.get(name)) and other.kind == "central_events" != entry.kind:
             raise entry.origin.error(
@@ -111,8 +111,8 @@ def _overlay(merged: Gathered, own: Gathered) -> None:
         getattr(merged, table).update(entries)
 
 
-def _own_entries(origin: InputLocation, section: BowtieSection, may_be_unused: bool) -> Gathered:
-    own, folded = Gathered(), dict[str, str]()
+def _own_entries(origin: InputLocation, section: BowtieSection, may_be_unused: bool) -> BowtieEntries:
+    own, folded = BowtieEntries(), dict[str, str]()
     for kind in NAMED_SECTIONS:
         for name, part in getattr(section, kind).items():
             here = origin / kind / name
@@ -138,8 +138,8 @@ def _own_entries(origin: InputLocation, section: BowtieSection, may_be_unused: b
 
 
 def _included(
-    origin: InputLocation, text: str, chain: tuple[Path, ...], files: dict[Path, Gathered]
-) -> Gathered:
+    origin: InputLocation, text: str, chain: tuple[Path, ...], files: dict[Path, BowtieEntries]
+) -> BowtieEntries:
     with origin.located():
         path = origin.document.path_to(text)
         require_file(path)

@@ -14,7 +14,7 @@ from qra.io.document import InputLocation
 from qra.schema.bowties import BowtieSection, ExposureSection
 from qra.study.bowties import parts
 from qra.study.bowties.depot_counterparts import read_confronted_event, read_counterparts
-from qra.study.bowties.files import Entry, Gathered, gather
+from qra.study.bowties.files import BowtieEntries, Entry, gather
 from qra.study.bowties.forks import ForkReader
 from qra.study.bowties.values import read_exposure
 
@@ -60,7 +60,7 @@ def compile_bowtie(
     return compiled
 
 
-def _warn_of_exposure(bowtie: Bowtie, gathered: Gathered) -> None:
+def _warn_of_exposure(bowtie: Bowtie, gathered: BowtieEntries) -> None:
     for key, entry in gathered.exposure.items():
         causes = [cause for cause in bowtie.causes.values() if key in exposure_keys(cause)]
         if not causes and not entry.may_be_unused:
@@ -74,7 +74,7 @@ def _warn_of_exposure(bowtie: Bowtie, gathered: Gathered) -> None:
 
 
 def _require_effects(
-    origin: InputLocation, gathered: Gathered, trees: Mapping[str, Entry], effects: Collection[str]
+    origin: InputLocation, gathered: BowtieEntries, trees: Mapping[str, Entry], effects: Collection[str]
 ) -> None:
     """Name in one error all the effects that a generic bow-tie lacks, since its user did not write it."""
     reader = ForkReader(trees, {}, None)
@@ -90,7 +90,7 @@ def _require_effects(
         )
 
 
-def _read(name: str, origin: InputLocation, gathered: Gathered, forks: ForkReader) -> Bowtie:
+def _read(name: str, origin: InputLocation, gathered: BowtieEntries, forks: ForkReader) -> Bowtie:
     events: dict[str, Event] = {}
     barriers: dict[str, Barrier] = {}
     groups: dict[str, CommonCause] = {}
@@ -152,7 +152,7 @@ def _without_unused(bowtie: Bowtie) -> Bowtie:
     )
 
 
-def _warn_of_dead_ends(bowtie: Bowtie, gathered: Gathered) -> None:
+def _warn_of_dead_ends(bowtie: Bowtie, gathered: BowtieEntries) -> None:
     feeding = {
         name for event in bowtie.events.values() if isinstance(event, Combination) for name in event.inputs
     }

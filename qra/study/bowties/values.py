@@ -8,7 +8,7 @@ import numpy as np
 
 from qra.core.messages import Message, join, listing
 from qra.frequency.bowtie import classes
-from qra.frequency.bowtie.distributions import Drawn, Experience, from_experience
+from qra.frequency.bowtie.distributions import Experience, UncertainNumber, from_experience
 from qra.frequency.bowtie.exposure import YEARLY_UNITS
 from qra.frequency.bowtie.values import PERIOD, Lookup, Range, Value, attribute_names
 from qra.io.document import InputLocation
@@ -85,7 +85,7 @@ def read_value(
             "{number} is not allowed. Give {allowed}.", number=f"{number:g}", allowed=allowed.words
         )
     drawn = origin.document.numbers.get(origin.key)
-    return drawn.within(allowed.least, allowed.most) if isinstance(drawn, Drawn) else number
+    return drawn.within(allowed.least, allowed.most) if isinstance(drawn, UncertainNumber) else number
 
 
 def read_optional(

@@ -68,7 +68,11 @@ class Physics:
         except QraError as error:
             message = Message("for {label}, {error}", label=effect.label, error=error)
             raise effect.origin.error(message if effect.label else error.message) from None
+        model.check_hazard(hazard, model.in_tunnel)
         parameters.refuse_unread()
+        # A cargo's fireball may be a pool fire, which is then computed in one class.
+        if hazard.turns and not model.uses_weather and not parameters.is_of_cargo:
+            raise TypeError(f"{model.name}: its hazard turns with the wind, so declare `uses_weather=True`")
         self.defaults.note_models(hazard.models_used)
         return hazard
 

@@ -26,7 +26,7 @@ from qra.population.tables.layout import find_layout
 from qra.population.tables.rows import TableScan
 from qra.schema.population import LayerSection
 from qra.schema.validation import forbid, require
-from qra.study.geodata import features_of, stated_crs
+from qra.study.geodata import load_features, stated_crs
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".tab", ".dat", ".xyz", ".gz")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")
@@ -54,7 +54,7 @@ def read_file(
             reading = read_raster(raster, numeric, frame, band, warn)
     else:
         forbid(document, key, section, ("band",), Message("a file that is not a raster"))
-        features = features_of(document, key, section) if kind == "map" else None
+        features = load_features(document, key, section) if kind == "map" else None
         reason = Message("a table or a map file (a column, or a number for each row)")
         require(document, key, section, ("people",), reason)
         column, each = (section.people, None) if isinstance(section.people, str) else (None, section.people)

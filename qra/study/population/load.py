@@ -14,7 +14,7 @@ from qra.io.document import Document, InputLocation, Key, LocatedError
 from qra.library.defaults import Defaults
 from qra.population.coverage import share_outside
 from qra.population.layer import Layer, People
-from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, ElsewhereError, Reading
+from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, OutOfReachError, Reading
 from qra.schema.population import GRID_KEYS, LayerSection
 from qra.schema.validation import exactly_one, forbid, per_period
 from qra.study.geodata import FILE_KEYS
@@ -106,7 +106,7 @@ def people_around(
     try:
         return _read_layer(quiet, ("population", index), section, band, crs, frame, Defaults()).people
     except LocatedError as error:
-        if isinstance(error.__context__, ElsewhereError):  # the error that was given its place
+        if isinstance(error.__context__, OutOfReachError):  # the error that was given its place
             return People()
         raise
 
@@ -150,7 +150,9 @@ def _read_layer(
             if not (
                 np.isfinite(place).all() and band.distance(shapely.Point(place[0])) < 20 * FARTHEST_FEATURES_M
             ):
-                raise ElsewhereError("this lies wholly elsewhere. Check `crs`, and put x or longitude first.")
+                raise OutOfReachError(
+                    "this lies wholly elsewhere. Check `crs`, and put x or longitude first."
+                )
         people = People(points=place, people_at_points=np.array([section.people]))
         return Reading(
             people, np.zeros(0, object), people_read=section.people, understood_as=Message("one point")

@@ -20,7 +20,7 @@ from qra.route.centreline import JOINED_GAP_M, Centreline
 from qra.route.overlaps import BESIDE_M, count_once
 from qra.schema.routes import ByAttribute, RouteSection
 from qra.schema.validation import exactly_one, forbid
-from qra.study.geodata import FILE_KEYS, features_of
+from qra.study.geodata import FILE_KEYS, load_features
 
 SHORTEST_ROUTE_M = 10.0
 LONGEST_ROUTE_KM = 100_000.0
@@ -42,7 +42,7 @@ def read_lines(document: Document, name: str, section: RouteSection, crs: pyproj
             longitude_latitude(np.array(section.line), crs)
         return Features(typed, pd.DataFrame(index=[1]), crs, shapely.linestrings([section.line]))
     origin = InputLocation(document, (*key, "file"))
-    features = _select_route(origin, section, features_of(document, key, section, lines_in=crs))
+    features = _select_route(origin, section, load_features(document, key, section, lines_in=crs))
     with origin.located():
         require_shapes(features)
     shapes = only_lines(features.shapes)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from qra.core.arrays import Floats
 from qra.core.frame import Frame
-from qra.frequency.bowtie.values import Use
+from qra.frequency.bowtie.values import AttributeUse
 from qra.io.document import Document, InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.io.vectors.reading import Features
@@ -61,7 +61,7 @@ def build_route(
     attributes, lengths_km = attributes_on(pieces), (pieces.stretch_end_m - pieces.stretch_start_m) / 1000
     traffic = RouteTraffic(origin, section, attributes, lengths_km, cargoes)
     traffic.check_attributes(
-        lines, [Use(*pair) for tunnel in tunnels.values() for pair in (tunnel.where or {}).items()]
+        lines, [AttributeUse(*pair) for tunnel in tunnels.values() for pair in (tunnel.where or {}).items()]
     )
     per_km_year = traffic.frequencies(cases, periods)
     effects = tuple(dict.fromkeys(effect for by_effect in per_km_year.values() for effect in by_effect))

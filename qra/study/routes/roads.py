@@ -9,10 +9,10 @@ from qra.core.arrays import Booleans, Floats
 from qra.effects.footprint import Effect
 from qra.effects.models.parameters import EffectSpec
 from qra.risk.societal.road_users import UserDeaths
-from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
 from qra.study.routes.load import LoadedRoute
 from qra.study.routes.road_users import RoadUsers, delay_s, on_open_road, road_lethalities
+from qra.study.sources import Accidents
 from qra.study.tunnels.load import Tunnel, build_tunnel
 
 

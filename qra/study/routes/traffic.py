@@ -10,10 +10,10 @@ import pandas as pd
 from qra.core.arrays import Floats, Integers
 from qra.core.messages import Message, listing
 from qra.frequency.bowtie.compiled_bowtie import CompiledBowtie
-from qra.frequency.bowtie.distributions import Drawn
+from qra.frequency.bowtie.distributions import UncertainNumber
 from qra.frequency.bowtie.event_tree import outcome_probabilities
 from qra.frequency.bowtie.exposure import Setting
-from qra.frequency.bowtie.values import Lookup, Places, Use
+from qra.frequency.bowtie.values import AttributeUse, Lookup, Places
 from qra.io.document import InputLocation
 from qra.io.tables.attributes import Attributes
 from qra.library.accident_rates import (
@@ -72,7 +72,7 @@ class RouteTraffic:
         self._mode, self._defaults = transport_mode(section) or "road", cargoes.defaults
         self._title, self._lengths_km = Message("the route '{name}'", name=origin.key[-1]), lengths_km
         self._columns: dict[str, Floats | list[str]] = {}  # of `inputs`
-        self._uses: list[Use] = []
+        self._uses: list[AttributeUse] = []
         # For each uncertain column: an index for each piece, and the numbers that it chooses among.
         self._drawn: dict[str, tuple[Integers, list[float]]] = {}
         self.carried: dict[str, CargoOnRoute] = {}
@@ -102,7 +102,7 @@ class RouteTraffic:
             table = attributes.table.assign(**{name: attributes.column(name).array})
             self._attributes = Attributes(attributes.origin, table)
 
-    def check_attributes(self, in_file: Attributes, more_uses: Sequence[Use]) -> None:
+    def check_attributes(self, in_file: Attributes, more_uses: Sequence[AttributeUse]) -> None:
         """Refuse attributes that nothing depends on. Of a table's columns, one at least must be used."""
         origin, uses = self._origin / "stretches", [*self._uses, *more_uses]
         check_attributes(self._origin / "attributes", self._section.attributes, uses, in_file)
@@ -244,7 +244,7 @@ class RouteTraffic:
             found = self._by_attribute(origin, column, value)
         else:
             found = np.full((len(self._attributes.table), 1), value)
-            if isinstance(number := origin.document.numbers.get(origin.key), Drawn):
+            if isinstance(number := origin.document.numbers.get(origin.key), UncertainNumber):
                 self._drawn[column] = np.zeros(len(found), int), [number]
         self._columns[column] = found[:, 0]
         return found
@@ -257,7 +257,7 @@ class RouteTraffic:
                 if name.casefold() == value.by.casefold():
                     raise (origin / "by").error(fault)
         labels = list(value.values or ())
-        self._uses.append(Use(value.by, labels or None))
+        self._uses.append(AttributeUse(value.by, labels or None))
         with (origin / "by").located():
             self._attributes.column(value.by)
         places = Places(
@@ -268,7 +268,7 @@ class RouteTraffic:
         keys = [(*origin.key, "default"), *((*origin.key, "values", label) for label in labels)]
         # A 1 stands for a number that is certain. The last is for the pieces whose attribute is the value.
         numbers = [*(origin.document.numbers.get(key, 1.0) for key in keys), 1.0]
-        if any(isinstance(number, Drawn) for number in numbers):
+        if any(isinstance(number, UncertainNumber) for number in numbers):
             if labels:
                 ranks = {label: float(rank) for rank, label in enumerate(labels, 1)}
                 which = places.resolve(Lookup(origin, value.by, AMOUNT, ranks, default=0.0))[:, 0].astype(int)

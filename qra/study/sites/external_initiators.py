@@ -16,7 +16,7 @@ from qra.risk.resolution import max_reach_m
 from qra.risk.source import Source
 from qra.schema.sites import AircraftSection, NeighbourSection, ShapeSection
 from qra.schema.validation import exactly_one, require
-from qra.site.domino_reach import DOMINO_KINDS, Reached, domino_reach_m
+from qra.site.domino_reach import DOMINO_KINDS, DominoReach, domino_reach_m
 from qra.site.dominoes import DominoInitiator, Targets
 from qra.site.model import WITHSTANDS, Site
 from qra.site.outlines import Zone
@@ -80,7 +80,7 @@ def from_neighbours(
         if not own.any():
             origin.warn("this reaches none of the site's equipment, so it does not count.")
         yield DominoInitiator(
-            name, "neighbour", Reached(own, found.weights * section.per_year * period_shares)
+            name, "neighbour", DominoReach(own, found.weights * section.per_year * period_shares)
         )
 
 
@@ -128,7 +128,7 @@ def from_aircraft(
             [kind == "blast" for kind in DOMINO_KINDS], [other is piece for other in targets.equipment]
         )
         per_year = (section.crashes_per_m2_year or 0.0) * area_m2 * period_shares
-        yield DominoInitiator(Message("aircraft crash"), "aircraft", Reached(hit[None], per_year[None]))
+        yield DominoInitiator(Message("aircraft crash"), "aircraft", DominoReach(hit[None], per_year[None]))
 
 
 def _spots_along(source: Source, effect: int, rows: Integers, spacing: float) -> tuple[Geometries, Floats]:

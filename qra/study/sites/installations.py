@@ -9,7 +9,7 @@ from qra.core.arrays import Floats
 from qra.core.frame import Frame
 from qra.core.messages import Message, listing
 from qra.frequency.bowtie.compiled_bowtie import Case
-from qra.frequency.bowtie.distributions import Drawn
+from qra.frequency.bowtie.distributions import UncertainNumber
 from qra.frequency.bowtie.event_tree import outcome_probabilities
 from qra.frequency.bowtie.exposure import Setting, is_in_use_only
 from qra.frequency.bowtie.model import Bowtie
@@ -70,7 +70,7 @@ def _distributions_in(origin: InputLocation) -> str:
     """A text that tells apart two sources whose distributions differ, but have the same means."""
     key, numbers = origin.key, origin.document.numbers
     own = (number for place, number in numbers.items() if place[: len(key)] == key)
-    return str([number.distribution.identity for number in own if isinstance(number, Drawn)])
+    return str([number.distribution.identity for number in own if isinstance(number, UncertainNumber)])
 
 
 def _add_case(

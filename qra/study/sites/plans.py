@@ -18,13 +18,13 @@ from qra.site.dominoes import DominoExposure, DominoInitiator, Targets, follow_d
 from qra.site.hazard_study import SitePeople, SitePlan
 from qra.site.model import Equipment, Site
 from qra.site.scales import NOBODY
-from qra.study.accidents import Accidents
 from qra.study.effects.physics import Physics
 from qra.study.population.load import LoadedPopulation
 from qra.study.routes.roads import Road
 from qra.study.sites.external_initiators import from_aircraft, from_neighbours, from_source, runway_distance_m
 from qra.study.sites.phenomena import build_phenomena, site_source
 from qra.study.sites.zones import RegulatoryZones
+from qra.study.sources import Accidents
 
 
 def plan_sites(

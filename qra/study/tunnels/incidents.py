@@ -4,12 +4,12 @@ import math
 
 from qra.effects.models import EffectContext, ReleaseParameters, TankBurst
 from qra.effects.models.parameters import EffectSpec
-from qra.effects.models.registry import LeakFate, effect_models, model_keys
+from qra.effects.models.registry import LEAK_FATES, LeakFate, effect_models, model_keys
 from qra.study.effects.physics import Physics
 from qra.study.routes.road_users import delay_s
 from qra.tunnel.incidents import Burst, Charge, Incident, Leak
 
-STILL_AIR = "D3"  # for the source terms, which barely depend on it
+TUBE_WEATHER = "D3"  # for the source terms, which barely depend on it
 
 
 def build_incident(effect: EffectSpec, physics: Physics) -> Incident:
@@ -17,10 +17,14 @@ def build_incident(effect: EffectSpec, physics: Physics) -> Incident:
     for name, setting in sorted(effect.settings.items()):
         if keys[name].open_air_only and setting.origin:
             setting.origin.warn("this counts in the open air only: in a tunnel, the tube takes its place.")
-    atmosphere = physics.weather.atmosphere(STILL_AIR)
+    atmosphere = physics.weather.atmosphere(TUBE_WEATHER)
     parameters, context = model.parameters(effect, physics.defaults), physics.context(effect, atmosphere)
-    form = model.in_tunnel
-    inside = form(parameters, context, physics.build_hazard(effect, atmosphere)) if callable(form) else form
+    if callable(model.in_tunnel):
+        hazard = physics.build_hazard(effect, atmosphere)
+        inside = model.in_tunnel(parameters, context, hazard)
+        model.check_hazard(hazard, inside if isinstance(inside, str) else None)
+    else:
+        inside = model.in_tunnel
     if isinstance(inside, TankBurst):
         return Burst(**inside._asdict(), delay_s=delay_s(effect, physics.defaults))
     if inside == "impossible":
@@ -32,7 +36,13 @@ def build_incident(effect: EffectSpec, physics: Physics) -> Incident:
     if inside == "charge":
         tnt_kg = physics.build_hazard(effect, atmosphere).facts["tnt_kg"]
         return Charge(tnt_kg=tnt_kg, delay_s=delay_s(effect, physics.defaults))
-    assert isinstance(parameters, ReleaseParameters), "a leak is described by the keys of a release"
+    if inside not in LEAK_FATES or not isinstance(parameters, ReleaseParameters):
+        raise TypeError(f"{model.name}: `in_tunnel` gave {inside!r}, and a leak needs a fate and a release")
+    for name in sorted(effect.settings.keys() - ReleaseParameters.keys.keys()):
+        if not (keys[name].open_air_only or parameters.is_of_cargo):
+            raise parameters.error(
+                name, "in a tunnel this is a leak, which makes no use of this key. Remove it."
+            )
     return _leak(parameters, context, inside)
 
 

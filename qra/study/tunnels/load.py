@@ -11,9 +11,9 @@ from qra.effects.models.parameters import EffectSpec
 from qra.io.document import InputLocation
 from qra.risk.societal.road_users import UserDeaths
 from qra.schema.tunnels import TunnelSection
-from qra.study.accidents import Accidents
 from qra.study.effects.load import without_numbers
 from qra.study.effects.physics import Physics
+from qra.study.sources import Accidents
 from qra.study.tunnels.incidents import build_incident
 from qra.study.tunnels.lorry_fires import LorryFires
 from qra.study.tunnels.places import Span

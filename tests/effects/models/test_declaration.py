@@ -4,14 +4,19 @@ import ast
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pytest
 
 import qra
-from qra.effects.models import SHIPPED, Parameters, ReleaseParameters, effect_model, key
+from qra.core.model_info import ModelsUsed
+from qra.effects.explosions.blast import Blast
+from qra.effects.models import SHIPPED, Default, Parameters, ReleaseParameters, effect_model, key
+from qra.effects.models.clouds import toxic_cloud
 from qra.effects.models.registry import effect_models, model_keys
 from qra.effects.models.tnt import TntParameters
 from qra.library.defaults import shipped
 from qra.library.substances import PROPERTIES
+from tests.study.test_tunnels import study_of
 
 SOUND = {"uses_weather": False, "in_tunnel": "charge", "unused_properties": ()}
 
@@ -48,6 +53,8 @@ def test_nothing_that_matters_has_a_default(missing):
         ({"delay": "late"}, "give `delay`"),
         ({"in_tunnel": "fire"}, "needs the keys of ReleaseParameters"),
         ({"in_tunnel": "fire", "keys": Depth}, "ignores depth_m"),
+        ({"unused_properties": "toxic_probit"}, "which no substance has"),
+        ({"unused_properties": ["toxic_probt"]}, "which no substance has"),
         ({"fills_area": True}, "needs the key area_m2"),
         ({"name": "fireball"}, "another model has this name"),
         ({"name": "zones"}, "another model has this name"),
@@ -70,6 +77,8 @@ def test_a_declaration_that_contradicts_itself_is_refused(change, complaint):
         ("shape", Literal["round"], {"ge": 0, "le": 1}, "only if it is a number"),
         ("depth_m", list[float], {}, "annotate the key depth_m"),
         ("shape", str | None, {"default": SHIPPED}, "never None"),
+        ("shape", str, {"default": "round"}, "default=Default"),
+        ("shape", str, {"default": Default("round", "me", "mine")}, "default=Default"),
         ("model", str, {}, "cannot be named model"),
     ],
 )
@@ -113,3 +122,55 @@ def test_no_code_outside_the_declarations_knows_a_model_by_name():
         if isinstance(node, ast.Constant) and node.value in list(effect_models())
     ]
     assert found == []
+
+
+CLOUD = {"model": "toy", "substance": "ammonia", "rate_kg_s": 1, "duration_s": 60}
+
+
+class Tanks(ReleaseParameters):
+    tanks: int | None = key(help="A number of tanks.", ge=1, le=99)
+
+
+def check_toxic_toy(keys, given, **arguments):
+    """Declare a toxic cloud in this way, and put it in a tunnel."""
+
+    def toy(parameters: keys, context):
+        _ = [getattr(parameters, name) for name in given]
+        return toxic_cloud(parameters, context)
+
+    effect_model("toy", **{"uses_weather": True, "unused_properties": (), "delay": "fire"} | arguments)(toy)
+    qra.check(study_of({"bomb": 100}, length_m=300) | {"effects": {"bomb": CLOUD | given}})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ({"in_tunnel": "toxic", "uses_weather": False}, "declare `uses_weather=True`"),
+        ({"in_tunnel": "fire"}, "is a toxic cloud"),
+        ({"in_tunnel": lambda *_: "fire"}, "is a toxic cloud"),
+        ({"in_tunnel": lambda *_: "poison"}, "gave 'poison'"),
+    ],
+)
+def test_a_declaration_that_contradicts_its_hazard_is_refused(arguments, complaint):
+    with pytest.raises(TypeError, match=complaint):
+        check_toxic_toy(ReleaseParameters, {}, **arguments)
+
+
+def test_no_key_is_dropped_from_a_leak_in_a_tunnel():
+    with pytest.raises(qra.QraError, match=r"bomb\.tanks: in a tunnel this is a leak"):
+        check_toxic_toy(Tanks, {"tanks": 50}, in_tunnel=lambda *_: "toxic")
+
+
+@pytest.mark.parametrize(
+    ("distances_m", "overpressures_pa"),
+    [
+        ([0, 100], [2e5, 2e3]),
+        ([100, 1], [2e5, 2e3]),
+        ([1, 100], [2e3, 2e5]),
+        ([1, 100], [2e5, 0]),
+        ([1, np.nan], [2, 1]),
+    ],
+)
+def test_a_blast_that_would_kill_nobody_by_mistake_is_refused(distances_m, overpressures_pa):
+    with pytest.raises(ValueError, match="distances that rise"):
+        Blast(np.array(distances_m), np.array(overpressures_pa), {}, ModelsUsed())

@@ -26,7 +26,7 @@ from qra.io.storage.cache import FOLDER_VARIABLE, LIMIT_VARIABLE, Cache
 from qra.schema.study import StudySection
 from qra.study.load import load_study
 from qra.study.reference.json_schema import study_schema
-from qra.study.whole_file import validate
+from qra.study.validation import validate
 from qra.tunnel.incidents import Charge
 from tests.study.test_tunnels import JAMMED, study_of
 from tests.support.scenes import CRS, UNIFORM, at, close, result, road_study, site_study

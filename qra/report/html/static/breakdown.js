@@ -18,7 +18,7 @@ QRA.explain = (() => {
   const decode = ([top, text]) => {
     const bytes = toBytes(text);
     if (top !== null) {
-      const [codes, decades] = QRA.breakdown.scale;
+      const [codes, decades] = QRA.trace.scale;
       return Float64Array.from({ length: bytes.byteLength / 2 }, (_, rank) => {
         const code = bytes.getUint16(2 * rank, true);
         return code && top * 10 ** (decades * (code / codes - 1));
@@ -79,7 +79,7 @@ QRA.explain = (() => {
   };
 
   const stretchTable = (table, startM, endM) => {
-    const { words } = QRA.breakdown;
+    const { words } = QRA.trace;
     if (!table.pieces) return { ...table, note: words.whole };
     const { spans, columns } = unpack(table.pieces);
     const chosen = piecesIn(spans, startM, endM);
@@ -96,7 +96,7 @@ QRA.explain = (() => {
   };
 
   const draw = (holder, table, most) => {
-    const { labels, words } = QRA.breakdown;
+    const { labels, words } = QRA.trace;
     const { rows, others, total } = table;
     holder.replaceChildren(...(table.note ? [make("p", table.note, "note")] : []));
     if (!total && !rows.length) return holder.append(make("p", words.harmless));
@@ -140,7 +140,7 @@ QRA.explain = (() => {
   };
 
   return (container, { name = null, startM = null, endM = null, receptor = null } = {}) => {
-    const { tables, receptors, hasPeople, words } = QRA.breakdown;
+    const { tables, receptors, hasPeople, words } = QRA.trace;
     const held = tables.filter((table) => table.receptor === receptor);
     const chosen = held.filter((table) => name === null || table.name === name);
     container.replaceChildren();

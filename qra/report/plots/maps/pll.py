@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from qra.analysis.contributions import RiskContributions
+from qra.analysis.pll_distribution import RiskContributions
 from qra.core.arrays import Floats
 from qra.core.frame import Geometries
 from qra.core.language import say

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from scipy.optimize import brentq
 
-from qra.analysis.contributions import RiskContributions, find_contributions
+from qra.analysis.pll_distribution import RiskContributions, find_contributions
 from qra.analysis.societal import societal_risk
 from qra.report.html.contributions import contributions_chapter, statement
 from qra.report.html.environment import template

@@ -10,7 +10,7 @@ from typing import Any
 
 from qra.core.errors import QraError
 from qra.core.messages import Message, listing
-from qra.io.inputs import sha256_of
+from qra.io.inputs import file_sha256
 from qra.io.storage.atomic_folder import folder_lock, is_inside, staging, swap
 
 SUMMARY, CHECKSUMS = "summary.json", "checksums.txt"
@@ -125,12 +125,12 @@ def _move_in(
     edited = {
         name: _free_name(folder, name, files)
         for name in earlier
-        if name in written and name not in kept and sha256_of(folder / name) != written[name]
+        if name in written and name not in kept and file_sha256(folder / name) != written[name]
     }
     text = json.dumps({**summary, "files": [*kept, *files, CHECKSUMS, SUMMARY]}, indent=2, allow_nan=False)
     (staged / SUMMARY).write_text(text + "\n", encoding="utf-8")
     digests = {name: written[name] for name in kept if name in written}
-    digests |= {name: sha256_of(staged / name) for name in (*files, SUMMARY)}
+    digests |= {name: file_sha256(staged / name) for name in (*files, SUMMARY)}
     (staged / CHECKSUMS).write_bytes(
         "".join(f"{digest}  {name}\n" for name, digest in digests.items()).encode()
     )
