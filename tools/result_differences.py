@@ -41,7 +41,7 @@ LEFT_OUT: dict[str, tuple[tuple[str, Place], ...]] = {
     "the checksums of results, some of which hold these": (("checksums.txt", ("*",)),),
 }
 TEMPORARY_FOLDER = re.compile(r"qra-\w{8}(?=[/\\]routes\.geojson)")
-MOST_GROUPS, LONGEST_TEXT = 30, 160  # of each kind, and in characters, unless everything is asked for
+MAX_GROUPS, LONGEST_TEXT = 30, 160  # of each kind, and in characters, unless everything is asked for
 MIN_LIKENESS = 0.5  # below which one line is not taken for a rewording of another
 NUMBER = re.compile(
     r"(?<![\w.])[-−]?\d+(?:[,\u00a0\u202f]\d{3}(?!\d))*(?:[.,]\d+)?"
@@ -541,10 +541,10 @@ class Listing:
                 continue
             groups = sorted(counts, key=lambda group: -self.largest[kind][group].change)
             lines.append(f"{kind.value.capitalize()}:")
-            for group in groups[:MOST_GROUPS]:
+            for group in groups[:MAX_GROUPS]:
                 others = f" [and {counts[group] - 1:,} more like it]" if counts[group] > 1 else ""
                 lines.append(f"  {written(self.largest[kind][group], whole=False)}{others}")
-            if rest := groups[MOST_GROUPS:]:
+            if rest := groups[MAX_GROUPS:]:
                 files = ", ".join(dict.fromkeys(Path(str(group[0])).name for group in rest))
                 lines.append(f"  [and {sum(counts[group] for group in rest):,} more, in {files}]")
         if not any(self.counts.values()):

@@ -1,10 +1,24 @@
-"""The keys of a route."""
+"""The keys of a route, and of a route search."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, ValidatorFunctionWrapHandler, WrapValidator
 
-from qra.schema.sections import Amount, Cell, Flag, FromFile, Other, Place, Section, Share, Text, This, either
+from qra.schema.sections import (
+    Amount,
+    Cell,
+    Flag,
+    FromFile,
+    Labels,
+    Other,
+    Place,
+    Section,
+    Share,
+    Text,
+    This,
+    either,
+    real,
+)
 from qra.schema.tunnels import RoadUsersSection
 
 
@@ -58,3 +72,14 @@ class RouteSection(FromFile):
     stretches: Annotated[list[StretchSection], WrapValidator(_typed_or_table)] = []
     keep_overlaps: Flag = False
     road_users: RoadUsersSection | None = None
+
+
+class NetworkSection(Section):
+    traffic_of: Text | None = None
+    layer: Text | None = None
+    crs: Text | None = None
+    where: dict[str, Labels] = {}
+    tunnels: Literal["allow", "avoid"] = "allow"
+    trade_offs: Annotated[int, Field(strict=True, ge=0, le=10)] = 3
+    distinct_share: Annotated[float, real(ge=0.01, le=1)] = 0.25
+    farthest_end_m: Annotated[float, real(ge=1, le=100_000)] = 500.0

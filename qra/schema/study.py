@@ -7,9 +7,8 @@ from pydantic import Discriminator, Field
 from qra.core.messages import Message
 from qra.schema.bowties import BowtieSection, ExposureSection
 from qra.schema.effects import EffectSection, LoadSection, VulnerabilitySection
-from qra.schema.network import NetworkSection
 from qra.schema.population import LayerSection
-from qra.schema.routes import RouteSection
+from qra.schema.routes import NetworkSection, RouteSection
 from qra.schema.sections import (
     Amount,
     Cell,

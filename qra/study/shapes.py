@@ -5,13 +5,44 @@ import pandas as pd
 import pyproj
 import shapely
 
-from qra.core.frame import Frame, Geometries, convert_shapes, longitude_latitude
+from qra.core.frame import Frame, Geometries, convert_shapes, longitude_latitude, parse_crs
 from qra.core.messages import Message
-from qra.io.document import InputLocation
-from qra.io.vectors.reading import Features, require_shapes
+from qra.io.document import Document, InputLocation, Key
+from qra.io.vectors.reading import Features, read_features, require_shapes
+from qra.schema.sections import FromFile
 from qra.schema.sites import ShapeSection
 from qra.schema.validation import exactly_one, forbid
-from qra.study.geodata import FILE_KEYS, load_features
+
+FILE_KEYS = ("layer", "crs", "where")
+
+
+def stated_crs(document: Document, key: Key, section: FromFile) -> pyproj.CRS | None:
+    with document.at(*key, "crs"):
+        return parse_crs(section.crs) if section.crs else None
+
+
+def load_features(
+    document: Document, key: Key, section: FromFile, lines_in: pyproj.CRS | None = None
+) -> Features:
+    """A route asks for lines by giving the study's system, `lines_in`, which a table of x and y may take."""
+    with document.at(*key, "file"):
+        path, crs = document.path_to(section.file or ""), stated_crs(document, key, section)
+        features = read_features(path, section.layer, crs, lines_in is not None, section.where, lines_in)
+    for note in features.notes:
+        document.warn((*key, "file"), note)
+    for column, wanted in section.where.items():
+        with document.at(*key, "where", column):
+            labels, features = set(features.labels(column)), features.where(column, wanted)
+        kept = set(features.labels(column))
+        folded = {label.casefold() for label in kept}
+        if alike := sorted(label for label in labels - kept if label.casefold() in folded):
+            document.warn(
+                (*key, "where", column),
+                "features with '{alike}' are left out, since letter case counts. List it too if it belongs.",
+                alike=alike[0],
+            )
+    return features
+
 
 SMALLEST_AREA_M2, SHORTEST_LINE_M = 0.5, 0.1
 FARTHEST_M = 3e6  # from the middle of the study

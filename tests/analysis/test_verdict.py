@@ -224,4 +224,5 @@ def test_a_lead_that_comes_from_a_broken_line_is_withheld(judge, tmp_path):
     """Both routes are 3 km long, but b's file holds only 100 m at each end."""
     ends = [shapely.LineString([(8000, start), (8000, start + 100)]) for start in (0, 2900)]
     routes = {"a": road((0, 0), (0, 3000)), "b": road(file=write_shapes(tmp_path / "b.gpkg", ends))}
-    judge(roads(1, 1, routes=routes), "withheld", None, "the gaps in the route's line")
+    summary = judge(roads(1, 1, routes=routes), "withheld", None, "the gaps in the route's line")
+    assert "The verdict is withheld" in summary["conclusion"][0]

@@ -19,7 +19,7 @@ from shapely import LineString
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tools"))
 
 import compare_results
-from result_differences import MOST_GROUPS, Difference, Kind, Listing, compare_folders, number_in_text
+from result_differences import MAX_GROUPS, Difference, Kind, Listing, compare_folders, number_in_text
 
 Compare = Callable[[str, Any, Any], list[tuple[Any, ...]]]
 
@@ -234,7 +234,7 @@ def test_the_exit_code_follows_the_kind(kind: Kind, code: int) -> None:
 
 def test_a_long_list_says_what_it_leaves_out(capsys: pytest.CaptureFixture[str]) -> None:
     differences = [Difference(Kind.MOVED, "fn.csv", ("deaths", row), "", row / 1000) for row in range(100)]
-    differences += [Difference(Kind.LOST, "fn.csv", (f"key {key}",), "") for key in range(MOST_GROUPS + 5)]
+    differences += [Difference(Kind.LOST, "fn.csv", (f"key {key}",), "") for key in range(MAX_GROUPS + 5)]
     listing = Listing()
     listing.extend(differences)
     assert "fn.csv deaths[99] (by 0.099):  [and 99 more like it]" in listing.text()

@@ -33,8 +33,7 @@ from qra.network.tags import (
     road_levels,
     road_tags,
 )
-from qra.schema.network import NetworkSection
-from qra.schema.routes import RouteSection
+from qra.schema.routes import NetworkSection, RouteSection
 from qra.schema.study import StudySection
 from qra.schema.validation import forbid, require_known
 from qra.study.routes.cargoes import transport_mode

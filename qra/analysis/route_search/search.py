@@ -27,7 +27,7 @@ from qra.io.tables.attributes import as_label
 from qra.network import search
 from qra.network.ends import SHORTEST_TRIP_M, join_ends
 from qra.network.tags import is_not_honoured
-from qra.schema.network import NetworkSection
+from qra.schema.routes import NetworkSection
 from qra.study.load import load_study
 
 SHORTEST, MIN_RISK = "shortest", "least-risk"

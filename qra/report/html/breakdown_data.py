@@ -93,6 +93,6 @@ def _packed(breakdown: RiskBreakdown, name: str, label: Callable[[str], int], jo
         "joined": joined,
         "endsCm": _text((100 * ends_m).round().astype("<u4")),
         "figure": columns.add(np.bincount(pieces, lethality.figure_by_row).astype(float)),
-        "contributions": contributions,
+        "strands": contributions,
         "columns": list(map(list, columns.ranks)),
     }

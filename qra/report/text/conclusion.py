@@ -52,7 +52,7 @@ def reasons(run: Run) -> list[str]:
             )
         if all(tunnel.kind == "none" for tunnel in verdict.tunnels.values()):
             sentences.append(say("In a study with a tunnel, its categories are ranked, and not the routes."))
-    return list(dict.fromkeys([*(translated(OBJECTIONS[key]) for key in verdict.objections), *sentences]))
+    return list(dict.fromkeys(sentences))
 
 
 def highest_receptors(run: Run, most: int) -> list[str]:
@@ -103,6 +103,9 @@ def _comparison(run: Run) -> list[str]:
                 *map(_rival_words, verdict.routes.rivals[:MAX_NAMED]),
                 *map(sensitivity_words, verdict.routes.studies[:MAX_NAMED]),
             ]
+    sentences[0] = " ".join(
+        [sentences[0], *(translated(OBJECTIONS[key]) for key in dict.fromkeys(verdict.objections))]
+    )
     if verdict.finding != "nobody-killed":
         sentences += _criteria_words(run)
     sentences += _gap_words(verdict.gaps)

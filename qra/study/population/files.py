@@ -26,7 +26,7 @@ from qra.population.tables.layout import find_layout
 from qra.population.tables.rows import TableScan
 from qra.schema.population import LayerSection
 from qra.schema.validation import forbid, require
-from qra.study.geodata import load_features, stated_crs
+from qra.study.shapes import load_features, stated_crs
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".tab", ".dat", ".xyz", ".gz")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")

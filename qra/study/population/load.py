@@ -17,10 +17,10 @@ from qra.population.layer import Layer, People
 from qra.population.reading import FARTHEST_FEATURES_M, POINTS_FOR_A_CENSUS, OutOfReachError, Reading
 from qra.schema.population import GRID_KEYS, LayerSection
 from qra.schema.validation import exactly_one, forbid, per_period
-from qra.study.geodata import FILE_KEYS
 from qra.study.plausibility import warn_of_density
 from qra.study.population.counting_rules import is_counted, read_counted, uniform_density
 from qra.study.population.files import read_file
+from qra.study.shapes import FILE_KEYS
 
 MIN_REPORTED_SHARE = 0.002  # the least share of a band outside the data that is reported
 NO_DATA_SHARE = 0.9  # a band with this share outside the data has no data; our assumption

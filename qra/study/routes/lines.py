@@ -20,7 +20,7 @@ from qra.route.centreline import JOINED_GAP_M, Centreline
 from qra.route.overlaps import BESIDE_M, count_once
 from qra.schema.routes import ByAttribute, RouteSection
 from qra.schema.validation import exactly_one, forbid
-from qra.study.geodata import FILE_KEYS, load_features
+from qra.study.shapes import FILE_KEYS, load_features
 
 SHORTEST_ROUTE_M = 10.0
 LONGEST_ROUTE_KM = 100_000.0

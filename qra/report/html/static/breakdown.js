@@ -58,7 +58,7 @@ QRA.explain = (() => {
   const meanRows = (pieces, columns, chosen) => {
     const times = (amounts, column) => amounts.map((value, rank) => value * columns[column][chosen[rank]]);
     const rows = [];
-    for (const contribution of pieces.contributions) {
+    for (const contribution of pieces.strands) {
       const length = chosen.map((rank) => columns[contribution.length][rank]);
       const traffic = contribution.vehicles === null ? length : times(length, contribution.vehicles);
       const events = times(traffic, contribution.rate);
