@@ -5,7 +5,7 @@ from typing import Any
 
 from qra.frequency.apr.grid import CATEGORIES
 from qra.frequency.bowtie.barriers import CEILINGS
-from qra.library.defaults import shipped
+from qra.io.document import shipped
 from qra.study.bowties.files import NAMED_SECTIONS
 from tools.messages import Text
 

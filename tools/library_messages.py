@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from qra.library.defaults import BARE_GROUPS, VALUE_WORDS, shipped
+from qra.io.document import shipped
+from qra.library.defaults import BARE_GROUPS, VALUE_WORDS
 from qra.library.substances import substance_library
 from qra.study.bowties.depot_bowties import generic_bowties
 from qra.study.reference.catalogue import all_models, catalogue

@@ -100,16 +100,11 @@ def decide(
     tunnels = {name: _judge_tunnel(dossier, sensitivity) for name, dossier in base.dossiers.items()}
     objections: list[Objection] = []
     for name, tunnel in tunnels.items():
-        dossier = base.dossiers[name]
-        if tunnel.kind == "preferred" and tunnel.lead and dossier.options and dossier.ranking:
-            best = dossier.same_as(tunnel.lead.best)
-            pairs = [pair for rival, pair in dossier.ranking.against_lowest.items() if rival not in best]
-            both = [dossier.tunnel.section.route, dossier.options.alternative]
-            if found := _find_objections(study, both, pairs, convergence):
-                tunnels[name], objections = (
-                    tunnel._replace(kind="withheld", preferred=None),
-                    objections + found,
-                )
+        if tunnel.kind == "preferred" and (
+            found := _tunnel_objections(study, base.dossiers[name], convergence)
+        ):
+            tunnels[name] = tunnel._replace(kind="withheld", preferred=None)
+            objections += found
     has_rivals, routes, preferred = len(study.routes) > 1, None, None
     finding: Finding
     kind: Kind
@@ -172,6 +167,17 @@ def _find_objections(
     if convergence and not convergence.verdicts_hold:
         objections.append("not-converged")
     return objections
+
+
+def _tunnel_objections(
+    study: LoadedStudy, dossier: Dossier, convergence: Convergence | None
+) -> list[Objection]:
+    assert dossier.options and dossier.ranking, "a category is preferred only among ranked ones"
+    best = dossier.same_as(dossier.ranking.lowest)
+    pairs = [pair for rival, pair in dossier.ranking.against_lowest.items() if rival not in best]
+    return _find_objections(
+        study, [dossier.tunnel.section.route, dossier.options.alternative], pairs, convergence
+    )
 
 
 def _counts_less(study: LoadedStudy, route: str, rival: str) -> bool:

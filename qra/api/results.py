@@ -189,7 +189,7 @@ def _choose(kind: str, kinds: dict[str, Any]) -> Any:
 
 def _shown_in_notebooks(figure: Figure) -> Figure:
     """A figure that pyplot did not make shows in a notebook only if it can draw itself."""
-    from qra.report.html.notebook import as_png
+    from qra.report.plots.gallery import as_png
 
     figure._repr_png_ = partial(as_png, figure)  # type: ignore[attr-defined]
     return figure

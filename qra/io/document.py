@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from copy import copy, deepcopy
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from qra.core.bundled import bundled
 from qra.core.errors import QraError
 from qra.core.messages import Message, located
 from qra.io.inputs import note_table
@@ -193,6 +195,12 @@ class Document:
             for parent in merged.value if isinstance(merged, SequenceNode) else [merged]:
                 own = self._entries(parent, key) | own
         return own
+
+
+@cache
+def shipped(name: str) -> Document:
+    """A file of `data/`. It is shared, so nothing may change it."""
+    return Document(bundled("data") / name)
 
 
 def as_document(study: Path | Document) -> Document:

@@ -9,9 +9,9 @@ import pandas as pd
 from qra.core.arrays import Floats
 from qra.core.messages import Message, Term, listing
 from qra.frequency.bowtie.values import AttributeUse
-from qra.io.document import InputLocation
+from qra.io.document import InputLocation, shipped
 from qra.io.tables.attributes import Attributes
-from qra.library.defaults import Defaults, shipped
+from qra.library.defaults import Defaults
 
 KM_H_PER_MPH = 1.609344
 HIGHEST_RELEASE_RATE = 3e-8  # per vehicle-km: just above those of the library

@@ -9,8 +9,7 @@ from qra.core.messages import Message, Term, join, located
 from qra.effects.models.parameters import Setting
 from qra.frequency.bowtie.model import Bowtie
 from qra.frequency.bowtie.values import Lookup, Value
-from qra.io.document import InputLocation
-from qra.library.defaults import shipped
+from qra.io.document import InputLocation, shipped
 from qra.library.substances import find_substance
 from qra.schema.bowties import BowtieSection
 

@@ -1,13 +1,11 @@
 """The shipped numbers and models that a study rests on, each with its source and status."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any, get_args
 
-from qra.core.bundled import bundled
 from qra.core.messages import Message, Term, join
 from qra.core.model_info import ModelsUsed, Status
-from qra.io.document import Document
+from qra.io.document import shipped
 
 _LEAST_SURE_FIRST = ("unverified", "our assumption", "second-hand", "primary", "user's value")
 assert set(_LEAST_SURE_FIRST) == set(get_args(Status))
@@ -19,12 +17,6 @@ VALUE_WORDS = (
     *("land", "water", "fire", "impact", "none", "liquid", "liquefied", "refrigerated", "gas"),
     *("sooty", "luminous", "clear"),
 )
-
-
-@cache
-def shipped(name: str) -> Document:
-    """A file of `data/`. It is shared, so nothing may change it."""
-    return Document(bundled("data") / name)
 
 
 def in_words(value: Any) -> str:

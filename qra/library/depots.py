@@ -8,8 +8,7 @@ from qra.core.errors import suggestion
 from qra.core.messages import Message, Term, join, listing
 from qra.frequency.bowtie import classes
 from qra.frequency.bowtie.model import LibraryValue, Share
-from qra.io.document import InputLocation
-from qra.library.defaults import shipped
+from qra.io.document import InputLocation, shipped
 
 CLASSES = "ineris"  # the source that stands for the guide's ranges of classes
 PIPES = {"small": Message("under 75 mm"), "medium": Message("75 to 150 mm"), "large": Message("over 150 mm")}

@@ -1,6 +1,5 @@
 """The results of `qra route`: the routes found with their comparison, or the map of a network."""
 
-import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pyogrio
-from matplotlib.figure import Figure
 
 from qra.analysis.evaluation import Progress, silent
 from qra.analysis.route_search.edge_risk import NetworkRisk, map_network
@@ -23,6 +21,7 @@ from qra.io.inputs import Input, checksum_inputs, noting_inputs
 from qra.report.folder import write_results
 from qra.report.folder_files import check_names, earlier_among, replace_results
 from qra.report.job import Job
+from qra.report.plots.gallery import as_png
 from qra.report.plots.maps.network import plot_network, plot_routes
 from qra.report.summary.provenance import provenance
 from qra.report.summary.run import RESULTS_FORMAT, summarise_in
@@ -90,11 +89,6 @@ def route_network(
     advance(1)
     summary = summaries["en"] | {"warnings": run.warnings + notices}
     return SearchResults(summary, Job(run, None, summaries[language], notices))
-
-
-def _png(figure: Figure) -> bytes:
-    figure.savefig(buffer := io.BytesIO(), format="png", dpi=130)
-    return buffer.getvalue()
 
 
 def _summarise_network(risk: NetworkRisk) -> dict[str, Any]:
@@ -165,7 +159,7 @@ def _write_map(risk: NetworkRisk, inputs: Sequence[Input], folder: Path) -> dict
     }
     writers: dict[str, Callable[[Path], object]] = {
         MAP_FILE: partial(pyogrio.write_dataframe, edges.to_crs(network.crs), layer="edges"),
-        MAP_PICTURE: partial(Path.write_bytes, data=_png(plot_network(risk))),
+        MAP_PICTURE: partial(Path.write_bytes, data=as_png(plot_network(risk), 130)),
     }
     network.document.warnings += replace_results(folder, summary, writers, [file.path for file in inputs])
     return summary

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from qra.core.messages import Message
 from qra.decision.criteria import FNCriterion
-from qra.io.document import Document
-from qra.library.defaults import shipped
+from qra.io.document import Document, shipped
 from qra.risk.source import Source
 from qra.schema.study import LineSection
 from qra.schema.validation import require_known

@@ -30,6 +30,10 @@ _ALWAYS_CERTAIN |= {"reference_hours_per_year", "mission_time_h"}
 _LABELS = ("attributes", "where", "other_criteria")  # their keys are the user's own words
 
 
+def is_distribution(value: object) -> bool:
+    return isinstance(value, dict) and isinstance(value.get("distribution"), str)
+
+
 def take_distributions(document: Document, is_study: bool) -> None:
     """Replace each distribution in the document by its mean, and list it in `document.numbers`."""
     section = document.data.get("uncertainty") if is_study else None
@@ -75,7 +79,7 @@ def _uncertain_number(
 ) -> UncertainNumber | None:
     if not isinstance(value, dict) or origin.key[-1] == "effects":
         return None
-    if isinstance(value.get("distribution"), str):
+    if is_distribution(value):
         return UncertainNumber(_read_distribution(origin, value, None))
     if isinstance(value.get("parameter"), str):
         section = read_section(origin, value, ParameterSection)

@@ -16,10 +16,7 @@ from qra.io.document import Document, Key
 from qra.io.memory import MemoryTable
 from qra.schema.effects import ProfileRows
 from qra.schema.paths import takes_shapes, takes_table
-
-
-def is_distribution(value: object) -> bool:
-    return isinstance(value, dict) and isinstance(value.get("distribution"), str)
+from qra.study.distributions import is_distribution
 
 
 def _is_instance(value: object, module: str, name: str) -> bool:

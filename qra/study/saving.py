@@ -8,7 +8,7 @@ from typing import Any
 from qra.io.document import Document, Key
 from qra.io.memory import MemoryTable
 from qra.schema.paths import names_file
-from qra.study.from_python import is_distribution
+from qra.study.distributions import is_distribution
 
 
 def study_keys(document: Document, new_path: Callable[[str], str]) -> dict[str, Any]:

@@ -226,3 +226,14 @@ def test_a_lead_that_comes_from_a_broken_line_is_withheld(judge, tmp_path):
     routes = {"a": road((0, 0), (0, 3000)), "b": road(file=write_shapes(tmp_path / "b.gpkg", ends))}
     summary = judge(roads(1, 1, routes=routes), "withheld", None, "the gaps in the route's line")
     assert "The verdict is withheld" in summary["conclusion"][0]
+
+
+def test_a_tunnel_s_category_is_withheld_on_the_same_grounds_as_a_route(run, monkeypatch):
+    study = tunnel(detour_rate=1e-10)
+    assert run(study).summary()["verdict"]["tunnels"] == {"t": {"kind": "preferred", "preferred": "C"}}
+    monkeypatch.setattr("qra.analysis.run.check_convergence", lambda *_: Convergence({}, False))
+    verdict = run(study, convergence=True).summary()["verdict"]
+    assert (verdict["kind"], verdict["tunnels"]) == (
+        "withheld",
+        {"t": {"kind": "withheld", "preferred": None}},
+    )

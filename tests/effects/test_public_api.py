@@ -15,7 +15,7 @@ import pytest
 import qra
 from qra import effects, library
 from qra.core.errors import QraError, QraWarning
-from qra.library.defaults import shipped
+from qra.io.document import shipped
 from tests.support.scenes import close
 
 pytestmark = pytest.mark.filterwarnings("error")

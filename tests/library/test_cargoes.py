@@ -17,9 +17,9 @@ from typer.testing import CliRunner
 
 import qra
 from qra.cli import app
-from qra.io.document import Document
+from qra.io.document import Document, shipped
 from qra.library.cargoes import cargo_library, cargo_modes
-from qra.library.defaults import Defaults, shipped
+from qra.library.defaults import Defaults
 from qra.schema.study import StudySection
 from qra.study.load import load_study
 from qra.study.sources import read_accidents

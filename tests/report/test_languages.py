@@ -7,8 +7,8 @@ from matplotlib.text import Text
 
 from qra.core.language import catalogue, format_number, say, use_language
 from qra.frequency.bowtie import barriers, classes, confrontation, exposure
+from qra.io.document import shipped
 from qra.library.cargoes import cargo_library
-from qra.library.defaults import shipped
 from qra.report.plots.bowtie import draw_bowtie
 from qra.report.plots.confidence import plot_bands, plot_tornado
 from qra.report.plots.fn_curves import plot_fn

@@ -1,23 +1,16 @@
 """The results as a notebook shows them: the conclusion, the warnings, the totals and the F-N curves."""
 
 import base64
-import io
 from html import escape
-
-from matplotlib.figure import Figure
 
 from qra.analysis.run import Run
 from qra.core.language import say
 from qra.report.plots.fn_curves import plot_fn
+from qra.report.plots.gallery import as_png
 from qra.report.summary.run import summarise
 from qra.report.text.numbers import kilometres, number
 
 MAX_RECEPTORS = 4
-
-
-def as_png(figure: Figure) -> bytes:
-    figure.savefig(content := io.BytesIO(), format="png", dpi=100)
-    return content.getvalue()
 
 
 def _tag(name: str, texts: list[str]) -> str:

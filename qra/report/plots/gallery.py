@@ -123,3 +123,8 @@ def figure_files(pictures: Mapping[str, Picture]) -> dict[str, bytes]:
         for stem, picture in pictures.items()
         for name, content in zip(figure_names(stem), (picture.svg, picture.png), strict=True)
     }
+
+
+def as_png(figure: Figure, dots_per_inch: int = 100) -> bytes:
+    figure.savefig(content := io.BytesIO(), format="png", dpi=dots_per_inch)
+    return content.getvalue()

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from qra.core.language import language, term, translated
 from qra.core.messages import Message
+from qra.io.document import shipped
 from qra.library.cargoes import cargo_library
-from qra.library.defaults import shipped
 
 if TYPE_CHECKING:
     from qra.study.load import LoadedStudy

@@ -8,9 +8,8 @@ from qra.core.errors import suggestion
 from qra.core.messages import Message, Term, listing, located
 from qra.frequency.bowtie.exposure import EXPOSURE_OF
 from qra.frequency.bowtie.model import NO_EFFECT, Bowtie, LibraryValue
-from qra.io.document import InputLocation
+from qra.io.document import InputLocation, shipped
 from qra.library import depots
-from qra.library.defaults import shipped
 from qra.schema.bowties import BowtieSection, CauseSection, CentralEventSection, ConditionSection, ForkSection
 from qra.schema.validation import forbid, require
 

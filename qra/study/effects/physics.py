@@ -15,8 +15,8 @@ from qra.effects.models.registry import effect_models
 from qra.effects.probit import Probit
 from qra.effects.substance import Substance
 from qra.effects.vulnerability import Vulnerability
-from qra.io.document import Document, InputLocation, LocatedError
-from qra.library.defaults import Defaults, shipped
+from qra.io.document import Document, InputLocation, LocatedError, shipped
+from qra.library.defaults import Defaults
 from qra.library.substances import PROPERTIES, Fact, build_substance, find_substance, substance_library
 from qra.schema.effects import ProbitSection
 from qra.schema.study import StudySection

@@ -7,8 +7,9 @@ from typing import Any
 from qra.core.errors import QraError, nearest
 from qra.core.messages import Message, Term
 from qra.core.model_info import ModelInfo
+from qra.io.document import shipped
 from qra.library.cargoes import LibraryCargo, cargo_library, cargo_modes, find_cargo, shipped_numbers
-from qra.library.defaults import in_words, shipped
+from qra.library.defaults import in_words
 from qra.library.substances import find_substance, substance_library
 from qra.schema.bowties import BowtieSection
 from qra.study.bowties.load import compile_bowtie

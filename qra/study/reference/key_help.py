@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from qra.effects.models.parameters import Default, Key
 from qra.effects.models.registry import model_keys
-from qra.library.defaults import shipped
+from qra.io.document import shipped
 from qra.schema.effects import LoadSection
 
 # By the end of a key's name. The longest ending that fits is taken.

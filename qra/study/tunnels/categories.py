@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from qra.core.arrays import Floats
 from qra.core.messages import Message, Term, listing
 from qra.decision.categories import CATEGORIES
-from qra.io.document import Document, InputLocation
+from qra.io.document import Document, InputLocation, shipped
 from qra.library.cargoes import find_cargo
-from qra.library.defaults import Defaults, shipped
+from qra.library.defaults import Defaults
 from qra.schema.study import CargoSection, StudySection
 from qra.schema.validation import require_known, shares_of_one
 from qra.study.tunnels.places import has_alternative

@@ -9,9 +9,9 @@ from qra.core.messages import Message
 from qra.frequency.bowtie.compiled_bowtie import Case
 from qra.frequency.bowtie.exposure import HOURS_PER_YEAR, Setting
 from qra.frequency.bowtie.quantify import formula_probabilities
-from qra.io.document import InputLocation
+from qra.io.document import InputLocation, shipped
 from qra.library.cargoes import shipped_numbers
-from qra.library.defaults import Defaults, shipped
+from qra.library.defaults import Defaults
 from qra.schema.bowties import BowtieSection
 from qra.schema.tunnels import TunnelSection
 from qra.schema.validation import forbid

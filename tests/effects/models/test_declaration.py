@@ -14,7 +14,7 @@ from qra.effects.models import SHIPPED, Default, Parameters, ReleaseParameters, 
 from qra.effects.models.clouds import toxic_cloud
 from qra.effects.models.registry import effect_models, model_keys
 from qra.effects.models.tnt import TntParameters
-from qra.library.defaults import shipped
+from qra.io.document import shipped
 from qra.library.substances import PROPERTIES
 from tests.study.test_tunnels import study_of
 

@@ -1,6 +1,7 @@
 """What the public functions of `qra.effects` return. Only the documented members are promised."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -323,3 +324,12 @@ class Cloud(_Effect):
         elif self._clouds:
             notices = self._clouds[0].models_used_at(farthest_m).notices
             issue_warnings([text for text in notices if text not in self.notices], stacklevel)
+
+
+Result = TypeVar("Result", Blast, Cloud, Fire, Release)
+
+
+def announced(result: Result) -> Result:
+    """Issue the notices of a result as warnings, at the line that asked for it."""
+    issue_warnings(result.notices, stacklevel=3)
+    return result
